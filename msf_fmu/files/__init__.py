@@ -1,0 +1,1 @@
+"""Plant files, units and tables."""

@@ -1,0 +1,1 @@
+"""The plant as an FMU: building it, and running it in FMPy."""

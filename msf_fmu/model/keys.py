@@ -1,0 +1,96 @@
+"""Declares the keys of a plant file. One declaration drives checks, parsing and the docs."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import MISSING, dataclass
+from numbers import Real
+from typing import Any
+
+from .errors import InputError, suggestion
+from .quantities import Quantity
+
+
+@dataclass(frozen=True)
+class Key:
+    """A number in an SI range, a whole number (no quantity) or one of `choices`."""
+
+    description: str
+    quantity: Quantity | None = None
+    minimum: float = 0.0
+    maximum: float = 0.0
+    choices: tuple[str, ...] = ()
+
+    def problem(self, name: str, value: Any) -> str | None:
+        """Why `value` cannot be used, in a sentence; None if it can."""
+        if self.choices:
+            if value in self.choices:
+                return None
+            return f"{name} cannot be {value!r}. {suggestion(str(value), self.choices)}"
+        if isinstance(value, bool) or not isinstance(value, Real):
+            return f"{name} must be a number, not {value!r}."
+        number: Any = value
+        if self.quantity is None:
+            if self.minimum <= number <= self.maximum and number == int(number):
+                return None
+            return (
+                f"{name} = {value} must be a whole number "
+                f"from {self.minimum:g} to {self.maximum:g}."
+            )
+        if self.minimum <= number <= self.maximum:
+            return None
+        return self._range_problem(name, number, self.quantity)
+
+    def _range_problem(self, name: str, value: float, quantity: Quantity) -> str:
+        unit = "" if quantity.unit == "1" else f" {quantity.unit}"
+        message = (
+            f"{name} = {value:.6g}{unit} is outside its range, "
+            f"{self.minimum:g} to {self.maximum:g}{unit}"
+        )
+        if quantity.display_unit != quantity.unit:
+            message += (
+                f" ({quantity.to_display(self.minimum):g} to {quantity.format(self.maximum)})"
+            )
+        meant = quantity.from_display(value)
+        if self.minimum <= meant <= self.maximum:
+            message += f". If you meant {quantity.format(meant)}, that is {meant:.6g}{unit}"
+        return message + "."
+
+
+def number(
+    description: str, quantity: Quantity | None, low: float, high: float, default: Any = MISSING
+) -> Any:
+    """A dataclass field for a numeric key. It is required unless it has a default."""
+    key = Key(description, quantity, low, high)
+    return dataclasses.field(default=default, metadata={"key": key})
+
+
+def choice(description: str, *choices: str) -> Any:
+    """A dataclass field for an option. The first choice is the default."""
+    return dataclasses.field(
+        default=choices[0], metadata={"key": Key(description, choices=choices)}
+    )
+
+
+def keys_of(table: Any) -> dict[str, Key]:
+    """The keys of a table's class or instance, by name."""
+    return {field.name: field.metadata["key"] for field in dataclasses.fields(table)}
+
+
+def check_table(table_name: str, table: Any) -> None:
+    """Raise InputError for the first value that breaks its declaration."""
+    stages = getattr(table, "stages", None)
+    for field in sorted(dataclasses.fields(table), key=lambda field: field.name != "stages"):
+        name, value = f"{table_name}.{field.name}", getattr(table, field.name)
+        if value is None and field.default is None:
+            continue
+        is_list = isinstance(value, tuple | list)
+        if is_list and (stages is None or field.name == "stages"):
+            raise InputError(f"{name} takes one value, not a list.")
+        if is_list and len(value) != stages:
+            raise InputError(
+                f"{name} has {len(value)} values for {stages} stages. Give one a stage."
+            )
+        for item in value if is_list else [value]:
+            if problem := field.metadata["key"].problem(name, item):
+                raise InputError(problem)

@@ -1,0 +1,44 @@
+"""Physical quantities: the SI unit that programs use and the unit that people read."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Units are spelt as in FMI and Modelica. Display value = factor * SI value + offset."""
+
+    name: str
+    unit: str
+    base_units: dict[str, int] = field(compare=False)
+    display_unit: str
+    factor: float = 1.0
+    offset: float = 0.0
+
+    def to_display(self, value: Any) -> Any:
+        return value * self.factor + self.offset
+
+    def from_display(self, value: Any) -> Any:
+        return (value - self.offset) / self.factor
+
+    def format(self, value: float, digits: int = 6) -> str:
+        """An SI value as people read it, such as `97 degC`."""
+        return f"{self.to_display(value):.{digits}g} {self.display_unit}".removesuffix(" 1")
+
+
+def _plain(name: str, unit: str, **base_units: int) -> Quantity:
+    return Quantity(name, unit, base_units, display_unit=unit)
+
+
+TEMPERATURE = Quantity("temperature", "K", {"K": 1}, "degC", offset=-273.15)
+SALINITY = Quantity("mass fraction", "kg/kg", {}, "g/kg", factor=1000.0)
+MASS_FLOW = _plain("mass flow", "kg/s", kg=1, s=-1)
+POWER = _plain("power", "W", kg=1, m=2, s=-3)
+PRESSURE = _plain("pressure", "Pa", kg=1, m=-1, s=-2)
+LENGTH = _plain("length", "m", m=1)
+AREA = _plain("area", "m2", m=2)
+TIME = _plain("time", "s", s=1)
+RATIO = _plain("ratio", "1")
+FOULING = _plain("fouling resistance", "m2.K/W", kg=-1, s=3, K=1)
+HEAT_TRANSFER = _plain("heat transfer coefficient", "W/(m2.K)", kg=1, s=-3, K=-1)
+CONDUCTIVITY = _plain("thermal conductivity", "W/(m.K)", kg=1, m=1, s=-3, K=-1)

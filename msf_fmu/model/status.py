@@ -1,0 +1,43 @@
+"""The values of the `status` output."""
+
+from enum import IntEnum, IntFlag
+
+
+class Failure(IntEnum):
+    """Negative values: the step failed, and the outputs are those of the last good state."""
+
+    BAD_INPUT = -1
+    STEP_FAILED = -2
+    NO_STEADY_STATE = -3
+
+
+class PlantWarning(IntFlag):
+    """Bits of a positive value: the run goes on, but the results need care."""
+
+    TEMPERATURE_RANGE = 1
+    SALINITY_RANGE = 2
+    TUBE_VELOCITY = 4
+    NO_HEATING = 8
+    BRINE_SHORTAGE = 16
+
+
+WARNING_TEXT = {
+    PlantWarning.TEMPERATURE_RANGE: (
+        "Brine is outside 10 to 125 degC, the range of the property and loss correlations."
+    ),
+    PlantWarning.SALINITY_RANGE: (
+        "Brine is saltier than 120 g/kg, the limit of the seawater properties."
+    ),
+    PlantWarning.TUBE_VELOCITY: (
+        "A tube velocity is outside 0.3 to 4 m/s, the range of the heat transfer correlations."
+    ),
+    PlantWarning.NO_HEATING: "The steam is no hotter than the brine, so the heater gives no heat.",
+    PlantWarning.BRINE_SHORTAGE: (
+        "More water evaporates than make-up replaces, so a real plant's levels would fall."
+    ),
+}
+
+
+def warning_texts(status: int) -> list[str]:
+    """The warnings in a `status` value, in plain words."""
+    return [text for bit, text in WARNING_TEXT.items() if status > 0 and status & bit]

@@ -1,0 +1,1 @@
+"""Properties and correlations as pure functions of SI values."""

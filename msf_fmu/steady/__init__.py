@@ -1,0 +1,1 @@
+"""Steady-state methods."""
