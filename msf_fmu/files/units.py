@@ -1,0 +1,182 @@
+"""Turns numbers with units, as people type them, into SI values."""
+
+from __future__ import annotations
+
+import functools
+import math
+import re
+from typing import Any
+
+from ..model import quantities as q
+from ..model.errors import InputError
+from ..model.quantities import Quantity
+from .text import plain, quoted
+
+_LONGEST = 100  # characters in a value with its unit
+_VALUE = re.compile(r"([-+]?(?:\d[\d.,_]*|[.,]\d+)(?:[eE][-+]?\d+)?) ?(.*)")
+_DEGREES = re.compile(r"(?:°|\bdeg(?:rees?)?)[ ._]?([CFKR]|celsius|fahrenheit)\b", re.IGNORECASE)
+_FACTOR = re.compile(r"([^\W\d]+|%|‰|1)(?:\^?(-?[1-9]))?")
+_SYMBOLS = str.maketrans(
+    {"℃": "°C", "℉": "°F", "º": "°", "˚": "°", "⁻": "-", "¹": "1", "²": "2", "³": "3", "⁴": "4"}
+    | dict.fromkeys("·⋅\u00d7", "*")
+)
+# Names that pint lacks or reads otherwise, by their lower-case spelling.
+_ALIASES = {
+    spelling: unit
+    for unit, spellings in {
+        "degC": "c degc celsius oc",
+        "degF": "f degf fahrenheit of",
+        "degR": "degr",
+        "kelvin": "k degk kelvin",
+        "kilogram": "kg kgs",
+        "gram": "g",
+        "tonne": "t te tonne tonnes",
+        "pound": "lb lbs lbm",
+        "second": "s sec secs second seconds",
+        "minute": "min mins minute minutes",
+        "hour": "h hr hrs hour hours",
+        "day": "d day days",
+        "watt": "w",
+        "kilowatt": "kw",
+        "kilopascal": "kpa",
+        "bar": "bar bara",
+        "psi": "psi psia",
+        "kilointernational_calorie": "kcal",  # the steam tables' calorie, 4.1868 J
+        "international_calorie": "cal",
+        "Btu_it": "btu",
+        "percent": "%",
+        "permille": "‰",
+        "ppm": "ppm",
+    }.items()
+    for spelling in spellings.split()
+}
+_WHOLE_UNITS = {"-": "1", "tph": "t/h", "tpd": "t/d", "wt%": "%", "wt %": "%", "wt.%": "%"}
+_AMBIGUOUS = {
+    spelling: remedy
+    for remedy, spellings in {
+        "Write t for 1000 kg, or short_ton or long_ton.": "ton tons mt",
+        "Write g/kg or ppm.": "ppt psu",
+        "Give an absolute pressure, in bar or psi.": "barg psig",
+        "Write Btu or W, and scale the numbers.": "mbtu",
+    }.items()
+    for spelling in spellings.split()
+}
+
+
+def parse_value(text: str, quantity: Quantity, name: str) -> float:
+    """The SI value of text such as `97 degC`. `name` says in errors what the value is for."""
+    try:
+        return _parse_value(plain(text), quantity)
+    except InputError as error:
+        raise InputError(f"{name} = {quoted(text)}: {error}") from None
+
+
+def _parse_value(text: str, quantity: Quantity) -> float:
+    match = _VALUE.fullmatch(text) if len(text) <= _LONGEST else None
+    if not match:
+        example = quantity.format(quantity.from_display(20.0))
+        raise InputError(f'Write a number with its unit, such as "{example}".')
+    digits, unit = match.groups()
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
+        raise InputError("The comma is ambiguous. Use a decimal point and no thousands mark.")
+    try:
+        number = float(digits.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number) or re.match(r"'?\d(?!/)", unit):
+        raise InputError("Write a finite number, with a decimal point and no thousands mark.")
+    if unit:
+        return float(to_si(number, unit, quantity))
+    if quantity.unit == "1" or (number == 0 and not quantity.offset):
+        return number
+    raise InputError(f'The unit is missing. Write it, as in "{digits} {quantity.display_unit}".')
+
+
+def to_si(values: Any, unit: str, quantity: Quantity) -> Any:
+    """A number or an array in `unit`, converted to the SI unit of `quantity`."""
+    if len(unit) > _LONGEST:
+        raise _unknown(unit, quantity)
+    factors = _factors(unit, quantity)
+    # Loading pint takes a good part of a second, and the project's own units do not need it.
+    if factors == _factors(quantity.unit, quantity):
+        return values
+    if factors == _factors(quantity.display_unit, quantity):
+        return quantity.from_display(values)
+    scale, offset = _conversion(unit, quantity)
+    return values * scale + offset
+
+
+def _factors(unit: str, quantity: Quantity) -> list[tuple[str, int]]:
+    """Names and powers. Pint never sees the expression, as it would evaluate `9**9**9`."""
+    text = plain(unit).translate(_SYMBOLS)
+    text = _DEGREES.sub(lambda match: f" deg{match[1][0]}", _WHOLE_UNITS.get(text.lower(), text))
+    text = text.replace("**", "^").replace(" per ", "/")
+    text = re.sub(r"(?<=\w)-(?=[^\W\d])", "*", re.sub(r" ?\^ ?", "^", text))
+    factors = []
+    # A slash divides by all that follows it in its bracket: W/m2.K is W/(m2.K).
+    groups, sign = [1], 1
+    for token in re.findall(r"[()/]|[^()/*. ]+", text):
+        if token == "/":
+            sign = -groups[-1]
+        elif token == "(":
+            groups.append(sign)
+        elif token == ")" and len(groups) > 1:
+            sign = groups.pop()
+        elif joined := re.fullmatch(r"(m|ft)\^?2([KCF])", token):
+            factors += [(joined[1], 2 * sign), (_ALIASES[joined[2].lower()], sign)]
+        elif match := _FACTOR.fullmatch(token):
+            if remedy := _AMBIGUOUS.get(match[1].lower()):
+                raise InputError(f"The unit {quoted(match[1])} is ambiguous. {remedy}")
+            factors.append((_ALIASES.get(match[1].lower(), match[1]), sign * int(match[2] or 1)))
+        else:
+            raise _unknown(unit, quantity)
+    if len(groups) > 1 or not factors or text.rstrip().endswith(("/", "*")):
+        raise _unknown(unit, quantity)
+    return [factor for factor in factors if factor[0] != "1"]
+
+
+def _conversion(unit: str, quantity: Quantity) -> tuple[float, float]:
+    """Scale and offset to SI."""
+    import pint
+
+    factors = _factors(unit, quantity)
+    try:
+        target = _product(_factors(quantity.unit, quantity))
+        size = _product(factors)
+        # A ratio of volumes or an angle has no dimension either, but is no mass fraction.
+        if quantity == q.SALINITY and not all(_is_mass_or_share(name) for name, _ in factors):
+            raise _unknown(unit, quantity)
+        scale = float((size / target).m_as(""))
+        if not 0 < scale < math.inf:
+            raise _unknown(unit, quantity)
+        if quantity.offset and len(factors) == 1:
+            return scale, float(_registry().Quantity(0.0, factors[0][0]).m_as("K"))
+    except (pint.PintError, ArithmeticError, ValueError):
+        raise _unknown(unit, quantity) from None
+    return scale, 0.0
+
+
+def _is_mass_or_share(name: str) -> bool:
+    return name in ("percent", "permille", "ppm") or _product([(name, 1)]).check("[mass]")
+
+
+def _product(factors: list[tuple[str, int]]) -> Any:
+    """The size of a unit. Degrees count as differences, as in W/(m2.degC)."""
+    make = _registry().Quantity
+    return math.prod(
+        ((make(1.0, name) - make(0.0, name)) ** power for name, power in factors), start=make(1.0)
+    )
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _unknown(unit: str, quantity: Quantity) -> InputError:
+    return InputError(
+        f"{quoted(unit)} is not a known unit of {quantity.name}. "
+        f"Use {quantity.display_unit}, or a unit that converts to it."
+    )
