@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from . import quantities as q
+from .errors import InputError, suggestion
 from .keys import Key, keys_of
 from .plant import Bundle, Operation, Plant, makeup_problem
 
@@ -102,9 +103,24 @@ class VariableTable:
         ]
         self.all = [*self.settings, *self.outputs, STATUS, COLD_START]
         self.by_name = {variable.name: variable for variable in self.all}
+        self._output_index = {variable.name: i for i, variable in enumerate(self.outputs)}
 
     def start_values(self) -> dict[str, float]:
         return {v.name: v.start for v in self.settings if v.start is not None}
+
+    def output_index(self, name: str) -> int:
+        if name not in self._output_index:
+            raise KeyError(f"There is no output {name}. {suggestion(name, self._output_index)}")
+        return self._output_index[name]
+
+    def updated(self, settings: dict[str, float], changes: Mapping[str, float]) -> dict[str, float]:
+        """`settings` with `changes` made. Raises InputError for a bad name or value."""
+        for name in changes.keys() - settings.keys():
+            raise InputError(f"This plant has no input {name}. {suggestion(name, settings)}")
+        merged = {**settings, **changes}
+        if problem := self.problem(merged):
+            raise InputError(problem)
+        return {name: float(value) for name, value in merged.items()}
 
     def problem(self, settings: Mapping[str, float]) -> str | None:
         """Why a full set of settings cannot be used; None if it can."""

@@ -1,0 +1,57 @@
+"""A plant's sizes as arrays, in the order that the equations use."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from .plant import Plant
+
+HOLDUP_DENSITY = 1025.0  # kg/m3; holdups ignore thermal expansion
+TUBE_METAL_HEAT_CAPACITY = 8900.0 * 380.0  # J/(m3 K), cupronickel
+
+
+class Geometry:
+    """Bundle arrays hold the heater, then each stage. Stage arrays hold the stages alone."""
+
+    def __init__(self, plant: Plant) -> None:
+        bundles, sections = plant.bundles.values(), plant.sections.values()
+        self.area = _spread(bundles, "area")
+        self.tubes = _spread(bundles, "tubes")
+        self.bore = _spread(bundles, "inner_diameter")
+        self.outer_diameter = _spread(bundles, "outer_diameter")
+        self.flow_area = self.tubes * np.pi / 4 * self.bore**2
+        tube_length = self.area / (np.pi * self.outer_diameter * self.tubes)
+        self.tube_mass = HOLDUP_DENSITY * self.flow_area * tube_length
+        metal_area = self.flow_area * ((self.outer_diameter / self.bore) ** 2 - 1)
+        self.metal_heat_capacity = TUBE_METAL_HEAT_CAPACITY * metal_area * tube_length
+        # A section's tunable fouling is its mean; the stages keep their proportions.
+        self.fouling_share = np.concatenate(
+            [_shares(_spread([bundle], "fouling")) for bundle in bundles]
+        )
+
+        self.width = _spread(sections, "width")
+        self.length = _spread(sections, "length")
+        self.level = _spread(sections, "brine_level")
+        self.pool_mass_per_level = HOLDUP_DENSITY * self.width * self.length
+        self.tray_time = _spread(sections, "tray_residence_time")
+
+    def as_columns(self) -> Geometry:
+        """The same arrays, shaped to broadcast against a batch of states."""
+        columns = copy.copy(self)
+        vars(columns).update({name: array[:, None] for name, array in vars(self).items()})
+        return columns
+
+
+def _spread(tables: Iterable[Any], key: str) -> np.ndarray:
+    """One value a bundle, whether the plant gives one for a section or a list."""
+    return np.concatenate(
+        [np.full(getattr(table, "stages", 1), getattr(table, key), dtype=float) for table in tables]
+    )
+
+
+def _shares(values: np.ndarray) -> np.ndarray:
+    return values / values.mean() if values.any() else np.ones_like(values)

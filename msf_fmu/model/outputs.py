@@ -1,0 +1,109 @@
+"""What a user sees of a snapshot: the outputs, and the ranges behind `status`."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..physics import steam
+from ..physics.smooth import ZERO_CELSIUS, Value
+from .equations import Model, Snapshot
+from .status import PlantWarning
+from .variables import PLANT_OUTPUTS, STAGE_OUTPUTS
+
+_WATER_HEAT_CAPACITY = 4190.0  # J/(kg K); only for a tray's small departure from saturation
+
+
+def outputs(model: Model, now: Snapshot) -> Value:
+    """The values of `model.variables.outputs`. Like the equations, this can be traced."""
+    at, condensers = model.layout, now.condensers
+    steam_temperature, condensing = (
+        condensers.shell_temperature[0],
+        condensers.shell_temperature[1:],
+    )
+    trickle = 1e-4 * model.nominal_flow
+
+    tray_flow = now.state[at.tray_flow]
+    excess_heat = now.state[at.tray_enthalpy_flow] - tray_flow * now.vapour.condensate_enthalpy
+    tray_temperature = condensing + excess_heat / ((tray_flow + trickle) * _WATER_HEAT_CAPACITY)
+    distillate = tray_flow[-1]
+    steam_flow = condensers.duty[0] / steam.latent_heat(steam_temperature)
+
+    whole_plant = {
+        "TBT": now.temperature[0],
+        "BBT": now.temperature[-1],
+        "distillate_flow": distillate,
+        "steam_flow": steam_flow,
+        "GOR": distillate * steam_flow**3 / (steam_flow**4 + trickle**4),
+        "heater_duty": condensers.duty[0],
+        "steam_pressure": steam.saturation_pressure(steam_temperature),
+        "condensate_temperature": steam_temperature,
+        "distillate_temperature": tray_temperature[-1],
+        "blowdown_flow": blowdown(now),
+        "blowdown_salinity": now.salinity[-1],
+        "reject_flow": now.feeds.reject.flow,
+        "reject_temperature": now.feeds.reject.temperature,
+    }
+    by_stage = {
+        "brine_temperature": now.temperature[at.pools],
+        "brine_salinity": now.salinity[at.pools],
+        "brine_flow": now.brine_outflow,
+        "brine_level": np.broadcast_to(now.level, tray_flow.shape),
+        "pressure": steam.saturation_pressure(now.vapour.temperature),
+        "distillate_temperature": tray_temperature,
+        "distillate_flow": tray_flow,
+        "tube_temperature": now.temperature[at.tubes],
+        "heat_transfer_coefficient": condensers.coefficient[1:],
+    }
+    return np.concatenate(
+        ([whole_plant[name] for name in PLANT_OUTPUTS], *(by_stage[n] for n in STAGE_OUTPUTS))
+    )
+
+
+def blowdown(now: Snapshot) -> Value:
+    return now.brine_outflow[-1] - now.feeds.recycle.flow
+
+
+class Range(NamedTuple):
+    """`values` should all lie from `low` to `high`."""
+
+    values: Value
+    low: float = -np.inf
+    high: float = np.inf
+
+    def holds(self) -> bool:
+        return bool(self.low <= self.values.min() and self.values.max() <= self.high)
+
+
+def warning_ranges(model: Model, now: Snapshot) -> dict[PlantWarning, Range]:
+    """Leaving one of these sets a bit of `status`."""
+    heater_approach = now.condensers.shell_temperature[:1] - now.inlet_temperature[:1]
+    return {
+        PlantWarning.TEMPERATURE_RANGE: Range(
+            now.temperature, ZERO_CELSIUS + 10.0, ZERO_CELSIUS + 125.0
+        ),
+        PlantWarning.SALINITY_RANGE: Range(now.salinity, high=0.12),
+        PlantWarning.TUBE_VELOCITY: Range(now.condensers.velocity, 0.3, 4.0),
+        PlantWarning.NO_HEATING: Range(heater_approach, low=0.0),
+        PlantWarning.BRINE_SHORTAGE: Range(blowdown(now), low=-1e-4 * model.nominal_flow),
+    }
+
+
+def hard_limits(model: Model, now: Snapshot) -> dict[str, Range]:
+    """Beyond these the equations mean nothing, so the step fails. Keyed by the cause."""
+    return {
+        "the brine's temperature leaves -2 to 180 degC, the limit of the seawater properties": Range(
+            now.temperature, ZERO_CELSIUS - 2.0, ZERO_CELSIUS + 180.0
+        ),
+        "the brine concentrates past 160 g/kg, the limit of the seawater properties, "
+        "because too little of the feed leaves as blowdown": Range(now.salinity, high=0.16),
+    }
+
+
+def status(model: Model, now: Snapshot) -> int:
+    return sum(int(bit) for bit, span in warning_ranges(model, now).items() if not span.holds())
+
+
+def broken_limit(model: Model, now: Snapshot) -> str | None:
+    return next((why for why, span in hard_limits(model, now).items() if not span.holds()), None)

@@ -1,0 +1,33 @@
+"""Building blocks without branches, so that the equations can be differentiated and traced."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+# A float, an array of floats, or an object array of symbols while the equations are traced.
+Value: TypeAlias = Any
+
+ZERO_CELSIUS = 273.15
+
+
+def magnitude(x: Value, width: float) -> Value:
+    """abs(x), rounded so that it is `width` at zero."""
+    return np.sqrt(x * x + width * width)
+
+
+def positive(x: Value, width: float) -> Value:
+    """max(x, 0), rounded over `width`. Far from zero it is too high by width^2 / (4 |x|)."""
+    return 0.5 * (x + magnitude(x, width))
+
+
+def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:
+    """Horner's rule, constant term first."""
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * x + coefficient
+    return total
+
+
+def fahrenheit(temperature: Value) -> Value:
+    return 1.8 * temperature - 459.67
