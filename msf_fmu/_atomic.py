@@ -10,6 +10,9 @@ from pathlib import Path
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Give a temporary sibling of `path` to write. It replaces `path` if the block succeeds."""
+    if Path(path).exists() and not Path(path).is_file():  # a device or a pipe must stay one
+        yield Path(path)
+        return
     target = Path(os.path.realpath(path))  # a link keeps pointing at the new file
     temporary = target.with_name(f".msf-{os.urandom(6).hex()}{target.suffix}")
     try:

@@ -15,7 +15,7 @@ import numpy as np
 from ..model.errors import InputError, suggestion
 from ..model.keys import Key, keys_of
 from ..model.plant import TABLES, Plant
-from .text import MEGABYTE, decode, plain, quoted, read_bytes
+from .text import MEGABYTE, as_text, open_bytes, plain, quoted
 from .units import parse_value
 
 FORMAT = 1
@@ -39,7 +39,8 @@ def plant_text(name_or_path: str | os.PathLike[str]) -> str:
     elif re.fullmatch(r"[\w -]{1,100}", name) and not path.exists():
         raise InputError(f"There is no plant or file {quoted(name)}. {suggestion(name, bundled)}")
     try:
-        return decode(read_bytes(path, MAX_BYTES))
+        with open_bytes(path, MAX_BYTES) as stream:
+            return as_text(stream).read().strip("\ufeff\x1a")
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

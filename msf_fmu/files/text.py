@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO, TextIO
 
 from ..model.errors import InputError
 
 MEGABYTE = 1_000_000
+MAX_PIPE_BYTES = 100 * MEGABYTE
 _MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -19,33 +24,33 @@ _MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
 }
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """The content of a file of at most `limit` bytes. The caller names the file in errors."""
-    data = bytearray()
+@contextmanager
+def open_bytes(path: Path, limit: int) -> Iterator[BinaryIO]:
+    """A seekable stream of at most `limit` bytes. The caller names the file in errors."""
     try:
-        size = path.stat().st_size
         with path.open("rb") as stream:
-            while size <= limit and (block := stream.read(MEGABYTE)):  # a pipe has no size
-                data += block
-                size = max(size, len(data))
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read it: {cause}. Check the path.") from None
-    if size > limit:
-        raise InputError(f"It is over the limit of {limit // MEGABYTE} MB. Use a smaller file.")
-    return bytes(data)
+            source: BinaryIO = stream
+            if not path.is_file():  # a pipe has no size, and can be read only once
+                limit = min(limit, MAX_PIPE_BYTES)
+                source = io.BytesIO(stream.read(limit + 1))
+            if source.seek(0, io.SEEK_END) > limit:
+                raise InputError(f"It is over the limit of {limit // MEGABYTE} MB. Shorten it.")
+            source.seek(0)
+            yield source
+    except OSError as error:
+        raise InputError(f"Cannot read it: {error.strerror or error}. Check the path.") from None
 
 
-def decode(data: bytes) -> str:
+def as_text(stream: BinaryIO) -> TextIO:
     """UTF-8, UTF-16, UTF-32 or Windows-1252 as text, with plain line ends."""
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            text = text.lstrip("\ufeff").rstrip("\x1a")
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+    stream.seek(0)
+    for encoding in _encodings(stream.read(400)):
+        stream.seek(0)
+        blocks = iter(lambda: stream.read(MEGABYTE), b"")
+        with suppress(UnicodeError):
+            if not any("\0" in text for text in codecs.iterdecode(blocks, encoding)):
+                stream.seek(0)
+                return io.TextIOWrapper(stream, encoding)
     raise InputError("It is not text in a known encoding. Save it as UTF-8.")
 
 
@@ -53,8 +58,8 @@ def _encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return [encoding]
-    if b"\0" in (start := data[:400]):
-        return ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+    if b"\0" in data:
+        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     return ["utf-8", "cp1252"]
 
 

@@ -1,0 +1,135 @@
+"""Finds a table's header, and tells which of its columns stand for which names."""
+
+from __future__ import annotations
+
+import difflib
+import itertools
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from ..model.errors import InputError, suggestion
+from .sheets import Row, Sheet, is_comment
+from .text import plain, quoted
+
+MAX_PREAMBLE = 200  # rows above the header
+TIME, DATE = "time", "date"
+_TIME_TITLES = {"time", "timestamp", "datetime", "dateandtime", "elapsed", "elapsedtime", "zeit"}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`name` is empty for a column that is not wanted."""
+
+    index: int
+    title: str
+    name: str
+    unit: str
+
+    def error(self, row: int, problem: str) -> InputError:
+        return InputError(f"Row {row}, column {quoted(self.title)}: {problem}")
+
+
+class Titles:
+    """Reads column titles. `column_map` holds texts such as `TI-1042=steam_temperature[degC]`."""
+
+    def __init__(self, names: Collection[str], column_map: Iterable[str]) -> None:
+        self.names = names
+        self._known = dict.fromkeys(_TIME_TITLES, TIME) | {DATE: DATE}
+        self._known |= {_key(name): name for name in names}
+        self._mapped: dict[str, tuple[str, str]] = {}
+        self._tags: dict[str, str] = {}
+        for entry in column_map:
+            tag, equals, target = entry.rpartition("=")
+            name, unit = split_title(target)
+            if not equals or not _tag(tag):
+                raise InputError(f"--map {quoted(entry)} must be TITLE=NAME or TITLE=NAME[UNIT].")
+            if name and _key(name) not in self._known:
+                remedy = suggestion(name, [TIME, *names])
+                raise InputError(f"--map {quoted(entry)} names nothing to read. {remedy}")
+            if _tag(tag) in self._tags:
+                raise InputError(f"--map names {quoted(tag)} twice. Keep one.")
+            self._mapped[_tag(tag)] = self._known.get(_key(name), ""), unit
+            self._tags[_tag(tag)] = tag
+
+    def column(self, index: int, title: str) -> Column:
+        stem, unit = split_title(title)
+        name, _ = self._mapping(title) or (self._known.get(_key(stem), ""), "")
+        return Column(index, title, name, unit)
+
+    def mapped_unit(self, title: str) -> str:
+        return (self._mapping(title) or ("", ""))[1]
+
+    def _mapping(self, title: str) -> tuple[str, str] | None:
+        return self._mapped.get(_tag(title)) or self._mapped.get(_tag(split_title(title)[0]))
+
+    def check(self, row: int, columns: list[Column], others: Collection[str]) -> None:
+        """Refuse a misspelt title, two columns for one name, and a map of an absent column."""
+        found: dict[str, Column] = {}
+        for column in columns:
+            if column.name and found.setdefault(column.name, column) is not column:
+                raise column.error(
+                    row,
+                    f"Columns {found[column.name].index + 1} and {column.index + 1} both give "
+                    f"{column.name}. Remove one.",
+                )
+        titles = [text for c in columns for text in (c.title, split_title(c.title)[0])]
+        for tag in sorted(self._tags.keys() - set(map(_tag, titles))):
+            remedy = suggestion(self._tags[tag], [quoted(c.title) for c in columns if c.title])
+            raise InputError(f"Row {row} has no column {quoted(self._tags[tag])} to map. {remedy}")
+        absent = {_key(name): name for name in self.names if name not in found}
+        for column in columns:
+            stem = split_title(column.title)[0]
+            if column.name or stem in others or self._mapping(column.title):
+                continue
+            key = _key(stem)[:100]
+            close = difflib.get_close_matches(key, absent, n=1, cutoff=0.88)
+            close = close or [k for k in absent if len(k) > 8 and key.startswith(k)]
+            close = close or [k for k in absent if len(key) > 8 and k.startswith(key)]
+            if close:
+                raise column.error(
+                    row,
+                    f"Did you mean {absent[close[0]]}? Write the title as NAME [UNIT], "
+                    f"or leave the column out with --map {quoted(column.title + '=')}.",
+                )
+
+
+def split_title(title: str) -> tuple[str, str]:
+    """The name and the unit in `name [unit]` or `name (unit)`."""
+    text = plain(title)
+    opening = {"]": text.rfind("["), ")": text.find("(")}.get(text[-1:], -1)
+    if opening < 0:
+        return text, ""
+    return text[:opening].strip(), text[opening + 1 : -1].strip()
+
+
+def find_header(sheets: list[Sheet], titles: Titles) -> tuple[Sheet, Row]:
+    """The sheet and the row that have the most known titles."""
+    best, best_score, failure = None, (-1, False, 0), None
+    for sheet in sheets:
+        try:
+            for number, cells in itertools.islice(sheet.rows(), MAX_PREAMBLE + 1):
+                worded = [cell for cell in cells if cell[:1].isalpha() or not _is_number(cell)]
+                known = {titles.column(0, cell).name for cell in worded} - {""}
+                score = (len(known), not is_comment(cells), len(worded) if known else 0)
+                if score > best_score:
+                    best, best_score = (sheet, (number, cells)), score
+        except InputError as error:  # perhaps only with this delimiter
+            failure = failure or error
+    if failure and best_score[0] <= 0:
+        raise failure
+    if best is None:
+        raise InputError("It is empty. Give a header row and at least one row of values.")
+    return best
+
+
+def _is_number(cell: str) -> bool:
+    return not cell.strip("0123456789+-.,eE")
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def _tag(title: str) -> str:
+    return plain(title).casefold()

@@ -1,0 +1,265 @@
+"""Turns the rows below a header into columns in SI units."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+import re
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import quantities as q
+from ..model.errors import InputError
+from ..model.quantities import Quantity
+from ..model.variables import STATUS
+from .header import DATE, TIME, Column, Titles, split_title
+from .numbers import NumberColumn
+from .sheets import Row, Sheet, is_comment
+from .text import quoted
+from .times import StampColumn, is_stamp
+from .units import to_si
+
+Range = tuple[float, float]
+_USUAL_RANGES = {q.TEMPERATURE: (273.15, 473.15), q.SALINITY: (0.0, 0.16)}
+_UNIX_TIMES = (1e9, 1e10)  # s; the years 2001 to 2286
+
+
+@dataclass(frozen=True)
+class Table:
+    """SI columns by name. `gaps` marks the cells with no sample, which hold NaN.
+
+    `time` is None if the file has none. `rows` are the row numbers in the file, and `notes`
+    are lines for the user on how the file was read.
+    """
+
+    time: np.ndarray | None
+    columns: dict[str, np.ndarray]
+    gaps: dict[str, np.ndarray]
+    rows: np.ndarray
+    notes: list[str]
+
+
+class TableReader:
+    """Takes the rows below a header in one pass, and keeps only the wanted columns."""
+
+    def __init__(
+        self, sheet: Sheet, header: Row, titles: Titles, outputs: Collection[str], bad_as_gaps: bool
+    ) -> None:
+        self.sheet = sheet
+        self.notes: list[str] = []
+        self._other_units: dict[str, list[str]] = {}
+        self.header_row, self._header = header
+        self._rows: Iterator[Row] = (
+            (number, cells)
+            for number, cells in sheet.rows()
+            if number > self.header_row and not is_comment(cells) and cells != self._header
+        )
+        columns = [titles.column(index, title) for index, title in enumerate(self._header)]
+        titles.check(self.header_row, columns, outputs)
+        named = {c.name: c for c in self._with_units([c for c in columns if c.name], titles)}
+        self.time_column = named.pop(TIME, None) or named.pop(DATE, None)
+        self._date_column = named.pop(DATE, None)
+        if not named:
+            raise InputError(
+                f"No column to read among {_listed(self._header)} in row {self.header_row}. "
+                f"Use titles from {_listed(titles.names)}, or name yours with --map TITLE=NAME."
+            )
+        self._numbers = [NumberColumn(column, bad_as_gaps) for column in named.values()]
+        self._times: NumberColumn | StampColumn | None = None
+        self._row_numbers = array("q")
+        quiet = outputs if STATUS.name in self._header else ()
+        self._ignored = [
+            c.title
+            for c in columns
+            if c.title and not c.name and split_title(c.title)[0] not in quiet
+        ]
+        self._untitled = {c.index for c in columns if not c.title}
+
+    def _with_units(self, columns: list[Column], titles: Titles) -> list[Column]:
+        """The columns with units from a row of units, or from the map."""
+        first = next(self._rows, (0, []))
+        units = [_cell(first[1], column) for column in columns]
+        if not _are_units(columns, units):
+            self._rows = itertools.chain([first] if first[1] else [], self._rows)
+            units = [""] * len(columns)
+        units = [split_title(u)[1] if u[:1] in ("[", "(") else u for u in units]
+        result = []
+        for column, unit in zip(columns, units, strict=True):
+            unit = "" if unit.lower() in ("-", "unit", "units") else unit
+            given = [u for u in (titles.mapped_unit(column.title), column.unit, unit) if u]
+            self._other_units[column.name] = given[1:]
+            result.append(dataclasses.replace(column, unit=given[0] if given else ""))
+        return result
+
+    def read_rows(self) -> None:
+        width = max(index for index, title in enumerate(self._header) if title) + 1
+        needed = max(numbers.column.index for numbers in self._numbers) + 1
+        short_rows = []
+        for row, cells in self._rows:
+            if len(cells) > width and any(cells[width:]):
+                raise InputError(
+                    f"Row {row} has more cells than the header has titles. Give each column a "
+                    "title, and put a number with a decimal comma in quotes."
+                )
+            if len(cells) < needed and self.sheet.delimiter:
+                short_rows.append(row)
+            wanted = [_cell(cells, numbers.column) for numbers in self._numbers]
+            if self.time_column and not self._add_time(self.time_column, row, cells, any(wanted)):
+                continue
+            for numbers, cell in zip(self._numbers, wanted, strict=True):
+                numbers.add(row, cell)
+            self._row_numbers.append(row)
+            if self._untitled and (used := {i for i in self._untitled if any(cells[i : i + 1])}):
+                self._ignored += [f"column {index + 1}" for index in sorted(used)]
+                self._untitled -= used
+        if self._ignored:
+            self.notes.append(f"Ignored columns: {_listed(self._ignored)}.")
+        if short_rows:
+            self.notes.append(
+                f"Rows that end early: {len(short_rows)}, from row {short_rows[0]}. "
+                "Their last cells count as empty."
+            )
+
+    def _add_time(self, column: Column, row: int, cells: list[str], has_values: bool) -> bool:
+        cell = _cell(cells, column)
+        if not cell:
+            if has_values:
+                raise column.error(row, "The time is missing. Fill it in, or remove the row.")
+            return False
+        if self._date_column and ":" in cell and is_stamp(cell) and len(cell.split(":")[0]) <= 2:
+            cell = f"{_cell(cells, self._date_column).removesuffix(' 00:00:00')} {cell}"
+            if self._times is None:
+                self._times = StampColumn(self._date_column)
+        if self._times is None:
+            self._times = StampColumn(column) if is_stamp(cell) else NumberColumn(column)
+        self._times.add(row, cell)
+        return True
+
+    def table(self, quantities: Mapping[str, Quantity], ranges: Mapping[str, Range]) -> Table:
+        filled = [numbers for numbers in self._numbers if len(numbers.gaps) < len(numbers)]
+        if not filled:
+            raise InputError(f"There are no values below the header in row {self.header_row}.")
+        if empty := [numbers.column.title for numbers in self._numbers if numbers not in filled]:
+            self.notes.append(f"Ignored columns with no values: {_listed(empty)}.")
+        if bad := [f"{n.bad_cells} in {n.column.name}" for n in filled if n.bad_cells]:
+            self.notes.append(f"Left out cells that are not numbers: {', '.join(bad)}.")
+        everything = [*filled, self._times]
+        marks = {m for n in everything if isinstance(n, NumberColumn) for m in n.decimal_marks}
+        if not marks and self.sheet.delimiter != ";":
+            # With no evidence a point is decimal, but it proves nothing about a comma.
+            marks = (
+                set()
+                if any(n.has_commas for n in everything if isinstance(n, NumberColumn))
+                else {"."}
+            )
+        assumed: list[str] = []
+        columns, gaps = {}, {}
+        for numbers in filled:
+            name = numbers.column.name
+            values, quantity = numbers.values(marks, self.notes), quantities[name]
+            unit = self._unit(numbers, quantity)
+            if not unit:
+                limits = ranges.get(name) or _USUAL_RANGES.get(quantity, (-math.inf, math.inf))
+                unit = self._guess_unit(numbers.column, values, quantity, limits)
+                assumed += [f"{name} in {unit}"] * (unit != "1")
+            columns[name] = _converted(values, unit, quantity)
+            gaps[name] = np.zeros(len(values), dtype=bool)
+            gaps[name][np.array(numbers.gaps)] = True
+        time = self._time(marks, assumed)
+        if assumed:
+            self.notes.append(f"Read columns with no unit as: {', '.join(assumed)}.")
+        return Table(time, columns, gaps, np.array(self._row_numbers), self.notes)
+
+    def _time(self, marks: set[str], assumed: list[str]) -> np.ndarray | None:
+        if not isinstance(self._times, NumberColumn):
+            return None if self._times is None else self._times.values(self.notes)
+        column, unit = self._times.column, self._unit(self._times, q.TIME)
+        time = _converted(self._times.values(marks, self.notes), unit or "s", q.TIME)
+        is_unix = _UNIX_TIMES[0] < time[0] < _UNIX_TIMES[1]
+        if not unit:
+            # Excel's day numbers and Unix milliseconds would pass for seconds.
+            is_day_number = 36526 < time[0] < 73051 and time[-1] - time[0] < 3660
+            if time[0] > _UNIX_TIMES[1] or is_day_number or column.name == DATE:
+                raise column.error(
+                    self._row_numbers[0],
+                    f"{time[0]:.12g} may be a date. Save dates as yyyy-mm-dd hh:mm:ss, "
+                    "or add the unit to the title.",
+                )
+            assumed.insert(0, "time in s")
+        if is_unix:
+            self.notes.append(f"Time counts from the first row, Unix time {time[0]:.12g} s.")
+        return time - time[0] if is_unix else time
+
+    def _unit(self, numbers: NumberColumn, quantity: Quantity) -> str:
+        """The column's unit, on which the map, the header and the cells must agree."""
+        column = numbers.column
+        given = [(self.header_row, unit) for unit in (column.unit, *self._other_units[column.name])]
+        if numbers.cell_unit:
+            given.append((numbers.first_with_unit[0], numbers.cell_unit))
+        readings: list[tuple[str, np.ndarray]] = []
+        for row, unit in given:
+            try:
+                readings += [(unit, to_si(np.array([1.0, 2.0]), unit, quantity))] if unit else []
+            except InputError as error:
+                if readings and unit != numbers.cell_unit:  # the map explains an odd title
+                    continue
+                raise column.error(row, str(error)) from None
+            if readings and not np.allclose(readings[0][1], readings[-1][1], rtol=1e-9, atol=0):
+                raise column.error(
+                    row, f"It is in both {quoted(readings[0][0])} and {quoted(unit)}. Keep one."
+                )
+        return readings[0][0] if readings else ""
+
+    def _guess_unit(
+        self, column: Column, values: np.ndarray, quantity: Quantity, limits: Range
+    ) -> str:
+        def fits(si: np.ndarray) -> np.ndarray:
+            return ((limits[0] <= si) & (si <= limits[1])) | ~np.isfinite(values)
+
+        in_si, in_display = fits(values), fits(quantity.from_display(values))
+        if in_si.all():
+            return quantity.unit
+        if quantity == q.SALINITY and in_display.all() and fits(values / 100).all():
+            at, problem = int(np.argmin(in_si)), "may be in % or g/kg"
+        elif in_display.all():
+            return quantity.display_unit
+        else:
+            at = int(np.argmin(in_si if in_si.sum() > in_display.sum() else in_display))
+            problem = "does not fit the range in " + " or ".join(
+                dict.fromkeys([quantity.unit, quantity.display_unit])
+            )
+        raise column.error(
+            self._row_numbers[at],
+            f"{values[at]:g} {problem}. Which unit is it in? "
+            f'Add it to the title, as in "{column.name} [{quantity.display_unit}]".',
+        )
+
+
+def _cell(cells: list[str], column: Column) -> str:
+    return cells[column.index] if column.index < len(cells) else ""
+
+
+def _are_units(columns: list[Column], cells: list[str]) -> bool:
+    """Whether the first row holds units. No cell of such a row starts like a number."""
+    if any(re.match(r"\W{0,2}\d|nan$|inf$", c.lower()) and c.strip("[]") != "1" for c in cells):
+        return False
+    for column, cell in zip(columns, cells, strict=True):
+        if cell and column.name in (TIME, DATE) and is_stamp(cell) and re.search(r"\d", cell):
+            return False
+    return any(re.search(r"[^\W\d]|[%‰℃℉]", cell) for cell in cells) and not any(
+        re.fullmatch(r"bad.*|#.*|n/?a", cell.lower()) for cell in cells
+    )
+
+
+def _converted(values: np.ndarray, unit: str, quantity: Quantity) -> np.ndarray:
+    with np.errstate(over="ignore"):
+        return to_si(values, unit, quantity)
+
+
+def _listed(titles: Iterable[str]) -> str:
+    names = [quoted(title) for title in titles if title]
+    return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")

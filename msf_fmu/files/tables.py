@@ -1,0 +1,108 @@
+"""The one reader of tables: named columns in SI units, from CSV or Excel as people save them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ..model.errors import InputError
+from ..model.quantities import Quantity
+from ..model.schedule import Schedule
+from ..model.variables import VariableTable
+from .header import Column, Titles, find_header
+from .sheets import MAX_BYTES, sheets_of
+from .table_reader import Range, Table, TableReader
+from .text import open_bytes, quoted
+
+
+def read_inputs(
+    path: str | os.PathLike[str], variables: VariableTable, column_map: Iterable[str] = ()
+) -> tuple[Schedule, list[str]]:
+    """The inputs and tunable parameters in a file, and notes for the user."""
+    table = read_table(
+        path,
+        {v.name: v.quantity for v in variables.settings},
+        column_map=column_map,
+        ranges={
+            v.name: (v.limits.minimum, v.limits.maximum) for v in variables.settings if v.limits
+        },
+        outputs={v.name for v in variables.all},
+        needs_time=True,
+    )
+    assert table.time is not None
+    values = {n: _filled(table.time, column, table.gaps[n]) for n, column in table.columns.items()}
+    notes = list(table.notes)
+    if counts := [f"{gaps.sum()} in {name}" for name, gaps in table.gaps.items() if gaps.any()]:
+        notes.append(f"Interpolated empty cells: {', '.join(counts)}.")
+    return Schedule(table.time, values), notes
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    quantities: Mapping[str, Quantity],
+    *,
+    column_map: Iterable[str] = (),
+    ranges: Mapping[str, Range] | None = None,
+    outputs: Collection[str] = (),
+    needs_time: bool = False,
+    bad_as_gaps: bool = False,
+) -> Table:
+    """The columns of a file that `quantities` names; there must be at least one.
+
+    `ranges` (SI) settle the unit of a column that has none. `outputs` are names to pass over
+    without a note in a results file. `needs_time` demands times, from 0 on and in order.
+    `bad_as_gaps` reads words such as `Bad` and `#N/A` as empty cells.
+    """
+    titles = Titles(quantities, column_map)
+    try:
+        with open_bytes(Path(path), MAX_BYTES) as stream:
+            sheets = sheets_of(stream)
+            reader = TableReader(*find_header(sheets, titles), titles, outputs, bad_as_gaps)
+            if needs_time and reader.time_column is None:
+                raise InputError(
+                    f"Row {reader.header_row} has no time column. "
+                    'Title one "time [s]", or name it with --map "TITLE=time".'
+                )
+            reader.read_rows()
+        if reader.sheet.title and len(sheets) > 1:
+            reader.notes.append(f"Read only the worksheet {quoted(reader.sheet.title)}.")
+        table = reader.table(quantities, ranges or {})
+        if needs_time:
+            assert reader.time_column is not None
+            _check_order(table, reader.time_column)
+        return table
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def _check_order(table: Table, column: Column) -> None:
+    time = table.time
+    assert time is not None
+    for faulty, problem in (
+        (~np.isfinite(time), "The time is not a finite number. Correct it."),
+        (
+            np.append(False, time[1:] < time[:-1]),
+            "Time runs backwards. Sort the rows; if the clock was set back or passed midnight, "
+            "give dates and time zones.",
+        ),
+        (time < 0, "The time is negative. Start at 0 or later."),
+    ):
+        if faulty.any():
+            raise column.error(table.rows[np.argmax(faulty)], problem)
+
+
+def _filled(time: np.ndarray, values: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """Gaps filled from the samples above and below, so that a repeated time stays a step."""
+    known, wanted = np.flatnonzero(~gaps), np.flatnonzero(gaps)
+    place = known.searchsorted(wanted)
+    before, after = known[np.maximum(place - 1, 0)], known[np.minimum(place, known.size - 1)]
+    span = time[after] - time[before]
+    share = np.divide(time[wanted] - time[before], span, out=np.zeros(span.size), where=span > 0)
+    with np.errstate(invalid="ignore", over="ignore"):
+        change = values[after] - values[before]
+    filled = values.copy()
+    filled[wanted] = values[before] + share * np.where(np.isfinite(change), change, 0.0)
+    return filled

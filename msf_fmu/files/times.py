@@ -1,0 +1,131 @@
+"""Reads clock times and timestamps as seconds from the first row."""
+
+from __future__ import annotations
+
+import datetime
+import functools
+import re
+from array import array
+
+import numpy as np
+
+from .header import Column
+from .text import plain, quoted
+
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+)
+_DATE = r"(?:\d{1,4}|[a-z]{3,9})[-/. ]+(?:\d{1,2}|[a-z]{3,9})[-/., ]+\d{1,4}(?![\d:])"
+_STAMP = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?P<date>{_DATE})?(?:,? |t)?"
+    r"(?:(?P<h>\d{1,6}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)? ?"
+    r"(?P<zone>(?:z|utc|gmt)?(?:(?P<sign>[-+])(?P<zh>[01]?\d):?(?P<zm>[0-5]\d)?)?))?"
+)
+
+
+def is_stamp(cell: str) -> bool:
+    """Whether a cell looks like a clock time or a date, and not like a number."""
+    text = plain(cell).lower()
+    return ":" in text or bool(
+        (re.match(_DATE, text) and not re.fullmatch(r"[\d., ]+\d{3}", text))
+        or re.fullmatch(r"\d\d?\.\d\d?\.\d{4}", text)
+    )
+
+
+class StampColumn:
+    """Collects times under both orders of day and month, until the rows settle which it is."""
+
+    def __init__(self, column: Column) -> None:
+        self.column = column
+        self._hint = column.unit.lower()
+        self._seconds = array("d")
+        self._days = {"dd/mm/yyyy": array("q"), "mm/dd/yyyy": array("q")}
+        if self._hint.startswith("dd"):
+            del self._days["mm/dd/yyyy"]
+        elif re.match(r"mm.dd", self._hint):
+            del self._days["dd/mm/yyyy"]
+        self._first: tuple[int, str] | None = None
+        self._form: tuple[bool, bool] | None = None
+
+    def add(self, row: int, cell: str) -> None:
+        match = _STAMP.fullmatch(plain(cell).lower()) if len(cell) < 100 else None
+        if not match or not (match["date"] or match["h"]):
+            raise self._unreadable(row, cell)
+        self._first = self._first or (row, cell)
+        form = (bool(match["date"]), bool(match["zone"]))
+        self._form = self._form or form
+        if form != self._form:
+            raise self.column.error(
+                row,
+                f"{quoted(cell)} and {quoted(self._first[1])} differ in having a date or a time "
+                "zone. Write all times in one form.",
+            )
+        self._seconds.append(self._clock(row, cell, match) if match["h"] else 0.0)
+        for order in list(self._days):
+            day = _day_number(match["date"], order.startswith("dd")) if match["date"] else 0
+            if day is None:
+                del self._days[order]
+            else:
+                self._days[order].append(day)
+        if not self._days:
+            raise self._unreadable(row, cell)
+
+    def _clock(self, row: int, cell: str, match: re.Match[str]) -> float:
+        hours, minutes = int(match["h"]), int(match["m"])
+        if not (match["s"] or match["date"] or match["half"] or self._hint.startswith("h")):
+            if self._hint in ("mm:ss", "min:s"):
+                return hours * 60.0 + minutes
+            raise self.column.error(
+                row, f"{quoted(cell)} is ambiguous. Add [hh:mm] or [mm:ss] to the title."
+            )
+        if (match["half"] and hours > 12) or (match["date"] and hours > 24):
+            raise self._unreadable(row, cell)
+        if match["half"]:
+            hours = hours % 12 + 12 * (match["half"] == "pm")
+        if match["sign"]:
+            minutes -= int(match["sign"] + "1") * (60 * int(match["zh"]) + int(match["zm"] or 0))
+        return hours * 3600 + minutes * 60 + float((match["s"] or "0").replace(",", "."))
+
+    def values(self, notes: list[str]) -> np.ndarray:
+        assert self._first is not None
+        row, cell = self._first
+        seconds = np.array(self._seconds) - self._seconds[0]
+        readings = [(np.array(days) - days[0]) * 86400.0 + seconds for days in self._days.values()]
+        if not np.array_equal(readings[0], readings[-1]):
+            raise self.column.error(
+                row,
+                f"{quoted(cell)} may have the day or the month first. "
+                "Add [dd/mm/yyyy] or [mm/dd/yyyy] to the title.",
+            )
+        if self._seconds[0] and self._form and not self._form[0]:
+            notes.append(f"Time counts from the first row, {quoted(cell)}.")
+        return readings[0]
+
+    def _unreadable(self, row: int, cell: str) -> Exception:
+        return self.column.error(
+            row,
+            f"{quoted(cell)} is not a time like those above it. "
+            "Write all as numbers, as hh:mm:ss or as yyyy-mm-dd hh:mm:ss.",
+        )
+
+
+@functools.lru_cache(maxsize=16)
+def _day_number(date: str, day_first: bool) -> int | None:
+    """Days since the year 1; None if there is no such date in this order."""
+    first, second, third = re.split(r"[-/., ]+", date)
+    if len(first) == 4 and first.isdigit():
+        year, month, day = first, second, third
+    elif second.isalpha() or (first.isdigit() and (day_first or "." in date)):
+        day, month, year = first, second, third
+    else:
+        month, day, year = first, second, third
+    if len(year) == 2 and "-" in date and month.isdigit():  # 24-03-05 has three readings
+        return None
+    named = [i for i, name in enumerate(_MONTHS, start=1) if name.startswith(month)]
+    try:
+        century = 2000 if len(year) <= 2 else 0
+        number = named[0] if named else int(month)
+        return datetime.date(century + int(year), number, int(day)).toordinal()
+    except ValueError:
+        return None
