@@ -1,0 +1,62 @@
+// Draws every figure of the page and links the x axes of those that share a `data-link`.
+"use strict";
+
+const plotsDrawn = (() => {
+  const axis = {
+    gridcolor: "#e9edf2",
+    zeroline: false,
+    automargin: true,
+    exponentformat: "none",
+    title: { standoff: 6 },
+  };
+  const warningShade = {
+    name: "warning",
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+    layer: "below",
+    fillcolor: "rgba(217, 154, 22, 0.16)",
+    line: { color: "rgba(217, 154, 22, 0.3)", width: 1 },
+  };
+  const style = {
+    font: { family: "system-ui, sans-serif", size: 12, color: "#59677a" },
+    colorway: ["#1769aa", "#1b8a6b", "#d1701a", "#8e5bb5", "#c0392b", "#59677a"],
+    separators: ".\u202f",
+    margin: { l: 56, r: 16, t: 24, b: 42 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    hovermode: "x",
+    // On a touch screen a drag must scroll the page.
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    xaxis: axis,
+    yaxis: axis,
+  };
+  const config = {
+    responsive: true,
+    displaylogo: false,
+    doubleClick: "reset",
+    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+  };
+  const plots = [...document.querySelectorAll(".plot")];
+
+  function shareRange(source) {
+    const range = source.layout.xaxis.range;
+    for (const plot of plots) {
+      const differs = String(plot.layout.xaxis.range) !== String(range);
+      if (plot.dataset.link === source.dataset.link && differs) {
+        // Unlike relayout, update raises no event that would come back here.
+        Plotly.update(plot, {}, { "xaxis.range": [...range] });
+      }
+    }
+  }
+
+  async function draw(plot) {
+    const { data, layout = {} } = JSON.parse(plot.nextElementSibling.textContent);
+    const shapes = layout.shapes?.map((shape) =>
+      shape.name === warningShade.name ? { ...warningShade, ...shape } : shape,
+    );
+    await Plotly.newPlot(plot, data, { ...layout, shapes, template: { layout: style } }, config);
+    if (plot.dataset.link) plot.on("plotly_relayout", () => shareRange(plot));
+  }
+
+  return Promise.all(plots.map(draw)).then(() => plots);
+})();

@@ -1,0 +1,140 @@
+"""The shell of every report: one offline HTML page made of sections, tables and figures.
+
+A plain string is always text and is escaped. Only `Html` is markup.
+"""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from plotly.io.json import to_json_plotly
+from plotly.offline import get_plotlyjs
+
+from .._atomic import replacing
+
+# The browser itself then refuses any request that the page might make.
+OFFLINE_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+)
+VOID_TAGS = {"input", "meta"}
+
+
+class Html(str):
+    """Markup that is safe to put in a page as it is."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    parts: Sequence[str]
+
+
+def join(parts: Iterable[str]) -> Html:
+    return Html("".join(part if isinstance(part, Html) else html.escape(part) for part in parts))
+
+
+def tag(name: str, /, *children: str, **attributes: object) -> Html:
+    """An element. Write `class_` for `class` and `data_x` for `data-x`; None is left out."""
+    pairs = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    closing = "" if name in VOID_TAGS else f"</{name}>"
+    return Html(f"<{name}{pairs}>{join(children)}{closing}")
+
+
+def note(text: str) -> Html:
+    return tag("p", text, class_="note")
+
+
+def callout(kind: str, title: str, detail: str = "") -> Html:
+    """A box that stands out. `kind` is `good`, `warning` or `failure`."""
+    return tag("div", tag("strong", title), tag("span", detail), class_=f"callout {kind}")
+
+
+def headline(label: str, value: str, unit: str, detail: str = "") -> Html:
+    """One large figure. Put several in `grid(..., "headlines")`."""
+    amount = tag("b", value, " ", tag("small", unit))
+    return tag("div", tag("span", label), amount, tag("span", detail), class_="headline")
+
+
+def grid(parts: Iterable[str], kind: str = "figures") -> Html:
+    """As many columns as fit the screen."""
+    return tag("div", *parts, class_=f"grid {kind}")
+
+
+def details(summary: str, *parts: str) -> Html:
+    return tag("details", tag("summary", summary), *parts)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: range = range(0)) -> Html:
+    """A table that scrolls sideways on a narrow screen. `numeric` columns align right."""
+
+    def line(cell: str, texts: Sequence[str]) -> Html:
+        cells = (
+            tag(cell, text, class_="number" if i in numeric else None)
+            for i, text in enumerate(texts)
+        )
+        return tag("tr", *cells)
+
+    head = tag("thead", line("th", header)) if header else ""
+    body = tag("tbody", *(line("td", row) for row in rows))
+    return tag("div", tag("table", head, body), class_="scroll")
+
+
+def data(value: Any, name: str | None = None) -> Html:
+    """JSON for the page's scripts. Plotly's encoder escapes `<`, so no text can end the element."""
+    return tag("script", Html(to_json_plotly(value)), type="application/json", id=name)
+
+
+def figure(title: str, plot: Mapping[str, Any], link: str | None = None) -> Html:
+    """A Plotly figure, `{"data": ..., "layout": ...}`. Those with one `link` zoom together in x.
+
+    Plotly reads tags in its labels: pass user text in `plot` through `html.escape`.
+    """
+    area = tag("div", class_="plot", data_link=link)
+    return tag("figure", tag("figcaption", title), area, data(plot))
+
+
+def asset(name: str) -> Html:
+    """A style sheet or script of this package, as an element."""
+    text = resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+    return tag("style" if name.endswith(".css") else "script", Html(text))
+
+
+def write_page(
+    path: str | Path,
+    title: str,
+    sections: Iterable[Section],
+    *,
+    subtitle: str = "",
+    assets: Sequence[str] = (),
+) -> None:
+    """Write the page, whole or not at all. `assets` names further files of this package."""
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("meta", http_equiv="Content-Security-Policy", content=OFFLINE_POLICY),
+        tag("title", title),
+        asset("page.css"),
+    )
+    body = tag(
+        "body",
+        tag("header", tag("h1", title, dir="auto"), note(subtitle)),
+        tag(
+            "noscript", callout("warning", "The plots need JavaScript.", "Open this in a browser.")
+        ),
+        tag("main", *(tag("section", tag("h2", s.title), *s.parts) for s in sections)),
+        tag("script", Html(get_plotlyjs())),
+        *map(asset, ["page.js", *assets]),
+    )
+    page = "<!DOCTYPE html>\n" + tag("html", head, body, lang="en")
+    with replacing(Path(path)) as draft:
+        draft.write_text(page, encoding="utf-8", errors="replace")

@@ -1,0 +1,134 @@
+"""What a report keeps of a run: bounded in memory, however many rows stream through."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.status import PlantWarning
+from ..model.variables import STATUS, Variable
+
+Array = NDArray[np.float64]
+
+BUCKETS = 1024  # about one a pixel of a wide plot
+MAX_POINTS = 4 * BUCKETS
+MAX_SNAPSHOTS = 256
+MAX_INTERVALS = 64
+
+
+@dataclass
+class Episodes:
+    """When one warning was on. Past MAX_INTERVALS, the closest intervals are joined."""
+
+    intervals: list[list[float]] = field(default_factory=list)
+    count: int = 0
+
+    def begin(self, time: float) -> None:
+        self.count += 1
+        spans = self.intervals
+        spans.append([time, time])
+        if len(spans) > 2 * MAX_INTERVALS:
+            starts, ends = np.transpose(spans)
+            cuts = np.sort(np.argsort(starts[1:] - ends[:-1])[1 - MAX_INTERVALS :])
+            joined = np.column_stack([starts[np.r_[0, cuts + 1]], ends[np.r_[cuts, -1]]])
+            self.intervals = joined.tolist()
+
+
+class Recording:
+    """Takes SI rows `[time, *columns]`, in order of time.
+
+    Plant-wide variables keep their peaks (`series`). Stage variables are kept in `snapshots`.
+    """
+
+    def __init__(self, columns: Sequence[Variable]) -> None:
+        self.columns = list(columns)
+        self.position = {variable.name: i for i, variable in enumerate(columns, start=1)}
+        self.rows = 0
+        self.warnings: dict[PlantWarning, Episodes] = {}
+        self._status = 0
+        self._active: list[Episodes] = []
+        self._last = np.empty(len(columns) + 1)
+        self._snapshots: list[Array] = []
+        self._snapshot_stride = 1
+
+        traced = [name for name in self.position if not name.startswith("stage[")]
+        self._trace = {name: i for i, name in enumerate(traced)}
+        self._traced_positions = np.array([self.position[name] for name in traced])
+        self._points = 0
+        self._row_numbers = np.empty(2 * MAX_POINTS, dtype=np.int64)
+        self._times = np.empty((2 * MAX_POINTS, len(traced)))
+        self._values = np.empty_like(self._times)
+
+    def add(self, row: Array) -> None:
+        """Record one row. The caller may reuse the array."""
+        self._last[:] = row
+        if self._points == len(self._times):
+            self._thin()
+        self._row_numbers[self._points] = self.rows
+        self._times[self._points] = row[0]
+        self._values[self._points] = row[self._traced_positions]
+        self._points += 1
+        if self.rows % self._snapshot_stride == 0:
+            self._take_snapshot()
+        self._note_status(float(row[0]), int(row[self.position[STATUS.name]]))
+        self.rows += 1
+
+    @property
+    def thinned(self) -> bool:
+        return self.rows > MAX_POINTS
+
+    def series(self, name: str) -> tuple[Array, Array]:
+        """Times and values of a plant-wide variable: at most MAX_POINTS of its true samples."""
+        if self._points > MAX_POINTS:
+            self._thin()
+        times = self._times[: self._points, self._trace[name]]
+        values = self._values[: self._points, self._trace[name]]
+        is_new = np.ones(len(times), dtype=bool)
+        is_new[1:] = (times[1:] != times[:-1]) | (values[1:] != values[:-1])
+        return times[is_new], values[is_new]
+
+    def snapshots(self) -> Array:
+        """Whole rows, evenly spread, the first and the last among them."""
+        has_last = self.rows == 0 or (self.rows - 1) % self._snapshot_stride == 0
+        rows = self._snapshots if has_last else [*self._snapshots, self._last]
+        return np.reshape(rows, (-1, len(self._last)))
+
+    def _take_snapshot(self) -> None:
+        self._snapshots.append(self._last.copy())
+        if len(self._snapshots) > MAX_SNAPSHOTS:
+            del self._snapshots[1::2]
+            self._snapshot_stride *= 2
+
+    def _note_status(self, time: float, status: int) -> None:
+        if status != self._status:
+            bits = [bit for bit in PlantWarning if max(status, 0) & bit]
+            self._active = [self.warnings.setdefault(bit, Episodes()) for bit in bits]
+            for bit in bits:
+                if not max(self._status, 0) & bit:
+                    self.warnings[bit].begin(time)
+            self._status = status
+        for episodes in self._active:
+            episodes.intervals[-1][1] = time
+
+    def _thin(self) -> None:
+        """Keep the first, lowest, highest and last point of each bucket of rows."""
+        count = self._points
+        # A width that is a power of two keeps every earlier bucket inside one new bucket.
+        width = 1 << ((self.rows - 1) // BUCKETS).bit_length()
+        starts = np.flatnonzero(np.diff(self._row_numbers[:count] // width, prepend=-1))
+        sizes = np.diff(starts, append=count)
+        values = self._values[:count]
+        picks = np.empty((len(starts), 4, values.shape[1]), dtype=np.intp)
+        picks[:, 0], picks[:, 3] = starts[:, None], (starts + sizes - 1)[:, None]
+        for slot, extreme in ((1, np.fmin), (2, np.fmax)):
+            is_peak = values == np.repeat(extreme.reduceat(values, starts), sizes, axis=0)
+            places = np.where(is_peak, np.arange(count)[:, None], count)
+            picks[:, slot] = np.minimum(np.minimum.reduceat(places, starts), picks[:, 3])
+        kept = np.sort(picks, axis=1).reshape(-1, values.shape[1])
+        self._points = len(kept)
+        self._row_numbers[: len(kept)] = np.repeat(self._row_numbers[starts], 4)
+        self._times[: len(kept)] = np.take_along_axis(self._times, kept, axis=0)
+        self._values[: len(kept)] = np.take_along_axis(self._values, kept, axis=0)

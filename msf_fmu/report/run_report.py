@@ -1,0 +1,149 @@
+"""The page that `msf simulate` leaves."""
+
+from __future__ import annotations
+
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from .. import __version__
+from ..model.plant import Plant
+from ..model.status import WARNING_TEXT
+from ..model.variables import STATUS, Variable
+from . import display, page
+from .plant_tables import plant_tables
+from .recording import Episodes, Recording
+from .stage_view import ASSETS, stage_view
+from .time_plots import OUTPUT_TITLES, time_plots, varies
+
+LISTED_INTERVALS = 6
+LIBRARIES = ["NumPy", "SciPy", "PythonFMU", "FMPy", "Plotly"]
+
+
+def write_report(
+    path: str | Path,
+    plant: Plant,
+    recording: Recording,
+    *,
+    failure: str | None = None,
+    notes: Sequence[str] = (),
+    build: str = "PythonFMU",
+) -> None:
+    """Write the offline page of a run. `failure` says why it stopped early, if it did."""
+    summary = [*_verdict(recording, failure), *map(page.note, notes)]
+    subtitle = f"Dynamic simulation of a multistage flash plant with {plant.stages} stages"
+    sections = []
+    if recording.rows:
+        start, stop = recording.snapshots()[[0, -1], 0]
+        subtitle += f", from {display.clock(start)} to {display.clock(stop)}"
+        summary += [page.note(f"At {display.clock(stop)}:"), _headlines(recording)]
+        sections = [
+            page.Section("Response", _response(recording)),
+            page.Section("Inputs", _inputs(recording)),
+            page.Section("Along the plant", stage_view(plant, recording)),
+        ]
+    source = [page.note(f"Source: {plant.source}")] if plant.source else []
+    sections = [
+        page.Section("Summary", summary),
+        *sections,
+        page.Section("Plant data", [*source, *plant_tables(plant)]),
+        page.Section("About this run", [_provenance(recording, build)]),
+    ]
+    assets = ASSETS if recording.rows else []
+    page.write_page(path, plant.name, sections, subtitle=subtitle, assets=assets)
+
+
+def _verdict(recording: Recording, failure: str | None) -> list[page.Html]:
+    boxes = [
+        page.callout("warning", WARNING_TEXT[warning], _when(episodes))
+        for warning, episodes in recording.warnings.items()
+    ]
+    if not recording.rows:
+        return [page.callout("failure", "The run gave no results.", failure or "")]
+    if failure is not None or recording.series(STATUS.name)[1].min() < 0:
+        title = "The run stopped early. These are the results up to then."
+        return [page.callout("failure", title, failure or ""), *boxes]
+    return boxes or [page.callout("good", "The run finished with no warnings.")]
+
+
+def _when(episodes: Episodes) -> str:
+    clock, intervals = display.clock, episodes.intervals
+    if episodes.count > LISTED_INTERVALS:
+        first, last = intervals[0][0], intervals[-1][1]
+        return f"{episodes.count} times between {clock(first)} and {clock(last)}."
+    spans = [f"at {clock(a)}" if a == b else f"from {clock(a)} to {clock(b)}" for a, b in intervals]
+    return "; ".join(spans).capitalize() + "."
+
+
+def _key_outputs(recording: Recording) -> list[Variable]:
+    by_name = {variable.name: variable for variable in recording.columns}
+    return [by_name[name] for name in OUTPUT_TITLES if name in by_name]
+
+
+def _headlines(recording: Recording) -> page.Html:
+    cards = []
+    for variable in _key_outputs(recording):
+        values = recording.series(variable.name)[1]
+        first, last = (display.shown(variable.quantity, values[i], 4) for i in (0, -1))
+        detail = f"{first} at the start" if recording.rows > 1 else ""
+        unit = display.unit(variable.quantity)
+        cards.append(page.headline(OUTPUT_TITLES[variable.name], last, unit, detail))
+    return page.grid(cards, "headlines")
+
+
+def _response(recording: Recording) -> list[page.Html]:
+    hint = "Drag across a plot to zoom all of them in time; double-click to go back."
+    if recording.warnings:
+        hint += " Shading marks the warnings."
+    if recording.thinned:
+        hint += " This long run is thinned, with its peaks kept; the results file has every row."
+    outputs = [
+        variable
+        for variable in recording.columns
+        if variable.causality == "output"
+        and variable.type == "Real"
+        and not variable.name.startswith("stage[")
+    ]
+    return [
+        page.note(hint),
+        time_plots(recording, _key_outputs(recording)),
+        page.details("All plant outputs", _ranges(recording, outputs)),
+    ]
+
+
+def _inputs(recording: Recording) -> list[page.Html]:
+    settings = [variable for variable in recording.columns if variable.causality != "output"]
+    changing = [variable for variable in settings if varies(recording, variable)]
+    hint = "Inputs hold over each step. Those that change are plotted."
+    return [
+        page.note(hint if changing else "Every input is constant."),
+        time_plots(recording, changing),
+        _ranges(recording, settings),
+    ]
+
+
+def _ranges(recording: Recording, variables: Sequence[Variable]) -> page.Html:
+    rows = []
+    for variable in variables:
+        values = recording.series(variable.name)[1]
+        figures = [values[0], values[-1], np.fmin.reduce(values), np.fmax.reduce(values)]
+        cells = [display.shown(variable.quantity, value) for value in figures]
+        name, unit = page.tag("code", variable.name), display.unit(variable.quantity)
+        rows.append([name, unit, *cells, variable.description])
+    header = ["Variable", "Unit", "Start", "End", "Lowest", "Highest", "Meaning"]
+    return page.table(header, rows, numeric=range(2, 6))
+
+
+def _provenance(recording: Recording, build: str) -> page.Html:
+    libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
+    rows = [
+        ["Model", f"msf-fmu {__version__}, FMI 2.0 co-simulation, {build} build"],
+        ["Software", f"Python {platform.python_version()}, {libraries}"],
+        ["Rows", display.number(recording.rows, 15)],
+        ["Written", f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"],
+    ]
+    return page.table([], rows)

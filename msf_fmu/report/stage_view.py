@@ -1,0 +1,113 @@
+"""The plant at one time: a slider, the schematic and the stage profiles."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..model.plant import Plant
+from ..model.quantities import Quantity
+from ..model.variables import stage_name
+from . import display, page
+from .recording import Recording
+from .schematic import schematic
+
+ASSETS = ["stage_view.css", "stage_view.js"]
+TEMPERATURES = {
+    "brine_temperature": "Brine",
+    "distillate_temperature": "Distillate",
+    "tube_temperature": "Tube outlet",
+}
+PROFILES = {
+    "Temperature": TEMPERATURES,
+    "Pressure": {"pressure": "Pressure"},
+    "Distillate, cumulative": {"distillate_flow": "Distillate"},
+    "Brine salinity": {"brine_salinity": "Salinity"},
+    "Brine level": {"brine_level": "Level"},
+    "Heat transfer coefficient": {"heat_transfer_coefficient": "Coefficient"},
+}
+COLOURS = ["#1769aa", "#1b8a6b", "#d1701a"]
+
+
+def stage_view(plant: Plant, recording: Recording) -> list[page.Html]:
+    """The parts of the section. The page must load ASSETS."""
+    rows = recording.snapshots()
+    quantities = {variable.name: variable.quantity for variable in recording.columns}
+    values = {
+        name: quantity.to_display(rows[:, recording.position[name]])
+        for name, quantity in quantities.items()
+    }
+    stages = range(1, plant.stages + 1)
+    profiles = {
+        name: np.column_stack([values[stage_name(stage, name)] for stage in stages])
+        for lines in PROFILES.values()
+        for name in lines
+    }
+    temperatures = np.hstack([values["TBT"][:, None], *(profiles[name] for name in TEMPERATURES)])
+    finite = temperatures[np.isfinite(temperatures)]
+    coldest, hottest = (
+        (np.floor(finite.min()), np.floor(finite.max()) + 1) if finite.size else (0, 1)
+    )
+    plant_wide = [name for name in values if not name.startswith("stage[")]
+    snapshots = {
+        "times": [display.clock(time) for time in rows[:, 0]],
+        "scale": [coldest, hottest],
+        "profiles": {name: display.rounded(profile, 5) for name, profile in profiles.items()},
+        "values": {name: display.rounded(values[name], 5) for name in plant_wide},
+        "units": {name: display.unit(quantities[name]) for name in plant_wide},
+    }
+    figures = [
+        _profile_plot(title, lines, profiles, quantities[stage_name(1, next(iter(lines)))])
+        for title, lines in PROFILES.items()
+    ]
+    ramp = page.tag("span", id="ramp")
+    return [
+        _slider(len(rows)),
+        schematic(plant, quantities),
+        page.tag("p", f"{coldest:g} °C", ramp, f"{hottest:g} °C", class_="note scale"),
+        page.note(
+            "Each stage shows its tubes, distillate tray and brine pool, from the top. "
+            "In the profiles, solid lines are the chosen time and dotted lines the start."
+        ),
+        page.grid(figures),
+        page.data(snapshots, "snapshots"),
+    ]
+
+
+def _slider(count: int) -> page.Html:
+    slider = page.tag("input", type="range", id="moment", min=0, max=count - 1, value=count - 1)
+    return page.tag("label", "Time", slider, page.tag("output", id="clock"), class_="slider")
+
+
+def _profile_plot(
+    title: str, lines: dict[str, str], profiles: dict[str, Any], quantity: Quantity
+) -> page.Html:
+    traces = []
+    for (name, label), colour in zip(lines.items(), COLOURS, strict=False):
+        stages = profiles[name].shape[1]
+        start = {
+            "name": f"{label} at the start",
+            "x": list(range(1, stages + 1)),
+            "y": display.rounded(profiles[name][0], 5),
+            "mode": "lines",
+            "line": {"color": colour, "dash": "dot", "width": 1},
+            "legendgroup": name,
+            "showlegend": False,
+            "hovertemplate": f"Stage %{{x}}: %{{y}} {display.unit(quantity)}",
+        }
+        chosen = {
+            "name": label,
+            "y": display.rounded(profiles[name][-1], 5),
+            "mode": "lines+markers" if stages <= 40 else "lines",
+            "line": {"color": colour},
+            "showlegend": len(lines) > 1,
+            "meta": {"profile": name},
+        }
+        traces += [start, start | chosen]
+    layout = {
+        "xaxis": {"title": {"text": "Stage"}, "dtick": 1 if stages < 8 else None},
+        "yaxis": {"range": display.axis_range([profiles[name] for name in lines])},
+        "hovermode": "closest",
+    }
+    return page.figure(display.titled(title, quantity), {"data": traces, "layout": layout})
