@@ -1,0 +1,151 @@
+"""modelDescription.xml, from the variable table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent, tostring
+
+from .. import __version__
+from ..model.plant import Plant
+from ..model.quantities import Quantity
+from ..model.stepper import DEFAULT_TOLERANCE
+from ..model.variables import Variable, VariableTable
+from .layout import LOG_CATEGORIES, MODEL_IDENTIFIER
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def model_description(plant: Plant, guid: str) -> ElementTree[Element]:
+    """The description of the plant's co-simulation FMU. Children are in the schema's order."""
+    variables = VariableTable(plant).all
+    root = header(plant, guid)
+    root.extend(
+        [
+            co_simulation(),
+            unit_definitions(v.quantity for v in variables if v.type == "Real"),
+            log_categories(),
+            default_experiment(),
+            model_variables(variables),
+            model_structure(variables),
+        ]
+    )
+    return ElementTree(root)
+
+
+def to_bytes(description: ElementTree[Element]) -> bytes:
+    indent(description)
+    return tostring(description.getroot(), encoding="UTF-8", xml_declaration=True)
+
+
+def header(plant: Plant, guid: str) -> Element:
+    summary = f"A dynamic multistage flash desalination plant of {plant.stages} stages."
+    return Element(
+        "fmiModelDescription",
+        fmiVersion="2.0",
+        modelName=_NOT_XML.sub(" ", plant.name),
+        guid=guid,
+        description=_NOT_XML.sub(" ", f"{summary} {plant.source}".strip()),
+        version=__version__,
+        license="MIT",
+        generationTool=f"msf-fmu {__version__}",
+        variableNamingConvention="structured",
+        numberOfEventIndicators="0",
+    )
+
+
+def co_simulation() -> Element:
+    return Element(
+        "CoSimulation",
+        modelIdentifier=MODEL_IDENTIFIER,
+        needsExecutionTool="false",
+        canHandleVariableCommunicationStepSize="true",
+        canNotUseMemoryManagementFunctions="true",
+        canGetAndSetFMUstate="true",
+        canSerializeFMUstate="true",
+    )
+
+
+def unit_definitions(quantities: Iterable[Quantity]) -> Element:
+    definitions = Element("UnitDefinitions")
+    for name, quantity in {quantity.unit: quantity for quantity in quantities}.items():
+        unit = SubElement(definitions, "Unit", name=name)
+        SubElement(unit, "BaseUnit", {base: str(n) for base, n in quantity.base_units.items()})
+        if quantity.display_unit != name:
+            scale = {"factor": _real(quantity.factor), "offset": _real(quantity.offset)}
+            SubElement(unit, "DisplayUnit", {"name": quantity.display_unit, **scale})
+    return definitions
+
+
+def log_categories() -> Element:
+    categories = Element("LogCategories")
+    for name, description in LOG_CATEGORIES.items():
+        SubElement(categories, "Category", name=name, description=description)
+    return categories
+
+
+def default_experiment() -> Element:
+    return Element(
+        "DefaultExperiment",
+        startTime="0",
+        stopTime="7200",
+        tolerance=_real(DEFAULT_TOLERANCE),
+        stepSize="20",
+    )
+
+
+def model_variables(variables: Sequence[Variable]) -> Element:
+    element = Element("ModelVariables")
+    element.extend([scalar_variable(v, reference) for reference, v in enumerate(variables)])
+    return element
+
+
+def scalar_variable(variable: Variable, reference: int) -> Element:
+    is_real = variable.type == "Real"
+    if variable.causality == "parameter":
+        variability = "tunable" if is_real else "fixed"
+    else:
+        variability = "continuous" if is_real else "discrete"
+    element = Element(
+        "ScalarVariable",
+        name=variable.name,
+        valueReference=str(reference),
+        description=variable.description,
+        causality=variable.causality,
+        variability=variability,
+    )
+    SubElement(element, variable.type, _type_attributes(variable))
+    return element
+
+
+def model_structure(variables: Sequence[Variable]) -> Element:
+    """Outputs hold between steps, so they depend on no input; at the start, on all of them."""
+    structure = Element("ModelStructure")
+    outputs = SubElement(structure, "Outputs")
+    initial_unknowns = SubElement(structure, "InitialUnknowns")
+    knowns = " ".join(str(i) for i, v in enumerate(variables, 1) if v.start is not None)
+    for index, variable in enumerate(variables, 1):
+        if variable.causality == "output":
+            SubElement(outputs, "Unknown", index=str(index), dependencies="")
+            SubElement(initial_unknowns, "Unknown", index=str(index), dependencies=knowns)
+    return structure
+
+
+def _type_attributes(variable: Variable) -> dict[str, str]:
+    if variable.type != "Real":
+        return {} if variable.start is None else {"start": str(variable.start).lower()}
+    quantity = variable.quantity
+    attributes = {"quantity": quantity.name, "unit": quantity.unit}
+    if quantity.display_unit != quantity.unit:
+        attributes["displayUnit"] = quantity.display_unit
+    if variable.limits is not None:
+        attributes |= {"min": _real(variable.limits.minimum), "max": _real(variable.limits.maximum)}
+    attributes["nominal"] = _real(variable.nominal)
+    if variable.start is not None:
+        attributes["start"] = _real(variable.start)
+    return attributes
+
+
+def _real(value: float) -> str:
+    """The shortest text that reads back to the same bits."""
+    return repr(float(value))

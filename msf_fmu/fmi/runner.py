@@ -1,0 +1,201 @@
+"""Runs one of our FMUs in FMPy, behind the interface of `Simulator`."""
+
+from __future__ import annotations
+
+import ctypes
+import json
+import os
+import re
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+import fmpy
+import numpy as np
+from fmpy import fmi2
+from fmpy.fmi1 import FMICallException
+
+from ..model.errors import InputError, MsfError, SimulationError, SteadyStateError, suggestion
+from ..model.plant import Plant
+from ..model.status import Failure
+from ..model.variables import COLD_START, STATUS, Variable, VariableTable
+from .layout import MODEL_IDENTIFIER, PLANT_FILE, QUIET_INSTANCE
+
+MAX_UNPACKED_BYTES = 200_000_000
+
+
+def plant_of(fmu_path: str | os.PathLike[str]) -> Plant:
+    """The plant that an FMU was built from. None of the FMU's code is run."""
+    with _opened(fmu_path) as archive:
+        return Plant.from_dict(json.loads(archive.read(f"resources/{PLANT_FILE}")))
+
+
+class FmuSimulator:
+    """A running FMU. Use it in a `with` block, which frees it and its unpacked files."""
+
+    def __init__(
+        self,
+        fmu_path: str | os.PathLike[str],
+        *,
+        cold_start: bool = False,
+        tolerance: float | None = None,
+        **settings: float,
+    ) -> None:
+        self.variables = VariableTable(plant_of(fmu_path))
+        self.time = 0.0
+        self.settings = self.variables.start_values()
+        self._cause = "The FMU failed and gave no cause."
+        with ExitStack() as stack:
+            self._instantiate(fmu_path, stack)
+            self._fmu.setupExperiment(tolerance=tolerance, startTime=self.time)
+            self._fmu.setBoolean([self._references[COLD_START.name]], [cold_start])
+            self.set(**settings)
+            self._fmu.enterInitializationMode()
+            self._fmu.exitInitializationMode()
+            self._read()
+            if self.status < 0:
+                raise self._failure(SteadyStateError)
+            self._cleanup = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._cleanup.close()
+
+    def __getitem__(self, name: str) -> float:
+        if name not in self.variables.by_name:
+            raise InputError(
+                f"No variable is called {name!r}. {suggestion(name, self._references)}"
+            )
+        variable = self.variables.by_name[name]
+        return getattr(self._running(), f"get{variable.type}")([self._references[name]])[0]
+
+    def set(self, **settings: float) -> None:
+        """Change inputs or tunable parameters. On InputError nothing has changed."""
+        if settings.items() <= self.settings.items():
+            return
+        changed = self.variables.updated(self.settings, settings)
+        self._running().setReal([self._references[name] for name in settings], settings.values())
+        self.settings = changed
+
+    def step(self, duration: float) -> None:
+        """Advance by `duration` seconds. On SimulationError the last good state is kept."""
+        try:
+            self._running().doStep(self.time, duration)
+        except FMICallException:
+            self._read()
+            if "KeyboardInterrupt" in self._cause:  # the slave may let no exception out
+                raise KeyboardInterrupt from None
+            raise self._failure(SimulationError) from None
+        self.time += duration
+        self._read()
+
+    def _failure(self, usual: type[MsfError]) -> MsfError:
+        return (InputError if self.status == Failure.BAD_INPUT else usual)(self._cause)
+
+    def _running(self) -> Any:
+        if self._fmu is None:
+            raise SimulationError("The FMU is closed: use it inside its `with` block.")
+        return self._fmu
+
+    def _read(self) -> None:
+        fmu, outputs, status = self._fmu, self._output_buffer, self._status_buffer
+        fmu.fmi2GetReal(fmu.component, self._output_references, len(outputs), outputs)
+        fmu.fmi2GetInteger(fmu.component, self._status_references, 1, status)
+        self.outputs = np.frombuffer(outputs).copy()
+        self.status: int = status[0]
+
+    def _instantiate(self, fmu_path: str | os.PathLike[str], stack: ExitStack) -> None:
+        folder = stack.enter_context(_plain_folder())
+        with _opened(fmu_path) as archive:
+            archive.extractall(folder)
+            description = fmpy.read_model_description(folder, validate=False)
+        self._references = {v.name: v.valueReference for v in description.modelVariables}
+        if not self._references.keys() >= self.variables.by_name.keys():
+            raise InputError(f"{fmu_path} is from another version of msf-fmu. Build it again.")
+        if not Path(folder, "binaries", fmpy.platform).is_dir():
+            raise InputError(
+                f"{fmu_path} has no binary for {fmpy.platform}. "
+                "msf_fmu.Simulator runs the same model without an FMU."
+            )
+        self._output_references = self._reference_array(self.variables.outputs)
+        self._status_references = self._reference_array([STATUS])
+        self._output_buffer = (ctypes.c_double * len(self.variables.outputs))()
+        self._status_buffer = (ctypes.c_int * 1)()
+        try:
+            self._fmu: Any = fmi2.FMU2Slave(
+                guid=description.guid,
+                modelIdentifier=MODEL_IDENTIFIER,
+                unzipDirectory=folder,
+                instanceName=QUIET_INSTANCE,
+            )
+            self._fmu.instantiate(callbacks=self._callbacks(), loggingOn=True)
+        except Exception as error:  # FMPy raises nothing narrower
+            raise SimulationError(f"{fmu_path} did not load: {error}. {self._cause}") from None
+        stack.callback(self._free)
+
+    def _free(self) -> None:
+        fmu, self._fmu = self._fmu, None
+        fmu.freeInstance()
+
+    def _reference_array(self, variables: Sequence[Variable]) -> ctypes.Array[ctypes.c_uint]:
+        return (ctypes.c_uint * len(variables))(*(self._references[v.name] for v in variables))
+
+    def _callbacks(self) -> Any:
+        # FMPy's printf proxy serves one logger a process. Our messages take no arguments.
+        def log(host: int, instance: bytes, status: int, category: bytes, message: bytes) -> None:
+            if status > fmi2.fmi2Warning:
+                self._cause = message.decode(errors="replace").replace("%%", "%")
+
+        callbacks = fmi2.fmi2CallbackFunctions()
+        callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(log)
+        callbacks.allocateMemory = fmi2.defaultCallbacks.allocateMemory
+        callbacks.freeMemory = fmi2.defaultCallbacks.freeMemory
+        return callbacks
+
+
+@contextmanager
+def _opened(fmu_path: str | os.PathLike[str]) -> Iterator[zipfile.ZipFile]:
+    """The FMU's archive. Whatever is wrong with it becomes an InputError."""
+    try:
+        with zipfile.ZipFile(fmu_path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(f"It unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB.")
+            yield archive
+    except OSError as error:
+        raise InputError(f"{fmu_path}: {error.strerror or error}.") from None
+    except InputError as error:
+        raise InputError(f"{fmu_path}: {error}") from None
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        AttributeError,
+        EOFError,
+        KeyError,
+        RuntimeError,
+        SyntaxError,
+        TypeError,
+        ValueError,
+    ):
+        raise InputError(
+            f"{fmu_path} is damaged, or is not an FMU of this version of msf-fmu. "
+            "Make one with `msf build`."
+        ) from None
+
+
+def _plain_folder() -> tempfile.TemporaryDirectory[str]:
+    """A temporary folder whose URI needs no escapes: PythonFMU's wrapper decodes only spaces."""
+    for parent in (tempfile.gettempdir(), "/tmp"):
+        if re.fullmatch(r"[\w ./\\:~-]+", parent, re.ASCII) and Path(parent).is_dir():
+            return tempfile.TemporaryDirectory(
+                prefix="msf_fmu_", dir=parent, ignore_cleanup_errors=True
+            )
+    raise InputError(
+        f"An FMU cannot run from {tempfile.gettempdir()}. "
+        "Set TMPDIR to a folder whose path has only ASCII letters and digits."
+    )

@@ -1,0 +1,255 @@
+"""The Python side of the FMU: turns FMI calls into calls of a `Simulator`."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from pythonfmu.enums import Fmi2Status
+
+from ..model.errors import InputError, MsfError, SteadyStateError
+from ..model.plant import Plant
+from ..model.simulator import Simulator
+from ..model.status import Failure, warning_texts
+from ..model.stepper import DEFAULT_TOLERANCE
+from ..model.variables import COLD_START, STATUS, VariableTable
+from .layout import PLANT_FILE
+from .pythonfmu_remedies import RemediedSlave, never_raises
+
+
+@dataclass
+class _Run:
+    """What a saved state must hold besides the simulator's own."""
+
+    settings: dict[str, float]  # as the host set them, good or bad
+    cold_start: bool = False
+    tolerance: float = DEFAULT_TOLERANCE
+    initialising: bool = True
+    started: bool = False  # the simulator began from the host's values
+    failure: int = 0
+    cause: str = ""
+    fail_next_step: bool = False  # only a step can tell the host of a failure
+    warned: int = 0
+
+
+class PlantSlave(RemediedSlave):
+    """One instance of the plant. A value reference is a position in `VariableTable.all`."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        data = Path(self.resources, PLANT_FILE).read_bytes()
+        self._plant = Plant.from_dict(json.loads(data))
+        self._identity = hashlib.sha256(__name__.encode() + data).hexdigest()
+        self._variables = VariableTable(self._plant)
+        self._setting_names = [variable.name for variable in self._variables.settings]
+        self._status_reference = self._variables.all.index(STATUS)
+        self._cold_start_reference = self._variables.all.index(COLD_START)
+        self._run = _Run(self._variables.start_values())
+        self._simulator: Simulator | None = None
+
+    # Running
+
+    @never_raises()
+    def setup_experiment(
+        self, start_time: float, stop_time: float | None = None, tolerance: float | None = None
+    ) -> None:
+        if not self._run.initialising:
+            raise InputError("fmi2SetupExperiment came after initialisation. Call fmi2Reset first.")
+        self._run.tolerance = tolerance or DEFAULT_TOLERANCE
+        self._run.started = False
+
+    @never_raises()
+    def exit_initialization_mode(self) -> None:
+        self._run.initialising = False
+        self._run.failure = 0
+        if not self._run.started:
+            self._start()
+        self._warn()
+
+    @never_raises(lambda *_: False)
+    def do_step(self, current_time: float, step_size: float) -> bool:
+        run = self._run
+        if run.fail_next_step:
+            run.fail_next_step = False
+            return False
+        try:
+            if run.initialising:
+                raise InputError("fmi2DoStep came before fmi2ExitInitializationMode.")
+            if not run.started:
+                self._start()
+            assert self._simulator is not None
+            self._simulator.time = current_time  # only messages use it
+            self._simulator.set(**run.settings)
+            self._simulator.step(step_size)
+        except (Exception, KeyboardInterrupt) as error:
+            self._record(error)
+            return False
+        run.failure, run.cause = 0, ""
+        self._warn()
+        return True
+
+    def fail(self, error: BaseException) -> None:
+        """A call other than a step failed."""
+        self._record(error)
+        self._run.fail_next_step = True
+
+    def _record(self, error: BaseException) -> None:
+        cause = str(error) if isinstance(error, MsfError) else f"Stopped by {error!r}."
+        self._run.failure = _failure_code(error)
+        if cause != self._run.cause:  # a host may retry without end
+            self._run.cause = cause
+            self.report(cause, Fmi2Status.discard)
+
+    def _start(self) -> None:
+        run = self._run
+        self._simulator = Simulator(
+            self._plant,
+            cold_start=run.cold_start,
+            tolerance=run.tolerance,
+            **run.settings,
+        )
+        run.started, run.failure = True, 0
+
+    def _warn(self) -> None:
+        assert self._simulator is not None
+        if new := int(self._simulator.status) & ~self._run.warned:
+            self._run.warned |= new
+            for text in warning_texts(new):
+                self.report(text, Fmi2Status.warning)
+
+    def _current(self) -> Simulator | None:
+        """The simulator whose outputs the host should see: the last good one."""
+        run = self._run
+        if run.initialising and not run.started:
+            try:
+                self._start()
+            except MsfError as error:  # not reported: the host may be half-way through its values
+                run.failure = _failure_code(error)
+        if self._simulator is None:
+            with suppress(MsfError):
+                self._simulator = Simulator(self._plant, cold_start=run.cold_start)
+        return self._simulator
+
+    # Reading
+
+    @never_raises(lambda references: [math.nan] * len(references))
+    def get_real(self, references: list[int]) -> list[float]:
+        values = list(self._run.settings.values())
+        lowest, highest = min(references, default=0), max(references, default=0)
+        if lowest < 0 or highest >= self._status_reference:
+            raise _unknown("Real", lowest if lowest < 0 else highest)
+        if highest >= len(values):
+            simulator = self._current()
+            if simulator is None:
+                values += [math.nan] * len(self._variables.outputs)
+            else:
+                values += simulator.outputs.tolist()
+        return [values[reference] for reference in references]
+
+    @never_raises(lambda references: [int(Failure.BAD_INPUT)] * len(references))
+    def get_integer(self, references: list[int]) -> list[int]:
+        _expect("Integer", references, self._status_reference)
+        simulator = self._current()
+        status = self._run.failure or (simulator.status if simulator else Failure.NO_STEADY_STATE)
+        return [int(status)] * len(references)
+
+    @never_raises(lambda references: [False] * len(references))
+    def get_boolean(self, references: list[int]) -> list[bool]:
+        _expect("Boolean", references, self._cold_start_reference)
+        return [self._run.cold_start] * len(references)
+
+    @never_raises(lambda references: [""] * len(references))
+    def get_string(self, references: list[int]) -> list[str]:
+        _expect("String", references, None)
+        return []
+
+    # Writing. Values are checked at the next step: make-up and intake may come in two calls.
+
+    @never_raises()
+    def set_real(self, references: list[int], values: list[float]) -> None:
+        run = self._run
+        for reference, value in zip(references, values, strict=True):
+            if not 0 <= reference < len(self._setting_names):
+                self._refuse("Real", reference)
+            elif value != run.settings[name := self._setting_names[reference]]:
+                run.settings[name] = value
+                if run.initialising:
+                    run.started = False
+
+    @never_raises()
+    def set_boolean(self, references: list[int], values: list[bool]) -> None:
+        run = self._run
+        for reference, value in zip(references, values, strict=True):
+            if reference != self._cold_start_reference:
+                self._refuse("Boolean", reference)
+            elif bool(value) != run.cold_start:
+                if run.initialising:
+                    run.cold_start, run.started = bool(value), False
+                else:
+                    self._refuse("Boolean", reference)
+
+    @never_raises()
+    def set_integer(self, references: list[int], values: list[int]) -> None:
+        for reference in references:
+            self._refuse("Integer", reference)
+
+    @never_raises()
+    def set_string(self, references: list[int], values: list[str]) -> None:
+        _expect("String", references, None)
+
+    def _refuse(self, kind: str, reference: int) -> None:
+        known = self._variables.all
+        if not 0 <= reference < len(known) or known[reference].type != kind:
+            raise _unknown(kind, reference)
+        variable = known[reference]
+        reason = "is an output" if variable.causality == "output" else "is fixed once a run starts"
+        self.report(f"{variable.name} {reason}, so it was not set.", Fmi2Status.error)
+
+    # Saving. PythonFMU's own state holds the variables only, not the plant's.
+
+    @never_raises(dict)
+    def _get_fmu_state(self) -> dict[str, Any]:
+        saved = self._simulator.save() if self._simulator else None
+        return {"fmu": self._identity, "run": asdict(self._run), "simulator": saved}
+
+    @never_raises()
+    def _set_fmu_state(self, state: dict[str, Any]) -> None:
+        if state.get("fmu") != self._identity:
+            raise InputError("The saved state is damaged or from another FMU, so it was not set.")
+        run = _Run(**state["run"])
+        run.settings = {name: run.settings[name] for name in self._setting_names}
+        simulator = None
+        if state["simulator"] is not None:
+            simulator = self._simulator or Simulator(self._plant, cold_start=True)
+            simulator.restore(state["simulator"])
+        self._run, self._simulator = run, simulator
+
+    @staticmethod
+    def _fmu_state_from_bytes(state: bytes) -> dict[str, Any]:
+        with suppress(ValueError, RecursionError):
+            if isinstance(saved := json.loads(state), dict):
+                return saved
+        return {}  # refused when it is set
+
+
+def _failure_code(error: BaseException) -> int:
+    if isinstance(error, InputError):
+        return int(Failure.BAD_INPUT)
+    is_start = isinstance(error, SteadyStateError)
+    return int(Failure.NO_STEADY_STATE if is_start else Failure.STEP_FAILED)
+
+
+def _expect(kind: str, references: list[int], only: int | None) -> None:
+    for reference in references:
+        if reference != only:
+            raise _unknown(kind, reference)
+
+
+def _unknown(kind: str, reference: int) -> InputError:
+    unsigned = reference % 2**32  # the wrapper passes references as signed numbers
+    return InputError(f"No {kind} variable has the value reference {unsigned}.")
