@@ -1,1 +1,5 @@
 """The `msf` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -59,7 +59,7 @@ def write_report(
 
 def _verdict(recording: Recording, failure: str | None) -> list[page.Html]:
     boxes = [
-        page.callout("warning", WARNING_TEXT[warning], _when(episodes))
+        page.callout("warning", WARNING_TEXT[warning], warning_times(episodes))
         for warning, episodes in recording.warnings.items()
     ]
     if not recording.rows:
@@ -70,7 +70,8 @@ def _verdict(recording: Recording, failure: str | None) -> list[page.Html]:
     return boxes or [page.callout("good", "The run finished with no warnings.")]
 
 
-def _when(episodes: Episodes) -> str:
+def warning_times(episodes: Episodes) -> str:
+    """When a warning was on, as a sentence."""
     clock, intervals = display.clock, episodes.intervals
     if episodes.count > LISTED_INTERVALS:
         first, last = intervals[0][0], intervals[-1][1]
@@ -79,14 +80,15 @@ def _when(episodes: Episodes) -> str:
     return "; ".join(spans).capitalize() + "."
 
 
-def _key_outputs(recording: Recording) -> list[Variable]:
+def key_outputs(recording: Recording) -> list[Variable]:
+    """The outputs that sum up a run."""
     by_name = {variable.name: variable for variable in recording.columns}
     return [by_name[name] for name in OUTPUT_TITLES if name in by_name]
 
 
 def _headlines(recording: Recording) -> page.Html:
     cards = []
-    for variable in _key_outputs(recording):
+    for variable in key_outputs(recording):
         values = recording.series(variable.name)[1]
         first, last = (display.shown(variable.quantity, values[i], 4) for i in (0, -1))
         detail = f"{first} at the start" if recording.rows > 1 else ""
@@ -110,7 +112,7 @@ def _response(recording: Recording) -> list[page.Html]:
     ]
     return [
         page.note(hint),
-        time_plots(recording, _key_outputs(recording)),
+        time_plots(recording, key_outputs(recording)),
         page.details("All plant outputs", _ranges(recording, outputs)),
     ]
 

@@ -45,7 +45,7 @@ def _schedule(plant: Plant, inputs: Inputs) -> Schedule | None:
     if inputs is None:
         return None
     if isinstance(inputs, str | os.PathLike):
-        from ..files.inputs import read_inputs
+        from ..files.tables import read_inputs
 
         schedule, notes = read_inputs(inputs, VariableTable(plant))
         for note in notes:

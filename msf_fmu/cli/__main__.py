@@ -1,0 +1,6 @@
+"""`python -m msf_fmu.cli` is the command `msf`."""
+
+from . import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+"""Registers the commands. Each imports the model only when it runs, so help answers at once."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from . import build, env, plants, simulate, steady, terminal
+from .failures import reporting_failures
+
+COMMANDS: list[Callable[..., None]] = [
+    simulate.simulate,
+    steady.steady,
+    build.build,
+    env.env,
+    plants.plants,
+]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run `msf` with these arguments, or those of the process, and exit."""
+    terminal.escape_unprintable()
+    app = typer.Typer(
+        add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # [degC] is a unit, not a style
+    )
+    app.callback()(_msf)
+    for command in COMMANDS:
+        app.command()(reporting_failures()(command))
+    app(args=arguments, prog_name="msf")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        terminal.say(f"msf-fmu {__version__}")
+        raise typer.Exit
+
+
+def _msf(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """A dynamic multistage flash desalination plant as an FMI 2.0 component.
+
+    Start with: msf simulate rosso
+
+    Exit status: 0 done, 1 the run failed, 2 bad input.
+    """

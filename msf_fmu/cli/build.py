@@ -1,0 +1,34 @@
+"""`msf build`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options, terminal
+
+
+def build(
+    plant: options.PlantName = "rosso",
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="FILE.fmu", help="The FMU, or a folder for it."),
+    ] = Path("dist"),
+    assignments: options.Assignments = None,
+) -> None:
+    """Write a plant's FMI 2.0 co-simulation FMU.
+
+    Inputs given with --set become the FMU's start values.
+    """
+    from ..fmi.builder import build_fmu
+    from ..model.errors import InputError
+    from .case import load_case
+
+    built = load_case(plant, assignments).with_start_values()
+    if output.is_dir() or not output.suffix:
+        output /= f"{Path(plant).stem}.fmu"
+    if output.suffix.lower() != ".fmu":
+        raise InputError(f"-o {output}: An FMU's name ends in .fmu. Give such a name, or a folder.")
+    output.parent.mkdir(parents=True, exist_ok=True)
+    build_fmu(built, output)
+    terminal.say(f"Wrote {output}: {built.name}, {built.stages} stages.")

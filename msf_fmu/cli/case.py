@@ -1,0 +1,67 @@
+"""The plant that a command names, with its `--set` values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..files.plant_file import load_plant, parse_assignments
+from ..model.errors import InputError, suggestion
+from ..model.plant import Plant
+from ..model.variables import VariableTable
+
+
+@dataclass(frozen=True)
+class Case:
+    """A plant at its design point, and the inputs and tunable parameters to run it with.
+
+    `fmu` is the FMU that the plant came from, if it came from one and is unchanged.
+    """
+
+    plant: Plant
+    settings: dict[str, float]
+    fmu: Path | None
+
+    def with_start_values(self) -> Plant:
+        """The plant with the settings written in."""
+        values: dict[str, object] = {}
+        for name, value in self.settings.items():
+            table, key = self.plant.locate(name)
+            old = getattr(getattr(self.plant, table), key)
+            # A setting is the mean of a list by stage, whose shape must be kept.
+            is_profile = isinstance(old, tuple) and any(old)
+            values[name] = (np.divide(old, np.mean(old)) * value).tolist() if is_profile else value
+        return self.plant.with_values(values)
+
+
+def load_case(name: str, assignments: Sequence[str] | None) -> Case:
+    """Keys such as `recovery.area` change the plant first, as they decide which inputs it has."""
+    fmu = Path(name) if name.lower().endswith(".fmu") else None
+    if fmu:
+        from ..fmi.runner import plant_of
+
+        plant = plant_of(fmu)
+    else:
+        plant = load_plant(name)
+    keys = [text for text in assignments or () if "." in text.partition("=")[0]]
+    others = [text for text in assignments or () if text not in keys]
+    try:
+        plant = plant.with_values(parse_assignments(plant, keys))
+        settings = parse_assignments(plant, others)
+        _check_ranges(settings, VariableTable(plant))
+    except InputError as error:
+        raise InputError(f"--set: {error}") from None
+    return Case(plant, settings, None if keys else fmu)
+
+
+def _check_ranges(settings: dict[str, float], variables: VariableTable) -> None:
+    """Each value on its own: an input file may yet change the others."""
+    limits = {variable.name: variable.limits for variable in variables.settings if variable.limits}
+    for name, value in settings.items():
+        if name not in limits:
+            raise InputError(f"This plant has no input {name}. {suggestion(name, limits)}")
+        if problem := limits[name].problem(name, value):
+            raise InputError(problem)

@@ -1,0 +1,13 @@
+"""`msf env`"""
+
+from . import terminal
+
+
+def env() -> None:
+    """Print shell lines for a host that is not Python.
+
+    They let the host load the FMU. Before you start it, run: eval "$(msf env)"
+    """
+    from ..fmi.environment import shell_lines
+
+    terminal.say(*shell_lines())

@@ -1,0 +1,65 @@
+"""Turns what can go wrong in a command into a short message and an exit status."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import typer
+
+from ..model.errors import InputError, MsfError
+from . import terminal
+
+RUN_FAILED = 1
+BAD_INPUT = 2
+
+
+@contextmanager
+def reporting_failures() -> Iterator[None]:
+    """Wraps every command. Any other exception is a bug, and keeps its traceback."""
+    try:
+        yield
+    except InputError as error:
+        _exit(BAD_INPUT, str(error))
+    except MsfError as error:
+        _exit(RUN_FAILED, str(error))
+    except BrokenPipeError:
+        raise  # the reader has left, as `head` does; Typer then exits quietly
+    except OSError as error:
+        cause = error.strerror or str(error)
+        if error.filename is None:
+            _exit(RUN_FAILED, f"{cause}.")
+        _exit(BAD_INPUT, f"{error.filename}: {cause}. Check the path, or choose another.")
+    except MemoryError:
+        _exit(RUN_FAILED, "Out of memory. Close other programs, or use a smaller case.")
+    except KeyboardInterrupt:
+        _exit(RUN_FAILED, "Interrupted.")
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[threading.Event]:
+    """Ctrl-C or `kill` sets the event, so that work can end tidily. A second one acts at once."""
+    interrupted = threading.Event()
+
+    def defer(*_: object) -> None:
+        if interrupted.is_set():
+            raise KeyboardInterrupt
+        interrupted.set()
+
+    previous = {
+        number: signal.signal(number, defer)
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if threading.current_thread() is threading.main_thread()
+        and signal.getsignal(number) not in (signal.SIG_IGN, None)
+    }
+    try:
+        yield interrupted
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def _exit(status: int, message: str) -> NoReturn:
+    terminal.tell(f"Error: {message}")
+    raise typer.Exit(status) from None

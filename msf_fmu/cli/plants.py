@@ -1,0 +1,14 @@
+"""`msf plants`"""
+
+from . import terminal
+
+
+def plants() -> None:
+    """List the bundled plants."""
+    from ..files.plant_file import bundled_plants, load_plant
+
+    rows = [["name", "stages", "plant", "source"]]
+    for name in bundled_plants():
+        plant = load_plant(name)
+        rows.append([name, str(plant.stages), plant.name, plant.source])
+    terminal.say(*terminal.table(rows, numeric=[1]))

@@ -1,0 +1,70 @@
+"""`msf steady`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from . import options, terminal
+
+if TYPE_CHECKING:
+    from ..model.results import SteadyState
+    from ..model.variables import Variable
+
+_SHORT_WORDS = {"temperature": "temp.", "heat_transfer_coefficient": "U"}
+
+
+def steady(
+    plant: options.PlantName,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="How to solve for the steady state.")
+    ] = "stagewise",
+    assignments: options.Assignments = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Print a plant's steady state."""
+    from ..model.status import warning_texts
+    from ..model.variables import PLANT_OUTPUTS, VariableTable
+    from ..steady import steady_state
+    from .case import load_case
+
+    case = load_case(plant, assignments)
+    state = steady_state(case.plant, method=method, **case.settings)
+    if as_json:
+        terminal.say_json(dict(state))
+    else:
+        variables = VariableTable(case.plant)
+        outputs = [variable for variable in variables.outputs if variable.name in PLANT_OUTPUTS]
+        terminal.say(
+            f"{case.plant.name}: steady state",
+            f"Method {state.method}, {state.iterations} iterations, "
+            f"residual {state.residual:.1e} 1/s (the largest scaled rate of change)",
+            "",
+            *_value_table(state, {"Inputs": variables.settings, "Outputs": outputs}),
+            *_stage_table(state),
+        )
+    terminal.tell(*(f"Warning: {text}" for text in warning_texts(int(state["status"]))))
+
+
+def _value_table(state: SteadyState, groups: dict[str, list[Variable]]) -> list[str]:
+    rows = []
+    for title, variables in groups.items():
+        rows.append([title, "", "", ""])
+        for variable in variables:
+            (value,) = terminal.figures(variable.quantity, [state[variable.name]])
+            unit = terminal.unit(variable.quantity)
+            rows.append([f"  {variable.name}", value, unit, variable.description])
+        rows.append(["", "", "", ""])
+    return terminal.table(rows, numeric=[1])
+
+
+def _stage_table(state: SteadyState) -> list[str]:
+    from ..model.variables import STAGE_OUTPUTS
+
+    columns = [["", "stage", "", *(str(stage) for stage in range(1, state.stages + 1))]]
+    for name, (quantity, _, _) in STAGE_OUTPUTS.items():
+        part, _, word = _SHORT_WORDS.get(name, name).rpartition("_")
+        values = terminal.figures(quantity, state.profile(name), digits=4)
+        columns.append([part, _SHORT_WORDS.get(word, word), terminal.unit(quantity), *values])
+    return terminal.table(list(zip(*columns, strict=True)), numeric=range(len(columns)))
