@@ -33,7 +33,7 @@ def documentation_page(plant: Plant, requirements: str) -> str:
         for v in variables
         if v.causality == "output"
     }
-    statuses = {**_FAILURE_TEXT, 0: "Fine.", **WARNING_TEXT}
+    statuses = [*_FAILURE_TEXT.items(), (0, "Fine."), *WARNING_TEXT.items()]
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head><meta charset="utf-8"><title>{escape(plant.name)}</title><style>{_STYLE}</style></head>
@@ -50,7 +50,7 @@ communication step, which may have any length. {escape(requirements)}</p>
 {_table(("Name", "Unit", "Description"), [(name, *row) for name, row in outputs.items()])}
 <h2>Status</h2>
 <p>After a failure the outputs are those of the last good state. Warnings add up.</p>
-{_table(("Value", "Meaning"), [(str(int(value)), text) for value, text in statuses.items()])}
+{_table(("Value", "Meaning"), [(str(int(value)), text) for value, text in statuses])}
 </body>
 </html>
 """

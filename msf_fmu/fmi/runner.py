@@ -107,7 +107,7 @@ class FmuSimulator:
         fmu, outputs, status = self._fmu, self._output_buffer, self._status_buffer
         fmu.fmi2GetReal(fmu.component, self._output_references, len(outputs), outputs)
         fmu.fmi2GetInteger(fmu.component, self._status_references, 1, status)
-        self.outputs = np.frombuffer(outputs).copy()
+        self.outputs = np.array(outputs)
         self.status: int = status[0]
 
     def _instantiate(self, fmu_path: str | os.PathLike[str], stack: ExitStack) -> None:

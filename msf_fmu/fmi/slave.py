@@ -86,7 +86,7 @@ class PlantSlave(RemediedSlave):
             self._simulator.time = current_time  # only messages use it
             self._simulator.set(**run.settings)
             self._simulator.step(step_size)
-        except (Exception, KeyboardInterrupt) as error:
+        except BaseException as error:  # here, so that only this step fails
             self._record(error)
             return False
         run.failure, run.cause = 0, ""

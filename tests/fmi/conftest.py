@@ -1,0 +1,78 @@
+"""Every test that takes `fmu` or `fmu_of` runs once for each build of the FMU."""
+
+import functools
+import subprocess
+from pathlib import Path
+
+import fmpy
+import pytest
+from fmpy.fmi2 import fmi2Discard
+
+from msf_fmu import build_fmu, load_plant
+from msf_fmu.fmi.environment import shell_lines
+
+BUILDERS = {"python": build_fmu}
+FAILED_STEP = {"python": fmi2Discard}
+SHELL_LINES = {"python": shell_lines}  # what a host that is not Python needs first
+
+
+@pytest.fixture(scope="session", params=["python"])
+def build(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def fmu_factory(tmp_path_factory):
+    """`fmu_factory(plant, build)` is the path of an FMU. Each is built once."""
+
+    @functools.cache
+    def make(plant, build):
+        return BUILDERS[build](plant, tmp_path_factory.mktemp(build) / "plant.fmu")
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def fmu_of(fmu_factory, build):
+    return lambda plant: fmu_factory(plant, build)
+
+
+@pytest.fixture(scope="session")
+def plant():
+    return load_plant("rosso")
+
+
+@pytest.fixture(scope="session")
+def fmu(fmu_of, plant):
+    return fmu_of(plant)
+
+
+@pytest.fixture(scope="session")
+def other_plant(plant):
+    return plant.with_values({"recovery.stages": 8, "recovery.area": 5000.0})
+
+
+@pytest.fixture(scope="session")
+def other_fmu(fmu_of, other_plant):
+    return fmu_of(other_plant)
+
+
+@pytest.fixture(scope="session")
+def failed_step(build):
+    """The FMI status of a step that fails."""
+    return FAILED_STEP[build]
+
+
+@pytest.fixture(scope="session")
+def host_setup(build):
+    return SHELL_LINES[build]()
+
+
+@pytest.fixture(scope="session")
+def c_host(tmp_path_factory):
+    program = tmp_path_factory.mktemp("c_host") / "host"
+    headers = Path(fmpy.__file__).with_name("c-code")
+    source = Path(__file__).with_name("host.c")
+    flags = ["-std=c99", "-Wall", "-Werror", f"-I{headers}"]
+    subprocess.run(["cc", *flags, source, "-o", program, "-ldl"], check=True)
+    return program

@@ -1,0 +1,44 @@
+"""`FmuSimulator` and `plant_of`: an FMU behind the interface of `Simulator`."""
+
+import tempfile
+import zipfile
+
+import pytest
+
+from msf_fmu import InputError, SimulationError, SteadyStateError
+from msf_fmu.fmi.runner import FmuSimulator, plant_of
+
+
+def test_failures_become_errors_and_change_nothing(fmu, capfd):
+    with FmuSimulator(fmu) as plant:
+        before = plant.outputs.tolist()
+        with pytest.raises(InputError, match="97 K"):
+            plant.set(recycle_flow=1000.0, steam_temperature=97.0)
+        with pytest.raises(InputError, match="Did you mean recycle_flow"):
+            plant.set(recycle_flo=1000.0)
+        with pytest.raises(InputError, match="not negative"):
+            plant.step(-1.0)
+        assert plant["recycle_flow"] == plant.settings["recycle_flow"] != 1000.0
+        plant.set(makeup_flow=0.0)
+        with pytest.raises(SimulationError, match=r"from 0 s failed.*concentrates"):
+            plant.step(86400.0)
+        assert (plant.time, plant.outputs.tolist()) == (0.0, before)
+    with pytest.raises(SimulationError, match="closed"):
+        plant.step(1.0)
+    assert capfd.readouterr().err == ""  # the caller shows the error, once
+
+
+def test_it_cleans_up_after_a_failed_start(fmu, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    with pytest.raises(SteadyStateError, match="makeup_flow = 0"):
+        FmuSimulator(fmu, makeup_flow=0.0)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_file_that_is_not_our_fmu_is_named(fmu, tmp_path):
+    (tmp_path / "cut.fmu").write_bytes(fmu.read_bytes()[:5000])
+    with zipfile.ZipFile(tmp_path / "foreign.fmu", "w") as archive:
+        archive.writestr("modelDescription.xml", "<fmiModelDescription/>")
+    for name in ("missing.fmu", "cut.fmu", "foreign.fmu"):
+        with pytest.raises(InputError, match=name):
+            plant_of(tmp_path / name)

@@ -1,0 +1,117 @@
+"""What only the PythonFMU build needs: its packing, and the remedies for its wrapper."""
+
+import contextlib
+import io
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+from unittest import mock
+
+import fmpy
+import pytest
+from fmi_host import Instance, in_own_process, status_of, unpacked
+from fmpy import fmi2
+
+import msf_fmu
+from msf_fmu import InputError, build_fmu
+from msf_fmu.fmi import builder
+from msf_fmu.fmi.runner import FmuSimulator
+
+BARE_HOST = """
+import sys
+from importlib import metadata
+
+import fmpy
+
+fmpy.read_model_description(sys.argv[1])  # loads the packages that FMPy itself needs
+installed = metadata.packages_distributions().keys() | {"msf_fmu"}
+for name in installed - {"fmpy", "numpy", "scipy", "pythonfmu"} - sys.modules.keys():
+    sys.modules[name] = None  # importing it now fails
+rows = fmpy.simulate_fmu(sys.argv[1], stop_time=40, output=["TBT"])
+print(rows["time"][-1], rows["TBT"][-1], sys.modules["pythonfmu"].__file__)
+"""
+
+
+@pytest.fixture(scope="module")
+def python_fmu(fmu_factory, plant):
+    return fmu_factory(plant, "python")
+
+
+def test_a_build_makes_its_folders_and_is_reproducible(python_fmu, plant, tmp_path):
+    path = build_fmu(plant, tmp_path / "new" / "folder" / "plant.fmu")
+    assert path.read_bytes() == python_fmu.read_bytes()
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_it_carries_the_wrappers_and_their_licence(python_fmu):
+    assert fmpy.supported_platforms(python_fmu) == ["linux64", "win64"]
+    with zipfile.ZipFile(python_fmu) as archive:
+        assert b"MIT License" in archive.read("documentation/licenses/PythonFMU.txt")
+
+
+def test_it_needs_only_fmpy_numpy_and_scipy(python_fmu, plant, tmp_path):
+    command = [sys.executable, "-c", BARE_HOST, python_fmu]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    time, top_brine_temperature, pythonfmu_file = done.stdout.split(maxsplit=2)
+    assert float(time) == 40
+    assert float(top_brine_temperature) == pytest.approx(msf_fmu.Simulator(plant)["TBT"])
+    assert Path(pythonfmu_file).parts[-3] == "resources"  # the FMU's own copy
+
+
+@pytest.fixture
+def fmu_of_other_code(plant, tmp_path):
+    """As another version would build it: here, one whose steps take twice the time."""
+    copy = shutil.copytree(Path(msf_fmu.__file__).parent, tmp_path / "msf_fmu")
+    with (copy / "model" / "simulator.py").open("a") as source:
+        source.write("Simulator.step = lambda self, t, step=Simulator.step: step(self, 2 * t)\n")
+    with mock.patch.object(builder, "__file__", str(copy / "fmi" / "builder.py")):
+        return build_fmu(plant, tmp_path / "other.fmu")
+
+
+@in_own_process
+def test_fmus_of_two_versions_run_their_own_code(python_fmu, fmu_of_other_code):
+    import_path = list(sys.path)
+    usual, doubled = Instance(python_fmu).start(), Instance(fmu_of_other_code).start()
+    assert usual.step(20.0, recycle_flow=1500.0) == doubled.step(10.0, recycle_flow=1500.0)
+    assert sys.path == import_path
+
+
+@in_own_process
+def test_any_exception_becomes_a_message_that_reaches_the_user(python_fmu):
+    silent = Instance(python_fmu, logging=False).start()
+    logged = Instance(python_fmu).start()
+    package = (unpacked(python_fmu)[0] / "resources" / "slavemodule.txt").read_text()
+    simulator = sys.modules[package.replace("_entry", ".model.simulator")].Simulator
+    before, stderr = silent.outputs(), io.StringIO()
+    for error in (RuntimeError("100 %s%n"), KeyboardInterrupt(), SystemExit(3)):
+        with (
+            mock.patch.object(simulator, "step", side_effect=error),
+            contextlib.redirect_stderr(stderr),
+        ):
+            for plant in (silent, logged):
+                assert status_of(plant.step, 20.0) == fmi2.fmi2Discard
+                assert (plant["status"], plant.outputs()) == (-2, before)
+    assert stderr.getvalue().count("plant: Stopped by RuntimeError('100 %s%n')") == 2
+    assert silent.log == []
+    assert logged.log[0] % () == "Stopped by RuntimeError('100 %s%n')."  # as printf reads it
+    assert silent.step(20.0, recycle_flow=1500.0) != before
+
+
+@in_own_process
+def test_the_runner_avoids_a_folder_that_the_wrapper_cannot_read(python_fmu, tmp_path):
+    for name in ("usine (été)", "two words"):
+        (tmp_path / name).mkdir()
+        tempfile.tempdir = str(tmp_path / name)
+        with FmuSimulator(shutil.copy(python_fmu, tmp_path / name)) as plant:
+            plant.step(20.0)
+            assert plant.status == 0
+
+
+def test_the_runner_says_when_there_is_no_binary(python_fmu, monkeypatch):
+    monkeypatch.setattr(fmpy, "platform", "darwin64")
+    with pytest.raises(InputError, match="no binary for darwin64"):
+        FmuSimulator(python_fmu)
