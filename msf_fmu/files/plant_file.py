@@ -15,7 +15,7 @@ import numpy as np
 from ..model.errors import InputError, suggestion
 from ..model.keys import Key, keys_of
 from ..model.plant import TABLES, Plant
-from .text import MEGABYTE, as_text, open_bytes, plain, quoted
+from .text import CODE_FENCE, LEGACY_ENCODING, MEGABYTE, as_text, open_bytes, plain, quoted
 from .units import parse_value
 
 FORMAT = 1
@@ -40,9 +40,21 @@ def plant_text(name_or_path: str | os.PathLike[str]) -> str:
         raise InputError(f"There is no plant or file {quoted(name)}. {suggestion(name, bundled)}")
     try:
         with open_bytes(path, MAX_BYTES) as stream:
-            return as_text(stream).read().strip("\ufeff\x1a")
+            source = as_text(stream)
+            text = source.read().strip("\ufeff\x1a")
+        if source.encoding == LEGACY_ENCODING:
+            _refuse_guessed_letters(text)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    # Text pasted from a web page brings hard spaces and code fences.
+    return CODE_FENCE.sub("", re.sub("[\u00a0\u202f]", " ", text))
+
+
+def _refuse_guessed_letters(text: str) -> None:
+    """A file does not say which code page it is in. Unit symbols are safe; names are not."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        if re.search("[^\0-\x7f\u00a0°º²³µ·‰]", line.partition("#")[0]):
+            raise InputError(f"Line {number} has letters that are not UTF-8. Save it as UTF-8.")
 
 
 def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:
@@ -123,6 +135,8 @@ def _parse_toml(text: str) -> dict[str, Any]:
 
 
 def _plant(document: dict[str, Any], default_name: str) -> Plant:
+    if not document:
+        raise InputError("It is empty. Start from a copy of a bundled plant file.")
     _check_format(document.get("format", FORMAT))
     known = ["format", *_TEXT_KEYS, *TABLES]
     for name in document:
@@ -132,6 +146,7 @@ def _plant(document: dict[str, Any], default_name: str) -> Plant:
     for name, value in fields.items():
         if not isinstance(value, str):
             raise InputError(f"{name} must be text. Put it in quotes.")
+    fields["name"] = fields["name"].strip() or default_name
     tables = {name: _table(name, document[name]) for name in TABLES if name in document}
     for name in _required(Plant):
         if name in TABLES and name not in tables:

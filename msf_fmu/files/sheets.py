@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any, BinaryIO, TextIO
 
 from ..model.errors import InputError
-from .text import MEGABYTE, as_text
+from .text import CODE_FENCE, MEGABYTE, as_text
 
 MAX_BYTES = 2000 * MEGABYTE
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
@@ -69,6 +69,8 @@ def _lines(text: TextIO) -> Iterator[str]:
         _check_row_limit(number)
         if len(line) > MAX_LINE:
             raise InputError(f"Row {number} is over the limit of {MAX_LINE} characters. Split it.")
+        if CODE_FENCE.match(line):
+            line = "\n"
         if '"' in line:
             if line.startswith("#") and not in_quotes and line.count('"') % 2:
                 line = line.replace('"', "")  # a comment must not open a quoted cell

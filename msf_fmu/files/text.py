@@ -15,6 +15,8 @@ from ..model.errors import InputError
 
 MEGABYTE = 1_000_000
 MAX_PIPE_BYTES = 100 * MEGABYTE
+LEGACY_ENCODING = "cp1252"
+CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -60,7 +62,7 @@ def _encodings(data: bytes) -> list[str]:
             return [encoding]
     if b"\0" in data:
         return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    return ["utf-8", "cp1252"]
+    return ["utf-8", LEGACY_ENCODING]
 
 
 def plain(text: str) -> str:
