@@ -24,8 +24,13 @@ ENTRY_SCRIPT = '''\
 """PythonFMU runs this script at each instantiation and takes the slave class that it finds."""
 
 import ctypes
+import sys
 
-from {package}.fmi.slave import PlantSlave
+try:
+    from {package}.fmi.slave import PlantSlave
+except ImportError as error:  # the wrapper logs it only if debug logging is on
+    print("This FMU needs NumPy and SciPy in", sys.prefix, "but:", error, file=sys.stderr)
+    raise
 
 # The wrapper releases a reference to these globals that it never took.
 ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))

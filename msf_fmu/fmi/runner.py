@@ -6,7 +6,9 @@ import ctypes
 import json
 import os
 import re
+import signal
 import tempfile
+import threading
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -34,6 +36,27 @@ def plant_of(fmu_path: str | os.PathLike[str]) -> Plant:
         return Plant.from_dict(json.loads(archive.read(f"resources/{PLANT_FILE}")))
 
 
+@contextmanager
+def _interrupt_held() -> Iterator[None]:
+    """Put Ctrl-C off until the block ends.
+
+    It can strike a method of the slave before its first line, where nothing catches it, and
+    PythonFMU's wrapper then crashes the process.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held = []
+    signal.signal(signal.SIGINT, lambda number, frame: held.append(frame))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if held:
+            handler(signal.SIGINT, held[0])
+
+
 class FmuSimulator:
     """A running FMU. Use it in a `with` block, which frees it and its unpacked files."""
 
@@ -50,13 +73,14 @@ class FmuSimulator:
         self.settings = self.variables.start_values()
         self._cause = "The FMU failed and gave no cause."
         with ExitStack() as stack:
-            self._instantiate(fmu_path, stack)
-            self._fmu.setupExperiment(tolerance=tolerance, startTime=self.time)
-            self._fmu.setBoolean([self._references[COLD_START.name]], [cold_start])
-            self.set(**settings)
-            self._fmu.enterInitializationMode()
-            self._fmu.exitInitializationMode()
-            self._read()
+            with _interrupt_held():
+                self._instantiate(fmu_path, stack)
+                self._fmu.setupExperiment(tolerance=tolerance, startTime=self.time)
+                self._fmu.setBoolean([self._references[COLD_START.name]], [cold_start])
+                self.set(**settings)
+                self._fmu.enterInitializationMode()
+                self._fmu.exitInitializationMode()
+                self._read()
             if self.status < 0:
                 raise self._failure(SteadyStateError)
             self._cleanup = stack.pop_all()
@@ -67,6 +91,7 @@ class FmuSimulator:
     def __exit__(self, *exception: object) -> None:
         self._cleanup.close()
 
+    @_interrupt_held()
     def __getitem__(self, name: str) -> float:
         if name not in self.variables.by_name:
             raise InputError(
@@ -80,17 +105,18 @@ class FmuSimulator:
         if settings.items() <= self.settings.items():
             return
         changed = self.variables.updated(self.settings, settings)
-        self._running().setReal([self._references[name] for name in settings], settings.values())
-        self.settings = changed
+        references = [self._references[name] for name in settings]
+        with _interrupt_held():
+            self._running().setReal(references, settings.values())
+            self.settings = changed
 
+    @_interrupt_held()
     def step(self, duration: float) -> None:
         """Advance by `duration` seconds. On SimulationError the last good state is kept."""
         try:
             self._running().doStep(self.time, duration)
         except FMICallException:
             self._read()
-            if "KeyboardInterrupt" in self._cause:  # the slave may let no exception out
-                raise KeyboardInterrupt from None
             raise self._failure(SimulationError) from None
         self.time += duration
         self._read()

@@ -14,6 +14,13 @@ import fmpy
 from fmpy import fmi2
 from fmpy.fmi1 import FMICallException
 
+# glibc then overwrites freed memory, so that a use after free crashes every time.
+HOST_ENVIRONMENT = {
+    "MALLOC_PERTURB_": "165",
+    "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
 
 def in_own_process(test):
     """Run the test in a new Python, which must exit with status 0. Its fixtures are pickled."""
@@ -24,7 +31,7 @@ def in_own_process(test):
             [sys.executable, "-X", "faulthandler", __file__, test.__module__, test.__name__],
             input=pickle.dumps(fixtures),
             capture_output=True,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | HOST_ENVIRONMENT,
             timeout=300,
         )
         assert done.returncode == 0, (done.stdout + done.stderr).decode(errors="replace")

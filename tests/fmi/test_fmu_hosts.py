@@ -8,7 +8,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from fmi_host import Instance, in_own_process, unpacked
+from fmi_host import HOST_ENVIRONMENT, Instance, in_own_process, unpacked
+
+from msf_fmu import Simulator
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
@@ -118,8 +120,6 @@ def test_libcosimpy_couples_two_instances(fmu):
 
 @linux_only
 def test_a_c_program_runs_the_fmu(fmu, plant, c_host, host_setup, failed_step):
-    from msf_fmu import Simulator
-
     folder, description = unpacked(fmu)
     reference = {v.name: v.valueReference for v in description.modelVariables}
     library = folder / "binaries" / "linux64" / f"{description.coSimulation.modelIdentifier}.so"
@@ -128,7 +128,7 @@ def test_a_c_program_runs_the_fmu(fmu, plant, c_host, host_setup, failed_step):
     command = shlex.join(map(str, [c_host, *fmu_words, *run_words]))
     done = subprocess.run(
         ["sh", "-c", "\n".join([*host_setup, command])],
-        env={"PATH": os.defpath, "OPENBLAS_NUM_THREADS": "1"},
+        env={"PATH": os.defpath} | HOST_ENVIRONMENT,
         capture_output=True,
         text=True,
     )

@@ -1,9 +1,13 @@
 """`FmuSimulator` and `plant_of`: an FMU behind the interface of `Simulator`."""
 
+import os
+import signal
 import tempfile
+import threading
 import zipfile
 
 import pytest
+from fmi_host import in_own_process
 
 from msf_fmu import InputError, SimulationError, SteadyStateError
 from msf_fmu.fmi.runner import FmuSimulator, plant_of
@@ -26,6 +30,21 @@ def test_failures_become_errors_and_change_nothing(fmu, capfd):
     with pytest.raises(SimulationError, match="closed"):
         plant.step(1.0)
     assert capfd.readouterr().err == ""  # the caller shows the error, once
+
+
+@in_own_process
+def test_ctrl_c_at_any_moment_leaves_a_sound_plant(fmu):
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with FmuSimulator(fmu) as plant:
+        for attempt in range(100):
+            interrupt = threading.Timer(attempt * 2e-5, os.kill, (os.getpid(), signal.SIGINT))
+            with pytest.raises(KeyboardInterrupt):
+                interrupt.start()
+                for _ in range(100_000):
+                    plant.step(0.0)  # most of its time passes on the way into the FMU
+            plant.step(1.0)
+            assert plant.status == 0
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_it_cleans_up_after_a_failed_start(fmu, tmp_path, monkeypatch):

@@ -39,8 +39,12 @@ def test_it_starts_from_the_values_of_initialisation(fmu):
     assert plant.step(7200.0) == pytest.approx(start, rel=1e-7)
     assert not any("range" in message and "makeup" in message for message in plant.log)
 
-    cold = Instance(fmu).start(cold_start=True, seawater_temperature=300.0)
-    assert (cold["TBT"], cold["BBT"], cold["distillate_flow"]) == (300.0, 300.0, 0.0)
+
+def test_a_cold_start_is_full_of_seawater(fmu, plant):
+    start = {"cold_start": True, "seawater_temperature": 300.0}
+    with FmuSimulator(fmu, **start) as cold:
+        assert (cold["TBT"], cold["BBT"]) == (300.0, 300.0)
+        np.testing.assert_allclose(cold.outputs, Simulator(plant, **start).outputs, rtol=1e-7)
 
 
 def test_an_input_acts_in_the_step_for_which_it_was_set(fmu):

@@ -62,6 +62,15 @@ def test_it_needs_only_fmpy_numpy_and_scipy(python_fmu, plant, tmp_path):
     assert Path(pythonfmu_file).parts[-3] == "resources"  # the FMU's own copy
 
 
+def test_a_missing_package_is_named(python_fmu):
+    script = "import sys, fmpy; sys.modules['scipy'] = None; fmpy.simulate_fmu(sys.argv[1])"
+    done = subprocess.run(
+        [sys.executable, "-c", script, python_fmu], capture_output=True, text=True
+    )
+    assert done.returncode == 1  # FMPy's own exception
+    assert f"This FMU needs NumPy and SciPy in {sys.prefix}" in done.stderr
+
+
 @pytest.fixture
 def fmu_of_other_code(plant, tmp_path):
     """As another version would build it: here, one whose steps take twice the time."""
