@@ -42,7 +42,7 @@ def time_plots(recording: Recording, variables: Sequence[Variable]) -> page.Html
             "x": display.rounded(times / seconds, 10),
             "y": display.rounded(values, 7),
             "mode": "lines" if len(times) > 1 else "markers",
-            "line": {"shape": "hv", "color": "#59677a"} if is_held else {},
+            "line": {"shape": "hv", "color": "#59677a"} if is_held else {"width": 2},
             "hovertemplate": f"%{{y:.6~g}} {display.unit(variable.quantity)}"
             f" at %{{x:.6~g}} {unit}<extra></extra>",
         }
