@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..physics import steam
-from ..physics.smooth import ZERO_CELSIUS, Value
+from ..physics.smooth import ZERO_CELSIUS, Value, positive
 from .equations import Model, Snapshot
 from .status import PlantWarning
 from .variables import PLANT_OUTPUTS, STAGE_OUTPUTS
@@ -24,9 +24,11 @@ def outputs(model: Model, now: Snapshot) -> Value:
     )
     trickle = 1e-4 * model.nominal_flow
 
-    tray_flow = now.state[at.tray_flow]
+    # An empty tray's contents are only solver noise, which must not show as flow or temperature.
+    tray_flow = positive(now.state[at.tray_flow], 1e-3 * trickle)
     excess_heat = now.state[at.tray_enthalpy_flow] - tray_flow * now.vapour.condensate_enthalpy
-    tray_temperature = condensing + excess_heat / ((tray_flow + trickle) * _WATER_HEAT_CAPACITY)
+    per_flow = tray_flow / (tray_flow * tray_flow + (10.0 * trickle) ** 2)
+    tray_temperature = condensing + excess_heat * per_flow / _WATER_HEAT_CAPACITY
     distillate = tray_flow[-1]
     steam_flow = condensers.duty[0] / steam.latent_heat(steam_temperature)
 
@@ -93,7 +95,7 @@ def warning_ranges(model: Model, now: Snapshot) -> dict[PlantWarning, Range]:
 def hard_limits(model: Model, now: Snapshot) -> dict[str, Range]:
     """Beyond these the equations mean nothing, so the step fails. Keyed by the cause."""
     return {
-        "the brine's temperature leaves -2 to 180 degC, the limit of the seawater properties": Range(
+        "the brine leaves -2 to 180 degC, the limit of the seawater properties": Range(
             now.temperature, ZERO_CELSIUS - 2.0, ZERO_CELSIUS + 180.0
         ),
         "the brine concentrates past 160 g/kg, the limit of the seawater properties, "

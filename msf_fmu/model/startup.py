@@ -34,7 +34,7 @@ def cold_state(model: Model, settings: dict[str, float]) -> np.ndarray:
 
 
 def solve_stagewise(model: Model, settings: dict[str, float]) -> Solution:
-    """All stages at once by Newton's method from the shortcut model (Ben Ali and Kairouani 2013)."""
+    """All stages at once by Newton's method, from the shortcut (Ben Ali and Kairouani 2013)."""
     check_flows(settings)
     vector = model.settings_vector(settings)
     with np.errstate(all="ignore"):

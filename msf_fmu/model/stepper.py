@@ -120,5 +120,6 @@ class Stepper:
         if not (self._factors and self._factors[0] == size):
             matrix = -_GAMMA * size * self._jacobian[2]
             matrix.flat[:: state.size + 1] += 1.0
-            self._factors = (size, *dgetrf(matrix, overwrite_a=True)[:2])
+            lu, pivots, _ = dgetrf(matrix, overwrite_a=True)
+            self._factors = (size, lu, pivots)
         return self._factors[1:]

@@ -1,0 +1,109 @@
+"""Rewrites the reference pages and the README's picture: `python docs/generate.py`."""
+
+import dataclasses
+from pathlib import Path
+
+from msf_fmu import load_plant, simulate
+from msf_fmu.model.plant import TABLES
+from msf_fmu.model.variables import VariableTable
+
+DOCS = Path(__file__).parent
+NOTICE = "<!-- Written by docs/generate.py from here on. -->\n"
+
+
+def table(titles, rows):
+    lines = [titles, ["---"] * len(titles), *rows]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+
+
+def span(key):
+    if key.choices:
+        return ", ".join(f"`{choice}`" for choice in key.choices)
+    if key.quantity is None:
+        return f"{key.minimum:g} to {key.maximum:.0f}"
+    return f"{key.quantity.to_display(key.minimum):g} to {key.quantity.format(key.maximum)}"
+
+
+def variable_tables():
+    variables = VariableTable(load_plant("rosso")).all
+
+    def unit(variable):
+        quantity = variable.quantity
+        shown = "" if quantity.display_unit == quantity.unit else f" ({quantity.display_unit})"
+        return quantity.unit + shown if variable.type == "Real" else variable.type
+
+    settings = [
+        (f"`{v.name}`", v.causality, unit(v), span(v.limits) if v.limits else "", v.description)
+        for v in variables
+        if v.causality != "output"
+    ]
+    outputs = [
+        (f"`{v.name.replace('[1]', '[j]')}`", unit(v), v.description)
+        for v in variables
+        if v.causality == "output" and ("[" not in v.name or "[1]" in v.name)
+    ]
+    return (
+        "\n## Inputs and parameters\n\n"
+        + table(("Name", "Kind", "Unit (display unit)", "Range", "Meaning"), settings)
+        + "\n## Outputs\n\n"
+        + table(("Name", "Unit (display unit)", "Meaning"), outputs)
+    )
+
+
+def key_tables():
+    def row(field):
+        key, default = field.metadata["key"], field.default
+        if default is dataclasses.MISSING or default is None:
+            shown = "required" if default else "none"
+        else:
+            shown = key.quantity.format(default) if key.quantity else f"`{default}`"
+        return f"`{field.name}`", span(key), shown, key.description
+
+    text = ""
+    for kind in dict.fromkeys(TABLES.values()):
+        names = " and ".join(f"`[{name}]`" for name in TABLES if TABLES[name] is kind)
+        rows = map(row, dataclasses.fields(kind))
+        text += f"\n## {names}\n\n" + table(("Key", "Values", "Default", "Meaning"), rows)
+    return text
+
+
+def pages():
+    """The text that each page should have: its own introduction, then the generated part."""
+    parts = {"variables.md": variable_tables(), "plant-file.md": key_tables()}
+    return {
+        DOCS / name: (DOCS / name).read_text("utf-8").partition(NOTICE)[0] + NOTICE + part
+        for name, part in parts.items()
+    }
+
+
+def draw_picture():
+    import matplotlib.pyplot as plt
+
+    inputs = {"time": [0, 300, 300, 1500, 1500], "steam_temperature": [370.15] * 2 + [372.15] * 3}
+    inputs["seawater_temperature"] = [308.15] * 4 + [312.15]
+    result = simulate(load_plant("rosso"), inputs, stop=3000, step=5)
+    figure, (top, water, profile) = plt.subplots(1, 3, figsize=(11, 3.1), layout="constrained")
+    top.plot(result.time / 60, result["TBT"] - 273.15, color="C3")
+    top.set(title="Top brine temperature", xlabel="min", ylabel="°C")
+    water.plot(result.time / 60, result["distillate_flow"])
+    water.set(title="Distillate", xlabel="min", ylabel="kg/s")
+    for minute, label in ((5, "steam +2 K"), (25, "sea +4 K")):
+        top.text(minute + 2, 89.4, label, color="0.35")
+        for axes in (top, water):
+            axes.axvline(minute, color="0.6", linestyle=":")
+    for name, colour in (("brine", "C3"), ("distillate", "C0"), ("tube", "C2")):
+        values = result.profile(f"{name}_temperature")[-1] - 273.15
+        profile.plot(range(1, 17), values, ".-", color=colour, label=name)
+    profile.set(
+        title="Temperatures after 50 min", xlabel="stage", ylabel="°C", xticks=[1, 6, 11, 16]
+    )
+    profile.legend(frameon=False)
+    for axes in figure.axes:
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(DOCS / "rosso.png", dpi=100)
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, "utf-8")
+    draw_picture()

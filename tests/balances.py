@@ -1,0 +1,76 @@
+"""Mass, salt and energy accounts drawn round the whole plant, apart from its equations."""
+
+import numpy as np
+from scipy.integrate import simpson
+
+from msf_fmu.model.equations import Model
+from msf_fmu.model.geometry import HOLDUP_DENSITY
+from msf_fmu.model.outputs import outputs
+from msf_fmu.model.startup import solve_stagewise
+from msf_fmu.model.stepper import Progress, Stepper
+from msf_fmu.physics import seawater, steam
+
+
+def carried(flow, temperature, salinity):
+    return flow * np.array([1.0, salinity, seawater.enthalpy(temperature, salinity)])
+
+
+def net_inflow(values, reject_salinity):
+    """kg/s of mass and of salt, and W, from the variables that a user sees."""
+    intake = (values[f"seawater_{name}"] for name in ("flow", "temperature", "salinity"))
+    heat = values["steam_flow"] * steam.latent_heat(values["condensate_temperature"])
+    return (
+        carried(*intake)
+        + np.array([0.0, 0.0, heat])
+        - carried(values["distillate_flow"], values["distillate_temperature"], 0.0)
+        - carried(values["blowdown_flow"], values["BBT"], values["blowdown_salinity"])
+        - carried(values["reject_flow"], values["reject_temperature"], reject_salinity)
+    )
+
+
+def throughput(values):
+    flow = values["seawater_flow"]
+    return np.array([flow, flow * values["seawater_salinity"], values["heater_duty"]])
+
+
+def steady_imbalance(state):
+    return np.abs(net_inflow(state, state["seawater_salinity"]) / throughput(state))
+
+
+def transient_imbalance(plant, legs):
+    """Run (changes, seconds) legs from the steady state. Returns what is unaccounted for."""
+    model = Model(plant)
+    settings = model.variables.start_values()
+    vector = model.settings_vector(settings)
+    progress = Progress.starting_at(solve_stagewise(model, settings).state, vector)
+    stepper, start = Stepper(model), model.evaluate(progress.state, vector)
+    gained = np.zeros(3)
+    for changes, seconds in legs:
+        settings = settings | changes
+        vector = model.settings_vector(settings)
+        times = seconds * np.linspace(0, 1, 121) ** 2  # closest just after the change
+        snapshots = [model.evaluate(progress.state, vector)]
+        for step in np.diff(times):
+            progress, now = stepper.advance(progress, vector, step)
+            snapshots.append(now)
+        flows = [net_inflow(_values(model, s), s.feeds.reject.salinity) for s in snapshots]
+        gained += simpson(flows, x=times, axis=0)
+    stored = _contents(model, now) - _contents(model, start)
+    scale = throughput(_values(model, start)) * sum(seconds for _, seconds in legs)
+    assert abs(stored[2]) > 1e-3 * scale[2], "the run must store heat, or it tests no storage"
+    return np.abs((gained - stored) / scale)
+
+
+def _values(model, now):
+    names = (variable.name for variable in model.variables.outputs)
+    return now.settings | dict(zip(names, outputs(model, now), strict=True))
+
+
+def _contents(model, now):
+    size, at = model.geometry, model.layout
+    pools = HOLDUP_DENSITY * size.width * size.length * now.level
+    brine = sum(map(carried, np.r_[size.tube_mass, pools], now.temperature, now.salinity))
+    metal = size.metal_heat_capacity @ now.temperature[at.bundles]
+    water = size.tray_time @ now.state[at.tray_flow]
+    heat = size.tray_time @ now.state[at.tray_enthalpy_flow]
+    return brine + np.array([water, 0.0, heat + metal])

@@ -1,0 +1,61 @@
+"""The plants that the shared suites run on, and random ones."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from msf_fmu import load_plant
+
+ROOT = Path(__file__).parents[1]
+INPUTS = ROOT / "examples" / "inputs"
+CELSIUS = 273.15
+
+# name: bundled plant, changed keys
+CASES = {
+    "rosso": ("rosso", {}),
+}
+
+
+@cache
+def plant_named(case):
+    name, changes = CASES[case]
+    return load_plant(name).with_values(changes)
+
+
+def random_plant(rng, most_stages=40):
+    """Rosso's plant with other stage counts, sizes and inputs."""
+    rosso = plant_named("rosso")
+    stages = int(rng.integers(3, most_stages + 1))
+    rejection = int(rng.integers(1, min(4, stages - 1) + 1))
+    seawater_flow = rosso.operation.seawater_flow * rng.uniform(0.7, 1.3)
+    return rosso.with_values(
+        {
+            "recovery.stages": stages - rejection,
+            "rejection.stages": rejection,
+            "recovery.area": rosso.recovery.area * rng.uniform(0.7, 1.3, stages - rejection),
+            "rejection.area": rosso.rejection.area * rng.uniform(0.7, 1.3),
+            "heater.fouling": rng.uniform(0, 3e-4),
+            "steam_temperature": CELSIUS + rng.uniform(80, 120),
+            "seawater_temperature": CELSIUS + rng.uniform(15, 38),
+            "seawater_salinity": rng.uniform(0.03, 0.06),
+            "seawater_flow": seawater_flow,
+            "makeup_flow": seawater_flow * rng.uniform(0.45, 0.7),
+            "recycle_flow": rosso.operation.recycle_flow * rng.uniform(0.6, 1.3),
+            "tempering_flow": seawater_flow * rng.choice([0.0, 0.2]),
+        }
+    )
+
+
+def disturbance(settings):
+    """Every input moved at once, by about as much as in Huang et al. (2021)."""
+    added = {"steam_temperature": 2.0, "seawater_temperature": 4.0, "seawater_salinity": 0.01}
+    scaled = {"recycle_flow": 0.95}
+    return {name: settings[name] + added[name] for name in added if name in settings} | {
+        name: settings[name] * scaled[name] for name in scaled if name in settings
+    }
+
+
+def temperatures(values):
+    """All of a result's outputs that are temperatures, one a row."""
+    return np.array([values[n] for n in values if n.endswith("temperature") or n.endswith("BT")])
