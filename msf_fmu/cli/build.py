@@ -24,7 +24,8 @@ def build(
     from ..model.errors import InputError
     from .case import load_case
 
-    built = load_case(plant, assignments).with_start_values()
+    case = load_case(plant, assignments)
+    built = case.plant.with_settings(case.settings)
     if output.is_dir() or not output.suffix:
         output /= f"{Path(plant).stem}.fmu"
     if output.suffix.lower() != ".fmu":

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from ..files.plant_file import load_plant, parse_assignments
 from ..model.errors import InputError, suggestion
 from ..model.plant import Plant
@@ -24,17 +22,6 @@ class Case:
     plant: Plant
     settings: dict[str, float]
     fmu: Path | None
-
-    def with_start_values(self) -> Plant:
-        """The plant with the settings written in."""
-        values: dict[str, object] = {}
-        for name, value in self.settings.items():
-            table, key = self.plant.locate(name)
-            old = getattr(getattr(self.plant, table), key)
-            # A setting is the mean of a list by stage, whose shape must be kept.
-            is_profile = isinstance(old, tuple) and any(old)
-            values[name] = (np.divide(old, np.mean(old)) * value).tolist() if is_profile else value
-        return self.plant.with_values(values)
 
 
 def load_case(name: str, assignments: Sequence[str] | None) -> Case:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..physics import heat_transfer, losses, seawater, steam
+from ..physics import gases, losses, seawater, steam
 from ..physics.smooth import Value, magnitude, positive
+from .coefficients import TubeConditions, clean_resistance
 from .flowsheet import Feeds, Stream, route
 from .geometry import Geometry
 from .layout import Layout
@@ -57,6 +58,7 @@ class Snapshot:
     feeds: Feeds
     condensers: Condensers
     vapour: Vapour
+    gas_fraction: Value | None  # by mass, in each shell
     brine_outflow: Value  # of each pool, as is the next
     level: Value
     rates: Value  # the time derivative of the state
@@ -113,10 +115,22 @@ class Model:
             size, temperature[at.pools], salinity[at.pools], drop, circulation, level
         )
         condensing = vapour_temperature - losses.demister_loss(vapour_temperature)
+        gas_fraction = None
+        if self.plant.options.gases == "vented":
+            gas_fraction = self._gas_fraction(size, feeds)
+            condensing = condensing - gases.dew_point_loss(condensing, gas_fraction[1:])
 
         shell = np.concatenate(([given["steam_temperature"]], condensing))
         condensers = self._condensers(
-            size, given, feeds, shell, inlet_temperature, temperature, salinity, thermal
+            size,
+            given,
+            feeds,
+            shell,
+            inlet_temperature,
+            temperature,
+            salinity,
+            thermal,
+            gas_fraction,
         )
         vapour, tray_rates = self._trays(
             size, state, vapour_temperature, condensing, condensers.duty[1:]
@@ -150,6 +164,7 @@ class Model:
             feeds=feeds,
             condensers=condensers,
             vapour=vapour,
+            gas_fraction=gas_fraction,
             brine_outflow=brine_outflow,
             level=level,
             rates=rates,
@@ -175,6 +190,17 @@ class Model:
             temperature, drop, load, level, size.length
         )
 
+    def _gas_fraction(self, size: Geometry, feeds: Feeds) -> Value:
+        """The vent cascade carries all the gas stripped so far. The heater's steam has none."""
+        gas, design = self.plant.gases, self.plant.operation
+        fed = (feeds.to_recovery.flow - feeds.recycle.flow) * (gas.dissolved - gas.equilibrium)
+        recycled = feeds.recycle.flow / self._never_zero(feeds.to_recovery.flow)
+        vented = gases.stripped(
+            fed, recycled, gas.stripping_efficiency, size.stage_number, self.layout.stages
+        )
+        vent_steam = gas.vent_ratio * self._never_zero(design.makeup_flow or design.seawater_flow)
+        return np.concatenate((0.0 * vented[:1], vented / (vented + vent_steam)))
+
     def _condensers(
         self,
         size: Geometry,
@@ -185,6 +211,7 @@ class Model:
         temperature: Value,
         salinity: Value,
         thermal: seawater.Thermal,
+        gas_fraction: Value | None,
     ) -> Condensers:
         """Each bundle heats its brine toward the saturation temperature of its shell."""
         at = self.layout
@@ -193,11 +220,15 @@ class Model:
         flow = np.array(by_section)[at.section]
         some_flow = self._never_zero(flow)
         velocity = some_flow / (seawater.density(outlet, salinity[at.bundles]) * size.flow_area)
+        cp = 0.5 * (thermal.heat_capacity[at.bundles] + thermal.heat_capacity[at.upstream_bundle])
+        heat_flux = flow * cp * (outlet - inlet) / size.area
+        tubes = TubeConditions(
+            shell, inlet, outlet, salinity[at.bundles], velocity, heat_flux, gas_fraction
+        )
+        resistance = clean_resistance(self.plant.options.heat_transfer, size, tubes)
         fouling = np.array([given[f"{name}_fouling"] for name in self.plant.bundles])
-        resistance = heat_transfer.griffin_resistance(shell, outlet, velocity, size.bore)
         coefficient = 1.0 / (resistance + fouling[at.section] * size.fouling_share)
 
-        cp = 0.5 * (thermal.heat_capacity[at.bundles] + thermal.heat_capacity[at.upstream_bundle])
         effectiveness = 1.0 - np.exp(-coefficient * size.area / (some_flow * cp))
         conductance = flow * cp * effectiveness
         duty = conductance * positive(shell - inlet, _PINCH_WIDTH)
@@ -209,7 +240,9 @@ class Model:
         """A pool releases the vapour that its tubes can condense after the distillate's flash."""
         outflow = state[self.layout.tray_flow]
         enthalpy_outflow = state[self.layout.tray_enthalpy_flow]
-        inflow, enthalpy_inflow = _from_stage_before(outflow), _from_stage_before(enthalpy_outflow)
+        inflow = enthalpy_inflow = 0.0
+        if self.plant.options.distillate == "cascade":
+            inflow, enthalpy_inflow = map(_from_stage_before, (outflow, enthalpy_outflow))
 
         enthalpy = steam.vapour_enthalpy(temperature)
         condensate_enthalpy = seawater.water_enthalpy(condensing)

@@ -43,6 +43,9 @@ def route(settings: Mapping[str, Value], last_pool: Stream, rejection_outlet: St
     intake = Stream(
         settings["seawater_flow"], temperature, salinity, seawater.enthalpy(temperature, salinity)
     )
+    if "makeup_flow" not in settings:  # once-through: all of the intake passes the heater
+        nothing = intake._replace(flow=0.0 * intake.flow)
+        return Feeds(intake, intake, nothing, nothing, nothing)
     recycle = last_pool._replace(flow=settings["recycle_flow"])
     makeup = rejection_outlet._replace(flow=settings["makeup_flow"])
     tempering = rejection_outlet._replace(flow=settings["tempering_flow"])

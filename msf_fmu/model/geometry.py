@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .plant import Plant
+from ..physics.heat_transfer import wall_resistance
+from .plant import Plant, shares
 
 HOLDUP_DENSITY = 1025.0  # kg/m3; holdups ignore thermal expansion
 TUBE_METAL_HEAT_CAPACITY = 8900.0 * 380.0  # J/(m3 K), cupronickel
@@ -28,11 +29,15 @@ class Geometry:
         self.tube_mass = HOLDUP_DENSITY * self.flow_area * tube_length
         metal_area = self.flow_area * ((self.outer_diameter / self.bore) ** 2 - 1)
         self.metal_heat_capacity = TUBE_METAL_HEAT_CAPACITY * metal_area * tube_length
-        # A section's tunable fouling is its mean; the stages keep their proportions.
+        conductivity = _spread(bundles, "tube_conductivity")
+        self.wall_resistance = wall_resistance(self.bore, self.outer_diameter, conductivity)
+        # Zero where U is not fixed.
+        self.fixed_resistance = np.nan_to_num(1.0 / _spread(bundles, "heat_transfer_coefficient"))
         self.fouling_share = np.concatenate(
-            [_shares(_spread([bundle], "fouling")) for bundle in bundles]
+            [shares(_spread([bundle], "tunable_fouling")) for bundle in bundles]
         )
 
+        self.stage_number = np.arange(1.0, plant.stages + 1)
         self.width = _spread(sections, "width")
         self.length = _spread(sections, "length")
         self.level = _spread(sections, "brine_level")
@@ -47,11 +52,7 @@ class Geometry:
 
 
 def _spread(tables: Iterable[Any], key: str) -> np.ndarray:
-    """One value a bundle, whether the plant gives one for a section or a list."""
+    """One value a bundle, whether the plant gives one for a section or a list. None is NaN."""
     return np.concatenate(
         [np.full(getattr(table, "stages", 1), getattr(table, key), dtype=float) for table in tables]
     )
-
-
-def _shares(values: np.ndarray) -> np.ndarray:
-    return values / values.mean() if values.any() else np.ones_like(values)

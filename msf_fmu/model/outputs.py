@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..physics import steam
+from ..physics import gases, seawater, steam
 from ..physics.smooth import ZERO_CELSIUS, Value, positive
 from .equations import Model, Snapshot
 from .status import PlantWarning
@@ -29,7 +29,12 @@ def outputs(model: Model, now: Snapshot) -> Value:
     excess_heat = now.state[at.tray_enthalpy_flow] - tray_flow * now.vapour.condensate_enthalpy
     per_flow = tray_flow / (tray_flow * tray_flow + (10.0 * trickle) ** 2)
     tray_temperature = condensing + excess_heat * per_flow / _WATER_HEAT_CAPACITY
-    distillate = tray_flow[-1]
+    made, product_temperature = tray_flow, tray_temperature[-1]
+    if model.plant.options.distillate == "drawn":
+        made = np.cumsum(tray_flow, axis=0)
+        heat = (tray_flow * seawater.water_enthalpy(tray_temperature)).sum(axis=0)
+        product_temperature = seawater.water_temperature(heat / made[-1])
+    distillate = made[-1]
     steam_flow = condensers.duty[0] / steam.latent_heat(steam_temperature)
 
     whole_plant = {
@@ -41,7 +46,7 @@ def outputs(model: Model, now: Snapshot) -> Value:
         "heater_duty": condensers.duty[0],
         "steam_pressure": steam.saturation_pressure(steam_temperature),
         "condensate_temperature": steam_temperature,
-        "distillate_temperature": tray_temperature[-1],
+        "distillate_temperature": product_temperature,
         "blowdown_flow": blowdown(now),
         "blowdown_salinity": now.salinity[-1],
         "reject_flow": now.feeds.reject.flow,
@@ -54,7 +59,7 @@ def outputs(model: Model, now: Snapshot) -> Value:
         "brine_level": np.broadcast_to(now.level, tray_flow.shape),
         "pressure": steam.saturation_pressure(now.vapour.temperature),
         "distillate_temperature": tray_temperature,
-        "distillate_flow": tray_flow,
+        "distillate_flow": made,
         "tube_temperature": now.temperature[at.tubes],
         "heat_transfer_coefficient": condensers.coefficient[1:],
     }
@@ -81,7 +86,7 @@ class Range(NamedTuple):
 def warning_ranges(model: Model, now: Snapshot) -> dict[PlantWarning, Range]:
     """Leaving one of these sets a bit of `status`."""
     heater_approach = now.condensers.shell_temperature[:1] - now.inlet_temperature[:1]
-    return {
+    ranges = {
         PlantWarning.TEMPERATURE_RANGE: Range(
             now.temperature, ZERO_CELSIUS + 10.0, ZERO_CELSIUS + 125.0
         ),
@@ -90,6 +95,9 @@ def warning_ranges(model: Model, now: Snapshot) -> dict[PlantWarning, Range]:
         PlantWarning.NO_HEATING: Range(heater_approach, low=0.0),
         PlantWarning.BRINE_SHORTAGE: Range(blowdown(now), low=-1e-4 * model.nominal_flow),
     }
+    if now.gas_fraction is not None:
+        ranges[PlantWarning.GAS_RANGE] = Range(now.gas_fraction, high=gases.LARGEST_FRACTION)
+    return ranges
 
 
 def hard_limits(model: Model, now: Snapshot) -> dict[str, Range]:

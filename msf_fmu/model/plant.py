@@ -8,12 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from ..physics.losses import BOILING_POINT_ELEVATION, NON_EQUILIBRIUM
 from . import quantities as q
 from .errors import InputError, suggestion
 from .keys import check_table, choice, keys_of, number
 
 MAX_STAGES = 100
 MAX_FLOW = 1e5  # kg/s, some ten times the largest plant built
+
+_RECYCLE_INPUTS = ("recycle_flow", "makeup_flow", "tempering_flow")
 
 PerStage = float | tuple[float, ...]
 
@@ -29,12 +32,12 @@ class Operation:
         "Temperature of the seawater intake", q.TEMPERATURE, 274.15, 323.15
     )
     seawater_salinity: float = number("Salinity of the seawater intake", q.SALINITY, 0.0, 0.12)
-    recycle_flow: float = number(
-        "Brine drawn from the last stage, before make-up joins it", q.MASS_FLOW, 0.0, MAX_FLOW
+    recycle_flow: float | None = number(
+        "Brine drawn from the last stage, before make-up joins it", q.MASS_FLOW, 0.0, MAX_FLOW, None
     )
     seawater_flow: float = number("Seawater intake", q.MASS_FLOW, 0.0, MAX_FLOW)
-    makeup_flow: float = number(
-        "Part of the intake that joins the recycle", q.MASS_FLOW, 0.0, MAX_FLOW
+    makeup_flow: float | None = number(
+        "Part of the intake that joins the recycle", q.MASS_FLOW, 0.0, MAX_FLOW, None
     )
     tempering_flow: float = number(
         "Warm reject returned to the intake", q.MASS_FLOW, 0.0, MAX_FLOW, default=0.0
@@ -49,7 +52,28 @@ class Bundle:
     tubes: PerStage = number("Tubes in parallel", None, 1, 1e6)
     inner_diameter: PerStage = number("Tube bore", q.LENGTH, 0.002, 0.2)
     outer_diameter: PerStage = number("Tube outer diameter", q.LENGTH, 0.002, 0.2)
-    fouling: PerStage = number("Fouling resistance on the outer area", q.FOULING, 0.0, 0.01)
+    fouling: PerStage | None = number(
+        "Fouling resistance on the outer area; required unless U is fixed",
+        q.FOULING,
+        0.0,
+        0.01,
+        None,
+    )
+    heat_transfer_coefficient: PerStage | None = number(
+        "A fixed overall coefficient U, fouling included", q.HEAT_TRANSFER, 10.0, 1e5, None
+    )
+    tube_conductivity: PerStage = number(
+        "Of the tube wall, for `resistances`; the default is 90/10 cupronickel's",
+        q.CONDUCTIVITY,
+        0.1,
+        1000.0,
+        default=45.0,
+    )
+
+    @property
+    def tunable_fouling(self) -> PerStage:
+        """A fixed U includes the file's fouling, so there the tunable fouling starts at none."""
+        return 0.0 if self.heat_transfer_coefficient else self.fouling or 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,12 +93,41 @@ class Section(Bundle):
 class Options:
     """Which correlations and layout to use."""
 
-    heat_transfer: str = choice("Overall heat transfer coefficient", "griffin")
-    boiling_point_elevation: str = choice("Boiling point elevation", "sharqawy")
-    non_equilibrium: str = choice("Non-equilibrium allowance", "burns-roe")
-    distillate: str = choice("Where a tray drains to", "cascade")
+    heat_transfer: str = choice("Overall heat transfer coefficient", "griffin", "resistances")
+    boiling_point_elevation: str = choice("Boiling point elevation", *BOILING_POINT_ELEVATION)
+    non_equilibrium: str = choice("Non-equilibrium allowance", *NON_EQUILIBRIUM)
+    distillate: str = choice("Where a tray drains to", "cascade", "drawn")
     heater: str = choice("What drives the brine heater", "steam-temperature")
     levels: str = choice("What sets the brine levels", "held")
+    gases: str = choice("Non-condensable gases", "none", "vented")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gases:
+    """For `options.gases = "vented"`. The defaults are assumed: Almerri et al. give none."""
+
+    dissolved: float = number("Gas that the feed brings", q.SALINITY, 0.0, 1e-3, default=30e-6)
+    equilibrium: float = number("Gas that stays in the brine", q.SALINITY, 0.0, 1e-3, default=2e-6)
+    stripping_efficiency: float = number(
+        "Gas stripped in a stage, over the excess left in its brine", q.RATIO, 0.01, 1.0, 0.5
+    )
+    vent_ratio: float = number(
+        "Steam in the vent cascade, over the design feed flow", q.RATIO, 1e-5, 0.1, default=0.004
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pumps:
+    """Absolute pressures, for exergy and pumping power. The defaults are from Almerri et al."""
+
+    efficiency: float = number("Of every pump", q.RATIO, 0.1, 1.0, default=0.75)
+    intake_pressure: float = number("After the seawater pump", q.PRESSURE, 1e5, 5e6, 300e3)
+    reject_pressure: float = number("After the rejection tubes", q.PRESSURE, 1e5, 5e6, 210e3)
+    recycle_pressure: float = number("Before the recovery tubes", q.PRESSURE, 1e5, 5e6, 712e3)
+    heater_inlet_pressure: float = number("Before the heater", q.PRESSURE, 1e5, 5e6, 133e3)
+    heater_outlet_pressure: float = number("After the heater", q.PRESSURE, 1e5, 5e6, 112e3)
+    distillate_pressure: float = number("After the product pump", q.PRESSURE, 1e5, 5e6, 200e3)
+    blowdown_pressure: float = number("After the blowdown pump", q.PRESSURE, 1e5, 5e6, 240e3)
 
 
 TABLES: dict[str, type] = {
@@ -83,6 +136,8 @@ TABLES: dict[str, type] = {
     "recovery": Section,
     "rejection": Section,
     "options": Options,
+    "gases": Gases,
+    "pumps": Pumps,
 }
 
 
@@ -97,20 +152,45 @@ class Plant:
     recovery: Section
     rejection: Section | None = None
     options: Options = field(default_factory=Options)
+    gases: Gases = field(default_factory=Gases)
+    pumps: Pumps = field(default_factory=Pumps)
 
     def __post_init__(self) -> None:
         for name in TABLES:
             if (table := getattr(self, name)) is not None:
                 check_table(name, table)
-        if self.rejection is None:
-            raise InputError("The table [rejection] is missing.")
         if self.stages > MAX_STAGES:
             raise InputError(f"The plant has {self.stages} stages; the limit is {MAX_STAGES}.")
         for name, bundle in self.bundles.items():
             if np.any(np.greater_equal(bundle.inner_diameter, bundle.outer_diameter)):
                 raise InputError(f"{name}.inner_diameter must be less than its outer_diameter.")
-        if problem := makeup_problem(self.operation.makeup_flow, self.operation.seawater_flow):
+            if bundle.fouling is None and bundle.heat_transfer_coefficient is None:
+                raise InputError(f"[{name}] lacks fouling. Add it, or heat_transfer_coefficient.")
+        if self.gases.equilibrium > self.gases.dissolved:
+            raise InputError("gases.equilibrium must not be more than gases.dissolved.")
+        self._check_flows()
+
+    def _check_flows(self) -> None:
+        for name in _RECYCLE_INPUTS:
+            flow = getattr(self.operation, name)
+            if self.once_through and flow:
+                raise InputError(
+                    f"A plant with no [rejection] table is once-through, and has no {name}. "
+                    "Remove the key, or add the table."
+                )
+            if not self.once_through and flow is None:
+                raise InputError(f"[operation] lacks {name}, which a plant with [rejection] needs.")
+        if problem := makeup_problem(self.operation.makeup_flow or 0, self.operation.seawater_flow):
             raise InputError(problem)
+
+    @property
+    def once_through(self) -> bool:
+        return self.rejection is None
+
+    @property
+    def input_names(self) -> list[str]:
+        absent = _RECYCLE_INPUTS if self.once_through else ()
+        return [name for name in keys_of(Operation) if name not in absent]
 
     @property
     def sections(self) -> dict[str, Section]:
@@ -135,6 +215,22 @@ class Plant:
             changes.setdefault(table, {})[key] = tuple(value) if is_list else value
         tables = {t: dataclasses.replace(getattr(self, t), **new) for t, new in changes.items()}
         return dataclasses.replace(self, **tables)
+
+    def with_settings(self, settings: dict[str, float]) -> Plant:
+        """A copy that starts as this plant runs with these inputs and tunable parameters."""
+        values: dict[str, Any] = {}
+        for name, value in settings.items():
+            table, key = self.locate(name)
+            if key != "fouling":
+                values[name] = value
+                continue
+            bundle = self.bundles[table]
+            if bundle.heat_transfer_coefficient:
+                resistance = value + 1.0 / np.array(bundle.heat_transfer_coefficient)
+                values[f"{table}.heat_transfer_coefficient"] = (1.0 / resistance).tolist()
+            else:
+                values[name] = (value * shares(bundle.tunable_fouling)).tolist()
+        return self.with_values(values)
 
     def locate(self, name: str) -> tuple[str, str]:
         """The table and key that a name stands for."""
@@ -161,6 +257,12 @@ class Plant:
                     **{key: tuple(v) if isinstance(v, list) else v for key, v in table.items()}
                 )
         return cls(**fields)
+
+
+def shares(values: Any) -> np.ndarray:
+    """Each value over their mean. A section's tunable fouling keeps its stages' proportions."""
+    array = np.asarray(values, dtype=float)
+    return array / array.mean() if array.any() else np.ones_like(array)
 
 
 def makeup_problem(makeup_flow: float, seawater_flow: float) -> str | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..physics import seawater, steam
+from ..physics.smooth import Value
 from .equations import Model
 
 
@@ -30,25 +31,30 @@ def shortcut_state(model: Model, settings: dict[str, float]) -> np.ndarray:
     rise = np.array([loss[: at.recovery_stages].mean(), 1.0 / recovery])
     steam_excess = rise * (1.0 / heater - 1.0)
     # The last stage stands above the sea by its losses and its own approach.
-    cooling = now.feeds.to_rejection.flow
+    cooling = condensers.flow[-1]
     last = np.array([loss[-1], condensers.flow[0] / cooling / effectiveness[-1]])
     last += rise * condensers.flow[0] * (1.0 / settings["seawater_flow"] - 1.0 / cooling)
     constant, per_drop = steam_excess + last
     drop = max(span - constant, 0.0) / (at.stages + per_drop)
     terms = np.array([min(span / constant, 1.0), drop])
-    return _profile(model, settings, drop, float(last @ terms), float(rise @ terms))
+    return _profile(model, settings, drop, float(last @ terms), float(rise @ terms), loss)
 
 
 def _profile(
-    model: Model, settings: dict[str, float], drop: float, above_sea: float, heater_rise: float
+    model: Model,
+    settings: dict[str, float],
+    drop: float,
+    above_sea: float,
+    heater_rise: float,
+    loss: Value = 0.0,
 ) -> np.ndarray:
     """The state of a plant whose brine cools by `drop` in every stage."""
     at = model.layout
     sea, stage = settings["seawater_temperature"], np.arange(1, at.stages + 1)
     top = sea + above_sea + at.stages * drop
     pools = top - stage * drop
-    feed = settings["makeup_flow"]
-    circulation = feed + settings["recycle_flow"]
+    feed = settings.get("makeup_flow", settings["seawater_flow"])
+    circulation = feed + settings.get("recycle_flow", 0.0)
 
     middle = 0.5 * (top + pools[-1])
     cp = seawater.heat_capacity(middle, settings["seawater_salinity"])
@@ -68,6 +74,7 @@ def _profile(
     state[at.salinity] = np.r_[
         circulating_salinity, tube_salinity, circulating_salinity / (1.0 - flashed)
     ]
-    state[at.tray_flow] = distillate
-    state[at.tray_enthalpy_flow] = distillate * seawater.water_enthalpy(pools - 1.5)
+    drawn = model.plant.options.distillate == "drawn"
+    state[at.tray_flow] = np.diff(distillate, prepend=0.0) if drawn else distillate
+    state[at.tray_enthalpy_flow] = state[at.tray_flow] * seawater.water_enthalpy(pools - loss)
     return state

@@ -19,6 +19,7 @@ class PlantWarning(IntFlag):
     TUBE_VELOCITY = 4
     NO_HEATING = 8
     BRINE_SHORTAGE = 16
+    GAS_RANGE = 32
 
 
 WARNING_TEXT = {
@@ -34,6 +35,9 @@ WARNING_TEXT = {
     PlantWarning.NO_HEATING: "The steam is no hotter than the brine, so the heater gives no heat.",
     PlantWarning.BRINE_SHORTAGE: (
         "More water evaporates than make-up replaces, so a real plant's levels would fall."
+    ),
+    PlantWarning.GAS_RANGE: (
+        "Gas is more than 4 % of a vapour space, the limit of its effect on heat transfer."
     ),
 }
 

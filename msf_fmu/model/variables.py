@@ -82,14 +82,15 @@ class VariableTable:
         self.inputs = [
             _setting(name, "input", key.description, key, getattr(plant.operation, name))
             for name, key in keys_of(Operation).items()
+            if name in plant.input_names
         ]
         self.settings = self.inputs + [
             _setting(
                 f"{name}_fouling",
                 "parameter",
-                f"Mean fouling resistance of the {name} tubes",
+                f"Mean fouling resistance of the {name} tubes; it adds to a fixed U",
                 keys_of(Bundle)["fouling"],
-                float(np.mean(bundle.fouling)),
+                float(np.mean(bundle.tunable_fouling)),
             )
             for name, bundle in plant.bundles.items()
         ]

@@ -77,6 +77,15 @@ def water_enthalpy(temperature: Value) -> Value:
     return polynomial(temperature - ZERO_CELSIUS, _ENTHALPY[0])
 
 
+def water_temperature(enthalpy: Value) -> Value:
+    """The inverse of `water_enthalpy`: two Newton steps reach 1e-9 K."""
+    temperature = ZERO_CELSIUS + enthalpy / 4190.0
+    for _ in range(2):
+        excess = water_enthalpy(temperature) - enthalpy
+        temperature = temperature - excess / heat_capacity(temperature, 0.0)
+    return temperature
+
+
 def thermal(temperature: Value, salinity: Value) -> Thermal:
     """Enthalpy and its two derivatives: all that an energy balance needs."""
     terms = _enthalpy_by_salinity(temperature)
@@ -123,3 +132,19 @@ def density(temperature: Value, salinity: Value) -> Value:
     water = polynomial(t, (999.92, 2.0341e-2, -6.1625e-3, 2.2615e-5, -4.6571e-8))
     salt = polynomial(t, (802.00, -2.0005, 1.6771e-2 - 1.6132e-5 * salinity, -3.0601e-5))
     return water + salinity * salt
+
+
+def viscosity(temperature: Value, salinity: Value) -> Value:
+    """Ben Ali and Kairouani (2013), Pa s. Valid from 10 to 180 degC and to 130 g/kg."""
+    t, s = temperature - ZERO_CELSIUS, 1000.0 * salinity
+    linear = polynomial(t, (1.474e-3, 1.5e-5, -3.927e-8))
+    quadratic = polynomial(t, (1.0734e-5, -8.5e-8, 2.23e-10))
+    return 1e-3 * np.exp(604.129 / (139.18 + t) - 3.79418) * (1.0 + s * (linear + s * quadratic))
+
+
+def conductivity(temperature: Value, salinity: Value) -> Value:
+    """Ben Ali and Kairouani (2013), W/(m K). Valid from 20 to 180 degC and to 160 g/kg."""
+    s = 1000.0 * salinity
+    below_critical = 1.0 - temperature / (647.3 + 3e-2 * s)
+    exponent = (2.3 - (343.5 + 3.7e-2 * s) / temperature) * below_critical ** (1 / 3)
+    return (0.24 + 2e-7 * s) * np.exp(0.434 * np.log(10.0) * exponent)
