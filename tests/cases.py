@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from msf_fmu import load_plant
+from msf_fmu.files.plant_file import bundled_plants
 
 ROOT = Path(__file__).parents[1]
 INPUTS = ROOT / "examples" / "inputs"
@@ -13,7 +14,33 @@ CELSIUS = 273.15
 
 # name: bundled plant, changed keys
 CASES = {
-    "rosso": ("rosso", {}),
+    **{name: (name, {}) for name in bundled_plants()},
+    "resistances": ("rosso", {"options.heat_transfer": "resistances"}),
+    "drawn-helal-lior": (
+        "rosso",
+        {
+            "options.distillate": "drawn",
+            "options.boiling_point_elevation": "helal",
+            "options.non_equilibrium": "lior",
+            "tempering_flow": 500.0,
+        },
+    ),
+    "gases-el-dessouky-equilibrium": (
+        "zuetina",
+        {
+            "options.gases": "vented",
+            "options.boiling_point_elevation": "el-dessouky",
+            "options.non_equilibrium": "none",
+        },
+    ),
+    "fixed-u-by-stage": (
+        "rosso",
+        {
+            "recovery.heat_transfer_coefficient": tuple(np.linspace(2700, 2400, 13)),
+            "rejection.brine_level": (0.4, 0.5, 0.6),
+            "rejection.fouling": (1e-5, 2e-5, 6e-5),
+        },
+    ),
 }
 
 

@@ -6,7 +6,7 @@ import pytest
 from iapws import IAPWS95, IAPWS97, SeaWater
 from scipy.optimize import brentq
 
-from msf_fmu.physics import losses, seawater, steam
+from msf_fmu.physics import gases, heat_transfer, losses, seawater, steam
 
 GRID = list(itertools.product([298.15, 313.15, 333.15, 353.15], [0.035, 0.05, 0.07]))
 
@@ -65,3 +65,36 @@ def test_one_heat_capacity_serves_enthalpy_and_entropy(temperature, salinity):
     assert slope(seawater.enthalpy, dt=0.01) == pytest.approx(thermal.heat_capacity)
     assert slope(seawater.entropy, dt=0.01) == pytest.approx(thermal.heat_capacity / temperature)
     assert slope(seawater.enthalpy, dw=1e-6) == pytest.approx(thermal.enthalpy_per_salinity)
+
+
+@pytest.mark.parametrize("temperature", [298.15, 333.15, 370.15])
+def test_transport_properties_of_water(temperature):
+    water = IAPWS95(T=temperature, x=0)
+    assert seawater.viscosity(temperature, 0.0) == pytest.approx(water.mu, rel=0.01)
+    assert seawater.conductivity(temperature, 0.0) == pytest.approx(water.k, rel=0.01)
+    assert seawater.water_temperature(1e3 * water.h) == pytest.approx(temperature, abs=0.05)
+
+
+@pytest.mark.parametrize("name", ["helal", "el-dessouky"])
+@pytest.mark.parametrize(("temperature", "salinity"), GRID[3::2])
+def test_other_elevations_are_near_the_reference(name, temperature, salinity):
+    assert losses.BOILING_POINT_ELEVATION[name](temperature, salinity) == pytest.approx(
+        losses.sharqawy_elevation(temperature, salinity), rel=0.12
+    )
+
+
+def test_dew_point_loss_follows_dalton():
+    temperature, fraction = 350.0, 0.04
+    steam_moles, gas_moles = (1 - fraction) / 18.015, fraction / 44.01
+    partial = IAPWS97(T=temperature, x=1).P * steam_moles / (steam_moles + gas_moles)
+    loss = temperature - IAPWS97(P=partial, x=1).T
+    assert gases.dew_point_loss(temperature, fraction) == pytest.approx(loss, rel=0.02)
+
+
+def test_condensing_film_is_nusselt_s():
+    temperature, wall_drop, diameter, tubes = 340.0, 1.0, 0.025, 1000
+    liquid, vapour = IAPWS95(T=temperature, x=0), IAPWS95(T=temperature, x=1)
+    drainage = 9.81 * liquid.rho**2 * liquid.k**3 * 1e3 * (vapour.h - liquid.h) / liquid.mu
+    film = 0.725 * (drainage / (diameter * wall_drop)) ** 0.25 * (0.564 * tubes**0.5) ** (-1 / 6)
+    resistance = heat_transfer.condensing_resistance(temperature, film * wall_drop, diameter, tubes)
+    assert 1 / resistance == pytest.approx(film, rel=0.01)

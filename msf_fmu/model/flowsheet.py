@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..physics import seawater
 from ..physics.smooth import Value
 
-_TINY_FLOW = 1e-9  # kg/s; keeps a mixer with no flow defined
+TINY_FLOW = 1e-9  # kg/s; keeps a mixture with no flow defined
 
 
 class Stream(NamedTuple):
@@ -33,7 +33,7 @@ def mix(first: Stream, second: Stream) -> Stream:
     only for the temperature difference that drives the next bundle.
     """
     flow = first.flow + second.flow
-    share = second.flow / (flow + _TINY_FLOW)
+    share = second.flow / (flow + TINY_FLOW)
     return Stream(flow, *(a + share * (b - a) for a, b in zip(first[1:], second[1:], strict=True)))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..physics import gases, seawater, steam
 from ..physics.smooth import ZERO_CELSIUS, Value, positive
 from .equations import Model, Snapshot
+from .flowsheet import TINY_FLOW
 from .status import PlantWarning
 from .variables import PLANT_OUTPUTS, STAGE_OUTPUTS
 
@@ -25,15 +26,16 @@ def outputs(model: Model, now: Snapshot) -> Value:
     trickle = 1e-4 * model.nominal_flow
 
     # An empty tray's contents are only solver noise, which must not show as flow or temperature.
-    tray_flow = positive(now.state[at.tray_flow], 1e-3 * trickle)
+    tray_flow = positive(now.state[at.tray_flow], TINY_FLOW)
     excess_heat = now.state[at.tray_enthalpy_flow] - tray_flow * now.vapour.condensate_enthalpy
     per_flow = tray_flow / (tray_flow * tray_flow + (10.0 * trickle) ** 2)
     tray_temperature = condensing + excess_heat * per_flow / _WATER_HEAT_CAPACITY
     made, product_temperature = tray_flow, tray_temperature[-1]
     if model.plant.options.distillate == "drawn":
         made = np.cumsum(tray_flow, axis=0)
-        heat = (tray_flow * seawater.water_enthalpy(tray_temperature)).sum(axis=0)
-        product_temperature = seawater.water_temperature(heat / made[-1])
+        weights = tray_flow + TINY_FLOW
+        heat = (weights * seawater.water_enthalpy(tray_temperature)).sum(axis=0)
+        product_temperature = seawater.water_temperature(heat / weights.sum(axis=0))
     distillate = made[-1]
     steam_flow = condensers.duty[0] / steam.latent_heat(steam_temperature)
 
