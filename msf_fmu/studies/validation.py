@@ -1,0 +1,157 @@
+"""Sets the model beside the published figures."""
+
+from __future__ import annotations
+
+import csv
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from ..files.plant_file import bundled_plants, load_plant, parse_assignments
+from ..files.units import parse_value
+from ..model.errors import InputError, suggestion
+from ..model.quantities import TEMPERATURE, Quantity
+from ..model.variables import stage_name
+from ..steady import steady_state
+from .validation_cases import CASES, Case
+from .validation_figures import figures
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """One published figure and the model's. `published` and `model` are SI."""
+
+    variable: str
+    profile: str | None  # its column, if it comes from a stage table
+    quantity: Quantity
+    printed: str
+    printed_unit: str
+    model: float
+    tolerance: float | None
+    fitted: bool
+
+    @property
+    def published(self) -> float:
+        if self.is_temperature:
+            return parse_value(f"{self.printed} {self.printed_unit}", TEMPERATURE, self.variable)
+        return float(self.printed) * _unit_size(self.printed_unit, self.quantity)
+
+    @property
+    def is_temperature(self) -> bool:
+        return self.quantity == TEMPERATURE
+
+    @property
+    def deviation(self) -> float:
+        """In K for a temperature; otherwise a fraction of the published value."""
+        difference = self.model - self.published
+        return difference if self.is_temperature else difference / self.published
+
+    @property
+    def model_in_printed_unit(self) -> float:
+        if self.is_temperature:
+            return float(self.printed) + self.deviation
+        return float(self.printed) * (1.0 + self.deviation)
+
+    @property
+    def is_out(self) -> bool:
+        """A value that is not a number is out too."""
+        return self.tolerance is not None and not abs(self.deviation) <= self.tolerance
+
+    def to_dict(self) -> dict[str, Any]:
+        known = math.isfinite(self.model)
+        return {
+            "variable": self.variable,
+            "unit": self.quantity.unit,
+            "published": self.published,
+            "model": self.model if known else None,
+            "deviation": self.deviation if known else None,
+            "tolerance": self.tolerance,
+            "deviation_unit": "K" if self.is_temperature else "1",
+            "within_tolerance": None if self.tolerance is None else not self.is_out,
+            "fitted": self.fitted,
+        }
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A case's rows. `changes` are all that was changed in the bundled plant."""
+
+    case: Case
+    changes: Mapping[str, Any]
+    rows: list[Row]
+
+    @property
+    def profiles(self) -> dict[str, list[Row]]:
+        """The rows of the stage table by column, hot end first."""
+        names = dict.fromkeys(row.profile for row in self.rows)
+        return {name: [row for row in self.rows if row.profile == name] for name in names if name}
+
+    def to_dict(self) -> dict[str, Any]:
+        described = ("plant", "title", "source", "kind", "method", "fitting", "note")
+        return {name: getattr(self.case, name) for name in described} | {
+            "changes": dict(self.changes),
+            "rows": [row.to_dict() for row in self.rows],
+        }
+
+
+def validate(plant: str | None = None, assignments: Sequence[str] = ()) -> list[Comparison]:
+    """The comparisons of one bundled plant, or of all. `assignments` change the plant first."""
+    if plant is None:
+        if assignments:
+            raise InputError("--set changes one plant. Name it, as in: msf validate rosso --set")
+        return [_compare(case, ()) for case in CASES]
+    if cases := [case for case in CASES if case.plant == plant.lower()]:
+        return [_compare(case, assignments) for case in cases]
+    known = dict.fromkeys(case.plant for case in CASES)
+    raise InputError(f"There are no published figures for {plant!r}. {suggestion(plant, known)}")
+
+
+def _compare(case: Case, assignments: Sequence[str]) -> Comparison:
+    bundled = load_plant(bundled_plants()[case.plant])
+    changes = {**case.changes, **parse_assignments(bundled, assignments)}
+    plant = bundled.with_values(changes)
+    for name, section in plant.sections.items():
+        if section.stages != (stages := bundled.sections[name].stages):
+            raise InputError(f"The published figures need {name}.stages = {stages}. Leave it so.")
+    ours = figures(plant, steady_state(plant, method=case.method))
+    rows = []
+    for variable, profile, printed, unit in _published(case):
+        key = f"stage[j].{profile}" if profile else variable
+        row = Row(
+            variable=variable,
+            profile=profile,
+            quantity=ours[variable].quantity,
+            printed=printed,
+            printed_unit=unit,
+            model=ours[variable].value,
+            tolerance=case.tolerances.get(key),
+            fitted=key in case.fitted,
+        )
+        rows.append(row)
+    return Comparison(case, changes, rows)
+
+
+def _published(case: Case) -> Iterator[tuple[str, str | None, str, str]]:
+    """Each figure's variable, its column if in the stage table, its digits and its unit."""
+    for line in _read(case.plant):
+        if line[case.column]:
+            yield line["variable"], None, line[case.column], line["unit"]
+    for line in _read(f"{case.plant}-stages") if case.stages else ():
+        stage = int(line.pop("stage"))
+        for title, printed in line.items():
+            name, _, unit = title.removesuffix("]").partition(" [")
+            if printed:
+                yield stage_name(stage, name), name, printed, unit
+
+
+def _read(name: str) -> list[dict[str, str]]:
+    path = bundled_plants()["rosso"].parent / "published" / f"{name}.csv"
+    lines = path.read_text("utf-8").splitlines()
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+@cache
+def _unit_size(unit: str, quantity: Quantity) -> float:
+    return parse_value(f"1 {unit}", quantity, unit) if unit else 1.0

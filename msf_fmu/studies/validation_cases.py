@@ -1,0 +1,127 @@
+"""What is compared with what, and how close it must be."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+MEASUREMENT = "plant measurements"
+VENDOR = "vendor data"
+MODEL = "another model's output"
+SPECIFICATION = "a plant specification"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """One run of a bundled plant, set beside `column` of published/PLANT.csv.
+
+    With `stages`, published/PLANT-stages.csv joins in. `tolerances` are in K for temperatures
+    and fractions otherwise; a figure with none is for information. In `tolerances` and
+    `fitted`, `stage[j].NAME` stands for a whole column of the stage table.
+    """
+
+    plant: str
+    title: str
+    source: str
+    kind: str
+    column: str
+    stages: bool = False
+    method: str = "stagewise"
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    tolerances: Mapping[str, float] = field(default_factory=dict)
+    fitted: tuple[str, ...] = ()
+    fitting: str = "nothing"
+    note: str = ""
+
+
+_ROSSO = "Rosso et al. (1997), in Abduljawad (2026), Tables 2 to 4"
+_AZZOUR_FIT = "three fouling factors"
+_AZZOUR_TARGETS = ("TBT", "BBT", "distillate_flow", "steam_flow", "stage[j].brine_temperature")
+
+CASES = (
+    Case(
+        plant="rosso",
+        title="Rosso, with heat transfer by resistances",
+        source=_ROSSO,
+        kind=MODEL,
+        column="rosso",
+        changes={"options.heat_transfer": "resistances"},
+        tolerances={"TBT": 0.5, "BBT": 0.5, "distillate_flow": 0.015, "steam_flow": 0.033},
+        note="The published outlet streams carry 13 % more heat than the steam brings, so no "
+        "model that conserves energy matches every figure.",
+    ),
+    Case(
+        plant="rosso",
+        title="Rosso, with Griffin's correlation (the default)",
+        source=_ROSSO,
+        kind=MODEL,
+        column="rosso",
+        tolerances={"TBT": 0.5, "BBT": 0.5, "distillate_flow": 0.025, "steam_flow": 0.065},
+    ),
+    Case(
+        plant="rosso",
+        title="Rosso, against Abduljawad's section-wise model",
+        source="Abduljawad (2026), Tables 2 to 4",
+        kind=MODEL,
+        column="abduljawad",
+        method="sectionwise",
+        changes={"steam_temperature": 369.75, "seawater_salinity": 0.056},
+        note="The run has his inputs, which differ from Rosso's.",
+    ),
+    Case(
+        plant="zuetina",
+        title="Zuetina, against the vendor's simulation",
+        source="Abujazyah (2024), Tables 1, 2 and 4",
+        kind=VENDOR,
+        column="vendor",
+        tolerances={"TBT": 1.0, "distillate_flow": 0.02, "steam_flow": 0.02},
+        note="The feed salinity is not published. It is taken from the salt balance of the "
+        "vendor's blowdown, so the salinities are no independent check.",
+    ),
+    Case(
+        plant="zuetina",
+        title="Zuetina, against Abujazyah's model",
+        source="Abujazyah (2024), Tables 3 and 4",
+        kind=MODEL,
+        column="abujazyah",
+        stages=True,
+    ),
+    Case(
+        plant="azzour",
+        title="Azzour, against its operating data",
+        source="Almerri et al., Table 1",
+        kind=MEASUREMENT,
+        column="plant",
+        tolerances={"distillate_flow": 0.02, "steam_flow": 0.02},
+        fitted=_AZZOUR_TARGETS,
+        fitting=_AZZOUR_FIT,
+        note="The paper calls these actual operating conditions, but they equal its model's "
+        "results to the last digit, so they may not be raw readings.",
+    ),
+    Case(
+        plant="azzour",
+        title="Azzour, against Almerri's model",
+        source="Almerri et al., Tables 4, 6, 8 and 10",
+        kind=MODEL,
+        column="almerri",
+        stages=True,
+        tolerances={"stage[j].brine_temperature": 1.0},
+        fitted=_AZZOUR_TARGETS,
+        fitting=_AZZOUR_FIT,
+        note="The rows that were not fitted are tied by the balances to those that were. The "
+        "agreement shows that the model can describe this plant, not that it predicts it.",
+    ),
+    Case(
+        plant="doha",
+        title="Doha (unvalidated)",
+        source="Ben Ali and Kairouani (2013), Table 2",
+        kind=SPECIFICATION,
+        column="plant",
+        tolerances={"TBT": 0.05},
+        fitted=("TBT",),
+        fitting="the heater's area",
+        note="This plant is unvalidated: the paper shows its measurements only as plots, and "
+        "gives no heater. The one row shows only that the assumed heater is sized for this TBT.",
+    ),
+)

@@ -1,0 +1,78 @@
+"""A steady state under the names that the published tables use."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..model import quantities as q
+from ..model.plant import Plant, Section
+from ..model.results import SteadyState
+from ..model.variables import VariableTable, stage_name
+from ..physics import seawater
+
+VELOCITY = q.Quantity("velocity", "m/s", {"m": 1, "s": -1}, "m/s")
+
+
+class Figure(NamedTuple):
+    value: float
+    quantity: q.Quantity
+
+
+def figures(plant: Plant, state: SteadyState) -> dict[str, Figure]:
+    """Every output, and what the papers tabulate that follows from the outputs."""
+    found = {v.name: Figure(state[v.name], v.quantity) for v in VariableTable(plant).outputs}
+    for stage, made in enumerate(np.diff(state.profile("distillate_flow"), prepend=0.0), start=1):
+        found[stage_name(stage, "distillate_made")] = Figure(float(made), q.MASS_FLOW)
+    found["blowdown_temperature"] = found["BBT"]
+    found["heater_U"] = Figure(_heater_coefficient(plant, state), q.HEAT_TRANSFER)
+    if plant.rejection is None:
+        return found
+
+    flow, temperature, salinity = _recovery_feed(state)
+    found["recovery_inlet_temperature"] = Figure(temperature, q.TEMPERATURE)
+    found["recovery_inlet_salinity"] = Figure(salinity, q.SALINITY)
+    cooling_flow = state["seawater_flow"] + state["tempering_flow"]
+    hot, cold = slice(plant.recovery.stages), slice(plant.recovery.stages, None)
+    for name, stages, stream in (
+        ("recovery", hot, (flow, salinity)),
+        ("rejection", cold, (cooling_flow, state["seawater_salinity"])),
+    ):
+        coefficient = state.profile("heat_transfer_coefficient")[stages].mean()
+        found[f"{name}_U"] = Figure(float(coefficient), q.HEAT_TRANSFER)
+        temperatures = state.profile("tube_temperature")[stages]
+        velocity = _mean_velocity(plant.sections[name], temperatures, *stream)
+        found[f"{name}_velocity"] = Figure(velocity, VELOCITY)
+    return found
+
+
+def _heater_coefficient(plant: Plant, state: SteadyState) -> float:
+    """The duty over the area and the log-mean temperature difference."""
+    inlet = state["steam_temperature"] - state["stage[1].tube_temperature"]
+    outlet = state["steam_temperature"] - state["TBT"]
+    if not 0.0 < outlet < inlet:
+        return math.nan
+    log_mean = (inlet - outlet) / math.log(inlet / outlet)
+    return state["heater_duty"] / (float(np.mean(plant.heater.area)) * log_mean)
+
+
+def _recovery_feed(state: SteadyState) -> tuple[float, float, float]:
+    """Flow, temperature and salinity of the recycle once the make-up has joined it."""
+    flows = np.array([state["recycle_flow"], state["makeup_flow"]])
+    temperatures = np.array([state["BBT"], state["reject_temperature"]])
+    salinities = np.array([state["blowdown_salinity"], state["seawater_salinity"]])
+    salinity = float(np.average(salinities, weights=flows))
+    enthalpy = np.average(seawater.enthalpy(temperatures, salinities), weights=flows)
+    bracket = temperatures.min() - 5.0, temperatures.max() + 5.0
+    temperature = brentq(lambda t: seawater.enthalpy(t, salinity) - enthalpy, *bracket)
+    return float(flows.sum()), temperature, salinity
+
+
+def _mean_velocity(
+    section: Section, temperatures: np.ndarray, flow: float, salinity: float
+) -> float:
+    bore = np.multiply(section.tubes, np.square(section.inner_diameter)) * math.pi / 4.0
+    return float(np.mean(flow / (seawater.density(temperatures, salinity) * bore)))
