@@ -10,7 +10,7 @@ from . import options, terminal
 
 if TYPE_CHECKING:
     from ..model.results import SteadyState
-    from ..model.variables import Variable
+    from ..model.variables import Variable, VariableTable
 
 _SHORT_WORDS = {"temperature": "temp.", "heat_transfer_coefficient": "U"}
 
@@ -18,8 +18,25 @@ _SHORT_WORDS = {"temperature": "temp.", "heat_transfer_coefficient": "U"}
 def steady(
     plant: options.PlantName,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="How to solve for the steady state.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="stagewise or tridiagonal (exact); sectionwise or shortcut (approximate).",
+        ),
     ] = "stagewise",
+    fix: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUE",
+            help="Give an output its value, such as TBT=90degC. May repeat, each with a --free.",
+        ),
+    ] = None,
+    free: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="INPUT", help="An input or fouling parameter to find, such as recycle_flow."
+        ),
+    ] = None,
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -30,21 +47,47 @@ def steady(
     from .case import load_case
 
     case = load_case(plant, assignments)
-    state = steady_state(case.plant, method=method, **case.settings)
+    variables = VariableTable(case.plant)
+    targets = _targets(fix or [], variables)
+    state = steady_state(case.plant, method=method, fix=targets, free=free or (), **case.settings)
     if as_json:
         terminal.say_json(dict(state))
     else:
-        variables = VariableTable(case.plant)
         outputs = [variable for variable in variables.outputs if variable.name in PLANT_OUTPUTS]
+        groups = {
+            "Inputs found": [v for v in variables.settings if v.name in (free or ())],
+            "Inputs": [v for v in variables.settings if v.name not in (free or ())],
+            "Outputs": outputs,
+        }
         terminal.say(
             f"{case.plant.name}: steady state",
             f"Method {state.method}, {state.iterations} iterations, "
             f"residual {state.residual:.1e} 1/s (the largest scaled rate of change)",
             "",
-            *_value_table(state, {"Inputs": variables.settings, "Outputs": outputs}),
+            *_value_table(state, {title: group for title, group in groups.items() if group}),
             *_stage_table(state),
         )
     terminal.tell(*(f"Warning: {text}" for text in warning_texts(int(state["status"]))))
+
+
+def _targets(assignments: list[str], variables: VariableTable) -> dict[str, float]:
+    from ..files.units import parse_value
+    from ..model.errors import InputError
+    from ..steady.targets import fixable
+
+    targets = {}
+    for assignment in assignments:
+        name, equals, text = (part.strip() for part in assignment.partition("="))
+        try:
+            quantity = fixable(variables, name).quantity
+            if not equals:
+                raise InputError(f"{name} has no value. Write {name}=VALUE, with its unit.")
+            if name in targets:
+                raise InputError(f"{name} is fixed twice. Give it one value.")
+            targets[name] = parse_value(text, quantity, name)
+        except InputError as error:
+            raise InputError(f"--fix: {error}") from None
+    return targets
 
 
 def _value_table(state: SteadyState, groups: dict[str, list[Variable]]) -> list[str]:

@@ -1,30 +1,95 @@
-"""The one entry point to the steady-state methods."""
+"""The steady-state methods, what each covers, and their one entry point."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from ..model.equations import Model
 from ..model.errors import InputError, suggestion
 from ..model.outputs import outputs, status
 from ..model.plant import Plant
 from ..model.results import SteadyState
-from ..model.startup import Solution, solve_stagewise
+from ..model.startup import check_flows, solve_stagewise
+from .profiles import Answer
+from .sectionwise import solve_sectionwise
+from .shortcut import solve_shortcut
+from .tridiagonal import solve_tridiagonal
 
-METHODS: dict[str, Callable[[Model, dict[str, float]], Solution]] = {
-    "stagewise": solve_stagewise,
+
+@dataclass(frozen=True)
+class Method:
+    """`options` lists the choices that the method covers, for each option that limits it."""
+
+    solve: Callable[[Model, dict[str, float]], Answer]
+    options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    once_through: bool = True
+
+    def gap(self, plant: Plant) -> str | None:
+        """What this plant has that the method does not cover."""
+        if plant.once_through and not self.once_through:
+            return "once-through plants"
+        for option, covered in self.options.items():
+            if (choice := getattr(plant.options, option)) not in covered:
+                return f'options.{option} = "{choice}"'
+        return None
+
+
+def _stagewise(model: Model, settings: dict[str, float]) -> Answer:
+    state, iterations, residual = solve_stagewise(model, settings)
+    return Answer(model.evaluate(state, model.settings_vector(settings)), iterations, residual)
+
+
+_AS_IN_THE_PAPERS = {"heater": ("steam-temperature",), "levels": ("held",)}
+
+METHODS = {
+    "stagewise": Method(_stagewise),
+    "tridiagonal": Method(solve_tridiagonal, _AS_IN_THE_PAPERS),
+    "sectionwise": Method(
+        solve_sectionwise, {**_AS_IN_THE_PAPERS, "distillate": ("cascade",)}, once_through=False
+    ),
+    "shortcut": Method(solve_shortcut, _AS_IN_THE_PAPERS),
 }
 
 
-def steady_state(plant: Plant, *, method: str = "stagewise", **inputs: float) -> SteadyState:
-    """The plant at rest. `inputs` replace the plant's own, in SI units."""
-    if method not in METHODS:
-        raise InputError(f"There is no method {method!r}. {suggestion(method, METHODS)}")
+def steady_state(
+    plant: Plant,
+    *,
+    method: str = "stagewise",
+    fix: Mapping[str, float] | None = None,
+    free: Sequence[str] = (),
+    **inputs: float,
+) -> SteadyState:
+    """The plant at rest. `inputs` replace the plant's own, in SI units.
+
+    `fix` gives outputs their values, and `free` names as many inputs or fouling parameters to be
+    found. The search starts from the values that these would otherwise have.
+    """
+    _check_method(method, plant)
     model = Model(plant)
     settings = model.variables.updated(model.variables.start_values(), inputs)
-    solution = METHODS[method](model, settings)
-    now = model.evaluate(solution.state, model.settings_vector(settings))
     names = [variable.name for variable in model.variables.outputs]
-    values = dict(zip(names, outputs(model, now).tolist(), strict=True))
-    values = {**settings, **values, "status": status(model, now)}
-    return SteadyState(values, method, solution.iterations, solution.residual)
+
+    def solve(settings: dict[str, float]) -> SteadyState:
+        check_flows(settings)
+        with np.errstate(all="ignore"):
+            now, iterations, residual = METHODS[method].solve(model, settings)
+        values = dict(zip(names, outputs(model, now).tolist(), strict=True))
+        values = {**settings, **values, "status": status(model, now)}
+        return SteadyState(values, method, iterations, residual)
+
+    if not fix and not free:
+        return solve(settings)
+    from .specification import Specification  # loads scipy.optimize
+
+    return Specification(model.variables, settings, fix or {}, free, solve).met()
+
+
+def _check_method(method: str, plant: Plant) -> None:
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. {suggestion(method, METHODS)}")
+    if gap := METHODS[method].gap(plant):
+        others = [name for name, other in METHODS.items() if not other.gap(plant)]
+        raise InputError(f"The {method} method does not cover {gap}. Use {' or '.join(others)}.")

@@ -1,0 +1,130 @@
+"""Stage profiles as the methods of the papers state them, and as the model's state."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.equations import Model, Snapshot
+from ..model.errors import SteadyStateError
+from ..model.jacobian import state_scales
+from ..model.startup import checked_solution
+from ..physics import seawater, steam
+
+_LEAST_BLOWDOWN = 0.02  # of the feed; keeps the salinity of a poor iterate finite
+_LARGEST_SALINITY = 0.2  # beyond the model's hard limit, so a capped answer is refused
+
+
+class Answer(NamedTuple):
+    """What a method found. `residual` is the model's largest scaled rate of change there."""
+
+    snapshot: Snapshot
+    iterations: int
+    residual: float
+
+
+class Profiles(NamedTuple):
+    temperature: np.ndarray  # of each brine volume: the heater, the tubes, the pools
+    condensing: np.ndarray  # of each stage, as is the next
+    distillate: np.ndarray  # made up to and in the stage
+
+
+def feed_and_circulation(settings: dict[str, float]) -> tuple[float, float]:
+    """The seawater that enters the brine, and the brine that passes the heater."""
+    feed = settings.get("makeup_flow", settings["seawater_flow"])
+    return feed, feed + settings.get("recycle_flow", 0.0)
+
+
+def linear_guess(model: Model, settings: dict[str, float]) -> Profiles:
+    """Straight profiles between the steam and the sea (Abujazyah, equations 19 to 23)."""
+    at, sea = model.layout, settings["seawater_temperature"]
+    span = settings["steam_temperature"] - sea
+    approach, stage = 0.11 * span, np.arange(at.stages + 1)
+    brine = sea + span - approach - (span - 2.0 * approach) * stage / at.stages
+    cooling = sea + approach * (at.stages - stage[:-1]) / max(at.stages - at.recovery_stages, 1)
+    tubes = np.where(stage[1:] <= at.recovery_stages, brine[:-1] - approach, cooling)
+    middle = sea + 0.5 * span
+    per_kelvin = seawater.heat_capacity(middle, settings["seawater_salinity"]) / steam.latent_heat(
+        middle
+    )
+    distillate = feed_and_circulation(settings)[1] * per_kelvin * (brine[0] - brine[1:])
+    temperature = np.concatenate((brine[:1], tubes, brine[1:]))
+    return Profiles(temperature, brine[1:] - 0.2 * approach, distillate)
+
+
+def state_of(model: Model, settings: dict[str, float], profiles: Profiles) -> np.ndarray:
+    """The state with these profiles, saturated trays, and the salt that the flows leave."""
+    at, made, sea = model.layout, profiles.distillate, settings["seawater_salinity"]
+    feed, circulation = feed_and_circulation(settings)
+    blowdown_salinity = sea / max(1.0 - made[-1] / feed, _LEAST_BLOWDOWN)
+    salt_flow = min(blowdown_salinity, _LARGEST_SALINITY) * (circulation - made[-1])
+
+    state = np.empty(at.size)
+    state[at.temperature] = profiles.temperature
+    salinity = state[at.salinity]
+    salinity[at.bundles] = sea
+    salinity[: at.recovery_stages + 1] = salt_flow / circulation
+    salinity[at.pools] = salt_flow / (circulation - made)
+    drawn = model.plant.options.distillate == "drawn"
+    state[at.tray_flow] = by_stage(made) if drawn else made
+    state[at.tray_enthalpy_flow] = state[at.tray_flow] * seawater.water_enthalpy(
+        profiles.condensing
+    )
+    return state
+
+
+def by_stage(cumulative: np.ndarray) -> np.ndarray:
+    values = cumulative.copy()
+    values[1:] -= cumulative[:-1]
+    return values
+
+
+def residual_of(model: Model, now: Snapshot) -> float:
+    return float(np.abs(now.rates / state_scales(model)).max())
+
+
+def check_flashing(method: str, distillate: np.ndarray) -> None:
+    """Only the full model lets a stage stand idle."""
+    idle = np.flatnonzero(~(by_stage(distillate) > 0.0))
+    if idle.size:
+        raise SteadyStateError(
+            f"The {method} method needs every stage to flash, and it finds no vapour in stage "
+            f"{idle[0] + 1} at these inputs. Use the stagewise method."
+        )
+
+
+def approximate_answer(
+    model: Model,
+    settings: dict[str, float],
+    profiles: Profiles,
+    iterations: int,
+    coefficient: np.ndarray | None = None,
+) -> Answer:
+    """A snapshot that holds an approximate method's own figures.
+
+    The state is not a root of the model, so the flows and duties that the model gives there would
+    not balance. They are replaced with those that follow from `profiles`.
+    """
+    at, vector = model.layout, model.settings_vector(settings)
+    state = state_of(model, settings, profiles)
+    residual = checked_solution(model, state, vector, iterations, True).residual
+    now = model.evaluate(state, vector)
+    enthalpy = now.thermal.enthalpy
+    fed = [now.feeds.to_recovery.enthalpy, now.feeds.to_rejection.enthalpy]
+    heating = (enthalpy - np.concatenate((enthalpy, fed))[at.upstream])[at.bundles]
+    condensers = now.condensers._replace(
+        shell_temperature=np.r_[settings["steam_temperature"], profiles.condensing],
+        coefficient=now.condensers.coefficient if coefficient is None else coefficient,
+        duty=now.condensers.flow * heating,
+    )
+    above_condenser = now.vapour.temperature - now.condensers.shell_temperature[1:]
+    vapour = now.vapour._replace(
+        temperature=profiles.condensing + above_condenser,
+        condensate_enthalpy=seawater.water_enthalpy(profiles.condensing),
+        flow=by_stage(profiles.distillate),
+    )
+    brine = now.feeds.to_recovery.flow - profiles.distillate
+    own = replace(now, condensers=condensers, vapour=vapour, brine_outflow=brine)
+    return Answer(own, iterations, residual)

@@ -1,0 +1,20 @@
+"""El-Dessouky's shortcut model as a method. Its formulas are in `model.shortcut`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.equations import Model
+from ..model.shortcut import shortcut_state
+from ..physics import seawater
+from .profiles import Answer, Profiles, approximate_answer, check_flashing
+
+
+def solve_shortcut(model: Model, settings: dict[str, float]) -> Answer:
+    at, state = model.layout, shortcut_state(model, settings)
+    trays = state[at.tray_flow]
+    distillate = np.cumsum(trays) if model.plant.options.distillate == "drawn" else trays
+    check_flashing("shortcut", distillate)
+    condensing = seawater.water_temperature(state[at.tray_enthalpy_flow] / trays)
+    profiles = Profiles(state[at.temperature], condensing, distillate)
+    return approximate_answer(model, settings, profiles, iterations=0)
