@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from .model.status import Failure as Failure
     from .model.status import PlantWarning as PlantWarning
     from .steady import steady_state as steady_state
+    from .studies.exergy import exergy as exergy
+    from .studies.exergy_result import ExergyResult as ExergyResult
     from .studies.simulation import simulate as simulate
 
 # Names load on first use, so that `msf --help` answers at once.
@@ -31,6 +33,8 @@ _EXPORTS = {
     "model.simulator": ["Simulator"],
     "model.status": ["Failure", "PlantWarning"],
     "steady": ["steady_state"],
+    "studies.exergy": ["exergy"],
+    "studies.exergy_result": ["ExergyResult"],
     "studies.simulation": ["simulate"],
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -6,15 +6,18 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import build, env, plants, simulate, steady, terminal
+from . import build, env, exergy, new, plants, simulate, steady, terminal, validate
 from .failures import reporting_failures
 
 COMMANDS: list[Callable[..., None]] = [
     simulate.simulate,
     steady.steady,
+    exergy.exergy,
     build.build,
     env.env,
     plants.plants,
+    new.new,
+    validate.validate,
 ]
 
 

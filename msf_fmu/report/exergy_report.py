@@ -1,0 +1,117 @@
+"""The page of an exergy analysis: a Sankey diagram, bars by stage and the streams."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..model.status import warning_texts
+from ..studies.exergy_result import ExergyResult
+from ..studies.exergy_tables import balance_rows, dead_state_text, stream_rows
+from . import page
+
+# Red, green and blue, by the first word of a label.
+_COLOURS = {
+    "supplied": "23, 105, 170",
+    "minimum": "27, 138, 107",
+    "destroyed": "192, 57, 43",
+    "lost": "209, 112, 26",
+}
+_THINNEST_BAND = 1e-6  # of the supply
+
+
+def write_exergy_report(path: str | Path, plant_name: str, result: ExergyResult) -> None:
+    balance, streams = balance_rows(result), stream_rows(result)
+    warnings = [page.callout("warning", text) for text in warning_texts(result.status)]
+    by_stage = [
+        _stage_bars(result, "Exergy destroyed [MW]", [s["destroyed"] / 1e6 for s in result.stages]),
+        _stage_bars(
+            result, "Exergy efficiency [%]", [s["efficiency"] * 100 for s in result.stages]
+        ),
+    ]
+    sections = [
+        page.Section(
+            "Balance",
+            [
+                *warnings,
+                _headlines(result),
+                _sankey(result),
+                page.details("As a table", page.table(balance[0], balance[1:], range(1, 3))),
+            ],
+        ),
+        page.Section("Stages", [page.tag("div", *by_stage, class_="grid halves")]),
+        page.Section(
+            "Streams",
+            [
+                page.note("Locations are those of Almerri et al. (Table 4)."),
+                page.table(
+                    [
+                        f"{title} [{unit}]" if unit else title
+                        for title, unit in zip(*streams[:2], strict=True)
+                    ],
+                    streams[2:],
+                    range(1, len(streams[0])),
+                ),
+            ],
+        ),
+    ]
+    page.write_page(
+        path,
+        f"{plant_name}: exergy",
+        sections,
+        subtitle=dead_state_text(result),
+        assets=["exergy_report.css"],
+    )
+
+
+def _headlines(result: ExergyResult) -> page.Html:
+    powers = {
+        "Supplied": result.supplied,
+        "Destroyed": sum(result.destroyed.values()),
+        "Lost": sum(result.lost.values()),
+        "Minimum work": result.minimum_work,
+    }
+    parts = [page.headline(label, f"{power / 1e6:z.2f}", "MW") for label, power in powers.items()]
+    parts.append(page.headline("Second-law efficiency", f"{100 * result.efficiency:z.2f}", "%"))
+    return page.grid(parts, "headlines")
+
+
+def _sankey(result: ExergyResult) -> page.Html:
+    """Bands run into node 0, the plant, and out of it. A negative term runs the other way."""
+    inflows = {f"supplied by {name}": power for name, power in result.sources.items()}
+    inflows |= {label: -power for label, power in result.uses.items()}
+    bands = {k: v for k, v in inflows.items() if abs(v) > _THINNEST_BAND * abs(result.supplied)}
+    colours = [_COLOURS[label.split()[0]] for label in bands]
+    ends = [(node, 0) if power > 0 else (0, node) for node, power in enumerate(bands.values(), 1)]
+    trace = {
+        "type": "sankey",
+        "valueformat": ".3f",
+        "valuesuffix": " MW",
+        "textfont": {"size": 13, "color": "#1c2633", "shadow": "none"},
+        "node": {
+            "label": ["", *(f"{label}, {abs(p) / 1e6:.2f} MW" for label, p in bands.items())],
+            "color": ["#59677a", *(f"rgb({colour})" for colour in colours)],
+            "line": {"width": 0},
+            "pad": 16,
+        },
+        "link": {
+            "source": [source for source, _ in ends],
+            "target": [target for _, target in ends],
+            "value": [abs(power) / 1e6 for power in bands.values()],
+            "color": [f"rgba({colour}, 0.25)" for colour in colours],
+        },
+    }
+    layout = {"margin": {"l": 12, "r": 12, "t": 16, "b": 20}, "hovermode": "closest"}
+    figure = page.figure("Where the supply goes", {"data": [trace], "layout": layout})
+    return page.tag("div", figure, class_="tall")
+
+
+def _stage_bars(result: ExergyResult, title: str, values: list[float]) -> page.Html:
+    traces: dict[str, dict[str, list[float]]] = {}
+    for stage, value in zip(result.stages, values, strict=True):
+        trace = traces.setdefault(stage["section"], {"x": [], "y": []})
+        trace["x"].append(stage["stage"])
+        trace["y"].append(value)
+    bars = [{"type": "bar", "name": section, **trace} for section, trace in traces.items()]
+    axis = {"title": {"text": "stage"}, "tick0": 1, "dtick": 1 + len(values) // 13}
+    layout = {"xaxis": axis, "yaxis": {"hoverformat": ".3g"}, "barmode": "relative"}
+    return page.figure(title, {"data": bars, "layout": layout})

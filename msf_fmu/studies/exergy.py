@@ -1,0 +1,196 @@
+"""The exergy balance of a plant at rest, after Almerri et al. docs/exergy.md defines its terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, NamedTuple
+
+from ..model import quantities as q
+from ..model.errors import InputError
+from ..model.keys import Key, keys_of
+from ..model.plant import Operation, Plant
+from ..model.variables import stage_name
+from ..physics.exergy import ATMOSPHERE, DeadState
+from ..steady import steady_state
+from .exergy_result import ExergyResult, StageExergy, StreamExergy
+from .pumping import pump_ends, shaft_power
+from .streams import Stream, plant_streams, pool
+
+DEAD_STATE_LIMITS = {
+    "temperature": keys_of(Operation)["seawater_temperature"],
+    "pressure": Key("Pressure of the atmosphere", q.PRESSURE, 50e3, 120e3),
+    # Salt has an infinite exergy in fresh surroundings.
+    "salinity": Key("Salinity of the sea", q.SALINITY, 1e-4, 0.12),
+}
+
+# Almerri et al., Table 4, from location 0.
+_LOCATIONS = (
+    *("intake", "cooling_inlet", "cooling_outlet", "makeup", "throttled_makeup"),
+    *("distillate_suction", "blowdown_suction", "recycle_suction", "recovery_inlet"),
+    *("heater_inlet", "heater_outlet", "distillate", "blowdown", "reject", "steam", "condensate"),
+)
+_OUTLETS = ("distillate", "blowdown", "reject")
+
+
+class _Passage(NamedTuple):
+    """What one of a stage's three flows is on the way in and on the way out."""
+
+    inlet: Stream
+    outlet: Stream
+
+
+def exergy(
+    plant: Plant,
+    *,
+    dead_temperature: float | None = None,
+    dead_pressure: float = ATMOSPHERE,
+    dead_salinity: float | None = None,
+    **inputs: Any,
+) -> ExergyResult:
+    """Where the plant's exergy goes at its steady state. All values are SI.
+
+    The dead state defaults to the intake. `inputs` replace the plant's own.
+    """
+    chosen = {"temperature": dead_temperature, "pressure": dead_pressure, "salinity": dead_salinity}
+    given = {name: value for name, value in chosen.items() if value is not None}
+    for name, value in given.items():
+        if problem := DEAD_STATE_LIMITS[name].problem(f"dead_{name}", value):
+            raise InputError(problem)
+    state = steady_state(plant, **inputs)
+    sea = DeadState(state["seawater_temperature"], ATMOSPHERE, state["seawater_salinity"])
+    return _balance(plant, state, sea._replace(**given))
+
+
+def _balance(plant: Plant, state: Mapping[str, float], dead: DeadState) -> ExergyResult:
+    streams = plant_streams(plant, state)
+    rated = {name: _rated(dead, stream, name) for name, stream in streams.items()}
+
+    def carried(*names: str, part: Literal["physical", "chemical"] | None = None) -> float:
+        """W in those of these streams that the plant has."""
+        present = (rated[name] for name in names if name in rated)
+        return sum((s["flow"] * s[part] if part else s["total"] for s in present), 0.0)
+
+    pumps = pump_ends(plant, streams)
+    sources = {
+        "steam": carried("steam") - carried("condensate"),
+        "pumps": sum(shaft_power(plant, *ends) for ends in pumps),
+        "intake": carried("intake", part="physical"),
+    }
+    stages = list(_stages(plant, state, streams, dead))
+    destroyed = {
+        "heater": carried("heater_inlet", "steam") - carried("heater_outlet", "condensate"),
+        "recovery": 0.0,
+        "rejection": 0.0,
+        "mixer": 0.0,
+        "pumps": sources["pumps"] + sum(_fall(dead, *ends) for ends in pumps),
+    }
+    for stage in stages:
+        destroyed[stage["section"]] += stage["destroyed"]
+    if not plant.once_through:
+        destroyed["mixer"] += carried("intake", "tempering", "makeup", "recycle")
+        destroyed["mixer"] -= carried("cooling_suction", "recycle_suction")
+    if plant.options.distillate == "drawn":
+        trays = (_tray(plant, state, stage).outlet for stage in range(1, plant.stages + 1))
+        destroyed["mixer"] += sum(_power(dead, tray) for tray in trays)
+        destroyed["mixer"] -= carried("distillate_suction")
+
+    supplied = sum(sources.values())
+    minimum_work = carried(*_OUTLETS, part="chemical") - carried("intake", part="chemical")
+    return ExergyResult(
+        supplied=supplied,
+        minimum_work=minimum_work,
+        efficiency=minimum_work / supplied,
+        destroyed=destroyed,
+        lost={name: carried(name, part="physical") for name in _OUTLETS},
+        streams=rated,
+        stages=stages,
+        sources=sources,
+        dead_state=dead,
+        status=int(state["status"]),
+    )
+
+
+def _stages(
+    plant: Plant, state: Mapping[str, float], streams: Mapping[str, Stream], dead: DeadState
+) -> Iterator[StageExergy]:
+    brine = streams["heater_outlet"]
+    for stage, (section, tubes) in enumerate(_tubes(plant, state, streams), start=1):
+        flashed = pool(state, stage)
+        friction = _mechanical(dead, tubes.inlet) - _mechanical(dead, tubes.outlet)
+        falls = (
+            _fall(dead, brine, flashed),
+            _fall(dead, *_tray(plant, state, stage)),
+            _fall(dead, *tubes) - friction,
+            friction,
+        )
+        given_up = sum(fall for fall in falls if fall > 0)
+        gained = sum(-fall for fall in falls if fall < 0)
+        efficiency = gained / given_up if given_up else 0.0
+        yield StageExergy(stage=stage, section=section, destroyed=sum(falls), efficiency=efficiency)
+        brine = flashed
+
+
+def _tubes(
+    plant: Plant, state: Mapping[str, float], streams: Mapping[str, Stream]
+) -> Iterator[tuple[str, _Passage]]:
+    """Each stage's tube flow, hot end first. A section's stages share its pressure drop equally."""
+    ends = {
+        "recovery": ("recovery_inlet", "heater_inlet"),
+        "rejection": ("cooling_inlet", "cooling_outlet"),
+    }
+    first = 1
+    for name, section in plant.sections.items():
+        cold, outlet = (streams[end] for end in ends[name])
+        drop = (cold.pressure - outlet.pressure) / section.stages
+        for upstream in range(first + 1, first + section.stages):
+            temperature = state[stage_name(upstream, "tube_temperature")]
+            inlet = outlet._replace(temperature=temperature).at(outlet.pressure + drop)
+            yield name, _Passage(inlet, outlet)
+            outlet = inlet
+        yield name, _Passage(cold, outlet)
+        first += section.stages
+
+
+def _tray(plant: Plant, state: Mapping[str, float], stage: int) -> _Passage:
+    def made_by(last: int) -> Stream:
+        names = ("distillate_flow", "distillate_temperature", "pressure")
+        flow, temperature, pressure = (state[stage_name(last, name)] for name in names)
+        return Stream(flow, temperature, 0.0, pressure)
+
+    outlet = made_by(stage)
+    nothing = outlet._replace(flow=0.0)
+    before = made_by(stage - 1) if stage > 1 else nothing
+    if plant.options.distillate == "drawn":
+        return _Passage(nothing, outlet._replace(flow=outlet.flow - before.flow))
+    return _Passage(before, outlet)
+
+
+def _rated(dead: DeadState, stream: Stream, name: str = "") -> StreamExergy:
+    flow, temperature, salinity, pressure, is_steam = stream
+    physical = dead.thermal(temperature, salinity)
+    physical += dead.mechanical(temperature, salinity, pressure)
+    if is_steam:
+        physical += dead.latent(temperature)
+    chemical = dead.chemical(salinity)
+    return StreamExergy(
+        location=_LOCATIONS.index(name) if name in _LOCATIONS else None,
+        flow=flow,
+        temperature=temperature,
+        salinity=salinity,
+        pressure=pressure,
+        physical=physical,
+        chemical=chemical,
+        total=flow * (physical + chemical),
+    )
+
+
+def _power(dead: DeadState, stream: Stream) -> float:
+    return _rated(dead, stream)["total"]
+
+
+def _fall(dead: DeadState, inlet: Stream, outlet: Stream) -> float:
+    return _power(dead, inlet) - _power(dead, outlet)
+
+
+def _mechanical(dead: DeadState, stream: Stream) -> float:
+    return stream.flow * dead.mechanical(stream.temperature, stream.salinity, stream.pressure)
