@@ -32,6 +32,7 @@ def write_exergy_report(path: str | Path, plant_name: str, result: ExergyResult)
         page.Section(
             "Balance",
             [
+                page.asset("exergy_report.css"),  # must size the plots before they are drawn
                 *warnings,
                 _headlines(result),
                 _sankey(result),
@@ -54,13 +55,7 @@ def write_exergy_report(path: str | Path, plant_name: str, result: ExergyResult)
             ],
         ),
     ]
-    page.write_page(
-        path,
-        f"{plant_name}: exergy",
-        sections,
-        subtitle=dead_state_text(result),
-        assets=["exergy_report.css"],
-    )
+    page.write_page(path, f"{plant_name}: exergy", sections, subtitle=dead_state_text(result))
 
 
 def _headlines(result: ExergyResult) -> page.Html:
@@ -100,7 +95,7 @@ def _sankey(result: ExergyResult) -> page.Html:
             "color": [f"rgba({colour}, 0.25)" for colour in colours],
         },
     }
-    layout = {"margin": {"l": 12, "r": 12, "t": 16, "b": 20}, "hovermode": "closest"}
+    layout = {"margin": {"l": 12, "r": 12, "t": 32, "b": 20}, "hovermode": "closest"}
     figure = page.figure("Where the supply goes", {"data": [trace], "layout": layout})
     return page.tag("div", figure, class_="tall")
 
