@@ -1,6 +1,7 @@
 """Rewrites the reference pages and the README's picture: `python docs/generate.py`."""
 
 import dataclasses
+import runpy
 from pathlib import Path
 
 from msf_fmu import load_plant, simulate
@@ -8,6 +9,7 @@ from msf_fmu.model.plant import TABLES
 from msf_fmu.model.variables import VariableTable
 
 DOCS = Path(__file__).parent
+VALIDATION = runpy.run_path(str(DOCS / "generate_validation.py"))
 NOTICE = "<!-- Written by docs/generate.py from here on. -->\n"
 
 
@@ -70,6 +72,7 @@ def key_tables():
 def pages():
     """The text that each page should have: its own introduction, then the generated part."""
     parts = {"variables.md": variable_tables(), "plant-file.md": key_tables()}
+    parts["validation.md"] = VALIDATION["page"](table)
     return {
         DOCS / name: (DOCS / name).read_text("utf-8").partition(NOTICE)[0] + NOTICE + part
         for name, part in parts.items()
@@ -107,3 +110,4 @@ if __name__ == "__main__":
     for path, text in pages().items():
         path.write_text(text, "utf-8")
     draw_picture()
+    VALIDATION["draw_plots"](DOCS)

@@ -48,7 +48,7 @@ CASES = (
         column="rosso",
         changes={"options.heat_transfer": "resistances"},
         tolerances={"TBT": 0.5, "BBT": 0.5, "distillate_flow": 0.015, "steam_flow": 0.033},
-        note="The published outlet streams carry 13 % more heat than the steam brings, so no "
+        note="The published outlet streams carry 12 % more heat than the steam brings, so no "
         "model that conserves energy matches every figure.",
     ),
     Case(
@@ -67,7 +67,8 @@ CASES = (
         column="abduljawad",
         method="sectionwise",
         changes={"steam_temperature": 369.75, "seawater_salinity": 0.056},
-        note="The run has his inputs, which differ from Rosso's.",
+        note="The run has his inputs, which differ from Rosso's. His outlet streams carry 13 % "
+        "more heat than his steam brings, so a model that conserves energy needs more steam.",
     ),
     Case(
         plant="zuetina",
