@@ -15,6 +15,7 @@ from ..physics import seawater, steam
 
 _LEAST_BLOWDOWN = 0.02  # of the feed; keeps the salinity of a poor iterate finite
 _LARGEST_SALINITY = 0.2  # beyond the model's hard limit, so a capped answer is refused
+_LEAST_VAPOUR = 1e-5  # of the nominal flow; below it the model's floor on the vapour shows
 
 
 class Answer(NamedTuple):
@@ -85,12 +86,12 @@ def residual_of(model: Model, now: Snapshot) -> float:
     return float(np.abs(now.rates / state_scales(model)).max())
 
 
-def check_flashing(method: str, distillate: np.ndarray) -> None:
+def check_flashing(model: Model, method: str, distillate: np.ndarray) -> None:
     """Only the full model lets a stage stand idle."""
-    idle = np.flatnonzero(~(by_stage(distillate) > 0.0))
+    idle = np.flatnonzero(~(by_stage(distillate) > _LEAST_VAPOUR * model.nominal_flow))
     if idle.size:
         raise SteadyStateError(
-            f"The {method} method needs every stage to flash, and it finds no vapour in stage "
+            f"The {method} method needs every stage to flash, and finds next to no vapour in stage "
             f"{idle[0] + 1} at these inputs. Use the stagewise method."
         )
 

@@ -46,7 +46,7 @@ def solve_sectionwise(model: Model, settings: dict[str, float]) -> Answer:
         previous, profiles = profiles, _interpolated(model, now, ends)
         change = np.abs(profiles.temperature - previous.temperature).max()
         if change < _TOLERANCE:
-            check_flashing("sectionwise", profiles.distillate)
+            check_flashing(model, "sectionwise", profiles.distillate)
             coefficient = (conductance / np.bincount(section, area))[section]
             return approximate_answer(model, settings, profiles, iteration, coefficient)
         if not np.isfinite(change):

@@ -14,7 +14,7 @@ def solve_shortcut(model: Model, settings: dict[str, float]) -> Answer:
     at, state = model.layout, shortcut_state(model, settings)
     trays = state[at.tray_flow]
     distillate = np.cumsum(trays) if model.plant.options.distillate == "drawn" else trays
-    check_flashing("shortcut", distillate)
+    check_flashing(model, "shortcut", distillate)
     condensing = seawater.water_temperature(state[at.tray_enthalpy_flow] / trays)
     profiles = Profiles(state[at.temperature], condensing, distillate)
     return approximate_answer(model, settings, profiles, iterations=0)

@@ -48,7 +48,7 @@ def solve_tridiagonal(model: Model, settings: dict[str, float]) -> Answer:
         change = swept.temperature - profiles.temperature
         size = np.abs(change).max()
         if size < _TOLERANCE:
-            check_flashing("tridiagonal", swept.distillate)
+            check_flashing(model, "tridiagonal", swept.distillate)
             if broken_limit(model, now) or blowdown(now) < 0:
                 checked_solution(model, now.state, vector, iteration, False)  # says why
             if (residual := residual_of(model, now)) < _LARGEST_RESIDUAL:

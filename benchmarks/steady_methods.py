@@ -1,0 +1,80 @@
+"""Times each steady method beside scipy's fsolve, on the same residuals from the same start."""
+
+from functools import partial
+
+import numpy as np
+from harness import best_time, heading, machine, with_stages
+from scipy.optimize import fsolve
+
+from msf_fmu.model.equations import Model
+from msf_fmu.model.jacobian import state_scales
+from msf_fmu.model.shortcut import shortcut_state
+from msf_fmu.steady import METHODS
+from msf_fmu.steady.profiles import linear_guess, state_of
+
+STAGES = (16, 40, 100)
+REPEATS = 9
+TARGET = 5.0  # times as fast as fsolve, at 16 stages
+
+
+def linear_state(model, settings):
+    return state_of(model, settings, linear_guess(model, settings))
+
+
+STARTS = {
+    "stagewise": shortcut_state,
+    "tridiagonal": linear_state,
+    "sectionwise": linear_state,
+    "shortcut": linear_state,
+}
+
+
+def by_fsolve(model, settings, start):
+    """States and residuals are both divided by the model's own scales."""
+    scales, vector = state_scales(model), model.settings_vector(settings)
+    root, info, converged, message = fsolve(
+        lambda scaled: model.rates(scaled * scales, vector) / scales,
+        start(model, settings) / scales,
+        full_output=True,
+    )
+    assert converged == 1, message
+    return root * scales, info["nfev"]
+
+
+def compare(stages):
+    """Prints a row a method. Returns each method's time and its speed over fsolve's."""
+    model = Model(with_stages(stages))
+    settings, brine = model.variables.start_values(), model.layout.temperature
+    baselines = {
+        start: best_time(partial(by_fsolve, model, settings, start), REPEATS)
+        for start in set(STARTS.values())
+    }
+    results = {}
+    for name, method in METHODS.items():
+        seconds, answer = best_time(partial(method.solve, model, settings), REPEATS)
+        baseline, (root, calls) = baselines[STARTS[name]]
+        distance = np.abs(answer.snapshot.temperature - root[brine]).max()
+        results[name] = seconds, baseline / seconds
+        print(
+            f"{stages:6} {name:12} {answer.iterations:10} {1e3 * seconds:8.1f} "
+            f"{1e3 * baseline:10.1f} {calls:6} {baseline / seconds:7.1f} {distance:11.1e}"
+        )
+    return results
+
+
+def main():
+    machine()
+    heading("Rosso's plant, its recovery area shared among the stages")
+    print("stages method       iterations       ms  fsolve ms  calls   ratio  distance K")
+    results = {stages: compare(stages) for stages in STAGES}
+    few, many = results[STAGES[0]], results[STAGES[-1]]
+    heading("Time grows with the stages to the power")
+    for name in METHODS:
+        power = np.log(many[name][0] / few[name][0]) / np.log(STAGES[-1] / STAGES[0])
+        print(f"{name:12} {power:.2f}")
+    ratio = few["tridiagonal"][1]
+    print(f"\ntridiagonal is {ratio:.1f} times as fast as fsolve; the target is {TARGET:g}.")
+
+
+if __name__ == "__main__":
+    main()
