@@ -14,9 +14,16 @@ def build(
         Path,
         typer.Option("--output", "-o", metavar="FILE.fmu", help="The FMU, or a folder for it."),
     ] = Path("dist"),
+    native: options.Native = False,
+    platform: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="With --native, add linux64, win64, darwin64 (macOS) or all."
+        ),
+    ] = None,
     assignments: options.Assignments = None,
 ) -> None:
-    """Write a plant's FMI 2.0 co-simulation FMU.
+    """Write a plant's FMI 2.0 FMU.
 
     Inputs given with --set become the FMU's start values.
     """
@@ -30,6 +37,5 @@ def build(
         output /= f"{Path(plant).stem}.fmu"
     if output.suffix.lower() != ".fmu":
         raise InputError(f"-o {output}: An FMU's name ends in .fmu. Give such a name, or a folder.")
-    output.parent.mkdir(parents=True, exist_ok=True)
-    build_fmu(built, output)
+    build_fmu(built, output, native=native, platform=platform)
     terminal.say(f"Wrote {output}: {built.name}, {built.stages} stages.")

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
 from ..files.results_file import ResultsWriter
-from ..fmi.builder import build_fmu
-from ..fmi.runner import FmuSimulator
+from ..fmi.runner import FmuSimulator, running_fmu
 from ..model.errors import SimulationError
 from ..model.plant import Plant
-from ..model.run import Run, Steppable, columns
+from ..model.run import Run, columns
 from ..model.status import WARNING_TEXT
 from ..report.display import clock
 from ..report.recording import Recording
@@ -25,19 +24,19 @@ RESULTS_FILE = "results.csv"
 REPORT_FILE = "report.html"
 
 
-@contextmanager
 def started_fmu(
-    case: Case, run: Run, *, cold_start: bool, tolerance: float | None
-) -> Iterator[FmuSimulator]:
-    """The case's FMU at time 0. One that has to be built lasts only as long as the run."""
-    settings = case.settings | run.schedule.first()
-    with tempfile.TemporaryDirectory(prefix="msf_") as folder:
-        path = case.fmu or build_fmu(case.plant, Path(folder, "plant.fmu"))
-        with FmuSimulator(path, cold_start=cold_start, tolerance=tolerance, **settings) as fmu:
-            yield fmu
+    case: Case, run: Run, *, native: bool, **start: Any
+) -> AbstractContextManager[FmuSimulator]:
+    """The case's FMU at time 0: the one that the user named, unless it must be built anew."""
+    start |= case.settings | run.schedule.first()
+    if case.fmu and not native:
+        return FmuSimulator(case.fmu, **start)
+    return running_fmu(case.plant, native=native, **start)
 
 
-def run_to_folder(plant: Plant, fmu: Steppable, run: Run, out: Path, notes: Sequence[str]) -> None:
+def run_to_folder(
+    plant: Plant, fmu: FmuSimulator, run: Run, out: Path, notes: Sequence[str]
+) -> None:
     """Write the results and the report, and print a summary. A failure is raised after that."""
     recording = Recording(columns(fmu.variables))
     with deferred_interrupt() as interrupted:
@@ -60,7 +59,10 @@ def run_to_folder(plant: Plant, fmu: Steppable, run: Run, out: Path, notes: Sequ
         if not recording.rows:  # the files of an earlier run stay as they are
             raise SimulationError(failure)
         try:
-            write_report(out / REPORT_FILE, plant, recording, failure=failure, notes=notes)
+            build = "native" if fmu.is_native else "PythonFMU"
+            write_report(
+                out / REPORT_FILE, plant, recording, failure=failure, notes=notes, build=build
+            )
         except OSError as error:
             raise SimulationError(
                 f"{failure or ''} {out / REPORT_FILE}: Cannot write it: {error.strerror}. "

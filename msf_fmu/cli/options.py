@@ -31,6 +31,10 @@ ColumnMap = Annotated[
         "TITLE= leaves a column out. May repeat.",
     ),
 ]
+Native = Annotated[
+    bool,
+    typer.Option("--native", help="Compile the FMU to C, so that it is fast and needs no Python."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone, in SI units.")]
 
 

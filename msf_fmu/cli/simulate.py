@@ -34,6 +34,7 @@ def simulate(
     start: Annotated[
         Start, typer.Option(help="Start at the steady state, or filled with seawater.")
     ] = Start.STEADY,
+    native: options.Native = False,
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The folder for results.csv and report.html.")
     ] = Path("run"),
@@ -60,7 +61,8 @@ def simulate(
         raise InputError(f"{inputs}: The results would replace this file. Give another --out.")
     run = Run(schedule, stop_time, step_time)
     terminal.tell(*notes)
-    with started_fmu(case, run, cold_start=start == Start.COLD, tolerance=tolerance) as fmu:
+    cold = start == Start.COLD
+    with started_fmu(case, run, native=native, cold_start=cold, tolerance=tolerance) as fmu:
         run_to_folder(case.plant, fmu, run, out, notes)
 
 

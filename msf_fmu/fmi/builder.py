@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 import uuid
-import zipfile
 from importlib import metadata
 from pathlib import Path
 
-from .._atomic import replacing
+from ..model.errors import InputError
 from ..model.plant import Plant
+from .archive import Files, digest, package_files, write_archive
 from .description import model_description, to_bytes
 from .documentation import documentation_page
 from .layout import MODEL_IDENTIFIER, PLANT_FILE
+from .native.builder import native_files
 from .pythonfmu_remedies import ENTRY_SCRIPT
 
 _RUNTIME_CODE = (
@@ -31,40 +31,39 @@ _REQUIREMENTS = (
     "A host that is not Python needs the shell lines that the command msf env prints."
 )
 
-Files = dict[str, bytes]
 
+def build_fmu(
+    plant: Plant, path: str | os.PathLike[str], *, native: bool = False, platform: str | None = None
+) -> Path:
+    """Write the plant's FMI 2.0 FMU.
 
-def build_fmu(plant: Plant, path: str | os.PathLike[str]) -> Path:
-    """Write the plant's FMI 2.0 co-simulation FMU. The same plant gives the same bytes."""
-    files = _runtime_files() | _pythonfmu_files()
-    files[f"resources/{PLANT_FILE}"] = json.dumps(plant.to_dict(), indent=1).encode()
-    guid = str(uuid.UUID(_digest(files)[:32]))
-    files["modelDescription.xml"] = to_bytes(model_description(plant, guid))
-    page = documentation_page(plant, _REQUIREMENTS)
-    files["documentation/index.html"] = page.encode(errors="replace")
-    write_archive(files, Path(path))
+    A `native` one needs no Python, and offers Model Exchange too. It has a binary for this
+    machine, and for `platform`: `linux64`, `win64`, `darwin64` or `all`.
+    """
+    if platform and not native:
+        raise InputError(
+            "Only the native build takes a platform. The PythonFMU build always has Linux and "
+            "Windows binaries. Add --native, or native=True."
+        )
+    write_archive(native_files(plant, platform) if native else _python_files(plant), Path(path))
     return Path(path)
 
 
-def write_archive(files: Files, path: Path) -> None:
-    """Zip the files, with no dates. `path` appears whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
-        for name, content in sorted(files.items()):
-            entry = zipfile.ZipInfo(name)
-            entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+def _python_files(plant: Plant) -> Files:
+    """The same plant gives the same bytes."""
+    files = _runtime_files() | _pythonfmu_files()
+    files[f"resources/{PLANT_FILE}"] = json.dumps(plant.to_dict(), indent=1).encode()
+    guid = str(uuid.UUID(digest(files)[:32]))
+    files["modelDescription.xml"] = to_bytes(model_description(plant, guid))
+    page = documentation_page(plant, _REQUIREMENTS)
+    files["documentation/index.html"] = page.encode(errors="replace")
+    return files
 
 
 def _runtime_files() -> Files:
     """The model and the slave. All FMUs in a process share `sys.modules`, hence the hash."""
-    root = Path(__file__).parents[1]
-    code = {"__init__.py": b""} | {
-        file.relative_to(root).as_posix(): file.read_bytes()
-        for pattern in _RUNTIME_CODE
-        for file in root.glob(pattern)
-    }
-    package = f"msf_fmu_{_digest(code)[:16]}"
+    code = {"__init__.py": b""} | package_files(*_RUNTIME_CODE)
+    package = f"msf_fmu_{digest(code)[:16]}"
     return {f"resources/{package}/{name}": content for name, content in code.items()} | {
         f"resources/{package}_entry.py": ENTRY_SCRIPT.format(package=package).encode(),
         "resources/slavemodule.txt": f"{package}_entry".encode(),
@@ -82,10 +81,3 @@ def _pythonfmu_files() -> Files:
     licence = distribution.read_text("licenses/LICENSE")
     assert licence is not None
     return files | {"documentation/licenses/PythonFMU.txt": licence.encode()}
-
-
-def _digest(files: Files) -> str:
-    digest = hashlib.sha256()
-    for name, content in sorted(files.items()):
-        digest.update(f"{name}\0{len(content)}\0".encode() + content)
-    return digest.hexdigest()

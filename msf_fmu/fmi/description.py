@@ -122,13 +122,20 @@ def model_structure(variables: Sequence[Variable]) -> Element:
     """Outputs hold between steps, so they depend on no input; at the start, on all of them."""
     structure = Element("ModelStructure")
     outputs = SubElement(structure, "Outputs")
-    initial_unknowns = SubElement(structure, "InitialUnknowns")
-    knowns = " ".join(str(i) for i, v in enumerate(variables, 1) if v.start is not None)
     for index, variable in enumerate(variables, 1):
         if variable.causality == "output":
             SubElement(outputs, "Unknown", index=str(index), dependencies="")
-            SubElement(initial_unknowns, "Unknown", index=str(index), dependencies=knowns)
+    structure.append(initial_unknowns(variables))
     return structure
+
+
+def initial_unknowns(variables: Sequence[Variable]) -> Element:
+    element = Element("InitialUnknowns")
+    knowns = " ".join(str(i) for i, v in enumerate(variables, 1) if v.start is not None)
+    for index, variable in enumerate(variables, 1):
+        if variable.start is None:
+            SubElement(element, "Unknown", index=str(index), dependencies=knowns)
+    return element
 
 
 def _type_attributes(variable: Variable) -> dict[str, str]:

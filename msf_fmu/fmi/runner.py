@@ -12,7 +12,7 @@ import threading
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -25,6 +25,7 @@ from ..model.errors import InputError, MsfError, SimulationError, SteadyStateErr
 from ..model.plant import Plant
 from ..model.status import Failure
 from ..model.variables import COLD_START, STATUS, Variable, VariableTable
+from .builder import build_fmu
 from .layout import MODEL_IDENTIFIER, PLANT_FILE, QUIET_INSTANCE
 
 MAX_UNPACKED_BYTES = 200_000_000
@@ -79,7 +80,8 @@ class FmuSimulator:
                 self._fmu.setBoolean([self._references[COLD_START.name]], [cold_start])
                 self.set(**settings)
                 self._fmu.enterInitializationMode()
-                self._fmu.exitInitializationMode()
+                with suppress(FMICallException):  # `status` tells
+                    self._fmu.exitInitializationMode()
                 self._read()
             if self.status < 0:
                 raise self._failure(SteadyStateError)
@@ -141,13 +143,14 @@ class FmuSimulator:
         with _opened(fmu_path) as archive:
             archive.extractall(folder)
             description = fmpy.read_model_description(folder, validate=False)
+        self.is_native = description.modelExchange is not None
         self._references = {v.name: v.valueReference for v in description.modelVariables}
         if not self._references.keys() >= self.variables.by_name.keys():
             raise InputError(f"{fmu_path} is from another version of msf-fmu. Build it again.")
         if not Path(folder, "binaries", fmpy.platform).is_dir():
             raise InputError(
                 f"{fmu_path} has no binary for {fmpy.platform}. "
-                "msf_fmu.Simulator runs the same model without an FMU."
+                "Make one that has with `msf build --native`, or simulate with --native."
             )
         self._output_references = self._reference_array(self.variables.outputs)
         self._status_references = self._reference_array([STATUS])
@@ -183,6 +186,15 @@ class FmuSimulator:
         callbacks.allocateMemory = fmi2.defaultCallbacks.allocateMemory
         callbacks.freeMemory = fmi2.defaultCallbacks.freeMemory
         return callbacks
+
+
+@contextmanager
+def running_fmu(plant: Plant, *, native: bool, **start: Any) -> Iterator[FmuSimulator]:
+    """The plant's FMU, built for one run. `start` is as for `FmuSimulator`."""
+    with tempfile.TemporaryDirectory(prefix="msf_") as folder:
+        path = build_fmu(plant, Path(folder, "plant.fmu"), native=native)
+        with FmuSimulator(path, **start) as fmu:
+            yield fmu
 
 
 @contextmanager

@@ -70,12 +70,12 @@ class Model:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.variables = VariableTable(plant)
-        self.layout = Layout(plant)
         self.geometry = Geometry(plant)
         self._batch_geometry = self.geometry.as_columns()
         self._setting_names = [variable.name for variable in self.variables.settings]
         # The flow at 2 m/s in the heater's tubes: the scale on which flows are smoothed.
         self.nominal_flow = float(2000.0 * self.geometry.flow_area[0])
+        self.layout = Layout(plant, self.nominal_flow)
 
     def settings_vector(self, settings: dict[str, float]) -> np.ndarray:
         return np.array([settings[name] for name in self._setting_names], dtype=float)
@@ -136,7 +136,7 @@ class Model:
             size, state, vapour_temperature, condensing, condensers.duty[1:]
         )
 
-        brine_outflow = circulation - np.cumsum(vapour.flow, axis=0)
+        brine_outflow = circulation - self.running_total(vapour.flow)
         inflow = np.concatenate((condensers.flow, brine_outflow + vapour.flow))
 
         # Salt and energy in every volume. Tubes gain the duty; pools lose the vapour.
@@ -169,6 +169,10 @@ class Model:
             level=level,
             rates=rates,
         )
+
+    def running_total(self, values: Value) -> Value:
+        """The only place where a stage depends on all before it. A trace splits it up."""
+        return np.cumsum(values, axis=0)
 
     def _never_zero(self, flow: Value) -> Value:
         return magnitude(flow, 1e-4 * self.nominal_flow)

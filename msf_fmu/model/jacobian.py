@@ -9,13 +9,7 @@ from .equations import Model
 
 def state_scales(model: Model) -> np.ndarray:
     """The size against which a relative tolerance measures each state."""
-    at = model.layout
-    scales = np.empty(at.size)
-    scales[at.temperature] = 100.0
-    scales[at.salinity] = 1.0
-    scales[at.tray_flow] = model.nominal_flow
-    scales[at.tray_enthalpy_flow] = model.nominal_flow * 4e5
-    return scales
+    return model.layout.scales
 
 
 def jacobian(model: Model, state: np.ndarray, settings: np.ndarray) -> np.ndarray:

@@ -41,16 +41,16 @@ class Key:
             return None
         return self._range_problem(name, number, self.quantity)
 
+    def span(self, quantity: Quantity) -> str:
+        """The range in SI units, and as people read it."""
+        text = f"{self.minimum:g} to {self.maximum:g} {quantity.unit}".removesuffix(" 1")
+        if quantity.display_unit == quantity.unit:
+            return text
+        return f"{text} ({quantity.to_display(self.minimum):g} to {quantity.format(self.maximum)})"
+
     def _range_problem(self, name: str, value: float, quantity: Quantity) -> str:
         unit = "" if quantity.unit == "1" else f" {quantity.unit}"
-        message = (
-            f"{name} = {value:.6g}{unit} is outside its range, "
-            f"{self.minimum:g} to {self.maximum:g}{unit}"
-        )
-        if quantity.display_unit != quantity.unit:
-            message += (
-                f" ({quantity.to_display(self.minimum):g} to {quantity.format(self.maximum)})"
-            )
+        message = f"{name} = {value:.6g}{unit} is outside its range, {self.span(quantity)}"
         meant = quantity.from_display(value)
         if self.minimum <= meant <= self.maximum:
             message += f". If you meant {quantity.format(meant)}, that is {meant:.6g}{unit}"

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import quantities as q
 from .plant import Plant
+from .variables import Variable
 
 
 class Layout:
@@ -12,9 +14,10 @@ class Layout:
 
     The state is their temperatures, their salinities, then the mass and the enthalpy that flow
     out of each distillate tray (a tray's contents divided by its residence time).
+    Each state's nominal value is the scale against which a relative tolerance measures it.
     """
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, nominal_flow: float) -> None:
         self.stages = stages = plant.stages
         self.recovery_stages = plant.recovery.stages
         self.volumes = volumes = 2 * stages + 1
@@ -22,11 +25,17 @@ class Layout:
         self.tubes = slice(1, stages + 1)
         self.pools = slice(stages + 1, volumes)
 
-        self.size = 0
-        self.temperature = self._add(volumes)
-        self.salinity = self._add(volumes)
-        self.tray_flow = self._add(stages)
-        self.tray_enthalpy_flow = self._add(stages)
+        tubes, pools, trays = (
+            [f"{part}[{j}]" for j in range(1, stages + 1)] for part in ("tubes", "pool", "tray")
+        )
+        brine = ["heater", *tubes, *pools]
+        self.states: list[Variable] = []
+        self.temperature = self._add(brine, "temperature", q.TEMPERATURE, 100.0)
+        self.salinity = self._add(brine, "salinity", q.SALINITY, 1.0)
+        self.tray_flow = self._add(trays, "outflow", q.MASS_FLOW, nominal_flow)
+        self.tray_enthalpy_flow = self._add(trays, "enthalpy_outflow", q.POWER, nominal_flow * 4e5)
+        self.size = len(self.states)
+        self.scales = np.array([state.nominal for state in self.states])
 
         # Which of heater, recovery and rejection each bundle belongs to.
         counts = [1, *(section.stages for section in plant.sections.values())]
@@ -40,6 +49,10 @@ class Layout:
         inlets = self.upstream[self.bundles]
         self.upstream_bundle = np.where(inlets < volumes, inlets, np.arange(stages + 1))
 
-    def _add(self, count: int) -> slice:
-        self.size += count
-        return slice(self.size - count, self.size)
+    def _add(self, parts: list[str], name: str, quantity: q.Quantity, scale: float) -> slice:
+        meaning = name.replace("_", " ").capitalize()
+        self.states += [
+            Variable(f"{part}.{name}", "local", f"{meaning} of {part}", quantity, scale)
+            for part in parts
+        ]
+        return slice(len(self.states) - len(parts), len(self.states))

@@ -26,16 +26,20 @@ def outputs(model: Model, now: Snapshot) -> Value:
     trickle = 1e-4 * model.nominal_flow
 
     # An empty tray's contents are only solver noise, which must not show as flow or temperature.
+    def per(flow: Value) -> Value:
+        return flow / (flow * flow + trickle**2 * 100.0)
+
+    saturated = now.vapour.condensate_enthalpy
     tray_flow = positive(now.state[at.tray_flow], TINY_FLOW)
-    excess_heat = now.state[at.tray_enthalpy_flow] - tray_flow * now.vapour.condensate_enthalpy
-    per_flow = tray_flow / (tray_flow * tray_flow + (10.0 * trickle) ** 2)
-    tray_temperature = condensing + excess_heat * per_flow / _WATER_HEAT_CAPACITY
+    excess_heat = now.state[at.tray_enthalpy_flow] - tray_flow * saturated
+    tray_temperature = condensing + excess_heat * per(tray_flow) / _WATER_HEAT_CAPACITY
     made, product_temperature = tray_flow, tray_temperature[-1]
     if model.plant.options.distillate == "drawn":
         made = np.cumsum(tray_flow, axis=0)
         weights = tray_flow + TINY_FLOW
-        heat = (weights * seawater.water_enthalpy(tray_temperature)).sum(axis=0)
-        product_temperature = seawater.water_temperature(heat / weights.sum(axis=0))
+        mixed = (weights * saturated).sum(axis=0) / weights.sum(axis=0)
+        excess = excess_heat.sum(axis=0) * per(made[-1])
+        product_temperature = seawater.water_temperature(mixed + excess)
     distillate = made[-1]
     steam_flow = condensers.duty[0] / steam.latent_heat(steam_temperature)
 
@@ -113,9 +117,14 @@ def hard_limits(model: Model, now: Snapshot) -> dict[str, Range]:
     }
 
 
+def steady_limits(model: Model, now: Snapshot) -> dict[str, Range]:
+    """A plant may pass through these, but cannot stay there. Keyed by the cause."""
+    return {"more water evaporates than the feed brings": Range(blowdown(now), low=0.0)}
+
+
 def status(model: Model, now: Snapshot) -> int:
     return sum(int(bit) for bit, span in warning_ranges(model, now).items() if not span.holds())
 
 
-def broken_limit(model: Model, now: Snapshot) -> str | None:
-    return next((why for why, span in hard_limits(model, now).items() if not span.holds()), None)
+def broken_limit(limits: dict[str, Range]) -> str | None:
+    return next((why for why, span in limits.items() if not span.holds()), None)

@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
+from ..physics.smooth import Value
 from .equations import Model
 from .errors import SteadyStateError
 from .jacobian import jacobian, state_scales
-from .outputs import blowdown, broken_limit
+from .outputs import broken_limit, hard_limits, steady_limits
 from .shortcut import shortcut_state
 
 STEADY_TOLERANCE = 1e-9  # on the last correction, as a share of each state's scale
 
-_MAX_ITERATIONS = 300
-_LARGEST_CORRECTION = 0.05  # of a state's scale: 5 K, or 50 g/kg
+MAX_ITERATIONS = 300
+LARGEST_CORRECTION = 0.05  # of a state's scale: 5 K, or 50 g/kg
+RUNAWAY_SALINITY = 0.2  # far past the hard limit, so the search can stop
+
+NEEDED_FLOWS = {
+    "seawater_flow": "no heat leaves the plant",
+    "makeup_flow": "nothing replaces the product",
+}
 
 
 class Solution(NamedTuple):
@@ -25,10 +33,11 @@ class Solution(NamedTuple):
     residual: float
 
 
-def cold_state(model: Model, settings: dict[str, float]) -> np.ndarray:
-    """Every volume full of seawater, and the trays empty."""
-    state = np.zeros(model.layout.size)
-    state[model.layout.temperature] = settings["seawater_temperature"]
+def cold_state(model: Model, settings: Mapping[str, Value]) -> Value:
+    """Every volume full of seawater, and the trays empty. This can be traced."""
+    temperature = settings["seawater_temperature"]
+    state = np.array([0.0 * temperature] * model.layout.size)
+    state[model.layout.temperature] = temperature
     state[model.layout.salinity] = settings["seawater_salinity"]
     return state
 
@@ -43,12 +52,9 @@ def solve_stagewise(model: Model, settings: dict[str, float]) -> Solution:
 
 
 def check_flows(settings: dict[str, float]) -> None:
-    if settings["seawater_flow"] == 0:
-        raise SteadyStateError("No steady state: with seawater_flow = 0 no heat leaves the plant.")
-    if settings.get("makeup_flow") == 0:
-        raise SteadyStateError(
-            "No steady state: with makeup_flow = 0 nothing replaces the product."
-        )
+    for name, consequence in NEEDED_FLOWS.items():
+        if settings.get(name) == 0:
+            raise SteadyStateError(f"No steady state: with {name} = 0 {consequence}.")
 
 
 def checked_solution(
@@ -56,11 +62,9 @@ def checked_solution(
 ) -> Solution:
     """Refuse a root that no plant could run at, and say why."""
     now = model.evaluate(state, settings)
-    if np.isfinite(now.rates).all():
-        if cause := broken_limit(model, now):
-            raise SteadyStateError(f"No steady state: {cause}.")
-        if blowdown(now) < 0:
-            raise SteadyStateError("No steady state: more water evaporates than the feed brings.")
+    cause = broken_limit(hard_limits(model, now) | steady_limits(model, now))
+    if cause and np.isfinite(now.rates).all():
+        raise SteadyStateError(f"No steady state: {cause}.")
     if not converged:
         raise SteadyStateError(f"No steady state was found in {iterations} iterations.")
     return Solution(state, iterations, float(np.abs(now.rates / state_scales(model)).max()))
@@ -71,13 +75,13 @@ def _newton(model: Model, state: np.ndarray, settings: np.ndarray) -> tuple[np.n
     scales = state_scales(model)
     rates = model.rates(state, settings)
     damping = 0.0  # 1 / time step
-    for iteration in range(1, _MAX_ITERATIONS + 1):
+    for iteration in range(1, MAX_ITERATIONS + 1):
         slopes = jacobian(model, state, settings)
         while damping < 1e6:
             correction = dgesv(damping * np.eye(state.size) - slopes, rates)[2]
             size = np.abs(correction / scales).max()
             new_rates = model.rates(state + correction, settings)
-            if size < _LARGEST_CORRECTION and np.isfinite(new_rates).all():
+            if size < LARGEST_CORRECTION and np.isfinite(new_rates).all():
                 break
             damping = max(4.0 * damping, 1e-4)
         else:
@@ -85,7 +89,7 @@ def _newton(model: Model, state: np.ndarray, settings: np.ndarray) -> tuple[np.n
         state, rates = state + correction, new_rates
         if damping == 0.0 and size < STEADY_TOLERANCE:
             return state, iteration, True
-        if state[model.layout.salinity].max() > 0.2:
+        if state[model.layout.salinity].max() > RUNAWAY_SALINITY:
             break
         damping = damping / 4.0 if damping > 1e-5 else 0.0
     return state, iteration, False

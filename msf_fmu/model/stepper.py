@@ -15,17 +15,17 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 from .equations import Model, Snapshot
 from .errors import SimulationError
 from .jacobian import jacobian, state_scales
-from .outputs import broken_limit
+from .outputs import broken_limit, hard_limits
 
 DEFAULT_TOLERANCE = 1e-5
 TOLERANCE_RANGE = (1e-10, 1e-3)
 
 _GAMMA = 1.0 / (2.0 + math.sqrt(2.0))
 _E32 = 6.0 + math.sqrt(2.0)
-_FIRST_STEP = 1.0  # s
-_SMALLEST_STEP = 1e-9  # s
-_MAX_ATTEMPTS = 200_000  # in one communication step, so that a host never hangs
-_JACOBIAN_DRIFT = 0.01  # of a state's scale, or of a setting's nominal value
+FIRST_STEP = 1.0  # s
+SMALLEST_STEP = 1e-9  # s
+MAX_ATTEMPTS = 200_000  # in one communication step, so that a host never hangs
+JACOBIAN_DRIFT = 0.01  # of a state's scale, or of a setting's nominal value
 
 
 class Progress(NamedTuple):
@@ -38,7 +38,7 @@ class Progress(NamedTuple):
 
     @classmethod
     def starting_at(cls, state: np.ndarray, settings: np.ndarray) -> Progress:
-        return cls(state, _FIRST_STEP, state, settings)
+        return cls(state, FIRST_STEP, state, settings)
 
 
 class Stepper:
@@ -64,7 +64,7 @@ class Stepper:
         self, progress: Progress, settings: np.ndarray, remaining: float
     ) -> tuple[Progress, Snapshot]:
         now = self._evaluate(progress.state, settings)
-        for _ in range(_MAX_ATTEMPTS):
+        for _ in range(MAX_ATTEMPTS):
             if self._jacobian_has_drifted(progress, settings):
                 progress = progress._replace(jacobian_state=now.state, jacobian_settings=settings)
             # Equal pieces let one factorisation serve the rest of the communication step.
@@ -73,11 +73,11 @@ class Stepper:
             trial, error = self._try_step(progress, now, settings, size)
             growth = min(max(0.9 * (error + 1e-12) ** (-1 / 3), 0.2), 5.0)
             if error > 1.0:
-                if size < _SMALLEST_STEP:
+                if size < SMALLEST_STEP:
                     break
                 progress = progress._replace(step_size=size * growth)
                 continue
-            if cause := broken_limit(self.model, trial):
+            if cause := broken_limit(hard_limits(self.model, trial)):
                 raise SimulationError(cause)
             now = trial
             # A step that the host cut short says nothing against a longer one.
@@ -110,7 +110,7 @@ class Stepper:
     def _jacobian_has_drifted(self, progress: Progress, settings: np.ndarray) -> bool:
         states = np.abs(progress.state - progress.jacobian_state) * self._per_scale
         given = np.abs(settings - progress.jacobian_settings) * self._per_nominal
-        return bool(max(states.max(), given.max()) > _JACOBIAN_DRIFT)
+        return bool(max(states.max(), given.max()) > JACOBIAN_DRIFT)
 
     def _factorise(self, progress: Progress, size: float) -> tuple[np.ndarray, np.ndarray]:
         state, settings = progress.jacobian_state, progress.jacobian_settings

@@ -47,7 +47,7 @@ class Variable:
     """One FMU variable. `limits` is the range that an input or a tunable parameter may take."""
 
     name: str
-    causality: Literal["input", "parameter", "output"]
+    causality: Literal["input", "parameter", "output", "local"]
     description: str
     quantity: q.Quantity = q.RATIO
     nominal: float = 1.0

@@ -14,7 +14,7 @@ from scipy.linalg.lapack import dgesv, dgtsv
 
 from ..model.equations import Model, Snapshot
 from ..model.errors import SteadyStateError
-from ..model.outputs import blowdown, broken_limit
+from ..model.outputs import broken_limit, hard_limits, steady_limits
 from ..model.startup import checked_solution
 from ..physics import seawater
 from .profiles import (
@@ -49,7 +49,7 @@ def solve_tridiagonal(model: Model, settings: dict[str, float]) -> Answer:
         size = np.abs(change).max()
         if size < _TOLERANCE:
             check_flashing(model, "tridiagonal", swept.distillate)
-            if broken_limit(model, now) or blowdown(now) < 0:
+            if broken_limit(hard_limits(model, now) | steady_limits(model, now)):
                 checked_solution(model, now.state, vector, iteration, False)  # says why
             if (residual := residual_of(model, now)) < _LARGEST_RESIDUAL:
                 return Answer(now, iteration, residual)

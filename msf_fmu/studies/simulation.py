@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Mapping
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -30,15 +31,23 @@ def simulate(
     *,
     cold_start: bool = False,
     tolerance: float = DEFAULT_TOLERANCE,
+    native: bool = False,
 ) -> SimulationResult:
     """Run the plant from time 0, with a row of results every `step` seconds.
 
     `inputs` is an input file, or SI values by name with a `time` column in s. `stop` defaults
     to its last time, or to two hours. If the run fails, the error's `result` has the rows so far.
+    `native` runs the compiled FMU, which takes seconds to build the first time.
     """
     run = Run(_schedule(plant, inputs), stop, step)
-    first = run.schedule.first()
-    return run.collect(Simulator(plant, cold_start=cold_start, tolerance=tolerance, **first))
+    start: dict[str, Any] = {"cold_start": cold_start, "tolerance": tolerance}
+    start |= run.schedule.first()
+    if not native:
+        return run.collect(Simulator(plant, **start))
+    from ..fmi.runner import running_fmu
+
+    with running_fmu(plant, native=True, **start) as fmu:
+        return run.collect(fmu)
 
 
 def _schedule(plant: Plant, inputs: Inputs) -> Schedule | None:

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import fmpy
 import pytest
-from fmpy.fmi2 import fmi2Discard
+from fmpy.fmi2 import fmi2Discard, fmi2Error
 
 from msf_fmu import build_fmu, load_plant
 from msf_fmu.fmi.environment import shell_lines
 
-BUILDERS = {"python": build_fmu}
-FAILED_STEP = {"python": fmi2Discard}
-SHELL_LINES = {"python": shell_lines}  # what a host that is not Python needs first
+BUILDERS = {"python": build_fmu, "native": functools.partial(build_fmu, native=True)}
+FAILED_STEP = {"python": fmi2Discard, "native": fmi2Error}
+SHELL_LINES = {"python": shell_lines, "native": list}  # what a host that is not Python needs first
 
 
-@pytest.fixture(scope="session", params=["python"])
+@pytest.fixture(scope="session", params=list(BUILDERS))
 def build(request):
     return request.param
 

@@ -1,0 +1,35 @@
+"""The files of an FMU, before they are zipped."""
+
+from __future__ import annotations
+
+import hashlib
+import zipfile
+from pathlib import Path
+
+from .._atomic import replacing
+
+Files = dict[str, bytes]
+
+
+def write_archive(files: Files, path: Path) -> None:
+    """Zip the files, with no dates. `path` appears whole or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        for name, content in sorted(files.items()):
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+
+
+def package_files(*patterns: str) -> Files:
+    """Files of this package, by their path within it."""
+    root = Path(__file__).parents[1]
+    found = sorted(file for pattern in patterns for file in root.glob(pattern))
+    return {file.relative_to(root).as_posix(): file.read_bytes() for file in found}
+
+
+def digest(files: Files) -> str:
+    total = hashlib.sha256()
+    for name, content in sorted(files.items()):
+        total.update(f"{name}\0{len(content)}\0".encode() + content)
+    return total.hexdigest()

@@ -1,0 +1,1 @@
+"""The FMU that needs no Python: the traced equations, compiled with a small C runtime."""

@@ -1,0 +1,68 @@
+"""Packs the native FMU, and keeps each build so that it is compiled once."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import uuid
+import zipfile
+import zlib
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+
+from ...model.plant import Plant
+from ..archive import Files, digest, package_files, write_archive
+from ..description import to_bytes
+from ..documentation import documentation_page
+from ..extra import require_native_extra
+from ..layout import MODEL_IDENTIFIER, PLANT_FILE
+from .compiler import compile_library, platforms_for
+
+_RUNTIME = "fmi/native/runtime/*.[ch]"
+_REQUIREMENTS = "It offers Co-Simulation and Model Exchange, and needs only the C library."
+
+
+def native_files(plant: Plant, platform: str | None = None) -> Files:
+    """The content of the plant's native FMU."""
+    require_native_extra()
+    platforms = platforms_for(platform)
+    files = {f"resources/{PLANT_FILE}": json.dumps(plant.to_dict(), indent=1).encode()}
+    code = package_files("__init__.py", "physics/*.py", "model/*.py", "fmi/**/*.py", _RUNTIME)
+    tools = {name: metadata.version(name).encode() for name in ("casadi", "ziglang")}
+    guid = str(uuid.UUID(digest(files | code | tools)[:32]))
+
+    cached = cache_folder() / f"{guid}-{'-'.join(platforms)}.fmu"
+    damage = (OSError, EOFError, zipfile.BadZipFile, zlib.error)
+    with suppress(*damage), zipfile.ZipFile(cached) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+    files |= _built(plant, guid, platforms)
+    with suppress(OSError):  # a cache that cannot be written only costs time
+        write_archive(files, cached)
+    return files
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("MSF_FMU_CACHE"):
+        return Path(chosen)
+    usual = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    return Path(usual or Path.home() / ".cache", "msf-fmu")
+
+
+def _built(plant: Plant, guid: str, platforms: list[str]) -> Files:
+    from ..trace import Trace
+    from .description import model_description
+    from .generator import plant_sources
+
+    trace = Trace(plant)
+    sources = {name: text.encode() for name, text in plant_sources(trace, guid).items()}
+    sources |= {Path(name).name: content for name, content in package_files(_RUNTIME).items()}
+    files = {f"sources/{name}": content for name, content in sources.items()}
+    files["modelDescription.xml"] = to_bytes(model_description(trace, guid, sorted(sources)))
+    page = documentation_page(plant, _REQUIREMENTS)
+    files["documentation/index.html"] = page.encode(errors="replace")
+    for platform in platforms:
+        name, library = compile_library(sources, platform, MODEL_IDENTIFIER)
+        files[f"binaries/{platform}/{name}"] = library
+    return files

@@ -1,0 +1,55 @@
+/* Calls the generated equations, and judges what they give. */
+#include <math.h>
+
+#include "solver.h"
+
+/* The result stays valid through one more call. */
+const Evaluation *msf_evaluate(Workspace *work, const Point *at) {
+    Evaluation *result = &work->evaluations[work->latest];
+    if (SAME(result->at.state, at->state) && SAME(result->at.settings, at->settings)) return result;
+    work->latest = !work->latest;
+    result = &work->evaluations[work->latest];
+    result->at = *at;
+    const double *arguments[] = {at->state, at->settings};
+    double *results[] = {result->rates, result->watched};
+    msf_rates(arguments, results, NULL, NULL, 0);
+    return result;
+}
+
+void msf_call(Traced *function, const Point *at, const double *seed, double *result) {
+    const double *arguments[] = {at->state, at->settings, seed};
+    function(arguments, &result, NULL, NULL, 0);
+}
+
+/* The largest share of a state's scale; infinite if any is not a number. */
+double msf_scaled_size(const double *change) {
+    double largest = 0.0;
+    for (int i = 0; i < STATES; i++) {
+        if (fabs(change[i]) <= largest * msf_scales[i]) continue;
+        if (isnan(change[i])) return INFINITY;
+        largest = fabs(change[i]) / msf_scales[i];
+    }
+    return largest;
+}
+
+static int holds(const Check *check, const double *values) {
+    int inside = 1;
+    for (int i = 0; i < check->count; i++)
+        inside &= (check->low <= values[i]) & (values[i] <= check->high);
+    return inside;
+}
+
+int msf_warnings(const Evaluation *evaluation) {
+    const double *values = evaluation->watched;
+    int bits = 0;
+    for (const Check *check = msf_checks; check < msf_checks + CHECKS; values += check++->count)
+        if (check->status > 0 && !holds(check, values)) bits |= check->status;
+    return bits;
+}
+
+const char *msf_broken_limit(const Evaluation *evaluation, int status) {
+    const double *values = evaluation->watched;
+    for (const Check *check = msf_checks; check < msf_checks + CHECKS; values += check++->count)
+        if (check->status == status && !holds(check, values)) return check->text;
+    return NULL;
+}

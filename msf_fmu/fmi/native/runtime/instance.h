@@ -1,0 +1,78 @@
+/* One instance of the FMU, and what the files that hold the FMI functions share. */
+#ifndef MSF_INSTANCE_H
+#define MSF_INSTANCE_H
+
+#include "fmi2Functions.h"
+#include "solver.h"
+
+/* Value references, after the settings at 0. */
+enum {
+    FIRST_OUTPUT = SETTINGS,
+    STATUS = FIRST_OUTPUT + OUTPUTS,
+    COLD_START,
+    FIRST_STATE,
+    FIRST_RATE = FIRST_STATE + STATES,
+    REFERENCES = FIRST_RATE + STATES
+};
+
+/* The modes of the standard's two state machines, as bits. */
+enum {
+    INSTANTIATED = 1,
+    INITIALISING = 2,
+    STEPPING = 4,
+    EVENT = 8,
+    CONTINUOUS = 16,
+    TERMINATED = 32,
+    STARTING = INSTANTIATED | INITIALISING,
+    EXCHANGING = EVENT | CONTINUOUS,
+    RUNNING = STEPPING | EXCHANGING,
+    READABLE = INITIALISING | RUNNING | TERMINATED,
+    ANY_MODE = INSTANTIATED | READABLE
+};
+
+enum { MESSAGE_LENGTH = 400 };
+
+/* All that a saved state holds. It has no pointers, so its bytes are its serialised form. */
+typedef struct {
+    double settings[SETTINGS]; /* as the host set them, good or bad */
+    double tolerance;
+    Progress progress;         /* the last good one */
+    int type, mode, cold_start;
+    int started;               /* `progress` began from the host's values */
+    int failure, warnings, warned;
+    char cause[MESSAGE_LENGTH];
+} Run;
+
+typedef struct {
+    Run run;
+    Workspace work;
+    Point outputs_at;
+    double outputs[OUTPUTS];
+    fmi2CallbackLogger logger;
+    fmi2ComponentEnvironment host;
+    int logs_warnings;
+    char name[];
+} Instance;
+
+/* messages.c. A refusal changes nothing; a failure also makes `status` negative. */
+fmi2Status msf_refuse(const Instance *instance, const char *format, ...);
+fmi2Status msf_fail(Instance *instance, int failure, const char *format, ...);
+fmi2Status msf_wrong_mode(const Instance *instance, const char *call);
+void msf_succeed(Instance *instance);
+
+/* run.c */
+fmi2Status msf_check_settings(Instance *instance);
+fmi2Status msf_start(Instance *instance);
+fmi2Status msf_bring_up_to_date(Instance *instance);
+
+/* Opens an FMI function: names its component `instance` and `run`, and checks the mode. */
+#define ENTER(modes)                 \
+    Instance *const instance = c;    \
+    if (!instance) return fmi2Error; \
+    Run *const run = &instance->run; \
+    if (!(run->mode & (modes))) return msf_wrong_mode(instance, __func__)
+
+#define NEED(pointer) \
+    if (!(pointer)) return msf_refuse(instance, "%s was given a null pointer.", __func__)
+
+#endif

@@ -1,0 +1,78 @@
+/* Checks the host's values, and starts the plant from them. */
+#include <math.h>
+#include <stdio.h>
+
+#include "instance.h"
+
+static int in_range(const Setting *setting, double value) {
+    return setting->minimum <= value && value <= setting->maximum;
+}
+
+fmi2Status msf_check_settings(Instance *instance) {
+    const double *values = instance->run.settings;
+    for (int i = 0; i < SETTINGS; i++) {
+        const Setting *s = &msf_settings[i];
+        if (in_range(s, values[i])) continue;
+        const double meant = (values[i] - s->display_offset) / s->display_factor;
+        char hint[MESSAGE_LENGTH / 4] = "";
+        if (in_range(s, meant))
+            snprintf(hint, sizeof hint, " If you meant %.6g %s, that is %.6g %s.", values[i],
+                     s->display_unit, meant, s->unit);
+        return msf_fail(instance, BAD_INPUT, "%s = %.6g %s is outside its range, %s.%s",
+                        msf_names[i], values[i], s->unit, s->range, hint);
+    }
+    if (values[MAKEUP] > values[INTAKE])
+        return msf_fail(instance, BAD_INPUT,
+                        "makeup_flow = %.6g kg/s is outside its range, "
+                        "0 to seawater_flow = %.6g kg/s.", values[MAKEUP], values[INTAKE]);
+    return fmi2OK;
+}
+
+static fmi2Status find_steady_state(Instance *instance, Point *point) {
+    for (int i = 0; i < SETTINGS; i++)
+        if (point->settings[i] == 0.0 && msf_settings[i].without_it[0])
+            return msf_fail(instance, NO_STEADY_STATE, "No steady state: with %s = 0 %s.",
+                            msf_names[i], msf_settings[i].without_it);
+    const int converged = msf_settle(&instance->work, point);
+    const Evaluation *reached = msf_evaluate(&instance->work, point);
+    const char *cause = msf_broken_limit(reached, STEP_FAILED);
+    if (!cause) cause = msf_broken_limit(reached, NO_STEADY_STATE);
+    if (cause) return msf_fail(instance, NO_STEADY_STATE, "No steady state: %s.", cause);
+    return converged ? fmi2OK : msf_fail(instance, NO_STEADY_STATE, "No steady state was found.");
+}
+
+static fmi2Status start_at(Instance *instance, Point *point) {
+    const Run *run = &instance->run;
+    if (!(run->tolerance > 0.0 && isfinite(run->tolerance)))
+        return msf_fail(instance, BAD_INPUT, "tolerance = %g must be a positive number.",
+                        run->tolerance);
+    if (msf_check_settings(instance) != fmi2OK) return fmi2Error;
+    if (!run->cold_start) return find_steady_state(instance, point);
+    const Point given = *point;
+    msf_call(msf_cold_state, &given, NULL, point->state);
+    return fmi2OK;
+}
+
+/* After a failure the outputs are those of the last good start, or of the design point. */
+fmi2Status msf_start(Instance *instance) {
+    Run *run = &instance->run;
+    Point point;
+    memcpy(point.state, msf_design_state, sizeof point.state);
+    COPY(point.settings, run->settings);
+    if (start_at(instance, &point) != fmi2OK) return fmi2Error;
+    run->progress = (Progress){point, point, FIRST_STEP};
+    run->started = 1;
+    msf_succeed(instance);
+    return fmi2OK;
+}
+
+/* Before a read. In Model Exchange, settings act at once; in Co-Simulation, at the next step. */
+fmi2Status msf_bring_up_to_date(Instance *instance) {
+    Run *run = &instance->run;
+    if (run->mode == INITIALISING && !run->started) msf_start(instance);
+    if (!(run->mode & EXCHANGING)) return fmi2OK;
+    if (!run->started) return msf_start(instance);
+    if (msf_check_settings(instance) != fmi2OK) return fmi2Error;
+    COPY(run->progress.now.settings, run->settings);
+    return fmi2OK;
+}

@@ -1,0 +1,54 @@
+/* The numerical side of the runtime. It knows nothing of FMI, and allocates nothing. */
+#ifndef MSF_SOLVER_H
+#define MSF_SOLVER_H
+
+#include <string.h>
+
+#include "plant.h"
+
+#define COPY(to, from) memcpy(to, from, sizeof(to))
+#define SAME(array, other) (memcmp(array, other, sizeof(array)) == 0)
+
+typedef struct {
+    double state[STATES], settings[SETTINGS];
+} Point;
+
+typedef struct {
+    Point at;
+    double rates[STATES], watched[WATCHED];
+} Evaluation;
+
+/* All that a step depends on. */
+typedef struct {
+    Point now, jacobian_at;
+    double step_size;
+} Progress;
+
+/* Caches. Each is a function of the key stored with it, so a rollback need not clear them. */
+typedef struct {
+    Evaluation evaluations[2];
+    int latest;
+    Point jacobian_at;
+    double jacobian[NONZEROS];
+    double shift, factors[ENTRIES];
+} Workspace;
+
+/* evaluate.c */
+const Evaluation *msf_evaluate(Workspace *work, const Point *at);
+void msf_call(Traced *function, const Point *at, const double *seed, double *result);
+double msf_scaled_size(const double *change);
+int msf_warnings(const Evaluation *evaluation);
+const char *msf_broken_limit(const Evaluation *evaluation, int status);
+
+/* linear.c: solves (shift I - J) x = b in place. b has UNKNOWNS places, the first STATES set. */
+void msf_factorise(Workspace *work, const Point *at, double shift);
+void msf_solve(const Workspace *work, double *b);
+
+/* stepper.c: returns why it failed, with `progress` unchanged, or NULL. */
+const char *msf_advance(Workspace *work, Progress *progress, const double *settings,
+                        double duration, double tolerance);
+
+/* steady.c: moves the state to rest. Returns whether it converged. */
+int msf_settle(Workspace *work, Point *point);
+
+#endif

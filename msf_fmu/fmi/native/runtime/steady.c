@@ -1,0 +1,33 @@
+/* Newton steps, shortened to implicit Euler steps where too bold, as in model/startup.py. */
+#include <math.h>
+
+#include "solver.h"
+
+static int salt_runs_away(const Point *point) {
+    for (int i = 0; i < SALINITIES; i++)
+        if (point->state[FIRST_SALINITY + i] > RUNAWAY_SALINITY) return 1;
+    return 0;
+}
+
+int msf_settle(Workspace *work, Point *point) {
+    double damping = 0.0; /* 1 / time step */
+    for (int iteration = 0; iteration < MAX_ITERATIONS && !salt_runs_away(point); iteration++) {
+        double rates[STATES], correction[UNKNOWNS], size;
+        Point trial = *point;
+        COPY(rates, msf_evaluate(work, point)->rates);
+        for (;; damping = fmax(4.0 * damping, 1e-4)) {
+            if (damping >= 1e6) return 0;
+            memcpy(correction, rates, sizeof rates);
+            msf_factorise(work, point, damping);
+            msf_solve(work, correction);
+            size = msf_scaled_size(correction);
+            if (size >= LARGEST_CORRECTION) continue;
+            for (int i = 0; i < STATES; i++) trial.state[i] = point->state[i] + correction[i];
+            if (isfinite(msf_scaled_size(msf_evaluate(work, &trial)->rates))) break;
+        }
+        *point = trial;
+        if (damping == 0.0 && size < STEADY_TOLERANCE) return 1;
+        damping = damping > 1e-5 ? damping / 4.0 : 0.0;
+    }
+    return 0;
+}
