@@ -8,6 +8,8 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from .files.plant_file import load_plant as load_plant
     from .fmi.builder import build_fmu as build_fmu
+    from .fmi.modelica import export_modelica as export_modelica
+    from .fmi.ssp import export_ssp as export_ssp
     from .model.errors import InputError as InputError
     from .model.errors import MsfError as MsfError
     from .model.errors import SimulationError as SimulationError
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "files.plant_file": ["load_plant"],
     "fmi.builder": ["build_fmu"],
+    "fmi.modelica": ["export_modelica"],
+    "fmi.ssp": ["export_ssp"],
     "model.errors": ["InputError", "MsfError", "SimulationError", "SteadyStateError"],
     "model.plant": ["Plant"],
     "model.results": ["SimulationResult", "SteadyState"],

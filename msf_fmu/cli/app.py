@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import build, env, exergy, new, plants, simulate, steady, terminal, validate
+from . import build, env, exergy, export, new, plants, simulate, steady, terminal, validate
 from .failures import reporting_failures
 
 COMMANDS: list[Callable[..., None]] = [
@@ -14,6 +14,7 @@ COMMANDS: list[Callable[..., None]] = [
     steady.steady,
     exergy.exergy,
     build.build,
+    export.export,
     env.env,
     plants.plants,
     new.new,
