@@ -25,6 +25,7 @@ _E32 = 6.0 + math.sqrt(2.0)
 FIRST_STEP = 1.0  # s
 SMALLEST_STEP = 1e-9  # s
 MAX_ATTEMPTS = 200_000  # in one communication step, so that a host never hangs
+RESTING_RATE = 1e-14  # of a state's scale, per s: rounding noise, and 3e-5 K in a year
 JACOBIAN_DRIFT = 0.01  # of a state's scale, or of a setting's nominal value
 
 
@@ -64,6 +65,9 @@ class Stepper:
         self, progress: Progress, settings: np.ndarray, remaining: float
     ) -> tuple[Progress, Snapshot]:
         now = self._evaluate(progress.state, settings)
+        if np.abs(now.rates * self._per_scale).max() < RESTING_RATE:
+            self._snapshot = (settings, now)
+            return progress, now
         for _ in range(MAX_ATTEMPTS):
             if self._jacobian_has_drifted(progress, settings):
                 progress = progress._replace(jacobian_state=now.state, jacobian_settings=settings)

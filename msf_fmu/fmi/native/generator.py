@@ -106,7 +106,8 @@ def _setting(variable: Variable) -> str:
 def _constants(trace: Trace) -> dict[str, Any]:
     names = [variable.name for variable in trace.variables.settings]
     shared = {
-        stepper: "DEFAULT_TOLERANCE FIRST_STEP SMALLEST_STEP MAX_ATTEMPTS JACOBIAN_DRIFT",
+        stepper: "DEFAULT_TOLERANCE FIRST_STEP SMALLEST_STEP MAX_ATTEMPTS JACOBIAN_DRIFT "
+        "RESTING_RATE",
         startup: "STEADY_TOLERANCE MAX_ITERATIONS LARGEST_CORRECTION RUNAWAY_SALINITY",
     }
     return {

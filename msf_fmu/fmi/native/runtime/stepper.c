@@ -48,6 +48,10 @@ const char *msf_advance(Workspace *work, Progress *progress, const double *setti
     Point end = next.now;
     double rates[STATES];
     COPY(rates, msf_evaluate(work, &next.now)->rates);
+    if (msf_scaled_size(rates) < RESTING_RATE) {
+        progress->now = next.now;
+        return NULL;
+    }
 
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         if (jacobian_has_drifted(&next)) next.jacobian_at = next.now;

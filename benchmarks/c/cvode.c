@@ -1,0 +1,110 @@
+/* CVode 6 on the FMU's compiled equations and Jacobian. Arguments: LINEAR RESTART TOLERANCE.
+ *
+ * LINEAR is `dense`, CVode's own LU, or `sparse`, which lends it the FMU's.
+ * RESTART is `always`, at every step, or `changes`, only where an input changes.
+ */
+#include <cvode/cvode.h>
+#include <nvector/nvector_serial.h>
+#include <sunlinsol/sunlinsol_dense.h>
+
+#include "solver.h"
+#include "timer.h"
+
+static void *cvode;
+static N_Vector state;
+static Workspace work;
+static Point point, jacobian_at;
+static int restarts_always, has_changed;
+
+static int rates(double time, N_Vector at, N_Vector result, void *data) {
+    COPY(point.state, NV_DATA_S(at));
+    memcpy(NV_DATA_S(result), msf_evaluate(&work, &point)->rates, sizeof point.state);
+    return 0;
+}
+
+/* The running totals are each defined by the one before, so they drop out in order. */
+static int dense_jacobian(double time, N_Vector at, N_Vector unused, SUNMatrix matrix, void *data,
+                          N_Vector a, N_Vector b, N_Vector c) {
+    static double nonzeros[NONZEROS], entries[ENTRIES], rows[UNKNOWNS][STATES];
+    COPY(point.state, NV_DATA_S(at));
+    msf_call(msf_jacobian, &point, NULL, nonzeros);
+    for (int i = 0; i < NONZEROS; i++) entries[msf_lu_slots[i]] = nonzeros[i];
+    memset(rows, 0, sizeof rows);
+    for (int i = 0; i < UNKNOWNS; i++) {
+        const int row = (STATES + i) % UNKNOWNS, rank = msf_lu_rank[row];
+        for (int e = msf_lu_starts[rank]; e < msf_lu_starts[rank + 1]; e++) {
+            const int column = msf_lu_columns[e];
+            if (column < STATES)
+                rows[row][column] += entries[e];
+            else if (column != row)
+                for (int j = 0; j < STATES; j++) rows[row][j] += entries[e] * rows[column][j];
+        }
+    }
+    for (int i = 0; i < STATES; i++)
+        for (int j = 0; j < STATES; j++) SM_ELEMENT_D(matrix, i, j) = rows[i][j];
+    return 0;
+}
+
+static SUNLinearSolver_Type embedded(SUNLinearSolver solver) {
+    return SUNLINEARSOLVER_MATRIX_EMBEDDED;
+}
+
+static int sparse_solve(SUNLinearSolver solver, SUNMatrix none, N_Vector x, N_Vector b, double tol) {
+    double gamma, values[UNKNOWNS];
+    CVodeGetCurrentGamma(cvode, &gamma);
+    msf_factorise(&work, &jacobian_at, 1.0 / gamma);
+    for (int i = 0; i < STATES; i++) values[i] = NV_Ith_S(b, i) / gamma;
+    msf_solve(&work, values);
+    memcpy(NV_DATA_S(x), values, sizeof point.state);
+    return 0;
+}
+
+static void create(int is_dense, double tolerance) {
+    SUNContext context;
+    SUNContext_Create(NULL, &context);
+    state = N_VNew_Serial(STATES, context);
+    N_Vector tolerances = N_VClone(state);
+    for (int i = 0; i < STATES; i++) NV_Ith_S(tolerances, i) = tolerance * msf_scales[i];
+    cvode = CVodeCreate(CV_BDF, context);
+    CVodeInit(cvode, rates, 0.0, state);
+    CVodeSVtolerances(cvode, 0.0, tolerances);
+    CVodeSetMaxNumSteps(cvode, 100000);
+    if (is_dense) {
+        SUNMatrix matrix = SUNDenseMatrix(STATES, STATES, context);
+        CVodeSetLinearSolver(cvode, SUNLinSol_Dense(state, matrix, context), matrix);
+        CVodeSetJacFn(cvode, dense_jacobian);
+    } else {
+        SUNLinearSolver solver = SUNLinSolNewEmpty(context);
+        solver->ops->gettype = embedded;
+        solver->ops->solve = sparse_solve;
+        CVodeSetLinearSolver(cvode, solver, NULL);
+    }
+}
+
+static void start(char **arguments, const double *settings) {
+    if (!cvode) create(strcmp(arguments[0], "dense") == 0, atof(arguments[2]));
+    restarts_always = strcmp(arguments[1], "always") == 0;
+    memcpy(point.state, msf_design_state, sizeof point.state);
+    COPY(point.settings, settings);
+    require(msf_settle(&work, &point), "the steady start");
+    memcpy(NV_DATA_S(state), point.state, sizeof point.state);
+    has_changed = 1;
+}
+
+static void set(const double *settings) {
+    has_changed |= !SAME(point.settings, settings);
+    COPY(point.settings, settings);
+}
+
+static void step(double time, double duration) {
+    if (has_changed) jacobian_at = point;
+    if (has_changed || restarts_always) CVodeReInit(cvode, time, state);
+    has_changed = 0;
+    CVodeSetStopTime(cvode, time + duration); /* the next inputs are not known yet */
+    require(CVode(cvode, time + duration, state, &time, CV_NORMAL) >= 0, "CVode");
+}
+
+static void get(double *outputs) {
+    COPY(point.state, NV_DATA_S(state));
+    msf_call(msf_outputs, &point, NULL, outputs);
+}

@@ -1,0 +1,41 @@
+/* Times fmi2DoStep of either build. Arguments: LIBRARY GUID RESOURCES_URI TOLERANCE. */
+#include <dlfcn.h>
+
+#include "fmi2FunctionTypes.h"
+#include "timer.h"
+
+#define FMI(name) ((name##TYPE *)dlsym(library, #name))
+
+static void *library, *plant;
+static fmi2DoStepTYPE *do_step;
+static fmi2ValueReference references[SETTINGS + OUTPUTS];
+
+static void ignore(void *host, fmi2String name, fmi2Status status, fmi2String category,
+                   fmi2String message, ...) {}
+
+static void start(char **arguments, const double *settings) {
+    static const fmi2CallbackFunctions callbacks = {ignore, calloc, free, NULL, NULL};
+    if (plant) {
+        FMI(fmi2Reset)(plant);
+    } else {
+        require((library = dlopen(arguments[0], RTLD_NOW)) != NULL, "dlopen");
+        plant = FMI(fmi2Instantiate)("plant", fmi2CoSimulation, arguments[1], arguments[2],
+                                     &callbacks, fmi2False, fmi2False);
+    }
+    do_step = FMI(fmi2DoStep);
+    for (int i = 0; i < SETTINGS + OUTPUTS; i++) references[i] = i;
+    FMI(fmi2SetupExperiment)(plant, fmi2True, atof(arguments[3]), 0.0, fmi2False, 0.0);
+    set(settings);
+    FMI(fmi2EnterInitializationMode)(plant);
+    FMI(fmi2ExitInitializationMode)(plant);
+}
+
+static void set(const double *settings) { FMI(fmi2SetReal)(plant, references, SETTINGS, settings); }
+
+static void step(double time, double duration) {
+    require(do_step(plant, time, duration, fmi2True) == fmi2OK, "fmi2DoStep");
+}
+
+static void get(double *outputs) {
+    FMI(fmi2GetReal)(plant, references + SETTINGS, OUTPUTS, outputs);
+}

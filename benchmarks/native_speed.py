@@ -1,0 +1,141 @@
+"""fmi2DoStep of the native build, timed from C, beside the PythonFMU build and CVode.
+
+Needs Linux, a C compiler, and SUNDIALS 6 (Debian's libsundials-dev).
+"""
+
+import itertools
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import fmpy
+import numpy as np
+from harness import ACCURACY, DISTURBANCES, ROSSO, heading, machine, with_stages
+
+from msf_fmu import build_fmu
+from msf_fmu.fmi.environment import shell_lines
+from msf_fmu.fmi.native.compiler import _FLAGS, _OPTIMISATION, PLATFORMS
+from msf_fmu.model.quantities import TEMPERATURE
+from msf_fmu.model.stepper import DEFAULT_TOLERANCE
+from msf_fmu.model.variables import VariableTable
+
+SOURCES = Path(__file__).with_name("c")
+HEADERS = Path(fmpy.__file__).with_name("c-code")
+SOLVER = ["evaluate", "linear", "steady", "plant_tables", "plant_equations", "plant_derivatives"]
+SUNDIALS = ["-lsundials_cvode", "-lsundials_nvecserial", "-lsundials_generic"]
+TOLERANCES = (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7)
+STEP, STEPS = 20.0, 360
+
+
+class Bench:
+    """One plant's native FMU, and the timing programs compiled against its sources."""
+
+    def __init__(self, plant, folder):
+        self.folder, self.variables = folder, VariableTable(plant)
+        start = time.perf_counter()
+        build_fmu(plant, folder / "native.fmu", native=True)
+        self.build_time = time.perf_counter() - start
+        build_fmu(plant, folder / "python.fmu")
+        for build in ("native", "python"):
+            fmpy.extract(folder / f"{build}.fmu", folder / build)
+        self.sources = folder / "native" / "sources"
+        self.compile("fmu", "-ldl")
+
+    def compile(self, name, *more):
+        includes = [f"-I{self.sources}", f"-I{HEADERS}"]
+        command = ["cc", "-O2", *includes, SOURCES / f"{name}.c", *more, "-lm", "-o", name]
+        subprocess.run(command, cwd=self.folder, check=True)
+
+    def solver_objects(self):
+        """Compiled just as in the FMU, so that only the method differs."""
+        zig = [sys.executable, "-m", "ziglang", "cc", "-target", PLATFORMS["linux64"][1][0]]
+        for unit in (f"{name}.c" for name in SOLVER):
+            flags = [*_FLAGS, _OPTIMISATION.get(unit, "-O2")]
+            subprocess.run(
+                [*zig, *flags, "-c", unit, "-o", f"{unit}.o"], cwd=self.sources, check=True
+            )
+        return list(self.sources.glob("*.o"))
+
+    def run(self, runs, program, *arguments, step=STEP, repeats=20, setup=()):
+        """The seconds that the runs spend stepping, and their temperatures."""
+        seconds, results = 0.0, []
+        for rows in runs:
+            np.array(rows).tofile(self.folder / "in")
+            words = [f"./{program}", "in", "out", step, repeats, *arguments]
+            script = "\n".join([*setup, shlex.join(map(str, words))])
+            seconds += float(subprocess.check_output(["sh", "-c", script], cwd=self.folder))
+            results.append(np.fromfile(self.folder / "out").reshape(len(rows), -1))
+        is_temperature = [v.quantity == TEMPERATURE for v in self.variables.outputs]
+        return seconds, np.concatenate(results)[:, is_temperature]
+
+    def run_fmu(self, runs, build="native", tolerance=DEFAULT_TOLERANCE, **options):
+        root = self.folder / build
+        guid = fmpy.read_model_description(root, validate=False).guid
+        library = root / "binaries" / "linux64" / "msf_plant.so"
+        resources = (root / "resources").as_uri()
+        return self.run(runs, "fmu", library, guid, resources, tolerance, **options)
+
+    def rows(self, changes):
+        return [list((self.variables.start_values() | change).values()) for change in changes]
+
+    def huang(self):
+        return [self.rows(s.at(i * STEP) for i in range(STEPS)) for s in DISTURBANCES]
+
+    def wandering(self, steps):
+        """Inputs that differ at every step, as they do beside another model."""
+        phase = 2 * np.pi * np.arange(steps) / 180
+        steam, sea = 370.15 + 2 * np.sin(phase * 7.5), 303.15 + 5 * np.sin(phase)
+        pairs = zip(steam, sea, strict=True)
+        return [self.rows({"steam_temperature": a, "seawater_temperature": b} for a, b in pairs)]
+
+
+def compare(bench, title, runs):
+    heading(title)
+    exact = bench.run(runs, "cvode", "sparse", "changes", 1e-10, repeats=1)[1]
+
+    def loosest(run):
+        """The loosest tolerance that keeps every temperature within the accuracy."""
+        return next(t for t in TOLERANCES if np.abs(run(t, repeats=1)[1] - exact).max() < ACCURACY)
+
+    def show(name, seconds, found=None):
+        error = "" if found is None else f"  error {np.abs(found - exact).max():.4f} K"
+        print(f"{name:32} {1e3 * seconds:8.2f} ms {seconds / ours:7.2f} x native{error}")
+
+    tolerance = loosest(partial(bench.run_fmu, runs, "native"))
+    ours, temperatures = bench.run_fmu(runs, "native", tolerance)
+    show(f"native at {tolerance:g}", ours, temperatures)
+    show("native at its default", *bench.run_fmu(runs))
+    show("two evaluations a step", bench.run(runs, "floor")[0])
+    show("PythonFMU", *bench.run_fmu(runs, "python", tolerance, repeats=3, setup=shell_lines()))
+    for linear, restart in itertools.product(("dense", "sparse"), ("always", "changes")):
+        cvode = partial(bench.run, runs, "cvode", linear, restart)
+        show(f"CVode, {linear}, restart: {restart}", *cvode(loosest(cvode), repeats=7))
+
+
+def main(scratch):
+    os.environ["MSF_FMU_CACHE"] = str(scratch / "cache")
+    bench = Bench(ROSSO, scratch / "16")
+    objects = bench.solver_objects()
+    bench.compile("floor", *objects)
+    bench.compile("cvode", *objects, *SUNDIALS)
+    compare(bench, "Huang's four disturbances, 7200 s each at 20 s steps", bench.huang())
+    compare(bench, "7200 s with new inputs at every 20 s step", bench.wandering(STEPS))
+
+    heading("Scale")
+    year = bench.run_fmu(bench.wandering(8760), step=3600.0, repeats=2)[0]
+    print(f"A year with hourly inputs: {year:.2f} s")
+    large = Bench(with_stages(100), scratch / "100")
+    ratio = large.run_fmu(large.huang())[0] / bench.run_fmu(bench.huang())[0]
+    print(f"100 stages cost {ratio:.1f} times what 16 do (target: 10).")
+    print(f"Build: {bench.build_time:.1f} s for 16 stages, {large.build_time:.1f} s for 100.")
+
+
+if __name__ == "__main__":
+    machine()
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder))
