@@ -28,7 +28,8 @@ _RUNTIME_CODE = (
 _WRAPPERS = {"linux64": "libpythonfmu-export.so", "win64": "pythonfmu-export.dll"}
 _REQUIREMENTS = (
     "The host needs Python 3.11 or newer with NumPy and SciPy. "
-    "A host that is not Python needs the shell lines that the command msf env prints."
+    "On Linux, a host that is not Python needs the shell lines that the command msf env prints. "
+    "For such a host elsewhere, and for macOS, make the native FMU with msf build --native."
 )
 
 

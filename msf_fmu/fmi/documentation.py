@@ -41,8 +41,9 @@ def documentation_page(plant: Plant, requirements: str) -> str:
 <h1>{escape(plant.name)}</h1>
 <p>A dynamic multistage flash desalination plant of {plant.stages} stages, built by msf-fmu
 {__version__}. {escape(plant.source)}</p>
-<p>It starts at the steady state of the values given during initialisation. Inputs hold over a
-communication step, which may have any length. {escape(requirements)}</p>
+<p>It starts at the steady state of the values given during initialisation. In Co-Simulation,
+inputs hold over a communication step, which may have any length.
+{escape(requirements)}</p>
 <h2>Inputs and parameters</h2>
 {_table(("Name", "Kind", "Unit", "Start", "Range", "Description"), settings)}
 <h2>Outputs</h2>

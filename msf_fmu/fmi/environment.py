@@ -15,7 +15,10 @@ def shell_lines() -> list[str]:
     on PATH: it ignores VIRTUAL_ENV, and PYTHONHOME breaks its start-up.
     """
     if sys.platform != "linux":
-        raise InputError("Hosts that are not Python are supported on Linux only. Use FMPy here.")
+        raise InputError(
+            "The PythonFMU build can borrow Python on Linux only. "
+            "`msf build --native` makes an FMU that needs none."
+        )
     library = shlex.quote(str(_shared_python()))
     programs = shlex.quote(str(Path(sys.executable).parent))
     return [

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 import os
+import platform as this_machine
 import sys
 import uuid
 import zipfile
-import zlib
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
@@ -20,6 +20,7 @@ from ..extra import require_native_extra
 from ..layout import MODEL_IDENTIFIER, PLANT_FILE
 from .compiler import compile_library, platforms_for
 
+_SEAL = "digest"  # of the other files of a cached build
 _RUNTIME = "fmi/native/runtime/*.[ch]"
 _REQUIREMENTS = "It offers Co-Simulation and Model Exchange, and needs only the C library."
 
@@ -33,13 +34,12 @@ def native_files(plant: Plant, platform: str | None = None) -> Files:
     tools = {name: metadata.version(name).encode() for name in ("casadi", "ziglang")}
     guid = str(uuid.UUID(digest(files | code | tools)[:32]))
 
-    cached = cache_folder() / f"{guid}-{'-'.join(platforms)}.fmu"
-    damage = (OSError, EOFError, zipfile.BadZipFile, zlib.error)
-    with suppress(*damage), zipfile.ZipFile(cached) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
+    cached = cache_folder() / f"{guid}-{this_machine.machine()}-{'-'.join(platforms)}.zip"
+    if kept := _from_cache(cached):
+        return kept
     files |= _built(plant, guid, platforms)
     with suppress(OSError):  # a cache that cannot be written only costs time
-        write_archive(files, cached)
+        write_archive(files | {_SEAL: digest(files).encode()}, cached)
     return files
 
 
@@ -48,6 +48,15 @@ def cache_folder() -> Path:
         return Path(chosen)
     usual = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
     return Path(usual or Path.home() / ".cache", "msf-fmu")
+
+
+def _from_cache(path: Path) -> Files | None:
+    # A damaged archive can raise almost anything.
+    with suppress(Exception), zipfile.ZipFile(path) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+        if files.pop(_SEAL).decode() == digest(files):
+            return files
+    return None
 
 
 def _built(plant: Plant, guid: str, platforms: list[str]) -> Files:

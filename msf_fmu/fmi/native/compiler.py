@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import platform as this_machine
 import struct
 import subprocess
@@ -54,9 +55,14 @@ def compile_library(sources: dict[str, bytes], platform: str, name: str) -> tupl
 
 
 def _compile(folder: Path, units: list[str], target: str, library: str) -> bytes:
+    # Zig would otherwise keep every plant's object files in the user's home for ever.
+    environment = os.environ | {"ZIG_LOCAL_CACHE_DIR": str(folder / "cache")}
+
     def zig(*arguments: str) -> None:
         command = [sys.executable, "-m", "ziglang", "cc", "-target", target, *arguments]
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+        done = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, text=True, errors="replace"
+        )
         if done.returncode:
             raise MsfError(f"The C compiler failed for {target}: {done.stderr.strip()[-2000:]}")
 

@@ -22,7 +22,7 @@ fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real duration, fmi2Boo
 }
 
 static fmi2Status not_offered(fmi2Component c, const char *call) {
-    return c ? msf_refuse(c, "%s is not among this FMU's capabilities.", call) : fmi2Error;
+    return c ? msf_refuse(c, "%s is not among this instance's capabilities.", call) : fmi2Error;
 }
 
 fmi2Status fmi2CancelStep(fmi2Component c) { return not_offered(c, __func__); }
@@ -43,6 +43,7 @@ fmi2Status fmi2GetRealOutputDerivatives(fmi2Component c, const fmi2ValueReferenc
 #define NO_STATUS(function, Value)                                                  \
     fmi2Status function(fmi2Component c, const fmi2StatusKind kind, Value *value) { \
         ENTER(STEPPING | TERMINATED);                                               \
+        if (run->type != fmi2CoSimulation) return not_offered(c, __func__);         \
         NEED(value);                                                                \
         return fmi2Discard;                                                         \
     }

@@ -1,4 +1,6 @@
 /* Directional derivatives, of just what fmi2GetReal gives in the present mode. */
+#include <math.h>
+
 #include "instance.h"
 
 /* During initialisation the state is itself a function of the settings. */
@@ -60,6 +62,9 @@ fmi2Status fmi2GetDirectionalDerivative(fmi2Component c, const fmi2ValueReferenc
             unknown_changes[i] = change[unknown - FIRST_RATE];
         else
             return msf_refuse(instance, "The value reference %u is no real output, state or rate.",
+                              unknown);
+        if (!isfinite(unknown_changes[i]))
+            return msf_refuse(instance, "The value reference %u has no finite derivative here.",
                               unknown);
     }
     return fmi2OK;

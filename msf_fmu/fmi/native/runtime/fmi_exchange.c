@@ -3,11 +3,22 @@
 
 #include "instance.h"
 
-#define NEED_STATES(values)                                                                       \
-    NEED(values);                                                                                 \
-    if (run->type != fmi2ModelExchange)                                                           \
-        return msf_refuse(instance, "%s is for Model Exchange, not Co-Simulation.", __func__);    \
+#define ENTER_EXCHANGE(modes)           \
+    ENTER(modes);                       \
+    if (run->type != fmi2ModelExchange) \
+    return msf_refuse(instance, "%s is for Model Exchange, not Co-Simulation.", __func__)
+
+#define NEED_STATES(values) \
+    NEED(values);           \
     if (count != STATES) return msf_refuse(instance, "%s takes %d values.", __func__, STATES)
+
+/* Fails if the host's values, or the states that it has accepted, cannot be run. */
+static fmi2Status check_accepted(Instance *instance) {
+    if (msf_bring_up_to_date(instance) != fmi2OK) return fmi2Error;
+    const Evaluation *now = msf_evaluate(&instance->work, &instance->run.progress.now);
+    const char *cause = msf_broken_limit(now, STEP_FAILED);
+    return cause ? msf_fail(instance, STEP_FAILED, "The step failed: %s.", cause) : fmi2OK;
+}
 
 fmi2Status fmi2EnterEventMode(fmi2Component c) {
     ENTER(EXCHANGING);
@@ -19,7 +30,11 @@ fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo *event) {
     ENTER(EVENT);
     NEED(event);
     memset(event, 0, sizeof *event);
-    if (msf_bring_up_to_date(instance) != fmi2OK) return fmi2Error;
+    if (!run->started) { /* the host may have corrected its start values */
+        if (msf_start(instance) != fmi2OK) return fmi2Error;
+        event->valuesOfContinuousStatesChanged = fmi2True;
+    }
+    if (check_accepted(instance) != fmi2OK) return fmi2Error;
     msf_succeed(instance);
     return fmi2OK;
 }
@@ -35,16 +50,14 @@ fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean no_rollback,
     ENTER(CONTINUOUS);
     NEED(needs_event && terminate);
     *needs_event = *terminate = fmi2False;
-    if (msf_bring_up_to_date(instance) != fmi2OK) return fmi2Error;
+    if (check_accepted(instance) != fmi2OK) return fmi2Error;
     const Evaluation *now = msf_evaluate(&instance->work, &run->progress.now);
-    const char *cause = msf_broken_limit(now, STEP_FAILED);
-    if (cause) return msf_fail(instance, STEP_FAILED, "The step failed: %s.", cause);
     *needs_event = run->failure || msf_warnings(now) != run->warnings;
     return fmi2OK;
 }
 
 fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) {
-    ENTER(ANY_MODE & ~STEPPING & ~TERMINATED); /* nothing depends on it, and hosts set it early */
+    ENTER_EXCHANGE(STARTING | EXCHANGING); /* nothing depends on it, and hosts set it early */
     return fmi2OK;
 }
 
@@ -57,7 +70,7 @@ fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real state[], size
 }
 
 fmi2Status fmi2GetContinuousStates(fmi2Component c, fmi2Real state[], size_t count) {
-    ENTER(READABLE);
+    ENTER_EXCHANGE(READABLE);
     NEED_STATES(state);
     const fmi2Status status = msf_bring_up_to_date(instance);
     memcpy(state, run->progress.now.state, count * sizeof *state);
@@ -65,7 +78,7 @@ fmi2Status fmi2GetContinuousStates(fmi2Component c, fmi2Real state[], size_t cou
 }
 
 fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real rates[], size_t count) {
-    ENTER(READABLE);
+    ENTER_EXCHANGE(READABLE);
     NEED_STATES(rates);
     const fmi2Status status = msf_bring_up_to_date(instance);
     memcpy(rates, msf_evaluate(&instance->work, &run->progress.now)->rates, count * sizeof *rates);
@@ -74,13 +87,13 @@ fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real rates[], size_t count) {
 }
 
 fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component c, fmi2Real nominals[], size_t count) {
-    ENTER(ANY_MODE);
+    ENTER_EXCHANGE(ANY_MODE);
     NEED_STATES(nominals);
     memcpy(nominals, msf_scales, count * sizeof *nominals);
     return fmi2OK;
 }
 
 fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real indicators[], size_t count) {
-    ENTER(READABLE & ~STEPPING);
+    ENTER_EXCHANGE(READABLE);
     return count ? msf_refuse(instance, "This FMU has no event indicators.") : fmi2OK;
 }

@@ -20,7 +20,9 @@ static void reset(Run *run, int type) {
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,
                               const fmi2CallbackFunctions *callbacks, fmi2Boolean visible,
                               fmi2Boolean logging) {
-    if (!name || !callbacks) return NULL;
+    if (!callbacks) return NULL;
+    const int has_name = name != NULL;
+    if (!has_name) name = "";
     Instance *instance = calloc(1, sizeof *instance + strlen(name) + 1);
     if (!instance) return NULL;
     strcpy(instance->name, name);
@@ -29,7 +31,9 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     instance->logs_warnings = logging;
     reset(&instance->run, type);
 
-    if (!guid || strcmp(guid, GUID) != 0)
+    if (!has_name)
+        msf_refuse(instance, "An instance needs a name.");
+    else if (!guid || strcmp(guid, GUID) != 0)
         msf_refuse(instance, "The model description's GUID is not this binary's, %s.", GUID);
     else if (type != fmi2ModelExchange && type != fmi2CoSimulation)
         msf_refuse(instance, "There is no FMU type %d.", (int)type);
@@ -50,7 +54,7 @@ fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean logging, size_t coun
         NEED(categories[i]);
         names_warnings |= strcmp(categories[i], "logStatusWarning") == 0;
     }
-    if (names_warnings) instance->logs_warnings = logging;
+    if (logging || names_warnings) instance->logs_warnings = logging && names_warnings;
     return fmi2OK;
 }
 

@@ -6,7 +6,7 @@
 #define EACH_VALUE for (size_t i = 0; i < count; i++)
 #define NEED_ARRAYS NEED(!count || (references && values))
 
-static fmi2Status unknown(const Instance *instance, const char *type, fmi2ValueReference reference) {
+static fmi2Status unknown(const Instance *instance, const char *type, unsigned reference) {
     return msf_refuse(instance, "No %s variable has the value reference %u.", type, reference);
 }
 
@@ -30,7 +30,8 @@ static const double *outputs(Instance *instance) {
 
 static const double *rates(Instance *instance) {
     Point point = instance->run.progress.now;
-    if (instance->run.started) COPY(point.settings, instance->run.settings);
+    if (instance->run.started && msf_settings_are_good(instance->run.settings))
+        COPY(point.settings, instance->run.settings);
     return msf_evaluate(&instance->work, &point)->rates;
 }
 
@@ -49,6 +50,7 @@ fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], s
     const fmi2Status status = is_calculated ? msf_bring_up_to_date(instance) : fmi2OK;
 
     const double *output = NULL, *rate = NULL;
+    int finite = 1;
     EACH_VALUE {
         const fmi2ValueReference reference = references[i];
         if (reference < SETTINGS) {
@@ -62,8 +64,9 @@ fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], s
             if (!rate) rate = rates(instance);
             values[i] = rate[reference - FIRST_RATE];
         }
+        finite &= reference < SETTINGS || isfinite(values[i]);
     }
-    return status;
+    return status == fmi2OK && !finite ? fmi2Discard : status; /* the host's states are far off */
 }
 
 fmi2Status fmi2GetInteger(fmi2Component c, const fmi2ValueReference references[], size_t count,
@@ -102,8 +105,9 @@ fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference references[], s
         if (references[i] >= SETTINGS) return is_output(instance, references[i]);
     }
     EACH_VALUE {
-        if (run->mode == INITIALISING && values[i] != run->settings[references[i]]) run->started = 0;
-        run->settings[references[i]] = values[i];
+        double *setting = &run->settings[references[i]];
+        if (run->mode == INITIALISING && values[i] != *setting) run->started = 0;
+        *setting = values[i];
     }
     return fmi2OK;
 }

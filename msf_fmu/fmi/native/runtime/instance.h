@@ -61,6 +61,7 @@ fmi2Status msf_wrong_mode(const Instance *instance, const char *call);
 void msf_succeed(Instance *instance);
 
 /* run.c */
+int msf_settings_are_good(const double *values);
 fmi2Status msf_check_settings(Instance *instance);
 fmi2Status msf_start(Instance *instance);
 fmi2Status msf_bring_up_to_date(Instance *instance);

@@ -48,9 +48,7 @@ fmi2Status msf_fail(Instance *instance, int failure, const char *format, ...) {
 fmi2Status msf_wrong_mode(const Instance *instance, const char *call) {
     const char *when;
     switch (instance->run.mode) {
-    case INSTANTIATED:
-        when = "before fmi2EnterInitializationMode, so before fmi2ExitInitializationMode";
-        break;
+    case INSTANTIATED: when = "before fmi2EnterInitializationMode"; break;
     case INITIALISING: when = "in initialisation, before fmi2ExitInitializationMode"; break;
     case STEPPING: when = "after initialisation, in Co-Simulation"; break;
     case EVENT: when = "after initialisation, in the event mode of Model Exchange"; break;

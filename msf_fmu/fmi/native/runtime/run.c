@@ -8,8 +8,15 @@ static int in_range(const Setting *setting, double value) {
     return setting->minimum <= value && value <= setting->maximum;
 }
 
+int msf_settings_are_good(const double *values) {
+    int good = values[MAKEUP] <= values[INTAKE];
+    for (int i = 0; i < SETTINGS; i++) good &= in_range(&msf_settings[i], values[i]);
+    return good;
+}
+
 fmi2Status msf_check_settings(Instance *instance) {
     const double *values = instance->run.settings;
+    if (msf_settings_are_good(values)) return fmi2OK;
     for (int i = 0; i < SETTINGS; i++) {
         const Setting *s = &msf_settings[i];
         if (in_range(s, values[i])) continue;
@@ -21,11 +28,9 @@ fmi2Status msf_check_settings(Instance *instance) {
         return msf_fail(instance, BAD_INPUT, "%s = %.6g %s is outside its range, %s.%s",
                         msf_names[i], values[i], s->unit, s->range, hint);
     }
-    if (values[MAKEUP] > values[INTAKE])
-        return msf_fail(instance, BAD_INPUT,
-                        "makeup_flow = %.6g kg/s is outside its range, "
-                        "0 to seawater_flow = %.6g kg/s.", values[MAKEUP], values[INTAKE]);
-    return fmi2OK;
+    return msf_fail(instance, BAD_INPUT,
+                    "makeup_flow = %.6g kg/s is outside its range, 0 to seawater_flow = %.6g kg/s.",
+                    values[MAKEUP], values[INTAKE]);
 }
 
 static fmi2Status find_steady_state(Instance *instance, Point *point) {
@@ -71,7 +76,7 @@ fmi2Status msf_bring_up_to_date(Instance *instance) {
     Run *run = &instance->run;
     if (run->mode == INITIALISING && !run->started) msf_start(instance);
     if (!(run->mode & EXCHANGING)) return fmi2OK;
-    if (!run->started) return msf_start(instance);
+    if (!run->started) return fmi2Error; /* only an event may move the host's states */
     if (msf_check_settings(instance) != fmi2OK) return fmi2Error;
     COPY(run->progress.now.settings, run->settings);
     return fmi2OK;
