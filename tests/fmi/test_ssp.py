@@ -4,6 +4,7 @@ import io
 import shutil
 import subprocess
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import fmpy
@@ -115,7 +116,7 @@ def test_a_bad_schedule_is_refused_and_the_old_file_stays(plant, tmp_path, value
 
 def test_any_name_does_no_harm(plant, tmp_path):
     name = "\"Az-Zour\" <'1'> &\nمحطة الزور"
-    path = export_ssp(plant.with_values({"name": name + "\x07"}), tmp_path / "é (1)" / "a b.ssp")
+    path = export_ssp(replace(plant, name=name + "\x07"), tmp_path / "é (1)" / "a b.ssp")
     assert structure(path).get("description") == name + " "
     assert structure(path).get("name").isidentifier()
 

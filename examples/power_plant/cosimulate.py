@@ -1,0 +1,153 @@
+"""A power plant sheds load, and the desalination plant that it heats makes less water.
+
+    pip install tespy libcosimpy matplotlib
+    python examples/power_plant/cosimulate.py
+
+Both plants are FMUs, and libcosimpy is the master. See docs/power-plant.md.
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from fmpy import read_model_description
+from libcosimpy.CosimExecution import CosimExecution
+from libcosimpy.CosimLogging import CosimLogLevel, log_output_level
+from libcosimpy.CosimManipulator import CosimManipulator
+from libcosimpy.CosimObserver import CosimObserver
+from libcosimpy.CosimSlave import CosimLocalSlave
+from pythonfmu.builder import FmuBuilder
+
+import msf_fmu
+
+HERE = Path(__file__).parent
+CHANGE_TIME = 120.0  # s
+WIRES = [  # an output of the first FMU drives the second's input of the same name
+    ("cycle", "plant", "steam_temperature"),
+    ("plant", "cycle", "steam_flow"),
+    ("plant", "cycle", "condensate_temperature"),
+]
+RECORDED = {
+    "cycle": ["electric_power", "heat_given", "steam_temperature"],
+    "plant": ["distillate_flow", "heater_duty", "TBT"],
+}
+
+
+def build_fmus(plant: msf_fmu.Plant, folder: Path, native: bool = False) -> dict[str, Path]:
+    script, model = HERE / "steam_cycle_fmu.py", HERE / "steam_cycle.py"
+    return {
+        "cycle": FmuBuilder.build_FMU(script, folder / "cycle.fmu", project_files=[model]),
+        "plant": msf_fmu.build_fmu(plant, folder / "plant.fmu", native=native),
+    }
+
+
+def cosimulate(
+    plant: msf_fmu.Plant, fmus: dict[str, Path], load: float, step: float, stop: float
+) -> dict[str, np.ndarray]:
+    """Run from full load, and ask for `load` at CHANGE_TIME. The result has a row for each step."""
+    log_output_level(CosimLogLevel.ERROR)
+    master = CosimExecution.from_step_size(round(step * 1e9))  # nanoseconds
+    slaves = {name: CosimLocalSlave(str(path), name) for name, path in fmus.items()}
+    index = {name: master.add_local_slave(slave) for name, slave in slaves.items()}
+    reference = {
+        name: {v.name: v.valueReference for v in read_model_description(path).modelVariables}
+        for name, path in fmus.items()
+    }
+
+    def port(fmu: str, variable: str) -> tuple[int, int]:
+        return index[fmu], reference[fmu][variable]
+
+    # The cycle is sized for this plant, so the pair starts at rest.
+    design_flow = msf_fmu.Simulator(plant)["steam_flow"]
+    design_temperature = plant.operation.steam_temperature
+    master.real_initial_value(*port("cycle", "design_flow"), design_flow)
+    master.real_initial_value(*port("cycle", "design_temperature"), design_temperature)
+    for source, target, variable in WIRES:
+        master.connect_real_variables(*port(source, variable), *port(target, variable))
+    observer, operator = CosimObserver.create_last_value(), CosimManipulator.create_override()
+    master.add_observer(observer)
+    master.add_manipulator(operator)
+
+    rows = []
+    for time in step * np.arange(round(stop / step)):
+        if time >= CHANGE_TIME:
+            operator.slave_real_values(index["cycle"], [reference["cycle"]["load"]], [load])
+        if not master.step():
+            raise RuntimeError(f"The step from {time:g} s failed.")
+        row = {"time": time + step}
+        for fmu, names in RECORDED.items():
+            values = observer.last_real_values(index[fmu], [reference[fmu][n] for n in names])
+            row.update(zip(names, values, strict=True))
+        rows.append(row)
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def coupling_error(run: dict[str, np.ndarray]) -> float:
+    """The heat on which the two FMUs disagree, as a share of all that the heater took."""
+    return abs(run["heat_given"] - run["heater_duty"]).sum() / run["heater_duty"].sum()
+
+
+def panels(run: dict[str, np.ndarray]) -> dict[str, dict[str, np.ndarray]]:
+    """Curves by name, under the title of their axes."""
+    return {
+        "Power [MW]": {"net electric power": run["electric_power"] / 1e6},
+        "Water [kg/s]": {"distillate": run["distillate_flow"]},
+        "Temperature [degC]": {
+            "extraction steam": run["steam_temperature"] - 273.15,
+            "top brine": run["TBT"] - 273.15,
+        },
+        "Heat [MW]": {
+            "given by the cycle": run["heat_given"] / 1e6,
+            "taken by the heater": run["heater_duty"] / 1e6,
+        },
+    }
+
+
+def plot(run: dict[str, np.ndarray], title: str, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 5), layout="constrained")
+    figure.suptitle(title)
+    grid = figure.subplots(2, 2, sharex=True)
+    for axes, (label, curves) in zip(grid.flat, panels(run).items(), strict=True):
+        for style, (name, values) in zip(("-", "--"), curves.items(), strict=False):
+            axes.plot(run["time"] / 60, values, style, label=name)
+        axes.set_ylabel(label)
+        axes.grid(alpha=0.3)
+        axes.legend()
+    for axes in grid[-1]:
+        axes.set_xlabel("Time [min]")
+    figure.savefig(path, dpi=90)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("plant", nargs="?", default="rosso", help="a bundled plant, or a file")
+    parser.add_argument("--load", type=float, default=0.85, help="the new share of full load")
+    parser.add_argument("--step", type=float, default=10.0, help="the coupling step, s")
+    parser.add_argument("--stop", type=float, default=2400.0, help="the stop time, s")
+    parser.add_argument("--native", action="store_true", help="use the plant's native FMU")
+    parser.add_argument("--plot", type=Path, default="power-plant.png", help="the image to write")
+    options = parser.parse_args()
+    if not 1e-3 <= options.step <= options.stop < np.inf:
+        parser.error("--step must be at least 0.001 s, and no longer than a finite --stop.")
+    try:
+        plant = msf_fmu.load_plant(options.plant)
+        with tempfile.TemporaryDirectory() as folder:
+            fmus = build_fmus(plant, Path(folder), options.native)
+            run = cosimulate(plant, fmus, options.load, options.step, options.stop)
+        print(f"{'':42}{'start':>9}{'end':>9}")
+        for label, curves in panels(run).items():
+            for name, values in curves.items():
+                print(f"{label:20}{name:22}{values[0]:9.2f}{values[-1]:9.2f}")
+        print(f"Coupling error: {100 * coupling_error(run):.3f} % of the heat")
+        change = f"Load from 100 % to {100 * options.load:g} % at {CHANGE_TIME / 60:g} min"
+        plot(run, change, options.plot)
+    except (msf_fmu.MsfError, OSError, RuntimeError) as error:
+        sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    main()

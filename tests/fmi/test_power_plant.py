@@ -1,0 +1,109 @@
+"""The power-plant example. One process runs all its cases, since TESPy is slow to import."""
+
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from fmi_host import HOST_ENVIRONMENT
+from fmpy.validation import validate_fmu
+from iapws import IAPWS97
+from scipy.optimize import brentq
+
+from msf_fmu import Simulator
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "power_plant"
+CASES = """
+import pickle, sys
+from pathlib import Path
+import cosimulate as example, msf_fmu
+
+plant = msf_fmu.load_plant("rosso")
+fmus = example.build_fmus(plant, Path.cwd())
+runs = {
+    step: example.cosimulate(plant, fmus, 0.85, step, stop)
+    for step, stop in ((40, 2400), (20, 480), (10, 480))
+}
+Path("runs.pickle").write_bytes(pickle.dumps(runs))
+example.plot(runs[40], "Title", Path("run.png"))
+sys.argv[1:] = ["--load", "-1", "--step", "60"]
+example.main()
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("power_plant")
+
+
+@pytest.fixture(scope="module")
+def process(folder):
+    environment = os.environ | HOST_ENVIRONMENT | {"PYTHONPATH": str(EXAMPLE)}
+    command = [sys.executable, "-c", CASES]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.fixture(scope="module")
+def runs(folder, process):
+    assert (folder / "run.png").exists(), process.stderr
+    return pickle.loads((folder / "runs.pickle").read_bytes())
+
+
+def test_the_pair_rests_until_the_load_changes(runs, plant):
+    run, design = runs[10], Simulator(plant)
+    before = run["time"] <= 120
+    assert run["TBT"][before] == pytest.approx(design["TBT"], abs=1e-3)
+    assert run["electric_power"][before] == pytest.approx(run["electric_power"][0], rel=1e-5)
+
+
+def test_once_settled_the_cycle_gives_the_heat_that_the_heater_takes(runs, plant):
+    run = runs[40]
+    assert run["heater_duty"][-1] == pytest.approx(run["heater_duty"][-5], rel=2e-4)
+    assert run["heat_given"][-1] == pytest.approx(run["heater_duty"][-1], rel=0.005)
+    assert run["heater_duty"][-1] < 0.95 * run["heater_duty"][0]
+    assert 0.8 < run["electric_power"][-1] / run["electric_power"][0] < 0.85
+
+    alone = Simulator(plant, steam_temperature=run["steam_temperature"][-1])
+    assert run["distillate_flow"][-1] == pytest.approx(alone["distillate_flow"], rel=1e-3)
+
+
+def test_the_heaters_demand_sets_the_extraction_pressure(runs, plant):
+    """The turbines again, on other steam tables. Flow goes as the root of pressure * density."""
+
+    def swallowed(steam):
+        return (steam.P * steam.rho) ** 0.5
+
+    def low_pressure_flow(load, extraction):
+        wanted = load * swallowed(IAPWS97(P=9.0, T=793.15))
+        live = IAPWS97(
+            P=brentq(lambda p: swallowed(IAPWS97(P=p, T=793.15)) - wanted, 5, 10), T=793.15
+        )
+        drop = 0.85 * (live.h - IAPWS97(P=extraction.P, s=live.s).h)
+        dry = IAPWS97(P=extraction.P, h=live.h - drop).x * load * 5 * Simulator(plant)["steam_flow"]
+        return dry - Simulator(plant, steam_temperature=extraction.T)["steam_flow"]
+
+    before, after = (IAPWS97(T=t, x=1) for t in runs[40]["steam_temperature"][[0, -1]])
+    passing = low_pressure_flow(0.85, after) / low_pressure_flow(1.0, before)
+    assert swallowed(after) / swallowed(before) == pytest.approx(passing, rel=0.003)
+
+
+def test_halving_the_coupling_step_reduces_the_coupling_error(runs):
+    def error(run):
+        """Mean disagreement on the heat, over the first eight minutes."""
+        return abs(run["heat_given"] / run["heater_duty"] - 1)[run["time"] <= 480].mean()
+
+    assert error(runs[20]) < 0.7 * error(runs[40])
+    assert error(runs[10]) < 0.7 * error(runs[20])
+
+
+def test_the_cycles_fmu_is_valid(folder, runs):
+    assert validate_fmu(str(folder / "cycle.fmu")) == []
+
+
+def test_a_failed_step_ends_the_example_with_its_cause(process):
+    assert process.returncode == 1
+    assert "cycle: load = -1 must be a positive share" in process.stderr
+    assert "The step from 120 s failed." in process.stderr
+    assert "Traceback" not in process.stderr
