@@ -1,4 +1,41 @@
 import os
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
 
 # Before NumPy loads: threads only slow matrices this small, and tests run side by side.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_configure(config):
+    """One cache of native builds a run, which workers inherit. Set MSF_FMU_CACHE to keep it."""
+    if not os.environ.get("MSF_FMU_CACHE"):
+        cache = tempfile.TemporaryDirectory(prefix="msf_test_cache_")
+        config.add_cleanup(cache.cleanup)
+        os.environ["MSF_FMU_CACHE"] = cache.name
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def msf(tmp_path, monkeypatch, capsys):
+    """Runs a command line in an empty folder. Any exception but an exit fails the test."""
+    from msf_fmu.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, inputs=None):
+        if inputs is not None:
+            Path("in.csv").write_text(inputs)
+            line += " --inputs in.csv"
+        with pytest.raises(SystemExit) as end:
+            main(line.split())
+        return Outcome(end.value.code, *capsys.readouterr())
+
+    return run

@@ -4,13 +4,11 @@ import csv
 import json
 import signal
 from pathlib import Path
-from typing import NamedTuple
 
 import fmpy
 import pytest
 
 import msf_fmu
-from msf_fmu.cli import main
 from msf_fmu.cli.case import load_case
 from msf_fmu.files.plant_file import plant_text
 from msf_fmu.fmi.environment import shell_lines
@@ -19,28 +17,6 @@ from msf_fmu.fmi.runner import FmuSimulator, plant_of
 ROSSO = msf_fmu.load_plant("rosso")
 STEP = "time [s],steam_temperature [degC]\n0,97\n40,97\n40,99\n100,99\n"
 RESULTS, REPORT = Path("run/results.csv"), Path("run/report.html")
-
-
-class Outcome(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-
-@pytest.fixture
-def msf(tmp_path, monkeypatch, capsys):
-    """Runs a command line in an empty folder. Any exception but an exit fails the test."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, inputs=None):
-        if inputs is not None:
-            Path("in.csv").write_text(inputs)
-            line += " --inputs in.csv"
-        with pytest.raises(SystemExit) as end:
-            main(line.split())
-        return Outcome(end.value.code, *capsys.readouterr())
-
-    return run
 
 
 def column(title, path=RESULTS):

@@ -5,11 +5,8 @@ import re
 from pathlib import Path
 
 import pytest
-from test_cli import msf  # noqa: F401
 
 from msf_fmu import exergy, load_plant
-
-# ruff: noqa: F811
 
 
 def test_json_is_the_python_result(msf):

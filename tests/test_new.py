@@ -5,12 +5,9 @@ import re
 from pathlib import Path
 
 import pytest
-from test_cli import msf  # noqa: F401
 
 from msf_fmu import load_plant
 from msf_fmu.files.plant_file import bundled_plants, plant_text
-
-# ruff: noqa: F811
 
 
 def nameless(name):

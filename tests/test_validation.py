@@ -8,13 +8,10 @@ import numpy as np
 import pytest
 from cases import CELSIUS, ROOT
 from scipy.optimize import least_squares
-from test_cli import msf  # noqa: F401
 
 from msf_fmu import load_plant, steady_state
 from msf_fmu.files.plant_file import bundled_plants, plant_text
 from msf_fmu.studies.validation import validate
-
-# ruff: noqa: F811
 
 comparisons = cache(validate)
 

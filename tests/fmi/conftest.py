@@ -1,5 +1,6 @@
 """Every test that takes `fmu` or `fmu_of` runs once for each build of the FMU."""
 
+import dataclasses
 import functools
 import subprocess
 from pathlib import Path
@@ -49,12 +50,36 @@ def fmu(fmu_of, plant):
 
 @pytest.fixture(scope="session")
 def other_plant(plant):
-    return plant.with_values({"recovery.stages": 8, "recovery.area": 5000.0})
+    """Small, so that it is quick to compile, and with a name that XML and C would trip on."""
+    small = plant.with_values(
+        {"recovery.stages": 3, "rejection.stages": 1, "recovery.area": 9000.0}
+    )
+    return dataclasses.replace(small, name='Süd <1> & "2" 100 %\x01')
 
 
 @pytest.fixture(scope="session")
 def other_fmu(fmu_of, other_plant):
     return fmu_of(other_plant)
+
+
+@pytest.fixture(scope="session")
+def native_fmu(fmu_factory, plant):
+    return fmu_factory(plant, "native")
+
+
+@pytest.fixture(scope="session")
+def small_native_fmu(fmu_factory, other_plant):
+    return fmu_factory(other_plant, "native")
+
+
+@pytest.fixture(scope="session")
+def awkward_folder(build, tmp_path_factory):
+    """As awkward as the build can bear: an accent crashes PythonFMU's binary."""
+    folder = (
+        tmp_path_factory.mktemp("host") / {"python": "two words", "native": "usine (été)"}[build]
+    )
+    folder.mkdir()
+    return folder
 
 
 @pytest.fixture(scope="session")

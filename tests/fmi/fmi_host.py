@@ -50,12 +50,12 @@ def unpacked(fmu):
 class Instance:
     """One instance, by variable name. `fmi` is FMPy's object, and `log` holds the messages."""
 
-    def __init__(self, fmu, logging=True):
+    def __init__(self, fmu, logging=True, interface=fmi2.FMU2Slave):
         folder, description = unpacked(fmu)
         self.variables = {variable.name: variable for variable in description.modelVariables}
         self.time = 0.0
         self.log = log = []
-        self.fmi = fmi2.FMU2Slave(
+        self.fmi = interface(
             guid=description.guid,
             modelIdentifier=description.coSimulation.modelIdentifier,
             unzipDirectory=str(folder),
@@ -84,10 +84,14 @@ class Instance:
         variable = self.variables[name]
         return getattr(self.fmi, f"get{variable.type}")([variable.valueReference])[0]
 
+    def references(self, causality):
+        """Of the real variables with this causality, by name."""
+        reals = [v for v in self.variables.values() if (v.causality, v.type) == (causality, "Real")]
+        return {variable.name: variable.valueReference for variable in reals}
+
     def outputs(self):
         """The values of all real outputs."""
-        reals = [v for v in self.variables.values() if (v.causality, v.type) == ("output", "Real")]
-        return self.fmi.getReal([variable.valueReference for variable in reals])
+        return self.fmi.getReal(list(self.references("output").values()))
 
     def step(self, duration, **values):
         """Set the values and step. Returns the outputs."""

@@ -1,6 +1,7 @@
 """The failure policy: name the cause, keep the last good state, leave the host running."""
 
 import math
+import re
 
 from fmi_host import Instance, in_own_process, status_of
 
@@ -100,4 +101,4 @@ def test_calls_that_make_no_sense_are_refused(fmu, other_fmu, failed_step):
 
     unstarted = Instance(fmu)
     assert status_of(unstarted.step, 20.0) == failed_step
-    assert "before fmi2ExitInitializationMode" in unstarted.log[0]
+    assert re.search("before fmi2(Enter|Exit)InitializationMode", unstarted.log[0])

@@ -3,10 +3,12 @@
 import gc
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import fmpy
 import pytest
 from fmi_host import HOST_ENVIRONMENT, Instance, in_own_process, unpacked
 
@@ -90,8 +92,9 @@ def test_reset_forgets_values_tolerance_and_failure(fmu):
     plant.free()
 
 
+@linux_only
 @in_own_process
-def test_libcosimpy_couples_two_instances(fmu):
+def test_libcosimpy_couples_two_instances(fmu, awkward_folder):
     """The first plant's distillate is the second's tempering flow."""
     from libcosimpy.CosimExecution import CosimExecution
     from libcosimpy.CosimObserver import CosimObserver
@@ -101,8 +104,10 @@ def test_libcosimpy_couples_two_instances(fmu):
     by_hand[1].start(tempering_flow=by_hand[0]["distillate_flow"])
     reference = {name: v.valueReference for name, v in by_hand[0].variables.items()}
 
+    os.environ["TMPDIR"] = str(awkward_folder)  # where it unpacks the FMU
     master = CosimExecution.from_step_size(20 * 10**9)  # nanoseconds
-    slaves = [CosimLocalSlave(str(fmu), name) for name in ("first", "second")]
+    copy = shutil.copy(fmu, awkward_folder)
+    slaves = [CosimLocalSlave(copy, name) for name in ("first", "second")]
     first, second = (master.add_local_slave(slave) for slave in slaves)
     master.real_initial_value(first, reference["steam_temperature"], 372.0)
     master.connect_real_variables(
@@ -111,6 +116,7 @@ def test_libcosimpy_couples_two_instances(fmu):
     observer = CosimObserver.create_last_value()
     master.add_observer(observer)
     assert master.step(10)
+    assert str(awkward_folder) in Path("/proc/self/maps").read_text()
 
     for index, plant in zip((first, second), by_hand, strict=True):
         (found,) = observer.last_real_values(index, [reference["BBT"]])
@@ -119,16 +125,16 @@ def test_libcosimpy_couples_two_instances(fmu):
 
 
 @linux_only
-def test_a_c_program_runs_the_fmu(fmu, plant, c_host, host_setup, failed_step):
-    folder, description = unpacked(fmu)
+def test_a_c_program_runs_the_fmu(fmu, plant, c_host, host_setup, failed_step, awkward_folder):
+    folder, description = Path(fmpy.extract(fmu, awkward_folder / "fmu")), unpacked(fmu)[1]
     reference = {v.name: v.valueReference for v in description.modelVariables}
     library = folder / "binaries" / "linux64" / f"{description.coSimulation.modelIdentifier}.so"
     fmu_words = [library, description.guid, (folder / "resources").as_uri()]
     run_words = [reference["steam_temperature"], reference["TBT"], 60, 372, 368, 97]
     command = shlex.join(map(str, [c_host, *fmu_words, *run_words]))
     done = subprocess.run(
-        ["sh", "-c", "\n".join([*host_setup, command])],
-        env={"PATH": os.defpath} | HOST_ENVIRONMENT,
+        ["/bin/sh", "-c", "\n".join([*host_setup, command])],
+        env={"PATH": str(awkward_folder)} | HOST_ENVIRONMENT,
         capture_output=True,
         text=True,
     )

@@ -51,7 +51,7 @@ def test_an_input_acts_in_the_step_for_which_it_was_set(fmu):
     with FmuSimulator(fmu) as plant:
         start = plant["TBT"]
         plant.set(steam_temperature=plant["steam_temperature"] + 2.0)
-        assert plant["TBT"] == start  # outputs declare no direct dependence on inputs
+        assert plant["TBT"] == start  # outputs hold until the next step
         plant.step(20.0)
         assert plant["TBT"] > start + 0.5
 

@@ -17,7 +17,8 @@ from fmpy import fmi2
 
 import msf_fmu
 from msf_fmu import InputError, build_fmu
-from msf_fmu.fmi import builder
+from msf_fmu.fmi import archive as packing
+from msf_fmu.fmi.environment import shell_lines
 from msf_fmu.fmi.runner import FmuSimulator
 
 BARE_HOST = """
@@ -77,7 +78,7 @@ def fmu_of_other_code(plant, tmp_path):
     copy = shutil.copytree(Path(msf_fmu.__file__).parent, tmp_path / "msf_fmu")
     with (copy / "model" / "simulator.py").open("a") as source:
         source.write("Simulator.step = lambda self, t, step=Simulator.step: step(self, 2 * t)\n")
-    with mock.patch.object(builder, "__file__", str(copy / "fmi" / "builder.py")):
+    with mock.patch.object(packing, "__file__", str(copy / "fmi" / "archive.py")):
         return build_fmu(plant, tmp_path / "other.fmu")
 
 
@@ -122,5 +123,11 @@ def test_the_runner_avoids_a_folder_that_the_wrapper_cannot_read(python_fmu, tmp
 
 def test_the_runner_says_when_there_is_no_binary(python_fmu, monkeypatch):
     monkeypatch.setattr(fmpy, "platform", "darwin64")
-    with pytest.raises(InputError, match="no binary for darwin64"):
+    with pytest.raises(InputError, match=r"no binary for darwin64.*--native"):
         FmuSimulator(python_fmu)
+
+
+def test_beyond_linux_a_host_without_python_is_sent_to_the_native_build(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    with pytest.raises(InputError, match="msf build --native"):
+        shell_lines()

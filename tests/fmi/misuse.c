@@ -1,0 +1,183 @@
+/* Every FMI function in every mode, and with every kind of bad argument. */
+#include <math.h>
+
+#include "stress.h"
+
+#define CS fmi2CoSimulation
+#define ME fmi2ModelExchange
+
+static int messages;
+static Run before;
+
+/* An error and one message, with the instance as it was. */
+#define REFUSED(call)                                 \
+    (messages = 0, memcpy(&before, c, sizeof before), \
+     EXPECT((call) == fmi2Error && messages == 1 && memcmp(&before, c, sizeof before) == 0))
+
+static const fmi2ValueReference steam = STEAM, tbt = TBT, status = STATUS, cold = COLD_START;
+static double real, states[STATES];
+static int integer, flag;
+static fmi2String text;
+static fmi2EventInfo event;
+
+static void in_each_mode(fmi2Type type, int mode) {
+    fmi2Component c = NULL;
+    const int exchange = type == ME ? ANY_MODE : 0, co_simulation = ~exchange;
+
+/* `modes` are the standard's, and a few harmless ones more. A null instance is always an error. */
+#define ONLY_IN(modes, call)                \
+    c = NULL;                               \
+    EXPECT((call) == fmi2Error);            \
+    c = instance_in(type, mode, &messages); \
+    if (mode & (modes))                     \
+        EXPECT((call) <= fmi2Discard);      \
+    else                                    \
+        REFUSED(call);                      \
+    fmi2FreeInstance(c)
+
+    ONLY_IN(ANY_MODE, fmi2SetDebugLogging(c, fmi2True, 0, NULL));
+    ONLY_IN(INSTANTIATED, fmi2SetupExperiment(c, fmi2False, 0.0, 0.0, fmi2False, 0.0));
+    ONLY_IN(INSTANTIATED, fmi2EnterInitializationMode(c));
+    ONLY_IN(INITIALISING, fmi2ExitInitializationMode(c));
+    ONLY_IN(RUNNING, fmi2Terminate(c));
+    ONLY_IN(ANY_MODE, fmi2Reset(c));
+    ONLY_IN(~INSTANTIATED, fmi2GetReal(c, &tbt, 1, &real));
+    ONLY_IN(~INSTANTIATED, fmi2GetInteger(c, &status, 1, &integer));
+    ONLY_IN(ANY_MODE, fmi2GetBoolean(c, &cold, 1, &flag));
+    ONLY_IN(ANY_MODE, fmi2GetString(c, NULL, 0, NULL));
+    ONLY_IN(~TERMINATED, fmi2SetReal(c, &steam, 1, &(double){371.0}));
+    ONLY_IN(~TERMINATED, fmi2SetInteger(c, NULL, 0, NULL));
+    ONLY_IN(STARTING, fmi2SetBoolean(c, &cold, 1, &(int){fmi2True}));
+    ONLY_IN(~TERMINATED, fmi2SetString(c, NULL, 0, NULL));
+    ONLY_IN(~INSTANTIATED, fmi2GetDirectionalDerivative(c, &tbt, 1, &steam, 1, states, &real));
+
+    ONLY_IN(STEPPING, fmi2DoStep(c, 0.0, 1.0, fmi2True));
+    ONLY_IN(co_simulation & (STEPPING | TERMINATED), fmi2GetRealStatus(c, 2, &real));
+    ONLY_IN(0, fmi2CancelStep(c));
+    ONLY_IN(0, fmi2SetRealInputDerivatives(c, &steam, 1, &integer, &real));
+    ONLY_IN(0, fmi2GetRealOutputDerivatives(c, &tbt, 1, &integer, &real));
+
+    ONLY_IN(EXCHANGING, fmi2EnterEventMode(c));
+    ONLY_IN(EVENT, fmi2NewDiscreteStates(c, &event));
+    ONLY_IN(EVENT, fmi2EnterContinuousTimeMode(c));
+    ONLY_IN(CONTINUOUS, fmi2CompletedIntegratorStep(c, fmi2True, &flag, &integer));
+    ONLY_IN(exchange & ~TERMINATED, fmi2SetTime(c, 1.0));
+    ONLY_IN(EXCHANGING, fmi2SetContinuousStates(c, msf_design_state, STATES));
+    ONLY_IN(exchange & ~INSTANTIATED, fmi2GetContinuousStates(c, states, STATES));
+    ONLY_IN(exchange & ~INSTANTIATED, fmi2GetDerivatives(c, states, STATES));
+    ONLY_IN(exchange & ~INSTANTIATED, fmi2GetEventIndicators(c, NULL, 0));
+    ONLY_IN(exchange, fmi2GetNominalsOfContinuousStates(c, states, STATES));
+}
+
+static void bad_instantiations(void) {
+    fmi2Component c = instance_in(CS, INSTANTIATED, &messages);
+    const fmi2CallbackFunctions callbacks = {((Instance *)c)->logger, NULL, NULL, NULL, &messages};
+    messages = 0;
+    EXPECT(!fmi2Instantiate(NULL, CS, GUID, "", &callbacks, 0, 0));
+    EXPECT(!fmi2Instantiate("plant", CS, NULL, "", &callbacks, 0, 0));
+    EXPECT(!fmi2Instantiate("plant", CS, "another", "", &callbacks, 0, 0));
+    EXPECT(!fmi2Instantiate("plant", 7, GUID, "", &callbacks, 0, 0));
+    EXPECT(!fmi2Instantiate("plant", CS, GUID, "", NULL, 0, 0));
+    EXPECT(messages == 4);
+    fmi2FreeInstance(NULL);
+    fmi2FreeInstance(c);
+}
+
+#define BAD_ACCESS(function, good, wrong_type, value)                        \
+    REFUSED(function(c, NULL, 1, &value));                                   \
+    REFUSED(function(c, &good, 1, NULL));                                    \
+    REFUSED(function(c, &wrong_type, 1, &value));                            \
+    REFUSED(function(c, &(fmi2ValueReference){REFERENCES}, 1, &value));      \
+    REFUSED(function(c, &(fmi2ValueReference){0xFFFFFFFF}, 1, &value))
+
+static void bad_arguments(void) {
+    fmi2Component c = instance_in(ME, CONTINUOUS, &messages);
+    BAD_ACCESS(fmi2GetReal, tbt, status, real);
+    BAD_ACCESS(fmi2SetReal, steam, cold, real);
+    BAD_ACCESS(fmi2GetInteger, status, tbt, integer);
+    BAD_ACCESS(fmi2SetInteger, status, tbt, integer);
+    BAD_ACCESS(fmi2GetBoolean, cold, tbt, flag);
+    BAD_ACCESS(fmi2SetBoolean, cold, tbt, flag);
+    BAD_ACCESS(fmi2GetString, tbt, tbt, text);
+    BAD_ACCESS(fmi2SetString, tbt, tbt, text);
+    REFUSED(fmi2SetReal(c, (fmi2ValueReference[]){STEAM, FIRST_RATE}, 2, states));
+    REFUSED(fmi2SetDebugLogging(c, fmi2True, 1, NULL));
+    REFUSED(fmi2SetDebugLogging(c, fmi2True, 1, &(fmi2String){NULL}));
+
+    REFUSED(fmi2GetDirectionalDerivative(c, NULL, 1, &steam, 1, states, &real));
+    REFUSED(fmi2GetDirectionalDerivative(c, &tbt, 1, NULL, 1, states, &real));
+    REFUSED(fmi2GetDirectionalDerivative(c, &tbt, 1, &steam, 1, NULL, &real));
+    REFUSED(fmi2GetDirectionalDerivative(c, &tbt, 1, &steam, 1, states, NULL));
+    REFUSED(fmi2GetDirectionalDerivative(c, &tbt, 1, &tbt, 1, states, &real));
+    REFUSED(fmi2GetDirectionalDerivative(c, &status, 1, &steam, 1, states, &real));
+    const fmi2ValueReference state = FIRST_STATE, rate = FIRST_RATE;
+    REFUSED(fmi2GetDirectionalDerivative(c, &rate, 1, &state, 1, &(double){NAN}, &real));
+
+    REFUSED(fmi2CompletedIntegratorStep(c, fmi2True, NULL, &flag));
+    REFUSED(fmi2CompletedIntegratorStep(c, fmi2True, &flag, NULL));
+    REFUSED(fmi2GetEventIndicators(c, states, 1));
+#define BAD_STATES(function)            \
+    REFUSED(function(c, NULL, STATES)); \
+    REFUSED(function(c, states, STATES + 1))
+    BAD_STATES(fmi2SetContinuousStates);
+    BAD_STATES(fmi2GetContinuousStates);
+    BAD_STATES(fmi2GetDerivatives);
+    BAD_STATES(fmi2GetNominalsOfContinuousStates);
+    states[STATES / 2] = NAN;
+    REFUSED(fmi2SetContinuousStates(c, states, STATES));
+    OK(fmi2EnterEventMode(c));
+    REFUSED(fmi2NewDiscreteStates(c, NULL));
+    fmi2FreeInstance(c);
+}
+
+static void bad_saved_states(void) {
+    fmi2Component c = instance_in(CS, STEPPING, &messages);
+    fmi2FMUstate state = NULL, copy = NULL;
+    size_t size;
+    OK(fmi2GetFMUstate(c, &state));
+    OK(fmi2SerializedFMUstateSize(c, state, &size));
+    fmi2Byte *bytes = malloc(size);
+    REFUSED(fmi2GetFMUstate(c, NULL));
+    REFUSED(fmi2SetFMUstate(c, NULL));
+    REFUSED(fmi2SerializedFMUstateSize(c, state, NULL));
+    REFUSED(fmi2SerializeFMUstate(c, NULL, bytes, size));
+    REFUSED(fmi2SerializeFMUstate(c, state, NULL, size));
+    REFUSED(fmi2SerializeFMUstate(c, state, bytes, size - 1));
+    OK(fmi2SerializeFMUstate(c, state, bytes, size));
+    REFUSED(fmi2DeSerializeFMUstate(c, NULL, size, &copy));
+    REFUSED(fmi2DeSerializeFMUstate(c, bytes, size, NULL));
+    for (size_t i = 0; i < size; i++) {
+        REFUSED(fmi2DeSerializeFMUstate(c, bytes, i, &copy));
+        bytes[i] ^= 1;
+        REFUSED(fmi2DeSerializeFMUstate(c, bytes, size, &copy));
+        bytes[i] ^= 1;
+    }
+    OK(fmi2DeSerializeFMUstate(c, bytes, size, &copy));
+
+    fmi2FMUstate foreign = calloc(1, 16); /* of a smaller FMU */
+    REFUSED(fmi2SetFMUstate(c, foreign));
+    REFUSED(fmi2GetFMUstate(c, &foreign));
+    REFUSED(fmi2SerializeFMUstate(c, foreign, bytes, size));
+    REFUSED(fmi2FreeFMUstate(c, &foreign));
+    free(foreign);
+    free(bytes);
+
+    fmi2FreeInstance(c);
+    c = instance_in(ME, EVENT, &messages);
+    REFUSED(fmi2SetFMUstate(c, copy));
+    OK(fmi2FreeFMUstate(c, &copy));
+    OK(fmi2FreeFMUstate(c, &state));
+    OK(fmi2FreeFMUstate(c, &state));
+    OK(fmi2FreeFMUstate(c, NULL));
+    fmi2FreeInstance(c);
+}
+
+void misuse(void) {
+    for (int mode = INSTANTIATED; mode <= TERMINATED; mode *= 2) {
+        if (!(mode & EXCHANGING)) in_each_mode(CS, mode);
+        if (mode != STEPPING) in_each_mode(ME, mode);
+    }
+    bad_instantiations();
+    bad_arguments();
+    bad_saved_states();
+}

@@ -1,0 +1,105 @@
+"""On every plant and option: the two builds, and Model Exchange, give one answer."""
+
+import functools
+
+import fmpy
+import numpy as np
+import pytest
+from cases import CASES, disturbance, plant_named
+from fmi_host import Instance, unpacked
+
+from msf_fmu.model.variables import VariableTable
+
+INTERVAL = 20.0
+HOLD = 300.0  # between one input's step and the next one's
+COLD_RUN = 1200.0
+
+each_case = pytest.mark.parametrize("case", CASES)
+each_start = pytest.mark.parametrize("cold", [False, True], ids=["disturbed", "cold"])
+
+
+def start_values(case):
+    return VariableTable(plant_named(case)).start_values()
+
+
+def one_step_after_another(settings):
+    """FMPy's input table, in which each disturbed input steps in its turn."""
+    changes = disturbance(settings)
+    now = {name: settings[name] for name in changes}
+    rows = [(0.0, *now.values())]
+    for turn, name in enumerate(changes):
+        time = INTERVAL + turn * HOLD
+        rows.append((time, *now.values()))
+        now[name] = changes[name]
+        rows.append((time, *now.values()))
+    rows.append((time + HOLD, *now.values()))
+    return np.array(rows, dtype=[(name, float) for name in ("time", *changes)])
+
+
+@functools.cache
+def simulated(fmu, case, cold, fmi_type="CoSimulation", tolerance=None):
+    folder, description = unpacked(fmu)
+    inputs = None if cold else one_step_after_another(start_values(case))
+    stop = COLD_RUN if cold else inputs["time"][-1]
+    rows = fmpy.simulate_fmu(
+        str(folder),
+        model_description=description,
+        fmi_type=fmi_type,
+        solver="CVode",
+        relative_tolerance=tolerance,
+        start_values={"cold_start": cold},
+        input=inputs,
+        stop_time=stop,
+        output_interval=INTERVAL,
+        record_events=False,
+    )
+    assert rows["time"][-1] == stop
+    # Just as an input steps, Model Exchange shows its effect and Co-Simulation does not yet.
+    return rows if cold else rows[~np.isin(rows["time"], inputs["time"][1:-1])]
+
+
+def assert_agree(found, expected, fmu):
+    """Within 0.01 K and 0.1 %. A value near zero counts as a hundredth of its nominal."""
+    assert found.dtype.names == expected.dtype.names
+    assert found["time"].tolist() == expected["time"].tolist()
+    assert found["status"].tolist() == expected["status"].tolist()
+    assert np.ptp(expected["BBT"]) > 0.5
+    for variable in unpacked(fmu)[1].modelVariables:
+        if (variable.causality, variable.type) == ("output", "Real"):
+            name = variable.name
+            size = np.maximum(abs(expected[name]), 0.01 * float(variable.nominal))
+            allowed = 0.01 if variable.unit == "K" else 1e-3 * size
+            assert np.max(abs(found[name] - expected[name]) / allowed) < 1, name
+
+
+@each_case
+@each_start
+def test_the_native_build_follows_the_pythonfmu_build(fmu_factory, case, cold):
+    native, python = (fmu_factory(plant_named(case), build) for build in ("native", "python"))
+    assert_agree(simulated(native, case, cold), simulated(python, case, cold), native)
+
+
+@each_case
+@each_start
+def test_model_exchange_under_cvode_follows_co_simulation(fmu_factory, case, cold):
+    """These solvers differ, so each runs at a tolerance at which its own error is small."""
+    native = fmu_factory(plant_named(case), "native")
+    exchanged = simulated(native, case, cold, "ModelExchange", 1e-8)
+    assert_agree(exchanged, simulated(native, case, cold, tolerance=1e-8), native)
+
+
+@each_case
+def test_every_plant_replays_bit_for_bit_from_a_serialised_state(fmu_of, case):
+    def disturb(instance):
+        changes = disturbance(start_values(case)).items()
+        return [instance.step(30.0, **{name: value}) for name, value in changes]
+
+    plant, new = (Instance(fmu_of(plant_named(case))) for _ in range(2))
+    plant.start().step(10.0, seawater_temperature=plant["seawater_temperature"] - 1.0)
+    serialised = plant.fmi.serializeFMUstate(plant.fmi.getFMUstate())
+    expected = disturb(plant)
+    assert expected[0] != expected[-1]
+    for target in (plant, new):
+        target.fmi.setFMUstate(target.fmi.deSerializeFMUstate(serialised))
+        assert disturb(target) == expected
+        target.free()

@@ -1,0 +1,145 @@
+"""Building the native FMU: its library, its sources, the cache and the commands."""
+
+import re
+import shutil
+import struct
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import fmpy
+import numpy as np
+import pytest
+from fmi_host import unpacked
+from fmpy.build import build_platform_binary
+
+from msf_fmu import InputError, build_fmu, simulate
+from msf_fmu.fmi.native import builder, compiler
+
+
+def printed(*command):
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads ELF")
+def test_the_library_exports_the_standard_and_needs_only_the_c_library(native_fmu):
+    library = unpacked(native_fmu)[0] / "binaries" / "linux64" / "msf_plant.so"
+    header = (Path(fmpy.__file__).with_name("c-code") / "fmi2Functions.h").read_text()
+    standard = set(re.findall(r"FMI2_Export +\w+TYPE +(\w+);", header))
+    assert set(printed("nm", "-Dj", "--defined-only", library).split()) == standard
+    needed = set(re.findall(r"NEEDED +(\S+)", printed("objdump", "-p", library)))
+    assert needed == {"libc.so.6", "libm.so.6"}
+    sizes = dict(re.findall(r"^(\.\S+) +(\d+)", printed("size", "-A", library), re.MULTILINE))
+    assert int(sizes[".text"]) > 0
+    writable = sum(int(sizes.get(name, 0)) for name in (".data", ".bss", ".tdata", ".tbss"))
+    assert writable == 0, sizes
+
+
+@pytest.mark.skipif(not shutil.which("cmake"), reason="FMPy compiles with CMake")
+def test_fmpy_recompiles_the_sources(small_native_fmu, tmp_path):
+    folder = fmpy.extract(small_native_fmu, tmp_path / "fmu")
+    shutil.rmtree(Path(folder, "binaries"))
+    build_platform_binary(folder, configuration="Debug")
+    ours, theirs = (
+        fmpy.simulate_fmu(fmu, stop_time=200, start_values={"cold_start": True})["TBT"]
+        for fmu in (small_native_fmu, folder)
+    )
+    assert np.ptp(ours) > 10
+    np.testing.assert_allclose(theirs, ours, rtol=1e-9)
+
+
+@pytest.fixture
+def compiled(monkeypatch, tmp_path):
+    """The platforms compiled for, with an empty cache and a compiler that takes no time."""
+    platforms = []
+
+    def compile_library(sources, platform, name):
+        platforms.append(platform)
+        return name, b"library"
+
+    monkeypatch.setattr(builder, "compile_library", compile_library)
+    monkeypatch.setenv("MSF_FMU_CACHE", str(tmp_path / "cache"))
+    return platforms
+
+
+def test_a_build_is_cached_by_content_and_a_damaged_one_is_rebuilt(compiled, other_plant, tmp_path):
+    def built(plant=other_plant):
+        return build_fmu(plant, tmp_path / "plant.fmu", native=True).read_bytes()
+
+    first = built()
+    assert (built(), len(compiled)) == (first, 1)
+
+    (kept,) = (tmp_path / "cache").iterdir()
+    whole = kept.read_bytes()
+    empty_archive = b"PK\5\6" + bytes(18)
+    for damaged in (whole[:-100], whole[:500] + bytes(9) + whole[509:], empty_archive):
+        compiled.clear()
+        kept.write_bytes(damaged)
+        assert (built(), len(compiled), kept.read_bytes()) == (first, 1, whole)
+
+    assert built(other_plant.with_values({"heater.fouling": 1e-4})) != first
+
+
+def test_a_cache_that_cannot_be_written_stops_nothing(compiled, other_plant, tmp_path):
+    (tmp_path / "cache").write_text("a file")
+    path = build_fmu(other_plant, tmp_path / "plant.fmu", native=True, platform="all")
+    with zipfile.ZipFile(path) as archive:
+        folders = {name.split("/")[1] for name in archive.namelist() if name.startswith("binaries")}
+    assert folders == {"linux64", "win64", "darwin64"}
+
+
+def test_a_failure_of_the_compiler_is_shown():
+    with pytest.raises(Exception, match=r"(?s)C compiler failed.*undeclared"):
+        compiler.compile_library({"bad.c": b"int a = b;"}, fmpy.platform, "bad")
+
+
+def test_a_universal_library_holds_each_processor_on_its_own_pages():
+    thin = [struct.pack("<3I", 0xFEEDFACF, cpu, 3) + bytes([cpu]) * 20_000 for cpu in (7, 12)]
+    fat = compiler._universal(thin)
+    assert struct.unpack_from(">2I", fat) == (0xCAFEBABE, 2)
+    for entry, library in zip(struct.iter_unpack(">5I", fat[8:48]), thin, strict=True):
+        cpu, subtype, offset, size, alignment = entry
+        assert (cpu, subtype, offset % 2**alignment) == (library[4], 3, 0)
+        assert fat[offset : offset + size] == library
+
+
+@pytest.mark.parametrize("package", ["casadi", "ziglang"])
+@pytest.mark.parametrize("command", ["build", "simulate"])
+def test_without_the_extra_the_message_says_how_to_install_it(msf, monkeypatch, package, command):
+    monkeypatch.setitem(sys.modules, package, None)
+    status, _, err = msf(f"{command} rosso --native")
+    assert status == 2
+    assert package in err
+    assert 'pip install "msf-fmu[native]"' in " ".join(err.split())
+
+
+def test_a_wrong_platform_is_refused(msf, plant):
+    status, _, err = msf("build --native --platform win46")
+    assert (status, "win64" in err) == (2, True)
+    with pytest.raises(InputError, match="--native"):
+        build_fmu(plant, "plant.fmu", platform="all")
+    assert not list(Path().iterdir())
+
+
+def test_the_commands_build_and_run_it(msf, native_fmu):
+    assert msf("build rosso --native -o built.fmu").status == 0
+    assert Path("built.fmu").read_bytes() == native_fmu.read_bytes()
+    steam = "time [s],steam_temperature [degC]\n0,97\n40,99\n100,99\n"
+    tables = {}
+    for line, build in [
+        ("rosso", "PythonFMU"),
+        ("rosso --native", "native"),
+        ("built.fmu", "native"),
+    ]:
+        assert msf(f"simulate {line}", steam).status == 0
+        assert f"{build} build" in Path("run/report.html").read_text()
+        tables[line] = np.loadtxt("run/results.csv", delimiter=",", skiprows=1)
+        np.testing.assert_allclose(tables[line], tables["rosso"], rtol=1e-4)
+
+
+def test_simulate_runs_it(plant, native_fmu, monkeypatch):
+    inputs = {"time": [0.0, 100.0], "steam_temperature": [370.0, 373.0]}
+    expected = simulate(plant, inputs)["TBT"]
+    monkeypatch.delattr("msf_fmu.model.stepper.Stepper.advance")
+    np.testing.assert_allclose(simulate(plant, inputs, native=True)["TBT"], expected, atol=1e-3)

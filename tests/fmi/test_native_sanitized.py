@@ -1,0 +1,30 @@
+"""The archive's sources, linked to stress.c and misuse.c and run under the sanitizers."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import fmpy
+import pytest
+from fmi_host import unpacked
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+
+FLAGS = ["-std=c99", "-g", "-pthread", "-Wall", "-Werror", "-Wno-unused"]
+FLAGS += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+PASSED = ["10000 lives", "a full run with no allocation", "threads", "misuse"]
+
+
+def test_lives_a_full_run_threads_and_misuse_are_clean(small_native_fmu, tmp_path):
+    folder, description = unpacked(small_native_fmu)
+    here, sources = Path(__file__).parent, folder / "sources"
+    reference = {v.name: v.valueReference for v in description.modelVariables}
+    command = [
+        *("cc", *FLAGS, f"-I{sources}", f"-I{Path(fmpy.__file__).with_name('c-code')}"),
+        *(f"-DSTEAM={reference['steam_temperature']}", f"-DTBT={reference['TBT']}"),
+        *(*sources.glob("*.c"), here / "stress.c", here / "misuse.c", "-lm", "-o", "stress"),
+    ]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    done = subprocess.run([tmp_path / "stress"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.splitlines() == PASSED
