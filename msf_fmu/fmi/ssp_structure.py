@@ -54,7 +54,7 @@ def system_structure(
     root.append(_units(variables))
     experiment = SubElement(root, "ssd:DefaultExperiment", startTime="0", stopTime=repr(stop))
     _simulation_information(experiment).attrib.update(
-        resultFile="msf_res.mat", loggingInterval="0", bufferSize="100", signalFilter=""
+        resultFile="msf_res.mat", loggingInterval="0", bufferSize="100", signalFilter=".*"
     )
     return ElementTree(root)
 
