@@ -82,10 +82,10 @@ def test_the_native_build_follows_the_pythonfmu_build(fmu_factory, case, cold):
 @each_case
 @each_start
 def test_model_exchange_under_cvode_follows_co_simulation(fmu_factory, case, cold):
-    """These solvers differ, so each runs at a tolerance at which its own error is small."""
-    native = fmu_factory(plant_named(case), "native")
-    exchanged = simulated(native, case, cold, "ModelExchange", 1e-8)
-    assert_agree(exchanged, simulated(native, case, cold, tolerance=1e-8), native)
+    """The solvers differ, so their own errors must be small: empty trays make that hard."""
+    native, tolerance = fmu_factory(plant_named(case), "native"), 1e-10 if cold else 1e-7
+    exchanged = simulated(native, case, cold, "ModelExchange", tolerance)
+    assert_agree(exchanged, simulated(native, case, cold, tolerance=tolerance), native)
 
 
 @each_case

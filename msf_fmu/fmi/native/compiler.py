@@ -20,7 +20,7 @@ _LINUX_PROCESSOR = "aarch64" if this_machine.machine() == "aarch64" else "x86_64
 PLATFORMS = {
     "linux64": (".so", [f"{_LINUX_PROCESSOR}-linux-gnu.2.17"]),
     "win64": (".dll", ["x86_64-windows-gnu"]),
-    "darwin64": (".dylib", ["x86_64-macos", "aarch64-macos"]),
+    "darwin64": (".dylib", ["x86_64-macos.11.0", "aarch64-macos.11.0"]),
 }
 _OTHER_NAMES = {"linux": "linux64", "windows": "win64", "macos": "darwin64"}
 _FLAGS = ["-std=c99", "-g0", "-fPIC", "-fvisibility=hidden", "-fno-sanitize=all"]
