@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..files.plant_file import load_plant, parse_assignments
+from ..files.tables import read_inputs
 from ..model.errors import InputError, suggestion
 from ..model.plant import Plant
+from ..model.schedule import Schedule
 from ..model.variables import VariableTable
 
 
@@ -52,3 +54,17 @@ def _check_ranges(settings: dict[str, float], variables: VariableTable) -> None:
             raise InputError(f"This plant has no input {name}. {suggestion(name, limits)}")
         if problem := limits[name].problem(name, value):
             raise InputError(problem)
+
+
+def read_schedule(path: Path, column_map: list[str], case: Case) -> tuple[Schedule, list[str]]:
+    """The file's inputs, but for those that `--set` holds, and notes on how it was read."""
+
+    variables = VariableTable(case.plant)
+    schedule, notes = read_inputs(path, variables, column_map)
+    if held := [name for name in schedule.names if name in case.settings]:
+        notes.append(f"Ignored columns that --set holds constant: {', '.join(held)}.")
+        kept = {name: schedule[name] for name in schedule.names if name not in held}
+        schedule = Schedule(schedule.time, kept)
+    if problem := variables.problem(variables.start_values() | case.settings | schedule.first()):
+        raise InputError(f"{path}: At the start, {problem}")
+    return schedule, [f"{path}: {note}" for note in notes]

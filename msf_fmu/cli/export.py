@@ -37,8 +37,7 @@ def export(
     Inputs given with --set become the start values.
     """
     from ..model.errors import InputError
-    from .case import load_case
-    from .simulate import _read_schedule
+    from .case import load_case, read_schedule
 
     if output.suffix.lower() != _SUFFIXES[kind]:
         raise InputError(f"-o {output}: Give the name of a file that ends in {_SUFFIXES[kind]}.")
@@ -55,7 +54,7 @@ def export(
     else:
         from ..fmi.ssp import export_ssp
 
-        schedule, notes = _read_schedule(inputs, column_map or [], case) if inputs else (None, [])
+        schedule, notes = read_schedule(inputs, column_map or [], case) if inputs else (None, [])
         terminal.tell(*notes)
         export_ssp(exported, output, native=native, schedule=schedule)
     terminal.say(f"Wrote {output}: {exported.name}, {exported.stages} stages.")

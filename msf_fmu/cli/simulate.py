@@ -4,15 +4,11 @@ from __future__ import annotations
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from . import options, terminal
-
-if TYPE_CHECKING:
-    from ..model.schedule import Schedule
-    from .case import Case
 
 
 class Start(StrEnum):
@@ -47,7 +43,7 @@ def simulate(
     """Run a plant's FMU, and write results and a report."""
     from ..model.errors import InputError
     from ..model.run import Run
-    from .case import load_case
+    from .case import load_case, read_schedule
     from .fmu_run import RESULTS_FILE, run_to_folder, started_fmu
 
     _check_tolerance(tolerance)
@@ -56,7 +52,7 @@ def simulate(
     case = load_case(plant, assignments)
     if column_map and inputs is None:
         raise InputError("--map names columns of an input file. Give one with --inputs.")
-    schedule, notes = _read_schedule(inputs, column_map or [], case) if inputs else (None, [])
+    schedule, notes = read_schedule(inputs, column_map or [], case) if inputs else (None, [])
     if inputs and (out / RESULTS_FILE).exists() and inputs.samefile(out / RESULTS_FILE):
         raise InputError(f"{inputs}: The results would replace this file. Give another --out.")
     run = Run(schedule, stop_time, step_time)
@@ -73,21 +69,3 @@ def _check_tolerance(tolerance: float | None) -> None:
     low, high = TOLERANCE_RANGE
     if tolerance is not None and not low <= tolerance <= high:
         raise InputError(f"--tolerance {tolerance:g} is outside its range, {low:g} to {high:g}.")
-
-
-def _read_schedule(path: Path, column_map: list[str], case: Case) -> tuple[Schedule, list[str]]:
-    """The file's inputs, but for those that `--set` holds, and notes on how it was read."""
-    from ..files.tables import read_inputs
-    from ..model.errors import InputError
-    from ..model.schedule import Schedule
-    from ..model.variables import VariableTable
-
-    variables = VariableTable(case.plant)
-    schedule, notes = read_inputs(path, variables, column_map)
-    if held := [name for name in schedule.names if name in case.settings]:
-        notes.append(f"Ignored columns that --set holds constant: {', '.join(held)}.")
-        kept = {name: schedule[name] for name in schedule.names if name not in held}
-        schedule = Schedule(schedule.time, kept)
-    if problem := variables.problem(variables.start_values() | case.settings | schedule.first()):
-        raise InputError(f"{path}: At the start, {problem}")
-    return schedule, [f"{path}: {note}" for note in notes]
