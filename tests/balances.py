@@ -4,7 +4,9 @@ import numpy as np
 from scipy.integrate import simpson
 
 from msf_fmu.model.equations import Model
+from msf_fmu.model.gates import SUMP_DEPTH
 from msf_fmu.model.geometry import HOLDUP_DENSITY
+from msf_fmu.model.heater import SHELL_HEAT_CAPACITY
 from msf_fmu.model.outputs import outputs
 from msf_fmu.model.startup import solve_stagewise
 from msf_fmu.model.stepper import Progress, Stepper
@@ -68,9 +70,10 @@ def _values(model, now):
 
 def _contents(model, now):
     size, at = model.geometry, model.layout
-    pools = HOLDUP_DENSITY * size.width * size.length * now.level
+    pools = HOLDUP_DENSITY * size.width * size.length * (now.level + SUMP_DEPTH * at.has_gates)
     brine = sum(map(carried, np.r_[size.tube_mass, pools], now.temperature, now.salinity))
     metal = size.metal_heat_capacity @ now.temperature[at.bundles]
+    metal += SHELL_HEAT_CAPACITY * size.area[0] * now.state[at.shell_temperature].sum()
     water = size.tray_time @ now.state[at.tray_flow]
     heat = size.tray_time @ now.state[at.tray_enthalpy_flow]
     return brine + np.array([water, 0.0, heat + metal])

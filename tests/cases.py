@@ -33,6 +33,9 @@ CASES = {
             "options.non_equilibrium": "none",
         },
     ),
+    "steam-flow": ("doha", {"options.heater": "steam-flow", "recovery.stages": 10}),
+    "tbt-control": ("rosso", {"options.heater": "tbt-control"}),
+    "gates": ("rosso", {"options.levels": "gates"}),
     "fixed-u-by-stage": (
         "rosso",
         {
@@ -76,8 +79,9 @@ def random_plant(rng, most_stages=40):
 
 def disturbance(settings):
     """Every input moved at once, by about as much as in Huang et al. (2021)."""
-    added = {"steam_temperature": 2.0, "seawater_temperature": 4.0, "seawater_salinity": 0.01}
-    scaled = {"recycle_flow": 0.95}
+    added = {"seawater_temperature": 4.0, "seawater_salinity": 0.01}
+    added |= {"steam_temperature": 2.0, "TBT_setpoint": 2.0}
+    scaled = {"recycle_flow": 0.95, "steam_supply": 1.04}
     return {name: settings[name] + added[name] for name in added if name in settings} | {
         name: settings[name] * scaled[name] for name in scaled if name in settings
     }

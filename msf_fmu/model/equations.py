@@ -13,6 +13,7 @@ import numpy as np
 
 from ..physics import gases, losses, seawater, steam
 from ..physics.smooth import Value, magnitude, positive
+from . import gates, heater
 from .coefficients import TubeConditions, clean_resistance
 from .flowsheet import Feeds, Stream, route
 from .geometry import Geometry
@@ -57,6 +58,7 @@ class Snapshot:
     heat_stored_per_kelvin: Value
     feeds: Feeds
     condensers: Condensers
+    steam: heater.SteamSide
     vapour: Vapour
     gas_fraction: Value | None  # by mass, in each shell
     brine_outflow: Value  # of each pool, as is the next
@@ -68,7 +70,7 @@ class Model:
     """The equations of one plant. It holds no state, so instances can share it."""
 
     def __init__(self, plant: Plant) -> None:
-        self.plant = plant
+        self.plant = plant = plant.sized()
         self.variables = VariableTable(plant)
         self.geometry = Geometry(plant)
         self._batch_geometry = self.geometry.as_columns()
@@ -95,12 +97,16 @@ class Model:
         temperature, salinity = state[at.temperature], state[at.salinity]
         thermal = seawater.thermal(temperature, salinity)
         enthalpy = thermal.enthalpy
-        level = size.level
+        level, pool_depth, pumped = size.level, size.level, given
+        if at.has_gates:
+            level, pool_depth = state[at.level], state[at.level] + gates.SUMP_DEPTH
+            if "recycle_flow" in given:
+                pumped = given | {"recycle_flow": given["recycle_flow"] * gates.wetness(level[-1])}
 
         def leaving(volume: int) -> Stream:
             return Stream(0.0, temperature[volume], salinity[volume], enthalpy[volume])
 
-        feeds = route(given, leaving(-1), leaving(at.recovery_stages + 1))
+        feeds = route(pumped, leaving(-1), leaving(at.recovery_stages + 1))
 
         def entering(values: Value, field: str) -> Value:
             fed = [getattr(feeds.to_recovery, field), getattr(feeds.to_rejection, field)]
@@ -120,7 +126,7 @@ class Model:
             gas_fraction = self._gas_fraction(size, feeds)
             condensing = condensing - gases.dew_point_loss(condensing, gas_fraction[1:])
 
-        shell = np.concatenate(([given["steam_temperature"]], condensing))
+        shell = np.concatenate(([heater.shell_temperature(at, state, given)], condensing))
         condensers = self._condensers(
             size,
             given,
@@ -131,27 +137,38 @@ class Model:
             salinity,
             thermal,
             gas_fraction,
+            level,
         )
+        steam_side = heater.steam_side(self.plant, at, state, given, condensers.duty[0])
         vapour, tray_rates = self._trays(
             size, state, vapour_temperature, condensing, condensers.duty[1:]
         )
 
-        brine_outflow = circulation - self.running_total(vapour.flow)
-        inflow = np.concatenate((condensers.flow, brine_outflow + vapour.flow))
+        brine = self._brine_flows(size, feeds, level, vapour)
+        inflow = np.concatenate((condensers.flow, brine.inflow))
+
+        def brought(values: Value, field: str) -> Value:
+            """What the brine that enters each volume adds to it."""
+            gain = inflow * (entering(values, field) - values)
+            if at.has_gates:
+                gain[at.pools][:-1] += brine.backflow * np.diff(values[at.pools], axis=0)
+            return gain
 
         # Salt and energy in every volume. Tubes gain the duty; pools lose the vapour.
-        pool_mass = size.pool_mass_per_level * level
-        mass = np.concatenate((size.tube_mass, pool_mass))
-        salt_gain = inflow * (entering(salinity, "salinity") - salinity)
+        mass = np.empty_like(temperature)
+        mass[at.bundles], mass[at.pools] = size.tube_mass, size.pool_mass_per_level * pool_depth
+        salt_gain = brought(salinity, "salinity")
         salt_gain[at.pools] += vapour.flow * salinity[at.pools]
-        heat_gain = inflow * (entering(enthalpy, "enthalpy") - enthalpy)
+        heat_gain = brought(enthalpy, "enthalpy")
         heat_gain[at.bundles] += condensers.duty
         heat_gain[at.pools] -= vapour.flow * (vapour.enthalpy - enthalpy[at.pools])
         heat_stored_per_kelvin = mass * thermal.heat_capacity
         heat_stored_per_kelvin[at.bundles] += size.metal_heat_capacity
         warming = (heat_gain - thermal.enthalpy_per_salinity * salt_gain) / heat_stored_per_kelvin
 
-        rates = np.concatenate((warming, salt_gain / mass, *tray_rates))
+        rates = np.concatenate(
+            (warming, salt_gain / mass, *tray_rates, steam_side.rates, brine.level_rates)
+        )
         return Snapshot(
             state=state,
             settings=given,
@@ -163,12 +180,23 @@ class Model:
             heat_stored_per_kelvin=heat_stored_per_kelvin,
             feeds=feeds,
             condensers=condensers,
+            steam=steam_side,
             vapour=vapour,
             gas_fraction=gas_fraction,
-            brine_outflow=brine_outflow,
+            brine_outflow=brine.outflow,
             level=level,
             rates=rates,
         )
+
+    def _brine_flows(
+        self, size: Geometry, feeds: Feeds, level: Value, vapour: Vapour
+    ) -> gates.BrineFlows:
+        if self.layout.has_gates:
+            pumped = (feeds.to_recovery.flow, feeds.recycle.flow)
+            time = self.plant.controller.level_time
+            return gates.brine_flows(size, level, vapour.temperature, vapour.flow, pumped, time)
+        outflow = feeds.to_recovery.flow - self.running_total(vapour.flow)
+        return gates.BrineFlows(outflow + vapour.flow, None, outflow, outflow[:0])
 
     def running_total(self, values: Value) -> Value:
         """The only place where a stage depends on all before it. A trace splits it up."""
@@ -189,6 +217,8 @@ class Model:
         options = self.plant.options
         elevation = losses.BOILING_POINT_ELEVATION[options.boiling_point_elevation]
         allowance = losses.NON_EQUILIBRIUM[options.non_equilibrium]
+        if self.layout.has_gates:
+            level = gates.level_for_allowance(size, level)
         load = self._never_zero(circulation) / size.width
         return elevation(temperature, salinity) + allowance(
             temperature, drop, load, level, size.length
@@ -202,7 +232,7 @@ class Model:
         vented = gases.stripped(
             fed, recycled, gas.stripping_efficiency, size.stage_number, self.layout.stages
         )
-        vent_steam = gas.vent_ratio * self._never_zero(design.makeup_flow or design.seawater_flow)
+        vent_steam = gas.vent_ratio * self._never_zero(design.feed)
         return np.concatenate((0.0 * vented[:1], vented / (vented + vent_steam)))
 
     def _condensers(
@@ -216,6 +246,7 @@ class Model:
         salinity: Value,
         thermal: seawater.Thermal,
         gas_fraction: Value | None,
+        level: Value,
     ) -> Condensers:
         """Each bundle heats its brine toward the saturation temperature of its shell."""
         at = self.layout
@@ -235,7 +266,12 @@ class Model:
 
         effectiveness = 1.0 - np.exp(-coefficient * size.area / (some_flow * cp))
         conductance = flow * cp * effectiveness
-        duty = conductance * positive(shell - inlet, _PINCH_WIDTH)
+        approach = positive(shell - inlet, _PINCH_WIDTH)
+        if "steam_temperature" not in given:  # a shell with no steam follows the brine both ways
+            approach[0] = shell[0] - inlet[0]
+        if at.has_gates:
+            approach[1:] *= gates.wetness(level)
+        duty = conductance * approach
         return Condensers(flow, velocity, shell, coefficient, conductance, duty)
 
     def _trays(
@@ -251,7 +287,7 @@ class Model:
         enthalpy = steam.vapour_enthalpy(temperature)
         condensate_enthalpy = seawater.water_enthalpy(condensing)
         flash = enthalpy_inflow - inflow * condensate_enthalpy
-        flow = positive((duty - flash) / (enthalpy - condensate_enthalpy), 1e-7 * self.nominal_flow)
+        flow = positive((duty - flash) / (enthalpy - condensate_enthalpy), 1e-9 * self.nominal_flow)
         rates = (
             (inflow + flow - outflow) / size.tray_time,
             (enthalpy_inflow + flow * enthalpy - duty - enthalpy_outflow) / size.tray_time,

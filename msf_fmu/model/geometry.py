@@ -42,6 +42,9 @@ class Geometry:
         self.length = _spread(sections, "length")
         self.level = _spread(sections, "brine_level")
         self.pool_mass_per_level = HOLDUP_DENSITY * self.width * self.length
+        self.gate_height = _spread(sections, "gate_height")
+        self.discharge_coefficient = _spread(sections, "discharge_coefficient")
+        self.flooding_level = _spread(sections, "flooding_level")
         self.tray_time = _spread(sections, "tray_residence_time")
 
     def as_columns(self) -> Geometry:

@@ -13,7 +13,8 @@ class Layout:
     """The brine volumes are the heater, each stage's tubes, then each stage's pool.
 
     The state is their temperatures, their salinities, then the mass and the enthalpy that flow
-    out of each distillate tray (a tray's contents divided by its residence time).
+    out of each distillate tray (a tray's contents divided by its residence time). The heater's
+    shell and controller and the pools' levels follow, each empty unless an option needs it.
     Each state's nominal value is the scale against which a relative tolerance measures it.
     """
 
@@ -34,6 +35,13 @@ class Layout:
         self.salinity = self._add(brine, "salinity", q.SALINITY, 1.0)
         self.tray_flow = self._add(trays, "outflow", q.MASS_FLOW, nominal_flow)
         self.tray_enthalpy_flow = self._add(trays, "enthalpy_outflow", q.POWER, nominal_flow * 4e5)
+        shell = ["shell"] * (plant.options.heater != "steam-temperature")
+        control = ["controller"] * (plant.options.heater == "tbt-control")
+        self.has_gates = plant.options.levels == "gates"
+        self.shell_temperature = self._add(shell, "temperature", q.TEMPERATURE, 100.0)
+        self.valve_flow = self._add(control, "steam_flow", q.MASS_FLOW, 0.1 * nominal_flow)
+        self.integral = self._add(control, "integral", q.MASS_FLOW, 0.1 * nominal_flow)
+        self.level = self._add(pools * self.has_gates, "level", q.LENGTH, 10.0)
         self.size = len(self.states)
         self.scales = np.array([state.nominal for state in self.states])
 

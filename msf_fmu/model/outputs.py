@@ -41,7 +41,11 @@ def outputs(model: Model, now: Snapshot) -> Value:
         excess = excess_heat.sum(axis=0) * per(made[-1])
         product_temperature = seawater.water_temperature(mixed + excess)
     distillate = made[-1]
-    steam_flow = condensers.duty[0] / steam.latent_heat(steam_temperature)
+    steam_flow, level = now.steam.flow, np.broadcast_to(now.level, tray_flow.shape)
+    if now.steam.demand is not None:
+        steam_flow = positive(steam_flow, TINY_FLOW)
+    if at.has_gates:
+        level = positive(level, 1e-9)
 
     whole_plant = {
         "TBT": now.temperature[0],
@@ -62,7 +66,7 @@ def outputs(model: Model, now: Snapshot) -> Value:
         "brine_temperature": now.temperature[at.pools],
         "brine_salinity": now.salinity[at.pools],
         "brine_flow": now.brine_outflow,
-        "brine_level": np.broadcast_to(now.level, tray_flow.shape),
+        "brine_level": level,
         "pressure": steam.saturation_pressure(now.vapour.temperature),
         "distillate_temperature": tray_temperature,
         "distillate_flow": made,
@@ -86,7 +90,10 @@ class Range(NamedTuple):
     high: float = np.inf
 
     def holds(self) -> bool:
-        return bool(self.low <= self.values.min() and self.values.max() <= self.high)
+        return bool(
+            self.low <= self.values.min(initial=np.inf)
+            and self.values.max(initial=-np.inf) <= self.high
+        )
 
 
 def warning_ranges(model: Model, now: Snapshot) -> dict[PlantWarning, Range]:
@@ -98,23 +105,37 @@ def warning_ranges(model: Model, now: Snapshot) -> dict[PlantWarning, Range]:
         ),
         PlantWarning.SALINITY_RANGE: Range(now.salinity, high=0.12),
         PlantWarning.TUBE_VELOCITY: Range(now.condensers.velocity, 0.3, 4.0),
-        PlantWarning.NO_HEATING: Range(heater_approach, low=0.0),
+        PlantWarning.NO_HEATING: Range(heater_approach, low=0.01),
         PlantWarning.BRINE_SHORTAGE: Range(blowdown(now), low=-1e-4 * model.nominal_flow),
     }
     if now.gas_fraction is not None:
         ranges[PlantWarning.GAS_RANGE] = Range(now.gas_fraction, high=gases.LARGEST_FRACTION)
+    if now.steam.demand is not None:
+        ranges[PlantWarning.VALVE_LIMIT] = Range(np.array([now.steam.demand]), 0.0, 1.0)
+    if model.layout.has_gates:
+        size, level = now.geometry, now.level
+        ranges[PlantWarning.BRINE_SHORTAGE] = Range((level / size.level)[-1:], low=0.5)
+        ranges[PlantWarning.BLOW_THROUGH] = Range((level - size.gate_height)[:-1], low=0.0)
+        ranges[PlantWarning.FLOODING] = Range(level - size.flooding_level, high=0.0)
     return ranges
 
 
 def hard_limits(model: Model, now: Snapshot) -> dict[str, Range]:
     """Beyond these the equations mean nothing, so the step fails. Keyed by the cause."""
-    return {
+    limits = {
         "the brine leaves -2 to 180 degC, the limit of the seawater properties": Range(
             now.temperature, ZERO_CELSIUS - 2.0, ZERO_CELSIUS + 180.0
         ),
         "the brine concentrates past 160 g/kg, the limit of the seawater properties, "
         "because too little of the feed leaves as blowdown": Range(now.salinity, high=0.16),
     }
+    if "steam_temperature" not in now.settings:
+        cause = "the heater's shell passes 180 degC, as the brine cannot take the steam's heat"
+        limits[cause] = Range(now.condensers.shell_temperature[:1], high=ZERO_CELSIUS + 180.0)
+    if model.layout.has_gates:
+        cause = "a stage fills to three times its flooding level, as its gate cannot pass the brine"
+        limits[cause] = Range(now.level / now.geometry.flooding_level, high=3.0)
+    return limits
 
 
 def steady_limits(model: Model, now: Snapshot) -> dict[str, Range]:

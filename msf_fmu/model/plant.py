@@ -16,6 +16,11 @@ from .keys import check_table, choice, keys_of, number
 MAX_STAGES = 100
 MAX_FLOW = 1e5  # kg/s, some ten times the largest plant built
 
+HEATER_INPUTS = {
+    "steam-temperature": "steam_temperature",
+    "steam-flow": "steam_supply",
+    "tbt-control": "TBT_setpoint",
+}
 _RECYCLE_INPUTS = ("recycle_flow", "makeup_flow", "tempering_flow")
 
 PerStage = float | tuple[float, ...]
@@ -25,8 +30,14 @@ PerStage = float | tuple[float, ...]
 class Operation:
     """Start values of the inputs."""
 
-    steam_temperature: float = number(
-        "Saturation temperature of the heating steam", q.TEMPERATURE, 274.15, 423.15
+    steam_temperature: float | None = number(
+        "Saturation temperature of the heating steam", q.TEMPERATURE, 274.15, 423.15, None
+    )
+    steam_supply: float | None = number(
+        "Saturated steam fed to the heater", q.MASS_FLOW, 0.0, MAX_FLOW, None
+    )
+    TBT_setpoint: float | None = number(
+        "Top brine temperature that the controller holds", q.TEMPERATURE, 274.15, 413.15, None
     )
     seawater_temperature: float = number(
         "Temperature of the seawater intake", q.TEMPERATURE, 274.15, 323.15
@@ -42,6 +53,16 @@ class Operation:
     tempering_flow: float = number(
         "Warm reject returned to the intake", q.MASS_FLOW, 0.0, MAX_FLOW, default=0.0
     )
+
+    @property
+    def feed(self) -> float:
+        """The seawater that enters the flash stages."""
+        return self.seawater_flow if self.makeup_flow is None else self.makeup_flow
+
+    @property
+    def circulation(self) -> float:
+        """The brine that passes the heater."""
+        return self.feed + (self.recycle_flow or 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +108,17 @@ class Section(Bundle):
     tray_residence_time: PerStage = number(
         "Time that distillate spends in a tray", q.TIME, 0.1, 600.0, default=5.0
     )
+    gate_height: PerStage | None = number(
+        "Opening of the gate out of a stage; else sized at the design point",
+        q.LENGTH,
+        1e-4,
+        10.0,
+        None,
+    )
+    discharge_coefficient: PerStage = number("Of that gate", q.RATIO, 0.1, 1.0, default=0.6)
+    flooding_level: PerStage = number(
+        "Level at which brine nears the demister", q.LENGTH, 0.05, 10.0, default=1.5
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,9 +129,30 @@ class Options:
     boiling_point_elevation: str = choice("Boiling point elevation", *BOILING_POINT_ELEVATION)
     non_equilibrium: str = choice("Non-equilibrium allowance", *NON_EQUILIBRIUM)
     distillate: str = choice("Where a tray drains to", "cascade", "drawn")
-    heater: str = choice("What drives the brine heater", "steam-temperature")
-    levels: str = choice("What sets the brine levels", "held")
+    heater: str = choice("What drives the brine heater", *HEATER_INPUTS)
+    levels: str = choice("What sets the brine levels", "held", "gates")
     gases: str = choice("Non-condensable gases", "none", "vented")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Controller:
+    """For `tbt-control` and, the last key, for `gates`. The defaults are assumed."""
+
+    gain: float = number(
+        "K that the steam's response warms the brine by in one pass, for each K of error",
+        q.RATIO,
+        0.01,
+        100.0,
+        default=1.5,
+    )
+    integral_time: float = number("Of the PI controller", q.TIME, 1.0, 1e5, default=90.0)
+    valve_time: float = number("Lag of the steam valve", q.TIME, 0.1, 600.0, default=10.0)
+    maximum_steam_flow: float | None = number(
+        "Of the open valve; else 1.5 times the design flow", q.MASS_FLOW, 1e-3, MAX_FLOW, None
+    )
+    level_time: float = number(
+        "Time in which blowdown corrects the last level", q.TIME, 1.0, 1e4, default=60.0
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +189,7 @@ TABLES: dict[str, type] = {
     "recovery": Section,
     "rejection": Section,
     "options": Options,
+    "controller": Controller,
     "gases": Gases,
     "pumps": Pumps,
 }
@@ -152,6 +206,7 @@ class Plant:
     recovery: Section
     rejection: Section | None = None
     options: Options = field(default_factory=Options)
+    controller: Controller = field(default_factory=Controller)
     gases: Gases = field(default_factory=Gases)
     pumps: Pumps = field(default_factory=Pumps)
 
@@ -168,9 +223,12 @@ class Plant:
                 raise InputError(f"[{name}] lacks fouling. Add it, or heat_transfer_coefficient.")
         if self.gases.equilibrium > self.gases.dissolved:
             raise InputError("gases.equilibrium must not be more than gases.dissolved.")
-        self._check_flows()
+        self._check_inputs()
 
-    def _check_flows(self) -> None:
+    def _check_inputs(self) -> None:
+        drive = HEATER_INPUTS[self.options.heater]
+        if self.operation.steam_temperature is None and getattr(self.operation, drive) is None:
+            raise InputError(f"[operation] lacks {drive}. Add a line for it.")
         for name in _RECYCLE_INPUTS:
             flow = getattr(self.operation, name)
             if self.once_through and flow:
@@ -189,8 +247,22 @@ class Plant:
 
     @property
     def input_names(self) -> list[str]:
-        absent = _RECYCLE_INPUTS if self.once_through else ()
+        absent = set(HEATER_INPUTS.values()) - {HEATER_INPUTS[self.options.heater]}
+        absent |= set(_RECYCLE_INPUTS if self.once_through else ())
         return [name for name in keys_of(Operation) if name not in absent]
+
+    @property
+    def lacks_gates(self) -> bool:
+        lacking = (section.gate_height is None for section in self.sections.values())
+        return self.options.levels == "gates" and any(lacking)
+
+    def sized(self) -> Plant:
+        """The plant with the start values, steam valve and gates that its options need."""
+        if self.options.heater == "steam-temperature" and not self.lacks_gates:
+            return self
+        from .sizing import sized  # which solves the model, and so imports this module
+
+        return sized(self)
 
     @property
     def sections(self) -> dict[str, Section]:
@@ -217,7 +289,10 @@ class Plant:
         return dataclasses.replace(self, **tables)
 
     def with_settings(self, settings: dict[str, float]) -> Plant:
-        """A copy that starts as this plant runs with these inputs and tunable parameters."""
+        """A copy that starts as this plant runs with these inputs and tunable parameters.
+
+        Its valve and gates stay those of this plant's design point.
+        """
         values: dict[str, Any] = {}
         for name, value in settings.items():
             table, key = self.locate(name)
@@ -230,7 +305,7 @@ class Plant:
                 values[f"{table}.heat_transfer_coefficient"] = (1.0 / resistance).tolist()
             else:
                 values[name] = (value * shares(bundle.tunable_fouling)).tolist()
-        return self.with_values(values)
+        return self.sized().with_values(values)
 
     def locate(self, name: str) -> tuple[str, str]:
         """The table and key that a name stands for."""

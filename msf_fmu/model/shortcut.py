@@ -16,7 +16,7 @@ def shortcut_state(model: Model, settings: dict[str, float]) -> np.ndarray:
     effectiveness of the heater and of the two sections.
     """
     at = model.layout
-    span = max(settings["steam_temperature"] - settings["seawater_temperature"], 0.0)
+    span = max(_steam_above_sea(settings), 0.0)
     typical = _profile(model, settings, 0.75 * span / at.stages, 0.1 * span, 0.1 * span)
     now = model.evaluate(typical, model.settings_vector(settings))
     condensers = now.condensers
@@ -38,6 +38,16 @@ def shortcut_state(model: Model, settings: dict[str, float]) -> np.ndarray:
     drop = max(span - constant, 0.0) / (at.stages + per_drop)
     terms = np.array([min(span / constant, 1.0), drop])
     return _profile(model, settings, drop, float(last @ terms), float(rise @ terms), loss)
+
+
+def _steam_above_sea(settings: dict[str, float]) -> float:
+    """Where the steam's temperature is no input, the proportions of a usual plant stand in."""
+    if "steam_temperature" in settings:
+        return settings["steam_temperature"] - settings["seawater_temperature"]
+    if "TBT_setpoint" in settings:
+        return 1.13 * (settings["TBT_setpoint"] - settings["seawater_temperature"])
+    brine = settings.get("makeup_flow", settings["seawater_flow"]) + settings.get("recycle_flow", 0)
+    return min(5000.0 * settings["steam_supply"] / brine, 90.0)
 
 
 def _profile(
@@ -77,4 +87,10 @@ def _profile(
     drawn = model.plant.options.distillate == "drawn"
     state[at.tray_flow] = np.diff(distillate, prepend=0.0) if drawn else distillate
     state[at.tray_enthalpy_flow] = state[at.tray_flow] * seawater.water_enthalpy(pools - loss)
+    state[at.shell_temperature] = sea + _steam_above_sea(settings)
+    state[at.valve_flow] = state[at.integral] = (
+        circulation * cp * heater_rise / steam.latent_heat(top)
+    )
+    if at.has_gates:
+        state[at.level] = model.geometry.level
     return state

@@ -17,7 +17,7 @@ from .shortcut import shortcut_state
 
 STEADY_TOLERANCE = 1e-9  # on the last correction, as a share of each state's scale
 
-MAX_ITERATIONS = 300
+MAX_ITERATIONS = 1000
 LARGEST_CORRECTION = 0.05  # of a state's scale: 5 K, or 50 g/kg
 RUNAWAY_SALINITY = 0.2  # far past the hard limit, so the search can stop
 
@@ -34,11 +34,14 @@ class Solution(NamedTuple):
 
 
 def cold_state(model: Model, settings: Mapping[str, Value]) -> Value:
-    """Every volume full of seawater, and the trays empty. This can be traced."""
+    """Every volume full of seawater, trays empty and the steam valve shut. This can be traced."""
     temperature = settings["seawater_temperature"]
     state = np.array([0.0 * temperature] * model.layout.size)
     state[model.layout.temperature] = temperature
     state[model.layout.salinity] = settings["seawater_salinity"]
+    state[model.layout.shell_temperature] = temperature
+    if model.layout.has_gates:
+        state[model.layout.level].T[:] = model.geometry.level
     return state
 
 
@@ -80,13 +83,15 @@ def _newton(model: Model, state: np.ndarray, settings: np.ndarray) -> tuple[np.n
         while damping < 1e6:
             correction = dgesv(damping * np.eye(state.size) - slopes, rates)[2]
             size = np.abs(correction / scales).max()
-            new_rates = model.rates(state + correction, settings)
-            if size < LARGEST_CORRECTION and np.isfinite(new_rates).all():
-                break
+            trial = state + correction
+            if size < LARGEST_CORRECTION and (trial[model.layout.level] > 0).all():
+                new_rates = model.rates(trial, settings)
+                if np.isfinite(new_rates).all():
+                    break
             damping = max(4.0 * damping, 1e-4)
         else:
             break
-        state, rates = state + correction, new_rates
+        state, rates = trial, new_rates
         if damping == 0.0 and size < STEADY_TOLERANCE:
             return state, iteration, True
         if state[model.layout.salinity].max() > RUNAWAY_SALINITY:

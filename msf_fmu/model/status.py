@@ -20,6 +20,9 @@ class PlantWarning(IntFlag):
     NO_HEATING = 8
     BRINE_SHORTAGE = 16
     GAS_RANGE = 32
+    VALVE_LIMIT = 64
+    BLOW_THROUGH = 128
+    FLOODING = 256
 
 
 WARNING_TEXT = {
@@ -34,11 +37,16 @@ WARNING_TEXT = {
     ),
     PlantWarning.NO_HEATING: "The steam is no hotter than the brine, so the heater gives no heat.",
     PlantWarning.BRINE_SHORTAGE: (
-        "More water evaporates than make-up replaces, so a real plant's levels would fall."
+        "The feed does not replace the brine that leaves, so the last stage would run dry."
     ),
     PlantWarning.GAS_RANGE: (
         "Gas is more than 4 % of a vapour space, the limit of its effect on heat transfer."
     ),
+    PlantWarning.VALVE_LIMIT: "The steam valve is fully open or shut, so TBT is off its set point.",
+    PlantWarning.BLOW_THROUGH: (
+        "A brine level is below its gate, so vapour would blow through to the next stage."
+    ),
+    PlantWarning.FLOODING: "A brine level is near the demister, so salt would reach the product.",
 }
 
 

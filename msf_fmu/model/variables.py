@@ -79,8 +79,9 @@ class VariableTable:
     """
 
     def __init__(self, plant: Plant) -> None:
+        operation = plant.sized().operation
         self.inputs = [
-            _setting(name, "input", key.description, key, getattr(plant.operation, name))
+            _setting(name, "input", key.description, key, getattr(operation, name))
             for name, key in keys_of(Operation).items()
             if name in plant.input_names
         ]

@@ -3,10 +3,9 @@
 import numpy as np
 
 from . import seawater, steam
-from .smooth import Value, fahrenheit, magnitude, polynomial
+from .smooth import GRAVITY, Value, fahrenheit, magnitude, polynomial
 
 _GRIFFIN_UNIT = 4.8857 * 1.163  # W/(m2 K) in the correlation's Btu/(h ft2 degF)
-_GRAVITY = 9.80665
 _SMALLEST_FLUX = 100.0  # W/m2; with no flux there is no film, and its slope is infinite
 
 
@@ -51,7 +50,7 @@ def condensing_resistance(
     """
     rows = 0.564 * np.sqrt(tubes)  # Almerri et al.
     drainage = (
-        _GRAVITY
+        GRAVITY
         * seawater.density(temperature, 0.0) ** 2
         * seawater.conductivity(temperature, 0.0) ** 3
         * steam.latent_heat(temperature)

@@ -9,6 +9,7 @@ import numpy as np
 Value: TypeAlias = Any
 
 ZERO_CELSIUS = 273.15
+GRAVITY = 9.80665
 
 
 def magnitude(x: Value, width: float) -> Value:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 
@@ -16,11 +16,11 @@ class Plan(NamedTuple):
     slots: list[int]  # the entry that each nonzero of the matrix goes to
 
 
-def plan_elimination(size: int, nonzeros: Sequence[tuple[int, int]]) -> Plan:
+def plan_elimination(size: int, nonzeros: Sequence[tuple[int, int]], last: Container[int]) -> Plan:
     """Markowitz's rule on the diagonal: always the pivot that can cause the least fill.
 
     There is no numerical pivoting. Every state decays by itself, so the diagonal is strong.
-    An integrator has no diagonal of its own, and waits until fill has given it one.
+    An integrator does not: it must be among the `last`, when fill has given it a diagonal.
     """
     rows: list[set[int]] = [set() for _ in range(size)]
     columns: list[set[int]] = [set() for _ in range(size)]
@@ -30,7 +30,7 @@ def plan_elimination(size: int, nonzeros: Sequence[tuple[int, int]]) -> Plan:
     entries = [set(row) for row in rows]
 
     def cost(i: int) -> tuple[bool, int, int]:
-        return i not in rows[i], (len(rows[i]) - 1) * (len(columns[i]) - 1), i
+        return i in last, (len(rows[i]) - 1) * (len(columns[i]) - 1), i
 
     order: list[int] = []
     remaining = set(range(size))

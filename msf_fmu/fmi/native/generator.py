@@ -31,9 +31,9 @@ def plant_sources(trace: Trace, guid: str) -> dict[str, str]:
     unknowns = casadi.vertcat(trace.state, trace.totals)
     balances = casadi.vertcat(rates, trace.total_definitions - trace.totals)
     jacobian = casadi.jacobian(balances, unknowns)
-    plan = plan_elimination(
-        unknowns.numel(), list(zip(*jacobian.sparsity().get_triplet(), strict=True))
-    )
+    nonzeros = list(zip(*jacobian.sparsity().get_triplet(), strict=True))
+    integrators = range(trace.layout.size)[trace.layout.integral]
+    plan = plan_elimination(unknowns.numel(), nonzeros, last=integrators)
 
     given = casadi.vertcat(trace.state, trace.settings)
     seed = casadi.SX.sym("seed", given.numel())
@@ -114,6 +114,8 @@ def _constants(trace: Trace) -> dict[str, Any]:
         "INTAKE": names.index("seawater_flow"),
         "MAKEUP": names.index("seawater_flow" if trace.plant.once_through else "makeup_flow"),
         "FIRST_SALINITY": trace.layout.salinity.start,
+        "FIRST_LEVEL": trace.layout.level.start,
+        "LEVELS": trace.layout.stages * trace.layout.has_gates,
         "SALINITIES": trace.layout.volumes,
         "TIGHTEST_TOLERANCE": stepper.TOLERANCE_RANGE[0],
         "LOOSEST_TOLERANCE": stepper.TOLERANCE_RANGE[1],

@@ -9,6 +9,12 @@ static int salt_runs_away(const Point *point) {
     return 0;
 }
 
+static int a_pool_is_empty(const Point *point) {
+    for (int i = 0; i < LEVELS; i++)
+        if (point->state[FIRST_LEVEL + i] <= 0.0) return 1;
+    return 0;
+}
+
 int msf_settle(Workspace *work, Point *point) {
     double damping = 0.0; /* 1 / time step */
     for (int iteration = 0; iteration < MAX_ITERATIONS && !salt_runs_away(point); iteration++) {
@@ -23,6 +29,7 @@ int msf_settle(Workspace *work, Point *point) {
             size = msf_scaled_size(correction);
             if (size >= LARGEST_CORRECTION) continue;
             for (int i = 0; i < STATES; i++) trial.state[i] = point->state[i] + correction[i];
+            if (a_pool_is_empty(&trial)) continue;
             if (isfinite(msf_scaled_size(msf_evaluate(work, &trial)->rates))) break;
         }
         *point = trial;
