@@ -5,7 +5,7 @@ import runpy
 from pathlib import Path
 
 from msf_fmu import load_plant, simulate
-from msf_fmu.model.plant import TABLES
+from msf_fmu.model.plant import HEATER_INPUTS, TABLES
 from msf_fmu.model.variables import VariableTable
 
 DOCS = Path(__file__).parent
@@ -27,7 +27,9 @@ def span(key):
 
 
 def variable_tables():
-    variables = VariableTable(load_plant("rosso")).all
+    rosso = load_plant("rosso")
+    tables = [VariableTable(rosso.with_values({"options.heater": mode})) for mode in HEATER_INPUTS]
+    variables = [table.all[0] for table in tables] + tables[0].all[1:]
 
     def unit(variable):
         quantity = variable.quantity

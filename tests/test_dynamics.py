@@ -40,7 +40,7 @@ def test_disturbance_has_the_published_direction(name, signs):
 
 @pytest.mark.parametrize("case", CASES)
 def test_a_step_ends_at_the_new_steady_state(case):
-    simulator = Simulator(plant_named(case))
+    simulator = Simulator(plant_named(case), tolerance=1e-7)  # below the 1e-6 that is asked
     changes = disturbance(simulator.settings)
     simulator.set(**changes)
     simulator.step(24 * 3600)

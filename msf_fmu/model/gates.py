@@ -32,8 +32,8 @@ def wetted(level: Value, height: Value) -> Value:
 
 
 def wetness(level: Value) -> Value:
-    """1 for a pool with brine in it, falling to 0 as it empties."""
-    return wetted(level, _DRY_LEVEL) / _DRY_LEVEL
+    """1 for a pool with brine in it, falling to 0 as it empties: a hyperbolic tangent."""
+    return 2.0 / (1.0 + np.exp(-2.0 * level / _DRY_LEVEL)) - 1.0
 
 
 def level_for_allowance(size: Geometry, level: Value) -> Value:
@@ -47,7 +47,7 @@ def flows_per_opening(size: Geometry, level: Value, vapour_temperature: Value) -
     drop = pressure[:-1] - pressure[1:]
     per_pascal = np.sqrt(2.0 * HOLDUP_DENSITY / magnitude(drop, _LAMINAR_PRESSURE))
     per_pascal = per_pascal * (size.discharge_coefficient * size.width)[:-1]
-    forward = positive(drop, 0.01 * _LAMINAR_PRESSURE)
+    forward = positive(drop, 1e-3 * _LAMINAR_PRESSURE)
     return [forward * per_pascal, (forward - drop) * per_pascal]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model.equations import Model, Snapshot
 from ..model.errors import SteadyStateError
+from ..model.heater import steam_side
 from ..model.jacobian import state_scales
 from ..model.startup import checked_solution
 from ..physics import seawater, steam
@@ -127,5 +128,8 @@ def approximate_answer(
         flow=by_stage(profiles.distillate),
     )
     brine = now.feeds.to_recovery.flow - profiles.distillate
-    own = replace(now, condensers=condensers, vapour=vapour, brine_outflow=brine)
+    heating_steam = steam_side(model.plant, at, state, now.settings, condensers.duty[0])
+    own = replace(
+        now, condensers=condensers, steam=heating_steam, vapour=vapour, brine_outflow=brine
+    )
     return Answer(own, iterations, residual)

@@ -23,6 +23,9 @@ GEOMETRY = {
     "level": ("m", "Depth of the brine pool"),
     "pool_mass_per_level": ("kg/m", "Brine held for each metre of depth"),
     "tray_time": ("s", "Residence time of the distillate in its tray"),
+    "gate_height": ("m", "Opening of the gate out of the stage"),
+    "discharge_coefficient": ("1", "Discharge coefficient of that gate"),
+    "flooding_level": ("m", "Level at which brine nears the demister"),
 }
 
 _STREAM = {"flow": "kg/s", "temperature": "K", "salinity": "kg/kg", "enthalpy": "J/kg"}
@@ -52,6 +55,8 @@ INTERMEDIATES = {
     "_condensers.effectiveness": ("effectiveness", "1", "Effectiveness of the tube bundle"),
     "condensers.conductance": ("conductance", "W/K", "Duty for each kelvin above the inlet"),
     "condensers.duty": ("duty", "W", "Heat given to the brine in the tubes"),
+    "steam.flow": ("heating_steam", "kg/s", "Steam entering the heater's shell"),
+    "steam.demand": ("valve_demand", "1", "Steam that the controller asks for, over the most"),
     "vapour.enthalpy": ("vapour_enthalpy", "J/kg", "Enthalpy of the released vapour"),
     "vapour.condensate_enthalpy": ("condensate_enthalpy", "J/kg", "Enthalpy of the condensate"),
     "_trays.flash": ("tray_flash", "W", "Heat released by the distillate that enters the tray"),
