@@ -6,13 +6,30 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import build, env, exergy, export, new, plants, simulate, steady, terminal, validate
+from . import (
+    build,
+    calibrate,
+    env,
+    exergy,
+    export,
+    new,
+    optimize,
+    plants,
+    simulate,
+    steady,
+    sweep,
+    terminal,
+    validate,
+)
 from .failures import reporting_failures
 
 COMMANDS: list[Callable[..., None]] = [
     simulate.simulate,
     steady.steady,
     exergy.exergy,
+    calibrate.calibrate,
+    optimize.optimize,
+    sweep.sweep,
     build.build,
     export.export,
     env.env,

@@ -1,0 +1,200 @@
+"""`msf optimize`"""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..model.errors import InputError, MsfError, suggestion
+from . import options, terminal
+from .failures import deferred_interrupt
+
+if TYPE_CHECKING:
+    from ..model.quantities import Quantity
+    from ..studies.optimisation import Optimiser, Optimum
+    from ..studies.optimisation_limits import Limits
+    from ..studies.optimisation_table import SetPointTable
+
+_TONNE, _KILOWATT_HOUR, _HOUR = 1e3, 3.6e6, 3600.0
+
+
+def optimize(
+    plant: options.PlantName,
+    demand: Annotated[
+        str | None,
+        typer.Option(metavar="FLOW", help="Water to make with the least steam, such as 240kg/s."),
+    ] = None,
+    steam: Annotated[
+        str | None,
+        typer.Option(metavar="FLOW", help="Steam to make the most water from, such as 35kg/s."),
+    ] = None,
+    table: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="CSV or Excel with a demand or a steam column, and inputs such as "
+            "seawater_temperature. Gives a CSV of set points.",
+        ),
+    ] = None,
+    limit: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=LOW..HIGH",
+            help="Change a limit, such as TBT=..90degC or tube_velocity=1.5m/s..2.2m/s. "
+            "An end left out keeps its default. May repeat.",
+        ),
+    ] = None,
+    steam_price: Annotated[
+        float | None,
+        typer.Option(metavar="PRICE", help="Of a tonne. With both prices, seek the least cost."),
+    ] = None,
+    power_price: Annotated[
+        float | None, typer.Option(metavar="PRICE", help="Of a kWh for the pumps.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="FILE", help="Write the CSV here, not to the screen."),
+    ] = None,
+    assignments: options.Assignments = None,
+    column_map: options.ColumnMap = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find the best steady set points for a water demand or a steam supply.
+
+    It moves the heater's input and the seawater, make-up and recycle flows. --set holds one.
+    """
+    from ..files.units import parse_value
+    from ..model.quantities import MASS_FLOW
+    from ..model.status import warning_texts
+    from ..studies.optimisation import Optimiser
+    from ..studies.optimisation_table import SetPointTable
+    from .case import load_case
+
+    if [demand, steam, table].count(None) != 2:
+        raise InputError("Give one of --demand, --steam and --table, as in --demand 240kg/s.")
+    if table is None and (out or column_map):
+        raise InputError("--out and --map go with --table. Leave them out, or give a table.")
+    case = load_case(plant, assignments)
+    optimiser = Optimiser(
+        case.plant,
+        _limits(limit or []),
+        steam_price and steam_price / _TONNE,
+        power_price and power_price / _KILOWATT_HOUR,
+    )
+    if table is not None:
+        rows = SetPointTable(table, optimiser, case.settings, column_map or ())
+        if out and out.exists() and out.samefile(table):
+            raise InputError(f"--out would overwrite {table}. Choose another file.")
+        terminal.tell(*(f"{table}: {note}" for note in rows.notes))
+        _run_table(rows, out, as_json)
+        return
+    best = optimiser.best(
+        None if demand is None else parse_value(demand, MASS_FLOW, "--demand"),
+        None if steam is None else parse_value(steam, MASS_FLOW, "--steam"),
+        case.settings,
+    )
+    if as_json:
+        terminal.say_json(_plain(best))
+    else:
+        aim = "most water" if steam else "least cost" if optimiser.prices else "least steam"
+        terminal.say(f"{case.plant.name}: set points for the {aim}", "", *_summary(best, optimiser))
+    terminal.tell(*(f"Warning: {text}" for text in warning_texts(int(best.state["status"]))))
+
+
+def _limits(texts: list[str]) -> Limits:
+    from ..files.text import quoted
+    from ..files.units import parse_value
+    from ..studies.optimisation_limits import QUANTITIES
+
+    limits: dict[str, tuple[float | None, float | None]] = {}
+    for text in texts:
+        match = re.fullmatch(r"([^=]*)=(.*?)\.\.(.*)", text)
+        if not match or not (match[2] + match[3]).strip():
+            raise InputError(
+                f"--limit: {quoted(text)} must be NAME=LOW..HIGH, NAME=LOW.. or NAME=..HIGH, "
+                "as in TBT=..90degC."
+            )
+        name, *ends = (part.strip() for part in match.groups())
+        if name not in QUANTITIES:
+            raise InputError(f"--limit: There is no limit {name}. {suggestion(name, QUANTITIES)}")
+        low, high = (
+            parse_value(end, QUANTITIES[name], f"--limit: {name}") if end else earlier
+            for end, earlier in zip(ends, limits.get(name, (None, None)), strict=True)
+        )
+        limits[name] = (low, high)
+    return limits
+
+
+def _run_table(table: SetPointTable, out: Path | None, as_json: bool) -> None:
+    from .._atomic import replacing
+
+    if out:
+        out.parent.mkdir(parents=True, exist_ok=True)
+    rows = []
+    with deferred_interrupt() as interrupted, terminal.progress("Optimising", len(table)) as show:
+        for row in table:
+            rows.append(row)
+            show(len(rows))
+            if interrupted.is_set():
+                break
+    table.write(rows, text := io.StringIO())
+    if out:
+        with replacing(out) as temporary:
+            temporary.write_text(text.getvalue(), encoding="utf-8")
+        terminal.tell(f"Wrote {out}.")
+    if as_json:
+        terminal.say_json(rows)
+    elif not out:
+        terminal.say(text.getvalue().removesuffix("\n"))
+    if len(rows) < len(table):
+        raise MsfError(f"Interrupted after {len(rows)} of {len(table)} rows, which are kept.")
+    if failed := sum(row["reason"] is not None for row in rows):
+        note = f"No set points for {failed} of {len(rows)} rows. The reason column says why."
+        if failed == len(rows):
+            raise MsfError(note)
+        terminal.tell(note)
+
+
+def _plain(best: Optimum) -> dict[str, Any]:
+    """JSON has no infinity, so an open end is null."""
+    limits = {n: [e if math.isfinite(e) else None for e in ends] for n, ends in best.limits.items()}
+    return vars(best) | {"limits": limits, "state": dict(best.state)}
+
+
+def _summary(best: Optimum, optimiser: Optimiser) -> list[str]:
+    from ..studies.optimisation_limits import QUANTITIES
+
+    def row(name: str) -> list[str]:
+        quantity = optimiser.variables.by_name[name].quantity
+        return [f"  {name}", _figure(quantity, best.state[name]), terminal.unit(quantity)]
+
+    values = [["Set points", "", ""], *map(row, best.set_points), ["", "", ""], ["Result", "", ""]]
+    values += map(row, ("distillate_flow", "steam_flow", "GOR"))
+    values.append(["  pumping_power", f"{best.pumping_power / 1e3:.1f}", "kW"])
+    if best.cost is not None:
+        values.append(["  cost", f"{best.cost * _HOUR:.2f}", "an hour"])
+    limits = [["Limits", "min", "value", "max", "", ""]]
+    for name, (low, high) in best.limits.items():
+        quantity = QUANTITIES[name]
+        span = " to ".join(dict.fromkeys(_figure(quantity, end) for end in best.spans[name]))
+        binds = any(limit.split()[0] == name for limit in best.binding)
+        note = "held" if low == high else "binds" if binds else ""
+        cells = [_figure(quantity, low), span, _figure(quantity, high), terminal.unit(quantity)]
+        limits.append([f"  {name}", *cells, note])
+    return [
+        *terminal.table(values, numeric=[1]),
+        "",
+        *terminal.table(limits, numeric=[1, 2, 3]),
+        "",
+        f"Limits that bind: {', '.join(best.binding) or 'none'}.",
+        "Pumping power takes the plant file's pressures: its pressure drops do not rise with flow.",
+    ]
+
+
+def _figure(quantity: Quantity, value: float) -> str:
+    return terminal.figures(quantity, [value])[0] if math.isfinite(value) else ""

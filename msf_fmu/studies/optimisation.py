@@ -1,0 +1,229 @@
+"""The best steady set points for a water demand or a steam supply."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from ..model.equations import Model
+from ..model.errors import InputError, SteadyStateError
+from ..model.plant import MAX_FLOW, Plant
+from ..model.results import SteadyState
+from ..model.variables import VariableTable
+from ..steady import steady_state
+from .optimisation_limits import (
+    FLOWS,
+    QUANTITIES,
+    SET_BY,
+    Limits,
+    Span,
+    changed_limits,
+    default_limits,
+    measured,
+)
+from .optimisation_search import Measures, Objective, Search, at_rest
+from .pumping import pumping_power
+
+# K of steam over seawater. With much less no brine flashes, and a search has no slope to follow.
+_LEAST_HEATING = 10.0
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best set points and the plant's `state` at them, in SI units.
+
+    `binding` names the limits that the plant is at, such as `TBT max`. `limits` are all those
+    in force, and `spans` the least and the greatest value of what each one limits. `cost` is
+    for a second of steam and pumping, and None without prices.
+    """
+
+    set_points: dict[str, float]
+    state: SteadyState
+    binding: tuple[str, ...]
+    limits: dict[str, Span]
+    spans: dict[str, Span]
+    pumping_power: float
+    cost: float | None
+
+
+def optimize(
+    plant: Plant,
+    *,
+    demand: float | None = None,
+    steam: float | None = None,
+    steam_price: float | None = None,
+    power_price: float | None = None,
+    limits: Limits | None = None,
+    **settings: float,
+) -> Optimum:
+    """The least steam for a `demand` of water, or the most water from a supply of `steam`.
+
+    With prices, for a kg of steam and a J of pumping, a demand is met at the least cost.
+    `limits` are (low, high) by name, where None keeps a default. `settings` give the seawater
+    and the fouling, or hold a set point. All are SI. If the limits do not allow the demand or
+    the supply, a SteadyStateError says what they allow.
+    """
+    return Optimiser(plant, limits or {}, steam_price, power_price).best(demand, steam, settings)
+
+
+class Optimiser:
+    """One plant, with its limits and prices, for any number of demands.
+
+    Every heater mode has the same steady states. So the search moves the steam temperature,
+    which no valve saturates, and the plant's own heater input is read from the answer.
+    """
+
+    def __init__(
+        self, plant: Plant, limits: Limits, steam_price: float | None, power_price: float | None
+    ) -> None:
+        self._plant = plant = plant.sized()
+        self.prices = _prices(steam_price, power_price)
+        self.variables = VariableTable(plant)
+        self.set_points = [v for v in self.variables.inputs if v.name in (*SET_BY, *FLOWS)]
+        shell = steady_state(plant)["condensate_temperature"]
+        self._model = model = Model(
+            plant.with_values({"options.heater": "steam-temperature", "steam_temperature": shell})
+        )
+        self._design = measured(model, at_rest(model, model.variables.start_values()))
+        self._limits = changed_limits(default_limits(plant, self._design), limits)
+
+    def best(
+        self, demand: float | None, steam: float | None, settings: dict[str, float]
+    ) -> Optimum:
+        self._check_target(demand, steam)
+        limits = self._limits_holding(settings)
+        conditions = {name: value for name, value in settings.items() if name not in SET_BY}
+        search = Search(
+            self._model, self._model.variables.start_values() | conditions, limits, self._design
+        )
+        if demand is not None:
+            objective = self._cost if self.prices else _steam
+            found = _solve(search, objective, limits, {"distillate_flow": (demand, math.inf)})
+        else:
+            assert steam is not None
+            found = _most_water(search, limits, steam)
+
+        set_points = {v.name: float(found[SET_BY.get(v.name, v.name)][0]) for v in self.set_points}
+        set_points |= {name: settings[name] for name in set_points if name in settings}
+        if "makeup_flow" in set_points:  # it may be over by the search's tolerance
+            set_points["makeup_flow"] = min(set_points["makeup_flow"], set_points["seawater_flow"])
+        state = steady_state(
+            self._plant, method="stagewise", fix=None, free=(), **settings | set_points
+        )
+        return Optimum(
+            set_points=set_points,
+            state=state,
+            binding=search.binding(found, limits),
+            limits=limits,
+            spans={n: (float(found[n].min()), float(found[n].max())) for n in limits},
+            pumping_power=float(pumping_power(self._plant, state)),
+            cost=self._cost(found) if self.prices else None,
+        )
+
+    def _check_target(self, demand: float | None, steam: float | None) -> None:
+        if (demand is None) == (steam is None):
+            raise InputError("Give either a demand for water or a supply of steam.")
+        name, flow = ("demand", demand) if steam is None else ("steam", steam)
+        if not (_is_amount(flow) and flow and flow <= MAX_FLOW):
+            raise InputError(f"{name} must be above 0 and at most {MAX_FLOW:g} kg/s, not {flow}.")
+        if steam is not None and self.prices:
+            raise InputError("Prices do not change the most water from a supply. Leave them out.")
+
+    def _limits_holding(self, settings: dict[str, float]) -> dict[str, Span]:
+        # Until it is found, a free make-up must not be checked against a held intake.
+        free = {"makeup_flow": 0.0, "seawater_flow": MAX_FLOW}
+        start = self.variables.start_values()
+        self.variables.updated({name: free.get(name, start[name]) for name in start}, settings)
+        low, high = self._limits["steam_temperature"]
+        floor = (start | settings)["seawater_temperature"] + _LEAST_HEATING
+        limits = self._limits | {"steam_temperature": (min(max(low, floor), high), high)}
+        for name in settings.keys() & {variable.name for variable in self.set_points}:
+            limits[SET_BY.get(name, name)] = (settings[name], settings[name])
+        return limits
+
+    def _cost(self, measures: Measures) -> float:
+        assert self.prices
+        state = {name: float(values[0]) for name, values in measures.items()}
+        power = pumping_power(self._plant, state)
+        return float(self.prices[0] * state["steam_flow"] + self.prices[1] * power)
+
+
+def _steam(measures: Measures) -> float:
+    return float(measures["steam_flow"][0])
+
+
+def _lack_of_water(measures: Measures) -> float:
+    return -float(measures["distillate_flow"][0])
+
+
+def _most_water(search: Search, limits: dict[str, Span], steam: float) -> Measures:
+    low, high = limits["steam_flow"]
+    supply = {"steam_flow": (low, min(high, steam))}
+    found = _solve(search, _lack_of_water, limits, supply)
+    if "blowdown_salinity max" not in search.binding(found, limits):
+        return found
+    # The salt balance can fix the water alone, and then many set points tie.
+    same_water = {"distillate_flow": (found["distillate_flow"][0] * (1.0 - 1e-6), math.inf)}
+    return search.least(_steam, limits | supply | same_water, search.starts()[:1]) or found
+
+
+def _solve(
+    search: Search, objective: Objective, limits: dict[str, Span], target: dict[str, Span]
+) -> Measures:
+    """The most water or the least steam comes first: it shows whether the target is in reach."""
+    reach = _lack_of_water if "distillate_flow" in target else _steam
+    ends = search.descend(reach, limits, search.starts())
+    within = [(point, found) for point, found, _ in ends if not search.broken(found, limits)]
+    if not within:
+        raise _conflict([search.broken(found, limits) for _, found, _ in ends])
+    point, edge = within[0]
+    if search.broken(edge, target):
+        raise _out_of_reach(edge, target, search.binding(edge, limits))
+    for starts in (search.starts(), [point]):
+        if found := search.least(objective, limits | target, starts):
+            return found
+    raise SteadyStateError(
+        "The limits can be met, but the search did not converge. Narrow them, or hold a set point."
+    )
+
+
+def _out_of_reach(
+    edge: Measures, target: dict[str, Span], binding: tuple[str, ...]
+) -> SteadyStateError:
+    ((name, (low, high)),) = target.items()
+    shown = QUANTITIES[name].format
+    # Rounded toward the side that can be reached, so that the figure can be asked for.
+    if name == "distillate_flow":
+        reach = shown(edge[name][0] * (1.0 - 1e-4), 5)
+        problem = f"A demand of {shown(low)} cannot be met. The most within the limits is {reach}"
+    else:
+        reach = shown(edge[name][0] * (1.0 + 1e-4), 5)
+        problem = f"{shown(high)} of steam is too little. The least within the limits is {reach}"
+    return SteadyStateError(f"{problem}, where these bind: {', '.join(binding) or 'none'}.")
+
+
+def _conflict(broken: list[list[str]]) -> SteadyStateError:
+    if not broken:
+        return SteadyStateError(
+            "No steady state was found within the limits. Widen them, or release a set point."
+        )
+    fewest = min(broken, key=len)
+    return SteadyStateError(
+        "No set points were found that meet all the limits. The search ended outside "
+        f"{', '.join(fewest)}. Widen the limits, or release a set point."
+    )
+
+
+def _prices(steam: float | None, power: float | None) -> tuple[float, float] | None:
+    if steam is None and power is None:
+        return None
+    if steam is None or power is None:
+        raise InputError("A cost needs the prices of both steam and power. Give both, or neither.")
+    if not (_is_amount(steam) and _is_amount(power) and steam + power > 0):
+        raise InputError("Prices must be finite numbers, none negative and not both 0.")
+    return steam, power
+
+
+def _is_amount(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf
