@@ -1,0 +1,161 @@
+"""A calibration as people read it: its tables, and a page with before-and-after plots."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..studies.calibration_result import CalibrationResult, Comparison, Estimate
+from . import display, page
+
+MAX_PLOTS = 30
+MAX_POINTS = 4000  # in one trace
+# name: sign in the legend, Plotly's symbol, colour
+SERIES = {
+    "measured": ("•", "circle", "#1c2633"),
+    "before": ("◇", "diamond-open", "#d1701a"),
+    "after": ("○", "circle-open", "#1769aa"),
+    "outlier": ("✖", "x", "#c0392b"),
+}
+
+
+def write_calibration_report(path: Path, result: CalibrationResult, source: str) -> None:
+    """`source` names the log."""
+    (header, *parameters), (error_header, *errors) = parameter_rows(result), error_rows(result)
+    shown = list(result.outputs.items())[:MAX_PLOTS]
+    remark = "Rows on a grey ground were held out of the fit." * bool(result.held_out_rows.size)
+    if len(shown) < len(result.outputs):
+        remark += f" These are the first {MAX_PLOTS} outputs."
+    sections = [
+        page.Section(
+            "Fitted values",
+            [
+                *(page.callout("warning", text) for text in result.warnings),
+                page.table(header, parameters, range(2, 5)),
+            ],
+        ),
+        page.Section(
+            "Before and after",
+            [_legend(remark), page.grid(_plot(result, *item) for item in shown)],
+        ),
+        page.Section("Median absolute error", [page.table(error_header, errors, range(3, 9))]),
+        page.Section("Data", [page.note(text) for text in (*data_lines(result), *result.notes)]),
+    ]
+    page.write_page(path, f"{result.plant.name}: calibration", sections, subtitle=source)
+
+
+def parameter_rows(result: CalibrationResult) -> list[list[str]]:
+    """A header, then a row for each fitted key."""
+    return [["key", "unit", "start", "fitted", "95 % interval", ""]] + [
+        [
+            name,
+            estimate.quantity.display_unit.removeprefix("1"),
+            _figure(estimate, estimate.start),
+            _figure(estimate, estimate.value),
+            interval_text(estimate),
+            "; ".join(flags(result, name)),
+        ]
+        for name, estimate in result.parameters.items()
+    ]
+
+
+def interval_text(estimate: Estimate) -> str:
+    if not estimate.determined:
+        return "undetermined"
+    return f"{_figure(estimate, estimate.low)} to {_figure(estimate, estimate.high)}"
+
+
+def flags(result: CalibrationResult, name: str) -> list[str]:
+    """Reasons to distrust a fitted value."""
+    reasons = {
+        "at a bound": result.parameters[name].at_bound,
+        "confounded": any(name in group for group in result.confounded),
+        "not converged": not result.converged,
+    }
+    return [text for text, applies in reasons.items() if applies]
+
+
+def error_rows(result: CalibrationResult) -> list[list[str]]:
+    """A header, then each output's noise and median absolute errors."""
+    header = ["output", "unit", "noise is", "noise", "before", "after"]
+    rows = [[*header, "held out, before", "held out, after", "outliers"]]
+    for name, output in result.outputs.items():
+        sizes: list[float | None] = [output.noise]
+        for part in (output.fitted, output.held_out):
+            sizes += [part.median_before, part.median_after] if part else [None, None]
+        quantity = output.quantity
+        cells = ["-" if size is None else f"{size * quantity.factor:.3g}" for size in sizes]
+        unit = quantity.unit if quantity.offset else quantity.display_unit.removeprefix("1")
+        rows.append([name, unit, output.noise_source, *cells, str(output.is_outlier.sum())])
+    return rows
+
+
+def data_lines(result: CalibrationResult) -> list[str]:
+    """How much of the log was used."""
+    counts = ", ".join(f"{count} in {name}" for name, count in result.gaps.items())
+    return [
+        f"Rows: {result.fitted_rows.size} fitted, {result.held_out_rows.size} held out, "
+        f"{result.skipped_rows} skipped. Outliers: {result.outliers}.",
+        f"Gaps: {sum(result.gaps.values())} ({counts})." if counts else "Gaps: none.",
+    ]
+
+
+def _legend(remark: str) -> page.Html:
+    """One for all plots, which are too small to carry their own."""
+    entries = (
+        page.tag("b", f"{sign} {name}", style=f"color: {colour}; margin-right: 1.2em")
+        for name, (sign, _, colour) in SERIES.items()
+    )
+    return page.tag("p", *entries, remark, class_="note")
+
+
+def _figure(estimate: Estimate, value: float) -> str:
+    shown = estimate.quantity.to_display(value)
+    return f"{shown:.3e}" if 0 < abs(shown) < 0.01 else f"{shown:.5g}"
+
+
+def _plot(result: CalibrationResult, name: str, output: Comparison) -> page.Html:
+    rows = output.measured.size
+    if result.time is None:
+        x, x_title, model_mode = np.arange(1.0, rows + 1), "Data row", "markers"
+    else:
+        unit, seconds = display.time_unit(result.time[-1])
+        x, x_title, model_mode = result.time / seconds, f"Time [{unit}]", "lines"
+
+    def trace(label: str, values: np.ndarray, mode: str) -> dict[str, Any]:
+        _, symbol, colour = SERIES[label]
+        kept = np.flatnonzero(np.isfinite(values))
+        kept = kept[:: kept.size // MAX_POINTS + 1]
+        return {
+            "name": label,
+            "x": display.rounded(x[kept], 8),
+            "y": display.rounded(output.quantity.to_display(values[kept]), 6),
+            "mode": mode,
+            "line": {"color": colour, "width": 2},
+            "marker": {"color": colour, "symbol": symbol, "size": 4 if symbol == "circle" else 8},
+        }
+
+    usual = np.where(output.is_outlier, np.nan, output.measured)
+    outliers = np.where(output.is_outlier, output.measured, np.nan)
+    traces = [
+        trace("measured", usual, "markers"),
+        trace("before", output.before, model_mode),
+        trace("after", output.after, model_mode),
+        trace("outlier", outliers, "markers"),
+    ]
+    # One wild sample must not flatten the plot.
+    span = output.quantity.to_display(np.concatenate([usual, output.before, output.after]))
+    layout: dict[str, Any] = {
+        "xaxis": {"title": {"text": x_title}, "dtick": 1 if rows < 6 else None},
+        "yaxis": {"range": display.axis_range(span)},
+        "showlegend": False,
+    }
+    if result.held_out_rows.size:
+        first = (x[result.fitted_rows[-1]] + x[result.held_out_rows[0]]) / 2
+        ground = {"type": "rect", "x0": first, "x1": x[-1] + x[result.held_out_rows[0]] - first}
+        ground |= {"yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
+        layout["shapes"] = [ground | {"fillcolor": "rgba(89, 103, 122, 0.12)"}]
+    title = display.titled(name, output.quantity)
+    return page.figure(title, {"data": traces, "layout": layout}, link="rows")

@@ -1,0 +1,112 @@
+"""Runs a plant through a log's inputs, in Python or in one native build for all trials."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+from fmpy.fmi1 import FMICallException
+
+from ..fmi.builder import build_fmu
+from ..fmi.runner import FmuSimulator
+from ..model.errors import InputError, SimulationError, SteadyStateError
+from ..model.plant import Plant
+from ..model.run import DEFAULT_STEP
+from ..model.schedule import Schedule
+from ..model.simulator import Simulator
+from ..model.variables import VariableTable
+from ..steady.methods import METHODS, steady_state
+from .calibration_log import Log
+
+MAX_PIECES = 1000  # between two rows, so that a long break in a log costs little
+
+
+class RestartableFmu(FmuSimulator):
+    """A reset is far cheaper than unpacking and loading the FMU again."""
+
+    def restart(self, settings: dict[str, float]) -> None:
+        """Go to the steady state of a full set of settings, at time 0."""
+        self.settings, self.time = self.variables.updated(self.settings, settings), 0.0
+        fmu = self._running()
+        fmu.reset()
+        fmu.setupExperiment(startTime=self.time)
+        fmu.setReal([self._references[name] for name in self.settings], self.settings.values())
+        fmu.enterInitializationMode()
+        with suppress(FMICallException):  # `status` tells
+            fmu.exitInitializationMode()
+        self._read()
+        if self.status < 0:
+            raise self._failure(SteadyStateError)
+
+
+@contextmanager
+def native_build(plant: Plant) -> Iterator[RestartableFmu]:
+    with tempfile.TemporaryDirectory(prefix="msf_") as folder:
+        path = build_fmu(plant, Path(folder, "plant.fmu"), native=True)
+        with RestartableFmu(path, cold_start=True) as fmu:
+            yield fmu
+
+
+class Replay:
+    """The model's values for a log's outputs. With an `fmu`, only settings may differ."""
+
+    def __init__(self, log: Log, variables: VariableTable, fmu: RestartableFmu | None) -> None:
+        self._log, self._fmu = log, fmu
+        self._columns = [variables.output_index(name) for name in log.outputs]
+        self.failures: dict[int, str] = {}
+
+    def outputs(self, plant: Plant, settings: dict[str, float], rows: np.ndarray) -> np.ndarray:
+        """Rows that the model cannot reach are NaN, and `failures` then says why."""
+        self.failures = {}
+        table = np.full(self._log.measured.shape, np.nan)
+        if self._log.time is None:
+            for row in rows.tolist():
+                with self._noting_failure(row):
+                    table[row] = self._steady(plant, settings | self._log.inputs_at(row))
+        else:
+            run = self._transient(plant, settings, self._log.time)
+            for row in range(rows[-1] + 1):
+                with self._noting_failure(row):
+                    table[row] = next(run)
+                if self.failures:
+                    break
+        return table[rows]
+
+    @contextmanager
+    def _noting_failure(self, row: int) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, SimulationError, SteadyStateError) as error:
+            self.failures[row] = str(error)
+
+    def _started(self, plant: Plant, settings: dict[str, float]) -> Simulator | FmuSimulator:
+        if self._fmu is None:
+            return Simulator(plant, **settings)  # type: ignore[arg-type]
+        self._fmu.restart(settings)
+        return self._fmu
+
+    def _steady(self, plant: Plant, settings: dict[str, float]) -> np.ndarray:
+        if self._fmu is None and not METHODS["tridiagonal"].gap(plant):
+            with suppress(SteadyStateError):  # the slower method reaches further
+                state = steady_state(plant, method="tridiagonal", fix=None, free=(), **settings)
+                return np.array([state[name] for name in self._log.outputs])
+        return self._started(plant, settings).outputs[self._columns]
+
+    def _transient(
+        self, plant: Plant, settings: dict[str, float], time: np.ndarray
+    ) -> Iterator[np.ndarray]:
+        """As `simulate` does, inputs are linear between rows and hold over each short step."""
+        schedule = Schedule(time, self._log.inputs)
+        simulator = self._started(plant, settings | schedule.first())
+        before = 0.0
+        for now in time.tolist():
+            pieces = min(math.ceil((now - before) / DEFAULT_STEP - 1e-9), MAX_PIECES)
+            for piece in range(pieces):
+                simulator.set(**schedule.at(before + (now - before) * piece / pieces))
+                simulator.step((now - before) / pieces)
+            before = now
+            yield simulator.outputs[self._columns]
