@@ -1,0 +1,195 @@
+"""The page of a sweep. It reads the CSV once, and keeps only what it draws."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model.status import warning_texts
+from ..studies.sweep_cases import Cases
+from ..studies.sweep_job import Job
+from ..studies.sweep_table import CASE, REASON, STATUS, TIME, Column, SweepResult
+from . import display, page
+from .time_plots import OUTPUT_TITLES
+
+COLOURS = ["#1769aa", "#1b8a6b", "#d1701a", "#8e5bb5", "#c0392b", "#59677a"]
+MAX_POINTS = 1000  # on a curve
+MAX_AXES = 6
+MAX_ADDED_OUTPUTS = 6
+MAX_FAILURES = 20
+
+Row = dict[str, Any]
+Curves = dict[int, list[Row]]
+
+
+class _Sample:
+    """Curves against each varied name and against time, and what went wrong."""
+
+    def __init__(self, job: Job, cases: Cases) -> None:
+        self.against: dict[str, Curves] = {n: defaultdict(list) for n in [*cases.keys][:MAX_AXES]}
+        self.runs: Curves = defaultdict(list)
+        self.failures: list[Row] = []
+        self.warnings: Counter[str] = Counter()
+        self._job, shape = job, cases.shape
+        self._drawn_runs = _spread(len(cases), len(COLOURS))
+        sizes = shape if cases.is_grid else shape * len(cases.keys)
+        self._points = [_spread(size, MAX_POINTS) for size in sizes]
+        self._curves = [_spread(len(cases) // size, len(COLOURS)) for size in sizes]
+        self._strides = [math.prod(shape[axis + 1 :]) for axis in range(len(sizes))]
+        self._sizes = sizes
+
+    def read(self, rows: Iterable[Row]) -> None:
+        times = _spread(self._job.rows_a_case, MAX_POINTS)
+        point = status = 0
+        for row in rows:
+            index = int(row[CASE]) - 1
+            status |= max(int(row[STATUS]), 0)
+            if index in self._drawn_runs and point in times:
+                self.runs[index].append(row)
+            point += 1
+            if row[REASON] or point == self._job.rows_a_case:
+                self._end_case(index, row)
+                self.warnings.update(warning_texts(status))
+                point = status = 0
+
+    def _end_case(self, index: int, row: Row) -> None:
+        if row[REASON] and len(self.failures) < MAX_FAILURES:
+            self.failures.append(row)
+        for axis, curves in enumerate(self.against.values()):
+            slower, faster = divmod(index, self._strides[axis])
+            slower, place = divmod(slower, self._sizes[axis])
+            curve = slower * self._strides[axis] + faster
+            if place in self._points[axis] and curve in self._curves[axis]:
+                curves[curve].append(row)
+
+
+def _spread(count: int, most: int) -> set[int]:
+    return set(np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist())
+
+
+def write_sweep_report(path: Path, job: Job, cases: Cases, result: SweepResult) -> None:
+    columns = {column.name: column for column in job.columns}
+    added = [name for name in columns if name.startswith("stage[")][:MAX_ADDED_OUTPUTS]
+    plotted = [columns[name] for name in [*OUTPUT_TITLES, *added]]
+    varied = [columns[name] for name in cases.keys]
+    sample = _Sample(job, cases)
+    names = [column.name for column in (*varied, *plotted)] + [TIME] * bool(job.run)
+    sample.read(result.rows(CASE, STATUS, REASON, *names))
+
+    sections = [page.Section("Summary", _summary(sample, result, varied))]
+    if job.run:
+        parts = _plots(sample.runs, columns[TIME], plotted, varied, "lines")
+        count = _share(len(sample.runs), len(cases), "cases")
+        thinned = _share(MAX_POINTS, job.rows_a_case, "times")
+        sections.append(page.Section("Against time", [page.note(count + thinned), *parts]))
+    for axis, (name, curves) in enumerate(sample.against.items()):
+        others = [column for column in varied if column.name != name and cases.is_grid]
+        joined = cases.is_grid and not columns[name].is_text
+        parts = _plots(
+            curves, columns[name], plotted, others, "lines+markers" if joined else "markers"
+        )
+        size = len(cases.values[axis])
+        text = f"Values at {display.clock(job.run.stop)}. " if job.run else ""
+        text += _share(len(curves), len(cases) // size, "combinations of the other values")
+        text += _share(MAX_POINTS, size, "points")
+        sections.append(page.Section(f"Against {name}", [page.note(text), *parts]))
+    kind = f"runs of {display.clock(job.run.stop)}" if job.run else "steady states"
+    subtitle = f"A sweep of {kind}. Every row is in {result.path.name}."
+    page.write_page(path, job.plant.name, sections, subtitle=subtitle)
+
+
+def _share(shown: int, count: int, what: str) -> str:
+    return f"Showing {shown:,} of {count:,} {what}, evenly spread. " if shown < count else ""
+
+
+def _summary(sample: _Sample, result: SweepResult, varied: Sequence[Column]) -> list[str]:
+    counts = {
+        "Cases": result.cases,
+        "Solved": result.cases - result.failed,
+        "Failed": result.failed,
+    }
+    figures = [page.headline(label, f"{count:,}", "") for label, count in counts.items()]
+    parts: list[str] = [page.grid(figures, "headlines")]
+    for text, count in sample.warnings.most_common():
+        parts.append(page.callout("warning", f"Cases with this warning: {count:,}", text))
+    if sample.failures:
+        rows = [[f"{r[CASE]:.0f}", _label(r, varied), r[REASON]] for r in sample.failures]
+        title = (
+            f"The first {len(rows)} failed cases" if len(rows) < result.failed else "Failed cases"
+        )
+        parts.append(page.details(title, page.table(["Case", "Values", "Reason"], rows)))
+    return parts
+
+
+def _plots(
+    curves: Curves, x: Column, plotted: Sequence[Column], labels: Sequence[Column], mode: str
+) -> list[str]:
+    """One legend serves all plots, as its labels are too long for any one of them."""
+    coloured = list(zip(curves.values(), COLOURS, strict=False))
+    legend = [
+        page.tag("div", page.tag("b", "● ", style=f"color: {colour}"), _legend(rows, labels))
+        for rows, colour in coloured
+        if labels
+    ]
+    if x.name != TIME and not x.is_text:
+        coloured = [(sorted(rows, key=lambda r: r[x.name]), colour) for rows, colour in coloured]
+    figures = []
+    for y in plotted:
+        traces = [
+            {
+                "x": _shown(x, rows),
+                "y": _shown(y, rows),
+                "mode": "lines" if mode == "lines+markers" and len(rows) > 50 else mode,
+                "marker": {"color": colour, "size": 9 if x.is_text else 5},
+                "line": {"color": colour},
+                "hovertemplate": "%{x}: %{y:.6~g}<extra></extra>",
+            }
+            for rows, colour in coloured
+        ]
+        values = [value for trace in traces for value in trace["y"]]
+        layout = {
+            "xaxis": {"title": {"text": _title(x)}},
+            "yaxis": {"range": display.axis_range(values)},
+            "showlegend": False,
+            "hovermode": "closest",
+        }
+        figures.append(page.figure(_title(y), {"data": traces, "layout": layout}, link=x.name))
+    return [page.tag("div", *legend, style="margin-bottom: 0.8em"), page.grid(figures)]
+
+
+def _shown(column: Column, rows: Sequence[Row]) -> list[Any]:
+    values = [row[column.name] for row in rows]
+    if column.is_text:
+        return [value or "the plant's own" for value in values]
+    shown = column.quantity.to_display(np.array(values)) if column.quantity else values
+    return display.rounded(shown, 8)
+
+
+def _title(column: Column) -> str:
+    title = OUTPUT_TITLES.get(column.name, column.name)
+    return display.titled(title, column.quantity) if column.quantity else title
+
+
+def _legend(rows: Sequence[Row], columns: Sequence[Column]) -> str:
+    return _label(rows[0], columns) + " (failed)" * all(row[REASON] for row in rows)
+
+
+def _label(row: Mapping[str, Any], columns: Sequence[Column]) -> str:
+    parts = []
+    for column in columns:
+        value, quantity = row[column.name], column.quantity
+        if column.is_text:
+            parts += [f"{column.name} = {value}"] * bool(value)
+        elif not math.isnan(value):
+            text = (
+                f"{display.shown(quantity, value)} {display.unit(quantity)}"
+                if quantity
+                else f"{value:.0f}"
+            )
+            parts.append(f"{column.name} = {text.strip()}")
+    return ", ".join(parts)

@@ -1,0 +1,221 @@
+"""Steady states or runs for many cases, to one CSV that survives an interruption."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import json
+import logging
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..fmi.extra import has_native_extra
+from ..model import quantities as q
+from ..model.errors import InputError, MsfError, suggestion
+from ..model.plant import HEATER_INPUTS, MAX_STAGES, Plant
+from ..model.run import DEFAULT_STEP, Run
+from ..model.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable, stage_name
+from .simulation import Inputs, _schedule
+from .sweep_cases import Cases, is_plant_key, key_of
+from .sweep_cluster import Cluster
+from .sweep_dispatch import ThisProcess, Workers, lines_in_order
+from .sweep_folder import opened_journal
+from .sweep_job import Job
+from .sweep_table import CASE, REASON, STATUS, TIME, Column, SweepResult
+from .sweep_workers import LocalWorkers
+
+MAX_ROWS = 50_000_000
+MAX_ROWS_A_CASE = 100_000
+MAX_JOBS = 256
+# Work is counted in steady states of the Python model. One costs about as much as ten steps.
+STEPS_A_STEADY_STATE = 10
+WORK_WORTH_WORKERS = 100
+WORK_WORTH_A_BUILD = 500
+
+Values = Mapping[str, Iterable[Any]]
+
+_log = logging.getLogger("msf_fmu")
+
+
+def sweep(
+    plant: Plant,
+    vary: Values | None = None,
+    *,
+    cases: Values | str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] = "sweep",
+    hold: Mapping[str, float] | None = None,
+    inputs: Inputs = None,
+    stop: float | None = None,
+    step: float | None = None,
+    outputs: Sequence[str] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    native: bool | None = None,
+    progress: Callable[[int], object] | None = None,
+) -> SweepResult:
+    """Run every combination of `vary`, or each row of `cases`, and write `out`/sweep.csv.
+
+    Both give SI values by input, tunable parameter or plant key; `cases` may be a file. `hold`
+    sets inputs for all cases. With `inputs`, `stop` or `step`, each case is a run as in `simulate`;
+    otherwise it is a steady state. `outputs` adds stage variables to the plant's outputs.
+    Cases run in `jobs` processes, or on the Dask cluster of `scheduler`. `native` forces or
+    forbids the compiled FMU. `progress` is called with the number of cases done.
+    The same call resumes a sweep that was interrupted.
+    """
+    if (vary is None) == (cases is None):
+        raise InputError("Give either vary or cases.")
+    if isinstance(cases, str | os.PathLike):
+        from .sweep_input import read_cases
+
+        table, notes = read_cases(plant, cases)
+        for note in notes:
+            _log.warning(note)
+    else:
+        values: Any = vary if cases is None else cases
+        table = Cases.of(plant, values, is_grid=cases is None)
+    run = None
+    if not (inputs is None and stop is None and step is None):
+        run = Run(_schedule(plant, inputs), stop, DEFAULT_STEP if step is None else step)
+    job = job_for(plant, table, dict(hold or {}), run, outputs)
+    return run_sweep(job, table, Path(out), jobs, scheduler, native, progress or (lambda _: None))
+
+
+def job_for(
+    plant: Plant, cases: Cases, held: dict[str, float], run: Run | None, outputs: Sequence[str]
+) -> Job:
+    """Refuses what would fail every case."""
+    settings = [variable.name for variable in VariableTable(plant).settings]
+    if "options.heater" in cases.keys:
+        settings = list(dict.fromkeys([*HEATER_INPUTS.values(), *settings]))
+    varied = [name for name in cases.keys if not is_plant_key(name)]
+    scheduled = run.schedule.names if run else []
+    for name in [*varied, *held, *scheduled]:
+        if name not in settings:
+            raise InputError(f"This plant has no input {name}. {suggestion(name, settings)}")
+    for name, value in held.items():
+        if name in varied:
+            raise InputError(f"{name} is both set and varied. Keep one.")
+        if problem := key_of(plant, name).problem(name, value):
+            raise InputError(problem)
+    if replaced := [name for name in scheduled if name in varied or name in held]:
+        _log.warning(f"Ignored input columns that each case holds constant: {', '.join(replaced)}.")
+
+    keys = cases.keys | {name: key_of(plant, name) for name in settings}
+    given = [Column(name, key.quantity, bool(key.choices)) for name, key in keys.items()]
+    if run:
+        given.insert(len(cases.keys), Column(TIME, q.TIME))
+    stages = MAX_STAGES if any(name.endswith(".stages") for name in cases.keys) else plant.stages
+    found = [_output(name, stages) for name in dict.fromkeys([*PLANT_OUTPUTS, *outputs])]
+    columns = [Column(CASE), *given, *found, Column(STATUS), Column(REASON, is_text=True)]
+    job = Job(plant, {name: float(value) for name, value in held.items()}, run, columns)
+    if job.rows_a_case > MAX_ROWS_A_CASE or job.rows_a_case * len(cases) > MAX_ROWS:
+        raise InputError(
+            f"That is {job.rows_a_case:,} rows for each of {len(cases):,} cases; the limits are "
+            f"{MAX_ROWS_A_CASE:,} a case and {MAX_ROWS:,} in all. Use a longer step."
+        )
+    return job
+
+
+def _output(name: str, stages: int) -> Column:
+    known = PLANT_OUTPUTS | {
+        stage_name(stage, output): entry
+        for stage in range(1, stages + 1)
+        for output, entry in STAGE_OUTPUTS.items()
+    }
+    if name not in known:
+        raise InputError(f"This plant has no output {name}. {suggestion(name, known)}")
+    return Column(name, known[name][0])
+
+
+def run_sweep(
+    job: Job,
+    cases: Cases,
+    folder: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    native: bool | None,
+    progress: Callable[[int], object],
+) -> SweepResult:
+    _check_workers(jobs, scheduler)
+    plant_keys = [name for name in cases.keys if is_plant_key(name)]
+    if native and plant_keys:
+        raise InputError(
+            f"The native build is of one plant, and {plant_keys[0]} changes it. Leave out --native."
+        )
+    work = 1 + (job.rows_a_case - 1) / STEPS_A_STEADY_STATE
+    with opened_journal(folder, _identity(job, cases), job, len(cases)) as journal:
+        resumed = journal.done
+        progress(resumed)
+        if left := len(cases) - resumed:
+            pays = not plant_keys and work * len(cases) >= WORK_WORTH_A_BUILD
+            if native or (native is None and pays and has_native_extra()):
+                job = _with_native_build(job, is_required=bool(native))
+            if jobs is None:
+                jobs = min(_cores(), MAX_JOBS) if work * left >= WORK_WORTH_WORKERS else 1
+            with closing(_workers(job, min(jobs, left), scheduler)) as workers:
+                for lines in lines_in_order(job, cases, resumed, workers):
+                    journal.add(lines)
+                    progress(journal.done)
+    return SweepResult(journal.path.absolute(), job.columns, len(cases), journal.failed, resumed)
+
+
+def _check_workers(jobs: int | None, scheduler: str | None) -> None:
+    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
+        raise InputError(f"--jobs {jobs} must be a whole number from 1 to {MAX_JOBS}.")
+    if scheduler is None:
+        return
+    if jobs is not None:
+        raise InputError("--jobs counts local processes, and a cluster has its own. Keep one.")
+    if not re.fullmatch(r"(\w+://)?\S+:\d{1,5}/?", str(scheduler)):
+        raise InputError(f"--scheduler {scheduler!r} must be an address such as tcp://HOST:8786.")
+
+
+def _workers(job: Job, jobs: int, scheduler: str | None) -> Workers:
+    if scheduler:
+        return Cluster(job, scheduler)
+    return LocalWorkers(job, jobs) if jobs > 1 else ThisProcess(job)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _with_native_build(job: Job, is_required: bool) -> Job:
+    from ..fmi.builder import build_fmu
+
+    try:
+        with tempfile.TemporaryDirectory(prefix="msf_") as folder:
+            path = build_fmu(job.plant, Path(folder, "plant.fmu"), native=True)
+            return dataclasses.replace(job, fmu=path.read_bytes())
+    except MsfError as error:
+        if is_required:
+            raise
+        _log.warning(f"Using the Python model, as the native build failed. {error}")
+        return job
+
+
+def _identity(job: Job, cases: Cases) -> dict[str, str]:
+    """Where and by which build the cases run is left out, as it does not change the rows."""
+    parts: dict[str, list[Any]] = {
+        "plant": [job.plant.to_dict(), job.held],
+        "cases": [list(cases.keys), cases.is_grid, *cases.values],
+        "times and inputs": [],
+        "columns": [column.title for column in job.columns],
+    }
+    if run := job.run:
+        series = [run.schedule.time, *(run.schedule[name] for name in run.schedule.names)]
+        parts["times and inputs"] = [float(run.stop), float(run.step), run.schedule.names, *series]
+
+    def digest(value: Any) -> str:
+        if hasattr(value, "tobytes"):
+            return hashlib.sha256(value.tobytes()).hexdigest()[:16]
+        text = json.dumps(value, sort_keys=True, default=digest)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    return {"version": __version__} | {name: digest(part) for name, part in parts.items()}

@@ -1,0 +1,83 @@
+"""The workers of a Dask cluster."""
+
+from __future__ import annotations
+
+import logging
+import uuid
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from typing import Any
+
+from ..model.errors import InputError, MsfError
+from .sweep_job import Batch, Job, Lines
+from .sweep_workers import WorkerLostError
+
+CONNECT_SECONDS = 10.0
+
+_log = logging.getLogger("msf_fmu")
+
+
+class Cluster:
+    """Dask itself moves a batch from a worker that dies to another."""
+
+    def __init__(self, job: Job, address: str) -> None:
+        if not find_spec("distributed"):
+            raise InputError(
+                "--scheduler needs Dask. "
+                'Install the extra: pip install "msf-fmu[cluster]", or ".[cluster]" in a clone.'
+            )
+        from distributed import Client
+
+        self._job, self._address = job, address
+        try:
+            self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:  # Dask has no error type of its own for this
+            raise InputError(
+                f"No Dask scheduler answers at {address!r} ({error}). "
+                "Start one with `dask scheduler`, and give the address that it prints."
+            ) from None
+        if not self._client.nthreads():
+            _log.warning(f"The scheduler at {address} has no workers. Waiting for one.")
+
+    @property
+    def slots(self) -> int:
+        """Asked anew each time, as workers come and go."""
+        try:
+            return max(sum(self._client.nthreads().values()), 1)
+        except Exception as error:
+            raise _cluster_error(self._address, error) from None
+
+    def submit(self, batch: Batch) -> _Pending:
+        try:
+            future = self._client.submit(partial(self._job, batch), key=f"sweep-{uuid.uuid4().hex}")
+        except Exception as error:
+            raise _cluster_error(self._address, error) from None
+        return _Pending(future, self._address)
+
+    def close(self) -> None:
+        self._client.close()
+
+
+@dataclass(frozen=True)
+class _Pending:
+    future: Any
+    address: str
+
+    def result(self) -> Lines:
+        from distributed import KilledWorker
+
+        try:
+            return self.future.result()
+        except KilledWorker:
+            raise WorkerLostError from None
+        except Exception as error:
+            raise _cluster_error(self.address, error) from None
+
+
+def _cluster_error(address: str, error: Exception) -> MsfError:
+    cause = " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
+    return MsfError(
+        f"The cluster at {address} failed: {cause}. Check that it runs, with this version of "
+        "msf-fmu on the scheduler and every worker. Then run the same sweep again to go on."
+    )

@@ -1,0 +1,149 @@
+"""Reads the cases of a sweep as people write them: ranges, lists and files."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..files.header import Column, Titles, find_header, split_title
+from ..files.plant_file import parse_assignments
+from ..files.sheets import MAX_BYTES, is_comment, sheets_of
+from ..files.tables import read_table
+from ..files.text import open_bytes, plain, quoted
+from ..model.errors import InputError
+from ..model.keys import Key, keys_of
+from ..model.plant import TABLES, Operation, Plant
+from ..model.quantities import RATIO
+from .sweep_cases import Cases, check_count, key_of
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_FORMS = "Write NAME=FROM:TO:COUNT or NAME=A,B,C, as in steam_temperature=90:100degC:11."
+
+
+def parse_axes(plant: Plant, texts: Iterable[str]) -> dict[str, Any]:
+    """SI values from texts such as `recycle_flow=5000:7000t/h:5` and `recovery.stages=12,15`."""
+    axes: dict[str, Any] = {}
+    for text in texts:
+        name, equals, values = (part.strip() for part in plain(text).partition("="))
+        try:
+            if not equals or not values:
+                raise InputError(_FORMS)
+            if name in axes:
+                raise InputError(f"{name} is varied twice. Keep one.")
+            axes[name] = _axis(plant, name, values)
+        except InputError as error:
+            raise InputError(f"--vary {quoted(text)}: {error}") from None
+    return axes
+
+
+def _axis(plant: Plant, name: str, text: str) -> Any:
+    if ":" not in text:
+        return _values(plant, name, text.removesuffix(",").split(","))
+    *ends, digits = (part.strip() for part in text.split(":"))
+    if len(ends) != 2 or key_of(plant, name).choices:
+        raise InputError(_FORMS)
+    if not re.fullmatch(r"\d{1,30}", digits) or int(digits) < 2:
+        raise InputError(f"COUNT must be a whole number, 2 or more. {_FORMS}")
+    check_count(int(digits))
+    first, last = _values(plant, name, ends)
+    return np.linspace(first, last, int(digits))
+
+
+def _values(plant: Plant, name: str, items: list[str]) -> list[Any]:
+    """The last value's unit also serves those that have none."""
+    last = re.fullmatch(rf"{_NUMBER}(.*)", items[-1].strip())
+    values = []
+    for item in map(str.strip, items):
+        if re.fullmatch(r"0\d\d\D*", item):
+            raise InputError("A comma parts values. Use a decimal point and no thousands mark.")
+        unit = last[1] if last and re.fullmatch(_NUMBER, item) else ""
+        value = parse_assignments(plant, [f"{name}={item}{unit}"])[name]
+        if problem := key_of(plant, name).problem(name, value):
+            raise InputError(problem)
+        values.append(value)
+    return values
+
+
+def read_cases(
+    plant: Plant, path: str | os.PathLike[str], column_map: Sequence[str] = ()
+) -> tuple[Cases, list[str]]:
+    """A case for each row of a file, and notes for the user. An empty cell changes nothing."""
+    try:
+        keys, choices, skipped = _read_choices(plant, Path(path), column_map)
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+    columns: dict[str, np.ndarray] = {}
+    rows, notes = np.array(list(choices)), []
+    options = [name for name, key in keys.items() if key.choices]
+    if numeric := {name: key for name, key in keys.items() if not key.choices}:
+        table = read_table(
+            path,
+            {name: key.quantity or RATIO for name, key in numeric.items()},
+            column_map=skipped,
+            ranges={name: (key.minimum, key.maximum) for name, key in numeric.items()},
+        )
+        rows, columns, notes = table.rows, table.columns, table.notes
+        for name, values in columns.items():
+            filled = ~table.gaps[name]
+            for row, value in zip(rows[filled], values[filled], strict=True):
+                if problem := keys[name].problem(name, float(value)):
+                    raise InputError(f"{os.fspath(path)}: Row {row}: {problem}")
+    if not rows.size:
+        raise InputError(f"{os.fspath(path)}: There are no cases below the header. Add a row.")
+    check_count(rows.size)
+    for place, name in enumerate(options):
+        columns[name] = np.array([choices[row][place] for row in rows])
+    keys = {name: key for name, key in keys.items() if name in columns}
+    cases = Cases(keys, [columns[name] for name in keys], is_grid=False)
+    return cases, [f"{os.fspath(path)}: {note}" for note in notes]
+
+
+def _read_choices(
+    plant: Plant, path: Path, column_map: Sequence[str]
+) -> tuple[dict[str, Key], dict[int, list[float]], list[str]]:
+    """The header's keys, each row's options, and a map that hides those from `read_table`."""
+    names = [
+        f"{table}.{key}"
+        for table, kind in TABLES.items()
+        if getattr(plant, table) is not None
+        for key in keys_of(kind)
+    ]
+    names += [*keys_of(Operation), *(f"{bundle}_fouling" for bundle in plant.bundles)]
+    titles = Titles(names, column_map)
+    with open_bytes(path, MAX_BYTES) as stream:
+        sheet, (header_row, header) = find_header(sheets_of(stream), titles)
+        columns = [titles.column(index, title) for index, title in enumerate(header)]
+        titles.check(header_row, columns, ())
+        named = {_exact_name(c, names): c for c in columns if c.name in names}
+        if not named:
+            raise InputError(
+                f"Row {header_row} names no input or plant key. "
+                'Use titles such as "seawater_temperature [degC]" or "recovery.stages".'
+            )
+        keys = {name: key_of(plant, name) for name in named}
+        options = {name: column for name, column in named.items() if keys[name].choices}
+        choices = {
+            row: [_choice(keys[name], column, row, cells) for name, column in options.items()]
+            for row, cells in (sheet.rows() if options else ())
+            if row > header_row and not is_comment(cells) and cells != header
+        }
+    kept = [entry for entry in column_map if entry.rpartition("=")[2].strip() not in options]
+    return keys, choices, kept + [f"{column.title}=" for column in options.values()]
+
+
+def _exact_name(column: Column, names: list[str]) -> str:
+    """Titles are matched without punctuation, but `heater.fouling` is not `heater_fouling`."""
+    stem = split_title(column.title)[0]
+    return stem if stem in names and stem.replace(".", "_") == column.name else column.name
+
+
+def _choice(key: Key, column: Column, row: int, cells: list[str]) -> float:
+    cell = "".join(cells[column.index : column.index + 1]).lower()
+    if cell and (problem := key.problem(column.name, cell)):
+        raise column.error(row, problem)
+    return key.choices.index(cell) if cell else np.nan

@@ -1,0 +1,120 @@
+"""What a worker does: turns a batch of cases into lines of the CSV."""
+
+from __future__ import annotations
+
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .. import __version__
+from ..model.errors import InputError, MsfError, SteadyStateError
+from ..model.plant import Plant
+from ..model.run import Run, Steppable, columns
+from ..model.schedule import Schedule
+from ..model.simulator import Simulator
+from ..model.status import Failure
+from .sweep_cases import Case, is_plant_key
+from .sweep_table import CASE, REASON, STATUS, TIME, Column, line
+
+if TYPE_CHECKING:
+    from .sweep_fmu import ReusedFmu
+
+_FAILURES: dict[type, Failure] = {
+    InputError: Failure.BAD_INPUT,
+    SteadyStateError: Failure.NO_STEADY_STATE,
+}
+_LOADING = threading.Lock()  # FMPy changes the working folder, and Dask's workers have threads
+
+
+class Batch(NamedTuple):
+    """`first` is the number of the first case; they count from 1."""
+
+    first: int
+    cases: list[Case]
+
+
+class Lines(NamedTuple):
+    text: str
+    cases: int
+    failed: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Job:
+    """What all cases share. `run` is None for steady states, and `fmu` is the native build."""
+
+    plant: Plant
+    held: dict[str, float]
+    run: Run | None
+    columns: list[Column]
+    fmu: bytes | None = None
+    version: str = __version__
+
+    @property
+    def rows_a_case(self) -> int:
+        return self.run.points if self.run else 1
+
+    def __call__(self, batch: Batch) -> Lines:
+        if self.version != __version__:
+            raise MsfError(f"A worker has msf-fmu {__version__}, not {self.version}")
+        lines: list[str] = []
+        failed = 0
+        with ExitStack() as stack:
+            fmu = self._loaded_fmu(stack)
+            start = time.perf_counter()
+            for number, case in enumerate(batch.cases, batch.first):
+                last = len(lines) + self.rows_a_case - 1
+                try:
+                    for row in self._rows(case, fmu):
+                        lines.append(line(self.columns, {CASE: number, **case, **row}))
+                except (MsfError, ArithmeticError, np.linalg.LinAlgError) as error:
+                    del lines[last:]  # a full set of rows would read as a case that ended well
+                    lines.append(self.failure(number, case, error))
+                    failed += 1
+        return Lines("".join(lines), len(batch.cases), failed, time.perf_counter() - start)
+
+    def failure(self, number: int, case: Case, error: Exception) -> str:
+        status = int(_FAILURES.get(type(error), Failure.STEP_FAILED))
+        reason = str(error) or type(error).__name__
+        return line(self.columns, {CASE: number, **case, STATUS: status, REASON: reason})
+
+    def _loaded_fmu(self, stack: ExitStack) -> ReusedFmu | None:
+        if self.fmu is None:
+            return None
+        from .sweep_fmu import ReusedFmu
+
+        # A worker on another platform cannot load it, and uses the Python model.
+        with _LOADING, suppress(MsfError), tempfile.TemporaryDirectory(prefix="msf_") as folder:
+            path = Path(folder, "plant.fmu")
+            path.write_bytes(self.fmu)
+            return stack.enter_context(ReusedFmu(path, cold_start=True))
+        return None
+
+    def _rows(self, case: Case, fmu: ReusedFmu | None) -> Iterator[dict[str, Any]]:
+        keys = {name: value for name, value in case.items() if is_plant_key(name)}
+        held = self.held | {name: value for name, value in case.items() if name not in keys}
+        run = self.run and _without(self.run, held)
+        start: dict[str, Any] = held | (run.schedule.first() if run else {})
+        plant: Steppable
+        if fmu:
+            plant = fmu.restarted(start)
+        else:
+            plant = Simulator(self.plant.with_values(keys) if keys else self.plant, **start)
+        names = [TIME, *(variable.name for variable in columns(plant.variables))]
+        at_rest = [np.concatenate(([0, *plant.settings.values()], plant.outputs, [plant.status]))]
+        for row in run.rows(plant) if run else at_rest:
+            yield dict(zip(names, row.tolist(), strict=True))
+
+
+def _without(run: Run, held: dict[str, float]) -> Run:
+    """A case's own value takes the place of the input file's column."""
+    kept = {name: run.schedule[name] for name in run.schedule.names if name not in held}
+    return Run(Schedule(run.schedule.time, kept), run.stop, run.step)

@@ -1,0 +1,93 @@
+"""The CSV of a sweep: its columns, and its rows as text and as SI values."""
+
+from __future__ import annotations
+
+import csv
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import suggestion
+from ..model.quantities import Quantity
+
+CASE, TIME, STATUS, REASON = "case", "time", "status", "reason"
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column with no quantity holds whole numbers, or text."""
+
+    name: str
+    quantity: Quantity | None = None
+    is_text: bool = False
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} [{self.quantity.display_unit}]" if self.quantity else self.name
+
+    def cell(self, value: Any) -> str:
+        if value is None:
+            return ""
+        if self.is_text:
+            return _text_cell(value)
+        return f"{self.quantity.to_display(value) if self.quantity else value:.12g}"
+
+    def value(self, cell: str) -> Any:
+        if self.is_text:
+            return cell
+        number = float(cell) if cell else math.nan
+        return self.quantity.from_display(number) if self.quantity else number
+
+
+def _text_cell(text: str) -> str:
+    """Quoted, on one line, and never a formula to a spreadsheet."""
+    text = " ".join(text.split()).replace('"', '""')
+    return f'"\'{text}"' if text.startswith(("=", "+", "-", "@")) else f'"{text}"'
+
+
+def line(columns: Sequence[Column], row: Mapping[str, Any]) -> str:
+    return ",".join([column.cell(row.get(column.name)) for column in columns]) + "\n"
+
+
+class SweepResult(Mapping[str, np.ndarray]):
+    """One SI array a column, read on demand from the CSV at `path`. An empty cell is NaN.
+
+    Of the `cases`, `failed` have a reason, and `resumed` were already done by an earlier call.
+    """
+
+    def __init__(
+        self, path: Path, columns: Sequence[Column], cases: int, failed: int, resumed: int
+    ) -> None:
+        self.path = path
+        self.cases, self.failed, self.resumed = cases, failed, resumed
+        self._columns = {column.name: column for column in columns}
+
+    def rows(self, *names: str) -> Iterator[dict[str, Any]]:
+        """One row at a time, with these columns or all of them, for a sweep too large to hold."""
+        for name in names:
+            if name not in self:
+                raise KeyError(f"There is no column {name}. {suggestion(str(name), self)}")
+        wanted = [(list(self).index(name), self._columns[name]) for name in names or self]
+        with self.path.open(encoding="utf-8", newline="") as file:
+            next(file)
+            for cells in csv.reader(file):
+                yield {column.name: column.value(cells[place]) for place, column in wanted}
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return np.array([row[name] for row in self.rows(name)])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        return f"<SweepResult of {self.cases} cases, {self.failed} failed, in {self.path}>"
