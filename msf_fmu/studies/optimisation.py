@@ -173,7 +173,9 @@ def _solve(
 ) -> Measures:
     """The most water or the least steam comes first: it shows whether the target is in reach."""
     reach = _lack_of_water if "distillate_flow" in target else _steam
-    ends = search.descend(reach, limits, search.starts())
+    ends = search.descend(reach, limits, search.starts()[:1])
+    if all(search.broken(found, limits | target) for _, found, _ in ends):
+        ends = search.descend(reach, limits, search.starts())
     within = [(point, found) for point, found, _ in ends if not search.broken(found, limits)]
     if not within:
         raise _conflict([search.broken(found, limits) for _, found, _ in ends])
