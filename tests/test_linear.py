@@ -5,9 +5,9 @@ import runpy
 import control
 import numpy as np
 import pytest
+from cases import ROOT, plant_named
 from scipy import signal
 
-from cases import ROOT, plant_named
 from msf_fmu import InputError, build_fmu, linearize, steady_state
 from msf_fmu.fmi.runner import FmuSimulator
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 from cases import CELSIUS, ROOT, plant_named
+
 from msf_fmu import InputError, SteadyStateError, optimize, steady_state
 from msf_fmu.files.plant_file import bundled_plants
 from msf_fmu.fmi.runner import running_fmu
