@@ -268,14 +268,17 @@ def _warnings(
         for group in confounded
     ]
     for name, estimate in estimates.items():
-        if not estimate.determined and not any(name in group for group in confounded):
-            texts.append(f"{name} has no effect on the logged outputs. Leave it out of the fit.")
+        alone = not any(name in group for group in confounded)
+        if alone and not estimate.determined:
+            texts.append(f"{name} has no effect that the log can show. Leave it out of the fit.")
         elif estimate.at_bound:
             texts.append(f"{name} ends at a bound: another value of the plant may be wrong.")
+        elif alone and estimate.high > 2 * estimate.value:
+            texts.append(f"{name} is poorly determined. Log more rows, or other outputs.")
     if offset := [name for name, output in outputs.items() if _has_offset(output, rows)]:
         texts.append(
-            f"The model stays to one side of {', '.join(offset)}. Check the sensors, or fit "
-            "other keys: the intervals do not cover such an error."
+            f"The model stays to one side of {', '.join(offset)}. A sensor, perhaps another, "
+            "or a plant value is wrong: the intervals do not cover such an error."
         )
     return texts
 

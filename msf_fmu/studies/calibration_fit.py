@@ -18,6 +18,8 @@ OUTLIER = 4.0  # noise levels
 MEDIAN_TO_SIGMA = 1.4826
 MIN_SAMPLES = 8  # that tell a column's noise
 MAX_PASSES = 6
+ROUGH, FINE = 1e-2, 1e-6  # change of the cost at which a pass ends
+SLOPES_HOLD = 0.01  # distance over which finite differences serve again
 ANCHOR = 0.01  # a pull to the start, felt only where the data say nothing
 MIN_BLOCKS, MAX_BLOCKS = 6, 16
 # Singular values of the sensitivities, each scaled to length 1. For a pair, 0.1 is a correlation
@@ -57,19 +59,24 @@ class Problem:
     def solve(self, start: np.ndarray, noise: np.ndarray, unknown: np.ndarray, robust: bool) -> Fit:
         """Fit, estimate the `unknown` columns' noise from the errors, and repeat until it holds."""
         # The Cauchy loss ignores whatever is far off, as all is at first: so start gently.
-        x, converged = self._minimise(start, start, noise, "soft_l1" if robust else "linear")
+        gentle = "soft_l1" if robust else "linear"
+        x, converged = self._minimise(start, start, noise, gentle, ROUGH)
+        if unknown.any():
+            # Weights blind to offsets, or an offset that the first fit misplaced would stay there.
+            scatter = np.where(unknown, self._noise(x, centred=True), noise)
+            x, converged = self._minimise(x, start, scatter, gentle, ROUGH)
         for done in range(MAX_PASSES):
             estimate = np.where(unknown, self._noise(x), noise)
             if done and np.allclose(estimate, noise, rtol=0.05, atol=0):
                 break
             noise = estimate
-            x, converged = self._minimise(x, start, noise, "cauchy" if robust else "linear")
+            x, converged = self._minimise(x, start, noise, "cauchy" if robust else "linear", FINE)
         level = noise[self._columns]
         errors, slopes = self._errors(x) / level, self._slopes(x) / level[:, None]
         return Fit(x, *_uncertainty(errors, slopes, self._rows, robust), noise, converged)
 
     def _minimise(
-        self, x: np.ndarray, anchor: np.ndarray, noise: np.ndarray, loss: str
+        self, x: np.ndarray, anchor: np.ndarray, noise: np.ndarray, loss: str, tolerance: float
     ) -> tuple[np.ndarray, bool]:
         level = noise[self._columns]
         result = least_squares(
@@ -79,7 +86,7 @@ class Problem:
             bounds=self._bounds,
             loss=loss,
             f_scale=CAUCHY_WIDTH,
-            ftol=1e-6,
+            ftol=tolerance,
             xtol=1e-5,
             max_nfev=100,
         )
@@ -92,8 +99,7 @@ class Problem:
         return self._errors_at[x.tobytes()]
 
     def _slopes(self, x: np.ndarray) -> np.ndarray:
-        """Finite differences, which serve again within a step of where they were taken."""
-        if self._slopes_at is None or np.abs(x - self._slopes_at[0]).max() > self._step:
+        if self._slopes_at is None or np.abs(x - self._slopes_at[0]).max() > SLOPES_HOLD:
             columns = [self._slope(x, direction) for direction in np.eye(x.size)]
             self._slopes_at = x.copy(), np.column_stack(columns)
         return self._slopes_at[1]
@@ -107,12 +113,13 @@ class Problem:
                     return slope
         return np.zeros(self._rows.size)
 
-    def _noise(self, x: np.ndarray) -> np.ndarray:
-        """Each column's root mean square error without its outliers. An offset counts as noise."""
-        errors = np.abs(self._errors(x))
+    def _noise(self, x: np.ndarray, centred: bool = False) -> np.ndarray:
+        """Each column's RMS error without its outliers. An offset counts, unless `centred`."""
+        errors = self._errors(x)
         levels = np.ones(self._measured.shape[1])
         for column in np.unique(self._columns):
             own = errors[self._columns == column]
+            own = np.abs(own - np.median(own) if centred else own)
             usual = own[own <= OUTLIER * MEDIAN_TO_SIGMA * np.median(own)]
             floor = 1e-5 * np.nanmedian(np.abs(self._measured[:, column]))  # the solver's error
             levels[column] = max(np.sqrt(np.mean(usual**2)), floor, 1e-12)

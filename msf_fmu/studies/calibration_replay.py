@@ -9,10 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
-from fmpy.fmi1 import FMICallException
 
 from ..fmi.builder import build_fmu
-from ..fmi.runner import FmuSimulator
 from ..model.errors import InputError, SimulationError, SteadyStateError
 from ..model.plant import Plant
 from ..model.run import DEFAULT_STEP
@@ -21,40 +19,23 @@ from ..model.simulator import Simulator
 from ..model.variables import VariableTable
 from ..steady.methods import METHODS, steady_state
 from .calibration_log import Log
+from .sweep_fmu import ReusedFmu
 
 MAX_PIECES = 1000  # between two rows, so that a long break in a log costs little
 
 
-class RestartableFmu(FmuSimulator):
-    """A reset is far cheaper than unpacking and loading the FMU again."""
-
-    def restart(self, settings: dict[str, float]) -> None:
-        """Go to the steady state of a full set of settings, at time 0."""
-        self.settings, self.time = self.variables.updated(self.settings, settings), 0.0
-        fmu = self._running()
-        fmu.reset()
-        fmu.setupExperiment(startTime=self.time)
-        fmu.setReal([self._references[name] for name in self.settings], self.settings.values())
-        fmu.enterInitializationMode()
-        with suppress(FMICallException):  # `status` tells
-            fmu.exitInitializationMode()
-        self._read()
-        if self.status < 0:
-            raise self._failure(SteadyStateError)
-
-
 @contextmanager
-def native_build(plant: Plant) -> Iterator[RestartableFmu]:
+def native_build(plant: Plant) -> Iterator[ReusedFmu]:
     with tempfile.TemporaryDirectory(prefix="msf_") as folder:
         path = build_fmu(plant, Path(folder, "plant.fmu"), native=True)
-        with RestartableFmu(path, cold_start=True) as fmu:
+        with ReusedFmu(path, cold_start=True) as fmu:
             yield fmu
 
 
 class Replay:
     """The model's values for a log's outputs. With an `fmu`, only settings may differ."""
 
-    def __init__(self, log: Log, variables: VariableTable, fmu: RestartableFmu | None) -> None:
+    def __init__(self, log: Log, variables: VariableTable, fmu: ReusedFmu | None) -> None:
         self._log, self._fmu = log, fmu
         self._columns = [variables.output_index(name) for name in log.outputs]
         self.failures: dict[int, str] = {}
@@ -83,11 +64,10 @@ class Replay:
         except (InputError, SimulationError, SteadyStateError) as error:
             self.failures[row] = str(error)
 
-    def _started(self, plant: Plant, settings: dict[str, float]) -> Simulator | FmuSimulator:
+    def _started(self, plant: Plant, settings: dict[str, float]) -> Simulator | ReusedFmu:
         if self._fmu is None:
             return Simulator(plant, **settings)  # type: ignore[arg-type]
-        self._fmu.restart(settings)
-        return self._fmu
+        return self._fmu.restarted(settings)
 
     def _steady(self, plant: Plant, settings: dict[str, float]) -> np.ndarray:
         if self._fmu is None and not METHODS["tridiagonal"].gap(plant):
