@@ -15,6 +15,7 @@ from pythonfmu.enums import Fmi2Status
 from ..model.errors import InputError, MsfError, SteadyStateError
 from ..model.plant import Plant
 from ..model.simulator import Simulator
+from ..model.sizing import sized  # now: a later import may find its folder deleted
 from ..model.status import Failure, warning_texts
 from ..model.stepper import DEFAULT_TOLERANCE
 from ..model.variables import COLD_START, STATUS, VariableTable
@@ -43,7 +44,7 @@ class PlantSlave(RemediedSlave):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         data = Path(self.resources, PLANT_FILE).read_bytes()
-        self._plant = Plant.from_dict(json.loads(data))
+        self._plant = sized(Plant.from_dict(json.loads(data)))
         self._identity = hashlib.sha256(__name__.encode() + data).hexdigest()
         self._variables = VariableTable(self._plant)
         self._setting_names = [variable.name for variable in self._variables.settings]

@@ -131,3 +131,12 @@ def test_beyond_linux_a_host_without_python_is_sent_to_the_native_build(monkeypa
     monkeypatch.setattr(sys, "platform", "win32")
     with pytest.raises(InputError, match="msf build --native"):
         shell_lines()
+
+
+@in_own_process
+def test_a_plant_that_needs_sizing_loads_after_another_fmu_is_gone(plant):
+    from msf_fmu.fmi.runner import running_fmu
+
+    for options in ({}, {"options.heater": "tbt-control"}):
+        with running_fmu(plant.with_values(options), native=False) as fmu:
+            assert fmu.status == 0
