@@ -33,7 +33,7 @@ def read_inputs(
         needs_time=True,
     )
     assert table.time is not None
-    values = {n: _filled(table.time, column, table.gaps[n]) for n, column in table.columns.items()}
+    values = {n: filled(table.time, column, table.gaps[n]) for n, column in table.columns.items()}
     notes = list(table.notes)
     if counts := [f"{gaps.sum()} in {name}" for name, gaps in table.gaps.items() if gaps.any()]:
         notes.append(f"Interpolated empty cells: {', '.join(counts)}.")
@@ -94,7 +94,7 @@ def _check_order(table: Table, column: Column) -> None:
             raise column.error(table.rows[np.argmax(faulty)], problem)
 
 
-def _filled(time: np.ndarray, values: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+def filled(time: np.ndarray, values: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     """Gaps filled from the samples above and below, so that a repeated time stays a step."""
     known, wanted = np.flatnonzero(~gaps), np.flatnonzero(gaps)
     place = known.searchsorted(wanted)
@@ -103,6 +103,6 @@ def _filled(time: np.ndarray, values: np.ndarray, gaps: np.ndarray) -> np.ndarra
     share = np.divide(time[wanted] - time[before], span, out=np.zeros(span.size), where=span > 0)
     with np.errstate(invalid="ignore", over="ignore"):
         change = values[after] - values[before]
-    filled = values.copy()
-    filled[wanted] = values[before] + share * np.where(np.isfinite(change), change, 0.0)
-    return filled
+    result = values.copy()
+    result[wanted] = values[before] + share * np.where(np.isfinite(change), change, 0.0)
+    return result

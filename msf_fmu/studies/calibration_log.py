@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files.table_reader import Table
-from ..files.tables import _filled, read_table
+from ..files.tables import filled, read_table
 from ..model.errors import InputError, suggestion
 from ..model.variables import STATUS, VariableTable
 
@@ -73,7 +73,7 @@ def read_log(
         notes.append(f"Not in the log, so held at the plant's values: {', '.join(held)}.")
     time = _elapsed(table.time) if mode == "transient" else None
     if time is not None:
-        inputs = {name: _filled(time, values, np.isnan(values)) for name, values in inputs.items()}
+        inputs = {name: filled(time, values, np.isnan(values)) for name, values in inputs.items()}
     measured = np.column_stack([columns[name] for name in outputs])
     return Log(time, inputs, outputs, measured, {n: c for n, c in gaps.items() if c}, notes)
 

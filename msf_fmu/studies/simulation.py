@@ -39,7 +39,7 @@ def simulate(
     to its last time, or to two hours. If the run fails, the error's `result` has the rows so far.
     `native` runs the compiled FMU, which takes seconds to build the first time.
     """
-    run = Run(_schedule(plant, inputs), stop, step)
+    run = Run(schedule_of(plant, inputs), stop, step)
     start: dict[str, Any] = {"cold_start": cold_start, "tolerance": tolerance}
     start |= run.schedule.first()
     if not native:
@@ -50,7 +50,7 @@ def simulate(
         return run.collect(fmu)
 
 
-def _schedule(plant: Plant, inputs: Inputs) -> Schedule | None:
+def schedule_of(plant: Plant, inputs: Inputs) -> Schedule | None:
     if inputs is None:
         return None
     if isinstance(inputs, str | os.PathLike):

@@ -21,7 +21,7 @@ from ..model.errors import InputError, MsfError, suggestion
 from ..model.plant import HEATER_INPUTS, MAX_STAGES, Plant
 from ..model.run import DEFAULT_STEP, Run
 from ..model.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable, stage_name
-from .simulation import Inputs, _schedule
+from .simulation import Inputs, schedule_of
 from .sweep_cases import Cases, is_plant_key, key_of
 from .sweep_cluster import Cluster
 from .sweep_dispatch import ThisProcess, Workers, lines_in_order
@@ -81,7 +81,7 @@ def sweep(
         table = Cases.of(plant, values, is_grid=cases is None)
     run = None
     if not (inputs is None and stop is None and step is None):
-        run = Run(_schedule(plant, inputs), stop, DEFAULT_STEP if step is None else step)
+        run = Run(schedule_of(plant, inputs), stop, DEFAULT_STEP if step is None else step)
     job = job_for(plant, table, dict(hold or {}), run, outputs)
     return run_sweep(job, table, Path(out), jobs, scheduler, native, progress or (lambda _: None))
 
