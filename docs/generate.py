@@ -10,6 +10,7 @@ from msf_fmu.model.variables import VariableTable
 
 DOCS = Path(__file__).parent
 VALIDATION = runpy.run_path(str(DOCS / "generate_validation.py"))
+REFERENCE = runpy.run_path(str(DOCS / "generate_reference.py"))
 NOTICE = "<!-- Written by docs/generate.py from here on. -->\n"
 
 
@@ -73,8 +74,13 @@ def key_tables():
 
 def pages():
     """The text that each page should have: its own introduction, then the generated part."""
-    parts = {"variables.md": variable_tables(), "plant-file.md": key_tables()}
-    parts["validation.md"] = VALIDATION["page"](table)
+    parts = {
+        "commands.md": REFERENCE["command_page"](table),
+        "plant-file.md": key_tables(),
+        "python.md": REFERENCE["python_page"](table),
+        "validation.md": VALIDATION["page"](table),
+        "variables.md": variable_tables(),
+    }
     return {
         DOCS / name: (DOCS / name).read_text("utf-8").partition(NOTICE)[0] + NOTICE + part
         for name, part in parts.items()

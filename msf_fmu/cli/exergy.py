@@ -19,13 +19,16 @@ def exergy(
     plant: options.PlantName,
     assignments: options.Assignments = None,
     dead_temperature: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="Such as 25degC.  [default: the intake's]")
+        str | None,
+        typer.Option(metavar="VALUE", help="Of the dead state, as 25degC.  [default: the sea's]"),
     ] = None,
     dead_pressure: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="Such as 1bar.  [default: 101325Pa]")
+        str | None,
+        typer.Option(metavar="VALUE", help="Of the dead state, as 1bar.  [default: 101325Pa]"),
     ] = None,
     dead_salinity: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="Such as 35g/kg.  [default: the intake's]")
+        str | None,
+        typer.Option(metavar="VALUE", help="Of the dead state, as 35g/kg.  [default: the sea's]"),
     ] = None,
     as_json: options.AsJson = False,
     out: Annotated[

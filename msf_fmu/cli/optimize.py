@@ -64,7 +64,7 @@ def optimize(
     column_map: options.ColumnMap = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Find the best steady set points for a water demand or a steam supply.
+    """Find the best set points for a water demand or steam supply.
 
     It moves the heater's input and the seawater, make-up and recycle flows. --set holds one.
     """

@@ -37,7 +37,8 @@ def simulate(
     assignments: options.Assignments = None,
     column_map: options.ColumnMap = None,
     tolerance: Annotated[
-        float | None, typer.Option(metavar="NUMBER", help="The solver's relative tolerance.")
+        float | None,
+        typer.Option(metavar="NUMBER", help="The solver's relative tolerance.  [default: 1e-5]"),
     ] = None,
 ) -> None:
     """Run a plant's FMU, and write results and a report."""
