@@ -11,7 +11,7 @@ import tempfile
 import threading
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
@@ -70,22 +70,33 @@ class FmuSimulator:
         **settings: float,
     ) -> None:
         self.variables = VariableTable(plant_of(fmu_path))
-        self.time = 0.0
-        self.settings = self.variables.start_values()
         self._cause = "The FMU failed and gave no cause."
         with ExitStack() as stack:
             with _interrupt_held():
                 self._instantiate(fmu_path, stack)
-                self._fmu.setupExperiment(tolerance=tolerance, startTime=self.time)
-                self._fmu.setBoolean([self._references[COLD_START.name]], [cold_start])
-                self.set(**settings)
-                self._fmu.enterInitializationMode()
-                with suppress(FMICallException):  # `status` tells
-                    self._fmu.exitInitializationMode()
-                self._read()
-            if self.status < 0:
-                raise self._failure(SteadyStateError)
+                self._start(settings, cold_start, tolerance)
             self._cleanup = stack.pop_all()
+
+    @_interrupt_held()
+    def restarted(self, settings: Mapping[str, float]) -> Self:
+        """Back at time 0, at the steady state of `settings`: far cheaper than loading anew."""
+        self._running().reset()
+        self._start(settings, cold_start=False, tolerance=None)
+        return self
+
+    def _start(
+        self, settings: Mapping[str, float], cold_start: bool, tolerance: float | None
+    ) -> None:
+        self.time, self.settings = 0.0, self.variables.start_values()
+        self._fmu.setupExperiment(tolerance=tolerance, startTime=self.time)
+        self._fmu.setBoolean([self._references[COLD_START.name]], [cold_start])
+        self.set(**settings)
+        self._fmu.enterInitializationMode()
+        with suppress(FMICallException):  # `status` tells
+            self._fmu.exitInitializationMode()
+        self._read()
+        if self.status < 0:
+            raise self._failure(SteadyStateError)
 
     def __enter__(self) -> Self:
         return self

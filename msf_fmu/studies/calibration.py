@@ -11,6 +11,7 @@ import numpy as np
 
 from ..files.units import parse_value
 from ..fmi.extra import has_native_extra
+from ..fmi.runner import running_fmu
 from ..model import quantities as q
 from ..model.errors import InputError, SimulationError, SteadyStateError, suggestion
 from ..model.plant import Plant
@@ -19,7 +20,7 @@ from ..model.variables import VariableTable
 from .calibration_fit import MEDIAN_TO_SIGMA, MIN_SAMPLES, OUTLIER, Fit, Problem
 from .calibration_keys import FreeKey, applied, free_keys
 from .calibration_log import Data, Log, read_log
-from .calibration_replay import Replay, native_build
+from .calibration_replay import Replay
 from .calibration_result import CalibrationResult, Comparison, Estimate, Misfit
 
 ASSUMED_TEMPERATURE_NOISE = 1.0  # K
@@ -61,7 +62,7 @@ def calibrate(
     log = read_log(data, variables, mode, column_map, {*held, *(key.name for key in keys)})
     native = _uses_native(native, keys, log)
 
-    with native_build(plant) if native else nullcontext() as fmu:
+    with running_fmu(plant, native=True, cold_start=True) if native else nullcontext() as fmu:
         replay = Replay(log, variables, fmu)
 
         def predict(x: np.ndarray, rows: np.ndarray) -> np.ndarray:

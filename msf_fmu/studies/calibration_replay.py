@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import numpy as np
 
-from ..fmi.builder import build_fmu
+from ..fmi.runner import FmuSimulator
 from ..model.errors import InputError, SimulationError, SteadyStateError
 from ..model.plant import Plant
 from ..model.run import DEFAULT_STEP
@@ -19,23 +17,14 @@ from ..model.simulator import Simulator
 from ..model.variables import VariableTable
 from ..steady.methods import METHODS, steady_state
 from .calibration_log import Log
-from .sweep_fmu import ReusedFmu
 
 MAX_PIECES = 1000  # between two rows, so that a long break in a log costs little
-
-
-@contextmanager
-def native_build(plant: Plant) -> Iterator[ReusedFmu]:
-    with tempfile.TemporaryDirectory(prefix="msf_") as folder:
-        path = build_fmu(plant, Path(folder, "plant.fmu"), native=True)
-        with ReusedFmu(path, cold_start=True) as fmu:
-            yield fmu
 
 
 class Replay:
     """The model's values for a log's outputs. With an `fmu`, only settings may differ."""
 
-    def __init__(self, log: Log, variables: VariableTable, fmu: ReusedFmu | None) -> None:
+    def __init__(self, log: Log, variables: VariableTable, fmu: FmuSimulator | None) -> None:
         self._log, self._fmu = log, fmu
         self._columns = [variables.output_index(name) for name in log.outputs]
         self.failures: dict[int, str] = {}
@@ -64,7 +53,7 @@ class Replay:
         except (InputError, SimulationError, SteadyStateError) as error:
             self.failures[row] = str(error)
 
-    def _started(self, plant: Plant, settings: dict[str, float]) -> Simulator | ReusedFmu:
+    def _started(self, plant: Plant, settings: dict[str, float]) -> Simulator | FmuSimulator:
         if self._fmu is None:
             return Simulator(plant, **settings)  # type: ignore[arg-type]
         return self._fmu.restarted(settings)

@@ -24,7 +24,7 @@ from .sweep_cases import Case, is_plant_key
 from .sweep_table import CASE, REASON, STATUS, TIME, Column, line
 
 if TYPE_CHECKING:
-    from .sweep_fmu import ReusedFmu
+    from ..fmi.runner import FmuSimulator
 
 _FAILURES: dict[type, Failure] = {
     InputError: Failure.BAD_INPUT,
@@ -86,19 +86,19 @@ class Job:
         reason = str(error) or type(error).__name__
         return line(self.columns, {CASE: number, **case, STATUS: status, REASON: reason})
 
-    def _loaded_fmu(self, stack: ExitStack) -> ReusedFmu | None:
+    def _loaded_fmu(self, stack: ExitStack) -> FmuSimulator | None:
         if self.fmu is None:
             return None
-        from .sweep_fmu import ReusedFmu
+        from ..fmi.runner import FmuSimulator
 
         # A worker on another platform cannot load it, and uses the Python model.
         with _LOADING, suppress(MsfError), tempfile.TemporaryDirectory(prefix="msf_") as folder:
             path = Path(folder, "plant.fmu")
             path.write_bytes(self.fmu)
-            return stack.enter_context(ReusedFmu(path, cold_start=True))
+            return stack.enter_context(FmuSimulator(path, cold_start=True))
         return None
 
-    def _rows(self, case: Case, fmu: ReusedFmu | None) -> Iterator[dict[str, Any]]:
+    def _rows(self, case: Case, fmu: FmuSimulator | None) -> Iterator[dict[str, Any]]:
         keys = {name: value for name, value in case.items() if is_plant_key(name)}
         held = self.held | {name: value for name, value in case.items() if name not in keys}
         run = self.run and _without(self.run, held)

@@ -1,0 +1,146 @@
+"""What users' programs and stored files rely on. A line of the record may never go or change.
+
+After adding to the interface, run `python tests/test_interface.py` to record the new lines.
+"""
+
+import dataclasses
+import enum
+import inspect
+import json
+
+import numpy as np
+import pytest
+import typer
+from cases import ROOT, plant_named
+
+import msf_fmu
+from msf_fmu.cli.app import COMMANDS
+from msf_fmu.files.plant_file import bundled_plants
+from msf_fmu.files.tables import read_inputs, read_table
+from msf_fmu.model.keys import keys_of
+from msf_fmu.model.plant import HEATER_INPUTS, TABLES
+from msf_fmu.model.run import columns
+from msf_fmu.model.variables import VariableTable
+
+RELEASED = ROOT / "tests" / "released"
+RECORD = RELEASED / "interface.txt"
+
+
+def signature_lines(name, function):
+    yield f"python {name}()"
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for position, parameter in enumerate(parameters):
+        place = f"at {position}" if parameter.kind <= 1 else parameter.kind.description
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+        yield f"python {name}({parameter.name}{default}) {place}"
+
+
+def class_lines(name, kind):
+    yield f"python class {name}"
+    if issubclass(kind, enum.Enum):
+        yield from (f"python {name}.{member.name} = {member.value}" for member in kind)
+        return
+    if issubclass(kind, Exception):
+        yield from (f"python {name} is a {base.__name__}" for base in kind.__mro__[1:-3])
+    if name == "Simulator":  # users make these; the other classes are given to them
+        yield from signature_lines(name, kind)
+    if dataclasses.is_dataclass(kind):
+        yield from (f"python {name}.{f.name}" for f in dataclasses.fields(kind) if f.name[0] != "_")
+    for base in (base for base in kind.__mro__ if base.__module__.startswith("msf_fmu")):
+        for member, value in vars(base).items():
+            if member[0] != "_" and inspect.isroutine(getattr(kind, member)):
+                yield from signature_lines(f"{name}.{member}", getattr(kind, member))
+            elif member[0] != "_" and isinstance(value, property):
+                yield f"python {name}.{member}"
+
+
+def python_lines():
+    for name in msf_fmu.__all__:
+        value = getattr(msf_fmu, name)
+        yield from (class_lines if inspect.isclass(value) else signature_lines)(name, value)
+
+
+def command_lines():
+    app = typer.Typer(add_completion=False)
+    for command in COMMANDS:
+        app.command()(command)
+    for name, command in typer.main.get_command(app).commands.items():
+        yield f"msf {name}"
+        for position, parameter in enumerate(command.params):
+            default = "required" if parameter.required else f"default {parameter.default}"
+            if parameter.param_type_name == "argument":
+                yield f"msf {name} argument {position}, {default}"
+            else:
+                flags = parameter.opts + parameter.secondary_opts
+                yield from (f"msf {name} {flag}, {default}" for flag in flags)
+
+
+def plant_lines():
+    yield from (f"plant {name}" for name in bundled_plants())
+    for table, kind in TABLES.items():
+        for name, key in keys_of(kind).items():
+            yield f"key {table}.{name} [{key.quantity.unit if key.quantity else ''}]"
+            yield from (f"key {table}.{name} = {choice}" for choice in key.choices)
+
+
+def fmu_lines():
+    for mode in HEATER_INPUTS:
+        for v in VariableTable(plant_named("rosso").with_values({"options.heater": mode})).all:
+            if "[" not in v.name or "[1]" in v.name:
+                units = f"{v.quantity.unit}, {v.quantity.display_unit}"
+                yield f"fmu {mode}: {v.name} {v.causality} {v.type} [{units}]"
+
+
+def interface():
+    return {*python_lines(), *command_lines(), *plant_lines(), *fmu_lines()}
+
+
+def recorded():
+    return set(RECORD.read_text().splitlines())
+
+
+def test_nothing_released_is_gone_or_changed():
+    assert sorted(recorded() - interface()) == []
+
+
+def test_all_that_is_new_is_recorded():
+    assert sorted(interface() - recorded()) == []
+
+
+@pytest.fixture(params=sorted(RELEASED.glob("format-*")), ids=lambda folder: folder.name)
+def stored(request):
+    return request.param
+
+
+def test_a_stored_plant_file_opens_whole(stored):
+    found = msf_fmu.load_plant(stored / "plant.toml").to_dict()
+    for name, expected in json.loads((stored / "plant-si.json").read_text()).items():
+        if isinstance(expected, str):
+            assert found[name] == expected
+            continue
+        for key, value in expected.items():
+            close = pytest.approx(value, rel=1e-12) if isinstance(value, float | list) else value
+            assert found[name][key] == close, f"{name}.{key}"
+
+
+def test_a_stored_results_file_opens_whole_and_replays(stored):
+    plant = msf_fmu.load_plant(stored / "plant.toml")
+    variables = VariableTable(plant)
+    table = read_table(stored / "results.csv", {v.name: v.quantity for v in columns(variables)})
+    titles = (stored / "results.csv").read_text().partition("\n")[0].split(",")
+    assert len(table.columns) == len(titles) - 1
+
+    replay = msf_fmu.simulate(plant, stored / "results.csv", step=60)
+    for name in ("steam_temperature", "TBT", "distillate_flow"):
+        assert replay[name] == pytest.approx(table.columns[name], rel=1e-3)
+
+
+def test_a_stored_input_file_opens_whole(stored):
+    schedule, notes = read_inputs(stored / "inputs.csv", VariableTable(plant_named("rosso")))
+    assert (schedule.time.tolist(), notes) == ([0, 60, 60, 180], [])
+    assert schedule["steam_temperature"] == pytest.approx(np.array([97, 97, 99, 99]) + 273.15)
+    assert schedule["recycle_flow"] == pytest.approx([1750, 1750, 1700, 1700])
+
+
+if __name__ == "__main__":
+    RECORD.write_text("".join(f"{line}\n" for line in sorted(recorded() | interface())))
