@@ -7,7 +7,14 @@ import pytest
 
 from msf_fmu.model.status import PlantWarning
 from msf_fmu.model.variables import STATUS, Variable
-from msf_fmu.report.recording import MAX_INTERVALS, MAX_POINTS, MAX_SNAPSHOTS, Recording
+from msf_fmu.report.recording import (
+    HIGHEST_LEVEL,
+    LOWEST_LEVEL,
+    MAX_INTERVALS,
+    MAX_POINTS,
+    MAX_SNAPSHOTS,
+    Recording,
+)
 
 COLUMNS = [*(Variable(name, "output", "") for name in ("a", "b", "stage[1].c")), STATUS]
 
@@ -18,8 +25,8 @@ def noise(count):
     return rows
 
 
-def record(rows):
-    recording, reused = Recording(COLUMNS), np.empty(5)
+def record(rows, columns=COLUMNS):
+    recording, reused = Recording(columns), np.empty(5)
     for row in rows:
         reused[:] = row
         recording.add(reused)
@@ -49,6 +56,20 @@ def test_every_spike_of_one_row_survives_beside_missing_values():
     times, values = record(rows).series("a")
     assert np.array_equal(times[values == 50], rows[spikes, 0])
     assert np.array_equal(times[values == -50], rows[spikes + 1, 0])
+
+
+def test_the_levels_of_all_stages_are_bounded():
+    rows = noise(50)
+    levels = [Variable(f"stage[{stage}].brine_level", "output", "") for stage in (1, 2, 3)]
+    recording = record(rows, [*levels, STATUS])
+    assert np.array_equal(recording.series(HIGHEST_LEVEL)[1], rows[:, 1:4].max(axis=1))
+    assert np.array_equal(recording.series(LOWEST_LEVEL)[1], rows[:, 1:4].min(axis=1))
+
+
+def test_a_warning_of_one_row_has_its_snapshot():
+    rows = noise(1000)
+    rows[333, -1] = PlantWarning.FLOODING
+    assert rows[333].tolist() in record(rows).snapshots().tolist()
 
 
 def test_memory_does_not_grow_with_the_run():

@@ -11,23 +11,30 @@ from ..studies.calibration_result import CalibrationResult, Comparison, Estimate
 from . import display, page
 
 MAX_PLOTS = 30
-MAX_POINTS = 4000  # in one trace
+MAX_POINTS = 45_000  # of one series, over all plots, which keeps the page under 10 MB
 # name: sign in the legend, Plotly's symbol, colour
 SERIES = {
-    "measured": ("•", "circle", "#1c2633"),
-    "before": ("◇", "diamond-open", "#d1701a"),
-    "after": ("○", "circle-open", "#1769aa"),
-    "outlier": ("✖", "x", "#c0392b"),
+    "measured": ("•", "circle", display.INK),
+    "before": ("◇", "diamond-open", display.ORANGE),
+    "after": ("○", "circle-open", display.BLUE),
+    "outlier": ("✖", "x", display.RED),
 }
 
 
 def write_calibration_report(path: Path, result: CalibrationResult, source: str) -> None:
     """`source` names the log."""
     (header, *parameters), (error_header, *errors) = parameter_rows(result), error_rows(result)
+    for row in (*parameters, *errors):
+        row[1] = display.printed(row[1])
     shown = list(result.outputs.items())[:MAX_PLOTS]
     remark = "Rows on a grey ground were held out of the fit." * bool(result.held_out_rows.size)
+    remark += " Outliers may lie off the scale." * bool(result.outliers)
     if len(shown) < len(result.outputs):
         remark += f" These are the first {MAX_PLOTS} outputs."
+    lines = () if result.time is None else ("before", "after")
+    legend = page.legend(
+        ("━" if name in lines else sign, colour, name) for name, (sign, _, colour) in SERIES.items()
+    )
     sections = [
         page.Section(
             "Fitted values",
@@ -38,12 +45,14 @@ def write_calibration_report(path: Path, result: CalibrationResult, source: str)
         ),
         page.Section(
             "Before and after",
-            [_legend(remark), page.grid(_plot(result, *item) for item in shown)],
+            [legend, page.note(remark), page.grid(_plot(result, *item) for item in shown)],
         ),
         page.Section("Median absolute error", [page.table(error_header, errors, range(3, 9))]),
         page.Section("Data", [page.note(text) for text in (*data_lines(result), *result.notes)]),
     ]
-    page.write_page(path, f"{result.plant.name}: calibration", sections, subtitle=source)
+    page.write_page(
+        path, f"{result.plant.name}: calibration", sections, subtitle=f"Fitted to {source}"
+    )
 
 
 def parameter_rows(result: CalibrationResult) -> list[list[str]]:
@@ -102,15 +111,6 @@ def data_lines(result: CalibrationResult) -> list[str]:
     ]
 
 
-def _legend(remark: str) -> page.Html:
-    """One for all plots, which are too small to carry their own."""
-    entries = (
-        page.tag("b", f"{sign} {name}", style=f"color: {colour}; margin-right: 1.2em")
-        for name, (sign, _, colour) in SERIES.items()
-    )
-    return page.tag("p", *entries, remark, class_="note")
-
-
 def _figure(estimate: Estimate, value: float) -> str:
     shown = estimate.quantity.to_display(value)
     return f"{shown:.3e}" if 0 < abs(shown) < 0.01 else f"{shown:.5g}"
@@ -127,7 +127,7 @@ def _plot(result: CalibrationResult, name: str, output: Comparison) -> page.Html
     def trace(label: str, values: np.ndarray, mode: str) -> dict[str, Any]:
         _, symbol, colour = SERIES[label]
         kept = np.flatnonzero(np.isfinite(values))
-        kept = kept[:: kept.size // MAX_POINTS + 1]
+        kept = kept[:: kept.size * min(len(result.outputs), MAX_PLOTS) // MAX_POINTS + 1]
         return {
             "name": label,
             "x": display.rounded(x[kept], 8),
@@ -156,6 +156,6 @@ def _plot(result: CalibrationResult, name: str, output: Comparison) -> page.Html
         first = (x[result.fitted_rows[-1]] + x[result.held_out_rows[0]]) / 2
         ground = {"type": "rect", "x0": first, "x1": x[-1] + x[result.held_out_rows[0]] - first}
         ground |= {"yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
-        layout["shapes"] = [ground | {"fillcolor": "rgba(89, 103, 122, 0.12)"}]
-    title = display.titled(name, output.quantity)
-    return page.figure(title, {"data": traces, "layout": layout}, link="rows")
+        layout["shapes"] = [ground | {"fillcolor": display.translucent(display.GREY, 0.12)}]
+    title = display.caption(name, output.quantity)
+    return page.figure(title, traces, layout, link="rows")

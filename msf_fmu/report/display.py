@@ -9,16 +9,43 @@ import numpy as np
 from ..model.quantities import Quantity
 
 TIME_UNITS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0}
+BLUE, GREEN, ORANGE, PURPLE, RED, GREY = COLOURS = (
+    "#1769aa", "#1b8a6b", "#d1701a", "#8e5bb5", "#c0392b", "#59677a",
+)  # fmt: skip
+INK = "#1c2633"
+OUTPUT_TITLES = {  # of the outputs that sum up a plant
+    "TBT": "Top brine temperature, TBT",
+    "BBT": "Bottom brine temperature, BBT",
+    "distillate_flow": "Distillate",
+    "steam_flow": "Heating steam",
+    "GOR": "Gained output ratio, GOR",
+    "blowdown_salinity": "Blowdown salinity",
+}
+_TITLES = OUTPUT_TITLES | {"TBT_setpoint": "TBT set point", "makeup_flow": "Make-up flow"}
+
+
+def printed(unit: str) -> str:
+    """A unit in print form, such as `W/(m²·K)`; empty for a ratio."""
+    return "" if unit == "1" else unit.replace("degC", "°C").translate(str.maketrans("23.", "²³·"))
 
 
 def unit(quantity: Quantity) -> str:
-    """The display unit in print form, such as `W/(m²·K)`; empty for a ratio."""
-    text = quantity.display_unit.replace("degC", "°C").translate(str.maketrans("23.", "²³·"))
-    return "" if text == "1" else text
+    return printed(quantity.display_unit)
 
 
-def titled(title: str, quantity: Quantity) -> str:
-    return f"{title} [{unit(quantity)}]" if unit(quantity) else title
+def titled(title: str, quantity: Quantity | None) -> str:
+    return f"{title} [{unit(quantity)}]" if quantity and unit(quantity) else title
+
+
+def caption(name: str, quantity: Quantity | None) -> str:
+    """A variable in words, with its unit. A name such as `stage[1].pressure` stays as typed."""
+    words = name if "." in name else name.replace("_", " ").capitalize()
+    return titled(_TITLES.get(name, words), quantity)
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red}, {green}, {blue}, {opacity})"
 
 
 def number(value: float, digits: int = 5) -> str:
@@ -31,6 +58,13 @@ def number(value: float, digits: int = 5) -> str:
 def shown(quantity: Quantity, value: float, digits: int = 5) -> str:
     """An SI value in its display unit."""
     return number(quantity.to_display(value), digits)
+
+
+def headline_figure(quantity: Quantity, value: float) -> str:
+    """Four digits, of which trailing zeros are kept. What rounds to nothing is `0.000`."""
+    figure = quantity.to_display(value)
+    whole_digits = len(f"{abs(figure):.0f}")
+    return f"{figure:z.{max(4 - whole_digits, 0)}f}"
 
 
 def rounded(values: Any, digits: int) -> list[Any]:

@@ -7,14 +7,13 @@ from pathlib import Path
 from ..model.status import warning_texts
 from ..studies.exergy_result import ExergyResult
 from ..studies.exergy_tables import balance_rows, dead_state_text, stream_rows
-from . import page
+from . import display, page
 
-# Red, green and blue, by the first word of a label.
-_COLOURS = {
-    "supplied": "23, 105, 170",
-    "minimum": "27, 138, 107",
-    "destroyed": "192, 57, 43",
-    "lost": "209, 112, 26",
+_COLOURS = {  # by the first word of a label
+    "supplied": display.BLUE,
+    "minimum": display.GREEN,
+    "destroyed": display.RED,
+    "lost": display.ORANGE,
 }
 _THINNEST_BAND = 1e-6  # of the supply
 
@@ -32,21 +31,20 @@ def write_exergy_report(path: str | Path, plant_name: str, result: ExergyResult)
         page.Section(
             "Balance",
             [
-                page.asset("exergy_report.css"),  # must size the plots before they are drawn
                 *warnings,
                 _headlines(result),
                 _sankey(result),
                 page.details("As a table", page.table(balance[0], balance[1:], range(1, 3))),
             ],
         ),
-        page.Section("Stages", [page.tag("div", *by_stage, class_="grid halves")]),
+        page.Section("Stages", [page.grid(by_stage, "halves")]),
         page.Section(
             "Streams",
             [
                 page.note("Locations are those of Almerri et al. (Table 4)."),
                 page.table(
                     [
-                        f"{title} [{unit}]" if unit else title
+                        f"{title} [{display.printed(unit)}]" if unit else title
                         for title, unit in zip(*streams[:2], strict=True)
                     ],
                     streams[2:],
@@ -55,7 +53,8 @@ def write_exergy_report(path: str | Path, plant_name: str, result: ExergyResult)
             ],
         ),
     ]
-    page.write_page(path, f"{plant_name}: exergy", sections, subtitle=dead_state_text(result))
+    title, subtitle = f"{plant_name}: exergy", dead_state_text(result).replace("degC", "°C")
+    page.write_page(path, title, sections, subtitle=subtitle, assets=["exergy_report.css"])
 
 
 def _headlines(result: ExergyResult) -> page.Html:
@@ -81,22 +80,23 @@ def _sankey(result: ExergyResult) -> page.Html:
         "type": "sankey",
         "valueformat": ".3f",
         "valuesuffix": " MW",
-        "textfont": {"size": 13, "color": "#1c2633", "shadow": "none"},
+        "textfont": {"size": 12, "color": display.INK, "shadow": "none"},
         "node": {
-            "label": ["", *(f"{label}, {abs(p) / 1e6:.2f} MW" for label, p in bands.items())],
-            "color": ["#59677a", *(f"rgb({colour})" for colour in colours)],
+            "label": ["", *(f"{label}<br>{abs(p) / 1e6:.2f} MW" for label, p in bands.items())],
+            "color": [display.GREY, *colours],
             "line": {"width": 0},
-            "pad": 16,
+            "pad": 28,
+            "thickness": 12,
         },
         "link": {
             "source": [source for source, _ in ends],
             "target": [target for _, target in ends],
             "value": [abs(power) / 1e6 for power in bands.values()],
-            "color": [f"rgba({colour}, 0.25)" for colour in colours],
+            "color": [display.translucent(colour, 0.25) for colour in colours],
         },
     }
     layout = {"margin": {"l": 12, "r": 12, "t": 32, "b": 20}, "hovermode": "closest"}
-    figure = page.figure("Where the supply goes", {"data": [trace], "layout": layout})
+    figure = page.figure("Where the supply goes", [trace], layout)
     return page.tag("div", figure, class_="tall")
 
 
@@ -107,6 +107,6 @@ def _stage_bars(result: ExergyResult, title: str, values: list[float]) -> page.H
         trace["x"].append(stage["stage"])
         trace["y"].append(value)
     bars = [{"type": "bar", "name": section, **trace} for section, trace in traces.items()]
-    axis = {"title": {"text": "stage"}, "tick0": 1, "dtick": 1 + len(values) // 13}
+    axis = {"title": {"text": "Stage"}, "tick0": 1, "dtick": 1 + len(values) // 13}
     layout = {"xaxis": axis, "yaxis": {"hoverformat": ".3g"}, "barmode": "relative"}
-    return page.figure(title, {"data": bars, "layout": layout})
+    return page.figure(title, bars, layout | {"showlegend": True})

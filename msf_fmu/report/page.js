@@ -2,9 +2,11 @@
 "use strict";
 
 const plotsDrawn = (() => {
+  const isTouch = matchMedia("(pointer: coarse)").matches;
   const axis = {
     gridcolor: "#e9edf2",
     zeroline: false,
+    ticklabelstandoff: 3,
     automargin: true,
     exponentformat: "none",
     title: { standoff: 6 },
@@ -20,13 +22,12 @@ const plotsDrawn = (() => {
   };
   const style = {
     font: { family: "system-ui, sans-serif", size: 12, color: "#59677a" },
-    colorway: ["#1769aa", "#1b8a6b", "#d1701a", "#8e5bb5", "#c0392b", "#59677a"],
     separators: ".\u202f",
     margin: { l: 56, r: 16, t: 24, b: 42 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     hovermode: "x",
     // On a touch screen a drag must scroll the page.
-    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    dragmode: isTouch ? false : "zoom",
     xaxis: axis,
     yaxis: axis,
   };
@@ -54,6 +55,8 @@ const plotsDrawn = (() => {
     const shapes = layout.shapes?.map((shape) =>
       shape.name === warningShade.name ? { ...warningShade, ...shape } : shape,
     );
+    // A touch screen always shows the tool bar, which would cover the legend.
+    if (isTouch && layout.showlegend) layout.margin = { t: 52 };
     await Plotly.newPlot(plot, data, { ...layout, shapes, template: { layout: style } }, config);
     if (plot.dataset.link) plot.on("plotly_relayout", () => shareRange(plot));
   }

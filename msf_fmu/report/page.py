@@ -8,6 +8,7 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,9 @@ from typing import Any
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
+from .. import __version__
 from .._atomic import replacing
+from .display import COLOURS
 
 # The browser itself then refuses any request that the page might make.
 OFFLINE_POLICY = (
@@ -53,15 +56,31 @@ def note(text: str) -> Html:
     return tag("p", text, class_="note")
 
 
+def prose(text: str) -> Html:
+    """A description, whose `backticks` mark code. Unlike other cells of a table, it wraps."""
+    pieces = (tag("code", piece) if i % 2 else piece for i, piece in enumerate(text.split("`")))
+    return tag("div", *pieces, class_="prose")
+
+
 def callout(kind: str, title: str, detail: str = "") -> Html:
     """A box that stands out. `kind` is `good`, `warning` or `failure`."""
     return tag("div", tag("strong", title), tag("span", detail), class_=f"callout {kind}")
 
 
-def headline(label: str, value: str, unit: str, detail: str = "") -> Html:
+def headline(label: str, value: str, unit: str, *details: str) -> Html:
     """One large figure. Put several in `grid(..., "headlines")`."""
     amount = tag("b", value, " ", tag("small", unit))
-    return tag("div", tag("span", label), amount, tag("span", detail), class_="headline")
+    lines = tag("span", "\n".join(details))
+    return tag("div", tag("span", label), amount, lines, class_="headline")
+
+
+def legend(entries: Iterable[tuple[str, str, str]]) -> Html:
+    """One for several plots, too small to carry their own. Entries are sign, colour and label."""
+    keys = (
+        tag("span", tag("b", sign, style=f"color: {colour}"), " ", label)
+        for sign, colour, label in entries
+    )
+    return tag("div", *keys, class_="key")
 
 
 def grid(parts: Iterable[str], kind: str = "figures") -> Html:
@@ -74,16 +93,22 @@ def details(summary: str, *parts: str) -> Html:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: range = range(0)) -> Html:
-    """A table that scrolls sideways on a narrow screen. `numeric` columns align right."""
+    """A table that scrolls sideways on a narrow screen. `numeric` columns align right.
+
+    A column with no value is left out.
+    """
+    rows = list(rows)
+    is_used = [any(column) for column in zip(*rows, strict=True)]
 
     def line(cell: str, texts: Sequence[str]) -> Html:
         cells = (
             tag(cell, text, class_="number" if i in numeric else None)
             for i, text in enumerate(texts)
+            if is_used[i]
         )
         return tag("tr", *cells)
 
-    head = tag("thead", line("th", header)) if header else ""
+    head = tag("thead", line("th", header)) if header and rows else ""
     body = tag("tbody", *(line("td", row) for row in rows))
     return tag("div", tag("table", head, body), class_="scroll")
 
@@ -93,19 +118,21 @@ def data(value: Any, name: str | None = None) -> Html:
     return tag("script", Html(to_json_plotly(value)), type="application/json", id=name)
 
 
-def figure(title: str, plot: Mapping[str, Any], link: str | None = None) -> Html:
-    """A Plotly figure, `{"data": ..., "layout": ...}`. Those with one `link` zoom together in x.
+def figure(
+    title: str, traces: Sequence[object], layout: Mapping[str, Any], link: str | None = None
+) -> Html:
+    """A Plotly figure. Those with one `link` zoom together in x.
 
-    Plotly reads tags in its labels: pass user text in `plot` through `html.escape`.
+    Plotly reads tags in its labels: pass user text in them through `html.escape`.
     """
+    plot = {"data": traces, "layout": {"colorway": COLOURS, **layout}}
     area = tag("div", class_="plot", data_link=link)
     return tag("figure", tag("figcaption", title), area, data(plot))
 
 
-def asset(name: str) -> Html:
-    """A style sheet or script of this package, as an element."""
-    text = resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
-    return tag("style" if name.endswith(".css") else "script", Html(text))
+def _assets(names: Iterable[str], suffix: str, element: str) -> list[Html]:
+    files = (resources.files(__package__) / name for name in names if name.endswith(suffix))
+    return [tag(element, Html(file.read_text(encoding="utf-8"))) for file in files]
 
 
 def write_page(
@@ -116,14 +143,15 @@ def write_page(
     subtitle: str = "",
     assets: Sequence[str] = (),
 ) -> None:
-    """Write the page, whole or not at all. `assets` names further files of this package."""
+    """Write the page, whole or not at all. `assets` names further styles and scripts."""
+    assets = ["page.css", "page.js", *assets]
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("meta", http_equiv="Content-Security-Policy", content=OFFLINE_POLICY),
         tag("title", title),
-        asset("page.css"),
+        *_assets(assets, ".css", "style"),
     )
     body = tag(
         "body",
@@ -132,8 +160,9 @@ def write_page(
             "noscript", callout("warning", "The plots need JavaScript.", "Open this in a browser.")
         ),
         tag("main", *(tag("section", tag("h2", s.title), *s.parts) for s in sections)),
+        tag("footer", note(f"msf-fmu {__version__}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC")),
         tag("script", Html(get_plotlyjs())),
-        *map(asset, ["page.js", *assets]),
+        *_assets(assets, ".js", "script"),
     )
     page = "<!DOCTYPE html>\n" + tag("html", head, body, lang="en")
     with replacing(Path(path)) as draft:

@@ -17,6 +17,7 @@ BUCKETS = 1024  # about one a pixel of a wide plot
 MAX_POINTS = 4 * BUCKETS
 MAX_SNAPSHOTS = 256
 MAX_INTERVALS = 64
+HIGHEST_LEVEL, LOWEST_LEVEL = "highest level", "lowest level"  # of any stage
 
 
 @dataclass
@@ -40,7 +41,8 @@ class Episodes:
 class Recording:
     """Takes SI rows `[time, *columns]`, in order of time.
 
-    Plant-wide variables keep their peaks (`series`). Stage variables are kept in `snapshots`.
+    Plant-wide variables, and the highest and lowest brine level, keep their peaks (`series`).
+    Stage variables are kept in `snapshots`.
     """
 
     def __init__(self, columns: Sequence[Variable]) -> None:
@@ -53,10 +55,15 @@ class Recording:
         self._last = np.empty(len(columns) + 1)
         self._snapshots: list[Array] = []
         self._snapshot_stride = 1
+        self._notable: dict[object, Array] = {}
 
         traced = [name for name in self.position if not name.startswith("stage[")]
-        self._trace = {name: i for i, name in enumerate(traced)}
         self._traced_positions = np.array([self.position[name] for name in traced])
+        levels = [i for name, i in self.position.items() if name.endswith("].brine_level")]
+        self._level_positions = np.array(levels, dtype=np.intp)
+        if levels:
+            traced += [LOWEST_LEVEL, HIGHEST_LEVEL]
+        self._trace = {name: i for i, name in enumerate(traced)}
         self._points = 0
         self._row_numbers = np.empty(2 * MAX_POINTS, dtype=np.int64)
         self._times = np.empty((2 * MAX_POINTS, len(traced)))
@@ -69,12 +76,21 @@ class Recording:
             self._thin()
         self._row_numbers[self._points] = self.rows
         self._times[self._points] = row[0]
-        self._values[self._points] = row[self._traced_positions]
+        point = self._values[self._points]
+        point[: len(self._traced_positions)] = row[self._traced_positions]
+        if levels := row[self._level_positions].tolist():
+            point[-2:] = min(levels), max(levels)
         self._points += 1
         if self.rows % self._snapshot_stride == 0:
             self._take_snapshot()
+        self._note_extremes()
         self._note_status(float(row[0]), int(row[self.position[STATUS.name]]))
         self.rows += 1
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The times of the first and the last row."""
+        return float(self._snapshots[0][0]), float(self._last[0])
 
     @property
     def thinned(self) -> bool:
@@ -91,10 +107,22 @@ class Recording:
         return times[is_new], values[is_new]
 
     def snapshots(self) -> Array:
-        """Whole rows, evenly spread, the first and the last among them."""
-        has_last = self.rows == 0 or (self.rows - 1) % self._snapshot_stride == 0
-        rows = self._snapshots if has_last else [*self._snapshots, self._last]
-        return np.reshape(rows, (-1, len(self._last)))
+        """Whole rows in order of time.
+
+        They are evenly spread, but include the last, those of the highest and lowest TBT, and
+        the first with each warning.
+        """
+        if not self.rows:
+            return np.empty((0, len(self._last)))
+        rows = np.array([self._last, *self._snapshots, *self._notable.values()])
+        return rows[np.unique(rows[:, 0], return_index=True)[1]]
+
+    def _note_extremes(self) -> None:
+        if (tbt := self.position.get("TBT")) is None:
+            return
+        for name, sign in (("hottest", 1), ("coldest", -1)):
+            if name not in self._notable or sign * (self._last[tbt] - self._notable[name][tbt]) > 0:
+                self._notable[name] = self._last.copy()
 
     def _take_snapshot(self) -> None:
         self._snapshots.append(self._last.copy())
@@ -109,6 +137,7 @@ class Recording:
             for bit in bits:
                 if not max(self._status, 0) & bit:
                     self.warnings[bit].begin(time)
+                    self._notable.setdefault(bit, self._last.copy())
             self._status = status
         for episodes in self._active:
             episodes.intervals[-1][1] = time

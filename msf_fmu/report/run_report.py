@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import platform
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -15,10 +15,11 @@ from ..model.plant import Plant
 from ..model.status import WARNING_TEXT
 from ..model.variables import STATUS, Variable
 from . import display, page
+from .display import OUTPUT_TITLES
 from .plant_tables import plant_tables
 from .recording import Episodes, Recording
 from .stage_view import ASSETS, stage_view
-from .time_plots import OUTPUT_TITLES, time_plots, varies
+from .time_plots import SET_POINT, level_plot, time_plots, varies
 
 LISTED_INTERVALS = 6
 LIBRARIES = ["NumPy", "SciPy", "PythonFMU", "FMPy", "Plotly"]
@@ -35,14 +36,16 @@ def write_report(
 ) -> None:
     """Write the offline page of a run. `failure` says why it stopped early, if it did."""
     summary = [*_verdict(recording, failure), *map(page.note, notes)]
-    subtitle = f"Dynamic simulation of a multistage flash plant with {plant.stages} stages"
-    sections = []
+    layout = "once-through" if plant.once_through else "brine-recycle"
+    subtitle = f"Dynamic simulation of a {plant.stages}-stage {layout} multistage flash plant"
+    sections, settings = [], {}
     if recording.rows:
-        start, stop = recording.snapshots()[[0, -1], 0]
+        start, stop = recording.span
         subtitle += f", from {display.clock(start)} to {display.clock(stop)}"
+        settings = {v.name: recording.series(v.name)[1][0] for v in _settings(recording)}
         summary += [page.note(f"At {display.clock(stop)}:"), _headlines(recording)]
         sections = [
-            page.Section("Response", _response(recording)),
+            page.Section("Response", _response(plant, recording)),
             page.Section("Inputs", _inputs(recording)),
             page.Section("Along the plant", stage_view(plant, recording)),
         ]
@@ -50,7 +53,7 @@ def write_report(
     sections = [
         page.Section("Summary", summary),
         *sections,
-        page.Section("Plant data", [*source, *plant_tables(plant)]),
+        page.Section("Plant data", [*source, *plant_tables(plant, settings)]),
         page.Section("About this run", [_provenance(recording, build)]),
     ]
     assets = ASSETS if recording.rows else []
@@ -86,19 +89,32 @@ def key_outputs(recording: Recording) -> list[Variable]:
     return [by_name[name] for name in OUTPUT_TITLES if name in by_name]
 
 
+def _landmarks(recording: Recording, variable: Variable) -> list[float]:
+    """The first, last, lowest and highest value."""
+    values = recording.series(variable.name)[1]
+    return [values[0], values[-1], np.fmin.reduce(values), np.fmax.reduce(values)]
+
+
 def _headlines(recording: Recording) -> page.Html:
     cards = []
     for variable in key_outputs(recording):
-        values = recording.series(variable.name)[1]
-        first, last = (display.shown(variable.quantity, values[i], 4) for i in (0, -1))
-        detail = f"{first} at the start" if recording.rows > 1 else ""
+        figure = partial(display.headline_figure, variable.quantity)
+        first, last, lowest, highest = map(figure, _landmarks(recording, variable))
+        details = [f"{first} at the start"] if recording.rows > 1 else []
+        if not {lowest, highest} <= {first, last}:
+            details.append(f"range {lowest} to {highest}")
+        if variable.name == "TBT" and SET_POINT in recording.position:
+            details.insert(0, f"set point {figure(recording.series(SET_POINT)[1][-1])}")
         unit = display.unit(variable.quantity)
-        cards.append(page.headline(OUTPUT_TITLES[variable.name], last, unit, detail))
+        cards.append(page.headline(OUTPUT_TITLES[variable.name], last, unit, *details))
     return page.grid(cards, "headlines")
 
 
-def _response(recording: Recording) -> list[page.Html]:
-    hint = "Drag across a plot to zoom all of them in time; double-click to go back."
+def _response(plant: Plant, recording: Recording) -> list[page.Html]:
+    hint = (
+        "Drag across a plot to zoom all of them in time (on a touch screen, tap the magnifier "
+        "first); double-click to go back."
+    )
     if recording.warnings:
         hint += " Shading marks the warnings."
     if recording.thinned:
@@ -110,20 +126,27 @@ def _response(recording: Recording) -> list[page.Html]:
         and variable.type == "Real"
         and not variable.name.startswith("stage[")
     ]
+    plots = time_plots(recording, key_outputs(recording))
+    if plant.options.levels == "gates":
+        plots.append(level_plot(recording))
     return [
         page.note(hint),
-        time_plots(recording, key_outputs(recording)),
+        page.grid(plots),
         page.details("All plant outputs", _ranges(recording, outputs)),
     ]
 
 
+def _settings(recording: Recording) -> list[Variable]:
+    return [variable for variable in recording.columns if variable.causality != "output"]
+
+
 def _inputs(recording: Recording) -> list[page.Html]:
-    settings = [variable for variable in recording.columns if variable.causality != "output"]
+    settings = _settings(recording)
     changing = [variable for variable in settings if varies(recording, variable)]
     hint = "Inputs hold over each step. Those that change are plotted."
     return [
         page.note(hint if changing else "Every input is constant."),
-        time_plots(recording, changing),
+        page.grid(time_plots(recording, changing)),
         _ranges(recording, settings),
     ]
 
@@ -131,11 +154,9 @@ def _inputs(recording: Recording) -> list[page.Html]:
 def _ranges(recording: Recording, variables: Sequence[Variable]) -> page.Html:
     rows = []
     for variable in variables:
-        values = recording.series(variable.name)[1]
-        figures = [values[0], values[-1], np.fmin.reduce(values), np.fmax.reduce(values)]
-        cells = [display.shown(variable.quantity, value) for value in figures]
+        cells = [display.shown(variable.quantity, v) for v in _landmarks(recording, variable)]
         name, unit = page.tag("code", variable.name), display.unit(variable.quantity)
-        rows.append([name, unit, *cells, variable.description])
+        rows.append([name, unit, *cells, page.prose(variable.description)])
     header = ["Variable", "Unit", "Start", "End", "Lowest", "Highest", "Meaning"]
     return page.table(header, rows, numeric=range(2, 6))
 
@@ -146,6 +167,5 @@ def _provenance(recording: Recording, build: str) -> page.Html:
         ["Model", f"msf-fmu {__version__}, FMI 2.0 co-simulation, {build} build"],
         ["Software", f"Python {platform.python_version()}, {libraries}"],
         ["Rows", display.number(recording.rows, 15)],
-        ["Written", f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"],
     ]
     return page.table([], rows)

@@ -2,105 +2,136 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 from ..model.plant import Plant
-from ..model.variables import stage_name
+from ..model.variables import PLANT_OUTPUTS, stage_name
 from .page import Html, tag
 
 LEFT, RIGHT = 150, 850  # the ends of the row of stages
 TOP, TUBES, TRAY, POOL, BOTTOM = 70, 95, 130, 160, 205
 SECTION_GAP = 36
-MAX_LABELS = 20
+PRODUCT_LINE = 143  # under the trays that drain into it
+BRINE_LINE = 192
+DEEPEST_POOL = 56
+MAX_LABELS = 16
+READINGS = {
+    "steam_flow": "Steam",
+    "TBT": "TBT",
+    "TBT_setpoint": "Set point",
+    "seawater_flow": "Seawater",
+    "distillate_flow": "Distillate",
+    "blowdown_flow": "Blowdown",
+    "reject_flow": "Reject",
+    "recycle_flow": "Recycle",
+    "makeup_flow": "Make-up",
+}
 
 
-def schematic(plant: Plant, names: Collection[str]) -> Html:
-    """Heater, stages and streams. `names` are the variables that the run has."""
+def schematic(plant: Plant) -> Html:
+    """Heater, stages and streams. A narrow screen lists the readings under the drawing."""
     width = (RIGHT - LEFT - SECTION_GAP * (len(plant.sections) - 1)) / plant.stages
-    label_every = -(-plant.stages // MAX_LABELS)
+    label_every = next(step for step in (1, 2, 5, 10) if plant.stages <= step * MAX_LABELS)
     parts, x, stage = [], float(LEFT), 0
     for name, section in plant.sections.items():
         middle = x + width * section.stages / 2
-        parts.append(_text(middle, BOTTOM + 36, name.capitalize(), "middle"))
+        parts.append(_text(middle, BOTTOM + 56, name.capitalize(), "middle"))
         for _ in range(section.stages):
             stage += 1
-            parts += _stage(stage, x, width, labelled=stage % label_every == 0)
+            parts += _stage(plant, stage, x, width, labelled=stage % label_every == 0)
             x += width
         x += SECTION_GAP
-    parts += _heater() + _outlets()
-    if plant.rejection is not None:
-        parts += _recycle_loop(LEFT + width * plant.recovery.stages, names)
+    product = PRODUCT_LINE if plant.options.distillate == "drawn" else TRAY
+    parts += _heater(plant) + _outlets(product)
+    if not plant.once_through:
+        parts += _recycle_loop(LEFT + width * plant.recovery.stages, product)
     arrow = tag("path", d="M0 0L8 4L0 8z")
     marker = tag(
         "marker", arrow, id="arrow", viewBox="0 0 8 8", refX=8, refY=4, orient="auto",
         markerWidth=5, markerHeight=5,
     )  # fmt: skip
     drawing = tag(
-        "svg", marker, *parts, viewBox="0 0 1000 290", class_="schematic", role="img",
+        "svg", marker, *parts, viewBox="0 0 1000 270", class_="schematic", role="img",
         aria_label="The plant, coloured by temperature",
     )  # fmt: skip
-    return tag("div", drawing, class_="scroll")
+    shown = {*plant.input_names, *PLANT_OUTPUTS} - (
+        {"reject_flow"} if plant.once_through else set()
+    )
+    readings = (
+        tag("span", f"{label} ", tag("b", data_value=name))
+        for name, label in READINGS.items()
+        if name in shown
+    )
+    return tag("div", drawing, tag("div", *readings, class_="readings"), id="plant")
 
 
-def _stage(stage: int, x: float, width: float, labelled: bool) -> list[Html]:
-    brine = stage_name(stage, "brine_temperature")
+def _stage(plant: Plant, stage: int, x: float, width: float, labelled: bool) -> list[Html]:
+    brine, middle = stage_name(stage, "brine_temperature"), x + width / 2
+    is_drawn = plant.options.distillate == "drawn"
+    inset = 0.15 * width * is_drawn
+    pool = _box(x, POOL, width, BOTTOM - POOL, brine)
+    if plant.options.levels == "gates":
+        full = _box(x, BOTTOM - DEEPEST_POOL, width, DEEPEST_POOL, brine)
+        pool = tag("g", full, data_depth=stage_name(stage, "brine_level"))
     parts = [
         _box(x, TOP, width, BOTTOM - TOP),
         _box(x, TUBES - 9, width, 18, stage_name(stage, "tube_temperature")),
-        _box(x, TRAY - 5, width, 10, stage_name(stage, "distillate_temperature")),
-        _box(x, POOL, width, BOTTOM - POOL, brine),
+        _box(
+            x + inset, TRAY - 5, width - 2 * inset, 10, stage_name(stage, "distillate_temperature")
+        ),
+        pool,
     ]
-    if labelled:
-        parts.append(_text(x + width / 2, BOTTOM + 17, str(stage), "middle"))
-    if width >= 30:
-        parts.append(
-            tag("text", x=f"{x + width / 2:.1f}", y=POOL + 27, class_="pool", data_bare=brine)
+    if is_drawn:
+        start = middle if stage == 1 else x
+        drain = (
+            f"M{middle:.1f} {TRAY + 5}V{PRODUCT_LINE}M{start:.1f} {PRODUCT_LINE}H{x + width:.1f}"
         )
+        parts.append(tag("path", d=drain, class_="pipe drain"))
+    if labelled:
+        parts.append(_text(middle, BOTTOM + 20, str(stage), "middle"))
+    if width >= 30:
+        parts.append(_text(middle, BOTTOM - 8, "", "middle", class_="pool", data_bare=brine))
     return parts
 
 
-def _heater() -> list[Html]:
+def _heater(plant: Plant) -> list[Html]:
+    has_set_point = "TBT_setpoint" in plant.input_names
     return [
-        _box(30, TOP, 80, 50, "TBT"),
-        _text(70, TUBES + 4, "Heater", "middle"),
+        _box(25, TOP, 90, 50, "TBT"),
+        _text(70, TUBES + 5, "Heater", "middle"),
         _pipe(f"M70 42V{TOP}"),
-        *_reading(70, 18, "Steam", "steam_flow", "middle"),
-        _pipe(f"M{LEFT} {TUBES}H110"),
-        _pipe(f"M70 120V182H{LEFT}"),
-        *_reading(70, 202, "TBT", "TBT", "middle"),
+        _reading(70, 18, "steam_flow", "middle"),
+        _pipe(f"M{LEFT} {TUBES}H115"),
+        _pipe(f"M70 120V{BRINE_LINE}H{LEFT}"),
+        _reading(70, BRINE_LINE + 20, "TBT", "middle"),
+        *[_reading(70, BRINE_LINE + 58, "TBT_setpoint", "middle")] * has_set_point,
     ]
 
 
-def _outlets() -> list[Html]:
+def _outlets(product: int) -> list[Html]:
     x = RIGHT + 44
     return [
         _pipe(f"M{x - 6} {TUBES}H{RIGHT}"),
-        *_reading(x, TUBES - 12, "Seawater", "seawater_flow"),
-        _pipe(f"M{RIGHT} {TRAY}H{x - 6}"),
-        *_reading(x, TRAY - 2, "Distillate", "distillate_flow"),
-        _pipe(f"M{RIGHT} 182H{x - 6}"),
-        *_reading(x, 180, "Blowdown", "blowdown_flow"),
+        _reading(x, TUBES - 12, "seawater_flow"),
+        _pipe(f"M{RIGHT} {product}H{x - 6}"),
+        _reading(x, product - 2, "distillate_flow"),
+        _pipe(f"M{RIGHT} {BRINE_LINE}H{x - 6}"),
+        _reading(x, BRINE_LINE - 2, "blowdown_flow"),
     ]
 
 
-def _recycle_loop(x: float, names: Collection[str]) -> list[Html]:
+def _recycle_loop(x: float, product: int) -> list[Html]:
     """The pipes in the gap after the recovery section, which ends at `x`."""
     after = x + SECTION_GAP
-    parts = [
+    return [
         _pipe(f"M{after} {TUBES}h-9V42"),
-        *_reading(after - 9, 18, "Reject", "reject_flow", "middle"),
+        _reading(after - 9, 18, "reject_flow", "middle"),
         _pipe(f"M{after - 9} {TUBES}V112H{x + 14}"),
-        _pipe(f"M{RIGHT + 16} 182V256H{x + 14}V{TUBES}H{x}"),
-        _pipe(f"M{x} {TRAY}h10m8 0H{after}"),
-        _pipe(f"M{x} 182h10m8 0H{after}"),
+        _reading(x - 30, 18, "makeup_flow", "end"),
+        tag("path", d=f"M{x - 26} 30L{x + 21} 110", class_="leader"),
+        _pipe(f"M{RIGHT + 16} {BRINE_LINE}V236H{x + 14}V{TUBES}H{x}"),
+        _reading(RIGHT + 44, 232, "recycle_flow"),
+        _pipe(f"M{x} {product}h10m8 0H{after}"),
+        _pipe(f"M{x} {BRINE_LINE}h10m8 0H{after}"),
     ]
-    for offset, label, name in ((0, "Recycle", "recycle_flow"), (170, "Make-up", "makeup_flow")):
-        if name in names:
-            value = tag("tspan", class_="value", data_value=name)
-            parts.append(
-                tag("text", f"{label} ", value, x=RIGHT + 16 - offset, y=276, text_anchor="end")
-            )
-    return parts
 
 
 def _box(x: float, y: float, width: float, height: float, colour_by: str | None = None) -> Html:
@@ -114,10 +145,10 @@ def _pipe(path: str) -> Html:
     return tag("path", d=path, class_="pipe")
 
 
-def _text(x: float, y: float, text: str, anchor: str) -> Html:
-    return tag("text", text, x=f"{x:.1f}", y=y, text_anchor=anchor)
+def _text(x: float, y: float, text: str, anchor: str, **attributes: str) -> Html:
+    return tag("text", text, x=f"{x:.1f}", y=y, text_anchor=anchor, **attributes)
 
 
-def _reading(x: float, y: float, label: str, name: str, anchor: str = "start") -> list[Html]:
-    value = tag("text", x=f"{x:.1f}", y=y + 16, text_anchor=anchor, class_="value", data_value=name)
-    return [_text(x, y, label, anchor), value]
+def _reading(x: float, y: float, name: str, anchor: str = "start") -> Html:
+    value = _text(x, y + 16, "", anchor, class_="value", data_value=name)
+    return tag("g", _text(x, y, READINGS[name], anchor), value, class_="reading")

@@ -28,10 +28,11 @@ plotsDrawn.then((plots) => {
 
   function show() {
     document.getElementById("clock").textContent = run.times[slider.value];
-    for (const node of document.querySelectorAll(".schematic *")) {
-      const { fill, value, bare } = node.dataset;
+    for (const node of document.querySelectorAll("#plant *")) {
+      const { fill, value, bare, depth } = node.dataset;
       if (value) node.textContent = `${written(value)} ${run.units[value] ?? ""}`;
       if (bare) node.textContent = written(bare);
+      if (depth) node.style.transform = `scaleY(${Math.max(reading(depth), 0) / run.deepest})`;
       if (fill) {
         node.style.fill = colour(reading(fill));
         node.firstChild.textContent = `${fill}: ${written(fill)} °C`;

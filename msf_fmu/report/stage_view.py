@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.geometry import Geometry
 from ..model.plant import Plant
 from ..model.quantities import Quantity
 from ..model.variables import stage_name
@@ -17,7 +18,7 @@ ASSETS = ["stage_view.css", "stage_view.js"]
 TEMPERATURES = {
     "brine_temperature": "Brine",
     "distillate_temperature": "Distillate",
-    "tube_temperature": "Tube outlet",
+    "tube_temperature": "Tubes",
 }
 PROFILES = {
     "Temperature": TEMPERATURES,
@@ -27,7 +28,6 @@ PROFILES = {
     "Brine level": {"brine_level": "Level"},
     "Heat transfer coefficient": {"heat_transfer_coefficient": "Coefficient"},
 }
-COLOURS = ["#1769aa", "#1b8a6b", "#d1701a"]
 
 
 def stage_view(plant: Plant, recording: Recording) -> list[page.Html]:
@@ -49,26 +49,32 @@ def stage_view(plant: Plant, recording: Recording) -> list[page.Html]:
     coldest, hottest = (
         (np.floor(finite.min()), np.floor(finite.max()) + 1) if finite.size else (0, 1)
     )
+    has_gates = plant.options.levels == "gates"
     plant_wide = [name for name in values if not name.startswith("stage[")]
     snapshots = {
         "times": [display.clock(time) for time in rows[:, 0]],
         "scale": [coldest, hottest],
+        "deepest": np.fmax.reduce(profiles["brine_level"], axis=None),
         "profiles": {name: display.rounded(profile, 5) for name, profile in profiles.items()},
         "values": {name: display.rounded(values[name], 5) for name in plant_wide},
         "units": {name: display.unit(quantities[name]) for name in plant_wide},
     }
-    figures = [
-        _profile_plot(title, lines, profiles, quantities[stage_name(1, next(iter(lines)))])
-        for title, lines in PROFILES.items()
-    ]
+    figures = []
+    for title, lines in PROFILES.items():
+        is_level = "brine_level" in lines
+        if has_gates or not is_level:
+            quantity = quantities[stage_name(1, next(iter(lines)))]
+            limits = _level_limits(plant) if is_level else []
+            figures.append(_profile_plot(title, lines, profiles, quantity, limits))
     ramp = page.tag("span", id="ramp")
     return [
         _slider(len(rows)),
-        schematic(plant, quantities),
+        schematic(plant),
         page.tag("p", f"{coldest:g} °C", ramp, f"{hottest:g} °C", class_="note scale"),
         page.note(
             "Each stage shows its tubes, distillate tray and brine pool, from the top. "
-            "In the profiles, solid lines are the chosen time and dotted lines the start."
+            + "A pool's depth follows its level. " * has_gates
+            + "In the profiles, solid lines are the chosen time and dotted lines the start."
         ),
         page.grid(figures),
         page.data(snapshots, "snapshots"),
@@ -80,11 +86,34 @@ def _slider(count: int) -> page.Html:
     return page.tag("label", "Time", slider, page.tag("output", id="clock"), class_="slider")
 
 
+def _level_limits(plant: Plant) -> list[dict[str, Any]]:
+    """Traces of the levels between which a pool gives no warning."""
+    geometry = Geometry(plant.sized())
+    limits = {
+        "Gate": (geometry.gate_height[:-1], display.GREY),  # the last stage has none
+        "Flooding": (geometry.flooding_level, display.RED),
+    }
+    return [
+        {
+            "name": name,
+            "x0": 1,
+            "y": display.rounded(levels, 5),
+            "mode": "lines",
+            "line": {"color": colour, "dash": "dash", "width": 1, "shape": "hvh"},
+        }
+        for name, (levels, colour) in limits.items()
+    ]
+
+
 def _profile_plot(
-    title: str, lines: dict[str, str], profiles: dict[str, Any], quantity: Quantity
+    title: str,
+    lines: dict[str, str],
+    profiles: dict[str, Any],
+    quantity: Quantity,
+    limits: list[dict[str, Any]],
 ) -> page.Html:
     traces = []
-    for (name, label), colour in zip(lines.items(), COLOURS, strict=False):
+    for (name, label), colour in zip(lines.items(), display.COLOURS, strict=False):
         stages = profiles[name].shape[1]
         start = {
             "name": f"{label} at the start",
@@ -101,13 +130,15 @@ def _profile_plot(
             "y": display.rounded(profiles[name][-1], 5),
             "mode": "lines+markers" if stages <= 40 else "lines",
             "line": {"color": colour},
-            "showlegend": len(lines) > 1,
+            "showlegend": True,
             "meta": {"profile": name},
         }
         traces += [start, start | chosen]
+    drawn = [profiles[name].ravel() for name in lines] + [limit["y"] for limit in limits]
     layout = {
         "xaxis": {"title": {"text": "Stage"}, "dtick": 1 if stages < 8 else None},
-        "yaxis": {"range": display.axis_range([profiles[name] for name in lines])},
+        "yaxis": {"range": display.axis_range(np.concatenate(drawn))},
+        "showlegend": len(drawn) > 1,
         "hovermode": "closest",
     }
-    return page.figure(display.titled(title, quantity), {"data": traces, "layout": layout})
+    return page.figure(display.titled(title, quantity), traces + limits, layout)

@@ -15,9 +15,8 @@ from ..studies.sweep_cases import Cases
 from ..studies.sweep_job import Job
 from ..studies.sweep_table import CASE, REASON, STATUS, TIME, Column, SweepResult
 from . import display, page
-from .time_plots import OUTPUT_TITLES
+from .display import COLOURS, OUTPUT_TITLES
 
-COLOURS = ["#1769aa", "#1b8a6b", "#d1701a", "#8e5bb5", "#c0392b", "#59677a"]
 MAX_POINTS = 1000  # on a curve
 MAX_AXES = 6
 MAX_ADDED_OUTPUTS = 6
@@ -81,7 +80,10 @@ def write_sweep_report(path: Path, job: Job, cases: Cases, result: SweepResult) 
     names = [column.name for column in (*varied, *plotted)] + [TIME] * bool(job.run)
     sample.read(result.rows(CASE, STATUS, REASON, *names))
 
-    sections = [page.Section("Summary", _summary(sample, result, varied))]
+    summary = _summary(sample, result, varied)
+    if held := _label(job.held, [columns[n] for n in job.held if n not in cases.keys]):
+        summary.append(page.note(f"In every case: {held}."))
+    sections = [page.Section("Summary", summary)]
     if job.run:
         parts = _plots(sample.runs, columns[TIME], plotted, varied, "lines")
         count = _share(len(sample.runs), len(cases), "cases")
@@ -100,7 +102,7 @@ def write_sweep_report(path: Path, job: Job, cases: Cases, result: SweepResult) 
         sections.append(page.Section(f"Against {name}", [page.note(text), *parts]))
     kind = f"runs of {display.clock(job.run.stop)}" if job.run else "steady states"
     subtitle = f"A sweep of {kind}. Every row is in {result.path.name}."
-    page.write_page(path, job.plant.name, sections, subtitle=subtitle)
+    page.write_page(path, f"{job.plant.name}: sweep", sections, subtitle=subtitle)
 
 
 def _share(shown: int, count: int, what: str) -> str:
@@ -118,7 +120,9 @@ def _summary(sample: _Sample, result: SweepResult, varied: Sequence[Column]) -> 
     for text, count in sample.warnings.most_common():
         parts.append(page.callout("warning", f"Cases with this warning: {count:,}", text))
     if sample.failures:
-        rows = [[f"{r[CASE]:.0f}", _label(r, varied), r[REASON]] for r in sample.failures]
+        rows = [
+            [f"{r[CASE]:.0f}", _label(r, varied), page.prose(r[REASON])] for r in sample.failures
+        ]
         title = (
             f"The first {len(rows)} failed cases" if len(rows) < result.failed else "Failed cases"
         )
@@ -131,11 +135,9 @@ def _plots(
 ) -> list[str]:
     """One legend serves all plots, as its labels are too long for any one of them."""
     coloured = list(zip(curves.values(), COLOURS, strict=False))
-    legend = [
-        page.tag("div", page.tag("b", "● ", style=f"color: {colour}"), _legend(rows, labels))
-        for rows, colour in coloured
-        if labels
-    ]
+    legend = page.legend(
+        ("●", colour, _legend(rows, labels)) for rows, colour in coloured if labels
+    )
     if x.name != TIME and not x.is_text:
         coloured = [(sorted(rows, key=lambda r: r[x.name]), colour) for rows, colour in coloured]
     figures = []
@@ -153,13 +155,13 @@ def _plots(
         ]
         values = [value for trace in traces for value in trace["y"]]
         layout = {
-            "xaxis": {"title": {"text": _title(x)}},
+            "xaxis": {"title": {"text": display.caption(x.name, x.quantity)}},
             "yaxis": {"range": display.axis_range(values)},
             "showlegend": False,
             "hovermode": "closest",
         }
-        figures.append(page.figure(_title(y), {"data": traces, "layout": layout}, link=x.name))
-    return [page.tag("div", *legend, style="margin-bottom: 0.8em"), page.grid(figures)]
+        figures.append(page.figure(display.caption(y.name, y.quantity), traces, layout, x.name))
+    return [legend, page.grid(figures)]
 
 
 def _shown(column: Column, rows: Sequence[Row]) -> list[Any]:
@@ -168,11 +170,6 @@ def _shown(column: Column, rows: Sequence[Row]) -> list[Any]:
         return [value or "the plant's own" for value in values]
     shown = column.quantity.to_display(np.array(values)) if column.quantity else values
     return display.rounded(shown, 8)
-
-
-def _title(column: Column) -> str:
-    title = OUTPUT_TITLES.get(column.name, column.name)
-    return display.titled(title, column.quantity) if column.quantity else title
 
 
 def _legend(rows: Sequence[Row], columns: Sequence[Column]) -> str:

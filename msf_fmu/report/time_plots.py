@@ -3,57 +3,71 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from ..model.quantities import LENGTH, Quantity
 from ..model.variables import Variable
 from . import display, page
-from .recording import Recording
+from .recording import HIGHEST_LEVEL, LOWEST_LEVEL, Recording
 
-OUTPUT_TITLES = {
-    "TBT": "Top brine temperature, TBT",
-    "BBT": "Bottom brine temperature, BBT",
-    "distillate_flow": "Distillate",
-    "steam_flow": "Heating steam",
-    "GOR": "Gained output ratio, GOR",
-    "blowdown_salinity": "Blowdown salinity",
-}
+SET_POINT = "TBT_setpoint"
+HELD = {"shape": "hv", "color": display.GREY}
+
+Lines = dict[str, dict[str, Any]]  # Plotly's line style, by the name of a series
+_LABELS = {SET_POINT: "Set point", HIGHEST_LEVEL: "Fullest stage", LOWEST_LEVEL: "Emptiest stage"}
 
 
-def time_plots(recording: Recording, variables: Sequence[Variable]) -> page.Html:
-    """One plot a variable. Times with a warning are shaded."""
-    start, stop = recording.snapshots()[[0, -1], 0]
-    unit, seconds = display.time_unit(stop - start)
-    time_axis = {
-        "title": {"text": f"Time [{unit}]"},
-        "range": [start / seconds, stop / seconds] if stop > start else [start - 1, start + 1],
-    }
-    shading = [
-        {"type": "rect", "x0": first / seconds, "x1": last / seconds, "name": "warning"}
-        for first, last in _warned_spans(recording)
-    ]
+def time_plots(recording: Recording, variables: Sequence[Variable]) -> list[page.Html]:
+    """One plot a variable. TBT has its set point beside it."""
     figures = []
     for variable in variables:
-        times, values = recording.series(variable.name)
-        values = variable.quantity.to_display(values)
-        is_held = variable.causality != "output"
-        trace = {
-            "name": variable.name,
-            "x": display.rounded(times / seconds, 10),
-            "y": display.rounded(values, 7),
-            "mode": "lines" if len(times) > 1 else "markers",
-            "line": {"shape": "hv", "color": "#59677a"} if is_held else {"width": 2},
-            "hovertemplate": f"%{{y:.6~g}} {display.unit(variable.quantity)}"
-            f" at %{{x:.6~g}} {unit}<extra></extra>",
-        }
-        layout = {
-            "xaxis": time_axis,
-            "yaxis": {"range": display.axis_range(values)},
-            "shapes": shading,
-        }
-        title = display.titled(OUTPUT_TITLES.get(variable.name, variable.name), variable.quantity)
-        figures.append(page.figure(title, {"data": [trace], "layout": layout}, link="time"))
-    return page.grid(figures)
+        lines: Lines = {variable.name: {} if variable.causality == "output" else HELD}
+        if variable.name == "TBT" and SET_POINT in recording.position:
+            lines[SET_POINT] = HELD | {"dash": "dash", "width": 1.5}
+        title = display.caption(variable.name, variable.quantity)
+        figures.append(_plot(recording, title, variable.quantity, lines))
+    return figures
+
+
+def level_plot(recording: Recording) -> page.Html:
+    lines: Lines = {HIGHEST_LEVEL: {}, LOWEST_LEVEL: {"color": display.ORANGE}}
+    return _plot(recording, display.caption("brine_level", LENGTH), LENGTH, lines)
+
+
+def _plot(recording: Recording, title: str, quantity: Quantity, lines: Lines) -> page.Html:
+    """Times with a warning are shaded."""
+    start, stop = recording.span
+    unit, seconds = display.time_unit(stop - start)
+    traces, drawn = [], []
+    for name, line in lines.items():
+        times, values = recording.series(name)
+        drawn.append(quantity.to_display(values))
+        traces.append(
+            {
+                "name": _LABELS.get(name, name),
+                "x": display.rounded(times / seconds, 10),
+                "y": display.rounded(drawn[-1], 7),
+                "mode": "lines" if len(times) > 1 else "markers",
+                "line": line,
+                "hovertemplate": f"%{{y:.6~g}} {display.unit(quantity)}"
+                f" at %{{x:.6~g}} {unit}<extra></extra>",
+            }
+        )
+    layout = {
+        "xaxis": {
+            "title": {"text": f"Time [{unit}]"},
+            "range": [start / seconds, stop / seconds] if stop > start else [start - 1, start + 1],
+        },
+        "yaxis": {"range": display.axis_range(np.concatenate(drawn))},
+        "showlegend": len(lines) > 1,
+        "shapes": [
+            {"type": "rect", "x0": first / seconds, "x1": last / seconds, "name": "warning"}
+            for first, last in _warned_spans(recording)
+        ],
+    }
+    return page.figure(title, traces, layout, link="time")
 
 
 def varies(recording: Recording, variable: Variable) -> bool:

@@ -1,0 +1,104 @@
+"""The report of a run, used in headless Chromium."""
+
+import dataclasses
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from test_report import AWKWARD, CONTROLLED, made_up_run
+
+from msf_fmu import load_plant
+from msf_fmu.report.run_report import write_report
+
+BROWSERS = [
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "chrome",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    "C:/Program Files/Google/Chrome/Application/chrome.exe",
+]
+BROWSER = next(filter(None, map(shutil.which, BROWSERS)), None)
+FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--enable-logging=stderr",
+    "--window-size=500,900",
+    "--virtual-time-budget=10000",
+    "--dump-dom",
+]
+USE_THE_PAGE = """<script>
+console.info("in use");
+plotsDrawn.then(async (plots) => {
+  const one = (selector) => document.querySelector(selector);
+  const timed = plots.filter((plot) => plot.dataset.link);
+  const moment = () => ({
+    clock: one("#clock").textContent,
+    tbt: one(".readings [data-value=TBT]").textContent,
+    fill: one("[data-fill=TBT]").style.fill,
+    pool: one("[data-depth]").getBoundingClientRect().height,
+    brine: plots.find((plot) => !plot.dataset.link).data[1].y[0],
+  });
+  const end = moment();
+  one("#moment").value = 0;
+  one("#moment").dispatchEvent(new Event("input"));
+  await Plotly.relayout(timed[0], { "xaxis.range": [1, 2] });
+  const found = {
+    end, start: moment(),
+    title: one("h1").textContent,
+    leaked: one("#leak") !== null,
+    fetched: performance.getEntriesByType("resource").map((entry) => entry.name),
+    blank: plots.filter((plot) => !plot.querySelector(".trace path")).length,
+    lines: timed.map((plot) => plot.data.map((trace) => [trace.name, trace.line?.shape ?? null])),
+    ranges: timed.map((plot) => plot.layout.xaxis.range),
+    overflow: document.documentElement.scrollWidth > innerWidth,
+  };
+  document.documentElement.innerHTML = "<body><pre></pre></body>";
+  one("pre").textContent = JSON.stringify(found);
+});
+</script>"""
+
+
+def use_in_browser(path):
+    """What USE_THE_PAGE found, and the console, where errors and refused requests appear."""
+    path.write_text(path.read_text(encoding="utf-8") + USE_THE_PAGE, encoding="utf-8")
+    command = [BROWSER, *FLAGS, f"--user-data-dir={path.parent / 'profile'}", path.as_uri()]
+    if os.name == "posix" and os.geteuid() == 0:
+        command.append("--no-sandbox")
+    run = subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace", timeout=120, check=True
+    )
+    console = re.findall(r':CONSOLE\W\d+\)?\] "(.*)", source: file:', run.stderr)
+    found = re.search(r"<body><pre>(.+)</pre></body>", run.stdout)
+    assert found, f"the page never finished drawing: {console}"
+    return json.loads(html.unescape(found[1])), console
+
+
+@pytest.mark.skipif(BROWSER is None, reason="neither Chromium nor Chrome is installed")
+def test_the_page_works_in_a_browser(tmp_path):
+    plant = load_plant("rosso").with_values(CONTROLLED)
+    awkward = dataclasses.replace(plant, name=AWKWARD, source=AWKWARD)
+    recording = made_up_run(awkward, 31, statuses=[0, 8, 8])
+    write_report(tmp_path / "report.html", awkward, recording, failure=AWKWARD, notes=[AWKWARD])
+    found, console = use_in_browser(tmp_path / "report.html")
+
+    assert (console, found["fetched"]) == (["in use"], [])
+    assert (found["title"], found["leaked"]) == (AWKWARD, False)
+    assert (found["blank"], found["overflow"]) == (0, False)
+    assert [["TBT", None], ["Set point", "hv"]] in found["lines"]
+    assert [["Fullest stage", None], ["Emptiest stage", None]] in found["lines"]
+    assert found["ranges"] == [[1, 2]] * len(found["lines"])
+    start, end = found["start"], found["end"]
+    assert start.pop("fill") != end.pop("fill")
+    assert end.pop("pool") / start.pop("pool") == pytest.approx(2, rel=0.02)
+    assert start == {"clock": "0 s", "tbt": "90.0 °C", "brine": 90}
+    assert end == {"clock": "10 min", "tbt": "95.0 °C", "brine": 95}
