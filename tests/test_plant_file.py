@@ -48,11 +48,16 @@ def test_the_way_of_saving_does_not_matter(load, text, encoding):
     assert load(text, encoding) == load_plant("rosso")
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Актау", "cp1251"), ("Süd", "cp1252")])
+@pytest.mark.parametrize(("name", "encoding"), [("Актау", "cp1251"), ("الزور", "cp1256")])
 def test_a_name_in_a_code_page_is_refused_and_not_garbled(load, name, encoding):
     assert load(ROSSO.replace(NAME, name)).name == name
     with pytest.raises(InputError, match=r"Line 1 .* Save it as UTF-8"):
         load(ROSSO.replace(NAME, name), encoding)
+
+
+@pytest.mark.parametrize("name", ["Süd", "Estação 2, 90 °C"])
+def test_a_western_name_may_be_in_windows_1252(load, name):
+    assert load(ROSSO.replace(NAME, name), "cp1252").name == name
 
 
 def test_a_plant_with_no_name_takes_that_of_its_file(load):

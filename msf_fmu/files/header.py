@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from ..model.errors import InputError, suggestion
-from .sheets import Row, Sheet, is_comment
+from .rows import Row, Sheet, is_comment
 from .text import plain, quoted
 
 MAX_PREAMBLE = 200  # rows above the header
@@ -25,6 +25,9 @@ class Column:
     title: str
     name: str
     unit: str
+
+    def cell(self, cells: list[str]) -> str:
+        return cells[self.index] if self.index < len(cells) else ""
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"Row {row}, column {quoted(self.title)}: {problem}")
@@ -60,6 +63,9 @@ class Titles:
     def mapped_unit(self, title: str) -> str:
         return (self._mapping(title) or ("", ""))[1]
 
+    def is_mapped(self, title: str) -> bool:
+        return self._mapping(title) is not None
+
     def _mapping(self, title: str) -> tuple[str, str] | None:
         return self._mapped.get(_tag(title)) or self._mapped.get(_tag(split_title(title)[0]))
 
@@ -71,7 +77,7 @@ class Titles:
                 raise column.error(
                     row,
                     f"Columns {found[column.name].index + 1} and {column.index + 1} both give "
-                    f"{column.name}. Remove one.",
+                    f"{column.name}. Remove one, or leave it out with --map TITLE=.",
                 )
         titles = [text for c in columns for text in (c.title, split_title(c.title)[0])]
         for tag in sorted(self._tags.keys() - set(map(_tag, titles))):
@@ -80,7 +86,7 @@ class Titles:
         absent = {_key(name): name for name in self.names if name not in found}
         for column in columns:
             stem = split_title(column.title)[0]
-            if column.name or stem in others or self._mapping(column.title):
+            if column.name or stem in others or self.is_mapped(column.title):
                 continue
             key = _key(stem)[:100]
             close = difflib.get_close_matches(key, absent, n=1, cutoff=0.88)

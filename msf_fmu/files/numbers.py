@@ -28,7 +28,7 @@ class NumberColumn:
     def __init__(self, column: Column, bad_as_gaps: bool = False) -> None:
         self.column = column
         self.gaps = array("q")  # positions with no sample
-        self.bad_cells = 0
+        self.bad_rows = array("q")
         self.decimal_marks: set[str] = set()  # those that some cell proves
         self.cell_unit = ""
         self._bad_as_gaps = bad_as_gaps
@@ -78,15 +78,16 @@ class NumberColumn:
                 self.decimal_marks.add(marks[0])
             return float(re.sub(rf"[^\d{marks[0]}eE+-]", "", text).replace(",", "."))
         if self._bad_as_gaps and not re.match(r"[-+.,]?\d", text):
-            self.bad_cells += 1
+            self.bad_rows.append(row)
             return None
         raise self.column.error(
             row, f"{quoted(cell)} is not a number. Correct it, or empty it if there is no sample."
         )
 
     @property
-    def has_commas(self) -> bool:
-        return bool(self._unsettled[","])
+    def unsettled(self) -> dict[str, tuple[int, str]]:
+        """For each mark, the row and the text of the first cell such as 1,234."""
+        return {mark: self._examples[mark] for mark in ".," if mark in self._examples}
 
     @property
     def first_with_unit(self) -> tuple[int, str]:

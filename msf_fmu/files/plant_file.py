@@ -51,10 +51,12 @@ def plant_text(name_or_path: str | os.PathLike[str]) -> str:
 
 
 def _refuse_guessed_letters(text: str) -> None:
-    """A file does not say which code page it is in. Unit symbols are safe; names are not."""
+    """Western words have few accents in a row. Arabic, Cyrillic or UTF-8, so decoded, has many."""
     for number, line in enumerate(text.split("\n"), start=1):
-        if re.search("[^\0-\x7f\u00a0°º²³µ·‰]", line.partition("#")[0]):
-            raise InputError(f"Line {number} has letters that are not UTF-8. Save it as UTF-8.")
+        if re.search("[^\0-\x7f\u00a0°º²³µ·‰]{3}|Ã[¡-¿]", line.partition("#")[0]):
+            raise InputError(
+                f"Line {number} is in neither UTF-8 nor Windows-1252. Save it as UTF-8."
+            )
 
 
 def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:

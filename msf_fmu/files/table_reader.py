@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import dataclasses
-import itertools
 import math
-import re
 from array import array
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,9 +13,10 @@ from ..model import quantities as q
 from ..model.errors import InputError
 from ..model.quantities import Quantity
 from ..model.variables import STATUS
+from .body import Body
 from .header import DATE, TIME, Column, Titles, split_title
 from .numbers import NumberColumn
-from .sheets import Row, Sheet, is_comment
+from .rows import Row, Sheet
 from .text import quoted
 from .times import StampColumn, is_stamp
 from .units import to_si
@@ -47,27 +45,31 @@ class TableReader:
     """Takes the rows below a header in one pass, and keeps only the wanted columns."""
 
     def __init__(
-        self, sheet: Sheet, header: Row, titles: Titles, outputs: Collection[str], bad_as_gaps: bool
+        self,
+        sheet: Sheet,
+        header: Row,
+        titles: Titles,
+        quantities: Mapping[str, Quantity],
+        outputs: Collection[str],
+        bad_as_gaps: bool,
     ) -> None:
         self.sheet = sheet
         self.notes: list[str] = []
-        self._other_units: dict[str, list[str]] = {}
+        self._quantities = quantities
+        self._units: dict[str, list[tuple[int, str]]] = {}  # each with its row
+        self._mapped_units: set[str] = set()
         self.header_row, self._header = header
-        self._rows: Iterator[Row] = (
-            (number, cells)
-            for number, cells in sheet.rows()
-            if number > self.header_row and not is_comment(cells) and cells != self._header
-        )
         columns = [titles.column(index, title) for index, title in enumerate(self._header)]
         titles.check(self.header_row, columns, outputs)
-        named = {c.name: c for c in self._with_units([c for c in columns if c.name], titles)}
-        self.time_column = named.pop(TIME, None) or named.pop(DATE, None)
-        self._date_column = named.pop(DATE, None)
-        if not named:
+        wanted = [column for column in columns if column.name]
+        if not any(column.name in quantities for column in wanted):
             raise InputError(
                 f"No column to read among {_listed(self._header)} in row {self.header_row}. "
                 f"Use titles from {_listed(titles.names)}, or name yours with --map TITLE=NAME."
             )
+        named = self._with_units(header, wanted, titles)
+        self.time_column = named.pop(TIME, None) or named.pop(DATE, None)
+        self._date_column = named.pop(DATE, None)
         self._numbers = [NumberColumn(column, bad_as_gaps) for column in named.values()]
         self._times: NumberColumn | StampColumn | None = None
         self._row_numbers = array("q")
@@ -75,31 +77,28 @@ class TableReader:
         self._ignored = [
             c.title
             for c in columns
-            if c.title and not c.name and split_title(c.title)[0] not in quiet
+            if c.title
+            and not (c.name or titles.is_mapped(c.title) or split_title(c.title)[0] in quiet)
         ]
         self._untitled = {c.index for c in columns if not c.title}
 
-    def _with_units(self, columns: list[Column], titles: Titles) -> list[Column]:
-        """The columns with units from a row of units, or from the map."""
-        first = next(self._rows, (0, []))
-        units = [_cell(first[1], column) for column in columns]
-        if not _are_units(columns, units):
-            self._rows = itertools.chain([first] if first[1] else [], self._rows)
-            units = [""] * len(columns)
-        units = [split_title(u)[1] if u[:1] in ("[", "(") else u for u in units]
-        result = []
+    def _with_units(self, header: Row, columns: list[Column], titles: Titles) -> dict[str, Column]:
+        """The columns by name, with units from the map, the titles or a row of units."""
+        mapped = [replace(c, unit=titles.mapped_unit(c.title) or c.unit) for c in columns]
+        self._body = Body(self.sheet, header, mapped, self.notes)
+        row, units = self._body.take_units(self._quantities)
         for column, unit in zip(columns, units, strict=True):
-            unit = "" if unit.lower() in ("-", "unit", "units") else unit
-            given = [u for u in (titles.mapped_unit(column.title), column.unit, unit) if u]
-            self._other_units[column.name] = given[1:]
-            result.append(dataclasses.replace(column, unit=given[0] if given else ""))
-        return result
+            if mapped_unit := titles.mapped_unit(column.title):
+                self._mapped_units.add(column.name)
+            given = [(header[0], mapped_unit), (header[0], column.unit), (row, unit)]
+            self._units[column.name] = [(at, text) for at, text in given if text]
+        return {c.name: replace(c, unit=c.unit or u) for c, u in zip(mapped, units, strict=True)}
 
     def read_rows(self) -> None:
         width = max(index for index, title in enumerate(self._header) if title) + 1
         needed = max(numbers.column.index for numbers in self._numbers) + 1
         short_rows = []
-        for row, cells in self._rows:
+        for row, cells in self._body.rows:
             if len(cells) > width and any(cells[width:]):
                 raise InputError(
                     f"Row {row} has more cells than the header has titles. Give each column a "
@@ -107,7 +106,7 @@ class TableReader:
                 )
             if len(cells) < needed and self.sheet.delimiter:
                 short_rows.append(row)
-            wanted = [_cell(cells, numbers.column) for numbers in self._numbers]
+            wanted = [numbers.column.cell(cells) for numbers in self._numbers]
             if self.time_column and not self._add_time(self.time_column, row, cells, any(wanted)):
                 continue
             for numbers, cell in zip(self._numbers, wanted, strict=True):
@@ -116,6 +115,12 @@ class TableReader:
             if self._untitled and (used := {i for i in self._untitled if any(cells[i : i + 1])}):
                 self._ignored += [f"column {index + 1}" for index in sorted(used)]
                 self._untitled -= used
+        if (
+            self._date_column
+            and self._times is not None
+            and self._times.column != self._date_column
+        ):
+            self._ignored.append(self._date_column.title)
         if self._ignored:
             self.notes.append(f"Ignored columns: {_listed(self._ignored)}.")
         if short_rows:
@@ -125,13 +130,13 @@ class TableReader:
             )
 
     def _add_time(self, column: Column, row: int, cells: list[str], has_values: bool) -> bool:
-        cell = _cell(cells, column)
+        cell = column.cell(cells)
         if not cell:
             if has_values:
                 raise column.error(row, "The time is missing. Fill it in, or remove the row.")
             return False
         if self._date_column and ":" in cell and is_stamp(cell) and len(cell.split(":")[0]) <= 2:
-            cell = f"{_cell(cells, self._date_column).removesuffix(' 00:00:00')} {cell}"
+            cell = f"{self._date_column.cell(cells).removesuffix(' 00:00:00')} {cell}"
             if self._times is None:
                 self._times = StampColumn(self._date_column)
         if self._times is None:
@@ -139,28 +144,26 @@ class TableReader:
         self._times.add(row, cell)
         return True
 
-    def table(self, quantities: Mapping[str, Quantity], ranges: Mapping[str, Range]) -> Table:
+    def table(self, ranges: Mapping[str, Range]) -> Table:
         filled = [numbers for numbers in self._numbers if len(numbers.gaps) < len(numbers)]
         if not filled:
             raise InputError(f"There are no values below the header in row {self.header_row}.")
         if empty := [numbers.column.title for numbers in self._numbers if numbers not in filled]:
             self.notes.append(f"Ignored columns with no values: {_listed(empty)}.")
-        if bad := [f"{n.bad_cells} in {n.column.name}" for n in filled if n.bad_cells]:
+        if bad := [
+            f"{len(n.bad_rows)} in {n.column.name} from row {n.bad_rows[0]}"
+            for n in self._numbers
+            if n.bad_rows
+        ]:
             self.notes.append(f"Left out cells that are not numbers: {', '.join(bad)}.")
-        everything = [*filled, self._times]
-        marks = {m for n in everything if isinstance(n, NumberColumn) for m in n.decimal_marks}
-        if not marks and self.sheet.delimiter != ";":
-            # With no evidence a point is decimal, but it proves nothing about a comma.
-            marks = (
-                set()
-                if any(n.has_commas for n in everything if isinstance(n, NumberColumn))
-                else {"."}
-            )
+        marks = self._decimal_marks(
+            [n for n in (*filled, self._times) if isinstance(n, NumberColumn)]
+        )
         assumed: list[str] = []
         columns, gaps = {}, {}
         for numbers in filled:
             name = numbers.column.name
-            values, quantity = numbers.values(marks, self.notes), quantities[name]
+            values, quantity = numbers.values(marks, self.notes), self._quantities[name]
             unit = self._unit(numbers, quantity)
             if not unit:
                 limits = ranges.get(name) or _USUAL_RANGES.get(quantity, (-math.inf, math.inf))
@@ -174,9 +177,25 @@ class TableReader:
             self.notes.append(f"Read columns with no unit as: {', '.join(assumed)}.")
         return Table(time, columns, gaps, np.array(self._row_numbers), self.notes)
 
+    def _decimal_marks(self, columns: list[NumberColumn]) -> set[str]:
+        """The marks that the file proves to be decimal, for cells such as 1,234."""
+        marks = {mark for numbers in columns for mark in numbers.decimal_marks}
+        for numbers in columns:
+            if not marks and self._quantities.get(numbers.column.name) == q.TEMPERATURE:
+                marks = set(numbers.unsettled)  # no temperature here runs into the thousands
+        doubtful = {mark: cell for n in columns for mark, cell in n.unsettled.items()}
+        if marks or self.sheet.delimiter == ";" or list(doubtful) != ["."]:
+            return marks
+        if self.sheet.delimiter != ",":  # commas between cells go with decimal points
+            row, cell = doubtful["."]
+            self.notes.append(f"Read the point as a decimal point, as in {cell} in row {row}.")
+        return {"."}
+
     def _time(self, marks: set[str], assumed: list[str]) -> np.ndarray | None:
         if not isinstance(self._times, NumberColumn):
-            return None if self._times is None else self._times.values(self.notes)
+            return (
+                None if self._times is None else self._times.values(self._row_numbers, self.notes)
+            )
         column, unit = self._times.column, self._unit(self._times, q.TIME)
         time = _converted(self._times.values(marks, self.notes), unit or "s", q.TIME)
         is_unix = _UNIX_TIMES[0] < time[0] < _UNIX_TIMES[1]
@@ -197,18 +216,18 @@ class TableReader:
     def _unit(self, numbers: NumberColumn, quantity: Quantity) -> str:
         """The column's unit, on which the map, the header and the cells must agree."""
         column = numbers.column
-        given = [(self.header_row, unit) for unit in (column.unit, *self._other_units[column.name])]
+        given = list(self._units[column.name])
         if numbers.cell_unit:
             given.append((numbers.first_with_unit[0], numbers.cell_unit))
         readings: list[tuple[str, np.ndarray]] = []
         for row, unit in given:
             try:
-                readings += [(unit, to_si(np.array([1.0, 2.0]), unit, quantity))] if unit else []
+                readings.append((unit, to_si(np.array([1.0, 2.0]), unit, quantity)))
             except InputError as error:
-                if readings and unit != numbers.cell_unit:  # the map explains an odd title
-                    continue
+                if readings and column.name in self._mapped_units and unit != numbers.cell_unit:
+                    continue  # the map explains an odd title
                 raise column.error(row, str(error)) from None
-            if readings and not np.allclose(readings[0][1], readings[-1][1], rtol=1e-9, atol=0):
+            if not np.allclose(readings[0][1], readings[-1][1], rtol=1e-9, atol=0):
                 raise column.error(
                     row, f"It is in both {quoted(readings[0][0])} and {quoted(unit)}. Keep one."
                 )
@@ -237,22 +256,6 @@ class TableReader:
             f"{values[at]:g} {problem}. Which unit is it in? "
             f'Add it to the title, as in "{column.name} [{quantity.display_unit}]".',
         )
-
-
-def _cell(cells: list[str], column: Column) -> str:
-    return cells[column.index] if column.index < len(cells) else ""
-
-
-def _are_units(columns: list[Column], cells: list[str]) -> bool:
-    """Whether the first row holds units. No cell of such a row starts like a number."""
-    if any(re.match(r"\W{0,2}\d|nan$|inf$", c.lower()) and c.strip("[]") != "1" for c in cells):
-        return False
-    for column, cell in zip(columns, cells, strict=True):
-        if cell and column.name in (TIME, DATE) and is_stamp(cell) and re.search(r"\d", cell):
-            return False
-    return any(re.search(r"[^\W\d]|[%‰℃℉]", cell) for cell in cells) and not any(
-        re.fullmatch(r"bad.*|#.*|n/?a", cell.lower()) for cell in cells
-    )
 
 
 def _converted(values: np.ndarray, unit: str, quantity: Quantity) -> np.ndarray:

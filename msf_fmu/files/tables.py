@@ -37,6 +37,12 @@ def read_inputs(
     notes = list(table.notes)
     if counts := [f"{gaps.sum()} in {name}" for name, gaps in table.gaps.items() if gaps.any()]:
         notes.append(f"Interpolated empty cells: {', '.join(counts)}.")
+    for name, column in table.columns.items():
+        if (rows := table.rows[~np.isfinite(column) & ~table.gaps[name]]).size:
+            notes.append(
+                f"Row {rows[0]}: {name} is not finite, so a run ends there. "
+                "Correct it, or empty it if there is no sample."
+            )
     return Schedule(table.time, values), notes
 
 
@@ -60,7 +66,8 @@ def read_table(
     try:
         with open_bytes(Path(path), MAX_BYTES) as stream:
             sheets = sheets_of(stream)
-            reader = TableReader(*find_header(sheets, titles), titles, outputs, bad_as_gaps)
+            sheet, header = find_header(sheets, titles)
+            reader = TableReader(sheet, header, titles, quantities, outputs, bad_as_gaps)
             if needs_time and reader.time_column is None:
                 raise InputError(
                     f"Row {reader.header_row} has no time column. "
@@ -69,29 +76,40 @@ def read_table(
             reader.read_rows()
         if reader.sheet.title and len(sheets) > 1:
             reader.notes.append(f"Read only the worksheet {quoted(reader.sheet.title)}.")
-        table = reader.table(quantities, ranges or {})
+        table = reader.table(ranges or {})
+        if reader.time_column:
+            _check_times(table, reader.time_column, needs_time)
         if needs_time:
-            assert reader.time_column is not None
-            _check_order(table, reader.time_column)
+            _note_crowded_times(table)
         return table
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
 
 
-def _check_order(table: Table, column: Column) -> None:
+def _check_times(table: Table, column: Column, in_order: bool) -> None:
     time = table.time
     assert time is not None
     for faulty, problem in (
         (~np.isfinite(time), "The time is not a finite number. Correct it."),
         (
-            np.append(False, time[1:] < time[:-1]),
+            np.append(False, time[1:] < time[:-1]) & in_order,
             "Time runs backwards. Sort the rows; if the clock was set back or passed midnight, "
             "give dates and time zones.",
         ),
-        (time < 0, "The time is negative. Start at 0 or later."),
+        ((time < 0) & in_order, "The time is negative. Start at 0 or later."),
     ):
         if faulty.any():
             raise column.error(table.rows[np.argmax(faulty)], problem)
+
+
+def _note_crowded_times(table: Table) -> None:
+    """Two rows at one time are a step. A row between them never takes effect."""
+    assert table.time is not None
+    if (lost := table.rows[1:-1][table.time[2:] == table.time[:-2]]).size:
+        table.notes.append(
+            f"Rows with the same time as those above and below: {lost.size}, from row {lost[0]}. "
+            "Their inputs last no time. Give each row its own time, and each tag its own column."
+        )
 
 
 def filled(time: np.ndarray, values: np.ndarray, gaps: np.ndarray) -> np.ndarray:

@@ -60,7 +60,7 @@ def _encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return [encoding]
-    if b"\0" in data:
+    if data.count(0) > len(data) // 10:  # a stray zero byte does not make it UTF-16
         return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     return ["utf-8", LEGACY_ENCODING]
 

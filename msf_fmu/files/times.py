@@ -6,6 +6,7 @@ import datetime
 import functools
 import re
 from array import array
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -22,6 +23,8 @@ _STAMP = re.compile(
     r"(?:(?P<h>\d{1,6}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)? ?"
     r"(?P<zone>(?:z|utc|gmt)?(?:(?P<sign>[-+])(?P<zh>[01]?\d):?(?P<zm>[0-5]\d)?)?))?"
 )
+_ORDERS = {"dmy": r"dd?\W?m", "mdy": r"mm?\W?d", "ymd": r"y+\W?m"}
+_STATE_THE_ORDER = "Add [dd/mm/yyyy], [mm/dd/yyyy] or [yy/mm/dd] to the title."
 
 
 def is_stamp(cell: str) -> bool:
@@ -40,11 +43,11 @@ class StampColumn:
         self.column = column
         self._hint = column.unit.lower()
         self._seconds = array("d")
-        self._days = {"dd/mm/yyyy": array("q"), "mm/dd/yyyy": array("q")}
-        if self._hint.startswith("dd"):
-            del self._days["mm/dd/yyyy"]
-        elif re.match(r"mm.dd", self._hint):
-            del self._days["dd/mm/yyyy"]
+        stated = [order for order, form in _ORDERS.items() if re.match(form, self._hint)]
+        self._days = {order: array("q") for order in stated or ("dmy", "mdy")}
+        self._is_stated = bool(stated)
+        self._date = ""
+        self._has_seconds = False
         self._first: tuple[int, str] | None = None
         self._form: tuple[bool, bool] | None = None
 
@@ -62,14 +65,27 @@ class StampColumn:
                 "zone. Write all times in one form.",
             )
         self._seconds.append(self._clock(row, cell, match) if match["h"] else 0.0)
+        self._has_seconds |= bool(match["s"])
+        if match["date"] and match["date"] != self._date and not self._is_stated:
+            self._check_year(row, cell, match["date"])
         for order in list(self._days):
-            day = _day_number(match["date"], order.startswith("dd")) if match["date"] else 0
+            day = _day_number(match["date"], order, self._is_stated) if match["date"] else 0
             if day is None:
                 del self._days[order]
             else:
                 self._days[order].append(day)
         if not self._days:
             raise self._unreadable(row, cell)
+
+    def _check_year(self, row: int, cell: str, date: str) -> None:
+        """A short year is taken to come last, but not in 24-03-05, or if it alone changes."""
+        before, self._date = self._date, date
+        if re.fullmatch(r"\d\d?-\d\d?-\d\d", date) or (
+            re.fullmatch(r"\d\d\W\w+\W\d\d", date) and date[:-2] == before[:-2]
+        ):
+            raise self.column.error(
+                row, f"{quoted(cell)} may have the year first or last. {_STATE_THE_ORDER}"
+            )
 
     def _clock(self, row: int, cell: str, match: re.Match[str]) -> float:
         hours, minutes = int(match["h"]), int(match["m"])
@@ -87,44 +103,64 @@ class StampColumn:
             minutes -= int(match["sign"] + "1") * (60 * int(match["zh"]) + int(match["zm"] or 0))
         return hours * 3600 + minutes * 60 + float((match["s"] or "0").replace(",", "."))
 
-    def values(self, notes: list[str]) -> np.ndarray:
+    def values(self, rows: Sequence[int], notes: list[str]) -> np.ndarray:
+        """The times. `rows` are their row numbers."""
         assert self._first is not None
         row, cell = self._first
         seconds = np.array(self._seconds) - self._seconds[0]
         readings = [(np.array(days) - days[0]) * 86400.0 + seconds for days in self._days.values()]
         if not np.array_equal(readings[0], readings[-1]):
             raise self.column.error(
-                row,
-                f"{quoted(cell)} may have the day or the month first. "
-                "Add [dd/mm/yyyy] or [mm/dd/yyyy] to the title.",
+                row, f"{quoted(cell)} may have the day or the month first. {_STATE_THE_ORDER}"
             )
         if self._seconds[0] and self._form and not self._form[0]:
             notes.append(f"Time counts from the first row, {quoted(cell)}.")
+        notes += self._doubts(np.diff(readings[0]), rows)
         return readings[0]
+
+    def _doubts(self, intervals: np.ndarray, rows: Sequence[int]) -> Iterator[str]:
+        """What a local clock, or Excel's usual format with no seconds, does to a log."""
+        if self._form != (True, False) or not intervals.size:
+            return
+        if not self._has_seconds and (repeats := np.flatnonzero(intervals == 0)).size:
+            yield (
+                f"Repeated times: {repeats.size}, from row {rows[repeats[0] + 1]}. "
+                "If their seconds were cut off, save the times as yyyy-mm-dd hh:mm:ss."
+            )
+        usual = np.median(intervals)
+        at_night = np.array(self._seconds)[1:] <= 4 * 3600 + usual
+        jumps = np.flatnonzero((intervals == usual + 3600) & at_night)
+        if jumps.size and 0 < usual <= 3600:
+            yield (
+                f"An hour is missing before row {rows[jumps[0] + 1]}. "
+                "If summer time began there, give the times in UTC or with their time zones."
+            )
 
     def _unreadable(self, row: int, cell: str) -> Exception:
         return self.column.error(
             row,
-            f"{quoted(cell)} is not a time like those above it. "
+            f"{quoted(cell)} is not a time, or not like those above it. "
             "Write all as numbers, as hh:mm:ss or as yyyy-mm-dd hh:mm:ss.",
         )
 
 
 @functools.lru_cache(maxsize=16)
-def _day_number(date: str, day_first: bool) -> int | None:
+def _day_number(date: str, order: str, is_stated: bool) -> int | None:
     """Days since the year 1; None if there is no such date in this order."""
     first, second, third = re.split(r"[-/., ]+", date)
-    if len(first) == 4 and first.isdigit():
+    if (len(first) == 4 and first.isdigit()) or order == "ymd":
         year, month, day = first, second, third
-    elif second.isalpha() or (first.isdigit() and (day_first or "." in date)):
+    elif second.isalpha() or (
+        first.isdigit() and (order == "dmy" or ("." in date and not is_stated))
+    ):
         day, month, year = first, second, third
     else:
         month, day, year = first, second, third
-    if len(year) == 2 and "-" in date and month.isdigit():  # 24-03-05 has three readings
+    if len(year) not in (2, 4):
         return None
     named = [i for i, name in enumerate(_MONTHS, start=1) if name.startswith(month)]
     try:
-        century = 2000 if len(year) <= 2 else 0
+        century = 2000 if len(year) == 2 else 0
         number = named[0] if named else int(month)
         return datetime.date(century + int(year), number, int(day)).toordinal()
     except ValueError:

@@ -135,6 +135,7 @@ def _factors(unit: str, quantity: Quantity) -> list[tuple[str, int]]:
     return [factor for factor in factors if factor[0] != "1"]
 
 
+@functools.lru_cache(maxsize=256)
 def _conversion(unit: str, quantity: Quantity) -> tuple[float, float]:
     """Scale and offset to SI."""
     import pint

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..files.header import Column, Titles, find_header, split_title
 from ..files.plant_file import parse_assignments
-from ..files.sheets import MAX_BYTES, is_comment, sheets_of
+from ..files.rows import is_comment
+from ..files.sheets import MAX_BYTES, sheets_of
 from ..files.tables import read_table
 from ..files.text import open_bytes, plain, quoted
 from ..model.errors import InputError
@@ -74,11 +75,11 @@ def read_cases(
 ) -> tuple[Cases, list[str]]:
     """A case for each row of a file, and notes for the user. An empty cell changes nothing."""
     try:
-        keys, choices, skipped = _read_choices(plant, Path(path), column_map)
+        keys, choices, skipped, notes = _read_choices(plant, Path(path), column_map)
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
     columns: dict[str, np.ndarray] = {}
-    rows, notes = np.array(list(choices)), []
+    rows = np.array(list(choices))
     options = [name for name, key in keys.items() if key.choices]
     if numeric := {name: key for name, key in keys.items() if not key.choices}:
         table = read_table(
@@ -88,6 +89,7 @@ def read_cases(
             ranges={name: (key.minimum, key.maximum) for name, key in numeric.items()},
         )
         rows, columns, notes = table.rows, table.columns, table.notes
+        check_count(rows.size)
         for name, values in columns.items():
             filled = ~table.gaps[name]
             for row, value in zip(rows[filled], values[filled], strict=True):
@@ -99,14 +101,16 @@ def read_cases(
     for place, name in enumerate(options):
         columns[name] = np.array([choices[row][place] for row in rows])
     keys = {name: key for name, key in keys.items() if name in columns}
+    if empty := [f"{n} in {name}" for name in keys if (n := np.isnan(columns[name]).sum())]:
+        notes.append(f"Empty cells keep the plant's value: {', '.join(empty)}.")
     cases = Cases(keys, [columns[name] for name in keys], is_grid=False)
     return cases, [f"{os.fspath(path)}: {note}" for note in notes]
 
 
 def _read_choices(
     plant: Plant, path: Path, column_map: Sequence[str]
-) -> tuple[dict[str, Key], dict[int, list[float]], list[str]]:
-    """The header's keys, each row's options, and a map that hides those from `read_table`."""
+) -> tuple[dict[str, Key], dict[int, list[float]], list[str], list[str]]:
+    """The header's keys, each row's options, a map to hide those from `read_table`, and notes."""
     names = [
         f"{table}.{key}"
         for table, kind in TABLES.items()
@@ -133,7 +137,9 @@ def _read_choices(
             if row > header_row and not is_comment(cells) and cells != header
         }
     kept = [entry for entry in column_map if entry.rpartition("=")[2].strip() not in options]
-    return keys, choices, kept + [f"{column.title}=" for column in options.values()]
+    ignored = [quoted(c.title) for c in columns if c.title and c.name not in names]
+    notes = [f"Ignored columns: {', '.join(ignored)}."] if ignored else []
+    return keys, choices, kept + [f"{column.title}=" for column in options.values()], notes
 
 
 def _exact_name(column: Column, names: list[str]) -> str:
@@ -143,7 +149,7 @@ def _exact_name(column: Column, names: list[str]) -> str:
 
 
 def _choice(key: Key, column: Column, row: int, cells: list[str]) -> float:
-    cell = "".join(cells[column.index : column.index + 1]).lower()
+    cell = plain(column.cell(cells)).lower().strip("[-]")  # a dash stands in a row of units
     if cell and (problem := key.problem(column.name, cell)):
         raise column.error(row, problem)
     return key.choices.index(cell) if cell else np.nan
