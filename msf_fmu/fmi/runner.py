@@ -29,12 +29,13 @@ from .builder import build_fmu
 from .layout import MODEL_IDENTIFIER, PLANT_FILE, QUIET_INSTANCE
 
 MAX_UNPACKED_BYTES = 200_000_000
+_MAX_PLANT_BYTES = 10_000_000  # parsed JSON takes many times its size
 
 
 def plant_of(fmu_path: str | os.PathLike[str]) -> Plant:
     """The plant that an FMU was built from. None of the FMU's code is run."""
-    with _opened(fmu_path) as archive:
-        return Plant.from_dict(json.loads(archive.read(f"resources/{PLANT_FILE}")))
+    with _opened(fmu_path) as archive, archive.open(f"resources/{PLANT_FILE}") as file:
+        return Plant.from_dict(json.loads(file.read(_MAX_PLANT_BYTES)))
 
 
 @contextmanager

@@ -1,0 +1,188 @@
+"""Feeds mutated files to a reader, and keeps those that give a traceback, a warning or a hang.
+
+python benchmarks/fuzz.py tables|plants [--seconds 600] [--seed 0] [--keep DIR]
+"""
+
+import argparse
+import collections
+import contextlib
+import datetime
+import io
+import random
+import re
+import signal
+import tempfile
+import time
+import traceback
+import warnings
+import zipfile
+from pathlib import Path
+
+import harness
+import openpyxl
+
+from msf_fmu import InputError, SteadyStateError, load_plant, steady_state
+from msf_fmu.files.plant_file import bundled_plants
+from msf_fmu.files.tables import read_inputs
+from msf_fmu.model.variables import VariableTable
+from msf_fmu.studies.calibration_log import read_log
+from msf_fmu.studies.sweep_input import read_cases
+
+HANG = 20.0  # s of processor time for one file
+VARIABLES = VariableTable(harness.ROSSO)
+TABLES = [
+    "time [s],steam_temperature [degC],recycle_flow [t/h]\n0,97,6350\n600,,6350\n600,99.5,6600\n",
+    'Trial 4\n\nTime (min);"Seawater salinity (%)";Note;\n0;5,7;"a; b";\n1,5;5,75;;\n# end\n',
+    "Timestamp\tTBT\tseawater_flow\n\t°C\tt/h\n13/01/2025 23:59\t90\t11,300.5\n"
+    "14/01/2025 00:01\tBad\t11300\n",
+    "date,time,steam_temperature\n5-Jan-25,11:59:00 PM,97 degC\n6-Jan-25,12:01:00 AM,98 degC\n",
+    "time,makeup_flow\n2025-03-30T01:59:00+01:00,1500\n2025-03-30T03:00:30.5+02:00,1600\n",
+    "time [hh:mm],recovery.stages,options.distillate\n0:00,12,drawn\n1:30,14,\n",
+]
+NUMBERS = "0 -0 -1 1 2 100 101 .5 1e-9 1e-300 1e9 1e308 1e999 nan inf 1,234 1.234 ٣ ²"
+WORDS = """
+degC K ppm t/h m^9 1/s dB #N/A Bad 24:00 99:99:99 0000-00-00 31/02/2025 Z PM true
+time date status TBT stage[1].pressure 1979-05-27 [] [[1]] [1,2] {a=1} ''' sep=;
+"""
+MARKS = "\"',;\t|\n\r\0[](){}#=%°/\\:.-+^* \u00a0\ufeff\u202e"
+PIECES = [*NUMBERS.split(), *MARKS, *WORDS.split(), "9" * 400, "(" * 2000, " " * 5000]
+OPTIONS = [
+    'heat_transfer = "resistances"',
+    'boiling_point_elevation = "helal"',
+    'non_equilibrium = "lior"',
+    'distillate = "drawn"',
+    'heater = "steam-flow"',
+    'heater = "tbt-control"',
+    'levels = "gates"',
+]
+
+
+class Hang(BaseException):
+    """No `except Exception` may swallow it."""
+
+
+def mutated(text, rng):
+    for _ in range(rng.choice([1, 1, 2, 3, 6])):
+        pattern = rng.choice([r"\d[\d.]*", r"\w+", r".*\n", r"[^,;\t\n]+", r"(?s).", r"\b"])
+        spans = [match.span() for match in re.finditer(pattern, text)] or [(0, 0)]
+        (start, end), other = rng.choice(spans), slice(*rng.choice(spans))
+        new = rng.choice([rng.choice(PIECES), rng.choice(NUMBERS.split()), text[other], ""])
+        text = text[:start] + new + text[rng.choice([start, end, end]) :]
+    return text
+
+
+def encoded(text, rng):
+    encoding = rng.choice(["utf-8"] * 6 + ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+    return damaged(text.encode(encoding, "replace"), rng)
+
+
+def damaged(data, rng):
+    if rng.random() > 0.1:
+        return data
+    at = rng.randrange(len(data) + 1)
+    return data[:at] + rng.choice([b"", rng.randbytes(1) + data[at + 1 :]])
+
+
+def workbook_parts():
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.append(["time", "steam_temperature [degC]", "seawater_salinity", "remark"])
+    sheet.append([datetime.datetime(2025, 1, 2), 97, 0.057, "=B2"])
+    sheet.append([datetime.datetime(2025, 1, 2, 1), 98.5, 0.06, datetime.timedelta(hours=30)])
+    sheet["C2"].number_format = sheet["C3"].number_format = "0.0%"
+    book.save(stream := io.BytesIO())
+    with zipfile.ZipFile(stream) as archive:
+        names = [name for name in archive.namelist() if "theme" not in name]
+        return {name: archive.read(name).decode() for name in names}
+
+
+WORKBOOK = workbook_parts()
+
+
+def table(rng):
+    if rng.random() < 0.85:
+        return encoded(mutated(rng.choice(TABLES), rng), rng)
+    chosen = rng.choice([*WORKBOOK, *["xl/worksheets/sheet1.xml"] * 20])
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, text in WORKBOOK.items():
+            archive.writestr(zipfile.ZipInfo(name), mutated(text, rng) if name == chosen else text)
+    return damaged(stream.getvalue(), rng)
+
+
+def plant(rng):
+    """Most changes to the text end in the parser, so half of the files change only in values."""
+
+    def scaled(number):
+        factor = 10 ** rng.gauss(0, rng.choice([0.2, 1, 4, 40]))
+        value = float(number[0]) * factor
+        changed = f"{value:.6g}" if "." in number[0] else f"{value:.0f}"
+        return changed if rng.random() < 0.06 else number[0]
+
+    text = rng.choice(list(bundled_plants().values())).read_text(encoding="utf-8")
+    text = re.sub(r" *#.*", "", text)
+    for option in rng.sample(OPTIONS, rng.randrange(3)):
+        text = re.sub(rf"(?m)^{option.split()[0]} = .*", "", text)
+        text += "" if "[options]" in text else "\n[options]\n"
+        text = text.replace("[options]", f"[options]\n{option}")
+    if rng.random() < 0.5:
+        return encoded(mutated(text, rng), rng)
+    return re.sub(r'(?<== )\d[\d.]*|(?<== ")\d[\d.]*', scaled, text).encode()
+
+
+READERS = {
+    "tables": [
+        lambda path: read_inputs(path, VARIABLES),
+        lambda path: read_log(path, VARIABLES, None, (), ()),
+        lambda path: read_cases(harness.ROSSO, path),
+    ],
+    "plants": [lambda path: steady_state(load_plant(path))],
+}
+
+
+def outcome(read, path):
+    signal.setitimer(signal.ITIMER_PROF, HANG)
+    try:
+        read(path)
+    except (InputError, SteadyStateError) as error:
+        return type(error).__name__
+    except (Exception, Hang) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        place = [frame for frame in frames if "msf_fmu" in frame.filename][-1]
+        return f"FAULT {type(error).__name__} at {Path(place.filename).name}:{place.lineno}"
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+    return "accepted"
+
+
+def raise_hang(*_):
+    raise Hang
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kind", choices=READERS)
+    parser.add_argument("--seconds", type=float, default=600, help="of processor time")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--keep", type=Path, default=Path(), help="folder for faulty files")
+    arguments = parser.parse_args()
+    signal.signal(signal.SIGPROF, raise_hang)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    warnings.simplefilter("error")
+    rng, counts = random.Random(arguments.seed), collections.Counter()
+    make = table if arguments.kind == "tables" else plant
+    with tempfile.TemporaryDirectory() as folder, contextlib.suppress(KeyboardInterrupt):
+        path = Path(folder, "input")
+        while time.process_time() < arguments.seconds:
+            path.write_bytes(data := make(rng))
+            result = outcome(rng.choice(READERS[arguments.kind]), path)
+            counts[result] += 1
+            if result.startswith("FAULT") and counts[result] == 1:
+                kept = arguments.keep / f"{arguments.kind}-{arguments.seed}-{counts.total()}"
+                kept.write_bytes(data)
+                print(f"{result}: {kept}", flush=True)
+    print(f"{counts.total():,} files in {time.process_time():.0f} s: {dict(counts)}")
+    return any(result.startswith("FAULT") for result in counts)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
