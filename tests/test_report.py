@@ -96,7 +96,8 @@ def test_a_long_run_shows_a_spike_of_one_row_everywhere(tmp_path, plant):
 
 
 def test_the_largest_page_is_under_10_mb(tmp_path, plant):
-    largest = plant.with_values({"recovery.stages": 97})
+    gated = {"options.levels": "gates", "recovery.gate_height": 0.2, "rejection.gate_height": 0.2}
+    largest = plant.with_values({"recovery.stages": 97, **gated})
     write_report(tmp_path / "report.html", largest, made_up_run(largest, 4096, noise=0.1))
     assert (tmp_path / "report.html").stat().st_size < 10e6
 

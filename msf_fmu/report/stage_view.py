@@ -74,7 +74,8 @@ def stage_view(plant: Plant, recording: Recording) -> list[page.Html]:
         page.note(
             "Each stage shows its tubes, distillate tray and brine pool, from the top. "
             + "A pool's depth follows its level. " * has_gates
-            + "In the profiles, solid lines are the chosen time and dotted lines the start."
+            + "An input is shown as it is set then; the outputs answer a step later. "
+            "In the profiles, solid lines are the chosen time and dotted lines the start."
         ),
         page.grid(figures),
         page.data(snapshots, "snapshots"),

@@ -81,7 +81,7 @@ def write_sweep_report(path: Path, job: Job, cases: Cases, result: SweepResult) 
     sample.read(result.rows(CASE, STATUS, REASON, *names))
 
     summary = _summary(sample, result, varied)
-    if held := _label(job.held, [columns[n] for n in job.held if n not in cases.keys]):
+    if held := _label(job.held, [columns[name] for name in job.held]):
         summary.append(page.note(f"In every case: {held}."))
     sections = [page.Section("Summary", summary)]
     if job.run:
