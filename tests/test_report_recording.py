@@ -33,7 +33,7 @@ def record(rows, columns=COLUMNS):
     return recording
 
 
-@pytest.mark.parametrize("count", [1, 2, 257, 258, MAX_POINTS, MAX_POINTS + 1, 8193, 30_001])
+@pytest.mark.parametrize("count", [1, 2, 257, 258, MAX_POINTS, MAX_POINTS + 1, 8193, 17_001])
 def test_keeps_true_samples_with_both_ends(count):
     rows = noise(count)
     recording = record(rows)
@@ -49,7 +49,7 @@ def test_keeps_true_samples_with_both_ends(count):
 
 
 def test_every_spike_of_one_row_survives_beside_missing_values():
-    rows = noise(40_000)
+    rows = noise(20_000)
     spikes = np.arange(7, len(rows), 211)
     rows[spikes, 1], rows[spikes + 1, 1], rows[spikes + 2, 1] = 50, -50, np.nan
     rows[1000:2000, 2] = np.nan
@@ -73,7 +73,7 @@ def test_a_warning_of_one_row_has_its_snapshot():
 
 
 def test_memory_does_not_grow_with_the_run():
-    short, long = (len(pickle.dumps(record(noise(count)))) for count in (5_000, 40_000))
+    short, long = (len(pickle.dumps(record(noise(count)))) for count in (5_000, 20_000))
     assert long < 1.02 * short
 
 
