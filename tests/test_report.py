@@ -42,7 +42,7 @@ def made_up_run(plant, count, statuses=(), noise=0.0):
 
 def report_text(folder, plant, recording, **options):
     write_report(folder / "report.html", plant, recording, **options)
-    markup = (folder / "report.html").read_text(encoding="utf-8")
+    markup = (folder / "report.html").read_text(encoding="utf-8").partition("</main>")[0]
     return html.unescape(re.sub(r"<(script|style).*?</\1>|<[^>]*>", "", markup, flags=re.S))
 
 

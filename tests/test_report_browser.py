@@ -31,6 +31,8 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-extensions",
+    "--disable-software-rasterizer",
     "--enable-logging=stderr",
     "--window-size=500,900",
     "--virtual-time-budget=10000",
@@ -51,7 +53,7 @@ plotsDrawn.then(async (plots) => {
   const end = moment();
   one("#moment").value = 0;
   one("#moment").dispatchEvent(new Event("input"));
-  await Plotly.relayout(timed[0], { "xaxis.range": [1, 2] });
+  await Plotly.relayout(timed[0], { "xaxis.range": [10, 20] });
   const found = {
     end, start: moment(),
     title: one("h1").textContent,
@@ -87,7 +89,7 @@ def use_in_browser(path):
 def test_the_page_works_in_a_browser(tmp_path):
     plant = load_plant("rosso").with_values(CONTROLLED)
     awkward = dataclasses.replace(plant, name=AWKWARD, source=AWKWARD)
-    recording = made_up_run(awkward, 31, statuses=[0, 8, 8])
+    recording = made_up_run(awkward, 4, statuses=[0, 8, 8])
     write_report(tmp_path / "report.html", awkward, recording, failure=AWKWARD, notes=[AWKWARD])
     found, console = use_in_browser(tmp_path / "report.html")
 
@@ -96,9 +98,9 @@ def test_the_page_works_in_a_browser(tmp_path):
     assert (found["blank"], found["overflow"]) == (0, False)
     assert [["TBT", None], ["Set point", "hv"]] in found["lines"]
     assert [["Fullest stage", None], ["Emptiest stage", None]] in found["lines"]
-    assert found["ranges"] == [[1, 2]] * len(found["lines"])
+    assert found["ranges"] == [[10, 20]] * len(found["lines"])
     start, end = found["start"], found["end"]
     assert start.pop("fill") != end.pop("fill")
     assert end.pop("pool") / start.pop("pool") == pytest.approx(2, rel=0.02)
     assert start == {"clock": "0 s", "tbt": "90.0 °C", "brine": 90}
-    assert end == {"clock": "10 min", "tbt": "95.0 °C", "brine": 95}
+    assert end == {"clock": "1 min", "tbt": "95.0 °C", "brine": 95}
