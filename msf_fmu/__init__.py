@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from .files.plant_file import load_plant as load_plant
     from .fmi.builder import build_fmu as build_fmu
     from .fmi.modelica import export_modelica as export_modelica
-    from .fmi.ssp import export_ssp as export_ssp
     from .model.errors import InputError as InputError
     from .model.errors import MsfError as MsfError
     from .model.errors import SimulationError as SimulationError
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from .studies.calibration_result import CalibrationResult as CalibrationResult
     from .studies.exergy import exergy as exergy
     from .studies.exergy_result import ExergyResult as ExergyResult
+    from .studies.export import export_ssp as export_ssp
     from .studies.linear import LinearModel as LinearModel
     from .studies.linear import linearize as linearize
     from .studies.optimisation import Optimum as Optimum
@@ -38,7 +38,7 @@ _EXPORTS = {
     "files.plant_file": ["load_plant"],
     "fmi.builder": ["build_fmu"],
     "fmi.modelica": ["export_modelica"],
-    "fmi.ssp": ["export_ssp"],
+    "studies.export": ["export_ssp"],
     "model.errors": ["InputError", "MsfError", "SimulationError", "SteadyStateError"],
     "model.plant": ["Plant"],
     "model.results": ["SimulationResult", "SteadyState"],

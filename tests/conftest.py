@@ -1,4 +1,7 @@
 import os
+import shlex
+import shutil
+import sys
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +18,18 @@ def pytest_configure(config):
         cache = tempfile.TemporaryDirectory(prefix="msf_test_cache_")
         config.add_cleanup(cache.cleanup)
         os.environ["MSF_FMU_CACHE"] = cache.name
+    if not shutil.which("cc"):
+        _lend_zig_as_cc(Path(os.environ["MSF_FMU_CACHE"], "bin"))
+
+
+def _lend_zig_as_cc(folder):
+    """It compiles the test hosts, but has no sanitizers and no `make`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "cc").write_text(
+        f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m ziglang cc "$@"\n'
+    )
+    (folder / "cc").chmod(0o755)
+    os.environ["PATH"] += os.pathsep + str(folder)
 
 
 class Outcome(NamedTuple):

@@ -27,7 +27,7 @@ def table(path="sweep/sweep.csv"):
 
 
 def test_each_row_is_the_steady_state_of_its_case_or_its_reason(tmp_path):
-    result = sweep(ROSSO, GRID, hold={"seawater_temperature": 300.0}, out=tmp_path)
+    result = sweep(ROSSO, GRID, settings={"seawater_temperature": 300.0}, out=tmp_path)
     assert (result.cases, result.failed, result.resumed) == (8, 4, 0)
     for row, values in zip(result.rows(), itertools.product(*GRID.values()), strict=True):
         case = dict(zip(GRID, values, strict=True))

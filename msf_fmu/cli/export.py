@@ -52,9 +52,9 @@ def export(
 
         export_modelica(exported, output)
     else:
-        from ..fmi.ssp import export_ssp
+        from ..fmi.ssp import write_ssp
 
         schedule, notes = read_schedule(inputs, column_map or [], case) if inputs else (None, [])
         terminal.tell(*notes)
-        export_ssp(exported, output, native=native, schedule=schedule)
+        write_ssp(exported, output, native=native, schedule=schedule)
     terminal.say(f"Wrote {output}: {exported.name}, {exported.stages} stages.")

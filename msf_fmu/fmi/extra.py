@@ -15,5 +15,5 @@ def require_native_extra(*packages: str) -> None:
     if missing := [name for name in packages or _PACKAGES if not find_spec(name)]:
         raise InputError(
             f"This needs {' and '.join(missing)}. "
-            'Install the extra: pip install "msf-fmu[native]", or ".[native]" in a clone.'
+            'Install the extra msf-fmu[native]: in a clone, pip install ".[native]".'
         )

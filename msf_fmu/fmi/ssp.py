@@ -17,18 +17,14 @@ from .ssp_inputs import constant_parameters, demonstration, input_table
 from .ssp_structure import FMU_FILE, TABLE_FILE, system_structure
 
 
-def export_ssp(
+def write_ssp(
     plant: Plant,
     path: str | os.PathLike[str],
     *,
     native: bool = False,
     schedule: Schedule | None = None,
 ) -> Path:
-    """Write a system for OMSimulator and OMEdit. A `native` one needs no Python.
-
-    Inputs that `schedule` leaves out keep the plant's values. Without a schedule, the first
-    input takes a small step.
-    """
+    """Inputs that `schedule` leaves out keep the plant's values."""
     variables = VariableTable(plant)
     stop = DEFAULT_STOP if schedule is None else float(schedule.time[-1]) or DEFAULT_STOP
     schedule = schedule or demonstration(variables)

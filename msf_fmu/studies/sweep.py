@@ -49,7 +49,7 @@ def sweep(
     *,
     cases: Values | str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] = "sweep",
-    hold: Mapping[str, float] | None = None,
+    settings: Mapping[str, float] | None = None,
     inputs: Inputs = None,
     stop: float | None = None,
     step: float | None = None,
@@ -61,8 +61,8 @@ def sweep(
 ) -> SweepResult:
     """Run every combination of `vary`, or each row of `cases`, and write `out`/sweep.csv.
 
-    Both give SI values by input, tunable parameter or plant key; `cases` may be a file. `hold`
-    sets inputs for all cases. With `inputs`, `stop` or `step`, each case is a run as in `simulate`;
+    Both give SI values by input, tunable parameter or plant key; `cases` may be a file. `settings`
+    set inputs for all cases. With `inputs`, `stop` or `step`, each case is a run as in `simulate`;
     otherwise it is a steady state. `outputs` adds stage variables to the plant's outputs.
     Cases run in `jobs` processes, or on the Dask cluster of `scheduler`. `native` forces or
     forbids the compiled FMU. `progress` is called with the number of cases done.
@@ -82,7 +82,7 @@ def sweep(
     run = None
     if not (inputs is None and stop is None and step is None):
         run = Run(schedule_of(plant, inputs), stop, DEFAULT_STEP if step is None else step)
-    job = job_for(plant, table, dict(hold or {}), run, outputs)
+    job = job_for(plant, table, dict(settings or {}), run, outputs)
     return run_sweep(job, table, Path(out), jobs, scheduler, native, progress or (lambda _: None))
 
 

@@ -36,7 +36,7 @@ def test_the_library_exports_the_standard_and_needs_only_the_c_library(native_fm
     assert writable == 0, sizes
 
 
-@pytest.mark.skipif(not shutil.which("cmake"), reason="FMPy compiles with CMake")
+@pytest.mark.skipif(not all(map(shutil.which, ("cmake", "make", "gcc"))), reason="FMPy needs them")
 def test_fmpy_recompiles_the_sources(small_native_fmu, tmp_path):
     folder = fmpy.extract(small_native_fmu, tmp_path / "fmu")
     shutil.rmtree(Path(folder, "binaries"))

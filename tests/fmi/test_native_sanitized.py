@@ -1,5 +1,6 @@
 """The archive's sources, linked to stress.c and misuse.c and run under the sanitizers."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,12 +16,13 @@ FLAGS += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 PASSED = ["10000 lives", "a full run with no allocation", "threads", "misuse"]
 
 
+@pytest.mark.skipif(not shutil.which("gcc"), reason="needs the sanitizers of GCC")
 def test_lives_a_full_run_threads_and_misuse_are_clean(small_native_fmu, tmp_path):
     folder, description = unpacked(small_native_fmu)
     here, sources = Path(__file__).parent, folder / "sources"
     reference = {v.name: v.valueReference for v in description.modelVariables}
     command = [
-        *("cc", *FLAGS, f"-I{sources}", f"-I{Path(fmpy.__file__).with_name('c-code')}"),
+        *("gcc", *FLAGS, f"-I{sources}", f"-I{Path(fmpy.__file__).with_name('c-code')}"),
         *(f"-DSTEAM={reference['steam_temperature']}", f"-DTBT={reference['TBT']}"),
         *(*sources.glob("*.c"), here / "stress.c", here / "misuse.c", "-lm", "-o", "stress"),
     ]
