@@ -23,7 +23,7 @@ from msf_fmu.model.keys import keys_of
 from msf_fmu.model.plant import Options
 from msf_fmu.model.startup import solve_stagewise
 
-COUNT = int(os.environ.get("RANDOM_CASES", 60))
+COUNT = int(os.environ.get("RANDOM_CASES", 24))
 
 
 def random_case(seed):

@@ -35,7 +35,12 @@ def started_fmu(
 
 
 def run_to_folder(
-    plant: Plant, fmu: FmuSimulator, run: Run, out: Path, notes: Sequence[str]
+    plant: Plant,
+    fmu: FmuSimulator,
+    run: Run,
+    out: Path,
+    notes: Sequence[str],
+    setup: Sequence[tuple[str, str]],
 ) -> None:
     """Write the results and the report, and print a summary. A failure is raised after that."""
     recording = Recording(columns(fmu.variables))
@@ -59,9 +64,8 @@ def run_to_folder(
         if not recording.rows:  # the files of an earlier run stay as they are
             raise SimulationError(failure)
         try:
-            build = "native" if fmu.is_native else "PythonFMU"
             write_report(
-                out / REPORT_FILE, plant, recording, failure=failure, notes=notes, build=build
+                out / REPORT_FILE, plant, recording, failure=failure, notes=notes, setup=setup
             )
         except OSError as error:
             raise SimulationError(

@@ -44,6 +44,7 @@ def simulate(
     """Run a plant's FMU, and write results and a report."""
     from ..model.errors import InputError
     from ..model.run import Run
+    from ..model.stepper import DEFAULT_TOLERANCE
     from .case import load_case, read_schedule
     from .fmu_run import RESULTS_FILE, run_to_folder, started_fmu
 
@@ -60,7 +61,14 @@ def simulate(
     terminal.tell(*notes)
     cold = start == Start.COLD
     with started_fmu(case, run, native=native, cold_start=cold, tolerance=tolerance) as fmu:
-        run_to_folder(case.plant, fmu, run, out, notes)
+        setup = [
+            ("Build", "native" if fmu.is_native else "PythonFMU"),
+            ("Start", "cold, full of seawater" if cold else "at the steady state"),
+            ("Input file", inputs.name if inputs else "none"),
+            ("Changes", ", ".join(assignments or ["none"])),
+            ("Tolerance", f"{tolerance or DEFAULT_TOLERANCE:g}"),
+        ]
+        run_to_folder(case.plant, fmu, run, out, notes, setup)
 
 
 def _check_tolerance(tolerance: float | None) -> None:

@@ -32,9 +32,12 @@ def write_report(
     *,
     failure: str | None = None,
     notes: Sequence[str] = (),
-    build: str = "PythonFMU",
+    setup: Sequence[tuple[str, str]] = (),
 ) -> None:
-    """Write the offline page of a run. `failure` says why it stopped early, if it did."""
+    """Write the offline page of a run.
+
+    `failure` says why it stopped early, if it did. `setup` is rows that say how it was run.
+    """
     summary = [*_verdict(recording, failure), *map(page.note, notes)]
     layout = "once-through" if plant.once_through else "brine-recycle"
     subtitle = f"Dynamic simulation of a {plant.stages}-stage {layout} multistage flash plant"
@@ -54,7 +57,7 @@ def write_report(
         page.Section("Summary", summary),
         *sections,
         page.Section("Plant data", [*source, *plant_tables(plant, settings)]),
-        page.Section("About this run", [_provenance(recording, build)]),
+        page.Section("About this run", [_provenance(recording, setup)]),
     ]
     assets = ASSETS if recording.rows else []
     page.write_page(path, plant.name, sections, subtitle=subtitle, assets=assets)
@@ -161,10 +164,11 @@ def _ranges(recording: Recording, variables: Sequence[Variable]) -> page.Html:
     return page.table(header, rows, numeric=range(2, 6))
 
 
-def _provenance(recording: Recording, build: str) -> page.Html:
+def _provenance(recording: Recording, setup: Sequence[tuple[str, str]]) -> page.Html:
     libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
     rows = [
-        ["Model", f"msf-fmu {__version__}, FMI 2.0 co-simulation, {build} build"],
+        ["Model", f"msf-fmu {__version__}, FMI 2.0 co-simulation"],
+        *map(list, setup),
         ["Software", f"Python {platform.python_version()}, {libraries}"],
         ["Rows", display.number(recording.rows, 15)],
     ]
