@@ -13,6 +13,7 @@ from .rows import Row, Sheet, is_comment
 from .text import plain, quoted
 
 MAX_PREAMBLE = 200  # rows above the header
+_MOST_SEARCHED = 200_000  # characters, so that a wide file costs no more than a narrow one
 TIME, DATE = "time", "date"
 _TIME_TITLES = {"time", "timestamp", "datetime", "dateandtime", "elapsed", "elapsedtime", "zeit"}
 
@@ -113,6 +114,7 @@ def find_header(sheets: list[Sheet], titles: Titles) -> tuple[Sheet, Row]:
     """The sheet and the row that have the most known titles."""
     best, best_score, failure = None, (-1, False, 0), None
     for sheet in sheets:
+        searched = 0
         try:
             for number, cells in itertools.islice(sheet.rows(), MAX_PREAMBLE + 1):
                 worded = [cell for cell in cells if cell[:1].isalpha() or not _is_number(cell)]
@@ -120,6 +122,9 @@ def find_header(sheets: list[Sheet], titles: Titles) -> tuple[Sheet, Row]:
                 score = (len(known), not is_comment(cells), len(worded) if known else 0)
                 if score > best_score:
                     best, best_score = (sheet, (number, cells)), score
+                searched += sum(map(len, cells))
+                if searched > _MOST_SEARCHED:
+                    break
         except InputError as error:  # perhaps only with this delimiter
             failure = failure or error
     if failure and best_score[0] <= 0:
