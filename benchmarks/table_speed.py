@@ -4,6 +4,7 @@ import datetime
 import math
 import multiprocessing
 import re
+import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -71,8 +72,10 @@ def main():
         for rows in SIZES:
             with tempfile.TemporaryDirectory() as folder:
                 write(path := Path(folder, "table"), rows)
-                with multiprocessing.get_context("spawn").Pool(1) as pool:
-                    costs.append(pool.apply(cost, (path, rows)))
+                with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+                    repeats = SIZES[-1] // rows  # as long for each size, so that noise is alike
+                    runs = [pool.apply(cost, (path, rows)) for _ in range(repeats)]
+            costs.append([statistics.mean(figures) for figures in zip(*runs, strict=True)])
         cells = [
             f"{small:5.1f} {large:6.1f} {unit} ({large / small:4.1f} x)"
             for unit, small, large in zip(("s", "MB"), *costs, strict=True)
