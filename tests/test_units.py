@@ -56,6 +56,7 @@ def test_a_value_converts_to_si(text, quantity, si):
         ("3,530 m^2", q.AREA, "comma is ambiguous"),
         ("3 530 m^2", q.AREA, "no thousands mark"),
         ("1 m^9^9^9", q.AREA, "not a known unit"),
+        ("1 ¼/h", q.MASS_FLOW, "not a known unit"),
         ("1 kg/", q.MASS_FLOW, "not a known unit"),
         ("5 ton/h", q.MASS_FLOW, "ambiguous"),
         ("5 m3/h", q.MASS_FLOW, "not a known unit of mass flow"),

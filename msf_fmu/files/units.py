@@ -141,6 +141,8 @@ def _conversion(unit: str, quantity: Quantity) -> tuple[float, float]:
     import pint
 
     factors = _factors(unit, quantity)
+    if not all(name.isidentifier() for name, _ in factors):  # pint's parser breaks on ¼
+        raise _unknown(unit, quantity)
     try:
         target = _product(_factors(quantity.unit, quantity))
         size = _product(factors)
