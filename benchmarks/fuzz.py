@@ -25,8 +25,8 @@ from msf_fmu import InputError, SteadyStateError, load_plant, steady_state
 from msf_fmu.files.plant_file import bundled_plants
 from msf_fmu.files.tables import read_inputs
 from msf_fmu.model.variables import VariableTable
-from msf_fmu.studies.calibration_log import read_log
-from msf_fmu.studies.sweep_input import read_cases
+from msf_fmu.studies.calibration.log import read_log
+from msf_fmu.studies.sweep.input import read_cases
 
 HANG = 20.0  # s of processor time for one file
 VARIABLES = VariableTable(harness.ROSSO)

@@ -5,7 +5,7 @@ import runpy
 from pathlib import Path
 
 from msf_fmu import load_plant, simulate
-from msf_fmu.model.plant import HEATER_INPUTS, TABLES
+from msf_fmu.model.plant_tables import HEATER_INPUTS, TABLES
 from msf_fmu.model.variables import VariableTable
 
 DOCS = Path(__file__).parent

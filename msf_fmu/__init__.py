@@ -20,18 +20,18 @@ if TYPE_CHECKING:
     from .model.status import Failure as Failure
     from .model.status import PlantWarning as PlantWarning
     from .steady import steady_state as steady_state
-    from .studies.calibration import calibrate as calibrate
-    from .studies.calibration_result import CalibrationResult as CalibrationResult
-    from .studies.exergy import exergy as exergy
-    from .studies.exergy_result import ExergyResult as ExergyResult
+    from .studies.calibration.result import CalibrationResult as CalibrationResult
+    from .studies.calibration.study import calibrate as calibrate
+    from .studies.exergy.result import ExergyResult as ExergyResult
+    from .studies.exergy.study import exergy as exergy
     from .studies.export import export_ssp as export_ssp
     from .studies.linear import LinearModel as LinearModel
     from .studies.linear import linearize as linearize
-    from .studies.optimisation import Optimum as Optimum
-    from .studies.optimisation import optimize as optimize
+    from .studies.optimisation.study import Optimum as Optimum
+    from .studies.optimisation.study import optimize as optimize
     from .studies.simulation import simulate as simulate
-    from .studies.sweep import sweep as sweep
-    from .studies.sweep_table import SweepResult as SweepResult
+    from .studies.sweep.study import sweep as sweep
+    from .studies.sweep.table import SweepResult as SweepResult
 
 # Names load on first use, so that `msf --help` answers at once.
 _EXPORTS = {
@@ -45,15 +45,15 @@ _EXPORTS = {
     "model.simulator": ["Simulator"],
     "model.status": ["Failure", "PlantWarning"],
     "steady": ["steady_state"],
-    "studies.calibration": ["calibrate"],
-    "studies.calibration_result": ["CalibrationResult"],
-    "studies.exergy": ["exergy"],
-    "studies.exergy_result": ["ExergyResult"],
+    "studies.calibration.study": ["calibrate"],
+    "studies.calibration.result": ["CalibrationResult"],
+    "studies.exergy.study": ["exergy"],
+    "studies.exergy.result": ["ExergyResult"],
     "studies.linear": ["LinearModel", "linearize"],
-    "studies.optimisation": ["Optimum", "optimize"],
+    "studies.optimisation.study": ["Optimum", "optimize"],
     "studies.simulation": ["simulate"],
-    "studies.sweep": ["sweep"],
-    "studies.sweep_table": ["SweepResult"],
+    "studies.sweep.study": ["sweep"],
+    "studies.sweep.table": ["SweepResult"],
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_MODULE_OF)

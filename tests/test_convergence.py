@@ -20,7 +20,7 @@ from msf_fmu.files.plant_file import bundled_plants
 from msf_fmu.model.equations import Model
 from msf_fmu.model.jacobian import jacobian
 from msf_fmu.model.keys import keys_of
-from msf_fmu.model.plant import Options
+from msf_fmu.model.plant_tables import Options
 from msf_fmu.model.startup import solve_stagewise
 
 COUNT = int(os.environ.get("RANDOM_CASES", 24))

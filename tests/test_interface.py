@@ -18,7 +18,7 @@ from msf_fmu.cli.app import COMMANDS
 from msf_fmu.files.plant_file import bundled_plants
 from msf_fmu.files.tables import read_inputs, read_table
 from msf_fmu.model.keys import keys_of
-from msf_fmu.model.plant import HEATER_INPUTS, TABLES
+from msf_fmu.model.plant_tables import HEATER_INPUTS, TABLES
 from msf_fmu.model.run import columns
 from msf_fmu.model.variables import VariableTable
 

@@ -15,8 +15,8 @@ from msf_fmu.files.tables import read_table
 from msf_fmu.fmi import runner
 from msf_fmu.model import plant, run
 from msf_fmu.model.quantities import TEMPERATURE
-from msf_fmu.studies.sweep import MAX_ROWS, MAX_ROWS_A_CASE
-from msf_fmu.studies.sweep_cases import MAX_CASES
+from msf_fmu.studies.sweep.cases import MAX_CASES
+from msf_fmu.studies.sweep.study import MAX_ROWS, MAX_ROWS_A_CASE
 
 LIMITS = {
     "table, as a file": sheets.MAX_BYTES,

@@ -11,7 +11,7 @@ import pytest
 
 from msf_fmu import InputError, SteadyStateError, load_plant, simulate, steady_state, sweep
 from msf_fmu.fmi.extra import has_native_extra
-from msf_fmu.studies.sweep_table import Column
+from msf_fmu.studies.sweep.table import Column
 
 ROSSO = load_plant("rosso")
 GRID = {"steam_temperature": [365.0, 372.0], "makeup_flow": [1500.0, 0.0, 100.0, 1300.0]}
@@ -75,7 +75,7 @@ def test_a_run_that_fails_keeps_its_rows_and_is_not_repeated(tmp_path, stop, tim
 @pytest.mark.parametrize("call", [{"vary": GRID}, RUNS], ids=["steady", "dynamic"])
 def test_the_native_build_gives_the_same_answers(tmp_path, monkeypatch, call):
     python = sweep(ROSSO, **call, native=False, out=tmp_path / "python")
-    monkeypatch.delattr("msf_fmu.studies.sweep_job.Simulator")
+    monkeypatch.delattr("msf_fmu.studies.sweep.job.Simulator")
     native = sweep(ROSSO, **call, native=True, out=tmp_path / "native")
     for ours, theirs in zip(native.rows(), python.rows(), strict=True):
         assert ours.pop("reason") == theirs.pop("reason")

@@ -14,10 +14,10 @@ import psutil
 import pytest
 
 from msf_fmu import InputError, MsfError, load_plant, sweep
-from msf_fmu.studies import sweep_cluster, sweep_dispatch
-from msf_fmu.studies.sweep import job_for
-from msf_fmu.studies.sweep_cases import Cases
-from msf_fmu.studies.sweep_workers import WorkerLostError
+from msf_fmu.studies.sweep import cluster, dispatch
+from msf_fmu.studies.sweep.cases import Cases
+from msf_fmu.studies.sweep.study import job_for
+from msf_fmu.studies.sweep.workers import WorkerLostError
 
 ROSSO = load_plant("rosso")
 GRID = {"seawater_temperature": np.linspace(290, 308, 20), "makeup_flow": [1500.0, 0.0, 1300.0]}
@@ -51,7 +51,7 @@ def has_ended(process):
 
 def own_workers():
     children = psutil.Process().children()
-    return [c for c in children if not has_ended(c) and "sweep_workers" in c.cmdline()[-1]]
+    return [c for c in children if not has_ended(c) and "sweep.workers" in c.cmdline()[-1]]
 
 
 def started(stack, command, **options):
@@ -126,7 +126,7 @@ def test_a_case_that_always_kills_its_worker_fails_alone():
                 future.set_result(job(batch))
             return future
 
-    batches = sweep_dispatch.lines_in_order(job, cases, 0, Workers())
+    batches = dispatch.lines_in_order(job, cases, 0, Workers())
     lines = "".join(batch.text for batch in batches).splitlines()
     assert [int(line.partition(",")[0]) for line in lines] == list(range(1, 13))
     assert ["worker died" in line for line in lines] == [n == 6 for n in range(1, 13)]
@@ -159,7 +159,7 @@ def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(tmp_path, 
         assert killing(workers[0], "worker").path.read_bytes() == serial
         assert workers[0].poll() is not None
         with pytest.MonkeyPatch.context() as patch, pytest.raises(MsfError, match="again to go on"):
-            patch.setattr(sweep_cluster, "CONNECT_SECONDS", 1.0)
+            patch.setattr(cluster, "CONNECT_SECONDS", 1.0)
             killing(scheduler, "scheduler")
     resumed = sweep(ROSSO, GRID, jobs=1, out=tmp_path / "scheduler")
     assert (resumed.resumed >= 3, resumed.path.read_bytes()) == (True, serial)
@@ -167,13 +167,13 @@ def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(tmp_path, 
 
 def test_a_missing_scheduler_or_extra_is_explained(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(sweep_cluster, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             sweep(ROSSO, GRID, scheduler=address, out=tmp_path)
-        monkeypatch.setattr(sweep_cluster, "find_spec", lambda name: None)
+        monkeypatch.setattr(cluster, "find_spec", lambda name: None)
         with pytest.raises(InputError, match=r"msf-fmu\[cluster\]"):
             sweep(ROSSO, GRID, scheduler=address, out=tmp_path)
     assert sweep(ROSSO, {"makeup_flow": [1500.0]}, out=tmp_path).cases == 1

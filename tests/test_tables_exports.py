@@ -6,7 +6,7 @@ from msf_fmu import InputError, load_plant
 from msf_fmu.files.tables import read_inputs, read_table
 from msf_fmu.model import quantities as q
 from msf_fmu.model.variables import VariableTable
-from msf_fmu.studies.sweep_input import read_cases
+from msf_fmu.studies.sweep.input import read_cases
 
 ROSSO = load_plant("rosso")
 VARIABLES = VariableTable(ROSSO)

@@ -12,7 +12,7 @@ from . import options, terminal
 
 if TYPE_CHECKING:
     from ..model.plant import Plant
-    from ..studies.calibration_result import CalibrationResult
+    from ..studies.calibration.result import CalibrationResult
 
 PLANT_FILE, REPORT_FILE = "calibrated.toml", "calibration.html"
 
@@ -64,7 +64,7 @@ def calibrate(
     from ..files.plant_file import load_plant, plant_text
     from ..model.errors import InputError
     from ..report.calibration_report import write_calibration_report
-    from ..studies.calibration import calibrate as fit_to_log
+    from ..studies.calibration.study import calibrate as fit_to_log
     from .case import load_case
 
     if plant.lower().endswith(".fmu"):

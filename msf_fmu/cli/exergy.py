@@ -10,7 +10,7 @@ import typer
 from . import options, terminal
 
 if TYPE_CHECKING:
-    from ..studies.exergy_result import ExergyResult
+    from ..studies.exergy.result import ExergyResult
 
 REPORT_FILE = "exergy.html"
 
@@ -38,7 +38,7 @@ def exergy(
 ) -> None:
     """Show where a plant's exergy is destroyed and lost."""
     from ..model.status import warning_texts
-    from ..studies.exergy import exergy as analyse
+    from ..studies.exergy.study import exergy as analyse
     from .case import load_case
 
     dead_state = _dead_state(
@@ -63,7 +63,7 @@ def _dead_state(**texts: str | None) -> dict[str, float]:
     """The keywords for `exergy`. An error names the option as it was typed."""
     from ..files.units import parse_value
     from ..model.errors import InputError
-    from ..studies.exergy import DEAD_STATE_LIMITS
+    from ..studies.exergy.study import DEAD_STATE_LIMITS
 
     values = {}
     for name, text in texts.items():
@@ -76,7 +76,7 @@ def _dead_state(**texts: str | None) -> dict[str, float]:
 
 
 def _summary(result: ExergyResult) -> list[str]:
-    from ..studies.exergy_tables import balance_rows, dead_state_text, stage_rows, stream_rows
+    from ..studies.exergy.tables import balance_rows, dead_state_text, stage_rows, stream_rows
 
     return [
         dead_state_text(result),

@@ -49,7 +49,7 @@ def _plant_file(like: str, name: str) -> str:
     import tomlkit
 
     from ..files.plant_file import load_plant, plant_text
-    from ..model.plant import TABLES
+    from ..model.plant_tables import TABLES
 
     plant = load_plant(like)
     document: Any = tomlkit.parse(plant_text(like).replace(_INTRODUCTION, ""))

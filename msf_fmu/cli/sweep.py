@@ -55,10 +55,10 @@ def sweep(
     """Run many steady or dynamic cases. Repeat the command to resume."""
     from ..model.errors import InputError, MsfError
     from ..model.run import DEFAULT_STEP, Run
-    from ..studies.sweep import job_for, run_sweep
-    from ..studies.sweep_cases import Cases
-    from ..studies.sweep_folder import REPORT_FILE, TABLE_FILE
-    from ..studies.sweep_input import parse_axes, read_cases
+    from ..studies.sweep.cases import Cases
+    from ..studies.sweep.folder import REPORT_FILE, TABLE_FILE
+    from ..studies.sweep.input import parse_axes, read_cases
+    from ..studies.sweep.study import job_for, run_sweep
     from .case import load_case, read_schedule
 
     if bool(vary) == bool(cases):

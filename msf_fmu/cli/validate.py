@@ -11,7 +11,7 @@ from ..model.errors import MsfError
 from . import options, terminal
 
 if TYPE_CHECKING:
-    from ..studies.validation import Comparison
+    from ..studies.validation.study import Comparison
 
 
 def validate(
@@ -26,8 +26,8 @@ def validate(
 
     The exit status is 1 if a figure is out of tolerance.
     """
-    from ..studies import validation
-    from ..studies.validation_text import summary
+    from ..studies.validation import study as validation
+    from ..studies.validation.text import summary
 
     comparisons = validation.validate(plant, assignments or ())
     out = [f"{c.case.plant} {row.variable}" for c in comparisons for row in c.rows if row.is_out]
@@ -42,7 +42,7 @@ def validate(
 
 
 def _lines(comparison: Comparison) -> list[str]:
-    from ..studies.validation_text import description, main_table, stage_tables
+    from ..studies.validation.text import description, main_table, stage_tables
 
     lines = [comparison.case.title, "-" * len(comparison.case.title)]
     lines += [line for text in description(comparison) for line in textwrap.wrap(text, 100)]

@@ -14,7 +14,8 @@ import numpy as np
 
 from ..model.errors import InputError, suggestion
 from ..model.keys import Key, keys_of
-from ..model.plant import TABLES, Plant
+from ..model.plant import Plant
+from ..model.plant_tables import TABLES
 from .text import CODE_FENCE, LEGACY_ENCODING, MEGABYTE, as_text, open_bytes, plain, quoted
 from .units import parse_value
 

@@ -10,7 +10,8 @@ import numpy as np
 from . import gates
 from .equations import Model, Snapshot
 from .errors import InputError, SteadyStateError
-from .plant import HEATER_INPUTS, MAX_FLOW, Plant
+from .plant import Plant
+from .plant_tables import HEATER_INPUTS, MAX_FLOW
 from .startup import solve_stagewise
 
 VALVE_MARGIN = 1.5  # the valve's capacity over the design steam flow

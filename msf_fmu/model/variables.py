@@ -11,7 +11,8 @@ import numpy as np
 from . import quantities as q
 from .errors import InputError, suggestion
 from .keys import Key, keys_of
-from .plant import Bundle, Operation, Plant, makeup_problem
+from .plant import Plant, makeup_problem
+from .plant_tables import Bundle, Operation
 
 # name: quantity, nominal value, description
 PLANT_OUTPUTS = {

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..studies.calibration_result import CalibrationResult, Comparison, Estimate
+from ..studies.calibration.result import CalibrationResult, Comparison, Estimate
 from . import display, page
 
 MAX_PLOTS = 30

@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..model.status import warning_texts
-from ..studies.exergy_result import ExergyResult
-from ..studies.exergy_tables import balance_rows, dead_state_text, stream_rows
+from ..studies.exergy.result import ExergyResult
+from ..studies.exergy.tables import balance_rows, dead_state_text, stream_rows
 from . import display, page
 
 _COLOURS = {  # by the first word of a label

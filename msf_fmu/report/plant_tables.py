@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..model.keys import Key, keys_of
-from ..model.plant import Controller, Gases, Options, Plant, Section, shares
+from ..model.plant import Plant, shares
+from ..model.plant_tables import Controller, Gases, Options, Section
 from . import display, page
 
 # key: the option, and the choice of it, without which the model does not read the key

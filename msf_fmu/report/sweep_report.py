@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..model.status import warning_texts
-from ..studies.sweep_cases import Cases
-from ..studies.sweep_job import Job
-from ..studies.sweep_table import CASE, REASON, STATUS, TIME, Column, SweepResult
+from ..studies.sweep.cases import Cases
+from ..studies.sweep.job import Job
+from ..studies.sweep.table import CASE, REASON, STATUS, TIME, Column, SweepResult
 from . import display, page
 from .display import COLOURS, OUTPUT_TITLES
 

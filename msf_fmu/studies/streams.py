@@ -7,7 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..model.errors import InputError
-from ..model.plant import Plant, Pumps
+from ..model.plant import Plant
+from ..model.plant_tables import Pumps
 from ..model.variables import stage_name
 from ..physics import seawater, steam
 from ..physics.exergy import ATMOSPHERE

@@ -9,9 +9,9 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
-from ..model.errors import InputError, MsfError
-from .sweep_job import Batch, Job, Lines
-from .sweep_workers import WorkerLostError
+from ...model.errors import InputError, MsfError
+from .job import Batch, Job, Lines
+from .workers import WorkerLostError
 
 CONNECT_SECONDS = 10.0
 

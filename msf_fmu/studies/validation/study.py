@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from ..files.plant_file import bundled_plants, load_plant, parse_assignments
-from ..files.units import parse_value
-from ..model.errors import InputError, suggestion
-from ..model.quantities import TEMPERATURE, Quantity
-from ..model.variables import stage_name
-from ..steady import steady_state
-from .validation_cases import CASES, Case
-from .validation_figures import figures
+from ...files.plant_file import bundled_plants, load_plant, parse_assignments
+from ...files.units import parse_value
+from ...model.errors import InputError, suggestion
+from ...model.quantities import TEMPERATURE, Quantity
+from ...model.variables import stage_name
+from ...steady import steady_state
+from .cases import CASES, Case
+from .figures import figures
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,21 +14,22 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from ..fmi.extra import has_native_extra
-from ..model import quantities as q
-from ..model.errors import InputError, MsfError, suggestion
-from ..model.plant import HEATER_INPUTS, MAX_STAGES, Plant
-from ..model.run import DEFAULT_STEP, Run
-from ..model.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable, stage_name
-from .simulation import Inputs, schedule_of
-from .sweep_cases import Cases, is_plant_key, key_of
-from .sweep_cluster import Cluster
-from .sweep_dispatch import ThisProcess, Workers, lines_in_order
-from .sweep_folder import opened_journal
-from .sweep_job import Job
-from .sweep_table import CASE, REASON, STATUS, TIME, Column, SweepResult
-from .sweep_workers import LocalWorkers
+from ... import __version__
+from ...fmi.extra import has_native_extra
+from ...model import quantities as q
+from ...model.errors import InputError, MsfError, suggestion
+from ...model.plant import Plant
+from ...model.plant_tables import HEATER_INPUTS, MAX_STAGES
+from ...model.run import DEFAULT_STEP, Run
+from ...model.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable, stage_name
+from ..simulation import Inputs, schedule_of
+from .cases import Cases, is_plant_key, key_of
+from .cluster import Cluster
+from .dispatch import ThisProcess, Workers, lines_in_order
+from .folder import opened_journal
+from .job import Job
+from .table import CASE, REASON, STATUS, TIME, Column, SweepResult
+from .workers import LocalWorkers
 
 MAX_ROWS = 50_000_000
 MAX_ROWS_A_CASE = 100_000
@@ -71,7 +72,7 @@ def sweep(
     if (vary is None) == (cases is None):
         raise InputError("Give either vary or cases.")
     if isinstance(cases, str | os.PathLike):
-        from .sweep_input import read_cases
+        from .input import read_cases
 
         table, notes = read_cases(plant, cases)
         for note in notes:
@@ -187,7 +188,7 @@ def _cores() -> int:
 
 
 def _with_native_build(job: Job, is_required: bool) -> Job:
-    from ..fmi.builder import build_fmu
+    from ...fmi.builder import build_fmu
 
     try:
         with tempfile.TemporaryDirectory(prefix="msf_") as folder:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
-from ..model import quantities as q
-from ..model.errors import InputError
-from ..model.keys import Key, keys_of
-from ..model.plant import Operation, Plant
-from ..model.variables import stage_name
-from ..physics.exergy import ATMOSPHERE, DeadState
-from ..steady import steady_state
-from .exergy_result import ExergyResult, StageExergy, StreamExergy
-from .pumping import pump_ends, shaft_power
-from .streams import Stream, plant_streams, pool
+from ...model import quantities as q
+from ...model.errors import InputError
+from ...model.keys import Key, keys_of
+from ...model.plant import Plant
+from ...model.plant_tables import Operation
+from ...model.variables import stage_name
+from ...physics.exergy import ATMOSPHERE, DeadState
+from ...steady import steady_state
+from ..pumping import pump_ends, shaft_power
+from ..streams import Stream, plant_streams, pool
+from .result import ExergyResult, StageExergy, StreamExergy
 
 DEAD_STATE_LIMITS = {
     "temperature": keys_of(Operation)["seawater_temperature"],

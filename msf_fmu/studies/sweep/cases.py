@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..model.errors import InputError
-from ..model.keys import Key, keys_of
-from ..model.plant import TABLES, Plant
+from ...model.errors import InputError
+from ...model.keys import Key, keys_of
+from ...model.plant import Plant
+from ...model.plant_tables import TABLES
 
 MAX_CASES = 1_000_000
 

@@ -8,12 +8,13 @@ from numbers import Real
 
 import numpy as np
 
-from ..model import quantities as q
-from ..model.equations import Model, Snapshot
-from ..model.errors import InputError, suggestion
-from ..model.keys import keys_of
-from ..model.outputs import outputs
-from ..model.plant import Operation, Plant
+from ...model import quantities as q
+from ...model.equations import Model, Snapshot
+from ...model.errors import InputError, suggestion
+from ...model.keys import keys_of
+from ...model.outputs import outputs
+from ...model.plant import Plant
+from ...model.plant_tables import Operation
 
 Span = tuple[float, float]
 Limits = Mapping[str, tuple[float | None, float | None]]

@@ -13,18 +13,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .. import __version__
-from ..model.errors import InputError, MsfError, SteadyStateError
-from ..model.plant import Plant
-from ..model.run import Run, Steppable, columns
-from ..model.schedule import Schedule
-from ..model.simulator import Simulator
-from ..model.status import Failure
-from .sweep_cases import Case, is_plant_key
-from .sweep_table import CASE, REASON, STATUS, TIME, Column, line
+from ... import __version__
+from ...model.errors import InputError, MsfError, SteadyStateError
+from ...model.plant import Plant
+from ...model.run import Run, Steppable, columns
+from ...model.schedule import Schedule
+from ...model.simulator import Simulator
+from ...model.status import Failure
+from .cases import Case, is_plant_key
+from .table import CASE, REASON, STATUS, TIME, Column, line
 
 if TYPE_CHECKING:
-    from ..fmi.runner import FmuSimulator
+    from ...fmi.runner import FmuSimulator
 
 _FAILURES: dict[type, Failure] = {
     InputError: Failure.BAD_INPUT,
@@ -89,7 +89,7 @@ class Job:
     def _loaded_fmu(self, stack: ExitStack) -> FmuSimulator | None:
         if self.fmu is None:
             return None
-        from ..fmi.runner import FmuSimulator
+        from ...fmi.runner import FmuSimulator
 
         # A worker on another platform cannot load it, and uses the Python model.
         with _LOADING, suppress(MsfError), tempfile.TemporaryDirectory(prefix="msf_") as folder:

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..model.errors import MsfError
-from .sweep_cases import Cases
-from .sweep_job import Batch, Job, Lines
-from .sweep_workers import WorkerLostError
+from ...model.errors import MsfError
+from .cases import Cases
+from .job import Batch, Job, Lines
+from .workers import WorkerLostError
 
 BATCH_SECONDS = 1.0  # about what an interruption costs each worker
 BATCH_ROWS = 2000

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
-from ..model.errors import suggestion
-from ..physics.exergy import DeadState
+from ...model.errors import suggestion
+from ...physics.exergy import DeadState
 
 _NAMES = ("supplied", "minimum_work", "efficiency", "destroyed", "lost", "streams", "stages")
 

@@ -6,13 +6,15 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
-from ..model.equations import Model
-from ..model.errors import InputError, SteadyStateError
-from ..model.plant import MAX_FLOW, Plant
-from ..model.results import SteadyState
-from ..model.variables import VariableTable
-from ..steady import steady_state
-from .optimisation_limits import (
+from ...model.equations import Model
+from ...model.errors import InputError, SteadyStateError
+from ...model.plant import Plant
+from ...model.plant_tables import MAX_FLOW
+from ...model.results import SteadyState
+from ...model.variables import VariableTable
+from ...steady import steady_state
+from ..pumping import pumping_power
+from .limits import (
     FLOWS,
     QUANTITIES,
     SET_BY,
@@ -22,8 +24,7 @@ from .optimisation_limits import (
     default_limits,
     measured,
 )
-from .optimisation_search import Measures, Objective, Search, at_rest
-from .pumping import pumping_power
+from .search import Measures, Objective, Search, at_rest
 
 # K of steam over seawater. With much less no brine flashes, and a search has no slope to follow.
 _LEAST_HEATING = 10.0

@@ -10,17 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from ..files.header import Column, Titles, find_header, split_title
-from ..files.plant_file import parse_assignments
-from ..files.rows import is_comment
-from ..files.sheets import MAX_BYTES, sheets_of
-from ..files.tables import read_table
-from ..files.text import open_bytes, plain, quoted
-from ..model.errors import InputError
-from ..model.keys import Key, keys_of
-from ..model.plant import TABLES, Operation, Plant
-from ..model.quantities import RATIO
-from .sweep_cases import Cases, check_count, key_of
+from ...files.header import Column, Titles, find_header, split_title
+from ...files.plant_file import parse_assignments
+from ...files.rows import is_comment
+from ...files.sheets import MAX_BYTES, sheets_of
+from ...files.tables import read_table
+from ...files.text import open_bytes, plain, quoted
+from ...model.errors import InputError
+from ...model.keys import Key, keys_of
+from ...model.plant import Plant
+from ...model.plant_tables import TABLES, Operation
+from ...model.quantities import RATIO
+from .cases import Cases, check_count, key_of
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _FORMS = "Write NAME=FROM:TO:COUNT or NAME=A,B,C, as in steam_temperature=90:100degC:11."

@@ -9,19 +9,19 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from ..files.units import parse_value
-from ..fmi.extra import has_native_extra
-from ..fmi.runner import running_fmu
-from ..model import quantities as q
-from ..model.errors import InputError, SimulationError, SteadyStateError, suggestion
-from ..model.plant import Plant
-from ..model.run import DEFAULT_STEP
-from ..model.variables import VariableTable
-from .calibration_fit import MEDIAN_TO_SIGMA, MIN_SAMPLES, OUTLIER, Fit, Problem
-from .calibration_keys import FreeKey, applied, free_keys
-from .calibration_log import Data, Log, read_log
-from .calibration_replay import Replay
-from .calibration_result import CalibrationResult, Comparison, Estimate, Misfit
+from ...files.units import parse_value
+from ...fmi.extra import has_native_extra
+from ...fmi.runner import running_fmu
+from ...model import quantities as q
+from ...model.errors import InputError, SimulationError, SteadyStateError, suggestion
+from ...model.plant import Plant
+from ...model.run import DEFAULT_STEP
+from ...model.variables import VariableTable
+from .fit import MEDIAN_TO_SIGMA, MIN_SAMPLES, OUTLIER, Fit, Problem
+from .keys import FreeKey, applied, free_keys
+from .log import Data, Log, read_log
+from .replay import Replay
+from .result import CalibrationResult, Comparison, Estimate, Misfit
 
 ASSUMED_TEMPERATURE_NOISE = 1.0  # K
 ASSUMED_RELATIVE_NOISE = 0.02

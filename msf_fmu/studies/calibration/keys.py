@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import quantities as q
-from ..model.errors import InputError
-from ..model.keys import keys_of
-from ..model.plant import TABLES, Plant, shares
-from ..model.variables import VariableTable
+from ...model import quantities as q
+from ...model.errors import InputError
+from ...model.keys import keys_of
+from ...model.plant import Plant, shares
+from ...model.plant_tables import TABLES
+from ...model.variables import VariableTable
 
 # Where the value itself is no measure of a change: it may be zero, or its zero is far off.
 _SCALES = {q.FOULING: 1e-4, q.TEMPERATURE: 10.0}

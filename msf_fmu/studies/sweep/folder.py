@@ -10,9 +10,9 @@ from contextlib import contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 
-from .._atomic import replacing
-from ..model.errors import InputError, MsfError
-from .sweep_job import Job, Lines
+from ..._atomic import replacing
+from ...model.errors import InputError, MsfError
+from .job import Job, Lines
 
 TABLE_FILE, IDENTITY_FILE, REPORT_FILE = "sweep.csv", "sweep.json", "sweep.html"
 _ELSEWHERE = "Give another --out, or delete the folder to start again."

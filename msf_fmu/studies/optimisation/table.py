@@ -8,12 +8,12 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
-from ..files.tables import read_table
-from ..model import quantities as q
-from ..model.errors import InputError, MsfError
-from ..model.plant import MAX_FLOW
-from ..model.variables import STATUS
-from .optimisation import Optimiser
+from ...files.tables import read_table
+from ...model import quantities as q
+from ...model.errors import InputError, MsfError
+from ...model.plant_tables import MAX_FLOW
+from ...model.variables import STATUS
+from .study import Optimiser
 
 _TARGETS = ("demand", "steam")
 _RESULTS = ("distillate_flow", "steam_flow", "GOR", "TBT", "blowdown_salinity")

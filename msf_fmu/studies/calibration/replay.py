@@ -8,15 +8,15 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from ..fmi.runner import FmuSimulator
-from ..model.errors import InputError, SimulationError, SteadyStateError
-from ..model.plant import Plant
-from ..model.run import DEFAULT_STEP
-from ..model.schedule import Schedule
-from ..model.simulator import Simulator
-from ..model.variables import VariableTable
-from ..steady.methods import METHODS, steady_state
-from .calibration_log import Log
+from ...fmi.runner import FmuSimulator
+from ...model.errors import InputError, SimulationError, SteadyStateError
+from ...model.plant import Plant
+from ...model.run import DEFAULT_STEP
+from ...model.schedule import Schedule
+from ...model.simulator import Simulator
+from ...model.variables import VariableTable
+from ...steady.methods import METHODS, steady_state
+from .log import Log
 
 MAX_PIECES = 1000  # between two rows, so that a long break in a log costs little
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..files.table_reader import Table
-from ..files.tables import filled, read_table
-from ..model.errors import InputError, suggestion
-from ..model.variables import STATUS, VariableTable
+from ...files.table_reader import Table
+from ...files.tables import filled, read_table
+from ...model.errors import InputError, suggestion
+from ...model.variables import STATUS, VariableTable
 
 Data = str | os.PathLike[str] | Mapping[str, ArrayLike]
 

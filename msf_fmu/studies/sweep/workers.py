@@ -18,10 +18,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from ..model.errors import MsfError
+from ...model.errors import MsfError
 
 if TYPE_CHECKING:
-    from .sweep_job import Batch, Job, Lines
+    from .job import Batch, Job, Lines
 
 _ONE_THREAD = dict.fromkeys(
     ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
@@ -99,7 +99,7 @@ def _reap(process: Any) -> None:
 
 
 def _serve() -> None:
-    from . import sweep_job  # noqa: F401 - a broken install must show before the ready mark
+    from . import job as _  # noqa: F401 - a broken install must show before the ready mark
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, _leave)

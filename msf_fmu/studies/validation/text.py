@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from ..files.plant_file import load_plant
-from ..model.keys import keys_of
-from ..model.plant import TABLES, Plant
-from .validation import Comparison, Row
+from ...files.plant_file import load_plant
+from ...model.keys import keys_of
+from ...model.plant import Plant
+from ...model.plant_tables import TABLES
+from .study import Comparison, Row
 
 _PROFILES_A_TABLE = 3  # keeps a stage table within 100 characters
 

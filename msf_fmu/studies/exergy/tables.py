@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..model import quantities as q
-from .exergy_result import ExergyResult
+from ...model import quantities as q
+from .result import ExergyResult
 
 
 def dead_state_text(result: ExergyResult) -> str:

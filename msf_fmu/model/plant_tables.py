@@ -1,0 +1,190 @@
+"""The tables of a plant file, each a class of SI values with its keys declared."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..physics.losses import BOILING_POINT_ELEVATION, NON_EQUILIBRIUM
+from . import quantities as q
+from .keys import choice, number
+
+MAX_STAGES = 100
+MAX_FLOW = 1e5  # kg/s, some ten times the largest plant built
+
+HEATER_INPUTS = {
+    "steam-temperature": "steam_temperature",
+    "steam-flow": "steam_supply",
+    "tbt-control": "TBT_setpoint",
+}
+RECYCLE_INPUTS = ("recycle_flow", "makeup_flow", "tempering_flow")
+
+PerStage = float | tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation:
+    """Start values of the inputs."""
+
+    steam_temperature: float | None = number(
+        "Saturation temperature of the heating steam", q.TEMPERATURE, 274.15, 423.15, None
+    )
+    steam_supply: float | None = number(
+        "Saturated steam fed to the heater", q.MASS_FLOW, 0.0, MAX_FLOW, None
+    )
+    TBT_setpoint: float | None = number(
+        "Top brine temperature that the controller holds", q.TEMPERATURE, 274.15, 413.15, None
+    )
+    seawater_temperature: float = number(
+        "Temperature of the seawater intake", q.TEMPERATURE, 274.15, 323.15
+    )
+    seawater_salinity: float = number("Salinity of the seawater intake", q.SALINITY, 0.0, 0.12)
+    recycle_flow: float | None = number(
+        "Brine drawn from the last stage, before make-up joins it", q.MASS_FLOW, 0.0, MAX_FLOW, None
+    )
+    seawater_flow: float = number("Seawater intake", q.MASS_FLOW, 0.0, MAX_FLOW)
+    makeup_flow: float | None = number(
+        "Part of the intake that joins the recycle", q.MASS_FLOW, 0.0, MAX_FLOW, None
+    )
+    tempering_flow: float = number(
+        "Warm reject returned to the intake", q.MASS_FLOW, 0.0, MAX_FLOW, default=0.0
+    )
+
+    @property
+    def feed(self) -> float:
+        """The seawater that enters the flash stages."""
+        return self.seawater_flow if self.makeup_flow is None else self.makeup_flow
+
+    @property
+    def circulation(self) -> float:
+        """The brine that passes the heater."""
+        return self.feed + (self.recycle_flow or 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bundle:
+    """The tubes of the brine heater, or of each stage of a section."""
+
+    area: PerStage = number("Outer tube area of one bundle", q.AREA, 0.01, 1e6)
+    tubes: PerStage = number("Tubes in parallel", None, 1, 1e6)
+    inner_diameter: PerStage = number("Tube bore", q.LENGTH, 0.002, 0.2)
+    outer_diameter: PerStage = number("Tube outer diameter", q.LENGTH, 0.002, 0.2)
+    fouling: PerStage | None = number(
+        "Fouling resistance on the outer area; required unless U is fixed",
+        q.FOULING,
+        0.0,
+        0.01,
+        None,
+    )
+    heat_transfer_coefficient: PerStage | None = number(
+        "A fixed overall coefficient U, fouling included", q.HEAT_TRANSFER, 10.0, 1e5, None
+    )
+    tube_conductivity: PerStage = number(
+        "Of the tube wall, for `resistances`; the default is 90/10 cupronickel's",
+        q.CONDUCTIVITY,
+        0.1,
+        1000.0,
+        default=45.0,
+    )
+
+    @property
+    def tunable_fouling(self) -> PerStage:
+        """A fixed U includes the file's fouling, so there the tunable fouling starts at none."""
+        return 0.0 if self.heat_transfer_coefficient else self.fouling or 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section(Bundle):
+    """A run of flash stages. Any value but `stages` may be a list, one value a stage."""
+
+    stages: int = number("Number of stages", None, 1, MAX_STAGES)
+    width: PerStage = number("Stage width, across the brine flow", q.LENGTH, 0.05, 100.0)
+    length: PerStage = number("Stage length, along the brine flow", q.LENGTH, 0.05, 100.0)
+    brine_level: PerStage = number("Depth of the brine pool", q.LENGTH, 0.05, 3.0)
+    tray_residence_time: PerStage = number(
+        "Time that distillate spends in a tray", q.TIME, 0.1, 600.0, default=5.0
+    )
+    gate_height: PerStage | None = number(
+        "Opening of the gate out of a stage; else sized at the design point",
+        q.LENGTH,
+        1e-4,
+        10.0,
+        None,
+    )
+    discharge_coefficient: PerStage = number("Of that gate", q.RATIO, 0.1, 1.0, default=0.6)
+    flooding_level: PerStage = number(
+        "Level at which brine nears the demister", q.LENGTH, 0.05, 10.0, default=1.5
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Which correlations and layout to use."""
+
+    heat_transfer: str = choice("Overall heat transfer coefficient", "griffin", "resistances")
+    boiling_point_elevation: str = choice("Boiling point elevation", *BOILING_POINT_ELEVATION)
+    non_equilibrium: str = choice("Non-equilibrium allowance", *NON_EQUILIBRIUM)
+    distillate: str = choice("Where a tray drains to", "cascade", "drawn")
+    heater: str = choice("What drives the brine heater", *HEATER_INPUTS)
+    levels: str = choice("What sets the brine levels", "held", "gates")
+    gases: str = choice("Non-condensable gases", "none", "vented")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Controller:
+    """For `tbt-control` and, the last key, for `gates`. The defaults are assumed."""
+
+    gain: float = number(
+        "K that the steam's response warms the brine by in one pass, for each K of error",
+        q.RATIO,
+        0.01,
+        100.0,
+        default=1.5,
+    )
+    integral_time: float = number("Of the PI controller", q.TIME, 1.0, 1e5, default=90.0)
+    valve_time: float = number("Lag of the steam valve", q.TIME, 0.1, 600.0, default=10.0)
+    maximum_steam_flow: float | None = number(
+        "Of the open valve; else 1.5 times the design flow", q.MASS_FLOW, 1e-3, MAX_FLOW, None
+    )
+    level_time: float = number(
+        "Time in which blowdown corrects the last level", q.TIME, 1.0, 1e4, default=60.0
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gases:
+    """For `options.gases = "vented"`. The defaults are assumed: Almerri et al. give none."""
+
+    dissolved: float = number("Gas that the feed brings", q.SALINITY, 0.0, 1e-3, default=30e-6)
+    equilibrium: float = number("Gas that stays in the brine", q.SALINITY, 0.0, 1e-3, default=2e-6)
+    stripping_efficiency: float = number(
+        "Gas stripped in a stage, over the excess left in its brine", q.RATIO, 0.01, 1.0, 0.5
+    )
+    vent_ratio: float = number(
+        "Steam in the vent cascade, over the design feed flow", q.RATIO, 1e-5, 0.1, default=0.004
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pumps:
+    """Absolute pressures, for exergy and pumping power. The defaults are from Almerri et al."""
+
+    efficiency: float = number("Of every pump", q.RATIO, 0.1, 1.0, default=0.75)
+    intake_pressure: float = number("After the seawater pump", q.PRESSURE, 1e5, 5e6, 300e3)
+    reject_pressure: float = number("After the rejection tubes", q.PRESSURE, 1e5, 5e6, 210e3)
+    recycle_pressure: float = number("Before the recovery tubes", q.PRESSURE, 1e5, 5e6, 712e3)
+    heater_inlet_pressure: float = number("Before the heater", q.PRESSURE, 1e5, 5e6, 133e3)
+    heater_outlet_pressure: float = number("After the heater", q.PRESSURE, 1e5, 5e6, 112e3)
+    distillate_pressure: float = number("After the product pump", q.PRESSURE, 1e5, 5e6, 200e3)
+    blowdown_pressure: float = number("After the blowdown pump", q.PRESSURE, 1e5, 5e6, 240e3)
+
+
+TABLES: dict[str, type] = {
+    "operation": Operation,
+    "heater": Bundle,
+    "recovery": Section,
+    "rejection": Section,
+    "options": Options,
+    "controller": Controller,
+    "gases": Gases,
+    "pumps": Pumps,
+}

@@ -1,0 +1,1 @@
+"""Fits plant values to a log."""

@@ -1,0 +1,1 @@
+"""Where a plant loses its ability to do work."""

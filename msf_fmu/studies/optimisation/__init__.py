@@ -1,0 +1,1 @@
+"""The best set points within limits."""
