@@ -99,7 +99,7 @@ def test_a_file_cut_anywhere_resumes_to_the_same_bytes(tmp_path, call):
     [
         ({"vary": {"makeup_flow": [1500.0, 0.0, 1301.0]}}, "cases"),
         ({"plant": ROSSO.with_values({"recovery.stages": 12})}, "plant"),
-        ({"hold": {"seawater_temperature": 300.0}}, "plant"),
+        ({"settings": {"seawater_temperature": 300.0}}, "plant"),
         ({"inputs": STEP | {"time": [0, 40, 40]}}, "times and inputs"),
         ({"outputs": ["stage[1].pressure"]}, "columns"),
     ],

@@ -111,7 +111,7 @@ def test_without_the_extra_the_message_says_how_to_install_it(msf, monkeypatch, 
     status, _, err = msf(f"{command} rosso --native")
     assert status == 2
     assert package in err
-    assert 'pip install "msf-fmu[native]"' in " ".join(err.split())
+    assert 'pip install ".[native]"' in " ".join(err.split())
 
 
 def test_a_wrong_platform_is_refused(msf, plant):
@@ -133,7 +133,7 @@ def test_the_commands_build_and_run_it(msf, native_fmu):
         ("built.fmu", "native"),
     ]:
         assert msf(f"simulate {line}", steam).status == 0
-        assert f"{build} build" in Path("run/report.html").read_text()
+        assert f">{build}<" in Path("run/report.html").read_text()
         tables[line] = np.loadtxt("run/results.csv", delimiter=",", skiprows=1)
         np.testing.assert_allclose(tables[line], tables["rosso"], rtol=1e-4)
 
