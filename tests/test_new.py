@@ -1,5 +1,6 @@
 """`msf new`"""
 
+import errno
 import json
 import re
 from pathlib import Path
@@ -58,3 +59,21 @@ def test_bad_input_writes_nothing(msf, line, message):
     assert status == 2
     assert message in err
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"kept.toml": "mine"}
+
+
+def test_a_full_disk_names_the_file_and_leaves_none(msf, monkeypatch):
+    real_open = Path.open
+
+    def fail(text):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    def open_on_full_disk(path, *arguments, **options):
+        stream = real_open(path, *arguments, **options)
+        stream.write = fail
+        return stream
+
+    monkeypatch.setattr(Path, "open", open_on_full_disk)
+    status, _, err = msf("new mine.toml")
+    assert status == 1
+    assert "mine.toml: Cannot write it: No space left on device. Free some space" in err
+    assert not list(Path().iterdir())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..model.errors import InputError
+from ..model.errors import InputError, MsfError
 from . import terminal
 
 if TYPE_CHECKING:
@@ -39,9 +39,12 @@ def new(
     try:
         with stream:
             stream.write(text)
-    except OSError:
+    except OSError as error:
         file.unlink()  # half a file would block the next try
-        raise
+        raise MsfError(
+            f"{file}: Cannot write it: {error.strerror}. "
+            "Free some space, or write to another folder."
+        ) from None
     terminal.say(f"Wrote {file}. Edit it, then give it to msf steady or msf simulate.")
 
 
