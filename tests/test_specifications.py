@@ -138,7 +138,8 @@ def test_the_command_takes_targets_with_units(capsys):
 @pytest.mark.parametrize(
     ("line", "status", "message"),
     [
-        ("rosso --fix TBT=90degC", 2, "1 fixed and 0 freed"),
+        ("rosso --fix TBT=90degC", 2, f"--free {STEAM}"),
+        (f"rosso --free {STEAM}", 2, "0 fixed and 1 freed"),
         (f"rosso --free {STEAM}", 2, "0 fixed and 1 freed"),
         (f"rosso --fix TBT=90 --free {STEAM}", 2, "unit is missing"),
         (f"rosso --fix TBT --free {STEAM}", 2, "TBT=VALUE"),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..model.errors import InputError
 from . import options, terminal
 
 if TYPE_CHECKING:
@@ -49,6 +50,9 @@ def steady(
     case = load_case(plant, assignments)
     variables = VariableTable(case.plant)
     targets = _targets(fix or [], variables)
+    if targets and not free:
+        example = case.plant.input_names[0]
+        raise InputError(f"Each --fix needs an input to find. Add one, as in --free {example}.")
     state = steady_state(case.plant, method=method, fix=targets, free=free or (), **case.settings)
     if as_json:
         terminal.say_json(dict(state))
@@ -72,7 +76,6 @@ def steady(
 
 def _targets(assignments: list[str], variables: VariableTable) -> dict[str, float]:
     from ..files.units import parse_value
-    from ..model.errors import InputError
     from ..steady.targets import fixable
 
     targets = {}
