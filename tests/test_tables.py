@@ -115,6 +115,20 @@ def test_empty_cells_are_interpolated_and_counted(read):
     assert notes == ["Interpolated empty cells: 1 in steam_temperature, 1 in recycle_flow."]
 
 
+def test_rows_missing_from_a_regular_log_are_noted(read):
+    lines = ["time,recycle_flow [kg/s]\n", *(f"2025-03-04 10:{m:02},1700\n" for m in range(30))]
+    assert read("".join(lines))[1] == []
+    del lines[11:18]
+    assert read("".join(lines))[1] == ["Gaps between rows: 1. The longest is 8 min, before row 12."]
+
+
+def test_a_date_column_that_is_mapped_as_time_gets_the_map_that_works(read):
+    text = "Day,Time,recycle_flow [kg/s]\n03/04/2025,23:00,1700\n03/05/2025,01:00,1700\n"
+    with pytest.raises(InputError, match="--map TITLE=date"):
+        read(text, "Day=time[mm/dd/yyyy]")
+    assert read(text, "Day=date[mm/dd/yyyy]")[0].time == pytest.approx([0, 7200])
+
+
 FAULTS = {
     "It is empty": "",
     "no values below the header": HEADER,
@@ -149,6 +163,7 @@ def test_a_fault_names_the_file_the_place_and_the_cause(read, message):
     [
         ("TI-7", "must be TITLE=NAME"),
         ("TI-7=steam_temp", "Did you mean steam_temperature"),
+        ("steam_temperature=TI-7", "did you mean 'TI-7=steam_temperature'"),
         ("TI-7=steam_temperature", "no column 'TI-7'"),
         ("steam_temperature=steam_temperature[degF]", "both 'degF' and 'degC'"),
     ],

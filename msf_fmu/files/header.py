@@ -50,6 +50,9 @@ class Titles:
                 raise InputError(f"--map {quoted(entry)} must be TITLE=NAME or TITLE=NAME[UNIT].")
             if name and _key(name) not in self._known:
                 remedy = suggestion(name, [TIME, *names])
+                if _key(tag) in self._known:
+                    swapped = quoted(f"{target}={tag}")
+                    remedy += f" The column's title comes first: did you mean {swapped}?"
                 raise InputError(f"--map {quoted(entry)} names nothing to read. {remedy}")
             if _tag(tag) in self._tags:
                 raise InputError(f"--map names {quoted(tag)} twice. Keep one.")
@@ -75,10 +78,13 @@ class Titles:
         found: dict[str, Column] = {}
         for column in columns:
             if column.name and found.setdefault(column.name, column) is not column:
+                remedy = "Remove one, or leave it out with --map TITLE=."
+                if column.name == TIME:
+                    remedy += " If one has only the date, name it with --map TITLE=date."
                 raise column.error(
                     row,
                     f"Columns {found[column.name].index + 1} and {column.index + 1} both give "
-                    f"{column.name}. Remove one, or leave it out with --map TITLE=.",
+                    f"{column.name}. {remedy}",
                 )
         titles = [text for c in columns for text in (c.title, split_title(c.title)[0])]
         for tag in sorted(self._tags.keys() - set(map(_tag, titles))):

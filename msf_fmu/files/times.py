@@ -115,7 +115,9 @@ class StampColumn:
             )
         if self._seconds[0] and self._form and not self._form[0]:
             notes.append(f"Time counts from the first row, {quoted(cell)}.")
-        notes += self._doubts(np.diff(readings[0]), rows)
+        intervals = np.diff(readings[0])
+        notes += self._doubts(intervals, rows)
+        notes += _outages(intervals, rows)
         return readings[0]
 
     def _doubts(self, intervals: np.ndarray, rows: Sequence[int]) -> Iterator[str]:
@@ -141,6 +143,19 @@ class StampColumn:
             row,
             f"{quoted(cell)} is not a time, or not like those above it. "
             "Write all as numbers, as hh:mm:ss or as yyyy-mm-dd hh:mm:ss.",
+        )
+
+
+def _outages(intervals: np.ndarray, rows: Sequence[int]) -> Iterator[str]:
+    """Rows that are missing from a log with a steady beat, which leave no empty cell to count."""
+    if intervals.size < 10:
+        return
+    usual = np.median(intervals)
+    is_regular = usual > 0 and np.isclose(intervals, usual, rtol=0.1).mean() >= 0.8
+    if is_regular and (count := np.count_nonzero(intervals > 5 * usual)):
+        yield (
+            f"Gaps between rows: {count}. The longest is {intervals.max() / 60:.6g} min, "
+            f"before row {rows[int(intervals.argmax()) + 1]}."
         )
 
 

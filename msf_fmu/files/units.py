@@ -16,6 +16,8 @@ _LONGEST = 100  # characters in a value with its unit
 _VALUE = re.compile(r"([-+]?(?:\d[\d.,_]*|[.,]\d+)(?:[eE][-+]?\d+)?) ?(.*)")
 _DEGREES = re.compile(r"(?:°|\bdeg(?:rees?)?)[ ._]?([CFKR]|celsius|fahrenheit)\b", re.IGNORECASE)
 _FACTOR = re.compile(r"([^\W\d]+|%|‰|1)(?:\^?(-?[1-9]))?")
+_SQUARE = re.compile(r"\bsq\.? ?(ft|in|m)\b", re.IGNORECASE)
+_VOLUME_FLOW = re.compile(r"gp[mhd]|mi?gd|\b(?:m\^?[3³]|ft\^?[3³]|gal|l) ?/", re.IGNORECASE)
 _SYMBOLS = str.maketrans(
     {"℃": "°C", "℉": "°F", "º": "°", "˚": "°", "⁻": "-", "¹": "1", "²": "2", "³": "3", "⁴": "4"}
     | dict.fromkeys("·⋅\u00d7", "*")
@@ -58,6 +60,7 @@ _AMBIGUOUS = {
         "Write g/kg or ppm.": "ppt psu",
         "Give an absolute pressure, in bar or psi.": "barg psig",
         "Write Btu or W, and scale the numbers.": "mbtu",
+        "Write klb for 1000 lb, and scale the numbers if it means a million.": "mlb mlbs mlbm",
     }.items()
     for spelling in spellings.split()
 }
@@ -110,6 +113,7 @@ def _factors(unit: str, quantity: Quantity) -> list[tuple[str, int]]:
     """Names and powers. Pint never sees the expression, as it would evaluate `9**9**9`."""
     text = plain(unit).translate(_SYMBOLS)
     text = _DEGREES.sub(lambda match: f" deg{match[1][0]}", _WHOLE_UNITS.get(text.lower(), text))
+    text = _SQUARE.sub(lambda match: f"{match[1].lower()}2", text)
     text = text.replace("**", "^").replace(" per ", "/")
     text = re.sub(r"(?<=\w)-(?=[^\W\d])", "*", re.sub(r" ?\^ ?", "^", text))
     factors = []
@@ -179,7 +183,7 @@ def _registry() -> Any:
 
 
 def _unknown(unit: str, quantity: Quantity) -> InputError:
-    return InputError(
-        f"{quoted(unit)} is not a known unit of {quantity.name}. "
-        f"Use {quantity.display_unit}, or a unit that converts to it."
-    )
+    remedy = f"Use {quantity.display_unit}, or a unit that converts to it."
+    if quantity == q.MASS_FLOW and _VOLUME_FLOW.search(unit):
+        remedy = "Multiply a volume flow by its density, and give it in kg/s, t/h or lb/h."
+    return InputError(f"{quoted(unit)} is not a known unit of {quantity.name}. {remedy}")
