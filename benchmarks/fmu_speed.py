@@ -19,7 +19,7 @@ from scipy.integrate import solve_ivp
 from msf_fmu import build_fmu
 from msf_fmu.fmi.runner import FmuSimulator
 from msf_fmu.model.equations import Model
-from msf_fmu.model.jacobian import jacobian, state_scales
+from msf_fmu.model.jacobian import jacobian
 from msf_fmu.model.outputs import outputs
 from msf_fmu.model.run import Run
 from msf_fmu.model.schedule import Schedule
@@ -38,7 +38,7 @@ class Restarted:
         self.variables = model.variables
         self.settings = self.variables.start_values() | settings
         self.state = solve_stagewise(model, self.settings).state
-        self.options = {"method": method, "rtol": 1e-13, "atol": tolerance * state_scales(model)}
+        self.options = {"method": method, "rtol": 1e-13, "atol": tolerance * model.layout.scales}
         if not method.startswith(("RK", "DOP")):
             self.options["jac"] = lambda _, state: jacobian(model, state, self.vector)
         self.set()

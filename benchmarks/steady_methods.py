@@ -7,7 +7,6 @@ from harness import best_time, heading, machine, with_stages
 from scipy.optimize import fsolve
 
 from msf_fmu.model.equations import Model
-from msf_fmu.model.jacobian import state_scales
 from msf_fmu.model.shortcut import shortcut_state
 from msf_fmu.steady import METHODS
 from msf_fmu.steady.profiles import linear_guess, state_of
@@ -31,7 +30,7 @@ STARTS = {
 
 def by_fsolve(model, settings, start):
     """States and residuals are both divided by the model's own scales."""
-    scales, vector = state_scales(model), model.settings_vector(settings)
+    scales, vector = model.layout.scales, model.settings_vector(settings)
     root, info, converged, message = fsolve(
         lambda scaled: model.rates(scaled * scales, vector) / scales,
         start(model, settings) / scales,

@@ -220,3 +220,9 @@ def test_env_prints_shell_lines_alone(msf):
     except msf_fmu.InputError as error:
         pytest.skip(str(error))
     assert msf("env") == (0, "\n".join(lines) + "\n", "")
+
+
+def test_a_key_without_effect_is_noted_and_the_name_can_be_set(msf):
+    status, out, err = msf("steady rosso --set gases.vent_ratio=0.01 --set name=Unit-2")
+    assert (status, out.partition(":")[0]) == (0, "Unit-2")
+    assert "gases.vent_ratio has no effect without options.gases=vented" in err

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ..files.plant_file import load_plant, parse_assignments
 from ..files.tables import read_inputs
-from ..model.errors import InputError, suggestion
+from ..model.errors import InputError
 from ..model.plant import Plant
+from ..model.plant_tables import NEEDED_OPTION
 from ..model.schedule import Schedule
 from ..model.variables import VariableTable
+from . import terminal
 
 
 @dataclass(frozen=True)
@@ -37,13 +40,28 @@ def load_case(name: str, assignments: Sequence[str] | None) -> Case:
         plant = load_plant(name)
     keys = [text for text in assignments or () if "." in text.partition("=")[0]]
     others = [text for text in assignments or () if text not in keys]
+    for text in [text for text in others if text.startswith(("name=", "source="))]:
+        field, _, words = text.partition("=")
+        plant, fmu = replace(plant, **dict[str, Any]({field: words})), None
+        others.remove(text)
     try:
-        plant = plant.with_values(parse_assignments(plant, keys))
+        plant = plant.with_values(changes := parse_assignments(plant, keys))
         settings = parse_assignments(plant, others)
         _check_ranges(settings, VariableTable(plant))
     except InputError as error:
         raise InputError(f"--set: {error}") from None
+    terminal.tell(*filter(None, (_without_effect(plant, name) for name in changes)))
     return Case(plant, settings, None if keys else fmu)
+
+
+def _without_effect(plant: Plant, name: str) -> str | None:
+    table, key = plant.locate(name)
+    if key == "fouling" and plant.bundles[table].heat_transfer_coefficient:
+        return f"{name} has no effect, as U is fixed. {table}_fouling adds to it."
+    option, choice = NEEDED_OPTION.get(key, (None, None))
+    if option and getattr(plant.options, option) != choice:
+        return f"{name} has no effect without options.{option}={choice}."
+    return None
 
 
 def _check_ranges(settings: dict[str, float], variables: VariableTable) -> None:
@@ -51,14 +69,13 @@ def _check_ranges(settings: dict[str, float], variables: VariableTable) -> None:
     limits = {variable.name: variable.limits for variable in variables.settings if variable.limits}
     for name, value in settings.items():
         if name not in limits:
-            raise InputError(f"This plant has no input {name}. {suggestion(name, limits)}")
+            raise variables.no_such_input(name)
         if problem := limits[name].problem(name, value):
             raise InputError(problem)
 
 
 def read_schedule(path: Path, column_map: list[str], case: Case) -> tuple[Schedule, list[str]]:
     """The file's inputs, but for those that `--set` holds, and notes on how it was read."""
-
     variables = VariableTable(case.plant)
     schedule, notes = read_inputs(path, variables, column_map)
     if held := [name for name in schedule.names if name in case.settings]:

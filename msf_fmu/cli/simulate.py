@@ -45,6 +45,7 @@ def simulate(
     from ..model.errors import InputError
     from ..model.run import Run
     from ..model.stepper import DEFAULT_TOLERANCE
+    from ..model.variables import VariableTable
     from .case import load_case, read_schedule
     from .fmu_run import RESULTS_FILE, run_to_folder, started_fmu
 
@@ -58,6 +59,7 @@ def simulate(
     if inputs and (out / RESULTS_FILE).exists() and inputs.samefile(out / RESULTS_FILE):
         raise InputError(f"{inputs}: The results would replace this file. Give another --out.")
     run = Run(schedule, stop_time, step_time)
+    notes += run.coarse_ramps(VariableTable(case.plant))
     terminal.tell(*notes)
     cold = start == Start.COLD
     with started_fmu(case, run, native=native, cold_start=cold, tolerance=tolerance) as fmu:

@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 from ..model.errors import InputError
-from ..model.plant import Plant
+from ..model.plant import Plant, checked_plant
 from .archive import Files, digest, package_files, write_archive
 from .description import model_description, to_bytes
 from .documentation import documentation_page
@@ -41,6 +41,7 @@ def build_fmu(
     A `native` one needs no Python, and offers Model Exchange too. It has a binary for this
     machine, and for `platform`: `linux64`, `win64`, `darwin64` or `all`.
     """
+    checked_plant(plant)
     if platform and not native:
         raise InputError(
             "Only the native build takes a platform. The PythonFMU build always has Linux and "

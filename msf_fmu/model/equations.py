@@ -18,7 +18,7 @@ from .coefficients import TubeConditions, clean_resistance
 from .flowsheet import Feeds, Stream, route
 from .geometry import Geometry
 from .layout import Layout
-from .plant import Plant
+from .plant import Plant, checked_plant
 from .variables import VariableTable
 
 _PINCH_WIDTH = 0.003  # K over which a bundle's duty fades to zero
@@ -70,7 +70,7 @@ class Model:
     """The equations of one plant. It holds no state, so instances can share it."""
 
     def __init__(self, plant: Plant) -> None:
-        self.plant = plant = plant.sized()
+        self.plant = plant = checked_plant(plant).sized()
         self.variables = VariableTable(plant)
         self.geometry = Geometry(plant)
         self._batch_geometry = self.geometry.as_columns()
@@ -226,13 +226,14 @@ class Model:
 
     def _gas_fraction(self, size: Geometry, feeds: Feeds) -> Value:
         """The vent cascade carries all the gas stripped so far. The heater's steam has none."""
-        gas, design = self.plant.gases, self.plant.operation
+        gas = self.plant.gases
+        assert gas.feed_flow
         fed = (feeds.to_recovery.flow - feeds.recycle.flow) * (gas.dissolved - gas.equilibrium)
         recycled = feeds.recycle.flow / self._never_zero(feeds.to_recovery.flow)
         vented = gases.stripped(
             fed, recycled, gas.stripping_efficiency, size.stage_number, self.layout.stages
         )
-        vent_steam = gas.vent_ratio * self._never_zero(design.feed)
+        vent_steam = gas.vent_ratio * gas.feed_flow
         return np.concatenate((0.0 * vented[:1], vented / (vented + vent_steam)))
 
     def _condensers(

@@ -51,3 +51,9 @@ def route(settings: Mapping[str, Value], last_pool: Stream, rejection_outlet: St
     tempering = rejection_outlet._replace(flow=settings["tempering_flow"])
     reject = rejection_outlet._replace(flow=intake.flow - makeup.flow)
     return Feeds(intake, mix(makeup, recycle), mix(intake, tempering), reject, recycle)
+
+
+def feed_and_circulation(settings: Mapping[str, float]) -> tuple[float, float]:
+    """The seawater that enters the brine, and the brine that passes the heater."""
+    feed = settings.get("makeup_flow", settings["seawater_flow"])
+    return feed, feed + settings.get("recycle_flow", 0.0)

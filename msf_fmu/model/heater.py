@@ -52,8 +52,8 @@ def _controller(
 ) -> tuple[Value, list[Value]]:
     """A PI controller whose integral follows its limited output, so that it cannot wind up."""
     tuning, capacity = plant.controller, plant.controller.maximum_steam_flow
-    assert capacity is not None
-    gain = tuning.gain * _STEAM_PER_BRINE_KELVIN * plant.operation.circulation
+    assert capacity and tuning.brine_flow
+    gain = tuning.gain * _STEAM_PER_BRINE_KELVIN * tuning.brine_flow
     flow, integral = state[at.valve_flow][0], state[at.integral][0]
     demand = (integral + gain * (setpoint - state[at.temperature][0])) / capacity
     limited = capacity * (positive(demand, 1e-4) - positive(demand - 1.0, 1e-4))

@@ -7,6 +7,8 @@ from dataclasses import MISSING, dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from .errors import InputError, suggestion
 from .quantities import Quantity
 
@@ -40,6 +42,11 @@ class Key:
         if self.minimum <= number <= self.maximum:
             return None
         return self._range_problem(name, number, self.quantity)
+
+    def checked(self, name: str, value: Any) -> str | int | float:
+        if problem := self.problem(name, value):
+            raise InputError(problem)
+        return (str if self.choices else float if self.quantity else int)(value)
 
     def span(self, quantity: Quantity) -> str:
         """The range in SI units, and as people read it."""
@@ -77,20 +84,23 @@ def keys_of(table: Any) -> dict[str, Key]:
     return {field.name: field.metadata["key"] for field in dataclasses.fields(table)}
 
 
-def check_table(table_name: str, table: Any) -> None:
-    """Raise InputError for the first value that breaks its declaration."""
-    stages = getattr(table, "stages", None)
+def checked_table(table_name: str, table: Any) -> Any:
+    """The table in plain Python values. Raises InputError for one that breaks its declaration."""
+    values: dict[str, Any] = {}
     for field in sorted(dataclasses.fields(table), key=lambda field: field.name != "stages"):
         name, value = f"{table_name}.{field.name}", getattr(table, field.name)
         if value is None and field.default is None:
             continue
-        is_list = isinstance(value, tuple | list)
-        if is_list and (stages is None or field.name == "stages"):
+        value = value.tolist() if isinstance(value, np.ndarray) else value
+        key, stages = field.metadata["key"], values.get("stages")
+        if not isinstance(value, tuple | list):
+            values[field.name] = key.checked(name, value)
+        elif stages is None:
             raise InputError(f"{name} takes one value, not a list.")
-        if is_list and len(value) != stages:
+        elif len(value) != stages:
             raise InputError(
                 f"{name} has {len(value)} values for {stages} stages. Give one a stage."
             )
-        for item in value if is_list else [value]:
-            if problem := field.metadata["key"].problem(name, item):
-                raise InputError(problem)
+        else:
+            values[field.name] = tuple(key.checked(name, item) for item in value)
+    return type(table)(**values)

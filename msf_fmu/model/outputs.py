@@ -1,16 +1,13 @@
-"""What a user sees of a snapshot: the outputs, and the ranges behind `status`."""
+"""What a user sees of a snapshot."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..physics import gases, seawater, steam
-from ..physics.smooth import ZERO_CELSIUS, Value, positive
+from ..physics import seawater, steam
+from ..physics.smooth import Value, positive
 from .equations import Model, Snapshot
 from .flowsheet import TINY_FLOW
-from .status import PlantWarning
 from .variables import PLANT_OUTPUTS, STAGE_OUTPUTS
 
 _WATER_HEAT_CAPACITY = 4190.0  # J/(kg K); only for a tray's small departure from saturation
@@ -19,29 +16,11 @@ _WATER_HEAT_CAPACITY = 4190.0  # J/(kg K); only for a tray's small departure fro
 def outputs(model: Model, now: Snapshot) -> Value:
     """The values of `model.variables.outputs`. Like the equations, this can be traced."""
     at, condensers = model.layout, now.condensers
-    steam_temperature, condensing = (
-        condensers.shell_temperature[0],
-        condensers.shell_temperature[1:],
-    )
-    trickle = 1e-4 * model.nominal_flow
-
-    # An empty tray's contents are only solver noise, which must not show as flow or temperature.
-    def per(flow: Value) -> Value:
-        return flow / (flow * flow + trickle**2 * 100.0)
-
-    saturated = now.vapour.condensate_enthalpy
-    tray_flow = positive(now.state[at.tray_flow], TINY_FLOW)
-    excess_heat = now.state[at.tray_enthalpy_flow] - tray_flow * saturated
-    tray_temperature = condensing + excess_heat * per(tray_flow) / _WATER_HEAT_CAPACITY
-    made, product_temperature = tray_flow, tray_temperature[-1]
-    if model.plant.options.distillate == "drawn":
-        made = np.cumsum(tray_flow, axis=0)
-        weights = tray_flow + TINY_FLOW
-        mixed = (weights * saturated).sum(axis=0) / weights.sum(axis=0)
-        excess = excess_heat.sum(axis=0) * per(made[-1])
-        product_temperature = seawater.water_temperature(mixed + excess)
+    steam_temperature = condensers.shell_temperature[0]
+    trickle = 1e-5 * model.nominal_flow
+    made, tray_temperature, product_temperature = _distillate(model, now)
     distillate = made[-1]
-    steam_flow, level = now.steam.flow, np.broadcast_to(now.level, tray_flow.shape)
+    steam_flow, level = now.steam.flow, np.broadcast_to(now.level, made.shape)
     if now.steam.demand is not None:
         steam_flow = positive(steam_flow, TINY_FLOW)
     if at.has_gates:
@@ -78,74 +57,34 @@ def outputs(model: Model, now: Snapshot) -> Value:
     )
 
 
+def _distillate(model: Model, now: Snapshot) -> tuple[Value, Value, Value]:
+    """What is made up to each stage, each tray's temperature, and the product's.
+
+    An empty tray's contents are only solver noise, which must not show as flow or temperature.
+    It reads the condensing temperature, or its tubes' inlet if that is warmer and nothing boils.
+    """
+    at, condensing = model.layout, now.condensers.shell_temperature[1:]
+    saturated = now.vapour.condensate_enthalpy
+    tray_flow = positive(now.state[at.tray_flow], TINY_FLOW)
+    excess_heat = now.state[at.tray_enthalpy_flow] - tray_flow * saturated
+    idle_lift = positive(now.inlet_temperature[at.tubes] - condensing, 1e-4)
+
+    def above_saturation(flow: Value, heat: Value, lift: Value) -> Value:
+        reciprocal = flow / (flow * flow + (1e-3 * model.nominal_flow) ** 2)
+        return heat * reciprocal / _WATER_HEAT_CAPACITY + lift * (1.0 - flow * reciprocal)
+
+    tray_temperature = condensing + above_saturation(tray_flow, excess_heat, idle_lift)
+    if model.plant.options.distillate == "cascade":
+        return tray_flow, tray_temperature, tray_temperature[-1]
+
+    def mixed(values: Value) -> Value:
+        weights = tray_flow + TINY_FLOW
+        return (weights * values).sum(axis=0) / weights.sum(axis=0)
+
+    made = np.cumsum(tray_flow, axis=0)
+    excess = above_saturation(made[-1], excess_heat.sum(axis=0), mixed(idle_lift))
+    return made, tray_temperature, seawater.water_temperature(mixed(saturated)) + excess
+
+
 def blowdown(now: Snapshot) -> Value:
     return now.brine_outflow[-1] - now.feeds.recycle.flow
-
-
-class Range(NamedTuple):
-    """`values` should all lie from `low` to `high`."""
-
-    values: Value
-    low: float = -np.inf
-    high: float = np.inf
-
-    def holds(self) -> bool:
-        return bool(
-            self.low <= self.values.min(initial=np.inf)
-            and self.values.max(initial=-np.inf) <= self.high
-        )
-
-
-def warning_ranges(model: Model, now: Snapshot) -> dict[PlantWarning, Range]:
-    """Leaving one of these sets a bit of `status`."""
-    heater_approach = now.condensers.shell_temperature[:1] - now.inlet_temperature[:1]
-    ranges = {
-        PlantWarning.TEMPERATURE_RANGE: Range(
-            now.temperature, ZERO_CELSIUS + 10.0, ZERO_CELSIUS + 125.0
-        ),
-        PlantWarning.SALINITY_RANGE: Range(now.salinity, high=0.12),
-        PlantWarning.TUBE_VELOCITY: Range(now.condensers.velocity, 0.3, 4.0),
-        PlantWarning.NO_HEATING: Range(heater_approach, low=0.01),
-        PlantWarning.BRINE_SHORTAGE: Range(blowdown(now), low=-1e-4 * model.nominal_flow),
-    }
-    if now.gas_fraction is not None:
-        ranges[PlantWarning.GAS_RANGE] = Range(now.gas_fraction, high=gases.LARGEST_FRACTION)
-    if now.steam.demand is not None:
-        ranges[PlantWarning.VALVE_LIMIT] = Range(np.array([now.steam.demand]), 0.0, 1.0)
-    if model.layout.has_gates:
-        size, level = now.geometry, now.level
-        ranges[PlantWarning.BRINE_SHORTAGE] = Range((level / size.level)[-1:], low=0.5)
-        ranges[PlantWarning.BLOW_THROUGH] = Range((level - size.gate_height)[:-1], low=0.0)
-        ranges[PlantWarning.FLOODING] = Range(level - size.flooding_level, high=0.0)
-    return ranges
-
-
-def hard_limits(model: Model, now: Snapshot) -> dict[str, Range]:
-    """Beyond these the equations mean nothing, so the step fails. Keyed by the cause."""
-    limits = {
-        "the brine leaves -2 to 180 degC, the limit of the seawater properties": Range(
-            now.temperature, ZERO_CELSIUS - 2.0, ZERO_CELSIUS + 180.0
-        ),
-        "the brine concentrates past 160 g/kg, the limit of the seawater properties, "
-        "because too little of the feed leaves as blowdown": Range(now.salinity, high=0.16),
-    }
-    if "steam_temperature" not in now.settings:
-        cause = "the heater's shell passes 180 degC, as the brine cannot take the steam's heat"
-        limits[cause] = Range(now.condensers.shell_temperature[:1], high=ZERO_CELSIUS + 180.0)
-    if model.layout.has_gates:
-        cause = "a stage fills to three times its flooding level, as its gate cannot pass the brine"
-        limits[cause] = Range(now.level / now.geometry.flooding_level, high=3.0)
-    return limits
-
-
-def steady_limits(model: Model, now: Snapshot) -> dict[str, Range]:
-    """A plant may pass through these, but cannot stay there. Keyed by the cause."""
-    return {"more water evaporates than the feed brings": Range(blowdown(now), low=0.0)}
-
-
-def status(model: Model, now: Snapshot) -> int:
-    return sum(int(bit) for bit, span in warning_ranges(model, now).items() if not span.holds())
-
-
-def broken_limit(limits: dict[str, Range]) -> str | None:
-    return next((why for why, span in limits.items() if not span.holds()), None)

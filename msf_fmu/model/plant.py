@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, suggestion
-from .keys import check_table, keys_of
+from .keys import checked_table, keys_of
 from .plant_tables import (
     HEATER_INPUTS,
     MAX_STAGES,
@@ -43,7 +43,7 @@ class Plant:
     def __post_init__(self) -> None:
         for name in TABLES:
             if (table := getattr(self, name)) is not None:
-                check_table(name, table)
+                object.__setattr__(self, name, checked_table(name, table))
         if self.stages > MAX_STAGES:
             raise InputError(f"The plant has {self.stages} stages; the limit is {MAX_STAGES}.")
         for name, bundle in self.bundles.items():
@@ -87,8 +87,9 @@ class Plant:
         return self.options.levels == "gates" and any(lacking)
 
     def sized(self) -> Plant:
-        """The plant with the start values, steam valve and gates that its options need."""
-        if self.options.heater == "steam-temperature" and not self.lacks_gates:
+        """The plant with the start values, controller, vents and gates that its options need."""
+        is_plain = self.options.heater == "steam-temperature" and self.options.gases == "none"
+        if is_plain and not self.lacks_gates:
             return self
         from .sizing import sized  # which solves the model, and so imports this module
 
@@ -113,15 +114,14 @@ class Plant:
         changes: dict[str, dict[str, Any]] = {}
         for name, value in values.items():
             table, key = self.locate(name)
-            is_list = isinstance(value, list | np.ndarray)
-            changes.setdefault(table, {})[key] = tuple(value) if is_list else value
+            changes.setdefault(table, {})[key] = value
         tables = {t: dataclasses.replace(getattr(self, t), **new) for t, new in changes.items()}
         return dataclasses.replace(self, **tables)
 
     def with_settings(self, settings: dict[str, float]) -> Plant:
         """A copy that starts as this plant runs with these inputs and tunable parameters.
 
-        Its valve and gates stay those of this plant's design point.
+        Its controller, vents and gates stay those of this plant's design point.
         """
         values: dict[str, Any] = {}
         for name, value in settings.items():
@@ -155,13 +155,17 @@ class Plant:
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Plant:
         """The inverse of `to_dict`."""
-        fields = dict(values)
-        for name, kind in TABLES.items():
-            if (table := values.get(name)) is not None:
-                fields[name] = kind(
-                    **{key: tuple(v) if isinstance(v, list) else v for key, v in table.items()}
-                )
-        return cls(**fields)
+        try:
+            tables = {n: kind(**values[n]) for n, kind in TABLES.items() if values.get(n)}
+            return cls(**values | tables)
+        except TypeError as error:
+            raise InputError(f"These values are not a plant's: {error}.") from None
+
+
+def checked_plant(plant: Plant) -> Plant:
+    if not isinstance(plant, Plant):
+        raise InputError(f"{plant!r:.80} is not a Plant. Make one with load_plant(name_or_path).")
+    return plant
 
 
 def shares(values: Any) -> np.ndarray:

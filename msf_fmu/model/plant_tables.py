@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..physics.losses import BOILING_POINT_ELEVATION, NON_EQUILIBRIUM
 from . import quantities as q
-from .keys import choice, number
+from .keys import choice, keys_of, number
 
 MAX_STAGES = 100
 MAX_FLOW = 1e5  # kg/s, some ten times the largest plant built
@@ -48,16 +48,6 @@ class Operation:
     tempering_flow: float = number(
         "Warm reject returned to the intake", q.MASS_FLOW, 0.0, MAX_FLOW, default=0.0
     )
-
-    @property
-    def feed(self) -> float:
-        """The seawater that enters the flash stages."""
-        return self.seawater_flow if self.makeup_flow is None else self.makeup_flow
-
-    @property
-    def circulation(self) -> float:
-        """The brine that passes the heater."""
-        return self.feed + (self.recycle_flow or 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +135,13 @@ class Controller:
     maximum_steam_flow: float | None = number(
         "Of the open valve; else 1.5 times the design flow", q.MASS_FLOW, 1e-3, MAX_FLOW, None
     )
+    brine_flow: float | None = number(
+        "Flow through the heater that scales the gain; else the design flow",
+        q.MASS_FLOW,
+        1e-3,
+        2 * MAX_FLOW,
+        None,
+    )
     level_time: float = number(
         "Time in which blowdown corrects the last level", q.TIME, 1.0, 1e4, default=60.0
     )
@@ -160,7 +157,10 @@ class Gases:
         "Gas stripped in a stage, over the excess left in its brine", q.RATIO, 0.01, 1.0, 0.5
     )
     vent_ratio: float = number(
-        "Steam in the vent cascade, over the design feed flow", q.RATIO, 1e-5, 0.1, default=0.004
+        "Steam in the vent cascade, over `feed_flow`", q.RATIO, 1e-5, 0.1, default=0.004
+    )
+    feed_flow: float | None = number(
+        "Feed that the vents are sized for; else the design feed", q.MASS_FLOW, 1e-3, MAX_FLOW, None
     )
 
 
@@ -187,4 +187,16 @@ TABLES: dict[str, type] = {
     "controller": Controller,
     "gases": Gases,
     "pumps": Pumps,
+}
+
+# key: the option, and the choice of it, without which the model does not read the key
+NEEDED_OPTION = {
+    "tube_conductivity": ("heat_transfer", "resistances"),
+    "steam_supply": ("heater", "steam-flow"),
+    **dict.fromkeys(["TBT_setpoint", *keys_of(Controller)], ("heater", "tbt-control")),
+    **dict.fromkeys(keys_of(Gases), ("gases", "vented")),
+    **dict.fromkeys(
+        ["gate_height", "discharge_coefficient", "flooding_level", "level_time"],
+        ("levels", "gates"),
+    ),
 }

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from .errors import suggestion
 from .variables import STAGE_OUTPUTS, stage_name
 
-Value = TypeVar("Value")
+Item = TypeVar("Item")
 
 
-class NamedValues(Mapping[str, Value]):
+class NamedValues(Mapping[str, Item]):
     """A read-only mapping from variable names, with help for a misspelt one."""
 
-    def __init__(self, values: Mapping[str, Value]) -> None:
+    def __init__(self, values: Mapping[str, Item]) -> None:
         self._values = dict(values)
 
-    def __getitem__(self, name: str) -> Value:
+    def __getitem__(self, name: str) -> Item:
         if name not in self._values:
             raise KeyError(f"There is no variable {name}. {suggestion(str(name), self._values)}")
         return self._values[name]

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from numbers import Real
 from typing import Protocol
 
 import numpy as np
 
 from .errors import InputError, SimulationError
+from .quantities import TEMPERATURE
 from .results import SimulationResult
 from .schedule import Schedule
 from .variables import STATUS, Variable, VariableTable
@@ -44,7 +46,9 @@ class Run:
         self.stop = (float(self.schedule.time[-1]) or DEFAULT_STOP) if stop is None else stop
         self.step = step
         for name, value in (("stop", self.stop), ("step", step)):
-            if not 0 < value < math.inf:
+            if not isinstance(value, Real):
+                raise InputError(f"{name} must be a number of seconds, not {value!r}.")
+            if not 0 < float(value) < math.inf:
                 raise InputError(f"{name} = {value:g} s must be more than zero, and finite.")
         if self.stop / step > MAX_OUTPUT_POINTS:
             raise InputError(
@@ -71,6 +75,22 @@ class Run:
                 yield _row(time, plant)  # the outputs up to here are good
                 raise
             yield _row(time, plant)
+
+    def coarse_ramps(self, variables: VariableTable) -> list[str]:
+        """Notes on inputs whose ramps a long step turns into stairs that matter."""
+        spans = np.diff(self.schedule.time)
+        share = np.minimum(self.step / np.maximum(spans, DEFAULT_STEP), 1.0)
+        share *= np.minimum(spans, self.step) > DEFAULT_STEP
+        notes = []
+        for variable in (v for v in variables.settings if v.name in self.schedule.names):
+            with np.errstate(invalid="ignore", over="ignore"):
+                jump = np.max(np.abs(np.diff(self.schedule[variable.name])) * share, initial=0.0)
+            if jump > (0.5 if variable.quantity == TEMPERATURE else 0.02 * variable.nominal):
+                notes.append(
+                    f"Inputs hold over each step, so {variable.name} lags its ramp by up to "
+                    f"{jump:.3g} {variable.quantity.unit}. A shorter step follows it better."
+                )
+        return notes
 
     def collect(self, plant: Steppable) -> SimulationResult:
         """All rows in memory. A SimulationError carries those before the failure."""
@@ -107,6 +127,10 @@ class Run:
         try:
             plant.set(**self.schedule.at(latest if abs(latest - time) <= self._slack else time))
         except InputError as error:
+            ahead = times[min(int(times.searchsorted(time - self._slack)), times.size - 1)]
+            own = plant.variables.problem(plant.settings | self.schedule.at(ahead))
+            if ahead > time + self._slack and own:  # name the user's value, not one on the way
+                raise SimulationError(f"At {time:g} s, on the way to {ahead:g} s: {own}") from None
             raise SimulationError(f"At {time:g} s, {error}") from None
 
 

@@ -49,6 +49,11 @@ class Schedule:
 
 def _numbers(name: str, values: ArrayLike) -> np.ndarray:
     try:
-        return np.asarray(values, dtype=float)
+        array = np.asarray(values)
+        if array.dtype.kind == "M":  # dates, whose count of ticks is no number of seconds
+            raise TypeError
+        if array.dtype.kind == "m":
+            return array / np.timedelta64(1, "s")
+        return array.astype(float, copy=False)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be numbers, in SI units.") from None

@@ -7,6 +7,7 @@ import numpy as np
 from ..physics import seawater, steam
 from ..physics.smooth import Value
 from .equations import Model
+from .flowsheet import feed_and_circulation
 
 
 def shortcut_state(model: Model, settings: dict[str, float]) -> np.ndarray:
@@ -46,7 +47,7 @@ def _steam_above_sea(settings: dict[str, float]) -> float:
         return settings["steam_temperature"] - settings["seawater_temperature"]
     if "TBT_setpoint" in settings:
         return 1.13 * (settings["TBT_setpoint"] - settings["seawater_temperature"])
-    brine = settings.get("makeup_flow", settings["seawater_flow"]) + settings.get("recycle_flow", 0)
+    _, brine = feed_and_circulation(settings)
     return min(5000.0 * settings["steam_supply"] / brine, 90.0)
 
 
@@ -63,8 +64,7 @@ def _profile(
     sea, stage = settings["seawater_temperature"], np.arange(1, at.stages + 1)
     top = sea + above_sea + at.stages * drop
     pools = top - stage * drop
-    feed = settings.get("makeup_flow", settings["seawater_flow"])
-    circulation = feed + settings.get("recycle_flow", 0.0)
+    feed, circulation = feed_and_circulation(settings)
 
     middle = 0.5 * (top + pools[-1])
     cp = seawater.heat_capacity(middle, settings["seawater_salinity"])

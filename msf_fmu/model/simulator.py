@@ -6,13 +6,15 @@ import hashlib
 import json
 import math
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from .equations import Model, Snapshot
 from .errors import InputError, SimulationError
-from .outputs import outputs, status
+from .limits import status
+from .outputs import outputs
 from .plant import Plant
 from .startup import cold_state, solve_stagewise
 from .stepper import DEFAULT_TOLERANCE, Progress, Stepper
@@ -55,14 +57,14 @@ class Simulator:
 
     def set(self, **settings: float) -> None:
         """Change inputs or tunable parameters from the next step on."""
-        if settings.items() <= self._settings.items():
+        if all(isinstance(v, float) and v == self._settings.get(n) for n, v in settings.items()):
             return
         self._settings = self.variables.updated(self._settings, settings)
         self._vector = self._model.settings_vector(self._settings)
 
     def step(self, duration: float) -> None:
         """Advance by `duration` seconds."""
-        if not 0 <= duration < math.inf:
+        if not isinstance(duration, Real) or not 0 <= float(duration) < math.inf:
             raise InputError(f"The step, {duration} s, must be finite and not negative.")
         if duration == 0:
             return
@@ -121,7 +123,7 @@ class Simulator:
 
     @cached_property
     def _fingerprint(self) -> str:
-        text = json.dumps(self._model.plant.to_dict(), default=float)
+        text = json.dumps(self._model.plant.to_dict())
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from . import gates
 from .equations import Model, Snapshot
 from .errors import InputError, SteadyStateError
+from .flowsheet import feed_and_circulation
 from .plant import Plant
 from .plant_tables import HEATER_INPUTS, MAX_FLOW
 from .startup import solve_stagewise
@@ -21,12 +22,18 @@ VALVE_MARGIN = 1.5  # the valve's capacity over the design steam flow
 def sized(plant: Plant) -> Plant:
     """The design point is the steady state at the `[operation]` values, with levels held."""
     heater = plant.options.heater
+    flows = {name: getattr(plant.operation, name) for name in plant.input_names}
+    feed, circulation = feed_and_circulation(flows)
+    if plant.options.gases == "vented" and plant.gases.feed_flow is None:
+        plant = plant.with_values({"gases.feed_flow": feed})
+    if heater == "tbt-control" and plant.controller.brine_flow is None:
+        plant = plant.with_values({"controller.brine_flow": circulation})
     if getattr(plant.operation, HEATER_INPUTS[heater]) is None:
         now = _design_point(plant, {"options.heater": "steam-temperature"})
         value = now.steam.flow if heater == "steam-flow" else now.temperature[0]
         plant = plant.with_values({HEATER_INPUTS[heater]: float(value)})
     if heater == "tbt-control" and plant.controller.maximum_steam_flow is None:
-        ample = min(max(0.2 * plant.operation.circulation, 1.0), MAX_FLOW)
+        ample = min(max(0.2 * circulation, 1.0), MAX_FLOW)
         needed = _design_point(plant, {"controller.maximum_steam_flow": ample}).steam.flow
         capacity = max(VALVE_MARGIN * float(needed), 1e-3 * ample)
         plant = plant.with_values({"controller.maximum_steam_flow": capacity})

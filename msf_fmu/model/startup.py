@@ -11,8 +11,8 @@ from scipy.linalg.lapack import dgesv
 from ..physics.smooth import Value
 from .equations import Model
 from .errors import SteadyStateError
-from .jacobian import jacobian, state_scales
-from .outputs import broken_limit, hard_limits, steady_limits
+from .jacobian import jacobian
+from .limits import broken_limit, hard_limits, steady_limits
 from .shortcut import shortcut_state
 
 STEADY_TOLERANCE = 1e-9  # on the last correction, as a share of each state's scale
@@ -70,12 +70,12 @@ def checked_solution(
         raise SteadyStateError(f"No steady state: {cause}.")
     if not converged:
         raise SteadyStateError(f"No steady state was found in {iterations} iterations.")
-    return Solution(state, iterations, float(np.abs(now.rates / state_scales(model)).max()))
+    return Solution(state, iterations, float(np.abs(now.rates / model.layout.scales).max()))
 
 
 def _newton(model: Model, state: np.ndarray, settings: np.ndarray) -> tuple[np.ndarray, int, bool]:
     """Newton steps, shortened to implicit Euler steps of the plant wherever they are too bold."""
-    scales = state_scales(model)
+    scales = model.layout.scales
     rates = model.rates(state, settings)
     damping = 0.0  # 1 / time step
     for iteration in range(1, MAX_ITERATIONS + 1):

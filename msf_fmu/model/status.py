@@ -27,7 +27,7 @@ class PlantWarning(IntFlag):
 
 WARNING_TEXT = {
     PlantWarning.TEMPERATURE_RANGE: (
-        "Brine is outside 10 to 125 degC, the range of the property and loss correlations."
+        "Brine is outside 10 to 125 degC, well beyond the data of the loss correlations."
     ),
     PlantWarning.SALINITY_RANGE: (
         "Brine is saltier than 120 g/kg, the limit of the seawater properties."

@@ -14,8 +14,8 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 
 from .equations import Model, Snapshot
 from .errors import SimulationError
-from .jacobian import jacobian, state_scales
-from .outputs import broken_limit, hard_limits
+from .jacobian import jacobian
+from .limits import broken_limit, hard_limits
 
 DEFAULT_TOLERANCE = 1e-5
 TOLERANCE_RANGE = (1e-10, 1e-3)
@@ -48,7 +48,7 @@ class Stepper:
     def __init__(self, model: Model, tolerance: float = DEFAULT_TOLERANCE) -> None:
         self.model = model
         self.tolerance = min(max(tolerance, TOLERANCE_RANGE[0]), TOLERANCE_RANGE[1])
-        self._per_scale = 1.0 / state_scales(model)
+        self._per_scale = 1.0 / model.layout.scales
         self._per_nominal = 1.0 / np.array([v.nominal for v in model.variables.settings])
         self._snapshot: tuple[np.ndarray, Snapshot] | None = None
         self._jacobian: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None

@@ -11,8 +11,8 @@ import numpy as np
 from . import quantities as q
 from .errors import InputError, suggestion
 from .keys import Key, keys_of
-from .plant import Plant, makeup_problem
-from .plant_tables import Bundle, Operation
+from .plant import Plant, checked_plant, makeup_problem
+from .plant_tables import HEATER_INPUTS, Bundle, Operation
 
 # name: quantity, nominal value, description
 PLANT_OUTPUTS = {
@@ -20,7 +20,11 @@ PLANT_OUTPUTS = {
     "BBT": (q.TEMPERATURE, 300.0, "Bottom brine temperature, in the last stage"),
     "distillate_flow": (q.MASS_FLOW, 100.0, "Product water"),
     "steam_flow": (q.MASS_FLOW, 10.0, "Heating steam"),
-    "GOR": (q.RATIO, 10.0, "Gained output ratio, distillate over steam; 0 when no steam flows"),
+    "GOR": (
+        q.RATIO,
+        10.0,
+        "Gained output ratio, distillate over steam; fades to 0 as the steam stops",
+    ),
     "heater_duty": (q.POWER, 1e8, "Heat given to the brine in the heater"),
     "steam_pressure": (q.PRESSURE, 1e5, "Pressure in the heater shell"),
     "condensate_temperature": (q.TEMPERATURE, 300.0, "Saturated condensate leaving the heater"),
@@ -80,7 +84,7 @@ class VariableTable:
     """
 
     def __init__(self, plant: Plant) -> None:
-        operation = plant.sized().operation
+        operation = checked_plant(plant).sized().operation
         self.inputs = [
             _setting(name, "input", key.description, key, getattr(operation, name))
             for name, key in keys_of(Operation).items()
@@ -113,17 +117,23 @@ class VariableTable:
 
     def output_index(self, name: str) -> int:
         if name not in self._output_index:
-            raise KeyError(f"There is no output {name}. {suggestion(name, self._output_index)}")
+            raise KeyError(f"There is no output {name}. {suggestion(name, self.by_name)}")
         return self._output_index[name]
 
     def updated(self, settings: dict[str, float], changes: Mapping[str, float]) -> dict[str, float]:
         """`settings` with `changes` made. Raises InputError for a bad name or value."""
         for name in changes.keys() - settings.keys():
-            raise InputError(f"This plant has no input {name}. {suggestion(name, settings)}")
+            raise self.no_such_input(name)
         merged = {**settings, **changes}
         if problem := self.problem(merged):
             raise InputError(problem)
         return {name: float(value) for name, value in merged.items()}
+
+    def no_such_input(self, name: str) -> InputError:
+        remedy = suggestion(name, (variable.name for variable in self.settings))
+        if name in HEATER_INPUTS.values():
+            remedy = f"Its heater takes {self.inputs[0].name}; options.heater changes that."
+        return InputError(f"This plant has no input {name}. {remedy}")
 
     def problem(self, settings: Mapping[str, float]) -> str | None:
         """Why a full set of settings cannot be used; None if it can."""

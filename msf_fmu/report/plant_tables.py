@@ -9,19 +9,9 @@ import numpy as np
 
 from ..model.keys import Key, keys_of
 from ..model.plant import Plant, shares
-from ..model.plant_tables import Controller, Gases, Options, Section
+from ..model.plant_tables import NEEDED_OPTION, Controller, Gases, Options, Section
 from . import display, page
 
-# key: the option, and the choice of it, without which the model does not read the key
-NEEDED_OPTION = {
-    "tube_conductivity": ("heat_transfer", "resistances"),
-    **dict.fromkeys(keys_of(Gases), ("gases", "vented")),
-    **dict.fromkeys(keys_of(Controller), ("heater", "tbt-control")),
-    **dict.fromkeys(
-        ["gate_height", "discharge_coefficient", "flooding_level", "level_time"],
-        ("levels", "gates"),
-    ),
-}
 KEYS = {
     name: key
     for table in (Section, Options, Controller, Gases)

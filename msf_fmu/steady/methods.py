@@ -9,7 +9,8 @@ import numpy as np
 
 from ..model.equations import Model
 from ..model.errors import InputError, suggestion
-from ..model.outputs import outputs, status
+from ..model.limits import status
+from ..model.outputs import outputs
 from ..model.plant import Plant
 from ..model.results import SteadyState
 from ..model.startup import check_flows, solve_stagewise
@@ -67,8 +68,8 @@ def steady_state(
     `fix` gives outputs their values, and `free` names as many inputs or fouling parameters to be
     found. The search starts from the values that these would otherwise have.
     """
-    _check_method(method, plant)
     model = Model(plant)
+    _check_method(method, plant)
     settings = model.variables.updated(model.variables.start_values(), inputs)
     names = [variable.name for variable in model.variables.outputs]
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..model.equations import Model, Snapshot
 from ..model.errors import SteadyStateError
+from ..model.flowsheet import feed_and_circulation
 from ..model.heater import steam_side
-from ..model.jacobian import state_scales
 from ..model.startup import checked_solution
 from ..physics import seawater, steam
 
@@ -31,12 +31,6 @@ class Profiles(NamedTuple):
     temperature: np.ndarray  # of each brine volume: the heater, the tubes, the pools
     condensing: np.ndarray  # of each stage, as is the next
     distillate: np.ndarray  # made up to and in the stage
-
-
-def feed_and_circulation(settings: dict[str, float]) -> tuple[float, float]:
-    """The seawater that enters the brine, and the brine that passes the heater."""
-    feed = settings.get("makeup_flow", settings["seawater_flow"])
-    return feed, feed + settings.get("recycle_flow", 0.0)
 
 
 def linear_guess(model: Model, settings: dict[str, float]) -> Profiles:
@@ -84,7 +78,7 @@ def by_stage(cumulative: np.ndarray) -> np.ndarray:
 
 
 def residual_of(model: Model, now: Snapshot) -> float:
-    return float(np.abs(now.rates / state_scales(model)).max())
+    return float(np.abs(now.rates / model.layout.scales).max())
 
 
 def check_flashing(model: Model, method: str, distillate: np.ndarray) -> None:

@@ -14,7 +14,7 @@ from scipy.linalg.lapack import dgesv, dgtsv
 
 from ..model.equations import Model, Snapshot
 from ..model.errors import SteadyStateError
-from ..model.outputs import broken_limit, hard_limits, steady_limits
+from ..model.limits import broken_limit, hard_limits, steady_limits
 from ..model.startup import checked_solution
 from ..physics import seawater
 from .profiles import (

@@ -35,11 +35,15 @@ def simulate(
 ) -> SimulationResult:
     """Run the plant from time 0, with a row of results every `step` seconds.
 
+    Inputs are sampled at each step and at each of their own rows, and hold in between.
+
     `inputs` is an input file, or SI values by name with a `time` column in s. `stop` defaults
     to its last time, or to two hours. If the run fails, the error's `result` has the rows so far.
     `native` runs the compiled FMU, which takes seconds to build the first time.
     """
     run = Run(schedule_of(plant, inputs), stop, step)
+    for note in run.coarse_ramps(VariableTable(plant)):
+        _log.warning(note)
     start: dict[str, Any] = {"cold_start": cold_start, "tolerance": tolerance}
     start |= run.schedule.first()
     if not native:
@@ -62,5 +66,7 @@ def schedule_of(plant: Plant, inputs: Inputs) -> Schedule | None:
         return schedule
     if not hasattr(inputs, "keys"):
         raise InputError("inputs must be the path of a file, or columns by name.")
-    values = dict(inputs)
+    outputs = {v.name for v in VariableTable(plant).all if v.causality == "output"}
+    is_result = isinstance(inputs, SimulationResult)
+    values = {n: v for n, v in dict(inputs).items() if not (is_result and n in outputs)}
     return Schedule(values.pop("time", [0.0]), values)

@@ -72,6 +72,6 @@ INTERMEDIATES = {
         "J/kg",
         "Slope of the brine's enthalpy with salinity",
     ),
-    "outputs.tray_flow": ("tray_product", "kg/s", "Outflow of the tray, never negative"),
-    "outputs.excess_heat": ("tray_excess_heat", "W", "Enthalpy outflow above saturation"),
+    "_distillate.tray_flow": ("tray_product", "kg/s", "Outflow of the tray, never negative"),
+    "_distillate.excess_heat": ("tray_excess_heat", "W", "Enthalpy outflow above saturation"),
 }

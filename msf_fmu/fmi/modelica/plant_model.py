@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from ...model.equations import Model
-from ...model.outputs import Range
+from ...model.limits import Range
 from ...model.startup import solve_stagewise
 from ...model.variables import COLD_START, Variable
 from .graphics import placement

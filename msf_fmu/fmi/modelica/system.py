@@ -11,7 +11,7 @@ import casadi
 import numpy as np
 
 from ...model.equations import Snapshot
-from ...model.outputs import hard_limits, warning_ranges
+from ...model.limits import hard_limits, warning_ranges
 from ...model.plant import Plant
 from ...model.startup import cold_state
 from ...model.variables import COLD_START, STATUS

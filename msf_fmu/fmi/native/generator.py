@@ -11,7 +11,7 @@ import numpy as np
 from ...model import startup, stepper
 from ...model.equations import Model
 from ...model.errors import SteadyStateError
-from ...model.outputs import Range, hard_limits, steady_limits, warning_ranges
+from ...model.limits import Range, hard_limits, steady_limits, warning_ranges
 from ...model.status import WARNING_TEXT, Failure
 from ...model.variables import Variable
 from ..trace import Trace, vector

@@ -25,7 +25,7 @@ class Cluster:
         if not find_spec("distributed"):
             raise InputError(
                 "--scheduler needs Dask. "
-                'Install the extra: pip install "msf-fmu[cluster]", or ".[cluster]" in a clone.'
+                'Install the extra msf-fmu[cluster]: in a clone, pip install ".[cluster]".'
             )
         from distributed import Client
 
