@@ -226,3 +226,7 @@ def test_a_key_without_effect_is_noted_and_the_name_can_be_set(msf):
     status, out, err = msf("steady rosso --set gases.vent_ratio=0.01 --set name=Unit-2")
     assert (status, out.partition(":")[0]) == (0, "Unit-2")
     assert "gases.vent_ratio has no effect without options.gases=vented" in err
+
+
+def test_a_section_s_whole_area_is_questioned(msf):
+    assert "tubes 158 m long" in msf("steady rosso --set recovery.area=51935m2").err

@@ -10,11 +10,14 @@ from typing import Any
 from ..files.plant_file import load_plant, parse_assignments
 from ..files.tables import read_inputs
 from ..model.errors import InputError
+from ..model.geometry import Geometry
 from ..model.plant import Plant
 from ..model.plant_tables import NEEDED_OPTION
 from ..model.schedule import Schedule
 from ..model.variables import VariableTable
 from . import terminal
+
+_LONGEST_TUBE = 60.0  # m, about twice the width of the widest stages
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,11 @@ def load_case(name: str, assignments: Sequence[str] | None) -> Case:
     except InputError as error:
         raise InputError(f"--set: {error}") from None
     terminal.tell(*filter(None, (_without_effect(plant, name) for name in changes)))
+    if (longest := Geometry(plant).tube_length.max()) > _LONGEST_TUBE:
+        terminal.tell(
+            f"Warning: An area and its tubes imply tubes {longest:.0f} m long. "
+            "Check that `area` is that of one stage, not of a section."
+        )
     return Case(plant, settings, None if keys else fmu)
 
 

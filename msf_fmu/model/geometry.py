@@ -25,7 +25,7 @@ class Geometry:
         self.bore = _spread(bundles, "inner_diameter")
         self.outer_diameter = _spread(bundles, "outer_diameter")
         self.flow_area = self.tubes * np.pi / 4 * self.bore**2
-        tube_length = self.area / (np.pi * self.outer_diameter * self.tubes)
+        self.tube_length = tube_length = self.area / (np.pi * self.outer_diameter * self.tubes)
         self.tube_mass = HOLDUP_DENSITY * self.flow_area * tube_length
         metal_area = self.flow_area * ((self.outer_diameter / self.bore) ** 2 - 1)
         self.metal_heat_capacity = TUBE_METAL_HEAT_CAPACITY * metal_area * tube_length

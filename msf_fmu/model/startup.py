@@ -69,7 +69,10 @@ def checked_solution(
     if cause and np.isfinite(now.rates).all():
         raise SteadyStateError(f"No steady state: {cause}.")
     if not converged:
-        raise SteadyStateError(f"No steady state was found in {iterations} iterations.")
+        hint = " Far from design, fixed gates may never let the levels settle."
+        raise SteadyStateError(
+            f"No steady state was found in {iterations} iterations.{hint * model.layout.has_gates}"
+        )
     return Solution(state, iterations, float(np.abs(now.rates / model.layout.scales).max()))
 
 

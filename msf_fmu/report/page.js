@@ -55,8 +55,8 @@ const plotsDrawn = (() => {
     const shapes = layout.shapes?.map((shape) =>
       shape.name === warningShade.name ? { ...warningShade, ...shape } : shape,
     );
-    // A touch screen always shows the tool bar, which would cover the legend.
-    if (isTouch && layout.showlegend) layout.margin = { t: 52 };
+    // The tool bar would cover the legend.
+    if (layout.showlegend) layout.margin = { t: 52 };
     await Plotly.newPlot(plot, data, { ...layout, shapes, template: { layout: style } }, config);
     if (plot.dataset.link) plot.on("plotly_relayout", () => shareRange(plot));
   }

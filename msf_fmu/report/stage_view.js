@@ -31,7 +31,7 @@ plotsDrawn.then((plots) => {
     for (const node of document.querySelectorAll("#plant *")) {
       const { fill, value, bare, depth } = node.dataset;
       if (value) node.textContent = `${written(value)} ${run.units[value] ?? ""}`;
-      if (bare) node.textContent = written(bare);
+      if (bare) node.textContent = reading(bare)?.toPrecision(3) ?? "?"; // all that fits
       if (depth) node.style.transform = `scaleY(${Math.max(reading(depth), 0) / run.deepest})`;
       if (fill) {
         node.style.fill = colour(reading(fill));
