@@ -88,8 +88,7 @@ def read_schedule(path: Path, column_map: list[str], case: Case) -> tuple[Schedu
     schedule, notes = read_inputs(path, variables, column_map)
     if held := [name for name in schedule.names if name in case.settings]:
         notes.append(f"Ignored columns that --set holds constant: {', '.join(held)}.")
-        kept = {name: schedule[name] for name in schedule.names if name not in held}
-        schedule = Schedule(schedule.time, kept)
+        schedule = schedule.without(held)
     if problem := variables.problem(variables.start_values() | case.settings | schedule.first()):
         raise InputError(f"{path}: At the start, {problem}")
     return schedule, [f"{path}: {note}" for note in notes]

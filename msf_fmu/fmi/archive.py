@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import zipfile
 from pathlib import Path
 
 from .._atomic import replacing
+from ..model.plant import Plant
+from .layout import PLANT_FILE
 
 Files = dict[str, bytes]
 
@@ -19,6 +22,11 @@ def write_archive(files: Files, path: Path) -> None:
             entry = zipfile.ZipInfo(name)
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+
+
+def plant_files(plant: Plant) -> Files:
+    """The plant's SI values, which either build carries."""
+    return {f"resources/{PLANT_FILE}": json.dumps(plant.to_dict(), indent=1).encode()}
 
 
 def package_files(*patterns: str) -> Files:

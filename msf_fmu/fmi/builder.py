@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import uuid
 from importlib import metadata
@@ -10,10 +9,10 @@ from pathlib import Path
 
 from ..model.errors import InputError
 from ..model.plant import Plant, checked_plant
-from .archive import Files, digest, package_files, write_archive
+from .archive import Files, digest, package_files, plant_files, write_archive
 from .description import model_description, to_bytes
 from .documentation import documentation_page
-from .layout import MODEL_IDENTIFIER, PLANT_FILE
+from .layout import MODEL_IDENTIFIER
 from .native.builder import native_files
 from .pythonfmu_remedies import ENTRY_SCRIPT
 
@@ -53,8 +52,7 @@ def build_fmu(
 
 def _python_files(plant: Plant) -> Files:
     """The same plant gives the same bytes."""
-    files = _runtime_files() | _pythonfmu_files()
-    files[f"resources/{PLANT_FILE}"] = json.dumps(plant.to_dict(), indent=1).encode()
+    files = _runtime_files() | _pythonfmu_files() | plant_files(plant)
     guid = str(uuid.UUID(digest(files)[:32]))
     files["modelDescription.xml"] = to_bytes(model_description(plant, guid))
     page = documentation_page(plant, _REQUIREMENTS)

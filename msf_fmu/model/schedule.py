@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +29,9 @@ class Schedule:
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self._rows[:, self.names.index(name)]
+
+    def without(self, names: Container[str]) -> Schedule:
+        return Schedule(self.time, {name: self[name] for name in self.names if name not in names})
 
     def first(self) -> dict[str, float]:
         """The values that the plant starts from."""

@@ -11,11 +11,10 @@ from ..model.equations import Model, Snapshot
 from ..model.errors import SteadyStateError
 from ..model.flowsheet import feed_and_circulation
 from ..model.heater import steam_side
-from ..model.startup import checked_solution
+from ..model.startup import RUNAWAY_SALINITY, checked_solution
 from ..physics import seawater, steam
 
 _LEAST_BLOWDOWN = 0.02  # of the feed; keeps the salinity of a poor iterate finite
-_LARGEST_SALINITY = 0.2  # beyond the model's hard limit, so a capped answer is refused
 _LEAST_VAPOUR = 1e-5  # of the nominal flow; below it the model's floor on the vapour shows
 
 
@@ -55,7 +54,7 @@ def state_of(model: Model, settings: dict[str, float], profiles: Profiles) -> np
     at, made, sea = model.layout, profiles.distillate, settings["seawater_salinity"]
     feed, circulation = feed_and_circulation(settings)
     blowdown_salinity = sea / max(1.0 - made[-1] / feed, _LEAST_BLOWDOWN)
-    salt_flow = min(blowdown_salinity, _LARGEST_SALINITY) * (circulation - made[-1])
+    salt_flow = min(blowdown_salinity, RUNAWAY_SALINITY) * (circulation - made[-1])
 
     state = np.empty(at.size)
     state[at.temperature] = profiles.temperature

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import platform as this_machine
 import sys
@@ -13,11 +12,11 @@ from importlib import metadata
 from pathlib import Path
 
 from ...model.plant import Plant
-from ..archive import Files, digest, package_files, write_archive
+from ..archive import Files, digest, package_files, plant_files, write_archive
 from ..description import to_bytes
 from ..documentation import documentation_page
 from ..extra import require_native_extra
-from ..layout import MODEL_IDENTIFIER, PLANT_FILE
+from ..layout import MODEL_IDENTIFIER
 from .compiler import compile_library, platforms_for
 
 _SEAL = "digest"  # of the other files of a cached build
@@ -29,7 +28,7 @@ def native_files(plant: Plant, platform: str | None = None) -> Files:
     """The content of the plant's native FMU."""
     require_native_extra()
     platforms = platforms_for(platform)
-    files = {f"resources/{PLANT_FILE}": json.dumps(plant.to_dict(), indent=1).encode()}
+    files = plant_files(plant)
     code = package_files("__init__.py", "physics/*.py", "model/*.py", "fmi/**/*.py", _RUNTIME)
     tools = {name: metadata.version(name).encode() for name in ("casadi", "ziglang")}
     guid = str(uuid.UUID(digest(files | code | tools)[:32]))

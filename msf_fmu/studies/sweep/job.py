@@ -17,7 +17,6 @@ from ... import __version__
 from ...model.errors import InputError, MsfError, SteadyStateError
 from ...model.plant import Plant
 from ...model.run import Run, Steppable, columns
-from ...model.schedule import Schedule
 from ...model.simulator import Simulator
 from ...model.status import Failure
 from .cases import Case, is_plant_key
@@ -101,7 +100,8 @@ class Job:
     def _rows(self, case: Case, fmu: FmuSimulator | None) -> Iterator[dict[str, Any]]:
         keys = {name: value for name, value in case.items() if is_plant_key(name)}
         held = self.held | {name: value for name, value in case.items() if name not in keys}
-        run = self.run and _without(self.run, held)
+        # A case's own value takes the place of the input file's column.
+        run = self.run and Run(self.run.schedule.without(held), self.run.stop, self.run.step)
         start: dict[str, Any] = held | (run.schedule.first() if run else {})
         plant: Steppable
         if fmu:
@@ -112,9 +112,3 @@ class Job:
         at_rest = [np.concatenate(([0, *plant.settings.values()], plant.outputs, [plant.status]))]
         for row in run.rows(plant) if run else at_rest:
             yield dict(zip(names, row.tolist(), strict=True))
-
-
-def _without(run: Run, held: dict[str, float]) -> Run:
-    """A case's own value takes the place of the input file's column."""
-    kept = {name: run.schedule[name] for name in run.schedule.names if name not in held}
-    return Run(Schedule(run.schedule.time, kept), run.stop, run.step)
