@@ -20,7 +20,7 @@ from ..report.page import PAGE_MARK
 from ..report.pages.run_report import write_report
 from ..report.recording import Recording
 from ..report.tables.run_tables import run_lines, unseen_warnings, warning_times
-from ..solver.legs import Steppable
+from ..running.runs import Started
 from ..solver.run import Block, Run
 from ..solver.schedule import Schedule
 from ..solver.totals import Tally
@@ -37,37 +37,42 @@ def files_of(out: Path) -> dict[Path, bytes | None]:
 
 def run_to_folder(
     plant: Plant,
-    fmu: Steppable,
+    started: Started,
     run: Run,
     prices: Schedule | None,
     is_cold: bool,
     out: Path,
     notes: Sequence[str],
     setup: Sequence[tuple[str, str]],
-    instability: str | None,
     timestamps: bool,
     as_json: bool,
 ) -> None:
     """Write the results and the report, and print a summary. A failure is raised after that."""
+    fmu, instability = started.plant, started.instability
     recording = Recording(fmu.variables.columns, run.ramping, start := run.schedule.start)
     tally = Tally(fmu.variables, prices, is_cold, watch := Watch(fmu.variables, start))
     rates = [rate_of(fmu.variables.by_name[name]) for name in run.ramping]
     dated = start if timestamps else None
     with deferred_interrupt() as interrupted:
         failure = None
+
+        def heed_interrupt() -> None:
+            if interrupted.is_set() and recording.rows < run.points:
+                raise KeyboardInterrupt
+
         try:
             with (
                 ResultsWriter(out / RESULTS_FILE, recording.columns, dated, rates) as writer,
                 terminal.progress("Simulating", run.stop) as show_progress,
             ):
-                for time, rows in _gathered(run.blocks(fmu, tally), interrupted):
+                blocks = run.blocks(fmu, tally, started.follow(heed_interrupt))
+                for time, rows in _gathered(blocks, interrupted):
                     if len(rows):
                         slopes = run.slopes(recording.rows, recording.rows + len(rows))
                         writer.write(rows, slopes)
                         recording.add(rows)
                     show_progress(time)
-                    if interrupted.is_set() and recording.rows < run.points:
-                        raise KeyboardInterrupt
+                    heed_interrupt()
         except SimulationError as error:
             failure = str(error)
         except KeyboardInterrupt:
@@ -111,12 +116,13 @@ def run_to_folder(
 def _gathered(blocks: Iterator[Block], hurry: Event) -> Iterator[Block]:
     """Blocks that come faster than the eye can follow, joined, as a large one costs little more."""
     waiting: list[np.ndarray] = []
-    last, time = 0.0, 0.0
+    last, time, count = 0.0, 0.0, 0
     try:
         for time, rows in blocks:
             waiting.append(rows)
-            if monotonic() - last > 0.1 or len(waiting) > 500 or len(rows) > 1 or hurry.is_set():
-                rows, waiting, last = np.concatenate(waiting), [], monotonic()
+            count += max(len(rows), 1)
+            if monotonic() - last > 0.1 or count > 400 or hurry.is_set():
+                rows, waiting, last, count = np.concatenate(waiting), [], monotonic(), 0
                 yield Block(time, rows)
     except (SimulationError, KeyboardInterrupt):
         if waiting:

@@ -44,7 +44,7 @@ def simulate(
     ] = None,
     hold: options.Hold = False,
     no_native: Annotated[
-        bool, typer.Option("--no-native", help="Keep to PythonFMU, even for a long run.")
+        bool, typer.Option("--no-native", help="Keep to Python, even for a long run.")
     ] = False,
     timestamps: Annotated[
         bool, typer.Option("--timestamps", help="Give each row of results its date.")
@@ -53,13 +53,15 @@ def simulate(
     power_price: options.PowerPrice = None,
     makeup_price: options.MakeupPrice = None,
     as_json: options.AsJson = False,
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Processes for a long run.  [default: one a core]"),
+    ] = None,
 ) -> None:
     """Run a plant's FMU, and write results, totals and a report."""
-    from ..model.equations import Model
-    from ..running.builds import chosen_build
-    from ..running.work import notes_if_long, work_of
+    from ..plant.variables import VariableTable
+    from ..running.runs import started_run
     from ..solver.run import Run
-    from ..solver.stability import start_warning
     from ..solver.stepper import DEFAULT_TOLERANCE
     from ..solver.totals import split_prices
     from .chosen_plant import chosen_plant, guard_outputs, read_schedule
@@ -78,28 +80,41 @@ def simulate(
     if timestamps and not (schedule and schedule.start):
         raise InputError("--timestamps needs --inputs whose times are dates, with a clear month.")
     run = Run(schedule, stop_time, step_time, hold)
-    model = Model(chosen.plant)
-    notes += on_prices + run.coarse_ramps(model.variables)
+    notes += on_prices + run.coarse_ramps(VariableTable(chosen.plant))
     terminal.tell(*notes)
     cold = start == StartFrom.COLD
     choice = native if native or no_native else None
     tolerance = tolerance or DEFAULT_TOLERANCE
-    work = 0.0 if native else work_of(model, run)
-    with chosen_build(chosen.plant, choice, work, fmu=chosen.fmu, prefers_fmu=True) as build:
-        terminal.tell(*notes_if_long(model, 0.0 if build.is_native else work))
-        settings = chosen.settings | run.schedule.first()
-        fmu = build.started(chosen.plant, cold_start=cold, tolerance=tolerance, **settings)
+    with started_run(
+        chosen.plant,
+        run,
+        chosen.settings,
+        cold_start=cold,
+        tolerance=tolerance,
+        native=choice,
+        jobs=jobs,
+        fmu=chosen.fmu,
+        prefers_fmu=True,
+    ) as started:
         setup = [
-            ("Build", build.name),
+            ("Build", started.name),
             ("Start", "cold, full of seawater" if cold else "at the steady state"),
             ("Input file", inputs.name if inputs else "none"),
             ("Inputs", "held over each step" if hold else "linear between rows"),
             ("Changes", ", ".join(["operable"] * operable + (assignments or [])) or "none"),
             ("Tolerance", f"{tolerance:g}"),
         ]
-        unstable = None if cold else start_warning(model, fmu.settings)
         run_to_folder(
-            chosen.plant, fmu, run, prices, cold, out, notes, setup, unstable, timestamps, as_json
+            chosen.plant,
+            started,
+            run,
+            prices,
+            cold,
+            out,
+            notes,
+            setup,
+            timestamps,
+            as_json,
         )
 
 

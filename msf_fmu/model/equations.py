@@ -136,6 +136,13 @@ class Model:
     def rates(self, state: Value, settings: Value) -> Value:
         return self.evaluate(state, settings).rates
 
+    def weights(self, now: Snapshot) -> Value:
+        """One over the scale against which a stepper measures each state here."""
+        weights = np.empty_like(now.state)
+        weights.T[:] = 1.0 / self.layout.scales
+        self.hydraulics.loosen(weights, now.pools, (now.vapour, now.air))
+        return weights
+
     def settings_vector(self, settings: dict[str, float]) -> np.ndarray:
         return np.array([settings[name] for name in self._setting_names], dtype=float)
 

@@ -78,5 +78,8 @@ class Held(Part):
         nothing = None, None, None
         return HeldFlows(outflow[:0], inflow, *nothing, outflow, blowdown, evaporated, surplus)
 
+    def loosen(self, weights: Value, pools: Pools, above: tuple[Vapour, Air]) -> None:
+        """Lower the weights of those levels whose errors matter less than usual here."""
+
     def shown_level(self, pools: Pools) -> Value:
         return pools.level

@@ -29,6 +29,11 @@ class Check(NamedTuple):
             and self.values.max(initial=-np.inf) <= self.limit.high
         )
 
+    def breaches(self) -> Value:
+        """For each plant of a batch, whether it does not hold."""
+        values = np.atleast_2d(self.values)
+        return ~((self.limit.low <= values) & (values <= self.limit.high)).all(axis=0)
+
     def finding(self, layout: Layout) -> str:
         """The cause, and the place and the value that are furthest out."""
         worst = int(np.argmax(np.fmax(self.values - self.limit.high, self.limit.low - self.values)))
@@ -56,6 +61,14 @@ def checks(*evaluated: Snapshot | Readings, failure: Failure | None = None) -> I
 
 def status(now: Snapshot, seen: Readings) -> int:
     return sum({int(check.limit.effect) for check in checks(now, seen) if not check.holds()})
+
+
+def statuses(now: Snapshot, seen: Readings) -> np.ndarray:
+    """The same for each plant of a batch."""
+    bits = np.zeros(now.state.shape[1], int)
+    for check in checks(now, seen):
+        bits |= int(check.limit.effect) * check.breaches()
+    return bits
 
 
 def broken_limit(now: Snapshot, failure: Failure = Failure.STEP_FAILED) -> Check | None:

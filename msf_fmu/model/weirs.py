@@ -11,6 +11,8 @@ from ..physics.smooth import Value, beyond, lesser, magnitude, positive, switch
 from ..plant.plant import Plant
 from .gates import WEIGHT, Gates, Push
 from .geometry import Geometry
+from .pools import Pools
+from .vacuum import Air
 from .vapour_space import Vapour
 
 _CONTRACTION = 0.625  # the jet's depth over the gate's height (Ali, Alhumaizi and Ajbar 1999)
@@ -19,6 +21,7 @@ _DROWNING_SHARE = 1 / 30
 _DAMPING_KEYS = ("choking_pressure", "heat_capacity")
 _ROUNDING = 5.0  # Pa
 _LAMINAR_VAPOUR = 200.0  # Pa below which the vapour's square root gives way to a straight line
+_DROWNING_HEAD, _SHALLOW = 0.005, 0.1  # m across a gate, and in a pool
 
 
 class Weirs(Gates):
@@ -47,6 +50,16 @@ class Weirs(Gates):
         flux = positive(drop, _ROUNDING) * np.sqrt(2.0 * density / magnitude(drop, _LAMINAR_VAPOUR))
         return area * flux * (vapour.enthalpy - vapour.condensate_enthalpy)[:-1]
 
+    def loosen(self, weights: Value, pools: Pools, above: tuple[Vapour, Air]) -> None:
+        """The fine scale is for a pool that is nearly empty, or beside a gate that may drown."""
+        vapour, air = above
+        head = air.pressure(vapour) / WEIGHT + pools.level
+        drowning = _nearness(positive(head[:-1] - head[1:], 1e-3), _DROWNING_HEAD)
+        edge = 0.0 * drowning[:1]
+        gates = np.concatenate((edge, drowning)) + np.concatenate((drowning, edge))
+        need = gates + _nearness(pools.level, _SHALLOW) + self.level_scale / Gates.level_scale
+        weights[self.level] *= need / np.sqrt(1.0 + need * need)
+
     def remedy(self) -> str:
         lacking = [key for key in _DAMPING_KEYS if getattr(self.plant.shell, key) is None]
         given = " and ".join(f"shell.{key}" for key in lacking)
@@ -67,6 +80,12 @@ class _FormerWeirs(Gates):
         own, following, jet = level[:-1], level[1:], _jet(size, level[:-1])
         drowned = switch(following - own - 0.3, 0.03)
         return push.fall + WEIGHT * (own - jet - drowned * (following - jet))
+
+
+def _nearness(distance: Value, near: float) -> Value:
+    """Well above 1 at no distance, and falling fast past `near`."""
+    square = (distance / near) ** 2
+    return 1.0 / (0.25 + square * square)
 
 
 def _jet(size: Geometry, level: Value) -> Value:

@@ -31,19 +31,19 @@ class Build:
     """A loaded FMU and its `archive`, or else the Python model."""
 
     def __init__(self, fmu: FmuSimulator | None = None, archive: bytes | None = None) -> None:
-        self._fmu, self.archive = fmu, archive
+        self.fmu, self.archive = fmu, archive
         self.is_native = bool(fmu and fmu.is_native)
         kinds = {True: "native", False: "PythonFMU"}
         self.name = kinds[self.is_native] if fmu else "the Python model, with no FMU"
 
     def started(self, plant: Plant, **start: Any) -> Steppable:
         """At time 0, as `Simulator(plant, **start)` would be. An FMU's last run ends with it."""
-        if self._fmu and (plant == self._fmu.plant or plant.sized() == self._fmu.plant):
-            return self._fmu.restarted(**start)
+        if self.fmu and (plant == self.fmu.plant or plant.sized() == self.fmu.plant):
+            return self.fmu.restarted(**start)
         # Gates that were sized anew, and differ stage by stage, are no parameter.
-        if self._fmu and (parameters := parameters_for(self._fmu.plant, plant.sized())):
+        if self.fmu and (parameters := parameters_for(self.fmu.plant, plant.sized())):
             start = parameters | VariableTable(plant).start_values() | start
-            return self._fmu.restarted(**start)
+            return self.fmu.restarted(**start)
         return Simulator(plant, **start)
 
 

@@ -1,7 +1,8 @@
-"""What a job would cost the Python model, in evaluations of the equations."""
+"""What a job would cost: its work, in evaluations by the Python model, and a run's steps."""
 
 from __future__ import annotations
 
+import math
 import timeit
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..fmi.extra import has_native_extra, how_to_install
 from ..fmi.substeps import substeps
 from ..model.equations import Model
+from ..solver.legs import Legs
 from ..solver.run import Run
 from ..solver.startup import cold_state
 
@@ -16,11 +18,13 @@ A_STEADY_STATE, A_STEP = 60, 6
 WORTH_A_BUILD = 30_000  # about 4 s
 
 _A_CALL, _A_STAIR, _A_JUMP = 4, 9, 60  # in the PythonFMU build
-_WORTH_A_WORD = 20.0  # s
+_A_LANE = 1 / 30  # of the work of a step alone, for one in a batch
+_BRIEF = 10.0  # s: the steps that follow a change grow as the root of a leg's length over this
+_WORTH_A_WORD, _WORTH_THE_EXTRA = 20.0, 120.0  # s, in one piece and in windows
 
 
-def work_of(model: Model, run: Run) -> float:
-    """In the PythonFMU build, which takes ramps as stairs."""
+def work_of(model: Model, run: Run, enough: float = math.inf) -> float:
+    """In the PythonFMU build, which takes ramps as stairs. It counts no further than `enough`."""
     settings, work = model.variables.settings, 0.0
     for legs in run.legs(model.variables.start_values()):
         with np.errstate(all="ignore"):
@@ -28,11 +32,33 @@ def work_of(model: Model, run: Run) -> float:
             jumps = substeps(settings, legs.end, legs.begin[1:], 60.0)
         for counts, each, most in ((stairs, _A_STAIR, 1e5), (jumps, 3, _A_JUMP / 3)):
             work += each * np.minimum(np.nan_to_num(counts), most).sum()
-        work += _A_CALL * len(legs.end)
+        if (work := work + _A_CALL * len(legs.end)) >= enough:
+            break
     return work
 
 
-def notes_if_long(model: Model, work: float) -> list[str]:
+def steps_along(legs: Legs) -> np.ndarray:
+    """The stepper's, roughly, for each leg."""
+    changes = (legs.begin[:-1] != legs.end).any(axis=1)
+    changes[1:] |= (legs.begin[1:-1] != legs.end[:-1]).any(axis=1)
+    return np.asarray(1.0 + changes * np.sqrt(np.diff(legs.time) / _BRIEF))
+
+
+def steps_in(run: Run) -> float:
+    """The same for a whole run, without making its legs."""
+    schedule = run.schedule
+    rows = min(int(schedule.time.searchsorted(run.stop)) + 1, schedule.time.size)
+    changes = np.zeros(rows - 1, bool)
+    for name in schedule.names:
+        changes |= schedule[name][1:rows] != schedule[name][: rows - 1]
+    spans = np.diff(schedule.time[:rows])[changes]
+    legs = max(run.points, rows)
+    return legs + float(np.sqrt(spans * np.maximum(spans / run.step, 1.0) / _BRIEF).sum())
+
+
+def notes_if_long(model: Model, run: Run, processes: int | None = None) -> list[str]:
+    """On a run without the native build: in windows that `processes` share, or in one piece."""
+    work = steps_in(run) * A_STEP * _A_LANE / processes if processes else work_of(model, run)
     if work < WORTH_A_BUILD:
         return []
     settings = model.variables.start_values()
@@ -41,7 +67,7 @@ def notes_if_long(model: Model, work: float) -> list[str]:
     remedy = "Run it with --native" if has_native_extra() else how_to_install("native")
     size, unit = (seconds / 60, "min") if seconds < 7200 else (seconds / 3600, "h")
     note = (
-        f"This run will take about {max(size, 1):.0f} {unit}. "
-        f"{remedy} to make it some 100 times as fast, or give an earlier --stop."
+        f"This run will take about {max(size, 1):.0f} {unit}. {remedy} to make it "
+        f"{'several' if processes else 'some 100'} times as fast, or give an earlier --stop."
     )
-    return [note] if seconds > _WORTH_A_WORD else []
+    return [note] if seconds > (_WORTH_THE_EXTRA if processes else _WORTH_A_WORD) else []

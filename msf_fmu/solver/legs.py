@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -18,9 +19,15 @@ class Legs(NamedTuple):
     end: np.ndarray
     shown: np.ndarray  # for each leg, whether a row of results is wanted at its end
 
-    def first(self, count: int) -> Legs:
-        time, begin = self.time[: count + 1], self.begin[: count + 1]
-        return Legs(time, begin, self.end[:count], self.shown[:count])
+    def between(self, first: int, last: int) -> Legs:
+        time, begin = self.time[first : last + 1], self.begin[first : last + 1]
+        return Legs(time, begin, self.end[first:last], self.shown[first:last])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Legs]) -> Legs:
+        """Each part starts at the time at which the one before ends."""
+        opened = [part._replace(time=part.time[:-1], begin=part.begin[:-1]) for part in parts[:-1]]
+        return cls(*map(np.concatenate, zip(*opened, parts[-1], strict=True)))
 
 
 class Steppable(Protocol):
@@ -44,6 +51,31 @@ class Reached(NamedTuple):
     done: int
     readings: np.ndarray  # all outputs, for each shown leg
     glances: np.ndarray  # those that are glanced at, if any are, for every leg
+
+
+class Checkpoint(NamedTuple):
+    """From which a plant can go on, in any process."""
+
+    state: np.ndarray
+    saved: bytes = b""  # by an FMU
+
+
+class Passage(NamedTuple):
+    """What became of a plant that went along some legs from a checkpoint."""
+
+    start: np.ndarray  # its state there
+    reached: Reached
+    end: Checkpoint
+    failure: str | None
+
+
+# Takes a plant along a whole run. It is given the places among the outputs that are glanced at.
+Follow = Callable[[Iterable[Legs], Sequence[int]], Iterator[tuple[Legs, Iterable[Reached]]]]
+
+
+def in_one_piece(plant: Steppable) -> Follow:
+    follow = getattr(plant, "follow", None) or partial(leg_by_leg, plant)
+    return lambda course, glanced: ((legs, follow(legs, glanced)) for legs in course)
 
 
 def reading(plant: Steppable) -> np.ndarray:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import chain
 from numbers import Real
 from typing import Literal, NamedTuple
 
@@ -15,7 +16,7 @@ from ..plant.quantities import TEMPERATURE
 from ..plant.variables import VariableTable
 from .cuts import FINEST, cuts_of
 from .dates import with_dates
-from .legs import Legs, Steppable, leg_by_leg, reading
+from .legs import Follow, Legs, Steppable, in_one_piece, reading
 from .results import SimulationResult
 from .schedule import Schedule
 from .totals import Tally
@@ -110,33 +111,43 @@ class Run:
             yield Legs(time, begin, end, shown)
             start, point = last, point + points.size
 
-    def blocks(self, plant: Steppable, tally: Tally | None = None) -> Iterator[Block]:
+    def blocks(
+        self, plant: Steppable, tally: Tally | None = None, follow: Follow | None = None
+    ) -> Iterator[Block]:
         """A row has the settings from its time on, and the outputs then."""
         try:
-            yield from self._blocks(plant, tally)
+            yield from self._blocks(plant, tally, follow or in_one_piece(plant))
         except SimulationError as error:
             raise SimulationError(with_dates(str(error), self.schedule.start)) from None
 
-    def _blocks(self, plant: Steppable, tally: Tally | None) -> Iterator[Block]:
-        table, settings, cuts = plant.variables, plant.settings, _NO_CUTS
-        follow = getattr(plant, "follow", None) or partial(leg_by_leg, plant)
+    def _blocks(self, plant: Steppable, tally: Tally | None, follow: Follow) -> Iterator[Block]:
+        table, settings, cuts, problem = plant.variables, plant.settings, _NO_CUTS, None
         if self.points == 1:
             yield Block(0.0, first_row(plant))
+            return
         if tally:
             tally.start(reading(plant)[:, [*tally.glanced, -1]])
             cuts = self._cuts(table, tally.is_cold)
-        for whole in self.legs(settings, cuts):
-            legs, problem = self._usable(whole, table, settings)
-            if legs.time[0] == 0:
-                yield Block(0.0, table.rows(legs.time[:1], legs.begin[:1], reading(plant)))
+
+        def usable() -> Iterator[Legs]:
+            nonlocal problem
+            for whole in self.legs(settings, cuts):
+                legs, problem = self._usable(whole, table, settings)
+                yield legs
+                if problem:
+                    return
+
+        opening = next(course := usable())
+        yield Block(0.0, table.rows(opening.time[:1], opening.begin[:1], reading(plant)))
+        for legs, stretches in follow(chain([opening], course), tally.glanced if tally else ()):
             shown, given = np.flatnonzero(legs.shown) + 1, 0
-            for done, readings, glances in follow(legs, tally.glanced if tally else ()):
+            for done, readings, glances in stretches:
                 if tally:
                     tally.add(legs, done - len(glances), glances)
                 at = shown[given : (given := given + len(readings))]
                 yield Block(legs.time[done], table.rows(legs.time[at], legs.begin[at], readings))
-            if problem:
-                raise SimulationError(problem)
+        if problem:
+            raise SimulationError(problem)
 
     def _held_since(self, times: np.ndarray) -> np.ndarray:
         """The last output point or row at or before each time."""
@@ -170,7 +181,9 @@ class Run:
                 )
         return notes
 
-    def collect(self, plant: Steppable, tally: Tally | None = None) -> SimulationResult:
+    def collect(
+        self, plant: Steppable, tally: Tally | None = None, follow: Follow | None = None
+    ) -> SimulationResult:
         """All rows in memory. A SimulationError carries those before the failure."""
         names = ["time", *(variable.name for variable in plant.variables.columns)]
         if self.points * len(names) > MAX_VALUES_IN_MEMORY:
@@ -189,7 +202,7 @@ class Run:
             )
 
         try:
-            for _, rows in self.blocks(plant, tally):
+            for _, rows in self.blocks(plant, tally, follow):
                 table[filled : (filled := filled + len(rows))] = rows
         except SimulationError as error:
             error.result = result()
@@ -213,7 +226,7 @@ class Run:
         if is_good.all():
             return legs, None
         first = int(np.argmin(is_good))
-        legs, time, rows = legs.first(first), legs.time[first], self._aligned.time
+        legs, time, rows = legs.between(0, first), legs.time[first], self._aligned.time
         # Name the user's own value, in the row that the bad one leads to.
         row = min(rows.searchsorted(time, "right" if starts_well[first] else "left"), rows.size - 1)
         side: Literal["left", "right"] = "left" if rows[row] > time else "right"

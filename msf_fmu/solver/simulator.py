@@ -18,6 +18,7 @@ from ..plant.identity import is_stamp_of, stamp
 from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.quantities import RATIO, TIME
+from .legs import Checkpoint
 from .startup import checked_cold_state, solve_stagewise
 from .stepper import DEFAULT_TOLERANCE, Progress, StepFailure, Stepper
 
@@ -89,10 +90,7 @@ class Simulator:
                     self._progress, self._vector, duration, to
                 )
         except StepFailure as failure:
-            cause, time = failure.cause, self.time + failure.elapsed
-            raise SimulationError(
-                f"The step from {self.time:g} s failed: {cause} at {time:.8g} s."
-            ) from None
+            raise SimulationError(failure.told(self.time)) from None
         self.time += duration
         self._settings, self._vector = settings, self._vector if to is None else to
         if now:
@@ -152,6 +150,10 @@ class Simulator:
             self._shown, seen = now, readings(self._model, now)
             self._outputs, self.status = seen.vector(self.variables), status(now, seen)
         self.outputs: np.ndarray = self._outputs.copy()
+
+
+def checkpoint_of(simulator: Simulator) -> Checkpoint:
+    return Checkpoint(simulator._progress.state)
 
 
 def _like(template: Any, values: Any) -> np.ndarray:

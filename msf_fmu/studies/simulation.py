@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import logging
-from typing import Any
 
 from ..files.schedules import Inputs, schedule_of
-from ..model.equations import Model
 from ..plant import quantities as q
 from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.tariff import PRICES
 from ..plant.variables import VariableTable
-from ..running.builds import chosen_build
+from ..running.runs import started_run
 from ..solver.results import SimulationResult
 from ..solver.run import DEFAULT_STEP, Run
-from ..solver.stability import start_warning
 from ..solver.stepper import DEFAULT_TOLERANCE
 from ..solver.totals import Tally, split_prices
 
@@ -36,6 +33,7 @@ def simulate(
     steam_price: float | None = None,
     power_price: float | None = None,
     makeup_price: float | None = None,
+    jobs: int | None = None,
 ) -> SimulationResult:
     """Run the plant from time 0, with a row of results every `step` seconds.
 
@@ -45,6 +43,7 @@ def simulate(
     `inputs` is an input file, or SI values by name with a `time` column in s. `stop` defaults
     to its last time, or to two hours. If the run fails, the error's `result` has the rows so far.
     `native` runs the compiled FMU, which takes seconds to build the first time.
+    A long run is cut into windows, which up to `jobs` processes share: by default, one a core.
 
     The result's `totals` have a cost if there are prices, here or as columns of `inputs`: for a kg
     of steam, a J of pumping and perhaps a kg of make-up.
@@ -54,10 +53,10 @@ def simulate(
     run = Run(schedule, stop, step, hold)
     for note in notes + run.coarse_ramps(VariableTable(plant)):
         _log.warning(note)
-    start: dict[str, Any] = {"cold_start": cold_start, "tolerance": tolerance}
-    start |= run.schedule.first()
-    if warning := not cold_start and start_warning(Model(plant), run.schedule.first()):
-        _log.warning(warning)
-    with chosen_build(plant, bool(native)) as build:
-        running = build.started(plant, **start)
-        return run.collect(running, Tally(running.variables, prices, cold_start))
+    with started_run(
+        plant, run, {}, cold_start=cold_start, tolerance=tolerance, native=bool(native), jobs=jobs
+    ) as started:
+        if started.instability:
+            _log.warning(started.instability)
+        tally = Tally(started.plant.variables, prices, cold_start)
+        return run.collect(started.plant, tally, started.follow())

@@ -14,10 +14,10 @@ import psutil
 import pytest
 
 from msf_fmu import InputError, MsfError, load_plant, sweep
+from msf_fmu.running.workers import WorkerLostError
 from msf_fmu.studies.sweep import cluster, dispatch
 from msf_fmu.studies.sweep.cases import Cases
 from msf_fmu.studies.sweep.study import job_for
-from msf_fmu.studies.sweep.workers import WorkerLostError
 
 ROSSO = load_plant("rosso")
 GRID = {"seawater_temperature": np.linspace(290, 308, 20), "makeup_flow": [1500.0, 0.0, 1300.0]}
@@ -51,7 +51,7 @@ def has_ended(process):
 
 def own_workers():
     children = psutil.Process().children()
-    return [c for c in children if not has_ended(c) and "sweep.workers" in c.cmdline()[-1]]
+    return [c for c in children if not has_ended(c) and "running.workers" in c.cmdline()[-1]]
 
 
 def started(stack, command, **options):

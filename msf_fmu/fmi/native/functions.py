@@ -24,11 +24,11 @@ class RuntimeFunctions:
         seed = casadi.SX.sym("seed", given.numel())
         change = casadi.jtimes(trace.explicit(casadi.vertcat(rates, outputs, cold)), given, seed)
 
-        often = [rates, watched, outputs, self.jacobian.nz[:]]
+        often = [rates, watched, vector(trace.weights(trace.now)), outputs, self.jacobian.nz[:]]
         joined = casadi.cse(trace.explicit(casadi.vertcat(*often)))
         joined, symbols, derived = casadi.extract_parametric(joined, trace.parameters)
         ends = [0, *accumulate(part.numel() for part in often)]
-        rates, watched, outputs, nonzeros = casadi.vertsplit(joined, ends)
+        rates, watched, weights, outputs, nonzeros = casadi.vertsplit(joined, ends)
         self.constants = casadi.vertcat(trace.parameters, *symbols)
 
         def function(name: str, *results: Any, more: Any = ()) -> Any:
@@ -39,7 +39,7 @@ class RuntimeFunctions:
         # Most hosts read only the plant's outputs, which take a quarter of the work.
         self.is_of_stage = [v.name.startswith("stage[") for v in trace.variables.outputs]
         of_stage = casadi.DM(self.is_of_stage)
-        self.rates = function("rates", rates, watched)
+        self.rates = function("rates", rates, watched, weights)
         self.outputs = [
             function("plant_outputs", outputs * (1 - of_stage)),
             function("stage_outputs", outputs * of_stage),

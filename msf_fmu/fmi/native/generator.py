@@ -15,7 +15,7 @@ from ...plant.plant import BORE_PROBLEM
 from ...plant.quantities import BY_UNIT
 from ...plant.status import WARNING_TEXT, Failure, PlantWarning
 from ...plant.variables import STATUS, Variable
-from ...solver import stability, startup, stepper
+from ...solver import jacobian, stability, startup, stepper
 from ..conventions import STALE_OUTPUTS, STEP_ADVICE, STOP_ROUNDING
 from ..trace import Trace, vector
 from .batched_code import batched_code, plain_code
@@ -136,7 +136,8 @@ def _constants(trace: Trace) -> dict[str, Any]:
     names = [variable.name for variable in trace.variables.settings]
     shared = {
         stepper: "DEFAULT_TOLERANCE FIRST_STEP SMALLEST_STEP MAX_ATTEMPTS JACOBIAN_DRIFT "
-        "RESTING_RATE TREND_SHARE RAMP_ALLOWANCE FEW_PIECES",
+        "RESTING_RATE TREND_SHARE RAMP_ALLOWANCE FEW_PIECES SIZE_BITS",
+        jacobian: "KEPT_FACTORS",
         stability: "LEAST_GROWTH",
         startup: "STEADY_TOLERANCE MAX_ITERATIONS LARGEST_CORRECTION SAFE_CORRECTION "
         "RUNAWAY_SALINITY",

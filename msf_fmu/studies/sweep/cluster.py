@@ -11,8 +11,8 @@ from typing import Any
 
 from ...fmi.extra import how_to_install
 from ...plant.errors import InputError, MsfError
+from ...running.workers import WorkerLostError
 from .job import Batch, Job, Lines
-from .workers import WorkerLostError
 
 CONNECT_SECONDS = 10.0
 

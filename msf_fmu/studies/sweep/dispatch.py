@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ...plant.errors import MsfError
+from ...running.workers import WorkerLostError
 from .cases import Cases
 from .job import Batch, Job, Lines
-from .workers import WorkerLostError
 
 BATCH_SECONDS = 1.0  # about what an interruption costs each worker
 BATCH_ROWS = 2000

@@ -28,6 +28,7 @@ from ...plant.schema import MAX_STAGES, Operation
 from ...plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable, stage_name
 from ...running.builds import chosen_build, possible_choice
 from ...running.work import A_STEADY_STATE, A_STEP
+from ...running.workers import LocalWorkers, checked_jobs
 from ...solver.run import DEFAULT_STEP, Run
 from ...writing import guard
 from .cases import Cases, is_plant_key, key_of
@@ -44,11 +45,9 @@ from .folder import (
 )
 from .job import Job
 from .result import CASE, REASON, STATUS, TIME, SweepResult
-from .workers import LocalWorkers
 
 MAX_ROWS = 50_000_000
 MAX_ROWS_A_CASE = 100_000
-MAX_JOBS = 256
 WORTH_WORKERS = 100 * A_STEADY_STATE
 
 Values = Mapping[str, Iterable[Any]]
@@ -208,7 +207,7 @@ def run_sweep(
         if left := len(cases) - resumed:
             with chosen_build(job.plant, native, work * len(cases)) as build:
                 job = dataclasses.replace(job, fmu=build.archive)
-            jobs = jobs or (min(_cores(), MAX_JOBS) if work * left >= WORTH_WORKERS else 1)
+            jobs = checked_jobs(jobs) if jobs or work * left >= WORTH_WORKERS else 1
             with closing(_workers(job, min(jobs, left), scheduler)) as workers:
                 told = {""}
                 for lines in lines_in_order(job, cases, resumed, workers):
@@ -221,8 +220,7 @@ def run_sweep(
 
 
 def _check_workers(jobs: int | None, scheduler: str | None) -> None:
-    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
-        raise InputError(f"--jobs {jobs} must be a whole number from 1 to {MAX_JOBS}.")
+    checked_jobs(jobs)
     if scheduler is None:
         return
     if jobs is not None:
@@ -234,11 +232,7 @@ def _check_workers(jobs: int | None, scheduler: str | None) -> None:
 def _workers(job: Job, jobs: int, scheduler: str | None) -> Workers:
     if scheduler:
         return Cluster(job, scheduler)
-    return LocalWorkers(job, jobs) if jobs > 1 else ThisProcess(job)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return LocalWorkers(job.opened, jobs) if jobs > 1 else ThisProcess(job)
 
 
 def _identity(job: Job, cases: Cases) -> dict[str, str]:

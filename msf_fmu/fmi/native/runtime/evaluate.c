@@ -18,7 +18,7 @@ const Evaluation *msf_evaluate(Workspace *work, const Point *at) {
     result = &work->evaluations[work->latest];
     result->at = *at;
     const double *arguments[] = {at->state, at->settings, work->constants};
-    double *results[] = {result->rates, result->watched};
+    double *results[] = {result->rates, result->watched, result->weights};
     msf_rates(arguments, results);
     return result;
 }

@@ -16,17 +16,22 @@ void msf_factorise(Workspace *work, const Point *at, double shift) {
     if (memcmp(&work->jacobian_at, at, sizeof *at) != 0) {
         work->jacobian_at = *at;
         msf_call(work, msf_jacobian, at, NULL, work->jacobian);
-    } else if (shift == work->shift) {
-        return;
+        work->factors_made = 0;
     }
-    work->shift = shift;
-    memset(work->factors, 0, sizeof work->factors);
-    for (int i = 0; i < NONZEROS; i++) work->factors[msf_lu_slots[i]] = -work->jacobian[i];
-    for (int i = 0; i < STATES; i++) work->factors[msf_lu_pivots[msf_lu_rank[i]]] += shift;
-    eliminate(work->factors);
+    for (int i = 0; i < work->factors_made && i < KEPT_FACTORS; i++)
+        if (work->factors[work->factors_in_use = i].shift == shift) return;
+    work->factors_in_use = work->factors_made++ % KEPT_FACTORS;
+    if (work->factors_made == 2 * KEPT_FACTORS) work->factors_made = KEPT_FACTORS;
+
+    Factors *const factors = &work->factors[work->factors_in_use];
+    double *const entries = factors->entries;
+    *factors = (Factors){shift};
+    for (int i = 0; i < NONZEROS; i++) entries[msf_lu_slots[i]] = -work->jacobian[i];
+    for (int i = 0; i < STATES; i++) entries[msf_lu_pivots[msf_lu_rank[i]]] += shift;
+    eliminate(entries);
 }
 
 void msf_solve(const Workspace *work, double *b) {
     for (int i = STATES; i < UNKNOWNS; i++) b[i] = 0.0;
-    msf_substitute(work->factors, b);
+    msf_substitute(work->factors[work->factors_in_use].entries, b);
 }

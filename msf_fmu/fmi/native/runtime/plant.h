@@ -45,7 +45,7 @@ MSF_LINKAGE void msf_log(int count, double *values);
  * the parameters, then all that depends on them alone. */
 typedef int Traced(const double **arg, double **res);
 MSF_LINKAGE Traced msf_derive; /* the rest of the constants, from the parameters */
-MSF_LINKAGE Traced msf_rates;  /* the rates, and the watched values */
+MSF_LINKAGE Traced msf_rates;  /* the rates, the watched values, and the weights */
 MSF_LINKAGE Traced msf_plant_outputs, msf_stage_outputs; /* each has 0 for the other's */
 MSF_LINKAGE Traced msf_cold_state;
 MSF_LINKAGE Traced msf_jacobian; /* its nonzeros, with running totals as further unknowns */

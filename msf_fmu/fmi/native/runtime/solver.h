@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     Point at;
     double rates[STATES], watched[WATCHED];
+    double weights[STATES]; /* one over the scale against which the stepper measures each state */
 } Evaluation;
 
 /* All that a step depends on. */
@@ -24,6 +25,10 @@ typedef struct {
     Point now, jacobian_at;
     double step_size;
 } Progress;
+
+typedef struct {
+    double shift, entries[ENTRIES];
+} Factors;
 
 /* Caches. Each is a function of the parameters and the key stored with it, so a rollback need not
  * clear them. */
@@ -35,7 +40,8 @@ typedef struct {
     int latest;
     Point jacobian_at;
     double jacobian[NONZEROS];
-    double shift, factors[ENTRIES];
+    Factors factors[KEPT_FACTORS]; /* of that Jacobian */
+    int factors_made, factors_in_use;
 } Workspace;
 
 /* What went wrong, if it has a cause. A broken limit has a place too. */

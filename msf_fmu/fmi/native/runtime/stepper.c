@@ -10,11 +10,16 @@
 
 /* Where a step starts from. */
 typedef struct {
-    double rates[STATES];
+    double rates[STATES], weights[STATES];
     double trend[STATES]; /* the change in the rates that the moving settings cause, per s */
     double remaining;     /* s until the settings reach `to` */
     const double *to;
 } Departure;
+
+static void depart(Departure *from, const Evaluation *there) {
+    COPY(from->rates, there->rates);
+    COPY(from->weights, there->weights);
+}
 
 static void move_settings(Point *point, const Point *now, const Departure *from, double time) {
     const double left = 1.0 - time / from->remaining;
@@ -29,20 +34,39 @@ static void find_trend(Workspace *work, const Point *now, Departure *from) {
     EACH_STATE from->trend[i] = (rates[i] - from->rates[i]) * per_time;
 }
 
-static int jacobian_has_drifted(const Progress *progress, double limit) {
+static int jacobian_has_drifted(const Progress *progress, const double *weights, double limit) {
     const Point *now = &progress->now, *then = &progress->jacobian_at;
     int drifted = 0;
-    EACH_STATE drifted |= fabs(now->state[i] - then->state[i]) > limit * msf_scales[i];
+    EACH_STATE drifted |= fabs(now->state[i] - then->state[i]) * weights[i] > limit;
     EACH_SETTING {
         drifted |= fabs(now->settings[i] - then->settings[i]) > limit * msf_settings[i].nominal;
     }
     return drifted;
 }
 
+static double rounded_size(double size) {
+    int exponent;
+    const double fraction = frexp(size, &exponent);
+    return ldexp(floor(ldexp(fraction, SIZE_BITS) + 0.5), exponent - SIZE_BITS);
+}
+
+/* Infinite if any is not a number. */
+static double weighted_size(const double *change, const double *weights) {
+    double largest = 0.0;
+    EACH_STATE {
+        const double size = fabs(change[i]) * weights[i];
+        if (size <= largest) continue;
+        if (isnan(size)) return INFINITY;
+        largest = size;
+    }
+    return largest;
+}
+
 /* Leaves the step's end in `end`, and returns its error as a share of the states' scales. */
 static double try_step(Workspace *work, const Progress *progress, const Departure *from,
                        double size, Point *end) {
-    const double shift = 1.0 / (GAMMA * size), *state = progress->now.state, *rates = from->rates;
+    const double shift = 1.0 / (GAMMA * rounded_size(size));
+    const double *state = progress->now.state, *rates = from->rates;
     double k1[UNKNOWNS], k2[UNKNOWNS], k3[UNKNOWNS];
     msf_factorise(work, &progress->jacobian_at, shift);
 
@@ -57,13 +81,14 @@ static double try_step(Workspace *work, const Progress *progress, const Departur
     EACH_STATE k2[i] += k1[i];
     EACH_STATE end->state[i] = state[i] + size * k2[i];
     move_settings(end, &progress->now, from, size);
-    const double *last = msf_evaluate(work, end)->rates;
+    const Evaluation *reached = msf_evaluate(work, end);
+    const double *last = reached->rates;
 
     EACH_STATE k3[i] = shift * (last[i] - E32 * (k2[i] - midway[i]) - 2.0 * (k1[i] - rates[i])) +
                        from->trend[i];
     msf_solve(work, k3);
     EACH_STATE k3[i] += k1[i] - 2.0 * k2[i];
-    return size / 6.0 * msf_scaled_size(k3);
+    return size / 6.0 * weighted_size(k3, reached->weights);
 }
 
 /* A ramp that goes on where the last ended, but for rounding, can reuse its evaluation. */
@@ -82,7 +107,7 @@ Fault msf_advance(Workspace *work, Progress *progress, const double *settings,
     take_settings(&next.now, settings, ramps);
     Point end = next.now;
     Departure from = {.remaining = duration, .to = to};
-    COPY(from.rates, msf_evaluate(work, &next.now)->rates);
+    depart(&from, msf_evaluate(work, &next.now));
     if (!ramps && msf_scaled_size(from.rates) < RESTING_RATE) {
         progress->now = next.now;
         return (Fault){NULL};
@@ -90,7 +115,7 @@ Fault msf_advance(Workspace *work, Progress *progress, const double *settings,
 
     double after_corner = 0.0;
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        const int drifted = jacobian_has_drifted(&next, allowance * JACOBIAN_DRIFT);
+        const int drifted = jacobian_has_drifted(&next, from.weights, allowance * JACOBIAN_DRIFT);
         if (drifted) next.jacobian_at = next.now;
         if (ramps && (drifted || attempt == 0)) find_trend(work, &next.now, &from);
         /* Equal pieces let one factorisation serve the rest of the communication step. */
@@ -117,7 +142,7 @@ Fault msf_advance(Workspace *work, Progress *progress, const double *settings,
             return (Fault){NULL};
         }
         if (ramps && pieces <= FEW_PIECES && growth < 2.0) next.step_size = size;
-        COPY(from.rates, reached->rates);
+        depart(&from, reached);
         from.remaining -= size;
     }
     return (Fault){"the solver cannot meet its tolerance", .elapsed = duration - from.remaining};

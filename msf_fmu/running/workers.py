@@ -14,14 +14,15 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from contextlib import AbstractContextManager, suppress
+from numbers import Integral
+from typing import Any
 
-from ...plant.errors import MsfError
+from ..plant.errors import InputError, MsfError
 
-if TYPE_CHECKING:
-    from .job import Batch, Job, Lines
+MAX_JOBS = 256
 
 _ONE_THREAD = dict.fromkeys(
     ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
@@ -33,17 +34,32 @@ class WorkerLostError(MsfError):
     """The process that had a batch died."""
 
 
-class LocalWorkers:
-    """Each of `slots` threads feeds a process of its own, and replaces it if it dies."""
+def checked_jobs(jobs: int | None) -> int:
+    """By default, one a core."""
+    if jobs is None:
+        has_mask = hasattr(os, "sched_getaffinity")
+        return min(len(os.sched_getaffinity(0)) if has_mask else os.cpu_count() or 1, MAX_JOBS)
+    if not (isinstance(jobs, Integral) and 1 <= jobs <= MAX_JOBS):
+        raise InputError(f"--jobs {jobs} must be a whole number from 1 to {MAX_JOBS}.")
+    return int(jobs)
 
-    def __init__(self, job: Job, slots: int) -> None:
-        self.slots, self._job = slots, job
+
+class LocalWorkers:
+    """Each of `slots` threads feeds a process of its own, and replaces it if it dies.
+
+    A process enters `opened()` once, and calls what that gives with each of its batches.
+    """
+
+    def __init__(
+        self, opened: Callable[[], AbstractContextManager[Callable[[Any], Any]]], slots: int
+    ) -> None:
+        self.slots, self._opened = slots, opened
         self._threads = ThreadPoolExecutor(slots)
         self._processes: dict[int, Any] = {}
         self._starting = threading.Lock()
         self._is_closed = False
 
-    def submit(self, batch: Batch) -> Future[Lines]:
+    def submit(self, batch: object) -> Future[Any]:
         return self._threads.submit(self._run, batch)
 
     def close(self) -> None:
@@ -56,7 +72,7 @@ class LocalWorkers:
         for process in processes:
             _reap(process)
 
-    def _run(self, batch: Batch) -> Lines:
+    def _run(self, batch: object) -> Any:
         thread = threading.get_ident()
         try:
             process = self._processes.get(thread) or self._start(thread)
@@ -81,10 +97,11 @@ class LocalWorkers:
             except OSError as error:
                 raise MsfError(f"A worker did not start: {error}. Try fewer --jobs.") from None
             self._processes[thread] = process
+        with suppress(OSError):  # its exit status tells more
+            _send(self._opened, process.stdin)
         # Whatever a site's start-up files print comes before the mark.
         if not any(line.endswith(_READY) for line in process.stdout) and process.wait() > 0:
             raise MsfError("A worker did not start. Use --jobs 1, which needs none.")
-        _send(self._job, process.stdin)
         return process
 
 
@@ -99,12 +116,14 @@ def _reap(process: Any) -> None:
 
 
 def _serve() -> None:
-    from . import job as _  # noqa: F401 - a broken install must show before the ready mark
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, _leave)
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not pass for an answer
+    try:
+        opened = pickle.load(requests)  # a broken install must show before the ready mark
+    except (EOFError, pickle.UnpicklingError):
+        return
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -116,11 +135,10 @@ def _serve() -> None:
         inbox.put(None)
 
     threading.Thread(target=listen, daemon=True).start()
-    with suppress(BrokenPipeError, SystemExit):
+    with suppress(BrokenPipeError, SystemExit), opened() as job:
         answers.write(_READY)
         answers.flush()
-        job = inbox.get()
-        while job and (batch := inbox.get()):
+        while batch := inbox.get():
             _send(job(batch), answers)
     os._exit(0)
 

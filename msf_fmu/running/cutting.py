@@ -1,0 +1,140 @@
+"""Cuts a long run into windows. Nothing here knows how many processes will share them.
+
+A plant forgets its state. So a window can start from a guess, if it starts early enough: it gets
+a lead-in, which ramps from a typical steady state to the run's inputs and then follows them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.equations import Model
+from ..plant.errors import MsfError
+from ..solver.jacobian import Linearisation
+from ..solver.legs import Legs
+from ..solver.run import Run
+from ..solver.startup import solve_stagewise
+from .work import steps_along, steps_in
+
+_A_GUESS = 0.01  # of each state's scale: how far off a lead-in may be when its ramp ends
+_TICK, _LONGEST_MEMORY = 20.0, 86400.0  # s
+_RAMP, _RAMP_STEPS = 2.0, 15.0  # its length in leads, and what it costs
+_FEWEST_LEADS = 4.0  # in a stretch, for windows to pay
+_MOST_VALUES = 3_000_000  # in the rows of a stretch, which wait in memory
+_MOST_STEPS = 160_000  # of a stretch
+_FEWEST_STEPS, _STRETCHES = 25_000, 8  # between those sizes, there are this many to share out
+_NATIVE_LEADS = 24.0  # in a stretch of the native build, which is one window
+_NATIVE_WORTH = 1e7  # steps times states: more than half a second, in which a worker starts
+_LANES_A_CALL = 4000.0  # over the states: the lanes that double the cost of a batch's step
+_MOST_LANES = 256
+
+
+class Stretch(NamedTuple):
+    """Windows that one process runs at once. The run's first has no lead-in."""
+
+    windows: list[Legs]
+    lead_ins: list[Legs]
+
+
+@dataclass(frozen=True)
+class Cutting:
+    model: Model
+    run: Run
+    typical: dict[str, float]  # settings
+    typical_state: np.ndarray
+    tolerance: float
+    lead: float  # s
+    steps: float
+
+    @classmethod
+    def of(
+        cls, model: Model, run: Run, settings: dict[str, float], tolerance: float
+    ) -> Cutting | None:
+        """None if the plant, at the run's median inputs, remembers too long for windows to pay."""
+        schedule, table = run.schedule, model.variables
+        medians = np.median(schedule.sampled(np.linspace(0.0, run.stop, 1001)), axis=0).tolist()
+        given = settings | dict(zip(schedule.names, medians, strict=True))
+        try:
+            typical = table.updated(table.start_values(), given)
+            state = solve_stagewise(model, typical).state
+        except MsfError:
+            return None
+        steps = steps_in(run)
+        lead = _memory(model, state, model.settings_vector(typical), tolerance)
+        stretches = max(steps / _MOST_STEPS, run.points * len(table.outputs) / _MOST_VALUES, 1.0)
+        pays = run.stop / stretches >= _FEWEST_LEADS * lead
+        return cls(model, run, typical, state, tolerance, lead, steps) if pays else None
+
+    def processes(self, is_native: bool) -> int:
+        """The most that would pay."""
+        if is_native:
+            return max(int(self.steps * self.model.layout.size / _NATIVE_WORTH), 1)
+        values = self.run.points * len(self.model.variables.outputs)
+        return math.ceil(max(self.steps / self._stretch_steps(False), values / _MOST_VALUES))
+
+    def stretches(self, course: Iterable[Legs], is_native: bool) -> Iterator[Stretch]:
+        before: list[Legs] = []
+        for blocks in self._gathered(course, self._stretch_steps(is_native)):
+            legs = Legs.joined(before + blocks)
+            first, last = len(before[0].end) if before else 0, len(legs.end)
+            cuts = [first, last] if is_native else first + self._cuts(legs.between(first, last))
+            yield Stretch(
+                [legs.between(*ends) for ends in pairwise(cuts)],
+                [self._lead_in(self._last_lead(legs, cut)) for cut in cuts[:-1] if cut],
+            )
+            before = [self._last_lead(legs, last)]
+
+    def _stretch_steps(self, is_native: bool) -> float:
+        a_lead = self.steps * self.lead / self.run.stop
+        wanted = _NATIVE_LEADS * a_lead if is_native else self.steps / _STRETCHES
+        return min(max(wanted, _FEWEST_LEADS * a_lead, _FEWEST_STEPS), _MOST_STEPS)
+
+    def _gathered(self, course: Iterable[Legs], enough: float) -> Iterator[list[Legs]]:
+        blocks, steps, values = [], 0.0, 0
+        for legs in (legs for legs in course if len(legs.end)):
+            blocks.append(legs)
+            steps += steps_along(legs).sum()
+            values += int(legs.shown.sum()) * len(self.model.variables.outputs)
+            if steps >= enough or values >= _MOST_VALUES:
+                yield blocks
+                blocks, steps, values = [], 0.0, 0
+        if blocks:
+            yield blocks
+
+    def _cuts(self, legs: Legs) -> np.ndarray:
+        """Into lanes of equal work. More lanes share each call, but each needs a lead-in."""
+        steps = np.append(0.0, np.cumsum(steps_along(legs)))
+        a_lead = steps[-1] * self.lead / (legs.time[-1] - legs.time[0]) + _RAMP_STEPS
+        best = math.sqrt(_LANES_A_CALL / self.model.layout.size * steps[-1] / a_lead)
+        shares = np.linspace(0.0, steps[-1], min(math.ceil(best), _MOST_LANES) + 1)
+        return np.unique(steps.searchsorted(shares))
+
+    def _last_lead(self, legs: Legs, last: int) -> Legs:
+        first = legs.time.searchsorted(legs.time[last] - self.lead, "right") - 1
+        return legs.between(max(int(first), 0), last)
+
+    def _lead_in(self, legs: Legs) -> Legs:
+        time = np.append(legs.time[0] - _RAMP * self.lead, legs.time)
+        begin = np.vstack((self.model.settings_vector(self.typical), legs.begin))
+        end = np.vstack((legs.begin[0], legs.end))
+        return Legs(time, begin, end, np.zeros(len(end), bool))
+
+
+def _memory(model: Model, state: np.ndarray, settings: np.ndarray, tolerance: float) -> float:
+    """The seconds in which a disturbance of the linearised plant fades to the tolerance.
+
+    Its slowest mode would not tell: brine passes a long chain of volumes, each of which is quick.
+    """
+    scales, step = model.layout.scales, Linearisation(model, state, settings).solver(_TICK)
+    disturbance = _A_GUESS * scales
+    for time in np.arange(_TICK, _LONGEST_MEMORY, _TICK):
+        size = np.abs((disturbance := step(disturbance)) / scales).max()
+        if not tolerance < size < 1e6:
+            return float(time) if size <= tolerance else math.inf
+    return math.inf

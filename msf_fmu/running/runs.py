@@ -1,0 +1,73 @@
+"""Starts a run: on which build, and whether in one piece or in windows."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ..model.equations import Model
+from ..plant.plant import Plant
+from ..solver.legs import Follow, Steppable, in_one_piece
+from ..solver.run import Run
+from ..solver.stability import start_warning
+from ..solver.stepper import usable_tolerance
+from .builds import Build, chosen_build
+from .cutting import Cutting
+from .threads import one_blas_thread
+from .windows import Windows
+from .work import WORTH_A_BUILD, notes_if_long, work_of
+from .workers import checked_jobs
+
+_log = logging.getLogger("msf_fmu")
+
+
+class Started(NamedTuple):
+    build: Build
+    plant: Steppable  # at time 0
+    instability: (
+        str | None
+    )  # the warning on a steady start that the plant will leave, or ring about
+    windows: Windows | None
+
+    @property
+    def name(self) -> str:
+        return self.build.name + ", in windows" * bool(self.windows)
+
+    def follow(self, pause: Callable[[], None] = lambda: None) -> Follow:
+        """Windows give rows seldom, so they call `pause` in between. It may raise."""
+        return partial(self.windows.follow, pause) if self.windows else in_one_piece(self.plant)
+
+
+@contextmanager
+def started_run(
+    plant: Plant,
+    run: Run,
+    settings: dict[str, float],
+    *,
+    cold_start: bool,
+    tolerance: float,
+    native: bool | None,
+    jobs: int | None,
+    fmu: Path | None = None,
+    prefers_fmu: bool = False,
+) -> Iterator[Started]:
+    """`settings` hold where the run has none. The last two arguments are `chosen_build`'s."""
+    model, jobs, start = Model(plant), checked_jobs(jobs), settings | run.schedule.first()
+    work, cutting, windows = work_of(model, run, enough=WORTH_A_BUILD), None, None
+    with one_blas_thread(), ExitStack() as stack:
+        if work >= WORTH_A_BUILD and (native or not fmu):
+            cutting = Cutting.of(model, run, settings, usable_tolerance(tolerance))
+        build = stack.enter_context(
+            chosen_build(plant, native, work, fmu=fmu, prefers_fmu=prefers_fmu and not cutting)
+        )
+        running = build.started(plant, cold_start=cold_start, tolerance=tolerance, **start)
+        if cutting and (not build.is_native or cutting.processes(is_native=True) > 1):
+            windows = stack.enter_context(closing(Windows(cutting, build, running, jobs)))
+        if not build.is_native and (windows or build.fmu):
+            for note in notes_if_long(model, run, windows.processes if windows else None):
+                _log.warning(note)
+        yield Started(build, running, None if cold_start else start_warning(model, start), windows)
