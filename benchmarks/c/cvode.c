@@ -9,6 +9,8 @@
 
 #include "evaluate.c"
 #include "linear.c"
+#include "stepper.c"
+#include "alone.c"
 #include "steady.c"
 #include "design.h"
 #include "timer.h"

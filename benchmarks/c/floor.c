@@ -1,5 +1,8 @@
 /* Two evaluations of the compiled equations a step, and nothing else. */
 #include "evaluate.c"
+#include "linear.c"
+#include "stepper.c"
+#include "alone.c"
 #include "design.h"
 #include "timer.h"
 
@@ -15,7 +18,7 @@ static void set(const double *settings, const double *slopes) { COPY(last.at.set
 
 static void step(double time, double duration) {
     const double *arguments[] = {last.at.state, last.at.settings, work.constants};
-    double *results[] = {last.rates, last.watched};
+    double *results[] = {last.rates, last.watched, last.weights};
     for (int i = 0; i < 2; i++) msf_rates(arguments, results);
 }
 

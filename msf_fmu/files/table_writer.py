@@ -74,9 +74,14 @@ class NumberLines:
         decimals = self._digits - 1 - np.floor(np.log10(np.abs(values) + 1e-30)).astype(int)
         scale = _POWERS_OF_TEN[np.clip(decimals, 0, 22)]
         rounded = np.where(decimals > 22, values, np.rint(values * scale) / scale)
-        text = orjson.dumps(np.ascontiguousarray(rounded), option=orjson.OPT_SERIALIZE_NUMPY)
-        text = text[2:-2].replace(b"],[", b"\n") + b"\n"
-        return text.replace(b".0,", b",").replace(b".0\n", b"\n")
+        listed = orjson.dumps(rounded.ravel(), option=orjson.OPT_SERIALIZE_NUMPY)
+        text = np.frombuffer(listed, np.uint8, offset=1).copy()
+        ends = np.append(np.flatnonzero(text == ord(",")), text.size - 1)
+        text[ends[rows.shape[1] - 1 :: rows.shape[1]]] = ord("\n")
+        whole = ends[(rounded == np.rint(rounded)).ravel()]
+        whole = whole[(text[whole - 2] == ord(".")) & (text[whole - 1] == ord("0"))]
+        text[whole - 2] = text[whole - 1] = 0  # their ".0"
+        return text.tobytes().replace(b"\0", b"")
 
 
 def _text_cell(text: str) -> str:

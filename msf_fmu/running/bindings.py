@@ -95,7 +95,6 @@ class Fmi2(Binding):
     def __init__(self, description: Any, folder: str, variables: VariableTable) -> None:
         super().__init__(description, folder, variables)
         self.takes_ramps = description.coSimulation.canInterpolateInputs
-        self.states = [rate.variable.derivative.valueReference for rate in description.derivatives]
 
     def _instantiate(self) -> None:
         # FMPy's printf proxy serves one logger a process. Our messages take no arguments.
@@ -132,20 +131,6 @@ class Fmi2(Binding):
         finally:
             self.set_slopes([0.0] * len(end))
         self.set(self.settings, end.tolist())
-
-    def save(self) -> bytes:
-        state = self.fmu.getFMUstate()
-        try:
-            return bytes(self.fmu.serializeFMUstate(state))
-        finally:
-            self.fmu.freeFMUstate(state)
-
-    def restore(self, saved: bytes) -> None:
-        state = self.fmu.deSerializeFMUstate(saved)
-        try:
-            self.fmu.setFMUstate(state)
-        finally:
-            self.fmu.freeFMUstate(state)
 
     def set_slopes(self, slopes: list[float]) -> None:
         self.fmu.setRealInputDerivatives(self.settings, [1] * len(slopes), slopes)

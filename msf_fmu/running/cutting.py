@@ -20,6 +20,7 @@ from ..solver.jacobian import Linearisation
 from ..solver.legs import Legs
 from ..solver.run import Run
 from ..solver.startup import solve_stagewise
+from .lanes import LANES
 from .work import steps_along, steps_in
 
 _A_GUESS = 0.01  # of each state's scale: how far off a lead-in may be when its ramp ends
@@ -29,8 +30,10 @@ _FEWEST_LEADS = 4.0  # in a stretch, for windows to pay
 _MOST_VALUES = 3_000_000  # in the rows of a stretch, which wait in memory
 _MOST_STEPS = 160_000  # of a stretch
 _FEWEST_STEPS, _STRETCHES = 25_000, 8  # between those sizes, there are this many to share out
-_NATIVE_LEADS = 24.0  # in a stretch of the native build, which is one window
-_NATIVE_WORTH = 1e7  # steps times states: more than half a second, in which a worker starts
+_NATIVE_LEADS = 16.0  # in a window of the native build
+# Steps times states. In one piece the first takes a second, and in lanes the second as long as a
+# worker takes to start.
+_WORTH_LANES, _WORTH_A_WORKER = 1.5e7, 4e7
 _LANES_A_CALL = 4000.0  # over the states: the lanes that double the cost of a batch's step
 _MOST_LANES = 256
 
@@ -71,10 +74,14 @@ class Cutting:
         pays = run.stop / stretches >= _FEWEST_LEADS * lead
         return cls(model, run, typical, state, tolerance, lead, steps) if pays else None
 
+    @property
+    def is_worth_lanes(self) -> bool:
+        return self.steps * self.model.layout.size >= _WORTH_LANES
+
     def processes(self, is_native: bool) -> int:
         """The most that would pay."""
         if is_native:
-            return max(int(self.steps * self.model.layout.size / _NATIVE_WORTH), 1)
+            return max(int(self.steps * self.model.layout.size / _WORTH_A_WORKER), 1)
         values = self.run.points * len(self.model.variables.outputs)
         return math.ceil(max(self.steps / self._stretch_steps(False), values / _MOST_VALUES))
 
@@ -83,7 +90,7 @@ class Cutting:
         for blocks in self._gathered(course, self._stretch_steps(is_native)):
             legs = Legs.joined(before + blocks)
             first, last = len(before[0].end) if before else 0, len(legs.end)
-            cuts = [first, last] if is_native else first + self._cuts(legs.between(first, last))
+            cuts = first + self._cuts(legs.between(first, last), is_native)
             yield Stretch(
                 [legs.between(*ends) for ends in pairwise(cuts)],
                 [self._lead_in(self._last_lead(legs, cut)) for cut in cuts[:-1] if cut],
@@ -92,7 +99,7 @@ class Cutting:
 
     def _stretch_steps(self, is_native: bool) -> float:
         a_lead = self.steps * self.lead / self.run.stop
-        wanted = _NATIVE_LEADS * a_lead if is_native else self.steps / _STRETCHES
+        wanted = LANES * _NATIVE_LEADS * a_lead if is_native else self.steps / _STRETCHES
         return min(max(wanted, _FEWEST_LEADS * a_lead, _FEWEST_STEPS), _MOST_STEPS)
 
     def _gathered(self, course: Iterable[Legs], enough: float) -> Iterator[list[Legs]]:
@@ -107,12 +114,14 @@ class Cutting:
         if blocks:
             yield blocks
 
-    def _cuts(self, legs: Legs) -> np.ndarray:
+    def _cuts(self, legs: Legs, is_native: bool) -> np.ndarray:
         """Into lanes of equal work. More lanes share each call, but each needs a lead-in."""
         steps = np.append(0.0, np.cumsum(steps_along(legs)))
         a_lead = steps[-1] * self.lead / (legs.time[-1] - legs.time[0]) + _RAMP_STEPS
         best = math.sqrt(_LANES_A_CALL / self.model.layout.size * steps[-1] / a_lead)
-        shares = np.linspace(0.0, steps[-1], min(math.ceil(best), _MOST_LANES) + 1)
+        shares = np.linspace(
+            0.0, steps[-1], (LANES if is_native else min(math.ceil(best), _MOST_LANES)) + 1
+        )
         return np.unique(steps.searchsorted(shares))
 
     def _last_lead(self, legs: Legs, last: int) -> Legs:

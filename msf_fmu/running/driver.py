@@ -4,21 +4,14 @@ from __future__ import annotations
 
 import ctypes
 import functools
-import platform as this_machine
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from importlib.util import find_spec
 from typing import Any
 
-import fmpy
 import numpy as np
 
-from ..fmi.archive import digest, package_files
-from ..fmi.native.compiler import cache_folder, compile_library
-from ..fmi.platforms import PLATFORMS
-from ..plant.errors import MsfError
+from ..fmi.archive import package_files
 from ..solver.legs import Legs, Reached
-from ..writing import write_file
+from .libraries import own_library
 
 _CALLS = ("SetReal", "SetRealInputDerivatives", "DoStep", "GetReal", "GetInteger")
 
@@ -52,13 +45,5 @@ def driver_for(
 @functools.cache
 def _library() -> ctypes.CDLL | None:
     sources = {"driver.c": package_files("running/driver.c").popitem()[1]}
-    name = f"driver-{digest(sources)[:16]}-{this_machine.machine()}{fmpy.sharedLibraryExtension}"
-    path = cache_folder() / name
-    with suppress(OSError):
-        return ctypes.CDLL(str(path.absolute()))
-    with suppress(MsfError, OSError):  # which only costs time
-        targets = {k: v for platform in PLATFORMS.values() for k, v in platform.targets.items()}
-        if find_spec("ziglang") and (target := targets.get(fmpy.platform_tuple)):
-            write_file(path, compile_library(sources, list(sources), target))
-            return ctypes.CDLL(str(path.absolute()))
-    return None
+    path = own_library("driver", sources, list(sources))
+    return ctypes.CDLL(str(path)) if path else None

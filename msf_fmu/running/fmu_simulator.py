@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
-from typing import Any, Self, cast
+from typing import Any, Self
 
 import numpy as np
 from fmpy.fmi1 import FMICallException
@@ -23,8 +23,8 @@ from ..plant.errors import (
     SteadyStateError,
 )
 from ..plant.status import Failure
-from ..plant.variables import STATUS, VariableTable
-from ..solver.legs import Checkpoint, Legs, Passage, Reached, leg_by_leg
+from ..plant.variables import COLD_START, STATUS, VariableTable
+from ..solver.legs import Legs, Reached, leg_by_leg
 from .bindings import Binding, Fmi2, Fmi3
 from .driver import driver_for
 
@@ -68,6 +68,7 @@ class FmuSimulator:
     def _load(self, fmu_path: str | os.PathLike[str], stack: ExitStack) -> None:
         folder = stack.enter_context(unpacking_folder())
         description, own = unpack(fmu_path, folder)
+        self._states = len(description.derivatives)
         self._parameters = {v.name: v.reference for v in own if v.is_fixed and v.limits}
         others = [variable for variable in own if variable.name not in self._parameters]
         self.variables = VariableTable(self.plant, others)  # it may be of another release
@@ -160,28 +161,10 @@ class FmuSimulator:
         if reached.done < len(legs.end):
             raise self._failure(SimulationError)
 
-    def checkpoint(self) -> Checkpoint:
-        """Of a native build for FMI 2.0, as is the next."""
-        binding = cast(Fmi2, self._running())
-        return Checkpoint(np.array(binding.get(binding.states)), binding.save())
-
-    def passage(self, start: Checkpoint, legs: Legs, glanced: Sequence[int]) -> Passage:
-        binding = cast(Fmi2, self._running())
-        binding.restore(start.saved)
-        self.time, self._is_used, failure = float(legs.time[0]), True, None
-        self.settings = dict(
-            zip(self.variables.start_values(), binding.get(binding.settings), strict=True)
-        )
-        rows = np.empty((0, len(self.variables.outputs) + 1))
-        parts = [Reached(0, rows, rows[:, [*glanced, -1]])]
-        try:
-            for part in self.follow(legs, glanced):
-                parts.append(part)
-        except SimulationError as error:
-            failure = str(error)
-        done, *read = zip(*parts, strict=True)
-        reached = Reached(done[-1], *map(np.concatenate, read))
-        return Passage(start.state, reached, self.checkpoint(), failure)
+    def state(self) -> np.ndarray:
+        """Of a native build of this release, whose states follow `cold_start`."""
+        first = self.variables.by_name[COLD_START.name].reference + 1
+        return np.array(self._running().get(range(first, first + self._states)))
 
     @cached_property
     def _driver(self) -> Callable[[Legs, Sequence[int]], Reached] | None:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,12 +13,14 @@ from ..model.equations import Model
 from ..plant.plant import Plant
 from ..solver.legs import Follow, Steppable, in_one_piece
 from ..solver.run import Run
+from ..solver.simulator import Simulator, state_of
 from ..solver.stability import start_warning
 from ..solver.stepper import usable_tolerance
 from .builds import Build, chosen_build
 from .cutting import Cutting
+from .lanes import lanes_library
 from .threads import one_blas_thread
-from .windows import Windows
+from .windows import Pause, Windows, no_pause
 from .work import WORTH_A_BUILD, notes_if_long, work_of
 from .workers import checked_jobs
 
@@ -37,8 +39,7 @@ class Started(NamedTuple):
     def name(self) -> str:
         return self.build.name + ", in windows" * bool(self.windows)
 
-    def follow(self, pause: Callable[[], None] = lambda: None) -> Follow:
-        """Windows give rows seldom, so they call `pause` in between. It may raise."""
+    def follow(self, pause: Pause = no_pause) -> Follow:
         return partial(self.windows.follow, pause) if self.windows else in_one_piece(self.plant)
 
 
@@ -65,9 +66,22 @@ def started_run(
             chosen_build(plant, native, work, fmu=fmu, prefers_fmu=prefers_fmu and not cutting)
         )
         running = build.started(plant, cold_start=cold_start, tolerance=tolerance, **start)
-        if cutting and (not build.is_native or cutting.processes(is_native=True) > 1):
-            windows = stack.enter_context(closing(Windows(cutting, build, running, jobs)))
+        if cutting and (windows := _windows(cutting, build, running, jobs)):
+            stack.callback(windows.close)
         if not build.is_native and (windows or build.fmu):
             for note in notes_if_long(model, run, windows.processes if windows else None):
                 _log.warning(note)
         yield Started(build, running, None if cold_start else start_warning(model, start), windows)
+
+
+def _windows(cutting: Cutting, build: Build, running: Steppable, jobs: int) -> Windows | None:
+    if isinstance(running, Simulator):
+        return Windows(cutting, None, state_of(running), jobs)
+    if (
+        build.fmu
+        and build.archive
+        and cutting.is_worth_lanes
+        and (lanes := lanes_library(build.archive))
+    ):
+        return Windows(cutting, lanes, build.fmu.state(), jobs)
+    return None

@@ -16,7 +16,7 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
@@ -45,15 +45,10 @@ def checked_jobs(jobs: int | None) -> int:
 
 
 class LocalWorkers:
-    """Each of `slots` threads feeds a process of its own, and replaces it if it dies.
+    """Each of `slots` threads feeds a process that has the `job`, and replaces it if it dies."""
 
-    A process enters `opened()` once, and calls what that gives with each of its batches.
-    """
-
-    def __init__(
-        self, opened: Callable[[], AbstractContextManager[Callable[[Any], Any]]], slots: int
-    ) -> None:
-        self.slots, self._opened = slots, opened
+    def __init__(self, job: Callable[[Any], Any], slots: int) -> None:
+        self.slots, self._job = slots, job
         self._threads = ThreadPoolExecutor(slots)
         self._processes: dict[int, Any] = {}
         self._starting = threading.Lock()
@@ -98,7 +93,7 @@ class LocalWorkers:
                 raise MsfError(f"A worker did not start: {error}. Try fewer --jobs.") from None
             self._processes[thread] = process
         with suppress(OSError):  # its exit status tells more
-            _send(self._opened, process.stdin)
+            _send(self._job, process.stdin)
         # Whatever a site's start-up files print comes before the mark.
         if not any(line.endswith(_READY) for line in process.stdout) and process.wait() > 0:
             raise MsfError("A worker did not start. Use --jobs 1, which needs none.")
@@ -121,7 +116,7 @@ def _serve() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not pass for an answer
     try:
-        opened = pickle.load(requests)  # a broken install must show before the ready mark
+        job = pickle.load(requests)  # a broken install must show before the ready mark
     except (EOFError, pickle.UnpicklingError):
         return
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -135,7 +130,7 @@ def _serve() -> None:
         inbox.put(None)
 
     threading.Thread(target=listen, daemon=True).start()
-    with suppress(BrokenPipeError, SystemExit), opened() as job:
+    with suppress(BrokenPipeError, SystemExit):
         answers.write(_READY)
         answers.flush()
         while batch := inbox.get():

@@ -6,20 +6,20 @@ other back. Lanes that are near each other share a Jacobian.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import fields
 from itertools import pairwise
 
 import numpy as np
 
 from ..model.equations import Model
-from ..model.limits import broken_limit, checks, statuses
+from ..model.limits import checks, statuses
 from ..model.outputs import readings
 from ..physics.smooth import Value
 from ..plant.status import Failure
 from .jacobian import Linearisation
-from .legs import Checkpoint, Legs, Passage, Reached
-from .stepper import FIRST_STEP, JACOBIAN_DRIFT, RAMP_ALLOWANCE, StepFailure, Stepper, Underway
+from .logbook import Logbook
+from .stepper import FIRST_STEP, JACOBIAN_DRIFT, RAMP_ALLOWANCE, Stepper, Underway
 
 _SPARE_JACOBIANS = 8  # that are kept while no lane uses them
 _READ_AT_ONCE = 256  # states, which then stay in the processor's cache
@@ -75,51 +75,38 @@ class BatchStepper(Stepper):
 
 
 @np.errstate(all="ignore")  # a trial step may overflow; it is then rejected
-def abreast(
-    model: Model,
-    tolerance: float,
-    starts: Sequence[Checkpoint],
-    courses: Sequence[Legs],
-    glanced: Sequence[int],
-    pause: Callable[[], None],
-) -> list[Passage]:
-    """A lane for each start and its course. `pause` is called between steps, and may raise."""
-    log, stepper = _Logbook(model, courses, glanced), BatchStepper(model, tolerance, len(starts))
-    lanes, leg = np.arange(len(starts)), log.firsts.copy()  # of those that are still under way
-    step = _at_rest(np.array([start.state for start in starts]).T.copy(), len(log.begin))
-    passages: dict[int, tuple[int, np.ndarray, str | None]] = {}
-    while lanes.size:
+def abreast(tolerance: float, log: Logbook, pause: Callable[[], None]) -> None:
+    """Fills in the logbook, with a lane for each course. `pause` is called often, and may raise."""
+    model, courses = log.model, np.arange(len(log.legs))  # those that are still under way
+    stepper, reader = BatchStepper(model, tolerance, courses.size), _Reader(log)
+    step = _before_any_leg(log.states.T.copy(), log.begin.shape[1])
+    while courses.size:
         pause()
+        legs = log.legs[courses]
         if (due := np.flatnonzero(step.remaining == 0)).size:
-            _set_out(model, step, due, log, leg[due])
-        end, is_accepted, is_stuck = stepper.attempt(step)
-        has_failed = is_stuck.copy()
+            _set_out(step, due, log, legs[due])
+        end, is_accepted, has_failed = stepper.attempt(step)
         for check in checks(end, failure=Failure.STEP_FAILED):
             has_failed |= is_accepted & check.breaches()
         has_arrived = (step.remaining == 0) & ~has_failed
-        log.note(leg[has_arrived], step.state[:, has_arrived])
-        leg += has_arrived
+        reader.note(legs[has_arrived], step.state[:, has_arrived])
+        log.legs[courses] = legs = legs + has_arrived
 
-        if (is_over := has_failed | (leg == log.lasts[lanes])).any():
-            for i in np.flatnonzero(is_over):
-                failure = _failure(model, _lanes(step, i), log, leg[i]) if has_failed[i] else None
-                passages[lanes[i]] = leg[i], step.state[:, i].copy(), failure
-            left = np.flatnonzero(~is_over)
-            step, lanes, leg = _lanes(step, left), lanes[left], leg[left]
-            stepper.jacobian_of = stepper.jacobian_of[left]
-    return [
-        Passage(start.state, log.reached(lane, leg), Checkpoint(state), failure)
-        for lane, start in enumerate(starts)
-        for leg, state, failure in [passages[lane]]
-    ]
+        if (is_over := has_failed | (legs == log.lasts[courses])).any():
+            over, last = courses[is_over], _lanes(step, np.flatnonzero(is_over))
+            log.states[over], log.settings[over] = last.state.T, last.settings.T
+            log.remaining[over], log.has_failed[over] = last.remaining, has_failed[is_over]
+            step, courses = _lanes(step, np.flatnonzero(~is_over)), courses[~is_over]
+            stepper.jacobian_of = stepper.jacobian_of[~is_over]
+    reader.read()
 
 
 def _lanes(step: Underway, chosen: Value) -> Underway:
     return Underway(*(getattr(step, field.name).take(chosen, -1) for field in fields(step)))
 
 
-def _at_rest(states: np.ndarray, settings: int) -> Underway:
-    """Before the first leg, whose settings will be a jump."""
+def _before_any_leg(states: np.ndarray, settings: int) -> Underway:
+    """Its settings will be a jump, so all that is unknown here is then found."""
     count = states.shape[1]
 
     def unknown(*rows: int) -> np.ndarray:
@@ -133,8 +120,8 @@ def _at_rest(states: np.ndarray, settings: int) -> Underway:
     )
 
 
-def _set_out(model: Model, step: Underway, lanes: np.ndarray, log: _Logbook, legs: Value) -> None:
-    begin, end = log.begin[:, legs], log.end[:, legs]
+def _set_out(step: Underway, lanes: np.ndarray, log: Logbook, legs: np.ndarray) -> None:
+    model, begin, end = log.model, log.begin[legs].T, log.end[legs].T
     if (jumps := (begin != step.settings[:, lanes]).any(axis=0)).any():
         now = model.evaluate(step.state.take(jumped := lanes[jumps], 1), begin[:, jumps])
         step.rates[:, jumped], step.weights[:, jumped] = now.rates, model.weights(now)
@@ -143,54 +130,29 @@ def _set_out(model: Model, step: Underway, lanes: np.ndarray, log: _Logbook, leg
     step.trend[:, lanes] = step.after_corner[lanes] = step.attempts[lanes] = 0
 
 
-def _failure(model: Model, lane: Underway, log: _Logbook, leg: int) -> str:
-    check = broken_limit(model.evaluate(lane.state, lane.settings))
-    cause = check.finding(model.layout) if check else None
-    return StepFailure(cause, log.durations[leg] - lane.remaining).told(log.times[leg])
+class _Reader:
+    """Gathers the states at the ends of legs, until there are enough for a batch of outputs."""
 
-
-class _Logbook:
-    """The legs of all lanes, end to end, and what is read at the end of each."""
-
-    def __init__(self, model: Model, courses: Sequence[Legs], glanced: Sequence[int]) -> None:
-        self._model, self._glanced = model, [*glanced, -1]
-        self.times = np.concatenate([legs.time[:-1] for legs in courses])
-        self.durations = np.concatenate([np.diff(legs.time) for legs in courses])
-        self.begin = np.concatenate([legs.begin[:-1] for legs in courses]).T
-        self.end = np.concatenate([legs.end for legs in courses]).T
-        self.lasts = np.cumsum([len(legs.end) for legs in courses])
-        self.firsts = np.append(0, self.lasts[:-1])
-
-        self._is_shown = np.concatenate([legs.shown for legs in courses])
-        self._is_read = self._is_shown | bool(glanced)
-        self._shown_before = np.append(0, np.cumsum(self._is_shown))
-        self._readings = np.empty((self._shown_before[-1], len(model.variables.outputs) + 1))
-        self._glances = np.empty((self.times.size, len(self._glanced)))
+    def __init__(self, log: Logbook) -> None:
+        self._log, self._waiting = log, 0
         self._legs, self._states = list[np.ndarray](), list[np.ndarray]()
-        self._waiting = 0
 
     def note(self, legs: np.ndarray, states: np.ndarray) -> None:
-        if (is_read := self._is_read[legs]).any():
+        if (is_read := (self._log.rows[legs] >= 0) | bool(self._log.glanced.size)).any():
             self._legs.append(legs[is_read])
             self._states.append(states[:, is_read])
             self._waiting += self._legs[-1].size
         if self._waiting >= _READ_AT_ONCE:
-            self._read()
+            self.read()
 
-    def reached(self, lane: int, leg: int) -> Reached:
-        """By a lane that ended before this leg."""
-        if self._waiting:
-            self._read()
-        first, before = self.firsts[lane], self._shown_before
-        rows = self._readings[before[first] : before[leg]]
-        return Reached(int(leg - first), rows, self._glances[first:leg])
-
-    def _read(self) -> None:
-        legs, states = np.concatenate(self._legs), np.ascontiguousarray(np.hstack(self._states))
+    def read(self) -> None:
+        if not self._waiting:
+            return
+        log, model, legs = self._log, self._log.model, np.concatenate(self._legs)
+        now = model.evaluate(np.ascontiguousarray(np.hstack(self._states)), log.end[legs].T.copy())
         self._legs, self._states, self._waiting = [], [], 0
-        now = self._model.evaluate(states, self.end.take(legs, 1))
-        seen = readings(self._model, now)
-        rows = np.vstack((seen.vector(self._model.variables), statuses(now, seen)))
-        self._glances[legs] = rows[self._glanced].T
-        is_shown = self._is_shown[legs]
-        self._readings[self._shown_before[legs[is_shown]]] = rows[:, is_shown].T
+        seen = readings(model, now)
+        read = np.vstack((seen.vector(model.variables), statuses(now, seen)))
+        log.glances[legs] = read[[*log.glanced, -1]].T
+        is_shown = log.rows[legs] >= 0
+        log.readings[log.rows[legs[is_shown]]] = read[:, is_shown].T

@@ -53,22 +53,6 @@ class Reached(NamedTuple):
     glances: np.ndarray  # those that are glanced at, if any are, for every leg
 
 
-class Checkpoint(NamedTuple):
-    """From which a plant can go on, in any process."""
-
-    state: np.ndarray
-    saved: bytes = b""  # by an FMU
-
-
-class Passage(NamedTuple):
-    """What became of a plant that went along some legs from a checkpoint."""
-
-    start: np.ndarray  # its state there
-    reached: Reached
-    end: Checkpoint
-    failure: str | None
-
-
 # Takes a plant along a whole run. It is given the places among the outputs that are glanced at.
 Follow = Callable[[Iterable[Legs], Sequence[int]], Iterator[tuple[Legs, Iterable[Reached]]]]
 

@@ -18,7 +18,6 @@ from ..plant.identity import is_stamp_of, stamp
 from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.quantities import RATIO, TIME
-from .legs import Checkpoint
 from .startup import checked_cold_state, solve_stagewise
 from .stepper import DEFAULT_TOLERANCE, Progress, StepFailure, Stepper
 
@@ -152,8 +151,8 @@ class Simulator:
         self.outputs: np.ndarray = self._outputs.copy()
 
 
-def checkpoint_of(simulator: Simulator) -> Checkpoint:
-    return Checkpoint(simulator._progress.state)
+def state_of(simulator: Simulator) -> np.ndarray:
+    return simulator._progress.state
 
 
 def _like(template: Any, values: Any) -> np.ndarray:

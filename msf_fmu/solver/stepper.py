@@ -171,8 +171,8 @@ class Stepper:
         self, step: Underway, size: Value, settings: np.ndarray
     ) -> tuple[Snapshot, np.ndarray, Value]:
         """Its end, the weights there, and its error as a share of the states' scales."""
-        fraction, exponent = np.frexp(size)
-        span = _GAMMA * np.ldexp(np.floor(fraction * 2**SIZE_BITS + 0.5), exponent - SIZE_BITS)
+        large = size * (2.0 ** (53 - SIZE_BITS) + 1.0)  # Veltkamp's split
+        span = _GAMMA * (large - (large - size))
         solve, rates, push = self._solver(step, span), step.rates, span * step.trend
         k1 = solve(rates + push)
         midway = self.model.rates(step.state + 0.5 * size * k1, step.after(0.5 * size))

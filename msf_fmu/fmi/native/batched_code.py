@@ -15,7 +15,7 @@ import casadi
 _INCLUDES = '#include <math.h>\n\n#include "plant.h"\n\n'
 _BATCHED = {casadi.OP_EXP: "msf_exp", casadi.OP_LOG: "msf_log"}
 _POWERS = (casadi.OP_POW, casadi.OP_CONSTPOW)
-_LINES_A_BLOCK = 400  # between branches, as a compiler's time grows with the square of this
+_LINES_A_BLOCK = 400
 _FORMS = {
     casadi.OP_ADD: "{} + {}",
     casadi.OP_SUB: "{} - {}",
@@ -25,7 +25,7 @@ _FORMS = {
     casadi.OP_TWICE: "2.0 * {}",
     casadi.OP_INV: "1.0 / {}",
     casadi.OP_SQ: "{0} * {0}",
-    casadi.OP_SQRT: "sqrt({})",
+    casadi.OP_SQRT: "REAL_ROOT({})",
 }
 
 
@@ -36,7 +36,7 @@ class _Term(NamedTuple):
 
 
 def batched_code(function: Any) -> str:
-    """A C file that defines the function, with the signature `Traced` of runtime/plant.h."""
+    """A C file that defines the function, with the signature `InLanes` of runtime/plant.h."""
     return _INCLUDES + _Writer(function).text()
 
 
@@ -49,12 +49,20 @@ def plain_code(*functions: Any) -> str:
         (body,) = re.findall(
             r"^static int casadi_f0\(.*?\{\n(.*?)\n\}", generator.dump(), re.M | re.S
         )
-        text += "\n" + _defined(function.name(), body)
+        text += "\n" + _defined(function.name(), "double", body)
     return text
 
 
-def _defined(name: str, body: str) -> str:
-    return f"int {name}(const double **arg, double **res) {{\n{body}\n}}\n"
+def in_blocks(lines: list[str], size: int) -> str:
+    """A function's body, cut by branches, as a compiler's time grows with the square of a block."""
+    body = ["volatile int never = 0;"]
+    for first in range(0, len(lines), size):
+        body += [*lines[first : first + size], "if (never) return 1;"]
+    return "    " + "\n    ".join([*body, "return 0;"])
+
+
+def _defined(name: str, number: str, body: str) -> str:
+    return f"int {name}(const {number} **arg, {number} **res) {{\n{body}\n}}\n"
 
 
 class _Writer:
@@ -98,19 +106,16 @@ class _Writer:
             self._write_batch(f"batch{number}", _BATCHED[operation], names)
         for place, name in self._results.items():
             self._lines.append(f"{place} = {self._written(name)};")
-        lines = [f"const double {', '.join(self._pointers)};", "volatile int never = 0;"]
-        for first in range(0, len(self._lines), _LINES_A_BLOCK):
-            lines += [*self._lines[first : first + _LINES_A_BLOCK], "if (never) return 1;"]
-        lines.append("return 0;")
-        return _defined(self._name, "    " + "\n    ".join(lines))
+        pointers = f"    const Real {', '.join(self._pointers)};\n"
+        return _defined(self._name, "Real", pointers + in_blocks(self._lines, _LINES_A_BLOCK))
 
     def _write_batch(self, array: str, call: str, names: list[str]) -> None:
-        self._lines.append(f"double {array}[{len(names)}];")
+        self._lines.append(f"Real {array}[{len(names)}];")
         for place, name in enumerate(names):
             argument = self._written(self._terms.pop(name).operands[0])
             self._lines.append(f"{array}[{place}] = {argument};")
-        self._lines.append(f"{call}({len(names)}, {array});")
-        self._lines += [f"const double {name} = {array}[{i}];" for i, name in enumerate(names)]
+        self._lines.append(f"{call}({len(names)} * LANES, (double *){array});")
+        self._lines += [f"const Real {name} = {array}[{i}];" for i, name in enumerate(names)]
 
     def _written(self, wanted: str) -> str:
         """A term is written when it is first needed, which keeps few values waiting."""
@@ -124,5 +129,5 @@ class _Writer:
             if term:
                 del self._terms[name]
                 value = _FORMS[term.operation].format(*term.operands)
-                self._lines.append(f"const double {name} = {value};")
+                self._lines.append(f"const Real {name} = {value};")
         return wanted

@@ -25,7 +25,7 @@ _FLAGS += ["-ffp-contract=off", "-fno-math-errno", "-DMSF_IN_PARTS"]
 _OPTIMISATION: dict[str, tuple[str, ...]] = {"plant_derivatives.c": ("-O0",)}
 # Thousands of lines without a loop gain nothing from more than this, and take long to reorder.
 _OPTIMISATION |= dict.fromkeys(
-    ("plant_equations.c", "plant_outputs.c", "plant_substitution.c"),
+    ("plant_equations.c", "plant_outputs.c", "plant_linear.c"),
     ("-O1", "-mllvm", "-enable-misched=false"),
 )
 
@@ -43,7 +43,9 @@ def _usual_caches() -> Path:
     return Path(usual or Path.home() / ".cache")
 
 
-def compile_library(sources: dict[str, bytes], units: Sequence[str], target: str) -> bytes:
+def compile_library(
+    sources: dict[str, bytes], units: Sequence[str], target: str, flags: Sequence[str] = ()
+) -> bytes:
     """A shared library of those sources that are `units`, for one of Zig's targets."""
     with tempfile.TemporaryDirectory(prefix="msf_native_") as scratch:
         folder = Path(scratch)
@@ -51,7 +53,7 @@ def compile_library(sources: dict[str, bytes], units: Sequence[str], target: str
         for file, content in (sources | {h.name: h.read_bytes() for h in headers}).items():
             (folder / file).write_bytes(content)
         suffix = {"linux": ".so", "windows": ".dll", "macos": ".dylib"}[re.split("[-.]", target)[1]]
-        return _compile(folder, units, target, MODEL_IDENTIFIER + suffix)
+        return _compile(folder, units, target, MODEL_IDENTIFIER + suffix, flags)
 
 
 def compile_arguments(unit: str) -> list[str]:
@@ -63,7 +65,9 @@ def zig_command(target: str, *arguments: str) -> list[str]:
     return [sys.executable, "-m", "ziglang", "cc", "-target", target, *arguments]
 
 
-def _compile(folder: Path, units: Sequence[str], target: str, library: str) -> bytes:
+def _compile(
+    folder: Path, units: Sequence[str], target: str, library: str, flags: Sequence[str]
+) -> bytes:
     # Zig would otherwise keep every plant's object files in the user's home for ever.
     environment = os.environ | {"ZIG_LOCAL_CACHE_DIR": str(folder / "cache")}
     environment.setdefault("ZIG_GLOBAL_CACHE_DIR", str(_library_cache(folder)))
@@ -77,7 +81,7 @@ def _compile(folder: Path, units: Sequence[str], target: str, library: str) -> b
             raise BuildError(f"The C compiler failed for {target}: {done.stderr.strip()[-2000:]}")
 
     def compile_unit(unit: str) -> str:
-        zig(*compile_arguments(unit))
+        zig(*flags, *compile_arguments(unit))
         return f"{unit}.o"
 
     with ThreadPoolExecutor(4) as pool:

@@ -1,24 +1,21 @@
-"""Plans a sparse LU factorisation once, so that the C runtime only does the arithmetic."""
+"""Plans a sparse LU factorisation once, and writes out its arithmetic as C."""
 
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Sequence
-from typing import NamedTuple
+
+from .batched_code import in_blocks
+
+_ENTRIES_A_BLOCK, _ROWS_A_BLOCK = 40, 400
 
 
-class Plan(NamedTuple):
-    """The factors' entries, row by row in elimination order: L's, the pivot, then U's."""
-
-    starts: list[int]  # of each row, and the end
-    pivots: list[int]  # of each row
-    columns: list[int]  # of each entry
-    rank: list[int]  # of each unknown in the order
-    slots: list[int]  # the entry that each nonzero of the matrix goes to
-    steps: list[int]  # in threes: an entry, and the two whose product it loses
-    step_ends: list[int]  # of each row
+Place = tuple[int, int]  # a row and a column
+Plan = dict[
+    int, list[int]
+]  # the columns of the factors' entries by row, both in order of elimination
 
 
-def plan_elimination(size: int, nonzeros: Sequence[tuple[int, int]], last: Container[int]) -> Plan:
+def plan_elimination(size: int, nonzeros: Sequence[Place], last: Container[int]) -> Plan:
     """Markowitz's rule on the diagonal: always the pivot that can cause the least fill.
 
     There is no numerical pivoting. Every state decays by itself, so the diagonal is strong.
@@ -49,42 +46,37 @@ def plan_elimination(size: int, nonzeros: Sequence[tuple[int, int]], last: Conta
             columns[column] = (columns[column] | below) - {pivot}
 
     rank = sorted(range(size), key=order.__getitem__)
-    places = [(row, col) for row in order for col in sorted(entries[row], key=rank.__getitem__)]
-    slot = {place: index for index, place in enumerate(places)}
-    starts = [0]
-    for row in order:
-        starts.append(starts[-1] + len(entries[row]))
-    steps, step_ends = [], []
-    for row in order:
-        for above in (col for _, col in places[starts[rank[row]] : slot[row, row]]):
-            for entry in range(slot[above, above] + 1, starts[rank[above] + 1]):
-                steps += [slot[row, places[entry][1]], slot[row, above], entry]
-        step_ends.append(len(steps) // 3)
-    return Plan(
-        starts=starts,
-        pivots=[slot[row, row] for row in order],
-        columns=[column for _, column in places],
-        rank=rank,
-        slots=[slot[place] for place in nonzeros],
-        steps=steps,
-        step_ends=step_ends,
+    return {row: sorted(entries[row], key=rank.__getitem__) for row in order}
+
+
+def linear_code(plan: Plan, nonzeros: Sequence[Place], states: int) -> str:
+    """Written out, with no loops or indices, it is three times as fast.
+
+    The factors are L, the pivots' reciprocals, and U over its pivots (Crout's form).
+    """
+    places = [(row, column) for row, columns in plan.items() for column in columns]
+    entry = {place: f"f[{index}]" for index, place in enumerate(places)}
+    given = {place: f" - jacobian[{index}]" for index, place in enumerate(nonzeros)}
+    rank = {unknown: place for place, unknown in enumerate(plan)}
+    left = {row: columns[: columns.index(row)] for row, columns in plan.items()}
+
+    elimination = []
+    for row, column in places:
+        earlier = (k for k in left[row] if rank[k] < rank[column] and (k, column) in entry)
+        value = ("shift" if row == column < states else "0.0") + given.get((row, column), "")
+        value += "".join(f" - {entry[row, k]} * {entry[k, column]}" for k in earlier)
+        if rank[column] >= rank[row]:
+            value = f"1.0 / ({value})" if row == column else f"({value}) * {entry[row, row]}"
+        elimination.append(f"{entry[row, column]} = {value};")
+
+    def less(row: int, columns: Iterable[int]) -> str:
+        return f"b[{row}]" + "".join(f" - {entry[row, k]} * b[{k}]" for k in columns)
+
+    forward = [f"b[{row}] = ({less(row, left[row])}) * {entry[row, row]};" for row in plan]
+    back = [f"b[{row}] = {less(row, plan[row][: len(left[row]) : -1])};" for row in reversed(plan)]
+    factorise = "msf_eliminate(const Real *jacobian, Real shift, Real *f)"
+    solve = "msf_substitute(const Real *restrict f, Real *restrict b)"
+    return (
+        f'#include "plant.h"\n\nint {factorise} {{\n{in_blocks(elimination, _ENTRIES_A_BLOCK)}\n}}\n'
+        f"\nint {solve} {{\n{in_blocks(forward + back, _ROWS_A_BLOCK)}\n}}\n"
     )
-
-
-def substitution_code(plan: Plan) -> str:
-    """Forward and back, written out: with no loops or indices, it is three times as fast."""
-    rows = list(zip(plan.starts, plan.pivots, plan.starts[1:], strict=False))
-
-    def less(entries: Iterable[int]) -> str:
-        return "".join(f" - f[{entry}] * b[{plan.columns[entry]}]" for entry in entries)
-
-    lines = []
-    for start, pivot, _ in rows:
-        own = f"b[{plan.columns[pivot]}]"
-        lines.append(f"{own} = ({own}{less(range(start, pivot))}) * f[{pivot}];")
-    for _, pivot, end in reversed(rows):
-        own = f"b[{plan.columns[pivot]}]"
-        lines.append(f"{own} = {own}{less(range(end - 1, pivot, -1))};")
-    body = "".join(f"    {line}\n" for line in lines)
-    signature = "void msf_substitute(const double *restrict f, double *restrict b)"
-    return f'#include "plant.h"\n\n{signature} {{\n{body}}}\n'

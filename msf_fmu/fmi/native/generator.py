@@ -19,7 +19,7 @@ from ...solver import jacobian, stability, startup, stepper
 from ..conventions import STALE_OUTPUTS, STEP_ADVICE, STOP_ROUNDING
 from ..trace import Trace, vector
 from .batched_code import batched_code, plain_code
-from .elimination import plan_elimination, substitution_code
+from .elimination import linear_code, plan_elimination
 from .functions import RuntimeFunctions
 from .numbering import Form, Listed, listing
 
@@ -54,7 +54,7 @@ def plant_sources(trace: Trace, guid: str, form: Form) -> dict[str, str]:
         "CHECKS": len(limits),
         "REFERENCES": len(slots),
         "NONZEROS": len(nonzeros),
-        "ENTRIES": len(plan.columns),
+        "ENTRIES": sum(map(len, plan.values())),
     }
     tables = [
         *_variable_tables(trace, form),
@@ -66,7 +66,6 @@ def plant_sources(trace: Trace, guid: str, form: Form) -> dict[str, str]:
         _table("char", "is_of_stage", (str(int(own)) for own in functions.is_of_stage)),
         _table("double", "scales", map(_c, trace.layout.scales.tolist())),
         _table("double", "design_state", map(_c, design_state.tolist())),
-        *(_table("int", f"lu_{name}", map(str, part)) for name, part in plan._asdict().items()),
     ]
     defines = {"GUID": guid, "FMI_VERSION": form.fmi, "RINGING": ringing}
     defines |= sizes | _constants(trace)
@@ -75,7 +74,7 @@ def plant_sources(trace: Trace, guid: str, form: Form) -> dict[str, str]:
         "plant_tables.h": "\n".join(tables),
         "plant_equations.c": batched_code(functions.rates),
         "plant_outputs.c": "".join(map(batched_code, functions.outputs)),
-        "plant_substitution.c": substitution_code(plan),
+        "plant_linear.c": linear_code(plan, nonzeros, trace.layout.size),
         "plant_derivatives.c": plain_code(*functions.seldom_called),
     }
     return {name: _NOTICE + text for name, text in files.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -59,10 +59,6 @@ class Job:
     @property
     def reason_place(self) -> int:
         return [column.name for column in self.columns].index(REASON)
-
-    def opened(self) -> AbstractContextManager[Job]:
-        """For a local worker. Each batch loads the FMU anew, as it must on a cluster."""
-        return nullcontext(self)
 
     def __call__(self, batch: Batch) -> Lines:
         if self.version != __version__:

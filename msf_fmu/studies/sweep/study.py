@@ -232,7 +232,7 @@ def _check_workers(jobs: int | None, scheduler: str | None) -> None:
 def _workers(job: Job, jobs: int, scheduler: str | None) -> Workers:
     if scheduler:
         return Cluster(job, scheduler)
-    return LocalWorkers(job.opened, jobs) if jobs > 1 else ThisProcess(job)
+    return LocalWorkers(job, jobs) if jobs > 1 else ThisProcess(job)
 
 
 def _identity(job: Job, cases: Cases) -> dict[str, str]:

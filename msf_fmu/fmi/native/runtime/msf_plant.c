@@ -7,13 +7,14 @@
 #include "plant_derivatives.c"
 #include "plant_equations.c"
 #include "plant_outputs.c"
-#include "plant_substitution.c"
+#include "plant_linear.c"
 #endif
 
 #include "evaluate.c"
 #include "linear.c"
-#include "steady.c"
 #include "stepper.c"
+#include "alone.c"
+#include "steady.c"
 
 #include "messages.c"
 #include "run.c"

@@ -5,145 +5,111 @@
 
 #define GAMMA 0.29289321881345248 /* 1 / (2 + sqrt 2) */
 #define E32 7.4142135623730951    /* 6 + sqrt 2 */
-#define EACH_STATE for (int i = 0; i < STATES; i++)
-#define EACH_SETTING for (int i = 0; i < SETTINGS; i++)
 
-/* Where a step starts from. */
-typedef struct {
-    double rates[STATES], weights[STATES];
-    double trend[STATES]; /* the change in the rates that the moving settings cause, per s */
-    double remaining;     /* s until the settings reach `to` */
-    const double *to;
-} Departure;
-
-static void depart(Departure *from, const Evaluation *there) {
-    COPY(from->rates, there->rates);
-    COPY(from->weights, there->weights);
+static void take_where(Mask where, Real *values, const Real *others, int count) {
+    if (ANY(where))
+        for (int i = 0; i < count; i++) values[i] = where ? others[i] : values[i];
 }
 
-static void move_settings(Point *point, const Point *now, const Departure *from, double time) {
-    const double left = 1.0 - time / from->remaining;
-    EACH_SETTING point->settings[i] = from->to[i] + left * (now->settings[i] - from->to[i]);
+static void move_settings(Point *point, const Underway *step, Real time) {
+    const Real left = 1.0 - time / step->remaining, *now = step->progress.now.settings;
+    EACH_SETTING point->settings[i] = step->to[i] + left * (now[i] - step->to[i]);
 }
 
-static void find_trend(Workspace *work, const Point *now, Departure *from) {
-    const double time = TREND_SHARE * from->remaining, per_time = 1.0 / time;
-    Point later = *now;
-    move_settings(&later, now, from, time);
-    const double *rates = msf_evaluate(work, &later)->rates;
-    EACH_STATE from->trend[i] = (rates[i] - from->rates[i]) * per_time;
+static void renew_trend(Workspace *work, Underway *step, Mask where) {
+    const Real time = TREND_SHARE * step->remaining, per_time = 1.0 / time;
+    Point later = step->progress.now;
+    move_settings(&later, step, time);
+    const Real *rates = msf_evaluate(work, &later)->rates;
+    EACH_STATE step->trend[i] = where ? (rates[i] - step->rates[i]) * per_time : step->trend[i];
 }
 
-static int jacobian_has_drifted(const Progress *progress, const double *weights, double limit) {
-    const Point *now = &progress->now, *then = &progress->jacobian_at;
-    int drifted = 0;
-    EACH_STATE drifted |= fabs(now->state[i] - then->state[i]) * weights[i] > limit;
+static Mask jacobian_has_drifted(const Underway *step, Real limit) {
+    const Point *now = &step->progress.now, *then = &step->progress.jacobian_at;
+    Mask drifted = 0;
+    EACH_STATE drifted |= REAL_ABS(now->state[i] - then->state[i]) * step->weights[i] > limit;
     EACH_SETTING {
-        drifted |= fabs(now->settings[i] - then->settings[i]) > limit * msf_settings[i].nominal;
+        drifted |= REAL_ABS(now->settings[i] - then->settings[i]) > limit * msf_settings[i].nominal;
     }
     return drifted;
 }
 
-static double rounded_size(double size) {
-    int exponent;
-    const double fraction = frexp(size, &exponent);
-    return ldexp(floor(ldexp(fraction, SIZE_BITS) + 0.5), exponent - SIZE_BITS);
-}
-
-/* Infinite if any is not a number. */
-static double weighted_size(const double *change, const double *weights) {
-    double largest = 0.0;
-    EACH_STATE {
-        const double size = fabs(change[i]) * weights[i];
-        if (size <= largest) continue;
-        if (isnan(size)) return INFINITY;
-        largest = size;
-    }
-    return largest;
+/* To SIZE_BITS, by Veltkamp's split. */
+static Real rounded(Real size) {
+    const volatile Real large = size * (double)((1LL << (53 - SIZE_BITS)) + 1), rest = large - size;
+    return large - rest;
 }
 
 /* Leaves the step's end in `end`, and returns its error as a share of the states' scales. */
-static double try_step(Workspace *work, const Progress *progress, const Departure *from,
-                       double size, Point *end) {
-    const double shift = 1.0 / (GAMMA * rounded_size(size));
-    const double *state = progress->now.state, *rates = from->rates;
-    double k1[UNKNOWNS], k2[UNKNOWNS], k3[UNKNOWNS];
-    msf_factorise(work, &progress->jacobian_at, shift);
+static Real try_step(Workspace *work, const Underway *step, Real size, Point *end) {
+    const Real shift = 1.0 / (GAMMA * rounded(size)), *state = step->progress.now.state;
+    const Real *rates = step->rates, *trend = step->trend;
+    Real k1[UNKNOWNS], k2[UNKNOWNS], k3[UNKNOWNS];
+    msf_factorise(work, &step->progress.jacobian_at, shift);
 
-    EACH_STATE k1[i] = shift * rates[i] + from->trend[i];
+    EACH_STATE k1[i] = shift * rates[i] + trend[i];
     msf_solve(work, k1);
     EACH_STATE end->state[i] = state[i] + 0.5 * size * k1[i];
-    move_settings(end, &progress->now, from, 0.5 * size);
-    const double *midway = msf_evaluate(work, end)->rates;
+    move_settings(end, step, 0.5 * size);
+    const Real *midway = msf_evaluate(work, end)->rates;
 
     EACH_STATE k2[i] = shift * (midway[i] - k1[i]);
     msf_solve(work, k2);
     EACH_STATE k2[i] += k1[i];
     EACH_STATE end->state[i] = state[i] + size * k2[i];
-    move_settings(end, &progress->now, from, size);
-    const Evaluation *reached = msf_evaluate(work, end);
-    const double *last = reached->rates;
+    move_settings(end, step, size);
+    const Evaluation *last = msf_evaluate(work, end);
 
-    EACH_STATE k3[i] = shift * (last[i] - E32 * (k2[i] - midway[i]) - 2.0 * (k1[i] - rates[i])) +
-                       from->trend[i];
+    EACH_STATE {
+        const Real rest = last->rates[i] - E32 * (k2[i] - midway[i]) - 2.0 * (k1[i] - rates[i]);
+        k3[i] = shift * rest + trend[i];
+    }
     msf_solve(work, k3);
-    EACH_STATE k3[i] += k1[i] - 2.0 * k2[i];
-    return size / 6.0 * weighted_size(k3, reached->weights);
+    Real largest = 0.0, sum = 0.0; /* which keeps a NaN */
+    EACH_STATE {
+        const Real error = REAL_ABS(k3[i] + k1[i] - 2.0 * k2[i]) * last->weights[i];
+        largest = error > largest ? error : largest;
+        sum += error;
+    }
+    return size / 6.0 * (largest + 0.0 * sum);
 }
 
-/* A ramp that goes on where the last ended, but for rounding, can reuse its evaluation. */
-static void take_settings(Point *now, const double *settings, int ramps) {
-    EACH_SETTING {
-        const double jump = fabs(settings[i] - now->settings[i]);
-        if (!ramps || jump > 1e-15 * fabs(settings[i])) now->settings[i] = settings[i];
-    }
+static double next_size(double size, double error, double before) {
+    const double growth = fmin(fmax(0.9 / cbrt(error + 1e-12), 0.2), 5.0);
+    /* A step that the host cut short says nothing against a longer one. */
+    return growth == 5.0 ? fmax(size * growth, before) : size * growth;
 }
 
-Fault msf_advance(Workspace *work, Progress *progress, const double *settings,
-                  const double *to, double duration, double tolerance) {
-    Progress next = *progress;
-    const int ramps = memcmp(settings, to, sizeof next.now.settings) != 0;
-    const double allowance = ramps ? RAMP_ALLOWANCE : 1.0;
-    take_settings(&next.now, settings, ramps);
-    Point end = next.now;
-    Departure from = {.remaining = duration, .to = to};
-    depart(&from, msf_evaluate(work, &next.now));
-    if (!ramps && msf_scaled_size(from.rates) < RESTING_RATE) {
-        progress->now = next.now;
-        return (Fault){NULL};
-    }
+Mask msf_attempt(Workspace *work, Underway *step, double tolerance) {
+    Progress *const progress = &step->progress;
+    const Real one = 1.0, allowance = step->ramps ? RAMP_ALLOWANCE * one : one;
+    const Mask drifted = jacobian_has_drifted(step, allowance * JACOBIAN_DRIFT);
+    take_where(drifted, progress->jacobian_at.state, progress->now.state, STATES);
+    take_where(drifted, progress->jacobian_at.settings, progress->now.settings, SETTINGS);
+    const Mask needs_trend = step->ramps & (drifted | (step->attempts == 0.0));
+    if (ANY(needs_trend)) renew_trend(work, step, needs_trend);
 
-    double after_corner = 0.0;
-    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        const int drifted = jacobian_has_drifted(&next, from.weights, allowance * JACOBIAN_DRIFT);
-        if (drifted) next.jacobian_at = next.now;
-        if (ramps && (drifted || attempt == 0)) find_trend(work, &next.now, &from);
-        /* Equal pieces let one factorisation serve the rest of the communication step. */
-        const double pieces = fmax(ceil(from.remaining / next.step_size - 1e-6), 1.0);
-        const double size = from.remaining / pieces;
-        const double error = try_step(work, &next, &from, size, &end) / (allowance * tolerance);
-        const double growth = fmin(fmax(0.9 / cbrt(error + 1e-12), 0.2), 5.0);
-        if (error > 1.0) {
-            if (size < SMALLEST_STEP) break;
-            next.step_size = size * growth;
-            continue;
-        }
-        const Evaluation *reached = msf_evaluate(work, &end);
-        Fault fault = msf_broken_limit(reached, STEP_FAILED);
-        fault.elapsed = duration - from.remaining + size;
-        if (fault.cause) return fault;
-        next.now = end;
-        /* A step that the host cut short says nothing against a longer one. */
-        next.step_size = growth == 5.0 ? fmax(size * growth, next.step_size) : size * growth;
-        if (after_corner == 0.0) after_corner = next.step_size;
-        if (pieces == 1.0) {
-            if (ramps) next.step_size = fmin(next.step_size, after_corner);
-            *progress = next;
-            return (Fault){NULL};
-        }
-        if (ramps && pieces <= FEW_PIECES && growth < 2.0) next.step_size = size;
-        depart(&from, reached);
-        from.remaining -= size;
-    }
-    return (Fault){"the solver cannot meet its tolerance", .elapsed = duration - from.remaining};
+    /* Equal pieces let one factorisation serve the rest of the communication step. */
+    Real pieces = step->remaining / progress->step_size, next = progress->step_size;
+    EACH_LANE OF_LANE(pieces) = fmax(ceil(OF_LANE(pieces) - 1e-6), 1.0);
+    const Real size = step->remaining / pieces;
+    Point end;
+    const Real error = try_step(work, step, size, &end) / (allowance * tolerance);
+    const Mask accepted = error <= 1.0, on_ramp = accepted & step->ramps;
+
+    EACH_LANE OF_LANE(next) = next_size(OF_LANE(size), OF_LANE(error), OF_LANE(next));
+    step->after_corner = (accepted & (step->after_corner == 0.0)) ? next : step->after_corner;
+    const Real at_corner = next < step->after_corner ? next : step->after_corner;
+    next = (on_ramp & (pieces <= FEW_PIECES) & (next < 2.0 * size)) ? size : next;
+    progress->step_size = (on_ramp & (pieces == 1.0)) ? at_corner : next;
+
+    const Evaluation *reached = msf_evaluate(work, &end);
+    take_where(accepted, progress->now.state, end.state, STATES);
+    take_where(accepted, progress->now.settings, end.settings, SETTINGS);
+    take_where(accepted, step->rates, reached->rates, STATES);
+    take_where(accepted, step->weights, reached->weights, STATES);
+    step->remaining = accepted ? step->remaining - size : step->remaining;
+    step->attempts += 1.0;
+    const Mask is_endless = (step->attempts >= MAX_ATTEMPTS) & (step->remaining > 0.0);
+    return is_endless | (accepted ? msf_breaks_a_limit(reached) : size < SMALLEST_STEP);
 }
