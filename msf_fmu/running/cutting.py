@@ -16,7 +16,7 @@ import numpy as np
 
 from ..model.equations import Model
 from ..plant.errors import MsfError
-from ..solver.jacobian import Linearisation
+from ..solver.jacobian import KeptJacobian
 from ..solver.legs import Legs
 from ..solver.run import Run
 from ..solver.startup import solve_stagewise
@@ -34,6 +34,7 @@ _NATIVE_LEADS = 16.0  # in a window of the native build
 # Steps times states. In one piece the first takes a second, and in lanes the second as long as a
 # worker takes to start.
 _WORTH_LANES, _WORTH_A_WORKER = 1.5e7, 4e7
+_FINE_LEVELS = 3.0  # times the steps, in one piece, where levels keep their fine scale
 _LANES_A_CALL = 4000.0  # over the states: the lanes that double the cost of a batch's step
 _MOST_LANES = 256
 
@@ -76,7 +77,8 @@ class Cutting:
 
     @property
     def is_worth_lanes(self) -> bool:
-        return self.steps * self.model.layout.size >= _WORTH_LANES
+        in_one_piece = _FINE_LEVELS if self.model.hydraulics.levels_move else 1.0
+        return in_one_piece * self.steps * self.model.layout.size >= _WORTH_LANES
 
     def processes(self, is_native: bool) -> int:
         """The most that would pay."""
@@ -140,7 +142,7 @@ def _memory(model: Model, state: np.ndarray, settings: np.ndarray, tolerance: fl
 
     Its slowest mode would not tell: brine passes a long chain of volumes, each of which is quick.
     """
-    scales, step = model.layout.scales, Linearisation(model, state, settings).solver(_TICK)
+    scales, step = model.layout.scales, KeptJacobian(model, state, settings).solver(_TICK)
     disturbance = _A_GUESS * scales
     for time in np.arange(_TICK, _LONGEST_MEMORY, _TICK):
         size = np.abs((disturbance := step(disturbance)) / scales).max()

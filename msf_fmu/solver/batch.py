@@ -17,7 +17,7 @@ from ..model.limits import checks, statuses
 from ..model.outputs import readings
 from ..physics.smooth import Value
 from ..plant.status import Failure
-from .jacobian import Linearisation
+from .jacobian import InvertedJacobian, Solver
 from .logbook import Logbook
 from .stepper import FIRST_STEP, JACOBIAN_DRIFT, RAMP_ALLOWANCE, Stepper, Underway
 
@@ -30,8 +30,11 @@ class BatchStepper(Stepper):
 
     def __init__(self, model: Model, tolerance: float, lanes: int) -> None:
         super().__init__(model, tolerance)
-        self._shared: dict[int, Linearisation] = {}
+        self._shared: dict[int, InvertedJacobian] = {}
         self.jacobian_of = np.full(lanes, -1)
+
+    def _error_weights(self, weights: np.ndarray) -> np.ndarray:
+        return weights
 
     def _renew(self, step: Underway, jacobian: Value, trend: Value) -> None:
         for lane in np.flatnonzero(jacobian | (self.jacobian_of < 0)):
@@ -52,10 +55,10 @@ class BatchStepper(Stepper):
         number, in_use = max(shared, default=-1) + 1, set(self.jacobian_of.tolist())
         for unused in [known for known in shared if known not in in_use][:-_SPARE_JACOBIANS]:
             del shared[unused]
-        shared[number] = Linearisation(self.model, lane.state[:, 0], lane.settings[:, 0])
+        shared[number] = InvertedJacobian(self.model, lane.state[:, 0], lane.settings[:, 0])
         return number
 
-    def _solver(self, step: Underway, span: Value) -> Callable[[np.ndarray], np.ndarray]:
+    def _solver(self, step: Underway, span: Value) -> Solver:
         order = np.lexsort((span, self.jacobian_of))
         spans, numbers = span[order], self.jacobian_of[order]
         changes = np.flatnonzero((spans[1:] != spans[:-1]) | (numbers[1:] != numbers[:-1])) + 1
@@ -66,10 +69,9 @@ class BatchStepper(Stepper):
         back = np.argsort(order)
 
         def solve(right: np.ndarray) -> np.ndarray:
-            ordered = right.T[order].T
-            for lanes, own in alike:
-                ordered[:, lanes] = own(ordered[:, lanes])
-            return np.take(ordered, back, axis=1)
+            ordered = right.take(order, axis=1)
+            parts = [own(ordered[:, lanes]) for lanes, own in alike]
+            return np.concatenate(parts, axis=1).take(back, axis=1)
 
         return solve
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
+from scipy.linalg.lapack import dgetrf, dgetri, dgetrs
 
 from ..model.equations import Model
+
+Solver = Callable[[np.ndarray], np.ndarray]
 
 KEPT_FACTORS = 8  # of one Jacobian: a run's step sizes come back again and again
 
@@ -21,21 +24,35 @@ def jacobian(model: Model, state: np.ndarray, settings: np.ndarray) -> np.ndarra
     return (rates[:, 1:] - rates[:, :1]) / nudges
 
 
-class Linearisation:
-    """The Jacobian J at one point, and the factors that were last made from it."""
+class KeptJacobian:
+    """The Jacobian J at one point, and the solvers that were last made from it."""
+
+    _most_kept = KEPT_FACTORS
 
     def __init__(self, model: Model, state: np.ndarray, settings: np.ndarray) -> None:
         self.state, self.settings = state, settings
         self._matrix = np.asfortranarray(jacobian(model, state, settings))
-        self._factors: dict[float, tuple[np.ndarray, np.ndarray]] = {}
+        self._solvers: dict[float, Solver] = {}
 
-    def solver(self, span: float) -> Callable[[np.ndarray], np.ndarray]:
-        """Of (1 - `span` J) x = b, for one b or a column of each."""
-        if (factors := self._factors.pop(span, None)) is None:
+    def solver(self, span: float) -> Solver:
+        """Of (1 - `span` J) x = b."""
+        if (solve := self._solvers.pop(span, None)) is None:
             matrix = -span * self._matrix
             matrix.flat[:: self.state.size + 1] += 1.0
-            factors = dgetrf(matrix, overwrite_a=True)[:2]
-        if len(self._factors) == KEPT_FACTORS:
-            del self._factors[next(iter(self._factors))]
-        lu, pivots = self._factors[span] = factors
+            solve = self._by_factors(*dgetrf(matrix, overwrite_a=True)[:2])
+        if len(self._solvers) >= self._most_kept:
+            del self._solvers[next(iter(self._solvers))]
+        self._solvers[span] = solve
+        return solve
+
+    def _by_factors(self, lu: np.ndarray, pivots: np.ndarray) -> Solver:
         return lambda right: dgetrs(lu, pivots, right)[0]
+
+
+class InvertedJacobian(KeptJacobian):
+    """For a batch. An inverse costs three times as much to make, and a third as much to use."""
+
+    _most_kept = 3 * KEPT_FACTORS
+
+    def _by_factors(self, lu: np.ndarray, pivots: np.ndarray) -> Solver:
+        return partial(np.matmul, dgetri(lu, pivots, overwrite_lu=True)[0])

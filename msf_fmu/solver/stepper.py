@@ -9,7 +9,6 @@ Like the equations, `Stepper.attempt` takes one plant or a batch, with a plant i
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ from ..model.equations import Model, Snapshot
 from ..model.limits import broken_limit
 from ..physics.smooth import Value
 from ..plant.errors import SimulationError
-from .jacobian import Linearisation
+from .jacobian import KeptJacobian, Solver
 
 DEFAULT_TOLERANCE = 1e-5
 TOLERANCE_RANGE = (1e-10, 1e-3)
@@ -105,7 +104,7 @@ class Stepper:
         self._per_scale = 1.0 / model.layout.scales
         self._per_nominal = 1.0 / np.array([v.nominal for v in model.variables.settings])
         self._snapshot: tuple[np.ndarray, Snapshot] | None = None
-        self._linear: Linearisation | None = None
+        self._linear: KeptJacobian | None = None
 
     def advance(
         self,
@@ -179,8 +178,9 @@ class Stepper:
         k2 = solve(midway - k1) + k1
         end = self.model.evaluate(step.state + size * k2, settings)
         k3 = solve(end.rates - _E32 * (k2 - midway) - 2.0 * (k1 - rates) + push)
-        weights = self.model.weights(end)
-        return end, weights, size / 6.0 * (np.abs(k1 - 2.0 * k2 + k3) * weights).max(axis=0)
+        weights, errors = self.model.weights(end), np.abs(k1 - 2.0 * k2 + k3)
+        errors *= self._error_weights(weights)
+        return end, weights, size / 6.0 * errors.max(axis=0)
 
     def _evaluate(self, state: np.ndarray, settings: np.ndarray) -> Snapshot:
         if self._snapshot and self._snapshot[0] is settings and self._snapshot[1].state is state:
@@ -196,7 +196,11 @@ class Stepper:
         time = TREND_SHARE * step.remaining
         return np.asarray((self.model.rates(step.state, step.after(time)) - step.rates) / time)
 
-    # A batch has its own way with the next two.
+    # A batch has its own way with the next three.
+
+    def _error_weights(self, weights: np.ndarray) -> np.ndarray:
+        """Fixed, so that a run which a release began and saved goes on as it would have."""
+        return self._per_scale
 
     def _renew(self, step: Underway, jacobian: Value, trend: Value) -> None:
         if jacobian:
@@ -204,11 +208,11 @@ class Stepper:
         if trend:
             step.trend = self._trend(step)
 
-    def _solver(self, step: Underway, span: Value) -> Callable[[np.ndarray], np.ndarray]:
+    def _solver(self, step: Underway, span: Value) -> Solver:
         """Of (1 - `span` J) x = b."""
         state, settings, linear = step.jacobian_state, step.jacobian_settings, self._linear
         if not (linear and linear.state is state and linear.settings is settings):
-            linear = self._linear = Linearisation(self.model, state, settings)
+            linear = self._linear = KeptJacobian(self.model, state, settings)
         return linear.solver(span)
 
 

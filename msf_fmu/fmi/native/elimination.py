@@ -76,7 +76,6 @@ def linear_code(plan: Plan, nonzeros: Sequence[Place], states: int) -> str:
     back = [f"b[{row}] = {less(row, plan[row][: len(left[row]) : -1])};" for row in reversed(plan)]
     factorise = "msf_eliminate(const Real *jacobian, Real shift, Real *f)"
     solve = "msf_substitute(const Real *restrict f, Real *restrict b)"
-    return (
-        f'#include "plant.h"\n\nint {factorise} {{\n{in_blocks(elimination, _ENTRIES_A_BLOCK)}\n}}\n'
-        f"\nint {solve} {{\n{in_blocks(forward + back, _ROWS_A_BLOCK)}\n}}\n"
-    )
+    bodies = in_blocks(elimination, _ENTRIES_A_BLOCK), in_blocks(forward + back, _ROWS_A_BLOCK)
+    functions = zip((factorise, solve), bodies, strict=True)
+    return '#include "plant.h"\n' + "".join(f"\nint {f} {{\n{body}\n}}\n" for f, body in functions)

@@ -65,6 +65,7 @@ def plant_sources(trace: Trace, guid: str, form: Form) -> dict[str, str]:
         _table("int", "positive", map(str, [*trace.layout.positive, -1]), "States above zero"),
         _table("char", "is_of_stage", (str(int(own)) for own in functions.is_of_stage)),
         _table("double", "scales", map(_c, trace.layout.scales.tolist())),
+        _table("double", "fixed_weights", map(_c, (1.0 / trace.layout.scales).tolist())),
         _table("double", "design_state", map(_c, design_state.tolist())),
     ]
     defines = {"GUID": guid, "FMI_VERSION": form.fmi, "RINGING": ringing}

@@ -15,6 +15,7 @@ from ...plant.plant import Plant
 from ...plant.quantities import RATIO
 from ...plant.variables import VariableTable
 from ...running.builds import chosen_build
+from ...running.threads import one_blas_thread
 from ...solver.run import DEFAULT_STEP
 from ...units.parsing import parse_difference, parse_value
 from ..estimation.log import Data, Log, read_log
@@ -33,6 +34,7 @@ _A_POINT, _A_STEP = 1000, 200  # the work of each, over all the trials of a fit
 
 
 @taking_units("settings", holdout=RATIO)
+@one_blas_thread()
 def calibrate(
     plant: Plant,
     data: Data,

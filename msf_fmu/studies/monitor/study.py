@@ -13,6 +13,7 @@ from ...plant.interactive import taking_units
 from ...plant.plant import Plant, checked_plant
 from ...plant.schema import HEAT_SOURCES, LEAKS
 from ...plant.variables import VariableTable, without_stage
+from ...running.threads import one_blas_thread
 from ...steady import steady_state
 from ..estimation.log import Data, Log, read_log
 from ..estimation.meters import Level, given_classes, scatter, size
@@ -37,6 +38,7 @@ _WORTH_A_WORD = Level(0.8, 0.04)  # of a constant error; far above it, a meter m
 @taking_units(
     "settings", steam_price=q.MASS_PRICE, water_price=q.MASS_PRICE, cleaning_length=q.TIME
 )
+@one_blas_thread()
 def monitor(
     plant: Plant,
     data: Data,
