@@ -20,8 +20,11 @@ from ..solver.jacobian import KeptJacobian
 from ..solver.legs import Legs
 from ..solver.run import Run
 from ..solver.startup import solve_stagewise
+from ..solver.stepper import usable_tolerance
 from .lanes import LANES
-from .work import steps_along, steps_in
+from .work import WORTH_A_BUILD, steps_along, steps_in, work_of
+
+SHORTEST = 6 * 3600.0  # s: of a run that may be cut
 
 _A_GUESS = 0.01  # of each state's scale: how far off a lead-in may be when its ramp ends
 _TICK, _LONGEST_MEMORY = 20.0, 86400.0  # s
@@ -31,10 +34,8 @@ _MOST_VALUES = 3_000_000  # in the rows of a stretch, which wait in memory
 _MOST_STEPS = 160_000  # of a stretch
 _FEWEST_STEPS, _STRETCHES = 25_000, 8  # between those sizes, there are this many to share out
 _NATIVE_LEADS = 16.0  # in a window of the native build
-# Steps times states. In one piece the first takes a second, and in lanes the second as long as a
-# worker takes to start.
-_WORTH_LANES, _WORTH_A_WORKER = 1.5e7, 4e7
-_FINE_LEVELS = 3.0  # times the steps, in one piece, where levels keep their fine scale
+_WORTH_LANES = 40_000  # steps, which take 0.2 to 2 s in one piece. Lanes must be compiled, once
+_WORTH_A_WORKER = 4e7  # steps times states, which take as long in lanes as it takes to start
 _LANES_A_CALL = 4000.0  # over the states: the lanes that double the cost of a batch's step
 _MOST_LANES = 256
 
@@ -60,8 +61,10 @@ class Cutting:
     def of(
         cls, model: Model, run: Run, settings: dict[str, float], tolerance: float
     ) -> Cutting | None:
-        """None if the plant, at the run's median inputs, remembers too long for windows to pay."""
-        schedule, table = run.schedule, model.variables
+        """None if the run is short, or the plant remembers too long at its median inputs."""
+        if run.stop < SHORTEST or work_of(model, run, enough=WORTH_A_BUILD) < WORTH_A_BUILD:
+            return None
+        schedule, table, tolerance = run.schedule, model.variables, usable_tolerance(tolerance)
         medians = np.median(schedule.sampled(np.linspace(0.0, run.stop, 1001)), axis=0).tolist()
         given = settings | dict(zip(schedule.names, medians, strict=True))
         try:
@@ -74,11 +77,6 @@ class Cutting:
         stretches = max(steps / _MOST_STEPS, run.points * len(table.outputs) / _MOST_VALUES, 1.0)
         pays = run.stop / stretches >= _FEWEST_LEADS * lead
         return cls(model, run, typical, state, tolerance, lead, steps) if pays else None
-
-    @property
-    def is_worth_lanes(self) -> bool:
-        in_one_piece = _FINE_LEVELS if self.model.hydraulics.levels_move else 1.0
-        return in_one_piece * self.steps * self.model.layout.size >= _WORTH_LANES
 
     def processes(self, is_native: bool) -> int:
         """The most that would pay."""
@@ -135,6 +133,10 @@ class Cutting:
         begin = np.vstack((self.model.settings_vector(self.typical), legs.begin))
         end = np.vstack((legs.begin[0], legs.end))
         return Legs(time, begin, end, np.zeros(len(end), bool))
+
+
+def is_worth_lanes(run: Run) -> bool:
+    return steps_in(run) >= _WORTH_LANES
 
 
 def _memory(model: Model, state: np.ndarray, settings: np.ndarray, tolerance: float) -> float:

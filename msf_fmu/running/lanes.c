@@ -7,9 +7,9 @@
 #include "linear.c"
 #include "stepper.c"
 
-/* The arrays of solver/logbook.py. */
+/* The plant's parameters, and the arrays of solver/logbook.py. */
 typedef struct {
-    const double *durations, *begin, *end;
+    const double *parameters, *durations, *begin, *end;
     const int64_t *rows, *glanced, *lasts;
     int64_t *legs;
     double *readings, *glances, *states, *settings, *remaining;
@@ -39,9 +39,9 @@ void msf_differentiate(Workspace *work, const Point *at) {
     }
 }
 
-static void design(Lanes *lanes) {
+static void design(Lanes *lanes, const double *parameters) {
     double *const constants = lanes->constants, *derived = constants + PARAMETERS;
-    for (int i = 0; i < PARAMETERS; i++) constants[i] = msf_settings[SETTINGS + i].start;
+    memcpy(constants, parameters, PARAMETERS * sizeof *parameters);
     msf_derive((const double *[]){NULL, NULL, constants}, &derived);
     for (int i = 0; i < CONSTANTS; i++) lanes->work.constants[i] = constants[i];
 }
@@ -119,7 +119,7 @@ int travel(const Logbook *log, int courses, int glanced, double tolerance) {
     if (!memory) return 0;
     Lanes *const lanes = (Lanes *)(memory + sizeof(Real) - (uintptr_t)memory % sizeof(Real));
     Underway *const step = &lanes->step;
-    design(lanes);
+    design(lanes, log->parameters);
     EACH_LANE lanes->course[lane] = -1;
 
     for (int taken = 0, ended = 0; ended < courses;) {

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
+from ..plant.parameters import design_parameters
 from ..solver.logbook import Logbook
 
 LANES = 8  # on every processor, so that a run is cut alike everywhere
@@ -38,8 +39,9 @@ def _processor() -> list[str]:
 
 
 def in_lanes(library: Path, tolerance: float, log: Logbook) -> None:
-    """Fills in the logbook, as `abreast` does."""
+    """Fills in the logbook, as `abreast` does. Its plant must be one that the FMU can run."""
     arrays = (
+        np.array([variable.start for variable in design_parameters(log.model.plant).values()]),
         *(log.durations, log.begin, log.end, log.rows, log.glanced, log.lasts, log.legs),
         *(log.readings, log.glances, log.states, log.settings, log.remaining, log.has_failed),
     )

@@ -12,12 +12,12 @@ from typing import NamedTuple
 from ..model.equations import Model
 from ..plant.plant import Plant
 from ..solver.legs import Follow, Steppable, in_one_piece
-from ..solver.run import Run
+from ..solver.run import Block, Run
 from ..solver.simulator import Simulator, state_of
 from ..solver.stability import start_warning
-from ..solver.stepper import usable_tolerance
+from ..solver.stepper import DEFAULT_TOLERANCE
 from .builds import Build, chosen_build
-from .cutting import Cutting
+from .cutting import SHORTEST, Cutting, is_worth_lanes
 from .lanes import lanes_library
 from .threads import one_blas_thread
 from .windows import Pause, Windows, no_pause
@@ -30,9 +30,7 @@ _log = logging.getLogger("msf_fmu")
 class Started(NamedTuple):
     build: Build
     plant: Steppable  # at time 0
-    instability: (
-        str | None
-    )  # the warning on a steady start that the plant will leave, or ring about
+    instability: str | None  # the warning, if the plant will leave its steady start or ring there
     windows: Windows | None
 
     @property
@@ -58,15 +56,14 @@ def started_run(
 ) -> Iterator[Started]:
     """`settings` hold where the run has none. The last two arguments are `chosen_build`'s."""
     model, jobs, start = Model(plant), checked_jobs(jobs), settings | run.schedule.first()
-    work, cutting, windows = work_of(model, run, enough=WORTH_A_BUILD), None, None
     with one_blas_thread(), ExitStack() as stack:
-        if work >= WORTH_A_BUILD and (native or not fmu):
-            cutting = Cutting.of(model, run, settings, usable_tolerance(tolerance))
+        cutting = Cutting.of(model, run, settings, tolerance) if native or not fmu else None
+        work, prefers_fmu = work_of(model, run, enough=WORTH_A_BUILD), prefers_fmu and not cutting
         build = stack.enter_context(
-            chosen_build(plant, native, work, fmu=fmu, prefers_fmu=prefers_fmu and not cutting)
+            chosen_build(plant, native, work, fmu=fmu, prefers_fmu=prefers_fmu)
         )
         running = build.started(plant, cold_start=cold_start, tolerance=tolerance, **start)
-        if cutting and (windows := _windows(cutting, build, running, jobs)):
+        if windows := _windows(cutting, build, running, jobs):
             stack.callback(windows.close)
         if not build.is_native and (windows or build.fmu):
             for note in notes_if_long(model, run, windows.processes if windows else None):
@@ -74,14 +71,21 @@ def started_run(
         yield Started(build, running, None if cold_start else start_warning(model, start), windows)
 
 
-def _windows(cutting: Cutting, build: Build, running: Steppable, jobs: int) -> Windows | None:
-    if isinstance(running, Simulator):
+def blocks_here(build: Build, plant: Plant, running: Steppable, run: Run) -> Iterator[Block]:
+    """One of a study's many runs, all in this process. `build` has just started `running`."""
+    windows = None
+    if run.stop >= SHORTEST and (isinstance(running, Simulator) or is_worth_lanes(run)):
+        cutting = Cutting.of(Model(plant), run, running.settings, DEFAULT_TOLERANCE)
+        windows = _windows(cutting, build, running, jobs=1)
+    return run.blocks(running, follow=partial(windows.follow, no_pause) if windows else None)
+
+
+def _windows(
+    cutting: Cutting | None, build: Build, running: Steppable, jobs: int
+) -> Windows | None:
+    if cutting and isinstance(running, Simulator):
         return Windows(cutting, None, state_of(running), jobs)
-    if (
-        build.fmu
-        and build.archive
-        and cutting.is_worth_lanes
-        and (lanes := lanes_library(build.archive))
-    ):
-        return Windows(cutting, lanes, build.fmu.state(), jobs)
+    if cutting and build.fmu and build.archive and is_worth_lanes(cutting.run):
+        lanes = lanes_library(build.archive)
+        return Windows(cutting, lanes, build.fmu.state(), jobs) if lanes else None
     return None

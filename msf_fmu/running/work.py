@@ -51,9 +51,9 @@ def steps_in(run: Run) -> float:
     changes = np.zeros(rows - 1, bool)
     for name in schedule.names:
         changes |= schedule[name][1:rows] != schedule[name][: rows - 1]
-    spans = np.diff(schedule.time[:rows])[changes]
-    legs = max(run.points, rows)
-    return legs + float(np.sqrt(spans * np.maximum(spans / run.step, 1.0) / _BRIEF).sum())
+    spans, step = np.diff(schedule.time[:rows])[changes], run.stop / max(run.points - 1, 1)
+    legs = np.maximum(spans / step, 1.0)  # in each
+    return max(run.points, rows) + float(np.sqrt(legs * spans / _BRIEF).sum())
 
 
 def notes_if_long(model: Model, run: Run, processes: int | None = None) -> list[str]:

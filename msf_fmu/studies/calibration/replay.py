@@ -13,6 +13,7 @@ from ...plant.errors import InputError, SimulationError, SteadyStateError
 from ...plant.plant import Plant
 from ...plant.variables import VariableTable
 from ...running.builds import Build
+from ...running.runs import blocks_here
 from ...solver.run import RunThrough
 from ...steady.solver import SteadySolver
 from ..estimation.log import Log
@@ -56,6 +57,6 @@ class Replay:
         names = [variable.name for variable in simulator.variables.columns]
         columns = [1 + names.index(name) for name in self._log.outputs]
         repeats = iter(np.unique(self._log.time, return_counts=True)[1])
-        for _, rows in RunThrough(self._log.schedule).blocks(simulator):
+        for _, rows in blocks_here(self._build, plant, simulator, RunThrough(self._log.schedule)):
             for row in rows[:, columns]:
                 yield from [row] * next(repeats)

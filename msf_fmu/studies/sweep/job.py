@@ -16,6 +16,7 @@ from ...plant.errors import BuildError, InputError, MsfError, SteadyStateError
 from ...plant.plant import Plant
 from ...plant.status import Failure
 from ...running.builds import Build, fallback_note, loaded_build
+from ...running.runs import blocks_here
 from ...solver.run import Run, first_row
 from .cases import Case, is_plant_key
 from .result import CASE, REASON, STATUS, TIME
@@ -96,7 +97,9 @@ class Job:
         if run and not held.keys().isdisjoint(run.schedule.names):
             run = Run(run.schedule.without(held), run.stop, run.step, run.hold)
         start: dict[str, Any] = held | (run.schedule.first() if run else {})
-        plant = build.started(self.plant.with_values(keys) if keys else self.plant, **start)
-        names = [TIME, *(variable.name for variable in plant.variables.columns)]
-        for _, rows in run.blocks(plant) if run else [(0.0, first_row(plant))]:
+        plant = self.plant.with_values(keys) if keys else self.plant
+        running = build.started(plant, **start)
+        names = [TIME, *(variable.name for variable in running.variables.columns)]
+        blocks = blocks_here(build, plant, running, run) if run else [(0.0, first_row(running))]
+        for _, rows in blocks:
             yield from (dict(zip(names, row, strict=True)) for row in rows.tolist())

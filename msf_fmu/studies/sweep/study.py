@@ -27,7 +27,8 @@ from ...plant.plant import Plant
 from ...plant.schema import MAX_STAGES, Operation
 from ...plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable, stage_name
 from ...running.builds import chosen_build, possible_choice
-from ...running.work import A_STEADY_STATE, A_STEP
+from ...running.threads import one_blas_thread
+from ...running.work import A_STEADY_STATE, A_STEP, steps_in
 from ...running.workers import LocalWorkers, checked_jobs
 from ...solver.run import DEFAULT_STEP, Run
 from ...writing import guard
@@ -178,6 +179,7 @@ def _output(name: str, stages: int) -> Column:
     return Column(name, known[name].quantity.shown)
 
 
+@one_blas_thread()
 def run_sweep(
     job: Job,
     cases: Cases,
@@ -189,7 +191,7 @@ def run_sweep(
 ) -> SweepResult:
     _check_workers(jobs, scheduler)
     native = possible_choice(native, cases.keys)
-    work = A_STEADY_STATE + (job.rows_a_case - 1) * A_STEP  # of one case
+    work = A_STEADY_STATE + (steps_in(job.run) if job.run else 0) * A_STEP  # of one case
     if job.run and job.run.ramping and began_with_stairs(folder):
         _log.warning(
             f"The sweep in {folder} began with its inputs held over each step, and goes on so."
