@@ -30,6 +30,7 @@ LONG = re.compile(
     r"|test_model_exchange_under_cvode_follows_co_simulation\[cold-(gases|operable)"
     r"|test_a_scenario_conserves_and_a_restart_returns\[(doha|rosso-tbt)"
     r"|test_an_operable_plant_follows_the_fmu_through_two_trips\[rosso"
+    r"|test_windows_give_the_rows_and_totals_of_the_fmu\[(operable-batch|weirs-lanes)"
 )
 
 

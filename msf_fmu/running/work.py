@@ -18,9 +18,10 @@ A_STEADY_STATE, A_STEP = 60, 6
 WORTH_A_BUILD = 30_000  # about 4 s
 
 _A_CALL, _A_STAIR, _A_JUMP = 4, 9, 60  # in the PythonFMU build
-_A_LANE = 1 / 30  # of the work of a step alone, for one in a batch
+_A_LANE = 0.2  # a step, in a batch
+_WITH_LOOPS = 3.0  # times the work: controllers answer noise, and are slow to forget
 _BRIEF = 10.0  # s: the steps that follow a change grow as the root of a leg's length over this
-_WORTH_A_WORD, _WORTH_THE_EXTRA = 20.0, 120.0  # s, in one piece and in windows
+_WORTH_A_WORD = 2e7  # work times states: about a minute
 
 
 def work_of(model: Model, run: Run, enough: float = math.inf) -> float:
@@ -58,16 +59,17 @@ def steps_in(run: Run) -> float:
 
 def notes_if_long(model: Model, run: Run, processes: int | None = None) -> list[str]:
     """On a run without the native build: in windows that `processes` share, or in one piece."""
-    work = steps_in(run) * A_STEP * _A_LANE / processes if processes else work_of(model, run)
-    if work < WORTH_A_BUILD:
+    in_windows = _A_LANE * steps_in(run) * (_WITH_LOOPS if model.layout.integrators else 1.0)
+    work = in_windows if processes else work_of(model, run)
+    if work * model.layout.size < _WORTH_A_WORD:
         return []
     settings = model.variables.start_values()
     point = cold_state(model, settings), model.settings_vector(settings)
-    seconds = 1.5 * work * min(timeit.repeat(lambda: model.rates(*point), number=5)) / 5
-    remedy = "Run it with --native" if has_native_extra() else how_to_install("native")
+    an_evaluation = min(timeit.repeat(lambda: model.rates(*point), number=5)) / 5
+    seconds = 1.5 * work * an_evaluation / (processes or 1)
+    remedy = "Use the native build (--native)" if has_native_extra() else how_to_install("native")
     size, unit = (seconds / 60, "min") if seconds < 7200 else (seconds / 3600, "h")
-    note = (
+    return [
         f"This run will take about {max(size, 1):.0f} {unit}. {remedy} to make it "
         f"{'several' if processes else 'some 100'} times as fast, or give an earlier --stop."
-    )
-    return [note] if seconds > (_WORTH_THE_EXTRA if processes else _WORTH_A_WORD) else []
+    ]

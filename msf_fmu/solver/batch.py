@@ -17,11 +17,12 @@ from ..model.limits import checks, statuses
 from ..model.outputs import readings
 from ..physics.smooth import Value
 from ..plant.status import Failure
-from .jacobian import InvertedJacobian, Solver
+from .jacobian import KeptJacobian, Solver
 from .logbook import Logbook
 from .stepper import FIRST_STEP, JACOBIAN_DRIFT, RAMP_ALLOWANCE, Stepper, Underway
 
 _SPARE_JACOBIANS = 8  # that are kept while no lane uses them
+_KEPT_FACTORS = 24  # of each, as its lanes have many step sizes
 _READ_AT_ONCE = 256  # states, which then stay in the processor's cache
 
 
@@ -30,7 +31,7 @@ class BatchStepper(Stepper):
 
     def __init__(self, model: Model, tolerance: float, lanes: int) -> None:
         super().__init__(model, tolerance)
-        self._shared: dict[int, InvertedJacobian] = {}
+        self._shared: dict[int, KeptJacobian] = {}
         self.jacobian_of = np.full(lanes, -1)
 
     def _error_weights(self, weights: np.ndarray) -> np.ndarray:
@@ -55,7 +56,8 @@ class BatchStepper(Stepper):
         number, in_use = max(shared, default=-1) + 1, set(self.jacobian_of.tolist())
         for unused in [known for known in shared if known not in in_use][:-_SPARE_JACOBIANS]:
             del shared[unused]
-        shared[number] = InvertedJacobian(self.model, lane.state[:, 0], lane.settings[:, 0])
+        point = lane.state[:, 0], lane.settings[:, 0]
+        shared[number] = KeptJacobian(self.model, *point, _KEPT_FACTORS)
         return number
 
     def _solver(self, step: Underway, span: Value) -> Solver:

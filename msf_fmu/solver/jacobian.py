@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetri, dgetrs
 
 from ..model.equations import Model
+from ..physics.smooth import Value
 
 Solver = Callable[[np.ndarray], np.ndarray]
 
@@ -25,34 +26,39 @@ def jacobian(model: Model, state: np.ndarray, settings: np.ndarray) -> np.ndarra
 
 
 class KeptJacobian:
-    """The Jacobian J at one point, and the solvers that were last made from it."""
+    """The Jacobian J at one point, and the factors that were last made from it."""
 
-    _most_kept = KEPT_FACTORS
-
-    def __init__(self, model: Model, state: np.ndarray, settings: np.ndarray) -> None:
-        self.state, self.settings = state, settings
+    def __init__(
+        self, model: Model, state: np.ndarray, settings: np.ndarray, most_kept: int = KEPT_FACTORS
+    ) -> None:
+        self.state, self.settings, self._most_kept = state, settings, most_kept
         self._matrix = np.asfortranarray(jacobian(model, state, settings))
-        self._solvers: dict[float, Solver] = {}
+        self._kept: dict[float, _Factors] = {}
 
     def solver(self, span: float) -> Solver:
-        """Of (1 - `span` J) x = b."""
-        if (solve := self._solvers.pop(span, None)) is None:
+        """Of (1 - `span` J) x = b, for one b or for a column of each."""
+        if (factors := self._kept.pop(span, None)) is None:
             matrix = -span * self._matrix
             matrix.flat[:: self.state.size + 1] += 1.0
-            solve = self._by_factors(*dgetrf(matrix, overwrite_a=True)[:2])
-        if len(self._solvers) >= self._most_kept:
-            del self._solvers[next(iter(self._solvers))]
-        self._solvers[span] = solve
-        return solve
-
-    def _by_factors(self, lu: np.ndarray, pivots: np.ndarray) -> Solver:
-        return lambda right: dgetrs(lu, pivots, right)[0]
+            factors = _Factors(*dgetrf(matrix, overwrite_a=True)[:2])
+        if len(self._kept) >= self._most_kept:
+            del self._kept[next(iter(self._kept))]
+        self._kept[span] = factors
+        return factors.solve
 
 
-class InvertedJacobian(KeptJacobian):
-    """For a batch. An inverse costs three times as much to make, and a third as much to use."""
+@dataclass
+class _Factors:
+    """Once many columns have been solved, an inverse takes their place, as it is quicker to use."""
 
-    _most_kept = 3 * KEPT_FACTORS
+    matrix: np.ndarray
+    pivots: np.ndarray | None
+    columns: int = 0
 
-    def _by_factors(self, lu: np.ndarray, pivots: np.ndarray) -> Solver:
-        return partial(np.matmul, dgetri(lu, pivots, overwrite_lu=True)[0])
+    def solve(self, right: np.ndarray) -> Value:
+        self.columns += right.shape[1] if right.ndim == 2 else 0
+        if self.pivots is not None and self.columns > len(right):
+            self.matrix, self.pivots = dgetri(self.matrix, self.pivots, overwrite_lu=True)[0], None
+        if self.pivots is None:
+            return self.matrix @ right
+        return dgetrs(self.matrix, self.pivots, right)[0]

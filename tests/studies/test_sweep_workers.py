@@ -5,13 +5,13 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from concurrent.futures import Future
 from contextlib import ExitStack
 
 import numpy as np
 import psutil
 import pytest
+from processes import MSF, has_ended, own_workers, posix, started, wait_until
 
 from msf_fmu import InputError, MsfError, load_plant, sweep
 from msf_fmu.running.workers import WorkerLostError
@@ -22,10 +22,7 @@ from msf_fmu.studies.sweep.study import job_for
 ROSSO = load_plant("rosso")
 GRID = {"seawater_temperature": np.linspace(290, 308, 20), "makeup_flow": [1500.0, 0.0, 1300.0]}
 COMMAND = "sweep rosso --vary seawater_temperature=290:308K:20 --vary makeup_flow=1500,0,1300kg/s"
-MSF = [sys.executable, "-m", "msf_fmu.cli"]
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
 @pytest.fixture(scope="module")
@@ -33,31 +30,6 @@ def serial(tmp_path_factory):
     result = sweep(ROSSO, GRID, jobs=1, out=tmp_path_factory.mktemp("serial"))
     assert (result["case"].tolist(), result.failed) == (list(range(1, 61)), 20)
     return result.path.read_bytes()
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
-def own_workers():
-    children = psutil.Process().children()
-    return [c for c in children if not has_ended(c) and "running.workers" in c.cmdline()[-1]]
-
-
-def started(stack, command, **options):
-    process = stack.enter_context(subprocess.Popen(command, **options))
-    stack.callback(process.kill)
-    return process
 
 
 def test_a_script_needs_no_main_guard_to_use_local_cores(tmp_path, serial):

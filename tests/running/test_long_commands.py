@@ -1,0 +1,107 @@
+"""Which way a command takes, and what becomes of its workers."""
+
+import json
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pandas
+import psutil
+import pytest
+from processes import MSF, has_ended, own_workers, posix, started, wait_until
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from msf_fmu import InputError, load_plant, simulate
+from msf_fmu.running.threads import one_blas_thread
+
+RAMP = "time [d],steam_temperature [degC]\n0,97\n{},93\n"
+LONG = "simulate rosso --no-native --inputs in.csv --step 2min --jobs 2 --json"
+
+
+def built(tmp_path):
+    return (tmp_path / "run/report.html").read_text(encoding="utf-8")
+
+
+def test_only_a_long_run_of_a_plant_leaves_the_fmu(msf, tmp_path, monkeypatch):
+    monkeypatch.setattr("msf_fmu.running.cutting.WORTH_A_BUILD", 500)
+    assert msf("simulate rosso --no-native --step 10min --stop 5h").status == 0
+    assert "PythonFMU" in built(tmp_path) and "in windows" not in built(tmp_path)
+    assert msf("simulate rosso --no-native --step 10min --stop 1d").status == 0
+    assert "the Python model, with no FMU, in windows" in built(tmp_path)
+    assert msf("build rosso -o own.fmu").status == 0
+    assert msf("simulate own.fmu --step 10min --stop 1d").status == 0
+    assert "PythonFMU" in built(tmp_path) and "in windows" not in built(tmp_path)
+
+
+def test_the_native_extra_is_not_named_for_a_run_of_seconds(msf, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    done = msf("simulate rosso --step 2min", RAMP.format(10))
+    assert (done.status, done.err) == (0, "")
+
+
+@pytest.mark.parametrize("jobs", [0, -1, 257, 1.5, "2"])
+def test_jobs_must_be_a_count(jobs):
+    with pytest.raises(InputError, match="must be a whole number from 1 to 256"):
+        simulate(load_plant("rosso"), jobs=jobs)
+
+
+@posix
+@pytest.mark.parametrize("victim", ["worker", "SIGINT", "SIGKILL"])
+def test_no_worker_outlives_its_command_and_the_rows_so_far_are_kept(tmp_path, victim):
+    (tmp_path / "in.csv").write_text(RAMP.format(2000))
+    path = tmp_path / "run/results.csv"
+    with ExitStack() as stack:
+        process = started(
+            stack,
+            [*MSF, *LONG.split()],
+            cwd=tmp_path,
+            text=True,
+            **dict.fromkeys(("stdout", "stderr"), subprocess.PIPE),
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        wait_until(lambda: path.exists() and path.stat().st_size > 100_000)
+        workers = psutil.Process(process.pid).children()
+        if victim == "worker":
+            workers[0].kill()
+        else:
+            process.send_signal(getattr(signal, victim))
+        said, errors = process.communicate(timeout=60)
+    assert len(workers) == 2 and "Traceback" not in errors
+    wait_until(lambda: all(map(has_ended, workers)))
+    if victim != "SIGKILL":
+        cause = "was killed. If memory ran out" if victim == "worker" else "Interrupted."
+        assert process.returncode == 1 and cause in errors and "The results so far" in errors
+        time = pandas.read_csv(path, usecols=[0]).iloc[:, 0]
+        assert time.tolist() == [120.0 * row for row in range(len(time))]
+        assert json.loads(said)["totals"]["duration"] == time.iloc[-1]
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    (tmp_path / "study.py").write_text(
+        "import psutil\nfrom msf_fmu import *\nprint('once')\n"
+        "run = simulate(load_plant('rosso'), stop='30 d', step='2 min', jobs=2)\n"
+        "me = psutil.Process()\n"
+        "print(run.time.size, me.children(), me.cpu_times().children_user > 0.1)"
+    )
+    command = [sys.executable, "study.py"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("once\n21601 [] True\n", "")
+
+
+def test_a_worker_that_cannot_start_is_named(msf, monkeypatch):
+    monkeypatch.setattr(sys, "executable", "/no/python")
+    done = msf(LONG, RAMP.format(30))
+    assert done.status == 1 and "A worker did not start" in done.err and not own_workers()
+
+
+def test_the_users_blas_threads_come_back_after_blocks_that_overlap():
+    def threads():
+        return {own["num_threads"] for own in threadpool_info() if own["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        first, second = one_blas_thread(), one_blas_thread()
+        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+        assert threads() == {1}
+        second.__exit__(None, None, None)
+        assert threads() == {2}

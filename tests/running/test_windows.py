@@ -1,0 +1,197 @@
+"""A run in windows is the run that the FMU gives in one piece, whatever falls on its seams."""
+
+import ctypes
+from typing import NamedTuple
+
+import long_logs as logs
+import numpy as np
+import pytest
+from long_logs import DAY, HOUR, MINUTE
+from processes import own_workers
+
+from msf_fmu import PlantWarning, calibrate, load_plant, simulate, sweep
+from msf_fmu.running import cutting, lanes, windows
+
+ROSSO = load_plant("rosso")
+PLANTS = {
+    "held": ROSSO,
+    "weirs": ROSSO.with_values({"options.levels": "weirs"}),
+    "operable": ROSSO.operable(),
+}
+PUMPED = ROSSO.with_values({"options.pump": "circulation", "options.heater": "tbt-control"})
+DAYS = {"lanes": 9.0, "batch": 0.75}
+NEAR = [0.005, 0.01, 0.002]  # K in TBT, K in a stage, and m in a level
+
+
+class Call(NamedTuple):
+    is_in_lanes: bool
+    starts: list[float]
+    is_rerun: bool
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """What this process runs."""
+    made, real = [], windows.Runner.__call__
+
+    def noting(runner, errand, pause):
+        if starts := [legs.time[0] for legs in errand.stretch.windows]:
+            made.append(Call(bool(runner.lanes), starts, not errand.stretch.lead_ins))
+        return real(runner, errand, pause)
+
+    monkeypatch.setattr(windows.Runner, "__call__", noting)
+    return made
+
+
+def minutes(plant, days):
+    return logs.noisy_log(plant, np.arange(0.0, days * DAY + 1, MINUTE))
+
+
+def compared(plant, log, way, step=600.0, **options):
+    run, failure = logs.in_windows(plant, log, step=step, native=way == "lanes", jobs=1, **options)
+    reference, expected = logs.in_one_piece(plant, log, step, 1e-6, **options)
+    assert (logs.gaps(run, reference) <= NEAR).all()
+    assert run.totals == pytest.approx(reference.totals, rel=2e-5)
+    return run, failure, expected
+
+
+@pytest.mark.parametrize("way", DAYS)
+@pytest.mark.parametrize("kind", PLANTS)
+def test_windows_give_the_rows_and_totals_of_the_fmu(kind, way, calls):
+    days = 1.0 if (kind, way) == ("operable", "batch") else DAYS[way]  # it forgets slowly
+    _, *failures = compared(PLANTS[kind], minutes(PLANTS[kind], days), way)
+    assert failures == [None, None]
+    assert len(calls[0].starts) >= 8 and calls[0].is_in_lanes == (way == "lanes")
+    assert sum(len(call.starts) for call in calls if call.is_rerun) <= 1
+
+
+@pytest.mark.parametrize("way", DAYS)
+def test_uneven_rows_that_hold_and_a_cold_start(way, calls):
+    spans = np.random.default_rng(0).exponential(60.0, int(1700 * DAYS[way])).round()
+    log = logs.noisy_log(ROSSO, np.append(0.0, np.cumsum(spans)))
+    compared(ROSSO, log, way, 3600.0, hold=True, cold_start=True)
+    assert calls
+
+
+def test_lanes_take_the_very_steps_of_the_fmu_on_any_processor(monkeypatch, calls):
+    log = minutes(ROSSO, DAYS["lanes"])
+    widest = simulate(ROSSO, log, step=600.0, native=True)
+    first = widest.time <= calls[0].starts[1]
+    reference, _ = logs.in_one_piece(ROSSO, log, 600.0, 1e-5)
+    monkeypatch.setattr(lanes, "_processor", list)
+    plainest = simulate(ROSSO, log, step=600.0, native=True)
+    assert calls[-1].is_in_lanes
+    for name in reference:
+        np.testing.assert_allclose(widest[name][first], reference[name][first], rtol=1e-8)
+        np.testing.assert_array_equal(plainest[name], widest[name])
+
+
+def test_without_its_lanes_a_native_run_goes_in_one_piece(monkeypatch, calls):
+    def refuse(path, real=ctypes.CDLL):
+        return real("/none" if "lanes-" in path else path)
+
+    monkeypatch.setattr("msf_fmu.running.libraries.ctypes.CDLL", refuse)
+    monkeypatch.setattr("msf_fmu.running.libraries.compile_library", lambda *_: b"")
+    monkeypatch.setattr(lanes, "_processor", lambda: ["-DBROKEN"])
+    compared(ROSSO, minutes(ROSSO, DAYS["lanes"]), "lanes")
+    assert not calls
+
+
+@pytest.mark.parametrize("way", DAYS)
+def test_a_plant_that_remembers_longer_than_was_thought_costs_time_and_not_accuracy(
+    way, monkeypatch, calls
+):
+    monkeypatch.setattr(cutting, "_memory", lambda *_: 2 * MINUTE)
+    log = minutes(ROSSO, DAYS[way] if way == "lanes" else 0.3)
+    run, *_ = compared(ROSSO, log, way)
+    assert sum(call.is_rerun for call in calls) >= 5
+
+    monkeypatch.setattr(windows, "_SEAM", np.inf)
+    unchecked = simulate(ROSSO, log, step=600.0, native=way == "lanes", jobs=1)
+    assert logs.gaps(unchecked, run)[1] > 2 * NEAR[1]
+
+
+def test_a_plant_that_never_forgets_runs_in_one_piece(calls):
+    swinging = ROSSO.with_values({"options.levels": "gates", "options.heater": "steam-flow"})
+    run = simulate(swinging, stop=10 * DAY, step=100.0, tolerance=1e-3)
+    assert not calls and run.time.size == 8641
+
+
+@pytest.mark.parametrize(("way", "days"), [("lanes", 20.0), ("batch", 1.5)])
+def test_a_trip_a_shutdown_and_a_failure_at_the_seams_are_the_same_with_any_jobs(
+    way, days, monkeypatch, calls
+):
+    monkeypatch.setattr(cutting, "_WORTH_A_WORKER", 1.0)
+    monkeypatch.setattr(cutting, "_FEWEST_STEPS", 2000)
+    monkeypatch.setattr(cutting, "_NATIVE_LEADS", 2.0)
+    monkeypatch.setattr("msf_fmu.solver.run._MOST_CORNERS", 256)
+    log, options = minutes(PUMPED, days), {"step": 600.0, "native": way == "lanes"}
+    simulate(PUMPED, log, jobs=1, **options)
+    stretches = [call.starts for call in calls if not call.is_rerun]
+    assert len(stretches) >= 3
+    logs.pump_trip(log, stretches[0][2] - MINUTE)
+    logs.shutdown(log, stretches[1][0] - 3 * HOUR, 2 * HOUR)
+    logs.upset(log, "makeup_flow", 0.0, stretches[-1][0] - 10 * MINUTE, DAY)
+
+    calls.clear()
+    alone, failure = logs.in_windows(PUMPED, log, jobs=1, **options)
+    reference, expected = logs.in_one_piece(PUMPED, log, 600.0)
+    assert any(call.is_rerun for call in calls)
+    # With the pumps off nothing fades, so the errors of steps add up, in one piece as well.
+    own, _ = logs.in_one_piece(PUMPED, log, 600.0, 1e-5)
+    assert (logs.gaps(alone, reference) <= logs.gaps(own, reference) + 0.005).all()
+    assert logs.gaps(alone, reference)[0] <= 0.01
+    assert np.array_equal(alone["status"], reference["status"])
+    assert (alone["status"].astype(int) & PlantWarning.SALINITY_RANGE).any()
+    assert "the brine concentrates past 160 g/kg" in failure
+    assert failure.partition(" reaches")[0] == expected.partition(" reaches")[0]
+
+    calls.clear()
+    shared, told = logs.in_windows(PUMPED, log, jobs=3, **options)
+    assert sum(not call.is_rerun for call in calls) == 1 and not own_workers()
+    assert (told, shared.totals) == (failure, alone.totals)
+    assert all(np.array_equal(shared[name], alone[name]) for name in alone)
+
+
+@pytest.mark.parametrize("way", DAYS)
+def test_a_bad_value_ends_the_run_after_all_the_rows_before_it(way, calls):
+    log = minutes(ROSSO, DAYS[way])
+    log["recycle_flow"][-100] = -1.0
+    run, failure, expected = compared(ROSSO, log, way, step=MINUTE)
+    assert calls and failure == expected and "recycle_flow = -1" in failure
+    assert run.time[-1] == log["time"][-101]
+
+
+def test_rows_come_before_most_of_the_run_has_been_laid_out(monkeypatch):
+    laid_out, real = [], cutting.steps_along
+
+    class Enough(Exception):
+        pass
+
+    def stop(*_):
+        raise Enough
+
+    monkeypatch.setattr(cutting, "steps_along", lambda legs: laid_out.append(legs) or real(legs))
+    monkeypatch.setattr("msf_fmu.solver.totals.Tally.add", stop)
+    with pytest.raises(Enough):
+        simulate(ROSSO, stop=365 * DAY, step=MINUTE, native=True, jobs=2)
+    assert 0 < max(legs.time[-1] for legs in laid_out) < 60 * DAY and not own_workers()
+
+
+def test_the_long_cases_of_a_sweep_run_in_lanes_with_their_own_parameters(tmp_path, calls):
+    log, areas = minutes(ROSSO, DAYS["lanes"]), [7000.0, 9000.0]
+    options = {"inputs": log, "step": 6 * HOUR, "out": tmp_path, "jobs": 1}
+    found = sweep(ROSSO, {"recovery.area": areas}, **options)["TBT"].reshape(2, -1)
+    assert calls and all(call.is_in_lanes for call in calls)
+    for area, own in zip(areas, found, strict=True):
+        alone = simulate(ROSSO.with_values({"recovery.area": area}), log, DAY, 6 * HOUR)
+        np.testing.assert_allclose(own[:5], alone["TBT"], atol=NEAR[0])
+    assert np.abs(found[0] - found[1]).min() > 0.1
+
+
+def test_a_long_log_is_calibrated_in_lanes(calls):
+    log, fouled = minutes(ROSSO, DAYS["lanes"]), ROSSO.with_values({"heater_fouling": 2.5e-4})
+    truth, _ = logs.in_one_piece(fouled, log, MINUTE, 1e-6)
+    log["TBT"] = np.random.default_rng(0).normal(truth["TBT"], 0.1)
+    found = calibrate(ROSSO, log, ["heater_fouling"]).parameters["heater_fouling"]
+    assert calls and found.value == pytest.approx(2.5e-4, rel=0.003)
