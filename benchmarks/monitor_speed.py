@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from timing import ROOT, best_time, heading, machine, process_cost
+from timing import ROOT, best_time, command_cost, heading, machine
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.append(str(ROOT / "tests"))
@@ -53,7 +53,7 @@ def main(folder):
     heading(f"Processor time for {DAYS} days")
     print(f"{sparse['time'].size} compiled steady states: {solving:.1f} s")
     for rows, path in logs.items():
-        whole = process_cost(folder, "-m", "msf_fmu.cli", "monitor", "rosso", "--data", path)[0]
+        whole = command_cost(folder, "monitor", "rosso", "--data", path).processor
         reading = best_time(lambda path=path: pd.read_csv(path))[0]
         print(
             f"{rows:4} rows a day: monitor {whole:.1f} s, pandas reading {reading:.2f} s, "

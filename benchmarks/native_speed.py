@@ -17,6 +17,7 @@ import fmpy
 import numpy as np
 from harness import ACCURACY, DISTURBANCES, ROSSO, with_stages
 from timing import heading, machine
+from year_speed import si_columns
 
 from msf_fmu import build_fmu
 from msf_fmu.fmi.environment import shell_lines
@@ -37,7 +38,7 @@ class Bench:
 
     def __init__(self, plant, folder):
         self.folder, self.variables = folder, VariableTable(plant)
-        self.ramps = False
+        self.ramps, self.step = False, STEP
         start = time.perf_counter()
         build_fmu(plant, folder / "native.fmu", native=True)
         self.build_time = time.perf_counter() - start
@@ -63,12 +64,12 @@ class Bench:
             subprocess.run(command, cwd=self.sources, check=True)
         return list(self.sources.glob("*.o"))
 
-    def run(self, runs, program, *arguments, step=STEP, repeats=20, setup=()):
+    def run(self, runs, program, *arguments, repeats=20, setup=()):
         """The seconds that the runs spend stepping, and their brine temperatures."""
         seconds, results = 0.0, []
         for rows in runs:
             np.array(rows).tofile(self.folder / "in")
-            words = [f"./{program}", "in", "out", step, repeats, int(self.ramps), *arguments]
+            words = [f"./{program}", "in", "out", self.step, repeats, int(self.ramps), *arguments]
             script = "\n".join([*setup, shlex.join(map(str, words))])
             seconds += float(subprocess.check_output(["sh", "-c", script], cwd=self.folder))
             results.append(np.fromfile(self.folder / "out").reshape(len(rows), -1))
@@ -89,6 +90,10 @@ class Bench:
 
     def huang(self):
         return [self.rows(s.at(i * STEP) for i in range(STEPS)) for s in DISTURBANCES]
+
+    def noisy_day(self):
+        columns = si_columns(1439)[1]
+        return [self.rows({name: own[i] for name, own in columns.items()} for i in range(1440))]
 
     def wandering(self, steps):
         """Inputs that differ at every step, as they do beside another model."""
@@ -140,10 +145,13 @@ def main(scratch):
     compare(bench, "7200 s with new inputs at every 20 s step", bench.wandering(STEPS))
     bench.ramps = True
     compare(bench, "The same, with a new ramp at every step", bench.wandering(STEPS))
-    bench.ramps = False
+    bench.step = 60.0
+    compare(bench, "A day of noisy one-minute rows", bench.noisy_day())
+    bench.ramps, bench.step = False, 3600.0
 
     heading("Scale")
-    year = bench.run_fmu(bench.wandering(8760), step=3600.0, repeats=2)[0]
+    year = bench.run_fmu(bench.wandering(8760), repeats=2)[0]
+    bench.step = STEP
     print(f"A year with hourly inputs: {year:.2f} s")
     large = Bench(with_stages(100), scratch / "100")
     ratio = large.run_fmu(large.huang())[0] / bench.run_fmu(bench.huang())[0]

@@ -1,14 +1,13 @@
 """Cases a second and peak memory of `msf sweep`, as a whole command, at two sizes."""
 
-import subprocess
-import sys
 import tempfile
-import time
-from contextlib import suppress
+from pathlib import Path
 
-import psutil
+import pandas
+from distributed import LocalCluster
 from harness import ROSSO
-from timing import INPUTS, heading, machine
+from timing import INPUTS, command_cost, heading, machine
+from year_speed import MINUTES, write_log
 
 from msf_fmu import build_fmu
 
@@ -23,20 +22,34 @@ SETUPS = {
 
 
 def measured(cases, options):
-    """Wall time, and the peak of the resident memory of the command and its workers together."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "msf_fmu.cli", "sweep", "rosso", "--out", folder]
-        command += ["--vary", f"seawater_temperature=15:35degC:{cases // 50}"]
-        command += ["--vary", "recycle_flow=1400:2000kg/s:50", *options]
-        start, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=subprocess.PIPE, text=True)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
-            time.sleep(0.05)
-        seconds = time.perf_counter() - start
-    assert f"{cases:,} solved" in process.communicate()[0]
-    return seconds, peak
+        grid = ["--vary", f"seawater_temperature=15:35degC:{cases // 50}"]
+        grid += ["--vary", "recycle_flow=1400:2000kg/s:50"]
+        cost = command_cost(folder, "sweep", "rosso", *grid, *options)
+        table = pandas.read_csv(f"{folder}/sweep/sweep.csv")
+    assert table["case"].nunique() == cases and table["reason"].isna().all()
+    return cost
+
+
+def years_on_a_cluster(folder, cases=8):
+    """A scheduler and two workers of one thread, all on this machine."""
+    write_log(Path(folder, "year.csv"), MINUTES)
+    options = [
+        "--vary",
+        f"recovery.area=7000:9000m2:{cases}",
+        "--inputs",
+        "year.csv",
+        "--step",
+        "1d",
+    ]
+    with LocalCluster(2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        cost = command_cost(
+            folder, "sweep", "rosso", *options, "--scheduler", cluster.scheduler_address
+        )
+    assert (
+        len(pandas.read_csv(f"{folder}/sweep/sweep.csv").dropna(subset="TBT [degC]")) == 366 * cases
+    )
+    print(f"{cases} years of one-minute rows on Dask: {cost.wall:.1f} s")
 
 
 def main():
@@ -47,9 +60,11 @@ def main():
     for title, options in SETUPS.items():
         cells = []
         for cases in (1000, 10_000):
-            seconds, peak = measured(cases, options)
-            cells.append(f"{cases / seconds:8.0f} /s {peak / 1e6:5.0f} MB")
+            cost = measured(cases, options)
+            cells.append(f"{cases / cost.wall:8.0f} /s {cost.megabytes:5.0f} MB")
         print(f"{title:34}", *cells, flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        years_on_a_cluster(folder)
 
 
 if __name__ == "__main__":

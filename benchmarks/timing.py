@@ -7,24 +7,40 @@ import sys
 import tempfile
 import time
 import zipfile
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 INPUTS = ROOT / "examples" / "inputs"
 LAST_RELEASE = "0152c87"
 
 
-def process_cost(folder, *arguments):
-    """Processor seconds and peak resident MB of a new Python, on this checkout. Linux only."""
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
-    command = [sys.executable, *arguments]
+class Cost(NamedTuple):
+    wall: float
+    processor: float
+    megabytes: float  # the peak of the resident memory of a command and its workers together
+
+
+def command_cost(folder, *arguments, source=ROOT):
+    """Of `msf`, as a user runs it: with no setting for BLAS threads. Linux only."""
+    environment = {k: v for k, v in os.environ.items() if not k.endswith("_NUM_THREADS")}
+    environment["PYTHONPATH"] = str(source)
+    command, peak = [sys.executable, "-m", "msf_fmu.cli", *map(str, arguments)], 0
     with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
+        before, start = os.times(), time.perf_counter()
+        process = psutil.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
+            time.sleep(0.03)
+        wall, processor = time.perf_counter() - start, sum(os.times()[2:4]) - sum(before[2:4])
+        if process.returncode:
             log.seek(0)
             sys.exit(f"{command} failed:\n{log.read()}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return Cost(wall, processor, peak / 1e6)
 
 
 def best_time(job, repeats=3):

@@ -12,7 +12,7 @@ from time import perf_counter
 
 from harness import ROSSO
 from timing import ROOT, heading
-from year_speed import MINUTES, TO_SI, noisy_columns
+from year_speed import MINUTES, si_columns
 
 sys.path += [str(ROOT / "tests")]
 
@@ -49,10 +49,7 @@ def days(first=2000, count=120):
 
 
 def speed():
-    time, columns = noisy_columns(MINUTES)
-    units = {title.split()[0]: TO_SI[title.split()[1]] for title in columns}
-    pairs = zip(units.items(), columns.values(), strict=True)
-    minutes = {name: factor * own + offset for (name, (factor, offset)), own in pairs}
+    time, minutes = si_columns(MINUTES)
     hours = {name: own[::60] for name, own in minutes.items()}
     prices = Schedule([0.0], {"steam_price": 8e-3, "power_price": 2e-8, "makeup_price": 1e-5})
     with tempfile.TemporaryDirectory() as folder:

@@ -1,16 +1,37 @@
-"""The whole command `msf simulate` on noisy one-minute rows, beside the work that it must do."""
+"""Whole commands on noisy one-minute rows, by the clock. It needs Linux and a quiet machine.
 
-import os
+python benchmarks/year_speed.py release   beside the last release, which takes ten minutes
+python benchmarks/year_speed.py growth    with rows, stages and cores
+python benchmarks/year_speed.py floor     beside `solve_ivp`, and beside the work that it must do
+"""
+
+import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
+import monitor_speed
 import numpy as np
-from timing import best_time, heading, machine, process_cost
+import pandas as pd
+from harness import ROSSO, with_stages
+from scipy.integrate import solve_ivp
+from scipy.interpolate import make_interp_spline
+from timing import (
+    INPUTS,
+    LAST_RELEASE,
+    ROOT,
+    Cost,
+    best_time,
+    check_out,
+    command_cost,
+    heading,
+    machine,
+)
 
 import msf_fmu
+from msf_fmu.model.equations import Model
+from msf_fmu.solver.jacobian import jacobian
+from msf_fmu.solver.startup import solve_stagewise
 
 MINUTES = 365 * 1440
 TO_SI = {"[degC]": (1.0, 273.15), "[g/kg]": (1e-3, 0.0), "[kg/s]": (1.0, 0.0)}
@@ -44,45 +65,129 @@ def write_log(path, minutes):
         file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
 
 
-def stepping_time(minutes):
-    """The same run from arrays, with no file. The FMU's calls are made from C."""
+def si_columns(minutes):
     time, columns = noisy_columns(minutes)
-    plant, inputs = msf_fmu.load_plant("rosso"), {"time": time}
-    for title, values in columns.items():
-        name, unit = title.split()
-        inputs[name] = TO_SI[unit][0] * values + TO_SI[unit][1]
-    msf_fmu.simulate(plant, stop=600.0, native=True)  # imports
-    return best_time(lambda: msf_fmu.simulate(plant, inputs, step=600.0, native=True), 2)[0]
+    split = ((*title.split(), values) for title, values in columns.items())
+    return time, {name: TO_SI[unit][0] * values + TO_SI[unit][1] for name, unit, values in split}
 
 
-def reading_time(log):
-    import pandas as pd  # not in the first process, as its children's peak memory starts at its own
+def run_cost(folder, days, *options, source=ROOT, plant="rosso", rounds=2):
+    """The best of some rounds, less the start-up, which is the same command on ten rows."""
 
-    return best_time(lambda: pd.read_csv(log, parse_dates=["time"], date_format="ISO8601"))[0]
+    def best(minutes, count):
+        if not (log := folder / f"{minutes}.csv").exists():
+            write_log(log, minutes)
+        command = ["simulate", plant, "--inputs", log, "--step", "10min", *options]
+        return min(command_cost(folder, *command, source=source) for _ in range(count))
+
+    start, whole = best(10, 3), best(int(days * 1440), rounds)  # the first of each may compile
+    return Cost(whole.wall - start.wall, whole.processor - start.processor, whole.megabytes)
 
 
-def command_cost(log):
-    options = ["--native", "--inputs", log, "--step", "10min"]
-    command = ["-m", "msf_fmu.cli", "simulate", "rosso", *options]
-    return min(process_cost(log.parent, *command) for _ in range(2))  # the first may build the FMU
+def told(cost):
+    return f"{cost.wall:6.1f} s, processor {cost.processor:6.1f} s, {cost.megabytes:4.0f} MB"
 
 
-def main(folder):
-    short, year = folder / "short.csv", folder / "year.csv"
-    with ProcessPoolExecutor(1) as child:  # whose memory the commands do not inherit
-        child.submit(write_log, short, 10).result()
-        child.submit(write_log, year, MINUTES).result()
-    start_up, (whole, peak) = command_cost(short)[0], command_cost(year)
-    stepping, reading = stepping_time(MINUTES), reading_time(year)
-    heading(f"{MINUTES:,} one-minute rows")
-    print(f"The whole command    {whole:6.1f} s, with a peak of {peak:.0f} MB")
-    print(f"On ten rows          {start_up:6.1f} s")
-    print(f"Stepping alone       {stepping:6.1f} s")
-    print(f"pandas reading alone {reading:6.1f} s")
-    print(f"The command takes {whole / (stepping + reading):.2f} times the sum of the last two.")
+def side_by_side(there, here):
+    return f"  {told(there)}\n  {told(here)}: {there.wall / here.wall:.2f} x"
+
+
+def results(folder):
+    return pd.read_csv(folder / "run/results.csv", usecols=lambda t: "level" in t or "TBT" in t)
+
+
+def release(folder):
+    (old := folder / "release").mkdir()
+    check_out(LAST_RELEASE, old)
+    weirs = ["--native", "--set", "options.levels=weirs"]
+    jobs = {  # days, the options there, and those here
+        "Ten days, --no-native": (10, ["--no-native"], ["--no-native"]),
+        "A year, native": (365, ["--native"], ["--native"]),
+        "A year, --no-native here": (365, ["--native"], ["--no-native"]),
+        "Half a year, native, weirs": (182.5, weirs, weirs),
+    }
+    heading(f"At {LAST_RELEASE}, and here")
+    for title, (days, theirs, ours) in jobs.items():
+        there = run_cost(folder, days, *theirs, source=old, rounds=1 if days == 10 else 2)
+        before, here = results(folder), run_cost(folder, days, *ours)
+        gaps = (results(folder) - before).abs().max()
+        print(f"{title}\n{side_by_side(there, here)}", end=", ")
+        print(f"TBT {gaps['TBT [degC]']:.4f} K, levels {gaps.filter(like='level').max():.4f} m")
+
+    monitor_speed.write_log(folder / "meters.csv", 4)
+    commands = {
+        "msf monitor on a year": ["monitor", "rosso", "--data", "meters.csv"],
+        "Two hours": ["simulate", "rosso", "--inputs", INPUTS / "steam-step.csv"],
+    }
+    for title, command in commands.items():
+        rounds = [[command_cost(folder, *command, source=s) for s in (old, ROOT)] for _ in range(5)]
+        there, here = map(min, zip(*rounds, strict=True))
+        print(f"{title}, with start-up\n{side_by_side(there, here)}")
+
+
+def growth(folder):
+    for stages in (40, 100):
+        msf_fmu.save_plant(with_stages(stages), folder / f"{stages}.toml")
+    cases = {  # days, the plant, and more options
+        "A month": (30, "rosso"),
+        "A year": (365, "rosso"),
+        "Two years": (730, "rosso"),
+        "A year, one process": (365, "rosso", "--jobs", "1"),
+        "A month, 40 stages": (30, "40.toml"),
+        "A month, 100 stages": (30, "100.toml"),
+        "A month, weirs": (30, "rosso", "--set", "options.levels=weirs"),
+        "A month, operable": (30, "rosso", "--operable"),
+    }
+    for build, rounds in (("--native", 3), ("--no-native", 1)):
+        heading(build)
+        for title, (days, plant, *options) in cases.items():
+            cost = run_cost(folder, days, build, *options, plant=plant, rounds=rounds)
+            print(f"{title:22}{told(cost)}", flush=True)
+
+
+def floor(folder):
+    time, columns = si_columns(MINUTES)
+    whole = run_cost(folder, 365, "--native").processor
+    inputs, options = {"time": time, **columns}, {"step": 600.0, "jobs": 1}
+    stepping = best_time(lambda: msf_fmu.simulate(ROSSO, inputs, native=True, **options), 2)[0]
+    log = folder / f"{MINUTES}.csv"
+    reading = best_time(lambda: pd.read_csv(log, parse_dates=["time"], date_format="ISO8601"))[0]
+    heading("Processor time for a year")
+    print(f"Command {whole:.1f} s, simulate() from arrays {stepping:.1f} s, pandas {reading:.1f} s")
+
+    heading("Processor time for each row, in us")
+    print(f"Lanes   {1e6 * stepping / MINUTES:8.1f}")
+    batch = best_time(lambda: msf_fmu.simulate(ROSSO, inputs, 60 * 86400.0, **options), 1)[0]
+    print(f"Batch   {1e6 * batch / (60 * 1440):8.1f}")
+    hours = 3 * 3600.0
+    alone = best_time(lambda: msf_fmu.simulate(ROSSO, inputs, hours, 600.0))[0]
+    print(f"Python  {1e6 * alone / 180:8.1f}")
+    exact = msf_fmu.simulate(ROSSO, inputs, hours, 60.0, tolerance=1e-8, native=True)["TBT"]
+    for method in ("RK23", "LSODA", "BDF", "Radau"):
+        for tolerance in (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6):  # the loosest that will do
+            seconds, found = best_time(partial(by_scipy, method, tolerance, time[:181], columns), 1)
+            if (error := np.abs(found - exact).max()) < 0.01:
+                print(f"{method:7} {1e6 * seconds / 180:8.1f}  TBT within {error:.4f} K")
+                break
+
+
+def by_scipy(method, tolerance, time, columns):
+    """TBT at each of these times, from one call that is never restarted."""
+    model = Model(ROSSO)
+    rows = [{name: own[i] for name, own in columns.items()} for i in range(time.size)]
+    rows = [model.variables.start_values() | row for row in rows]
+    settings = make_interp_spline(time, [*map(model.settings_vector, rows)], k=1)
+    options = {"method": method, "rtol": 1e-13, "atol": tolerance * model.layout.scales}
+    if method != "RK23":
+        options["jac"] = lambda t, state: jacobian(model, state, settings(t))
+    start = solve_stagewise(model, rows[0]).state
+    found = solve_ivp(
+        lambda t, x: model.rates(x, settings(t)), time[[0, -1]], start, t_eval=time, **options
+    )
+    return found.y[0]
 
 
 if __name__ == "__main__":
     machine()
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        {job.__name__: job for job in (release, growth, floor)}[sys.argv[1]](Path(scratch))
