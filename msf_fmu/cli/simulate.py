@@ -55,7 +55,7 @@ def simulate(
     as_json: options.AsJson = False,
     jobs: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Processes for a long run.  [default: one a core]"),
+        typer.Option(metavar="N", help="Worker processes for a long run.  [default: one a core]"),
     ] = None,
 ) -> None:
     """Run a plant's FMU, and write results, totals and a report."""

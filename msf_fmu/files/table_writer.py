@@ -68,7 +68,7 @@ class NumberLines:
     def __call__(self, rows: np.ndarray) -> bytes:
         """Each value is rounded to its digits, and then has no more in its shortest exact form."""
         values = rows * self._factors + self._offsets
-        if not np.isfinite(values).all():  # which JSON cannot write
+        if not (values.size and np.isfinite(values).all()):  # JSON has no NaN
             form = ",".join(f"%.{count}g" for count in self._digits) + "\n"
             return "".join(form % tuple(row) for row in values.tolist()).encode()
         decimals = self._digits - 1 - np.floor(np.log10(np.abs(values) + 1e-30)).astype(int)

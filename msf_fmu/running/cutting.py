@@ -20,9 +20,9 @@ from ..solver.jacobian import KeptJacobian
 from ..solver.legs import Legs
 from ..solver.run import Run
 from ..solver.startup import solve_stagewise
-from ..solver.stepper import usable_tolerance
+from ..solver.stepper import DEFAULT_TOLERANCE, usable_tolerance
 from .lanes import LANES
-from .work import WORTH_A_BUILD, steps_along, steps_in, work_of
+from .work import WORTH_A_BUILD, changing_spans, steps_along, steps_in, work_of
 
 SHORTEST = 6 * 3600.0  # s: of a run that may be cut
 
@@ -30,7 +30,9 @@ _A_GUESS = 0.01  # of each state's scale: how far off a lead-in may be when its 
 _TICK, _LONGEST_MEMORY = 20.0, 86400.0  # s
 _RAMP, _RAMP_STEPS = 2.0, 15.0  # its length in leads, and what it costs
 _FEWEST_LEADS = 4.0  # in a stretch, for windows to pay
-_MOST_VALUES = 3_000_000  # in the rows of a stretch, which wait in memory
+_LEADS_TO_REST, _A_REST = 3.0, 0.05  # after a change; and what a leg then costs in one piece
+_MARGIN = 1.5  # for seams that do not meet, and lanes that end early
+_MOST_VALUES = 2_000_000  # in the rows of a stretch, which wait in memory
 _MOST_STEPS = 160_000  # of a stretch
 _FEWEST_STEPS, _STRETCHES = 25_000, 8  # between those sizes, there are this many to share out
 _NATIVE_LEADS = 16.0  # in a window of the native build
@@ -61,10 +63,12 @@ class Cutting:
     def of(
         cls, model: Model, run: Run, settings: dict[str, float], tolerance: float
     ) -> Cutting | None:
-        """None if the run is short, or the plant remembers too long at its median inputs."""
+        """None if the run is short or mostly at rest, or if the plant remembers too long."""
         if run.stop < SHORTEST or work_of(model, run, enough=WORTH_A_BUILD) < WORTH_A_BUILD:
             return None
-        schedule, table, tolerance = run.schedule, model.variables, usable_tolerance(tolerance)
+        schedule, table = run.schedule, model.variables
+        # Seams and levels are judged in multiples of it, which at a loose one would be too much.
+        tolerance = min(usable_tolerance(tolerance), DEFAULT_TOLERANCE)
         medians = np.median(schedule.sampled(np.linspace(0.0, run.stop, 1001)), axis=0).tolist()
         given = settings | dict(zip(schedule.names, medians, strict=True))
         try:
@@ -72,11 +76,19 @@ class Cutting:
             state = solve_stagewise(model, typical).state
         except MsfError:
             return None
-        steps = steps_in(run)
         lead = _memory(model, state, model.settings_vector(typical), tolerance)
-        stretches = max(steps / _MOST_STEPS, run.points * len(table.outputs) / _MOST_VALUES, 1.0)
-        pays = run.stop / stretches >= _FEWEST_LEADS * lead
-        return cls(model, run, typical, state, tolerance, lead, steps) if pays else None
+        cutting = cls(model, run, typical, state, tolerance, lead, steps_in(run))
+        return cutting if cutting._pays() else None
+
+    def _pays(self) -> bool:
+        """By the costs of a batch, in steps of one plant. Lanes cost less."""
+        values = self.run.points * len(self.model.variables.outputs)
+        stretches = max(self.steps / _MOST_STEPS, values / _MOST_VALUES, 1.0)
+        if (leads := self.run.stop / stretches / self.lead) < _FEWEST_LEADS:
+            return False
+        a_step = (math.sqrt(self.model.layout.size / _LANES_A_CALL) + leads**-0.5) ** 2
+        resting = (1.0 - _busy_share(self.run, self.lead)) * self.run.points
+        return _MARGIN * a_step * self.steps < self.steps - (1.0 - _A_REST) * resting
 
     def processes(self, is_native: bool) -> int:
         """The most that would pay."""
@@ -87,7 +99,7 @@ class Cutting:
 
     def stretches(self, course: Iterable[Legs], is_native: bool) -> Iterator[Stretch]:
         before: list[Legs] = []
-        for blocks in self._gathered(course, self._stretch_steps(is_native)):
+        for blocks in self._gathered(course, is_native):
             legs = Legs.joined(before + blocks)
             first, last = len(before[0].end) if before else 0, len(legs.end)
             cuts = first + self._cuts(legs.between(first, last), is_native)
@@ -97,20 +109,28 @@ class Cutting:
             )
             before = [self._last_lead(legs, last)]
 
-    def _stretch_steps(self, is_native: bool) -> float:
-        a_lead = self.steps * self.lead / self.run.stop
-        wanted = LANES * _NATIVE_LEADS * a_lead if is_native else self.steps / _STRETCHES
-        return min(max(wanted, _FEWEST_LEADS * a_lead, _FEWEST_STEPS), _MOST_STEPS)
+    @property
+    def _lead_steps(self) -> float:
+        return self.steps * self.lead / self.run.stop
 
-    def _gathered(self, course: Iterable[Legs], enough: float) -> Iterator[list[Legs]]:
-        blocks, steps, values = [], 0.0, 0
+    @property
+    def _fewest_steps(self) -> float:
+        return max(_FEWEST_LEADS * self._lead_steps, _FEWEST_STEPS)
+
+    def _stretch_steps(self, is_native: bool) -> float:
+        wanted = LANES * _NATIVE_LEADS * self._lead_steps if is_native else self.steps / _STRETCHES
+        return min(max(wanted, self._fewest_steps), _MOST_STEPS)
+
+    def _gathered(self, course: Iterable[Legs], is_native: bool) -> Iterator[list[Legs]]:
+        """The first stretch is short, so that rows soon come."""
+        blocks, steps, values, enough = [], 0.0, 0, self._fewest_steps
         for legs in (legs for legs in course if len(legs.end)):
             blocks.append(legs)
             steps += steps_along(legs).sum()
             values += int(legs.shown.sum()) * len(self.model.variables.outputs)
             if steps >= enough or values >= _MOST_VALUES:
                 yield blocks
-                blocks, steps, values = [], 0.0, 0
+                blocks, steps, values, enough = [], 0.0, 0, self._stretch_steps(is_native)
         if blocks:
             yield blocks
 
@@ -119,10 +139,8 @@ class Cutting:
         steps = np.append(0.0, np.cumsum(steps_along(legs)))
         a_lead = steps[-1] * self.lead / (legs.time[-1] - legs.time[0]) + _RAMP_STEPS
         best = math.sqrt(_LANES_A_CALL / self.model.layout.size * steps[-1] / a_lead)
-        shares = np.linspace(
-            0.0, steps[-1], (LANES if is_native else min(math.ceil(best), _MOST_LANES)) + 1
-        )
-        return np.unique(steps.searchsorted(shares))
+        lanes = LANES if is_native else min(math.ceil(best), _MOST_LANES)
+        return np.unique(steps.searchsorted(np.linspace(0.0, steps[-1], lanes + 1)))
 
     def _last_lead(self, legs: Legs, last: int) -> Legs:
         first = legs.time.searchsorted(legs.time[last] - self.lead, "right") - 1
@@ -137,6 +155,13 @@ class Cutting:
 
 def is_worth_lanes(run: Run) -> bool:
     return steps_in(run) >= _WORTH_LANES
+
+
+def _busy_share(run: Run, lead: float) -> float:
+    """Of the run's time. For the rest, a plant in one piece stands still and takes no step."""
+    starts, ends = changing_spans(run)
+    rests = np.append(starts, run.stop)[1:] - ends
+    return float((ends - starts).sum() + np.minimum(rests, _LEADS_TO_REST * lead).sum()) / run.stop
 
 
 def _memory(model: Model, state: np.ndarray, settings: np.ndarray, tolerance: float) -> float:

@@ -56,6 +56,8 @@ def started_run(
 ) -> Iterator[Started]:
     """`settings` hold where the run has none. The last two arguments are `chosen_build`'s."""
     model, jobs, start = Model(plant), checked_jobs(jobs), settings | run.schedule.first()
+    if unknown := [name for name in start if name not in model.variables.start_values()]:
+        raise model.variables.no_such_input(unknown[0])
     with one_blas_thread(), ExitStack() as stack:
         cutting = Cutting.of(model, run, settings, tolerance) if native or not fmu else None
         work, prefers_fmu = work_of(model, run, enough=WORTH_A_BUILD), prefers_fmu and not cutting

@@ -132,12 +132,14 @@ class Windows:
         So does each later one that is the first of its run of bad seams, as that costs no more.
         """
         windows, done = errand.stretch.windows, 0
-        while done < len(windows):
+        while True:
             ends = [end, *(passage.end for passage in passages[:-1])]
             is_open = ~self._meet(ends, passages, windows)
             is_open[:done] = False
             sound = int(np.append(is_open, True).argmax())
             yield from zip(windows[done:sound], passages[done:sound], strict=True)
+            if sound == len(windows):
+                return
             is_doubtful = is_open | [bool(passage.failure) for passage in passages]
             again = np.flatnonzero(is_open & ~np.append(False, is_doubtful[:-1])).tolist()
             stretch, starts = Stretch([windows[i] for i in again], []), [ends[i] for i in again]

@@ -47,14 +47,20 @@ def steps_along(legs: Legs) -> np.ndarray:
 
 def steps_in(run: Run) -> float:
     """The same for a whole run, without making its legs."""
-    schedule = run.schedule
-    rows = min(int(schedule.time.searchsorted(run.stop)) + 1, schedule.time.size)
-    changes = np.zeros(rows - 1, bool)
-    for name in schedule.names:
-        changes |= schedule[name][1:rows] != schedule[name][: rows - 1]
-    spans, step = np.diff(schedule.time[:rows])[changes], run.stop / max(run.points - 1, 1)
-    legs = np.maximum(spans / step, 1.0)  # in each
+    starts, ends = changing_spans(run)
+    spans, rows = ends - starts, int(run.schedule.time.searchsorted(run.stop, "right"))
+    legs = np.maximum(spans * (run.points - 1) / (run.stop or 1.0), 1.0)  # in each
     return max(run.points, rows) + float(np.sqrt(legs * spans / _BRIEF).sum())
+
+
+def changing_spans(run: Run) -> tuple[np.ndarray, np.ndarray]:
+    """The starts and ends of those spans between rows in which an input changes."""
+    schedule = run.schedule
+    changes = np.zeros(schedule.time.size - 1, bool)
+    for name in schedule.names:
+        changes |= schedule[name][1:] != schedule[name][:-1]
+    changes &= schedule.time[:-1] < run.stop
+    return schedule.time[:-1][changes], np.minimum(schedule.time[1:][changes], run.stop)
 
 
 def notes_if_long(model: Model, run: Run, processes: int | None = None) -> list[str]:
@@ -67,9 +73,9 @@ def notes_if_long(model: Model, run: Run, processes: int | None = None) -> list[
     point = cold_state(model, settings), model.settings_vector(settings)
     an_evaluation = min(timeit.repeat(lambda: model.rates(*point), number=5)) / 5
     seconds = 1.5 * work * an_evaluation / (processes or 1)
-    remedy = "Use the native build (--native)" if has_native_extra() else how_to_install("native")
+    remedy = "Give --native, or native=True," if has_native_extra() else how_to_install("native")
     size, unit = (seconds / 60, "min") if seconds < 7200 else (seconds / 3600, "h")
     return [
         f"This run will take about {max(size, 1):.0f} {unit}. {remedy} to make it "
-        f"{'several' if processes else 'some 100'} times as fast, or give an earlier --stop."
+        f"{'several' if processes else 'some 100'} times as fast, or stop earlier."
     ]

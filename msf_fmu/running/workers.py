@@ -40,7 +40,7 @@ def checked_jobs(jobs: int | None) -> int:
         has_mask = hasattr(os, "sched_getaffinity")
         return min(len(os.sched_getaffinity(0)) if has_mask else os.cpu_count() or 1, MAX_JOBS)
     if not (isinstance(jobs, Integral) and 1 <= jobs <= MAX_JOBS):
-        raise InputError(f"--jobs {jobs} must be a whole number from 1 to {MAX_JOBS}.")
+        raise InputError(f"--jobs {jobs!r} must be a whole number from 1 to {MAX_JOBS}.")
     return int(jobs)
 
 

@@ -1,7 +1,7 @@
 """Error-controlled time stepping for inputs that may jump or turn at every communication step.
 
-The method is the Rosenbrock pair of Shampine and Reichelt (1997). It is L-stable, needs no
-history, takes two evaluations a step, and keeps its second order with an old Jacobian.
+The method is the Rosenbrock pair of Shampine and Reichelt (1997). It needs no history, takes two
+evaluations a step, is L-stable with an exact Jacobian, and keeps its second order with an old one.
 
 Like the equations, `Stepper.attempt` takes one plant or a batch, with a plant in each column.
 """
@@ -199,7 +199,7 @@ class Stepper:
     # A batch has its own way with the next three.
 
     def _error_weights(self, weights: np.ndarray) -> np.ndarray:
-        """Fixed, so that a run which a release began and saved goes on as it would have."""
+        """Fixed: stored states and sweeps go on to the accuracy that their release gave them."""
         return self._per_scale
 
     def _renew(self, step: Underway, jacobian: Value, trend: Value) -> None:

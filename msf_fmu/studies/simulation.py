@@ -43,7 +43,7 @@ def simulate(
     `inputs` is an input file, or SI values by name with a `time` column in s. `stop` defaults
     to its last time, or to two hours. If the run fails, the error's `result` has the rows so far.
     `native` runs the compiled FMU, which takes seconds to build the first time.
-    A long run is cut into windows, which up to `jobs` processes share: by default, one a core.
+    A long run is cut into windows, shared by up to `jobs` workers: by default, one a core.
 
     The result's `totals` have a cost if there are prices, here or as columns of `inputs`: for a kg
     of steam, a J of pumping and perhaps a kg of make-up.

@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pandas
@@ -25,12 +26,12 @@ def built(tmp_path):
 
 def test_only_a_long_run_of_a_plant_leaves_the_fmu(msf, tmp_path, monkeypatch):
     monkeypatch.setattr("msf_fmu.running.cutting.WORTH_A_BUILD", 500)
-    assert msf("simulate rosso --no-native --step 10min --stop 5h").status == 0
+    assert msf("simulate rosso --no-native --step 10min --stop 5h", RAMP.format(1)).status == 0
     assert "PythonFMU" in built(tmp_path) and "in windows" not in built(tmp_path)
-    assert msf("simulate rosso --no-native --step 10min --stop 1d").status == 0
+    assert msf("simulate rosso --no-native --step 10min", RAMP.format(1)).status == 0
     assert "the Python model, with no FMU, in windows" in built(tmp_path)
     assert msf("build rosso -o own.fmu").status == 0
-    assert msf("simulate own.fmu --step 10min --stop 1d").status == 0
+    assert msf("simulate own.fmu --step 10min", RAMP.format(1)).status == 0
     assert "PythonFMU" in built(tmp_path) and "in windows" not in built(tmp_path)
 
 
@@ -38,6 +39,21 @@ def test_the_native_extra_is_not_named_for_a_run_of_seconds(msf, monkeypatch):
     monkeypatch.setitem(sys.modules, "ziglang", None)
     done = msf("simulate rosso --step 2min", RAMP.format(10))
     assert (done.status, done.err) == (0, "")
+
+
+def test_the_native_extra_is_named_for_a_run_of_minutes_but_not_for_its_first_days(
+    msf, monkeypatch
+):
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    monkeypatch.setattr("msf_fmu.cli.run_folder.run_to_folder", lambda *_: None)
+    assert 'pip install -e ".[native]"' in msf("simulate rosso", RAMP.format(700)).err
+    assert msf("simulate rosso --stop 2d", RAMP.format(700)).err == ""
+
+
+@pytest.mark.parametrize("stop", [100.0, 1e7])
+def test_an_input_that_the_plant_lacks_is_named(stop):
+    with pytest.raises(InputError, match="no input TBT_setpoint"):
+        simulate(load_plant("rosso"), {"time": [0, stop], "TBT_setpoint": [360, 361]})
 
 
 @pytest.mark.parametrize("jobs", [0, -1, 257, 1.5, "2"])
@@ -78,9 +94,10 @@ def test_no_worker_outlives_its_command_and_the_rows_so_far_are_kept(tmp_path, v
 
 
 def test_a_script_needs_no_main_guard(tmp_path):
+    (tmp_path / "in.csv").write_text(RAMP.format(30))
     (tmp_path / "study.py").write_text(
         "import psutil\nfrom msf_fmu import *\nprint('once')\n"
-        "run = simulate(load_plant('rosso'), stop='30 d', step='2 min', jobs=2)\n"
+        "run = simulate(load_plant('rosso'), 'in.csv', step='2 min', jobs=2)\n"
         "me = psutil.Process()\n"
         "print(run.time.size, me.children(), me.cpu_times().children_user > 0.1)"
     )
@@ -95,13 +112,13 @@ def test_a_worker_that_cannot_start_is_named(msf, monkeypatch):
     assert done.status == 1 and "A worker did not start" in done.err and not own_workers()
 
 
-def test_the_users_blas_threads_come_back_after_blocks_that_overlap():
+def test_the_users_blas_threads_come_back_also_after_runs_in_threads():
     def threads():
         return {own["num_threads"] for own in threadpool_info() if own["user_api"] == "blas"}
 
     with threadpool_limits(2, "blas"):
-        first, second = one_blas_thread(), one_blas_thread()
-        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
-        assert threads() == {1}
-        second.__exit__(None, None, None)
+        with one_blas_thread():
+            assert threads() == {1}
+        with ThreadPoolExecutor(3) as pool:
+            list(pool.map(lambda stop: simulate(load_plant("rosso"), stop=stop), [60, 600, 6000]))
         assert threads() == {2}

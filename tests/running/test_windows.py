@@ -1,6 +1,5 @@
 """A run in windows is the run that the FMU gives in one piece, whatever falls on its seams."""
 
-import ctypes
 from typing import NamedTuple
 
 import long_logs as logs
@@ -9,8 +8,8 @@ import pytest
 from long_logs import DAY, HOUR, MINUTE
 from processes import own_workers
 
-from msf_fmu import PlantWarning, calibrate, load_plant, simulate, sweep
-from msf_fmu.running import cutting, lanes, windows
+from msf_fmu import PlantWarning, calibrate, load_plant, simulate, steady_state, sweep
+from msf_fmu.running import cutting, lanes, libraries, windows
 
 ROSSO = load_plant("rosso")
 PLANTS = {
@@ -35,8 +34,8 @@ def calls(monkeypatch):
     made, real = [], windows.Runner.__call__
 
     def noting(runner, errand, pause):
-        if starts := [legs.time[0] for legs in errand.stretch.windows]:
-            made.append(Call(bool(runner.lanes), starts, not errand.stretch.lead_ins))
+        starts = [legs.time[0] for legs in errand.stretch.windows]
+        made.append(Call(bool(runner.lanes), starts, not errand.stretch.lead_ins))
         return real(runner, errand, pause)
 
     monkeypatch.setattr(windows.Runner, "__call__", noting)
@@ -45,6 +44,10 @@ def calls(monkeypatch):
 
 def minutes(plant, days):
     return logs.noisy_log(plant, np.arange(0.0, days * DAY + 1, MINUTE))
+
+
+def slow_ramp(days):
+    return {"time": [0.0, days * DAY], "seawater_temperature": [308.15, 308.0]}
 
 
 def compared(plant, log, way, step=600.0, **options):
@@ -86,15 +89,20 @@ def test_lanes_take_the_very_steps_of_the_fmu_on_any_processor(monkeypatch, call
         np.testing.assert_array_equal(plainest[name], widest[name])
 
 
-def test_without_its_lanes_a_native_run_goes_in_one_piece(monkeypatch, calls):
-    def refuse(path, real=ctypes.CDLL):
-        return real("/none" if "lanes-" in path else path)
+def test_without_its_lanes_a_native_run_goes_in_one_piece_and_tries_once(monkeypatch, calls):
+    tries, log = [], minutes(ROSSO, DAYS["lanes"])
+    reference, _ = logs.in_one_piece(ROSSO, log, 600.0, 1e-5)
+    monkeypatch.setattr(libraries, "compile_library", lambda *_: tries.append(1) or b"no library")
+    monkeypatch.setattr(lanes, "_processor", lambda: ["-DANOTHER"])
+    for _ in range(2):
+        assert not logs.gaps(simulate(ROSSO, log, step=600.0, native=True), reference).any()
+    assert (calls, tries) == ([], [1])
 
-    monkeypatch.setattr("msf_fmu.running.libraries.ctypes.CDLL", refuse)
-    monkeypatch.setattr("msf_fmu.running.libraries.compile_library", lambda *_: b"")
-    monkeypatch.setattr(lanes, "_processor", lambda: ["-DBROKEN"])
-    compared(ROSSO, minutes(ROSSO, DAYS["lanes"]), "lanes")
-    assert not calls
+
+def test_a_loose_tolerance_does_not_open_the_seams():
+    log = minutes(ROSSO, DAYS["lanes"])
+    runs = [simulate(ROSSO, log, step=600.0, native=True, tolerance=t) for t in (1e-3, 1e-5)]
+    assert logs.gaps(*runs).max() < 1e-9
 
 
 @pytest.mark.parametrize("way", DAYS)
@@ -111,10 +119,15 @@ def test_a_plant_that_remembers_longer_than_was_thought_costs_time_and_not_accur
     assert logs.gaps(unchecked, run)[1] > 2 * NEAR[1]
 
 
-def test_a_plant_that_never_forgets_runs_in_one_piece(calls):
+def test_a_plant_at_rest_or_one_that_never_forgets_runs_in_one_piece(calls):
     swinging = ROSSO.with_values({"options.levels": "gates", "options.heater": "steam-flow"})
-    run = simulate(swinging, stop=10 * DAY, step=100.0, tolerance=1e-3)
-    assert not calls and run.time.size == 8641
+    one_step = {"time": [0, 600, 600, 10 * DAY], "steam_temperature": [370, 370, 372, 372]}
+    simulate(ROSSO, one_step, step=100.0)
+    logs.in_windows(swinging, slow_ramp(10), step=20.0, native=True)
+    assert not calls and not steady_state(swinging).stable
+    daily = {"time": np.arange(1, 41) // 2 * DAY, "steam_temperature": 370 + np.arange(40) // 2 % 2}
+    simulate(ROSSO, daily, step=200.0, jobs=1)
+    assert calls
 
 
 @pytest.mark.parametrize(("way", "days"), [("lanes", 20.0), ("batch", 1.5)])
@@ -174,7 +187,7 @@ def test_rows_come_before_most_of_the_run_has_been_laid_out(monkeypatch):
     monkeypatch.setattr(cutting, "steps_along", lambda legs: laid_out.append(legs) or real(legs))
     monkeypatch.setattr("msf_fmu.solver.totals.Tally.add", stop)
     with pytest.raises(Enough):
-        simulate(ROSSO, stop=365 * DAY, step=MINUTE, native=True, jobs=2)
+        simulate(ROSSO, slow_ramp(365), step=MINUTE, native=True, jobs=2)
     assert 0 < max(legs.time[-1] for legs in laid_out) < 60 * DAY and not own_workers()
 
 

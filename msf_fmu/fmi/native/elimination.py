@@ -10,9 +10,8 @@ _ENTRIES_A_BLOCK, _ROWS_A_BLOCK = 40, 400
 
 
 Place = tuple[int, int]  # a row and a column
-Plan = dict[
-    int, list[int]
-]  # the columns of the factors' entries by row, both in order of elimination
+# The columns of the factors' entries by row, both in the order of elimination.
+Plan = dict[int, list[int]]
 
 
 def plan_elimination(size: int, nonzeros: Sequence[Place], last: Container[int]) -> Plan:

@@ -17,6 +17,7 @@ from ...plant.plant import Plant
 from ...plant.status import Failure
 from ...running.builds import Build, fallback_note, loaded_build
 from ...running.runs import blocks_here
+from ...running.threads import one_blas_thread
 from ...solver.run import Run, first_row
 from .cases import Case, is_plant_key
 from .result import CASE, REASON, STATUS, TIME
@@ -61,6 +62,7 @@ class Job:
     def reason_place(self) -> int:
         return [column.name for column in self.columns].index(REASON)
 
+    @one_blas_thread()
     def __call__(self, batch: Batch) -> Lines:
         if self.version != __version__:
             raise MsfError(f"A worker has msf-fmu {__version__}, not {self.version}")

@@ -27,7 +27,6 @@ from ...plant.plant import Plant
 from ...plant.schema import MAX_STAGES, Operation
 from ...plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable, stage_name
 from ...running.builds import chosen_build, possible_choice
-from ...running.threads import one_blas_thread
 from ...running.work import A_STEADY_STATE, A_STEP, steps_in
 from ...running.workers import LocalWorkers, checked_jobs
 from ...solver.run import DEFAULT_STEP, Run
@@ -179,7 +178,6 @@ def _output(name: str, stages: int) -> Column:
     return Column(name, known[name].quantity.shown)
 
 
-@one_blas_thread()
 def run_sweep(
     job: Job,
     cases: Cases,
