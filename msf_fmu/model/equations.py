@@ -137,7 +137,7 @@ class Model:
         return self.evaluate(state, settings).rates
 
     def weights(self, now: Snapshot) -> Value:
-        """One over the scale against which a stepper measures each state here."""
+        """One over the scale on which a change in each state matters here."""
         weights = np.empty_like(now.state)
         weights.T[:] = 1.0 / self.layout.scales
         self.hydraulics.loosen(weights, now.pools, (now.vapour, now.air))

@@ -98,7 +98,7 @@ class Windows:
         self, errands: Iterator[Errand], pause: Pause
     ) -> Iterator[tuple[Errand, list[Passage]]]:
         waiting: deque[tuple[Errand, Future[list[Passage]] | None]] = deque()
-        ahead = self.processes + 1 if self._workers else 0  # which bounds the memory
+        ahead = self.processes if self._workers else 0  # which bounds the memory
         for errand in errands:
             workers = None if errand.starts else self._workers
             waiting.append((errand, workers.submit(errand) if workers else None))

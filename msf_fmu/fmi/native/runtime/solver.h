@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     Point at;
     Real rates[STATES], watched[WATCHED];
-    Real weights[STATES]; /* one over the scale against which the stepper measures each state */
+    Real weights[STATES]; /* one over the scale on which a change in each state matters here */
 } Evaluation;
 
 /* All that a step depends on. */

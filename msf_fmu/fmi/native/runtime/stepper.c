@@ -66,7 +66,7 @@ static Real try_step(Workspace *work, const Underway *step, Real size, Point *en
     }
     msf_solve(work, k3);
     Real largest = 0.0, sum = 0.0; /* which keeps a NaN */
-    EACH_STATE {
+    EACH_STATE { /* only windows, which lanes run, may loosen the levels */
         const Real fixed = msf_fixed_weights[i], weight = LANES > 1 ? last->weights[i] : fixed;
         const Real error = REAL_ABS(k3[i] + k1[i] - 2.0 * k2[i]) * weight;
         largest = error > largest ? error : largest;
