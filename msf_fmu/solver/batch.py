@@ -34,7 +34,7 @@ class BatchStepper(Stepper):
         self._shared: dict[int, KeptJacobian] = {}
         self.jacobian_of = np.full(lanes, -1)
 
-    def _error_weights(self, weights: np.ndarray) -> np.ndarray:
+    def _loosened(self, weights: np.ndarray, most: float) -> np.ndarray:
         return weights
 
     def _renew(self, step: Underway, jacobian: Value, trend: Value) -> None:

@@ -30,6 +30,7 @@ SMALLEST_STEP = 1e-9  # s
 MAX_ATTEMPTS = 200_000  # in one communication step, so that a host never hangs
 RESTING_RATE = 1e-14  # of a state's scale, per s: rounding noise, and 3e-5 K in a year
 JACOBIAN_DRIFT = 0.01  # of a state's scale, or of a setting's nominal value
+LOOSEST_DRIFT = 5.0  # times that, for a state that the model weighs less where the plant is
 TREND_SHARE = 1e-3  # of a ramp, over which its effect on the rates is measured
 # A ramp starts no fast transient, so the estimate of its error is about three times too high.
 RAMP_ALLOWANCE = 3.0
@@ -135,7 +136,8 @@ class Stepper:
         """Tries one internal step, and moves `step` on if its error is within the tolerance."""
         allowance = _where(step.ramps, RAMP_ALLOWANCE, 1.0)
         moved = step.state - step.jacobian_state, step.settings - step.jacobian_settings
-        has_drifted = self._drift(*moved, step.weights) > allowance * JACOBIAN_DRIFT
+        drift = self._drift(*moved, self._loosened(step.weights, LOOSEST_DRIFT))
+        has_drifted = drift > allowance * JACOBIAN_DRIFT
         self._renew(step, has_drifted, step.ramps & (has_drifted | (step.attempts == 0)))
 
         # Equal pieces let one factorisation serve the rest of the communication step.
@@ -179,7 +181,7 @@ class Stepper:
         end = self.model.evaluate(step.state + size * k2, settings)
         k3 = solve(end.rates - _E32 * (k2 - midway) - 2.0 * (k1 - rates) + push)
         weights, errors = self.model.weights(end), np.abs(k1 - 2.0 * k2 + k3)
-        errors *= self._error_weights(weights)
+        errors *= self._loosened(weights, 1.0)
         return end, weights, size / 6.0 * errors.max(axis=0)
 
     def _evaluate(self, state: np.ndarray, settings: np.ndarray) -> Snapshot:
@@ -198,9 +200,9 @@ class Stepper:
 
     # A batch has its own way with the next three.
 
-    def _error_weights(self, weights: np.ndarray) -> np.ndarray:
-        """Fixed: stored states and sweeps go on to the accuracy that their release gave them."""
-        return self._per_scale
+    def _loosened(self, weights: np.ndarray, most: float) -> np.ndarray:
+        """In one piece, stored states and sweeps go on to the accuracy that their release gave."""
+        return np.asarray(np.maximum(weights, self._per_scale / most))
 
     def _renew(self, step: Underway, jacobian: Value, trend: Value) -> None:
         if jacobian:

@@ -136,7 +136,7 @@ def _constants(trace: Trace) -> dict[str, Any]:
     names = [variable.name for variable in trace.variables.settings]
     shared = {
         stepper: "DEFAULT_TOLERANCE FIRST_STEP SMALLEST_STEP MAX_ATTEMPTS JACOBIAN_DRIFT "
-        "RESTING_RATE TREND_SHARE RAMP_ALLOWANCE FEW_PIECES SIZE_BITS",
+        "LOOSEST_DRIFT RESTING_RATE TREND_SHARE RAMP_ALLOWANCE FEW_PIECES SIZE_BITS",
         jacobian: "KEPT_FACTORS",
         stability: "LEAST_GROWTH",
         startup: "STEADY_TOLERANCE MAX_ITERATIONS LARGEST_CORRECTION SAFE_CORRECTION "
