@@ -68,7 +68,7 @@ def case(seed, way):
     return found
 
 
-def campaign(first=7000, count=24):
+def campaign(first=7000, count=12):
     cases = [(seed, way) for seed in range(first, first + count) for way in DAYS]
     with ProcessPoolExecutor() as pool:
         every = list(pool.map(case, *zip(*cases, strict=True)))

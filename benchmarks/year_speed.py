@@ -138,7 +138,7 @@ def growth(folder):
         "A month, weirs": (30, "rosso", "--set", "options.levels=weirs"),
         "A month, operable": (30, "rosso", "--operable"),
     }
-    for build, rounds in (("--native", 3), ("--no-native", 1)):
+    for build, rounds in (("--native", 2), ("--no-native", 1)):
         heading(build)
         for title, (days, plant, *options) in cases.items():
             cost = run_cost(folder, days, build, *options, plant=plant, rounds=rounds)
