@@ -22,7 +22,9 @@ from year_speed import si_columns
 from msf_fmu import build_fmu
 from msf_fmu.fmi.environment import shell_lines
 from msf_fmu.fmi.native.compiler import PARTS, compile_arguments, zig_command
+from msf_fmu.fmi.native.functions import RuntimeFunctions
 from msf_fmu.fmi.platforms import PLATFORMS
+from msf_fmu.fmi.trace import Trace, vector
 from msf_fmu.plant.variables import VariableTable
 from msf_fmu.solver.stepper import DEFAULT_TOLERANCE
 
@@ -127,6 +129,14 @@ def compare(bench, title, runs):
         show(f"CVode, {linear}, restart: {restart}", *cvode(loosest(cvode), repeats=7))
 
 
+def jacobian_places(plant):
+    trace = Trace(plant)
+    jacobian = RuntimeFunctions(trace, vector(trace.now.rates)).jacobian
+    rows, columns = jacobian.sparsity().get_triplet()
+    order = sorted(range(len(rows)), key=lambda i: (rows[i] < trace.layout.size, rows[i]))
+    return ",".join(f"{{{rows[i]},{columns[i]},{i}}}" for i in order)
+
+
 def require_sundials(scratch):
     probe = "#include <cvode/cvode.h>\nint main(void) { return 0; }"
     command = shlex.join(["cc", "-xc", "-", *SUNDIALS, "-o", str(scratch / "probe")])
@@ -140,7 +150,7 @@ def main(scratch):
     bench = Bench(ROSSO, scratch / "16")
     objects = bench.solver_objects()
     bench.compile("floor", *objects)
-    bench.compile("cvode", *objects, *SUNDIALS)
+    bench.compile("cvode", f"-DPLACES={jacobian_places(ROSSO)}", *objects, *SUNDIALS)
     compare(bench, "Huang's four disturbances, 7200 s each at 20 s steps", bench.huang())
     compare(bench, "7200 s with new inputs at every 20 s step", bench.wandering(STEPS))
     bench.ramps = True

@@ -22,12 +22,12 @@ static Point point, jacobian_at;
 static int restarts_always, has_changed;
 static double begin[SETTINGS], slope[SETTINGS], begin_time;
 
-static void move_settings(double time) {
+static void follow_slopes(double time) {
     for (int i = 0; i < SETTINGS; i++) point.settings[i] = begin[i] + slope[i] * (time - begin_time);
 }
 
 static int rates(double time, N_Vector at, N_Vector result, void *data) {
-    move_settings(time);
+    follow_slopes(time);
     COPY(point.state, NV_DATA_S(at));
     memcpy(NV_DATA_S(result), msf_evaluate(&work, &point)->rates, sizeof point.state);
     return 0;
@@ -36,20 +36,18 @@ static int rates(double time, N_Vector at, N_Vector result, void *data) {
 /* The running totals are each defined by the one before, so they drop out in order. */
 static int dense_jacobian(double time, N_Vector at, N_Vector unused, SUNMatrix matrix, void *data,
                           N_Vector a, N_Vector b, N_Vector c) {
-    static double nonzeros[NONZEROS], entries[ENTRIES], rows[UNKNOWNS][STATES];
+    static double nonzeros[NONZEROS], rows[UNKNOWNS][STATES];
+    static const int places[NONZEROS][3] = {PLACES}; /* row, column and nonzero; totals first */
     COPY(point.state, NV_DATA_S(at));
     msf_call(&work, msf_jacobian, &point, NULL, nonzeros);
-    for (int i = 0; i < NONZEROS; i++) entries[msf_lu_slots[i]] = nonzeros[i];
     memset(rows, 0, sizeof rows);
-    for (int i = 0; i < UNKNOWNS; i++) {
-        const int row = (STATES + i) % UNKNOWNS, rank = msf_lu_rank[row];
-        for (int e = msf_lu_starts[rank]; e < msf_lu_starts[rank + 1]; e++) {
-            const int column = msf_lu_columns[e];
-            if (column < STATES)
-                rows[row][column] += entries[e];
-            else if (column != row)
-                for (int j = 0; j < STATES; j++) rows[row][j] += entries[e] * rows[column][j];
-        }
+    for (int i = 0; i < NONZEROS; i++) {
+        const int row = places[i][0], column = places[i][1];
+        const double entry = nonzeros[places[i][2]];
+        if (column < STATES)
+            rows[row][column] += entry;
+        else if (column != row)
+            for (int j = 0; j < STATES; j++) rows[row][j] += entry * rows[column][j];
     }
     for (int i = 0; i < STATES; i++)
         for (int j = 0; j < STATES; j++) SM_ELEMENT_D(matrix, i, j) = rows[i][j];
@@ -118,7 +116,7 @@ static void step(double time, double duration) {
     has_changed = 0;
     CVodeSetStopTime(cvode, time + duration); /* the next inputs are not known yet */
     require(CVode(cvode, time + duration, state, &time, CV_NORMAL) >= 0, "CVode");
-    move_settings(time);
+    follow_slopes(time);
 }
 
 static void get(double *outputs) {
