@@ -15,6 +15,7 @@ from msf_fmu.physics import seawater, steam
 from msf_fmu.running.fmu_simulator import FmuSimulator
 from msf_fmu.solver.run import Run
 from msf_fmu.solver.schedule import Schedule
+from msf_fmu.solver.simulator import state_of
 
 
 def carried(flow, temperature, salinity):
@@ -98,18 +99,15 @@ def _legs(model, inputs, cold_start, samples, native_fmu):
             shares = np.linspace(0, 1, samples) ** (1 if (begin != end).any() else 3)
             points = begin + shares[:, None] * (end - begin)
             plant.set(**dict(zip(design, begin.tolist(), strict=True)))
-            states = [_state(model, plant)]
+            states = [_state(plant)]
             for step, point in zip(seconds * np.diff(shares), points[1:].tolist(), strict=True):
                 plant.ramp(step, **dict(zip(design, point, strict=True)))
-                states.append(_state(model, plant))
+                states.append(_state(plant))
             yield seconds * shares, np.array(states).T, points.T
 
 
-def _state(model, plant):
-    if isinstance(plant, Simulator):
-        return plant._progress.state
-    first = model.variables.by_name["cold_start"].reference + 1
-    return plant._binding.get(range(first, first + model.layout.size))
+def _state(plant):
+    return state_of(plant) if isinstance(plant, Simulator) else plant.state()
 
 
 def _contents(model, now):
