@@ -11,10 +11,10 @@ from timing import best_time, heading, machine
 from msf_fmu import build_fmu
 from msf_fmu.model.equations import Model
 from msf_fmu.model.outputs import outputs
-from msf_fmu.running.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.schedule import Schedule
 from msf_fmu.solver.jacobian import jacobian
-from msf_fmu.solver.run import Run
-from msf_fmu.solver.schedule import Schedule
 from msf_fmu.solver.startup import solve_stagewise
 
 STOP = 7200.0

@@ -25,9 +25,9 @@ from design_requests import request
 from scenarios import scenarios
 
 from msf_fmu import MsfError, build_fmu, design_plant, load_plant, steady_state
-from msf_fmu.running.fmu_simulator import FmuSimulator
-from msf_fmu.solver.run import Run
-from msf_fmu.solver.schedule import Schedule
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.schedule import Schedule
 
 HEATERS = ("steam-flow", "tbt-control", "steam-header")
 STAYING_AWAY = ("load-change", "winter", "shutdown")

@@ -21,10 +21,10 @@ from days import integrals, random_day
 
 from msf_fmu import MsfError, build_fmu, load_plant, simulate
 from msf_fmu.report.conclusions.watch import Watch
-from msf_fmu.running.fmu_simulator import FmuSimulator
-from msf_fmu.solver.run import Run
-from msf_fmu.solver.schedule import Schedule
-from msf_fmu.solver.totals import Tally
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.schedule import Schedule
+from msf_fmu.simulation.totals import Tally
 
 
 def days(first=2000, count=120):

@@ -15,8 +15,8 @@ from .plant.errors import SteadyStateError as SteadyStateError
 from .plant.plant import Plant as Plant
 from .plant.status import Failure as Failure
 from .plant.status import PlantWarning as PlantWarning
-from .solver.results import SimulationResult as SimulationResult
-from .solver.results import SteadyState as SteadyState
+from .simulation.results import SimulationResult as SimulationResult
+from .simulation.results import SteadyState as SteadyState
 from .solver.simulator import Simulator as Simulator
 from .steady import steady_state as steady_state
 from .studies.calibration.result import CalibrationResult as CalibrationResult

@@ -12,9 +12,9 @@ from msf_fmu.model.geometry import HOLDUP_DENSITY
 from msf_fmu.model.heater import SHELL_HEAT_CAPACITY
 from msf_fmu.model.outputs import readings
 from msf_fmu.physics import seawater, steam
-from msf_fmu.running.fmu_simulator import FmuSimulator
-from msf_fmu.solver.run import Run
-from msf_fmu.solver.schedule import Schedule
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.schedule import Schedule
 from msf_fmu.solver.simulator import state_of
 
 

@@ -40,8 +40,12 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(config, items):
     if not config.getoption("--long"):
-        config.hook.pytest_deselected(items=[item for item in items if LONG.match(item.name)])
-        items[:] = [item for item in items if not LONG.match(item.name)]
+        config.hook.pytest_deselected(items=[item for item in items if is_long(item)])
+        items[:] = [item for item in items if not is_long(item)]
+
+
+def is_long(item):
+    return item.get_closest_marker("long") or LONG.match(item.name)
 
 
 def pytest_configure(config):

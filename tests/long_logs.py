@@ -3,10 +3,10 @@
 import numpy as np
 
 from msf_fmu import SimulationError, Simulator, simulate
-from msf_fmu.running.builds import chosen_build
-from msf_fmu.solver.run import Run
-from msf_fmu.solver.schedule import Schedule
-from msf_fmu.solver.totals import Tally
+from msf_fmu.simulation.builds import chosen_build
+from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.schedule import Schedule
+from msf_fmu.simulation.totals import Tally
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 PUMPS = ("circulation_flow", "recycle_flow", "seawater_flow", "makeup_flow")

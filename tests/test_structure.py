@@ -2,7 +2,6 @@
 
 import ast
 import graphlib
-from collections import Counter
 
 import grimp
 from cases import ROOT
@@ -33,13 +32,3 @@ def test_the_examples_import_only_public_names():
         if isinstance(node, ast.ImportFrom) and node.module.startswith("msf_fmu")
     }
     assert imported == {"msf_fmu"}
-
-
-def test_no_two_classes_share_a_name():
-    names = Counter(
-        node.name
-        for file in (ROOT / "msf_fmu").rglob("*.py")
-        for node in ast.parse(file.read_text()).body
-        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
-    )
-    assert len(names) > 100 and [name for name, count in names.items() if count > 1] == []

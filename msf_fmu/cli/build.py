@@ -58,7 +58,7 @@ def build(
 def _where_it_runs(path: Path, native: bool, platform: str | None) -> list[str]:
     from ..fmi.platforms import PLATFORMS, platforms_for
     from ..plant.errors import BuildError
-    from ..running.fmu_simulator import FmuSimulator
+    from ..simulation.fmu_simulator import FmuSimulator
 
     if native:
         titles = ", ".join(PLATFORMS[name].title for name in platforms_for(platform))

@@ -16,7 +16,7 @@ from ..plant.errors import InputError
 from ..plant.plant import Plant
 from ..plant.schema import ALTERNATIVES
 from ..plant.variables import VariableTable
-from ..solver.schedule import Schedule
+from ..simulation.schedule import Schedule
 from ..units.densities import Densities
 from ..units.systems import use_units
 from ..writing import guard

@@ -14,7 +14,7 @@ import typer
 from . import options, terminal
 
 if TYPE_CHECKING:
-    from ..solver.schedule import Schedule
+    from ..simulation.schedule import Schedule
     from .chosen_plant import ChosenPlant
 
 
@@ -120,7 +120,7 @@ def _export_inputs(
     """`build` are the arguments of `msf build` for this plant."""
     from ..export.host_tables import HostTable
     from ..plant.variables import VariableTable
-    from ..solver.schedule import Schedule
+    from ..simulation.schedule import Schedule
 
     schedule = schedule or Schedule([0.0], {})
     columns = {name: schedule[name] for name in schedule.names} | chosen.settings

@@ -20,10 +20,10 @@ from ..report.page import PAGE_MARK
 from ..report.pages.run_report import write_report
 from ..report.recording import Recording
 from ..report.tables.run_tables import run_lines, unseen_warnings, warning_times
-from ..running.runs import Started
-from ..solver.run import Block, Run
-from ..solver.schedule import Schedule
-from ..solver.totals import Tally
+from ..simulation.run import Block, Run
+from ..simulation.runs import Started
+from ..simulation.schedule import Schedule
+from ..simulation.totals import Tally
 from . import terminal
 from .failures import deferred_interrupt
 

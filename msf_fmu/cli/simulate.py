@@ -60,10 +60,10 @@ def simulate(
 ) -> None:
     """Run a plant's FMU, and write results, totals and a report."""
     from ..plant.variables import VariableTable
-    from ..running.runs import started_run
-    from ..solver.run import Run
+    from ..simulation.run import Run
+    from ..simulation.runs import started_run
+    from ..simulation.totals import split_prices
     from ..solver.stepper import DEFAULT_TOLERANCE
-    from ..solver.totals import split_prices
     from .chosen_plant import chosen_plant, guard_outputs, read_schedule
     from .run_folder import files_of, run_to_folder
 

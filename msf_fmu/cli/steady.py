@@ -14,7 +14,7 @@ from . import options, terminal
 if TYPE_CHECKING:
     from ..plant.plant import Plant
     from ..plant.variables import VariableTable
-    from ..solver.results import SteadyState
+    from ..simulation.results import SteadyState
     from ..units.densities import Densities
 
 
@@ -66,7 +66,7 @@ def steady(
     from ..plant.tariff import Tariff
     from ..plant.variables import VariableTable
     from ..report.tables.steady_tables import steady_lines
-    from ..solver.per_water import cost_of
+    from ..simulation.per_water import cost_of
     from ..steady import steady_state
     from .chosen_plant import chosen_plant, guard_outputs
 

@@ -58,7 +58,7 @@ def sweep(
     from ..plant.errors import InputError, MsfError
     from ..report.page import PAGE_MARK
     from ..report.pages.sweep_report import write_sweep_report
-    from ..solver.run import DEFAULT_STEP, Run
+    from ..simulation.run import DEFAULT_STEP, Run
     from ..studies.sweep.cases import Cases
     from ..studies.sweep.folder import REPORT_FILE, TABLE_FILE
     from ..studies.sweep.input import parse_axes, read_cases

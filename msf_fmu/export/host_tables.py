@@ -15,8 +15,8 @@ from ..plant.errors import InputError
 from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.variables import VariableTable
-from ..solver.run import DEFAULT_STEP, DEFAULT_STOP
-from ..solver.schedule import Schedule
+from ..simulation.run import DEFAULT_STEP, DEFAULT_STOP
+from ..simulation.schedule import Schedule
 from ..writing import PathLike, guard, write_file
 
 _INSTANT = 1e-6  # s

@@ -13,7 +13,7 @@ from ..plant.errors import InputError
 from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.variables import VariableTable
-from ..solver.run import DEFAULT_STOP
+from ..simulation.run import DEFAULT_STOP
 from ..writing import PathLike, guard, named, write_file
 from .host_tables import HostTable
 from .ssp_inputs import constant_parameters, demonstration, input_table

@@ -7,7 +7,7 @@ import numpy as np
 from ..plant import quantities as q
 from ..plant.errors import InputError
 from ..plant.variables import VariableTable
-from ..solver.schedule import Schedule
+from ..simulation.schedule import Schedule
 from .host_tables import HostTable, csv_text
 
 _STEP_TIME = 600.0  # s

@@ -9,7 +9,7 @@ from .._version import __version__
 from ..fmi.description import header
 from ..plant.plant import Plant
 from ..plant.variables import STATUS, Variable, VariableTable
-from ..solver.run import DEFAULT_STEP
+from ..simulation.run import DEFAULT_STEP
 from ..solver.stepper import DEFAULT_TOLERANCE
 
 SYSTEM_NAME = "msf"

@@ -14,7 +14,7 @@ import numpy as np
 from ..plant.errors import InputError, SimulationError
 from ..plant.quantities import TIME
 from ..plant.variables import Variable, slopes_place
-from ..solver.dates import wall_clock
+from ..units.dates import wall_clock
 from ..writing import write_file
 from .table_writer import Column, NumberLines, header
 from .tables import TIMESTAMP

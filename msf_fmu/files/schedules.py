@@ -18,8 +18,8 @@ from ..plant.plant import Plant
 from ..plant.quantities import Quantity
 from ..plant.tariff import PRICES
 from ..plant.variables import STATUS, VariableTable
-from ..solver.results import SimulationResult
-from ..solver.schedule import Schedule
+from ..simulation.results import SimulationResult
+from ..simulation.schedule import Schedule
 from ..units.densities import Densities
 from ..units.parsing import to_si
 from .tables import (

@@ -14,7 +14,7 @@ from .conventions import PLANT_FILE
 
 Files = dict[str, bytes]
 
-MODEL_CODE = [f"{package}/**/*.py" for package in ("physics", "plant", "model", "solver")]
+MODEL_CODE = [f"{package}/**/*.py" for package in ("physics", "plant", "model", "compat", "solver")]
 
 
 def zipped(files: Files) -> bytes:

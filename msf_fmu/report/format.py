@@ -8,7 +8,7 @@ from datetime import datetime
 
 from ..physics import seawater
 from ..plant.quantities import PRODUCT_AS_QUOTED, PRODUCT_FLOW, Quantity
-from ..solver.dates import shown_date
+from ..units.dates import shown_date
 
 TIME_UNITS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0}
 OUTPUT_TITLES = {  # of the outputs that sum up a plant

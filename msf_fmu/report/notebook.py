@@ -13,7 +13,7 @@ from plotly.subplots import make_subplots
 from .._markup import join
 from ..plant.errors import InputError, suggestion
 from ..plant.plant import Plant
-from ..solver.results import SimulationResult, SteadyState
+from ..simulation.results import SimulationResult, SteadyState
 from ..studies.calibration.result import CalibrationResult
 from ..studies.exergy.result import ExergyResult
 from ..studies.monitor.findings import HEADINGS

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..solver.dates import wall_clock
+from ..units.dates import wall_clock
 from .format import TIME_UNITS
 
 BLUE, GREEN, ORANGE, PURPLE, RED, GREY = COLOURS = (

@@ -14,7 +14,7 @@ from ..plant.errors import InputError, SteadyStateError
 from ..plant.interactive import taking_units
 from ..plant.parameters import design_parameters, with_parameters
 from ..plant.plant import Plant
-from ..solver.results import SteadyState
+from ..simulation.results import SteadyState
 from .methods import check_method
 from .solver import SteadySolver
 

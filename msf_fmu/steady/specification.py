@@ -12,8 +12,8 @@ from scipy.optimize import least_squares
 from ..plant.errors import InputError, SteadyStateError, suggestion
 from ..plant.quantities import TEMPERATURE
 from ..plant.variables import Variable, VariableTable
-from ..solver.differences import FIRST_ORDER, SECOND_ORDER, one_sided_slopes
-from ..solver.results import SteadyState
+from ..simulation.results import SteadyState
+from .differences import FIRST_ORDER, SECOND_ORDER, one_sided_slopes
 from .targets import fixable, value_of
 
 # Inputs and misses are measured in their own size, and temperatures in this span.

@@ -16,7 +16,7 @@ from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.status import warning_texts
 from ..plant.variables import PLANT_OUTPUTS, Variable, VariableTable
-from ..solver.results import SteadyState
+from ..simulation.results import SteadyState
 from ..steady import steady_state
 
 _NUDGE = 1e-7  # of a scale; far inside the narrowest of the model's rounded corners

@@ -10,11 +10,11 @@ from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.tariff import PRICES
 from ..plant.variables import VariableTable
-from ..running.runs import started_run
-from ..solver.results import SimulationResult
-from ..solver.run import DEFAULT_STEP, Run
+from ..simulation.results import SimulationResult
+from ..simulation.run import DEFAULT_STEP, Run
+from ..simulation.runs import started_run
+from ..simulation.totals import Tally, split_prices
 from ..solver.stepper import DEFAULT_TOLERANCE
-from ..solver.totals import Tally, split_prices
 
 _log = logging.getLogger("msf_fmu")
 

@@ -14,7 +14,7 @@ from msf_fmu.cli.chosen_plant import chosen_plant
 from msf_fmu.files.plant.reader import plant_text
 from msf_fmu.fmi.environment import shell_lines
 from msf_fmu.fmi.unpacking import plant_of
-from msf_fmu.running.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
 
 ROSSO = msf_fmu.load_plant("rosso")
 STEP = "time [s],steam_temperature [degC]\n0,97\n40,97\n40,99\n100,99\n"

@@ -12,7 +12,7 @@ from fmpy.util import read_csv
 
 from msf_fmu import InputError, export_inputs, simulate
 from msf_fmu.fmi.unpacking import plant_of
-from msf_fmu.solver.schedule import Schedule
+from msf_fmu.simulation.schedule import Schedule
 
 NOISE = np.random.default_rng(1).normal(size=(11, 2))
 TABLES = {

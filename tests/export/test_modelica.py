@@ -17,7 +17,7 @@ from msf_fmu.export.modelica.syntax import folded, identifier
 from msf_fmu.model.bundles import Condensers, Tubes
 from msf_fmu.model.declarations import declarations
 from msf_fmu.plant.variables import VariableTable
-from msf_fmu.running.builds import chosen_build
+from msf_fmu.simulation.builds import chosen_build
 
 rumoca = pytest.importorskip("rumoca")
 pytest.importorskip("casadi")

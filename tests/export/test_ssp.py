@@ -15,7 +15,7 @@ from lxml import etree
 
 from msf_fmu import InputError, export_ssp, load_plant, simulate
 from msf_fmu.export.ssp_structure import TABLE_FILE
-from msf_fmu.solver.schedule import Schedule
+from msf_fmu.simulation.schedule import Schedule
 
 SCHEMAS = Path(fmpy.__file__).with_name("ssp") / "schema"
 INPUTS = {

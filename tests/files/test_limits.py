@@ -18,7 +18,7 @@ from msf_fmu.files.tables import read_table
 from msf_fmu.fmi import unpacking
 from msf_fmu.plant import plant
 from msf_fmu.plant.quantities import TEMPERATURE
-from msf_fmu.solver import run
+from msf_fmu.simulation import run
 from msf_fmu.studies.sweep.cases import MAX_CASES
 from msf_fmu.studies.sweep.study import MAX_ROWS, MAX_ROWS_A_CASE
 from msf_fmu.writing import write_file

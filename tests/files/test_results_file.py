@@ -13,8 +13,8 @@ from msf_fmu.files.results_file import ResultsWriter
 from msf_fmu.files.schedules import read_inputs
 from msf_fmu.plant.quantities import RATIO
 from msf_fmu.plant.variables import VariableTable
-from msf_fmu.solver.run import Run
-from msf_fmu.solver.schedule import Schedule
+from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.schedule import Schedule
 
 PLANT = load_plant("rosso")
 VARIABLES = VariableTable(PLANT)

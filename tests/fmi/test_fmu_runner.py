@@ -11,7 +11,7 @@ from fmi_host import in_own_process
 
 from msf_fmu import InputError, SimulationError, SteadyStateError
 from msf_fmu.fmi.unpacking import plant_of
-from msf_fmu.running.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
 
 
 def test_failures_become_errors_and_change_nothing(fmu, capfd):

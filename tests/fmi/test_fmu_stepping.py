@@ -6,7 +6,7 @@ from fmi_host import Instance, in_own_process
 
 from msf_fmu import Simulator, load_plant
 from msf_fmu.files.plant.reader import bundled_plants
-from msf_fmu.running.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
 
 
 @pytest.mark.parametrize("name", bundled_plants())

@@ -20,8 +20,8 @@ from msf_fmu import InputError, build_fmu
 from msf_fmu.fmi import archive as packing
 from msf_fmu.fmi.environment import shell_lines
 from msf_fmu.plant.errors import BuildError
-from msf_fmu.running.builds import chosen_build
-from msf_fmu.running.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.builds import chosen_build
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
 
 BARE_HOST = """
 import sys

@@ -24,7 +24,7 @@ from fmpy.validation import validate_fmu
 from msf_fmu import Simulator, build_fmu
 from msf_fmu.fmi.unpacking import unpacking_folder
 from msf_fmu.model.equations import Model
-from msf_fmu.running.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
 from msf_fmu.solver.startup import solve_stagewise
 
 

@@ -14,7 +14,7 @@ from msf_fmu.report import format as display
 from msf_fmu.report import page
 from msf_fmu.report.pages.run_report import write_report
 from msf_fmu.report.recording import Recording
-from msf_fmu.solver.totals import Tally
+from msf_fmu.simulation.totals import Tally
 
 CONTROLLED = {"options.heater": "tbt-control", "options.levels": "gates"}
 AWKWARD = '</script><b id="leak">"A&B" %s */\nمحطة'

@@ -14,7 +14,7 @@ from test_report import AWKWARD, CONTROLLED, made_up_run
 from msf_fmu import load_plant, steady_state
 from msf_fmu.plant.variables import VariableTable
 from msf_fmu.report.pages.run_report import write_report
-from msf_fmu.solver.totals import Tally
+from msf_fmu.simulation.totals import Tally
 
 BROWSERS = [
     "chromium",

@@ -16,9 +16,9 @@ from scipy.integrate import solve_ivp
 from msf_fmu import SimulationError, Simulator, simulate, sweep
 from msf_fmu.files.schedules import schedule_of
 from msf_fmu.model.equations import Model
-from msf_fmu.running.fmu_simulator import FmuSimulator
-from msf_fmu.solver.run import Run
-from msf_fmu.solver.schedule import Schedule
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.schedule import Schedule
 from msf_fmu.solver.startup import solve_stagewise
 
 KELVIN = 0.01
@@ -107,7 +107,7 @@ def test_the_compiled_loop_gives_what_python_calls_give(native_fmu, monkeypatch)
 
     steam = [370.15, 372.0, 369.0, 371.0]
     compiled, driver, *end = run()
-    monkeypatch.setattr("msf_fmu.running.fmu_simulator.driver_for", lambda *_: None)
+    monkeypatch.setattr("msf_fmu.simulation.fmu_simulator.driver_for", lambda *_: None)
     assert driver and end == pytest.approx([200.0, 371.0])
     assert compiled == pytest.approx(run()[0], abs=1e-9)
 

@@ -9,7 +9,7 @@ from cases import ROOT, plant_named
 from scipy import signal
 
 from msf_fmu import InputError, build_fmu, linearize, steady_state
-from msf_fmu.running.fmu_simulator import FmuSimulator
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
 
 TIME = np.linspace(0.0, 1200.0, 21)
 WATCHED = ["TBT", "distillate_flow", "steam_flow", "blowdown_salinity", "stage[5].pressure"]

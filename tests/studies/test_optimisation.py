@@ -16,7 +16,7 @@ from cases import CELSIUS, ROOT, plant_named
 from msf_fmu import InputError, SteadyStateError, optimize, steady_state
 from msf_fmu.files.plant.reader import bundled_plants
 from msf_fmu.physics.seawater import density
-from msf_fmu.running.builds import chosen_build
+from msf_fmu.simulation.builds import chosen_build
 
 ROSSO = plant_named("rosso")
 PRICES = {"steam_price": 8e-3, "power_price": 0.06 / 3.6e6}

@@ -80,7 +80,7 @@ def test_a_run_that_fails_keeps_its_rows_and_is_not_repeated(tmp_path, stop, tim
 )
 def test_the_native_build_gives_the_same_answers(tmp_path, monkeypatch, call):
     python = sweep(ROSSO, **call, native=False, out=tmp_path / "python")
-    monkeypatch.delattr("msf_fmu.running.builds.Simulator")
+    monkeypatch.delattr("msf_fmu.simulation.builds.Simulator")
     native = sweep(ROSSO, **call, native=True, out=tmp_path / "native")
     for ours, theirs in zip(native.rows(), python.rows(), strict=True):
         assert ours.pop("reason") == theirs.pop("reason")

@@ -14,7 +14,7 @@ import pytest
 from processes import MSF, has_ended, own_workers, posix, started, wait_until
 
 from msf_fmu import InputError, MsfError, load_plant, sweep
-from msf_fmu.running.workers import WorkerLostError
+from msf_fmu.simulation.workers import WorkerLostError
 from msf_fmu.studies.sweep import cluster, dispatch
 from msf_fmu.studies.sweep.cases import Cases
 from msf_fmu.studies.sweep.study import job_for

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...solver.dates import moment, shown_date
+from ...units.dates import moment, shown_date
 from ..sources.sheet import counted
 from .samples import Table
 from .times import Times

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solver.dates import moment, shown_date
+from ...units.dates import moment, shown_date
 from ..layout.heading import Heading
 from .times import Times
 from .zones import in_zone, may_repeat

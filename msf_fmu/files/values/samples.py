@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._typed import quoted
 from ...plant.errors import InputError
-from ...solver.dates import moment
+from ...units.dates import moment
 from ..layout.clocks import have_times
 from ..layout.heading import Heading, listed
 from ..layout.shape import Shape

@@ -9,7 +9,7 @@ from array import array
 import numpy as np
 
 from ...plant import quantities as q
-from ...solver.dates import shown_date
+from ...units.dates import shown_date
 from ...units.densities import Densities
 from ..layout.body import Body
 from ..layout.clocks import is_stamp

@@ -10,8 +10,8 @@ import numpy as np
 from ..._typed import listed
 from ...plant import quantities as q
 from ...plant.status import WARNING_NAMES
-from ...solver.cuts import FLASH_RANGE
-from ...solver.totals import Tally, Warned
+from ...simulation.cuts import FLASH_RANGE
+from ...simulation.totals import Tally, Warned
 from .. import format as fmt
 from ..recording import Recording
 from ..tables.run_tables import cost_for_a_volume

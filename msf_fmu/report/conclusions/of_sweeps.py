@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._typed import listed
 from ...plant import quantities as q
-from ...solver.per_water import NO_WATER
+from ...simulation.per_water import NO_WATER
 from ...studies.sweep.cases import Cases
 from ...studies.sweep.result import CASE
 from .. import format as fmt

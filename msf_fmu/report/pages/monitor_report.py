@@ -11,9 +11,9 @@ from ...files.table_writer import Column, table_text
 from ...files.tables import TIMESTAMP
 from ...plant.quantities import FOULING, TIME
 from ...plant.variables import VariableTable
-from ...solver.dates import moment
 from ...studies.monitor.findings import HEADINGS, day
 from ...studies.monitor.result import Band, MonitorResult
+from ...units.dates import moment
 from ...writing import write_file
 from .. import format as fmt
 from .. import page, style

@@ -14,7 +14,7 @@ from ..._version import __version__
 from ...plant.plant import Plant
 from ...plant.status import WARNING_TEXT, PlantWarning
 from ...plant.variables import STATUS, Variable
-from ...solver.totals import Tally
+from ...simulation.totals import Tally
 from .. import format as fmt
 from .. import page
 from ..format import OUTPUT_TITLES

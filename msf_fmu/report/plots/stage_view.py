@@ -12,7 +12,7 @@ from ...model.geometry import Geometry
 from ...plant.plant import Plant
 from ...plant.quantities import LENGTH, Quantity
 from ...plant.variables import STAGE_OUTPUTS, stage_name
-from ...solver.results import SteadyState
+from ...simulation.results import SteadyState
 from .. import format as fmt
 from .. import page, style
 from ..recording import Recording

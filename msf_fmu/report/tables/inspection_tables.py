@@ -9,8 +9,8 @@ import numpy as np
 from ..._typed import plain
 from ...files.tables import Table
 from ...plant.quantities import TIME
-from ...solver.dates import shown_date
 from ...studies.inspection import Inspection
+from ...units.dates import shown_date
 from .. import format as fmt
 from . import TextTable
 

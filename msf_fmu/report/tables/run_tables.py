@@ -11,9 +11,9 @@ import numpy as np
 from ...plant import quantities as q
 from ...plant.status import WARNING_TEXT, PlantWarning
 from ...plant.variables import Variable
-from ...solver.per_water import NO_WATER
-from ...solver.run import Run
-from ...solver.totals import Tally
+from ...simulation.per_water import NO_WATER
+from ...simulation.run import Run
+from ...simulation.totals import Tally
 from .. import format as fmt
 from ..recording import Episodes, Recording
 from . import TextTable

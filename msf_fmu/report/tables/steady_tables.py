@@ -7,8 +7,8 @@ from collections.abc import Container
 from ...plant import quantities as q
 from ...plant.parameters import design_parameters
 from ...plant.variables import STAGE_OUTPUTS
-from ...solver.per_water import Figures
-from ...solver.results import SteadyState
+from ...simulation.per_water import Figures
+from ...simulation.results import SteadyState
 from ..format import density, each_unit, figure, figures, typed_unit
 from . import TextTable
 

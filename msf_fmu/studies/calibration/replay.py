@@ -12,9 +12,9 @@ from ...model.outputs import outputs
 from ...plant.errors import InputError, SimulationError, SteadyStateError
 from ...plant.plant import Plant
 from ...plant.variables import VariableTable
-from ...running.builds import Build
-from ...running.runs import blocks_here
-from ...solver.run import RunThrough
+from ...simulation.builds import Build
+from ...simulation.run import RunThrough
+from ...simulation.runs import blocks_here
 from ...steady.solver import SteadySolver
 from ..estimation.log import Log
 

@@ -14,9 +14,9 @@ from ...plant.interactive import taking_units
 from ...plant.plant import Plant
 from ...plant.quantities import RATIO
 from ...plant.variables import VariableTable
-from ...running.builds import chosen_build
-from ...running.threads import one_blas_thread
-from ...solver.run import DEFAULT_STEP
+from ...simulation.builds import chosen_build
+from ...simulation.run import DEFAULT_STEP
+from ...simulation.threads import one_blas_thread
 from ...units.parsing import parse_difference, parse_value
 from ..estimation.log import Data, Log, read_log
 from ..estimation.meters import Level, given_classes

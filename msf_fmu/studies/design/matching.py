@@ -10,7 +10,7 @@ from ...model.outputs import readings
 from ...plant.errors import SteadyStateError
 from ...plant.parameters import with_parameters
 from ...plant.plant import Plant
-from ...solver.differences import one_sided_slopes
+from ...steady.differences import one_sided_slopes
 from ...steady.solver import SteadySolver
 from .first_size import MODEST_RATIO, FirstSize, rounded
 from .request import UnmetError

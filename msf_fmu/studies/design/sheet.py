@@ -8,7 +8,7 @@ from typing import Any
 
 from ...plant.plant import Plant
 from ...plant.status import warning_texts
-from ...solver.results import SteadyState
+from ...simulation.results import SteadyState
 from ...steady import steady_state
 from .edges import unbuilt
 from .request import ASKED, Request

@@ -23,7 +23,7 @@ from ...files.tables import (
 )
 from ...plant.errors import InputError, suggestion
 from ...plant.variables import STATUS, Variable, VariableTable
-from ...solver.schedule import Schedule
+from ...simulation.schedule import Schedule
 from ...units.densities import Densities
 
 Data = str | os.PathLike[str] | Source | Mapping[str, ArrayLike]  # or a DataFrame

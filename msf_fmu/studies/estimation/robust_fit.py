@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
-from ...solver.differences import one_sided_slopes
+from ...steady.differences import one_sided_slopes
 from .meters import scatter
 
 CONFIDENCE = 0.95

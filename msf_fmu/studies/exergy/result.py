@@ -9,7 +9,7 @@ from typing import Any, TypedDict
 from ...physics.dead_state import DeadState
 from ...plant.errors import suggestion
 from ...plant.interactive import Plotted
-from ...solver.dataframes import Tabular
+from ...simulation.dataframes import Tabular
 
 _NAMES = ("supplied", "minimum_work", "efficiency", "destroyed", "lost", "streams", "stages")
 

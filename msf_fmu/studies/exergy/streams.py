@@ -12,7 +12,7 @@ from ...physics.dead_state import ATMOSPHERE
 from ...plant.errors import InputError
 from ...plant.plant import Plant
 from ...plant.variables import stage_name
-from ...solver.results import SteadyState
+from ...simulation.results import SteadyState
 
 
 class StreamState(NamedTuple):

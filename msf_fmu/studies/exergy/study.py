@@ -17,7 +17,7 @@ from ...plant.keys import Key, keys_of
 from ...plant.plant import Plant
 from ...plant.schema import Operation
 from ...plant.variables import stage_name
-from ...solver.results import SteadyState
+from ...simulation.results import SteadyState
 from ...steady import steady_state
 from .result import ExergyResult, StageExergy, StreamExergy
 from .streams import StreamState, plant_streams, pool, pump_ends

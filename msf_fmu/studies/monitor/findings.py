@@ -9,7 +9,7 @@ import numpy as np
 from ..._typed import listed
 from ...plant import quantities as q
 from ...plant.variables import VariableTable
-from ...solver.dates import moment
+from ...units.dates import moment
 from ..estimation.measurement_test import is_like_loss
 from ..estimation.meters import error_text
 from ..estimation.usual_errors import DAY

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...plant.interactive import Plotted
 from ...plant.plant import Plant
-from ...solver.dataframes import Tabular, frame_of
+from ...simulation.dataframes import Tabular, frame_of
 
 _AS_THEY_ARE = (
     *("blind", "hidden", "undetermined", "assumed", "outages", "fits_badly"),

@@ -13,7 +13,7 @@ from ...plant.interactive import taking_units
 from ...plant.plant import Plant, checked_plant
 from ...plant.schema import HEAT_SOURCES, LEAKS
 from ...plant.variables import VariableTable, without_stage
-from ...running.threads import one_blas_thread
+from ...simulation.threads import one_blas_thread
 from ...steady import steady_state
 from ..estimation.log import Data, Log, read_log
 from ..estimation.meters import Level, given_classes, scatter, size

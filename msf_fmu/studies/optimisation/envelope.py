@@ -11,7 +11,7 @@ from ...plant import quantities as q
 from ...plant.errors import MsfError
 from ...plant.plant import Plant
 from ...plant.status import PlantWarning, warning_texts
-from ...solver.results import SteadyState
+from ...simulation.results import SteadyState
 from ...steady.solver import SteadySolver
 
 # Assumed: no source for the turndown of such plants was found.

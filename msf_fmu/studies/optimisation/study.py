@@ -17,7 +17,7 @@ from ...plant.plant import Plant
 from ...plant.schema import MAX_FLOW
 from ...plant.tariff import PRICES, Tariff, bought, is_amount
 from ...plant.variables import VariableTable
-from ...solver.results import SteadyState
+from ...simulation.results import SteadyState
 from ...steady import steady_state
 from ...steady.solver import SteadySolver
 from ..exergy.streams import check_pressures

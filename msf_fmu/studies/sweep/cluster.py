@@ -11,7 +11,7 @@ from typing import Any
 
 from ...fmi.extra import how_to_install
 from ...plant.errors import InputError, MsfError
-from ...running.workers import WorkerLostError
+from ...simulation.workers import WorkerLostError
 from .job import Batch, Job, Lines
 
 CONNECT_SECONDS = 10.0

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ...plant.errors import MsfError
-from ...running.workers import WorkerLostError
+from ...simulation.workers import WorkerLostError
 from .cases import Cases
 from .job import Batch, Job, Lines
 

@@ -15,10 +15,10 @@ from ...files.table_writer import Column, line
 from ...plant.errors import BuildError, InputError, MsfError, SteadyStateError
 from ...plant.plant import Plant
 from ...plant.status import Failure
-from ...running.builds import Build, fallback_note, loaded_build
-from ...running.runs import blocks_here
-from ...running.threads import one_blas_thread
-from ...solver.run import Run, first_row
+from ...simulation.builds import Build, fallback_note, loaded_build
+from ...simulation.run import Run, first_row
+from ...simulation.runs import blocks_here
+from ...simulation.threads import one_blas_thread
 from .cases import Case, is_plant_key
 from .result import CASE, REASON, STATUS, TIME
 

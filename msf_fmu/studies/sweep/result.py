@@ -12,7 +12,7 @@ import numpy as np
 from ...files.table_writer import Column
 from ...plant.errors import suggestion
 from ...plant.interactive import ShownAsTable
-from ...solver.dataframes import Tabular, frame_of
+from ...simulation.dataframes import Tabular, frame_of
 
 CASE, TIME, STATUS, REASON = "case", "time", "status", "reason"
 

@@ -26,10 +26,10 @@ from ...plant.keys import keys_of
 from ...plant.plant import Plant
 from ...plant.schema import MAX_STAGES, Operation
 from ...plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable, stage_name
-from ...running.builds import chosen_build, possible_choice
-from ...running.work import A_STEADY_STATE, A_STEP, steps_in
-from ...running.workers import LocalWorkers, checked_jobs
-from ...solver.run import DEFAULT_STEP, Run
+from ...simulation.builds import chosen_build, possible_choice
+from ...simulation.run import DEFAULT_STEP, Run
+from ...simulation.work import A_STEADY_STATE, A_STEP, steps_in
+from ...simulation.workers import LocalWorkers, checked_jobs
 from ...writing import guard
 from .cases import Cases, is_plant_key, key_of
 from .cluster import Cluster

@@ -12,7 +12,7 @@ from ...plant import quantities as q
 from ...plant.plant import Plant
 from ...plant.schema import Section
 from ...plant.variables import VariableTable, stage_name
-from ...solver.results import SteadyState
+from ...simulation.results import SteadyState
 
 
 class Figure(NamedTuple):

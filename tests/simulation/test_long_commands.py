@@ -14,7 +14,7 @@ from processes import MSF, has_ended, own_workers, posix, started, wait_until
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from msf_fmu import InputError, load_plant, simulate
-from msf_fmu.running.threads import one_blas_thread
+from msf_fmu.simulation.threads import one_blas_thread
 
 RAMP = "time [d],steam_temperature [degC]\n0,97\n{},93\n"
 LONG = "simulate rosso --no-native --inputs in.csv --step 2min --jobs 2 --json"
@@ -25,7 +25,7 @@ def built(tmp_path):
 
 
 def test_only_a_long_run_of_a_plant_leaves_the_fmu(msf, tmp_path, monkeypatch):
-    monkeypatch.setattr("msf_fmu.running.cutting.WORTH_A_BUILD", 500)
+    monkeypatch.setattr("msf_fmu.simulation.cutting.WORTH_A_BUILD", 500)
     assert msf("simulate rosso --no-native --step 10min --stop 5h", RAMP.format(1)).status == 0
     assert "PythonFMU" in built(tmp_path) and "in windows" not in built(tmp_path)
     assert msf("simulate rosso --no-native --step 10min", RAMP.format(1)).status == 0

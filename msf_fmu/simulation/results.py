@@ -16,10 +16,10 @@ from ..plant.errors import InputError, suggestion
 from ..plant.interactive import Plotted, taking_units
 from ..plant.tariff import BOTH_PRICES, PRICES, Tariff
 from ..plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, Variable, slopes_place, stage_name
+from ..solver.stability import Stability, stability
+from ..units.dates import shown_date
 from .dataframes import Tabular, frame_of
-from .dates import shown_date
 from .per_water import TURBINE_EFFICIENCY, Figures, cost_of, energy_of
-from .stability import Stability, stability
 
 Item = TypeVar("Item")
 

@@ -12,8 +12,8 @@ from ..plant.errors import InputError
 from ..plant.status import PlantWarning
 from ..plant.tariff import BOTH_PRICES, PRICES, Tariff, bought
 from ..plant.variables import VariableTable
-from .legs import Legs
 from .schedule import Schedule
+from .segments import Legs
 
 _OUTPUTS = {
     "distillate": "distillate_flow",

@@ -17,9 +17,9 @@ from ..model.limits import checks, statuses
 from ..model.outputs import readings
 from ..physics.smooth import Value
 from ..plant.status import Failure
-from .jacobian import KeptJacobian, Solver
+from ..solver.jacobian import KeptJacobian, Solver
+from ..solver.stepper import FIRST_STEP, JACOBIAN_DRIFT, RAMP_ALLOWANCE, Stepper, Underway
 from .logbook import Logbook
-from .stepper import FIRST_STEP, JACOBIAN_DRIFT, RAMP_ALLOWANCE, Stepper, Underway
 
 _SPARE_JACOBIANS = 8  # that are kept while no lane uses them
 _KEPT_FACTORS = 24  # of each, as its lanes have many step sizes

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..model.equations import Model
 from ..model.limits import broken_limit
-from .legs import Legs, Reached
-from .stepper import StepFailure
+from ..solver.stepper import StepFailure
+from .segments import Legs, Reached
 
 
 class Passage(NamedTuple):

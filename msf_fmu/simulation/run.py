@@ -14,11 +14,11 @@ import numpy as np
 from ..plant.errors import InputError, SimulationError
 from ..plant.quantities import TEMPERATURE
 from ..plant.variables import VariableTable
+from ..units.dates import with_dates
 from .cuts import FINEST, cuts_of
-from .dates import with_dates
-from .legs import Follow, Legs, Steppable, in_one_piece, reading
 from .results import SimulationResult
 from .schedule import Schedule
+from .segments import Follow, Legs, Steppable, in_one_piece, reading
 from .totals import Tally
 
 DEFAULT_STOP = 7200.0

@@ -9,7 +9,7 @@ from long_logs import DAY, HOUR, MINUTE
 from processes import own_workers
 
 from msf_fmu import PlantWarning, calibrate, load_plant, simulate, steady_state, sweep
-from msf_fmu.running import cutting, lanes, libraries, windows
+from msf_fmu.simulation import cutting, lanes, libraries, windows
 
 ROSSO = load_plant("rosso")
 PLANTS = {
@@ -137,7 +137,7 @@ def test_a_trip_a_shutdown_and_a_failure_at_the_seams_are_the_same_with_any_jobs
     monkeypatch.setattr(cutting, "_WORTH_A_WORKER", 1.0)
     monkeypatch.setattr(cutting, "_FEWEST_STEPS", 2000)
     monkeypatch.setattr(cutting, "_NATIVE_LEADS", 2.0)
-    monkeypatch.setattr("msf_fmu.solver.run._MOST_CORNERS", 256)
+    monkeypatch.setattr("msf_fmu.simulation.run._MOST_CORNERS", 256)
     log, options = minutes(PUMPED, days), {"step": 600.0, "native": way == "lanes"}
     simulate(PUMPED, log, jobs=1, **options)
     stretches = [call.starts for call in calls if not call.is_rerun]
@@ -185,7 +185,7 @@ def test_rows_come_before_most_of_the_run_has_been_laid_out(monkeypatch):
         raise Enough
 
     monkeypatch.setattr(cutting, "steps_along", lambda legs: laid_out.append(legs) or real(legs))
-    monkeypatch.setattr("msf_fmu.solver.totals.Tally.add", stop)
+    monkeypatch.setattr("msf_fmu.simulation.totals.Tally.add", stop)
     with pytest.raises(Enough):
         simulate(ROSSO, slow_ramp(365), step=MINUTE, native=True, jobs=2)
     assert 0 < max(legs.time[-1] for legs in laid_out) < 60 * DAY and not own_workers()

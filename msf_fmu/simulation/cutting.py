@@ -17,11 +17,11 @@ import numpy as np
 from ..model.equations import Model
 from ..plant.errors import MsfError
 from ..solver.jacobian import KeptJacobian
-from ..solver.legs import Legs
-from ..solver.run import Run
 from ..solver.startup import solve_stagewise
 from ..solver.stepper import DEFAULT_TOLERANCE, usable_tolerance
 from .lanes import LANES
+from .run import Run
+from .segments import Legs
 from .work import WORTH_A_BUILD, changing_spans, steps_along, steps_in, work_of
 
 SHORTEST = 6 * 3600.0  # s: of a run that may be cut

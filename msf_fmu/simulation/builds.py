@@ -15,9 +15,9 @@ from ..plant.errors import BuildError, InputError
 from ..plant.parameters import is_built_in, parameters_for
 from ..plant.plant import Plant
 from ..plant.variables import VariableTable
-from ..solver.legs import Steppable
 from ..solver.simulator import Simulator
 from ..writing import write_file
+from .segments import Steppable
 from .work import WORTH_A_BUILD
 
 if TYPE_CHECKING:

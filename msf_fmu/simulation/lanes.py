@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from ..plant.parameters import design_parameters
-from ..solver.logbook import Logbook
+from .logbook import Logbook
 
 LANES = 8  # on every processor, so that a run is cut alike everywhere
 
@@ -27,7 +27,7 @@ def lanes_library(archive: bytes) -> Path | None:
     with zipfile.ZipFile(io.BytesIO(archive)) as fmu:
         listed = [name for name in fmu.namelist() if name.startswith("sources/")]
         sources = {PurePosixPath(name).name: fmu.read(name) for name in listed}
-    sources["lanes.c"] = package_files("running/lanes.c").popitem()[1]
+    sources["lanes.c"] = package_files("simulation/lanes.c").popitem()[1]
     return own_library("lanes", sources, ["lanes.c", *PARTS], [f"-DLANES={LANES}", *_processor()])
 
 

@@ -13,11 +13,11 @@ import numpy as np
 
 from ..model.equations import Model
 from ..plant.errors import MsfError, SimulationError
-from ..solver.batch import abreast
-from ..solver.legs import Legs, Reached
-from ..solver.logbook import Logbook, Passage
+from .batch import abreast
 from .cutting import Cutting, Stretch
 from .lanes import in_lanes
+from .logbook import Logbook, Passage
+from .segments import Legs, Reached
 from .workers import LocalWorkers, WorkerLostError
 
 _SEAM = 5.0  # times the tolerance: two sound runs differ by the errors of a few steps

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..fmi.archive import package_files
-from ..solver.legs import Legs, Reached
 from .libraries import own_library
+from .segments import Legs, Reached
 
 _CALLS = ("SetReal", "SetRealInputDerivatives", "DoStep", "GetReal", "GetInteger")
 
@@ -44,6 +44,6 @@ def driver_for(
 
 @functools.cache
 def _library() -> ctypes.CDLL | None:
-    sources = {"driver.c": package_files("running/driver.c").popitem()[1]}
+    sources = {"driver.c": package_files("simulation/driver.c").popitem()[1]}
     path = own_library("driver", sources, list(sources))
     return ctypes.CDLL(str(path)) if path else None

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from ..model.equations import Model
 from ..plant.plant import Plant
-from ..solver.legs import Follow, Steppable, in_one_piece
-from ..solver.run import Block, Run
 from ..solver.simulator import Simulator, state_of
 from ..solver.stability import start_warning
 from ..solver.stepper import DEFAULT_TOLERANCE
 from .builds import Build, chosen_build
 from .cutting import SHORTEST, Cutting, is_worth_lanes
 from .lanes import lanes_library
+from .run import Block, Run
+from .segments import Follow, Steppable, in_one_piece
 from .threads import one_blas_thread
 from .windows import Pause, Windows, no_pause
 from .work import WORTH_A_BUILD, notes_if_long, work_of

@@ -24,9 +24,9 @@ from ..plant.errors import (
 )
 from ..plant.status import Failure
 from ..plant.variables import COLD_START, STATUS, VariableTable
-from ..solver.legs import Legs, Reached, leg_by_leg
 from .bindings import Binding, Fmi2, Fmi3
 from .driver import driver_for
+from .segments import Legs, Reached, leg_by_leg
 
 
 @contextmanager

@@ -121,7 +121,7 @@ def test_a_run_that_fails_has_its_totals_so_far(native):
 
 
 def test_an_interrupted_run_has_its_totals_so_far(msf, monkeypatch):
-    from msf_fmu.solver.totals import Tally
+    from msf_fmu.simulation.totals import Tally
 
     def interrupting(tally, *legs, add=Tally.add):
         add(tally, *legs)

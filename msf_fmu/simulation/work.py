@@ -10,9 +10,9 @@ import numpy as np
 from ..fmi.extra import has_native_extra, how_to_install
 from ..fmi.substeps import substeps
 from ..model.equations import Model
-from ..solver.legs import Legs
-from ..solver.run import Run
 from ..solver.startup import cold_state
+from .run import Run
+from .segments import Legs
 
 A_STEADY_STATE, A_STEP = 60, 6
 WORTH_A_BUILD = 30_000  # about 4 s

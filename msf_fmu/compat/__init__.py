@@ -1,0 +1,1 @@
+"""Code that exists only to open the files that earlier releases wrote."""
