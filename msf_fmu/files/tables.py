@@ -20,33 +20,34 @@ from ..plant.keys import Key
 from ..plant.quantities import Quantity
 from ..plant.variables import STATUS
 from ..units.densities import Densities
-from .account import Account
 from .layout.body import Body
 from .layout.header import Titles, find_header
 from .layout.heading import split_title
 from .layout.portions import portions
 from .layout.selection import Selection
 from .layout.shape import Shape
+from .read_trace import ReadTrace
 from .sources.pandas_frame import is_frame
 from .sources.source import Source, is_table, opened, read_map_file, source_of
 from .values.collection import Collector
 from .values.doubts import doubts
-from .values.holding import holding_notes, stepped_names, with_steps
-from .values.samples import Table, aligned, filled
+from .values.holding import holding_notes, insert_step_rows, stepped_names
+from .values.samples import Table, aligned, fill_gaps
 from .values.series import Range
 
 __all__ = [
     "TIMESTAMP",
-    "Account",
+    "ReadTrace",
     "Source",
     "Table",
-    "filled",
+    "fill_gaps",
+    "insert_step_rows",
+    "is_frame",
     "is_table",
-    "pointing_to_inspect",
     "read_map_file",
     "read_table",
     "source_of",
-    "with_steps",
+    "suggest_inspect_on_error",
 ]
 
 TIMESTAMP = "timestamp"  # the last column of a results file, if it was asked for
@@ -66,7 +67,8 @@ def read_table(
     densities: Densities | None = None,
     choices: Mapping[str, Key] | None = None,
     if_unnamed: str = "",
-    account: Account | None = None,
+    trace: ReadTrace | None = None,
+    account: ReadTrace | None = None,  # TRANSITIONAL: account -> trace
 ) -> Table:
     """The columns of a file, a DataFrame or a `Source` that `quantities` names: at least one.
 
@@ -77,26 +79,26 @@ def read_table(
 
     A name among `choices` holds words, each read as its place among its key's choices.
     `if_unnamed` demands a plain header, and says what is wrong with one that has none of the names.
-    An `account` is filled in as the reading goes, so that it tells how far a refused file got.
+    An `trace` is filled in as the reading goes, so that it tells how far a refused file got.
     """
     source, densities = source_of(data, column_map), densities or Densities()
     titles, choices, notes = Titles(quantities, source.column_map), choices or {}, list[str]()
-    account = account or Account()
-    account.notes = notes
+    trace = trace or account or ReadTrace()
+    trace.notes = notes
     with opened(source) as sheets:
-        account.sheet = next(iter(sheets), None)
-        sheet, (row, header) = account.sheet, account.header = find_header(sheets, titles)
+        trace.sheet = next(iter(sheets), None)
+        sheet, (row, header) = trace.sheet, trace.header = find_header(sheets, titles)
         if if_unnamed:
             titles.require(row, header, if_unnamed)
         if is_results := {split_title(title)[0] for title in header} >= _IN_RESULTS:
             titles = _for_results(quantities, header, source)
         infers = is_log and not is_results
-        shape = account.shape = Shape(sheet, (row, header), titles, outputs, choices, infers)
+        shape = trace.shape = Shape(sheet, (row, header), titles, outputs, choices, infers)
         shape.check_titles(needs_time)
         notes += shape.notes
         selection, body = Selection(shape, source.where), Body(shape, notes)
         collector = Collector(body, selection.sample, choices, bad_as_gaps)
-        account.body, account.collector = body, collector
+        trace.body, trace.collector = body, collector
         for portion in portions(body, selection):
             collector.add(portion)
         notes += sheet.notes
@@ -104,7 +106,7 @@ def read_table(
             notes.append(f"Read only the worksheet {quoted(sheet.title)}.")
         samples = collector.samples(ranges or {}, densities)
         notes += collector.ignored()
-        table = account.table = aligned(samples, shape, needs_time, is_log)
+        table = trace.table = aligned(samples, shape, needs_time, is_log)
         table.stepped = stepped_names(source.stepped, [s.column for s in samples.values])
     table.gaps = {name: np.isnan(values) for name, values in table.columns.items()}
     if samples.times:
@@ -118,16 +120,18 @@ def read_table(
 
 
 @contextmanager
-def pointing_to_inspect(data: Any, account: Account | None, *flags: str) -> Iterator[Account]:
+def suggest_inspect_on_error(
+    data: Any, trace: ReadTrace | None, *flags: str
+) -> Iterator[ReadTrace]:
     """Ends the error for a file that could be opened with the command that shows more.
 
-    A caller that has an `account` of its own needs no pointer.
+    A caller that has an `trace` of its own needs no pointer.
     """
-    own = account or Account()
+    own = trace or ReadTrace()
     try:
         yield own
     except InputError as error:
-        if account or not own.header or is_frame((source := source_of(data)).data):
+        if trace or not own.header or is_frame((source := source_of(data)).data):
             raise
         command = shlex.join(["msf", "inspect", str(source), *flags])
         raise InputError(
@@ -148,3 +152,9 @@ def _take_slopes_and_start(table: Table, shape: Shape) -> None:
     with suppress(ValueError):  # if it has no dates, or spoilt ones
         first = shape.sample.column(shape.header.index(TIMESTAMP))[0]
         table.start = datetime.datetime.fromisoformat(first)
+
+
+Account = ReadTrace  # TRANSITIONAL: Account -> ReadTrace
+filled = fill_gaps  # TRANSITIONAL: filled -> fill_gaps
+with_steps = insert_step_rows  # TRANSITIONAL: with_steps -> insert_step_rows
+pointing_to_inspect = suggest_inspect_on_error  # TRANSITIONAL: -> suggest_inspect_on_error

@@ -27,7 +27,7 @@ def stepped_names(given: Iterable[str], columns: list[Heading]) -> set[str]:
     return {names[key_of(text)] for text in given}
 
 
-def with_steps(
+def insert_step_rows(
     time: np.ndarray, columns: Mapping[str, np.ndarray], stepped: Collection[str]
 ) -> tuple[np.ndarray, Mapping[str, np.ndarray]]:
     """A further row before each change of a stepped column, at the same time."""

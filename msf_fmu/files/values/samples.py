@@ -112,7 +112,7 @@ def _merged(series: Mapping[str, Track]) -> Table:
     return table
 
 
-def filled(
+def fill_gaps(
     time: np.ndarray, values: np.ndarray, gaps: np.ndarray, holds: bool = False
 ) -> np.ndarray:
     """Gaps filled from the samples above and below, so that a repeated time stays a step.

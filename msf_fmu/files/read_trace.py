@@ -29,7 +29,7 @@ class Role(NamedTuple):
 
 
 @dataclass
-class Account:
+class ReadTrace:
     """The reader fills it in, step by step."""
 
     sheet: Sheet | None = None
@@ -47,7 +47,7 @@ class Account:
         """The titles of the columns that were not read, without their units."""
         return [split_title(own.title)[0] for own in self.shape.unused()] if self.shape else []
 
-    def form(self) -> dict[str, str]:
+    def file_facts(self) -> dict[str, str]:
         if not (sheet := self.sheet):
             return {}
         facts = {"unpacked from": sheet.container, "encoding": sheet.encoding}
@@ -59,7 +59,7 @@ class Account:
             facts["shape"] = f"a {'row' if self.shape.value else 'column'} for each tag"
         return {name: fact for name, fact in facts.items() if fact}
 
-    def roles(self) -> list[Role]:
+    def column_roles(self) -> list[Role]:
         """Of the columns, and then of a long table's tags."""
         if not (shape := self.shape):
             return [Role(title, "") for title in (self.header[1] if self.header else ()) if title]
@@ -70,7 +70,7 @@ class Account:
             *(Role(f"tag {tag.title}", *self._as_values(shape, tag)) for tag in tags),
         ]
 
-    def unread(self) -> tuple[str | None, list[str]]:
+    def mappable_titles(self) -> tuple[str | None, list[str]]:
         """What could be mapped: a column of times if it lacks one, and those or tags of numbers."""
         if not (shape := self.shape):
             return None, []
@@ -84,6 +84,14 @@ class Account:
         others = [c for c in numeric if c != time and not holds_times(c, shape.sample)]
         others = [tag for tag in self._tags() if not tag.name] if shape.value else others
         return time.title if time else None, [column.title for column in others]
+
+    @property
+    def has_wanted_columns(self) -> bool:
+        return bool(self.shape and self.shape.wanted)
+
+    form = file_facts  # TRANSITIONAL: form -> file_facts
+    roles = column_roles  # TRANSITIONAL: roles -> column_roles
+    unread = mappable_titles  # TRANSITIONAL: unread -> mappable_titles
 
     def _tags(self) -> list[Heading]:
         shape = self.shape
