@@ -20,7 +20,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 def model_description(plant: Plant, guid: str) -> ElementTree[Element]:
     """The description of the plant's co-simulation FMU. Children are in the schema's order."""
     variables = [*VariableTable(plant).all, *design_parameters(plant).values()]
-    root = header(plant, guid)
+    root = root_element(plant, guid)
     root.extend([co_simulation(), *definitions(variables)])
     root.extend([model_variables(variables), model_structure(variables)])
     return ElementTree(root)
@@ -31,7 +31,7 @@ def to_bytes(description: ElementTree[Element]) -> bytes:
     return tostring(description.getroot(), encoding="UTF-8", xml_declaration=True)
 
 
-def header(plant: Plant, guid: str) -> Element:
+def root_element(plant: Plant, guid: str) -> Element:
     summary = f"A dynamic multistage flash desalination plant of {plant.stages} stages."
     return Element(
         "fmiModelDescription",
@@ -161,3 +161,6 @@ def type_attributes(variable: Variable) -> dict[str, str]:
 def _real(value: float) -> str:
     """The shortest text that reads back to the same bits."""
     return repr(float(value))
+
+
+header = root_element  # TRANSITIONAL: header -> root_element

@@ -29,7 +29,7 @@ PLATFORMS = {
 _OTHER_NAMES = {"linux": "linux64", "windows": "win64", "macos": "darwin64"}
 
 
-def own_folder(fmi: int = 2) -> str:
+def local_binary_folder(fmi: int = 2) -> str:
     """That of this machine's binary."""
     has_own_name = fmi == 3 or fmpy.platform_tuple in PLATFORMS
     return str(fmpy.platform_tuple if has_own_name else fmpy.platform)
@@ -39,8 +39,11 @@ def platforms_for(choice: str | None) -> list[str]:
     """This machine's platform, and the one named or `all`."""
     if choice == "all":
         return list(PLATFORMS)
-    name = _OTHER_NAMES.get(choice or "", choice or own_folder())
+    name = _OTHER_NAMES.get(choice or "", choice or local_binary_folder())
     if name not in PLATFORMS:
         known = [*PLATFORMS, *_OTHER_NAMES, "all"]
         raise InputError(f"There is no platform {name!r}. {suggestion(name, known)}")
-    return [platform for platform in PLATFORMS if platform in (name, own_folder())]
+    return [platform for platform in PLATFORMS if platform in (name, local_binary_folder())]
+
+
+own_folder = local_binary_folder  # TRANSITIONAL: own_folder -> local_binary_folder

@@ -107,6 +107,9 @@ def unpacking_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory("", "msf_fmu_", usual, ignore_cleanup_errors=True)
 
 
-def is_plain(folder: str) -> bool:
+def is_safe_for_pythonfmu(folder: str) -> bool:
     """Whether its URI has no escape but a space's. Any other crashes PythonFMU's wrapper."""
     return bool(re.fullmatch(r"[\w ./\\:~-]+", folder, re.ASCII))
+
+
+is_plain = is_safe_for_pythonfmu  # TRANSITIONAL: is_plain -> is_safe_for_pythonfmu

@@ -29,7 +29,7 @@ _OPTIMISATION |= dict.fromkeys(
     ("-O1", "-mllvm", "-enable-misched=false"),
 )
 
-PARTS = (*_OPTIMISATION, "elementary.c")  # what the main source file includes, unless in parts
+SEPARATE_UNITS = (*_OPTIMISATION, "elementary.c")
 
 
 def cache_folder() -> Path:
@@ -111,3 +111,6 @@ def universal(libraries: list[bytes]) -> bytes:
         header += struct.pack(">5I", processor, subtype, page + len(body), len(library), alignment)
         body += library
     return header.ljust(page, b"\0") + body
+
+
+PARTS = SEPARATE_UNITS  # TRANSITIONAL: PARTS -> SEPARATE_UNITS
