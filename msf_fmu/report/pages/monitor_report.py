@@ -11,7 +11,7 @@ from ...files.table_writer import Column, table_text
 from ...files.tables import TIMESTAMP
 from ...plant.quantities import FOULING, TIME
 from ...plant.variables import VariableTable
-from ...studies.monitor.findings import HEADINGS, day
+from ...studies.monitor.findings import HEADINGS, format_date
 from ...studies.monitor.result import Band, MonitorResult
 from ...units.dates import moment
 from ...writing import write_file
@@ -48,22 +48,25 @@ def write_monitor_report(path: Path, result: MonitorResult, source: str) -> None
             )
             for key, texts in result.summary.items()
         ),
-        page.Chapter("Fouling", [legend, page.grid(plots(result).values())]),
+        page.Chapter("Fouling", [legend, page.grid(trend_plots(result).values())]),
         page.Chapter("Residuals", [page.note(remark), page.grid(misfits)]),
-        page.Chapter("Data", [page.note(text) for text in (set_aside(result), *result.notes)]),
+        page.Chapter(
+            "Data", [page.note(text) for text in (describe_set_aside(result), *result.notes)]
+        ),
     ]
-    subtitle = f"From {source}, {day(result, result.time[0])} to {day(result, result.time[-1])}"
+    first, last = (format_date(result, time) for time in result.time[[0, -1]])
+    subtitle = f"From {source}, {first} to {last}"
     page.write_page(
         path, f"{result.plant.name}: fouling", of_monitor(result), sections, subtitle=subtitle
     )
 
 
-def plots(result: MonitorResult) -> dict[str, page.Plot]:
+def trend_plots(result: MonitorResult) -> dict[str, page.Plot]:
     axis = style.TimeAxis(result.time[-1], result.start)
     return {name: _trend_plot(result, name, band, axis) for name, band in result.fouling.items()}
 
 
-def set_aside(result: MonitorResult) -> str:
+def describe_set_aside(result: MonitorResult) -> str:
     return (
         "Used {:,} steady points. Set aside {stopped:,} rows in stops and {transient:,} in "
         "transients, {frozen:,} samples of frozen sensors and {spikes:,} spikes."
@@ -106,3 +109,7 @@ def _trend_plot(result: MonitorResult, name: str, band: Band, axis: style.TimeAx
         "showlegend": False,
     }
     return page.figure(fmt.caption(name, FOULING), traces, layout, link="rows")
+
+
+set_aside = describe_set_aside  # TRANSITIONAL: set_aside -> describe_set_aside
+plots = trend_plots  # TRANSITIONAL: plots -> trend_plots

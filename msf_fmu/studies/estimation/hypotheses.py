@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from .faults import KINDS, Courses, Fault
-from .meters import scatter
+from .meters import robust_std
 from .usual_errors import DAY, UsualErrors
 
 MOST_METERS, _MOST_FAULTS = 3, 5  # a meter that drifts and is then recalibrated has two
@@ -41,7 +41,7 @@ class NormalEquations(NamedTuple):
         pulls = np.add.reduceat(self.pull, firsts)
         weights = np.add.reduceat(np.einsum("pmm->pm", self.information), firsts) + 1e-9
         changes = np.diff(pulls / weights, axis=0) / np.sqrt(1 / weights[1:] + 1 / weights[:-1])
-        excess = max(*(scatter(own) / (1 + 2 / count**0.5) for own in changes.T), 1.0)
+        excess = max(*(robust_std(own) / (1 + 2 / count**0.5) for own in changes.T), 1.0)
         return NormalEquations(self.information / excess**2, self.pull / excess**2)
 
 

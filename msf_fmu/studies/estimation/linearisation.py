@@ -8,11 +8,14 @@ import numpy as np
 
 from ...plant.errors import InputError
 from ...plant.plant import Plant
-from .meters import Level, effects, sizes
-from .response import Response
+from .meters import ErrorLevel, effects, sizes
+from .steady_response import SteadyResponse
 
 _ANCHORS = 240  # points at which slopes are found
-_ALIKE, _ALIKE_FOULING = Level(1.0, 0.04), 0.4  # changes over which slopes hold; far beyond noise
+_ALIKE, _ALIKE_FOULING = (
+    ErrorLevel(1.0, 0.04),
+    0.4,
+)  # changes over which slopes hold; far beyond noise
 _TELLING = ("TBT", "BBT", "heater_flow", "reject_flow", "blowdown_flow", "heater_duty")
 
 
@@ -24,17 +27,17 @@ class Linearisation:
     """
 
     def __init__(self, plant: Plant, used: Sequence[str], others: Sequence[str]) -> None:
-        self.response, self._anchors = (Response(plant, [*used, *others]) for _ in range(2))
+        self.response, self._anchors = (SteadyResponse(plant, [*used, *others]) for _ in range(2))
         self.meters, self._used = self.response.meters(used), len(used)
 
     def move_to(self, inputs: np.ndarray, fouling: np.ndarray) -> None:
-        values, split = self.response.values(inputs, fouling), inputs.shape[1]
+        values, split = self.response.solve(inputs, fouling), inputs.shape[1]
         self.is_solved = np.isfinite(values).all(axis=1)
         solved = np.flatnonzero(self.is_solved)
         anchors = np.arange(0, len(inputs), -(-len(inputs) // _ANCHORS))
         if solved.size >= len(inputs) / 2:
             anchors = solved[np.minimum(solved.searchsorted(anchors), solved.size - 1)]
-            self._anchors.values(inputs[anchors], fouling[anchors])
+            self._anchors.solve(inputs[anchors], fouling[anchors])
             slopes = self._anchors.slopes()
             is_good = np.isfinite(slopes).all(axis=(1, 2))
         if solved.size < len(inputs) / 2 or not is_good.any():

@@ -26,7 +26,7 @@ from ...plant.variables import STATUS, Variable, VariableTable
 from ...simulation.schedule import Schedule
 from ...units.densities import Densities
 
-Data = str | os.PathLike[str] | Source | Mapping[str, ArrayLike]  # or a DataFrame
+LogData = str | os.PathLike[str] | Source | Mapping[str, ArrayLike]  # or a DataFrame
 
 MODES = ("steady", "transient")
 LONGEST_TRANSIENT_SAMPLING = 600.0  # s; rows further apart show little of a plant's response
@@ -57,7 +57,7 @@ class Log:
 
 
 def read_log(
-    data: Data,
+    data: LogData,
     variables: VariableTable,
     mode: str | None,
     column_map: Iterable[str],
@@ -194,3 +194,6 @@ def _elapsed(time: np.ndarray | None) -> np.ndarray:
             "A transient needs a time for each row, in order. Sort the rows, or use --mode steady."
         )
     return time - time[0]
+
+
+Data = LogData  # TRANSITIONAL: Data -> LogData

@@ -16,25 +16,28 @@ from ...units.parsing import parse_difference
 _MEDIAN_TO_SIGMA = 1.4826
 
 
-class Level(NamedTuple):
+class ErrorLevel(NamedTuple):
     """A size of error, for either kind of meter."""
 
     kelvin: float
     share: float
 
-    def of(self, quantity: q.Quantity) -> float:
+    def for_quantity(self, quantity: q.Quantity) -> float:
         return self.kelvin if quantity == q.TEMPERATURE else self.share
 
+    def of(self, quantity: q.Quantity) -> float:  # TRANSITIONAL: of -> for_quantity
+        return self.for_quantity(quantity)
+
     def each(self, meters: Sequence[Variable]) -> np.ndarray:
-        return np.array([self.of(meter.quantity) for meter in meters])
+        return np.array([self.for_quantity(meter.quantity) for meter in meters])
 
 
-USUAL_NOISE = Level(0.1, 0.007)
-CLASS = Level(0.2, 0.01)  # the greatest error of a sound meter, unless its user says otherwise
-WILD = Level(6.0, 0.3)  # no working meter is off by as much
+TYPICAL_NOISE = ErrorLevel(0.1, 0.007)
+CLASS = ErrorLevel(0.2, 0.01)  # the greatest error of a sound meter, unless its user says otherwise
+WILD = ErrorLevel(6.0, 0.3)  # no working meter is off by as much
 
 
-def given_classes(
+def parse_accuracies(
     accuracy: Mapping[str, float | str], meters: Sequence[Variable]
 ) -> dict[str, float]:
     """Each is a number, in K or as a share, or a text such as `0.1 K` or `2 %`."""
@@ -49,8 +52,8 @@ def given_classes(
             if given.strip().endswith("%") == is_temperature:
                 raise InputError(f"{place} must be {form}.")
             given = parse_difference(given, quantity if is_temperature else q.RATIO, place)
-        if not (isinstance(given, Real) and 0 < given <= WILD.of(quantity)):
-            most = error_text(logged[name], WILD.of(quantity)).removesuffix(" high")
+        if not (isinstance(given, Real) and 0 < given <= WILD.for_quantity(quantity)):
+            most = describe_error(logged[name], WILD.for_quantity(quantity)).removesuffix(" high")
             raise InputError(f"{place} must be more than zero and at most {most}. Give it {form}.")
         classes[name] = float(given)
     return classes
@@ -77,12 +80,19 @@ def effects(error_sizes: np.ndarray, slopes: np.ndarray) -> np.ndarray:
     return np.concatenate((-slopes, own), axis=-1) * error_sizes[..., None, :]
 
 
-def scatter(errors: np.ndarray) -> float:
+def robust_std(errors: np.ndarray) -> float:
     """The standard deviation about zero, by the median, which outliers do not move."""
     return _MEDIAN_TO_SIGMA * float(np.median(np.abs(errors)))
 
 
-def error_text(meter: Variable, error: float) -> str:
+def describe_error(meter: Variable, error: float) -> str:
     """Such as `3.1 % high`."""
     size = f"{abs(error):.2f} K" if meter.quantity == q.TEMPERATURE else f"{100 * abs(error):.1f} %"
     return f"{size} {'high' if error > 0 else 'low'}"
+
+
+Level = ErrorLevel  # TRANSITIONAL: Level -> ErrorLevel
+USUAL_NOISE = TYPICAL_NOISE  # TRANSITIONAL: USUAL_NOISE -> TYPICAL_NOISE
+given_classes = parse_accuracies  # TRANSITIONAL: given_classes -> parse_accuracies
+scatter = robust_std  # TRANSITIONAL: scatter -> robust_std
+error_text = describe_error  # TRANSITIONAL: error_text -> describe_error

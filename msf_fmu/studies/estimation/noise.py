@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ...plant.variables import Variable
-from .meters import USUAL_NOISE, size
+from .meters import TYPICAL_NOISE, size
 
 _SPIKE = 4.5  # standard deviations
 _FEWEST = 10  # readings that show a meter's noise
@@ -25,7 +25,7 @@ class Noise:
     """
 
     def __init__(self, meters: Sequence[Variable], readings: np.ndarray) -> None:
-        self.usual, self.is_read = USUAL_NOISE.each(meters), np.isfinite(readings)
+        self.usual, self.is_read = TYPICAL_NOISE.each(meters), np.isfinite(readings)
         self.levels = self.usual.copy()
         self._inputs = sum(meter.causality == "input" for meter in meters)
         self._unread = _UNREAD_OUTPUT * self.usual
@@ -94,7 +94,7 @@ class Noise:
 
 def _unread_input(meter: Variable, readings: np.ndarray) -> float:
     """Between its readings it stays about within their range, as a laboratory's salinity does."""
-    usual, read = USUAL_NOISE.of(meter.quantity), readings[np.isfinite(readings)]
+    usual, read = TYPICAL_NOISE.for_quantity(meter.quantity), readings[np.isfinite(readings)]
     if not read.size:
         return _UNREAD_INPUT * usual
     return float(min(2 * np.std(read) / np.mean(size(meter, read)) + usual, _UNREAD_INPUT * usual))

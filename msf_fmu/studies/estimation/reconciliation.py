@@ -16,18 +16,18 @@ from ...plant.plant import Plant
 from .faults import Courses
 from .hypotheses import Candidates, Hypothesis, ModelSelection, NormalEquations, Trust
 from .linearisation import Linearisation
-from .meters import CLASS, Level
+from .meters import CLASS, ErrorLevel
 from .noise import Noise
-from .response import FOULING_UNIT
 from .sensors import Sensors
+from .steady_response import FOULING_UNIT
 from .usual_errors import BALANCED, UsualErrors, model_terms, operating_point
 
 _ROUNDS = 3  # of linearising at the last answer
 _FOULING_RANGE = (-3.0, 100.0)  # a wrong model may need less than none
 _FREE, _HELD = 30.0, 2.0  # spread of a point's fouling beforehand, if the sensors tell it or not
 _NEIGHBOURS = 15  # whose median stands for a point's fouling until a trend is fitted
-_FAULT = Level(1.5, 0.07)  # its standard deviation beforehand; assumed
-_UNLOGGED_STEP = Level(4.0, 0.25)
+_FAULT = ErrorLevel(1.5, 0.07)  # its standard deviation beforehand; assumed
+_UNLOGGED_STEP = ErrorLevel(4.0, 0.25)
 _NARROW, _WIDE = 3, 20  # beams
 _USUAL, _LOOSE = Trust(1.0, 1.0), Trust(3.0, 1.0)
 _CLOSE, _EXACT = Trust(0.04, 1.0), Trust(0.04, 0.04)
@@ -74,7 +74,7 @@ class Reconciliation:
         self._is_known = np.isin(response.sections, sensors.known)
         self._near = np.tile(self._clean, (len(read), 1))  # the fouling at which it is linearised
 
-        given = [readings.classes.get(m.name, CLASS.of(m.quantity)) for m in self.meters]
+        given = [readings.classes.get(m.name, CLASS.for_quantity(m.quantity)) for m in self.meters]
         self.classes = np.array(given) * np.isin(names, list(logged))
         is_tested = [m.causality == "input" or m.name in BALANCED for m in self.meters]
         self._widths = np.maximum(_FAULT.each(self.meters), 4 * self.classes)

@@ -13,17 +13,17 @@ from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
 from ...steady.differences import one_sided_slopes
-from .meters import scatter
+from .meters import robust_std
 
 CONFIDENCE = 0.95
 CAUCHY_WIDTH = 2.385  # noise levels; keeps 95 % of least squares' efficiency on normal noise
-OUTLIER = 4.0  # noise levels
-MIN_SAMPLES = 8  # that tell a column's noise
+FIT_OUTLIER_SIGMAS = 4.0  # noise levels
+MIN_NOISE_SAMPLES = 8  # that tell a column's noise
 MAX_PASSES = 6
 ROUGH, FINE = 1e-2, 1e-6  # change of the cost at which a pass ends
 SLOPES_HOLD = 0.01  # distance over which finite differences serve again
 ANCHOR = 0.01  # a pull to the start, felt only where the data say nothing
-MIN_BLOCKS, MAX_BLOCKS = 6, 16
+MIN_JACKKNIFE_BLOCKS, MAX_BLOCKS = 6, 16
 # Singular values of the sensitivities, each scaled to length 1. For a pair, 0.1 is a correlation
 # of 0.99. Below the second, what is left is the error of the finite differences.
 ALIKE, SAME = 0.1, 0.003
@@ -31,7 +31,7 @@ WIDE = 0.05  # half an interval, of a parameter's scale
 
 
 @dataclass(frozen=True)
-class Fit:
+class FitResult:
     """`half_widths` is infinite for a parameter that the data do not determine."""
 
     x: np.ndarray
@@ -42,7 +42,7 @@ class Fit:
     converged: bool
 
 
-class Problem:
+class RobustLeastSquares:
     """`predict` gives a table like `measured`, with NaN where the model fails."""
 
     def __init__(
@@ -58,7 +58,9 @@ class Problem:
         self._errors_at: dict[bytes, np.ndarray] = {}
         self._slopes_at: tuple[np.ndarray, np.ndarray] | None = None
 
-    def solve(self, start: np.ndarray, noise: np.ndarray, unknown: np.ndarray, robust: bool) -> Fit:
+    def solve(
+        self, start: np.ndarray, noise: np.ndarray, unknown: np.ndarray, robust: bool
+    ) -> FitResult:
         """Fit, estimate the `unknown` columns' noise from the errors, and repeat until it holds."""
         # The Cauchy loss ignores whatever is far off, as all is at first: so start gently.
         gentle = "soft_l1" if robust else "linear"
@@ -75,7 +77,7 @@ class Problem:
             x, converged = self._minimise(x, start, noise, "cauchy" if robust else "linear", FINE)
         level = noise[self._columns]
         errors, slopes = self._errors(x) / level, self._slopes(x) / level[:, None]
-        return Fit(x, *_uncertainty(errors, slopes, self._rows, robust), noise, converged)
+        return FitResult(x, *_uncertainty(errors, slopes, self._rows, robust), noise, converged)
 
     def _minimise(
         self, x: np.ndarray, anchor: np.ndarray, noise: np.ndarray, loss: str, tolerance: float
@@ -112,7 +114,7 @@ class Problem:
         for column in np.unique(self._columns):
             own = errors[self._columns == column]
             own = np.abs(own - np.median(own) if centred else own)
-            usual = own[own <= OUTLIER * scatter(own)]
+            usual = own[own <= FIT_OUTLIER_SIGMAS * robust_std(own)]
             floor = 1e-5 * np.nanmedian(np.abs(self._measured[:, column]))  # the solver's error
             levels[column] = max(np.sqrt(np.mean(usual**2)), floor, 1e-12)
         return levels * np.sqrt(errors.size / max(errors.size - x.size, 1))
@@ -132,7 +134,7 @@ def _uncertainty(
     deviations = np.sqrt(np.diag(covariance))
     half_widths = _student(freedom) * deviations
     blocks = min(np.unique(rows).size, MAX_BLOCKS)
-    if blocks >= MIN_BLOCKS:
+    if blocks >= MIN_JACKKNIFE_BLOCKS:
         spread = _jackknife(pulls, slopes, curvature, rows, blocks)
         half_widths = np.maximum(half_widths, _student(blocks - 1) * spread)
     confounded, undetermined = _confounded(slopes, half_widths)
@@ -180,3 +182,10 @@ def _inverse(information: np.ndarray) -> np.ndarray:
 
 def _student(freedom: int) -> float:
     return float(stdtrit(freedom, (1 + CONFIDENCE) / 2))
+
+
+Problem = RobustLeastSquares  # TRANSITIONAL: Problem -> RobustLeastSquares
+Fit = FitResult  # TRANSITIONAL: Fit -> FitResult
+OUTLIER = FIT_OUTLIER_SIGMAS  # TRANSITIONAL: OUTLIER -> FIT_OUTLIER_SIGMAS
+MIN_SAMPLES = MIN_NOISE_SAMPLES  # TRANSITIONAL: MIN_SAMPLES -> MIN_NOISE_SAMPLES
+MIN_BLOCKS = MIN_JACKKNIFE_BLOCKS  # TRANSITIONAL: MIN_BLOCKS -> MIN_JACKKNIFE_BLOCKS

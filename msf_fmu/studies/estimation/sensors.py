@@ -10,7 +10,7 @@ import numpy as np
 from ...plant.plant import Plant
 from ...plant.schema import HEAT_SOURCES
 from .meters import CLASS, effects, sizes
-from .response import FOULING_UNIT, Response
+from .steady_response import FOULING_UNIT, SteadyResponse
 from .usual_errors import BALANCED, model_terms
 
 # In FOULING_UNIT, standard deviations: of fouling that nothing measures, and the most that counts
@@ -30,11 +30,11 @@ class Sensors:
 
     def __init__(self, plant: Plant, start: Mapping[str, float], logged: Collection[str]) -> None:
         outputs = [name for name in logged if name not in start]
-        response = Response(plant, outputs)
+        response = SteadyResponse(plant, outputs)
         self._sections, self._outputs = response.sections, response.outputs
         inputs = np.array([[start[variable.name] for variable in response.inputs]])
         fouling = np.array([[start[f"{name}_fouling"] / FOULING_UNIT for name in self._sections]])
-        values, meters = response.values(inputs, fouling), response.meters(self._outputs)
+        values, meters = response.solve(inputs, fouling), response.meters(self._outputs)
         slopes, self._names = np.nan_to_num(response.slopes()[0]), [m.name for m in meters]
         unread = [variable.name for variable in response.inputs if variable.name not in logged]
         self.held = [name for name in unread if name not in HEAT_SOURCES]

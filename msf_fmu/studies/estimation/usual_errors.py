@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...plant.variables import Variable
-from .meters import Level
+from .meters import ErrorLevel
 
 DAY = 86400.0
 _WANDER_TIME, _MOST_WANDERS = 30 * DAY, 24
@@ -40,8 +40,10 @@ _OWN = {
     "blowdown_salinity": _FLASH,
     **dict.fromkeys(("heater_flow", "reject_flow"), _MASS),
 }
-_LOOSE, _LOOSELY = Level(2.0, 0.1), Spread(1.0, 0.5, 0.5)  # any other output
-_UNLOGGED = Level(4.0, 0.15)  # an input: as a constant, with the operating point, and over a month
+_LOOSE, _LOOSELY = ErrorLevel(2.0, 0.1), Spread(1.0, 0.5, 0.5)  # any other output
+_UNLOGGED = ErrorLevel(
+    4.0, 0.15
+)  # an input: as a constant, with the operating point, and over a month
 # The outputs that balances tie to the inputs, wherever in the plant its fouling lies.
 BALANCED = (
     *("TBT", "BBT", "distillate_flow", "steam_flow", "steam_pressure", "condensate_temperature"),
@@ -79,10 +81,12 @@ def model_terms(
     for place, meter in enumerate(meters):
         own = along(**{meter.name: one})
         if meter.name in held:
-            unlogged = Spread(1.0, 1.0, 1.0).times(_UNLOGGED.of(meter.quantity))
+            unlogged = Spread(1.0, 1.0, 1.0).times(_UNLOGGED.for_quantity(meter.quantity))
             yield Term(own, _SALINITY if meter.name == "seawater_salinity" else unlogged, place)
         elif meter.name in _OWN or (meter.causality == "output" and meter.name not in BALANCED):
-            yield Term(own, _OWN.get(meter.name, _LOOSELY.times(_LOOSE.of(meter.quantity))))
+            yield Term(
+                own, _OWN.get(meter.name, _LOOSELY.times(_LOOSE.for_quantity(meter.quantity)))
+            )
 
 
 def operating_point(state: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ...plant.quantities import FOULING
-from ..estimation.response import FOULING_UNIT
+from ..estimation.steady_response import FOULING_UNIT
 from ..estimation.usual_errors import DAY
 from .history import History
 from .jumps import peaks

@@ -12,7 +12,7 @@ from ...plant.errors import InputError
 from ...plant.plant import Plant
 from ...plant.schema import HEAT_SOURCES
 from ..estimation.reconciliation import Reconciliation
-from ..estimation.response import Response
+from ..estimation.steady_response import SteadyResponse
 from ..estimation.usual_errors import DAY
 from .result import Cost
 
@@ -48,17 +48,17 @@ class Today:
 
     def __init__(self, plant: Plant, inputs: np.ndarray, fouling: np.ndarray) -> None:
         self._plant, self._inputs = plant, inputs
-        self._top = Response(plant, _SHOWN).values(inputs[None], fouling[None])[0, _TOP]
+        self._top = SteadyResponse(plant, _SHOWN).solve(inputs[None], fouling[None])[0, _TOP]
 
     def states(self, fouling: np.ndarray) -> np.ndarray:
         """For each row of fouling: the steam, the water and the shell's temperature."""
-        response = Response(self._plant, _SHOWN)
+        response = SteadyResponse(self._plant, _SHOWN)
         heat, inputs = _heat_input(response), np.tile(self._inputs, (len(fouling), 1))
         for _ in range(4):
-            top = response.values(inputs, fouling)[:, _TOP]
+            top = response.solve(inputs, fouling)[:, _TOP]
             slope = _top_slope(response.slopes([heat])[:, _TOP, 0], self._inputs[heat])
             inputs[:, heat] += (self._top - top) / slope
-        return response.values(inputs, fouling)[:, :_TOP]
+        return response.solve(inputs, fouling)[:, :_TOP]
 
     def cost(self, today: np.ndarray, clean: np.ndarray, prices: Prices) -> Cost | None:
         """None if the plant has no steady state so."""
@@ -95,7 +95,7 @@ class Stakes:
         return np.asarray(np.interp(times, self._time, losses, losses.mean(), lately))
 
 
-def _heat_input(response: Response) -> int:
+def _heat_input(response: SteadyResponse) -> int:
     return next(i for i, v in enumerate(response.inputs) if v.name in HEAT_SOURCES)
 
 

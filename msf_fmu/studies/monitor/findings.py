@@ -10,8 +10,8 @@ from ..._typed import listed
 from ...plant import quantities as q
 from ...plant.variables import VariableTable
 from ...units.dates import moment
-from ..estimation.measurement_test import is_like_loss
-from ..estimation.meters import error_text
+from ..estimation.gross_errors import is_like_loss
+from ..estimation.meters import describe_error
 from ..estimation.usual_errors import DAY
 from .result import Bias, Cause, Cleaning, Cost, Doubt, MonitorResult
 
@@ -41,7 +41,7 @@ def summary(result: MonitorResult) -> dict[str, list[str]]:
     }
 
 
-def day(result: MonitorResult, time: float) -> str:
+def format_date(result: MonitorResult, time: float) -> str:
     return f"{moment(result.start, time):%Y-%m-%d}" if result.start else f"day {time / DAY:.0f}"
 
 
@@ -72,7 +72,7 @@ class _Sentences:
         yield from map(self._remedy, may_return)
 
     def _remedy(self, cause: Cause) -> str:
-        when = f" around {day(self.result, cause.time)}" * (cause.kind == "antiscalant")
+        when = f" around {format_date(self.result, cause.time)}" * (cause.kind == "antiscalant")
         return f"{_CAUSES[cause.kind]}{when}{'' if cause.is_sure else ', perhaps'}: {cause.remedy}"
 
     def _advice(self) -> Iterator[str]:
@@ -87,7 +87,7 @@ class _Sentences:
         if advice.best is None:
             yield f"There is no best date for an acid cleaning. {advice.reason}{cycle}"
             return
-        date, low, high = (day(result, time) for time in advice.best)
+        date, low, high = (format_date(result, time) for time in advice.best)
         text = f"Clean with acid between {low} and {high}. The best date is {date}."
         if advice.best.value <= result.time[-1]:
             text = f"Clean with acid now. The best date was {date}, within {low} to {high}."
@@ -107,15 +107,15 @@ class _Sentences:
             yield "The log shows no acid cleaning."
         yield from (self._cause(cause) for cause in result.causes if cause.is_sure)
         for name, bias in result.biases.items():
-            value, low, high = (error_text(self._meters[name], error) for error in bias)
+            value, low, high = (describe_error(self._meters[name], error) for error in bias)
             verb = "reads" if bias.until is None else "read"
             yield (
                 f"{name} {verb} {value}{self._course(bias)} (95 % interval: {low} to {high}). "
                 "The fouling allows for that."
             )
         for name, (since, until) in result.outages.items():
-            end = "on" if until is None else f"to {day(result, until)}"
-            yield f"{name} is blank, frozen or dead from {day(result, since)} {end}."
+            end = "on" if until is None else f"to {format_date(result, until)}"
+            yield f"{name} is blank, frozen or dead from {format_date(result, since)} {end}."
         has_changed = any(not band.low <= 0 <= band.high for band in result.growth.values())
         if result.cost and (has_changed or "air" in self._kinds):
             yield self._cost(result.cost)
@@ -134,7 +134,7 @@ class _Sentences:
         for name, error in result.assumed.items():
             yield (
                 f"{name} is not logged, and the plant's value seems "
-                f"{error_text(self._meters[name], error)}. Log it, or set it."
+                f"{describe_error(self._meters[name], error)}. Log it, or set it."
             )
         if result.fits_badly:
             yield "The balances close badly. Check the plant file, and each column's name and unit."
@@ -153,7 +153,7 @@ class _Sentences:
             yield f"An error in {listed(names, 'or')} would pass for fouling. {_settled_by(other)}"
         if result.hidden:
             sizes = [
-                f"{error_text(self._meters[name], error).removesuffix(' high')} in {name}"
+                f"{describe_error(self._meters[name], error).removesuffix(' high')} in {name}"
                 for name, error in result.hidden.items()
             ]
             yield (
@@ -163,7 +163,7 @@ class _Sentences:
         yield "The fouling's level takes up the model's error in heat transfer. Trust its changes."
 
     def _doubt(self, doubt: Doubt) -> str:
-        options = [f"{n} {error_text(self._meters[n], e)}" for n, e in doubt.errors.items()]
+        options = [f"{n} {describe_error(self._meters[n], e)}" for n, e in doubt.errors.items()]
         lead = "If all else is exact, a meter is" if doubt.is_faint else "A meter may be"
         text = f"{lead} off{self._course(doubt)}: {listed(options, 'or')}."
         meter, error = next(iter(doubt.errors.items()))
@@ -182,26 +182,33 @@ class _Sentences:
         since = "the last cleaning" if result.cleanings else "the log began"
         air = ", with air left out" if "air" in self._kinds else ""
         return (
-            f"By {day(result, result.time[-1])}, the fouling had changed since {since} by "
+            f"By {format_date(result, result.time[-1])}, the fouling had changed since {since} by "
             f"{listed(parts)} tubes, in {unit.display_unit}{air}."
         )
 
     def _cause(self, cause: Cause) -> str:
         result = self.result
         since = (
-            "" if cause.kind in ("scale", "balls") else f", from about {day(result, cause.time)}"
+            ""
+            if cause.kind in ("scale", "balls")
+            else f", from about {format_date(result, cause.time)}"
         )
-        until = "" if cause.until is None else f" to {day(result, cause.until)}"
+        until = "" if cause.until is None else f" to {format_date(result, cause.until)}"
         return f"{_CAUSES[cause.kind]}{since}{until}. {cause.evidence}"
 
     def _course(self, error: Bias | Doubt) -> str:
         text = ", after a drift" if error.kind == "drift" else ""
         if error.since is not None:
-            text += f" from about {day(self.result, error.since)}"
-        return text if error.until is None else f"{text} until {day(self.result, error.until)}"
+            text += f" from about {format_date(self.result, error.since)}"
+        return (
+            text if error.until is None else f"{text} until {format_date(self.result, error.until)}"
+        )
 
     def _when(self, event: Cleaning) -> str:
-        first, last = day(self.result, event.earliest), day(self.result, event.latest)
+        first, last = (
+            format_date(self.result, event.earliest),
+            format_date(self.result, event.latest),
+        )
         is_vague = event.latest - event.earliest > 2 * DAY
         return f"between {first} and {last}" if is_vague else f"on {last}"
 
@@ -226,3 +233,6 @@ class _Sentences:
 
 def _settled_by(name: str | None) -> str:
     return f"Logging {name} would tell." if name else "Only a check against a reference would tell."
+
+
+day = format_date  # TRANSITIONAL: day -> format_date

@@ -161,7 +161,7 @@ def _blind(found: Reconciliation) -> dict[str, float]:
     for name in found.sensors.blind:
         meter = found.names.index(name)
         effects = np.abs(np.median(found.by_errors[:, :, meter], axis=0)) * known
-        if effects.max() * CLASS.of(found.meters[meter].quantity) > _TELLING:
+        if effects.max() * CLASS.for_quantity(found.meters[meter].quantity) > _TELLING:
             blind[name] = float(
                 effects[found.response.sections.index("heater")] * found.classes[meter]
             )

@@ -10,11 +10,11 @@ from ..._typed import listed
 from ...plant.errors import InputError
 from ...plant.plant import Plant
 from ..estimation.faults import CONSTANT
-from ..estimation.measurement_test import Verdict
-from ..estimation.meters import WILD, error_text
+from ..estimation.gross_errors import GrossErrorReport
+from ..estimation.meters import WILD, describe_error
 from ..estimation.reconciliation import Reconciliation
-from ..estimation.response import FOULING_UNIT
 from ..estimation.sensors import Sensors
+from ..estimation.steady_response import FOULING_UNIT
 from .history import History
 
 _IMPLAUSIBLE = (-1.5, 30.0)  # fouling that no tube has, in FOULING_UNIT
@@ -31,30 +31,34 @@ def check_sensors(sensors: Sensors) -> None:
         )
 
 
-def check_fit(plant: Plant, found: Reconciliation, verdict: Verdict, history: History) -> None:
+def check_fit(
+    plant: Plant, found: Reconciliation, verdict: GrossErrorReport, history: History
+) -> None:
     meters = dict(zip(found.names, found.meters, strict=True))
     noise, is_logged = found.noise, found.classes > 0
     is_wild = (noise.levels > _WILD_NOISE * noise.usual) & (noise.is_read.mean(axis=0) > 0.5)
     signs = [
-        f"{meter.name} scatters by {error_text(meter, level).removesuffix(' high')}"
+        f"{meter.name} scatters by {describe_error(meter, level).removesuffix(' high')}"
         for meter, level in compress(
             zip(found.meters, noise.levels, strict=True), is_wild & is_logged
         )
     ]
     signs += [
-        f"{name} would be {error_text(meters[name], error.size)}"
+        f"{name} would be {describe_error(meters[name], error.size)}"
         for name, error in (
-            *verdict.named.items(),
-            *(next(iter(d.items())) for d in verdict.doubts),
+            *verdict.confirmed.items(),
+            *(next(iter(d.items())) for d in verdict.suspected),
         )
-        if error.kind == CONSTANT and abs(error.size) > WILD.of(meters[name].quantity)
+        if error.kind == CONSTANT and abs(error.size) > WILD.for_quantity(meters[name].quantity)
     ]
     for section in history.curves:
         levels = np.median(history.levels(section, history.knots), axis=1)
         low, high = np.percentile(levels, [2.5, 97.5])
         if high < _IMPLAUSIBLE[0] or low > _IMPLAUSIBLE[1]:
             signs.append(f"the {section} fouling would be {levels[0] * FOULING_UNIT:.1e} m2.K/W")
-    if found.fits_badly or verdict.named or verdict.doubts:  # alone, it may be a file at part load
+    if (
+        found.fits_badly or verdict.confirmed or verdict.suspected
+    ):  # alone, it may be a file at part load
         signs += [
             f"{name} is {ratio:.1f} times the plant's"
             for name in _PUMPED

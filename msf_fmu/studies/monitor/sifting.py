@@ -10,14 +10,14 @@ from scipy.ndimage import median_filter
 
 from ...plant import quantities as q
 from ...plant.variables import VariableTable
-from ..estimation.meters import Level, scatter
+from ..estimation.meters import ErrorLevel, robust_std
 
 # All assumed.
 _RUNNING_SHARE = 0.3  # of a design flow, or of the design's rise from the sea to TBT
 _BLOCK = 900.0  # s over which rows are averaged, to see whether the plant is moving
 _SETTLING, _AFTER_A_STOP = 4800.0, 3 * 3600.0  # s
 _SHORTEST_GAP = 18 * 3600.0  # s with no point, in which a stop may hide
-_STILL = Level(0.5, 0.025)
+_STILL = ErrorLevel(0.5, 0.025)
 _LONGEST_WINDOW, _WINDOWS = 6 * 3600.0, 1460
 _FLOWS = ("seawater_flow", "circulation_flow", "recycle_flow", "heater_flow", "makeup_flow")
 _FLOWS_OF_HEAT = ("distillate_flow", "steam_flow", "steam_supply")
@@ -75,7 +75,7 @@ def steady_points(
     for name in means.keys() & {*(variable.name for variable in table.inputs), "TBT"}:
         meter = table.by_name[name]
         scale = 1.0 if meter.quantity == q.TEMPERATURE else max(design[name], 0.1 * meter.nominal)
-        is_moving |= _has_moved(times, means[name] / scale, _STILL.of(meter.quantity))
+        is_moving |= _has_moved(times, means[name] / scale, _STILL.for_quantity(meter.quantity))
     counts["transient"] = int(running[is_moving].sum())
 
     kept = np.flatnonzero(~is_moving)
@@ -147,7 +147,7 @@ def _is_spike(time: np.ndarray, values: np.ndarray) -> np.ndarray:
 def _has_moved(times: np.ndarray, values: np.ndarray, still: float) -> np.ndarray:
     is_close = np.diff(times) < _SETTLING
     changes = np.abs(np.diff(values))[is_close & np.isfinite(np.diff(values))]
-    limit = np.clip(5 * scatter(changes), still, 3 * still) if changes.size else 0
+    limit = np.clip(5 * robust_std(changes), still, 3 * still) if changes.size else 0
     has_moved = np.zeros(times.size, bool)
     for lag in range(1, int(_SETTLING // _BLOCK) + 2):
         is_recent = times[lag:] - times[:-lag] < _SETTLING

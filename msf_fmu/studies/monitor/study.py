@@ -15,10 +15,10 @@ from ...plant.schema import HEAT_SOURCES, LEAKS
 from ...plant.variables import VariableTable, without_stage
 from ...simulation.threads import one_blas_thread
 from ...steady import steady_state
-from ..estimation.log import Data, Log, read_log
-from ..estimation.meters import Level, given_classes, scatter, size
+from ..estimation.log import Log, LogData, read_log
+from ..estimation.meters import ErrorLevel, parse_accuracies, robust_std, size
 from ..estimation.reconciliation import Measurements, Reconciliation
-from ..estimation.response import FOULING_UNIT
+from ..estimation.steady_response import FOULING_UNIT
 from .advice import advice
 from .causes import Diagnosis
 from .economics import Prices, Stakes, Today
@@ -32,7 +32,7 @@ from .suspects import assumed, meters, tested
 
 MIN_POINTS = 12
 _TO_BE_SUSPECTED = 3.3  # standard deviations, against the odds that a meter is sound
-_WORTH_A_WORD = Level(0.8, 0.04)  # of a constant error; far above it, a meter matters little
+_WORTH_A_WORD = ErrorLevel(0.8, 0.04)  # of a constant error; far above it, a meter matters little
 
 
 @taking_units(
@@ -41,14 +41,14 @@ _WORTH_A_WORD = Level(0.8, 0.04)  # of a constant error; far above it, a meter m
 @one_blas_thread()
 def monitor(
     plant: Plant,
-    data: Data,
+    data: LogData,
     *,
     steam_price: float | None = None,
     water_price: float | None = None,
     cleaning_cost: float | None = None,
     cleaning_length: float | None = None,
     accuracy: Mapping[str, float | str] | None = None,
-    events: Data | None = None,
+    events: LogData | None = None,
     column_map: Iterable[str] = (),
     settings: Mapping[str, float] | None = None,
     progress: Callable[[float], object] | None = None,
@@ -69,7 +69,7 @@ def monitor(
     tunable = [variable.name for variable in table.settings if variable not in table.inputs]
     log = read_log(data, table, "steady", column_map, {*held, *tunable}, infers=HEAT_SOURCES)
     points = _points(plant, table, log)
-    classes = given_classes(accuracy or {}, log.meters(table))
+    classes = parse_accuracies(accuracy or {}, log.meters(table))
     record = Record() if events is None else read_record(events, log)
     found = Reconciliation(
         plant, start, Measurements(points.time, points.values, classes, record.recalibrations)
@@ -184,7 +184,9 @@ def _hidden(found: Reconciliation, known: list[str]) -> dict[str, float]:
     return {
         meter.name: float(error)
         for meter, error, is_read in pairs
-        if is_read and meter.name not in known and 1 < error / _WORTH_A_WORD.of(meter.quantity) < 4
+        if is_read
+        and meter.name not in known
+        and 1 < error / _WORTH_A_WORD.for_quantity(meter.quantity) < 4
     }
 
 
@@ -200,7 +202,7 @@ def _residuals(
         if meter.name in points.values.keys() - residuals.keys():
             value = np.where(linear.is_solved, linear.values[:, place], np.nan)
             residuals[meter.name] = own = (points.values[meter.name] - value) / size(meter, value)
-            levels[meter.name] = scatter(np.diff(own[np.isfinite(own)], prepend=0)) / np.sqrt(2)
+            levels[meter.name] = robust_std(np.diff(own[np.isfinite(own)], prepend=0)) / np.sqrt(2)
     return (
         {name: residuals[name] for name in points.values if name in residuals},
         {name: level for name, level in levels.items() if name in points.values},

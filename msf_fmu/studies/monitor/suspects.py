@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..estimation.faults import CONSTANT, STEP
-from ..estimation.measurement_test import MeterError, Verdict, measurement_test
-from ..estimation.meters import Level
+from ..estimation.gross_errors import GrossErrorReport, MeterError, detect_gross_errors
+from ..estimation.meters import ErrorLevel
 from ..estimation.reconciliation import Reconciliation
 from ..estimation.usual_errors import DAY
 from .events import Record
@@ -19,7 +19,7 @@ from .trend import WEEK
 
 _DEVIATIONS = 1.96  # in a 95 % interval
 _LONGEST_LEAK = 210 * DAY  # for which a leak could grow, or have stood, unnoticed; assumed
-_LEAST = Level(0.3, 0.01)  # by which the value of an unlogged input must be off, to say so
+_LEAST = ErrorLevel(0.3, 0.01)  # by which the value of an unlogged input must be off, to say so
 
 
 class Meters(NamedTuple):
@@ -28,7 +28,7 @@ class Meters(NamedTuple):
     leaks: list[Cause]
 
 
-def tested(found: Reconciliation, stops: Sequence[int], record: Record) -> Verdict:
+def tested(found: Reconciliation, stops: Sequence[int], record: Record) -> GrossErrorReport:
     """Brine that leaks into the heater leaves with the condensate, and counts as steam."""
     assert found.time is not None
     time = found.time
@@ -44,20 +44,20 @@ def tested(found: Reconciliation, stops: Sequence[int], record: Record) -> Verdi
             return bool(is_at_a_stop) and not any(abs(at - end) < WEEK for at in mended)
         return bool((end - grown if grown == time[0] else (grown - begun) / 0.6) < _LONGEST_LEAK)
 
-    return measurement_test(found, may_be_a_leak)
+    return detect_gross_errors(found, may_be_a_leak)
 
 
-def meters(found: Reconciliation, verdict: Verdict, history: History) -> Meters:
+def meters(found: Reconciliation, verdict: GrossErrorReport, history: History) -> Meters:
     time, doubts = history.time, []
-    for errors in (*verdict.doubts, *verdict.faint):
+    for errors in (*verdict.suspected, *verdict.tentative):
         sizes, first = {n: e.size for n, e in errors.items()}, next(iter(errors.values()))
         remedy = found.sensors.for_errors(sizes, first.kind == CONSTANT)
         remedy = None if errors.keys() & verdict.excused else remedy  # no flow shows a leak
         doubts.append(
-            Doubt(sizes, remedy, first.kind, *_span(first, time), errors in verdict.faint)
+            Doubt(sizes, remedy, first.kind, *_span(first, time), errors in verdict.tentative)
         )
     return Meters(
-        {name: _bias(error, time) for name, error in verdict.named.items()},
+        {name: _bias(error, time) for name, error in verdict.confirmed.items()},
         [*doubts, *_steps_of_the_heater(found, history)],
         [_leak(error, time) for error in verdict.excused.values()],
     )
@@ -71,7 +71,7 @@ def assumed(found: Reconciliation) -> dict[str, float]:
         reader = usual.columns[:, meter].mean(axis=0) * (usual.meter_of == meter)
         reader = np.append(reader, [f.path.mean() * (f.meter == meter) for f in best.faults])
         error, deviation = reader @ best.values, np.sqrt(reader @ best.covariance @ reader)
-        if abs(error) > max(3 * deviation, _LEAST.of(found.meters[meter].quantity)):
+        if abs(error) > max(3 * deviation, _LEAST.for_quantity(found.meters[meter].quantity)):
             errors[name] = float(error)
     return errors
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve
 
-from ..estimation.meters import scatter
+from ..estimation.meters import robust_std
 from ..estimation.usual_errors import DAY, hats
 
 WEEK = 7 * DAY
@@ -77,7 +77,7 @@ class Curve:
         """Errors that last for days, such as a saw-tooth, are not averaged away as noise is."""
         scores = self.residuals / self.samples.deviations
         is_sample = self.samples.deviations < _WIDE
-        own = max(scatter(scores[is_sample]), 0.3) if is_sample.any() else 1.0
+        own = max(robust_std(scores[is_sample]), 0.3) if is_sample.any() else 1.0
         block = np.unique(time // min(WEEK / 2, np.ptp(time) / 8), return_inverse=True)[1]
         sums = np.bincount(block, np.clip(scores, -_OUTLIER * own, _OUTLIER * own))
         lasting = float(np.sqrt(np.mean(sums**2 / np.bincount(block))))
