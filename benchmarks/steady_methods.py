@@ -10,7 +10,7 @@ from timing import best_time, heading, machine
 from msf_fmu.model.equations import Model
 from msf_fmu.solver.estimate import shortcut_state
 from msf_fmu.steady import METHODS
-from msf_fmu.steady.profiles import linear_guess, state_of
+from msf_fmu.steady.profiles import linear_guess, state_from_profiles
 
 STAGES = (16, 40, 100)
 REPEATS = 9
@@ -18,7 +18,7 @@ TARGET = 5.0  # times as fast as fsolve, at 16 stages
 
 
 def linear_state(model, settings):
-    return state_of(model, settings, linear_guess(model, settings))
+    return state_from_profiles(model, settings, linear_guess(model, settings))
 
 
 STARTS = {

@@ -28,7 +28,7 @@ from .studies.linear import LinearModel as LinearModel
 from .studies.linear import linearize as linearize
 from .studies.monitor.result import MonitorResult as MonitorResult
 from .studies.monitor.study import monitor as monitor
-from .studies.optimisation.study import Optimum as Optimum
+from .studies.optimisation.result import Optimum as Optimum
 from .studies.optimisation.study import optimize as optimize
 from .studies.simulation import simulate as simulate
 from .studies.sweep.result import SweepResult as SweepResult

@@ -1,6 +1,6 @@
 """Steady-state methods."""
 
-from .at_rest import steady_state
 from .methods import METHODS
+from .operating_point import steady_state
 
 __all__ = ["METHODS", "steady_state"]

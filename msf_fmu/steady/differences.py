@@ -9,7 +9,7 @@ import numpy as np
 FIRST_ORDER, SECOND_ORDER = (-1.0, 1.0), (-1.5, 2.0, -0.5)
 
 
-def one_sided_slopes(
+def one_sided_jacobian(
     function: Callable[[np.ndarray], np.ndarray],
     point: np.ndarray,
     bounds: tuple[np.ndarray, np.ndarray],
@@ -26,3 +26,6 @@ def one_sided_slopes(
                     slopes[:, index] = np.dot(weights, values) / step
                     break
     return slopes
+
+
+one_sided_slopes = one_sided_jacobian  # TRANSITIONAL: one_sided_slopes -> one_sided_jacobian

@@ -51,7 +51,7 @@ def linear_guess(model: Model, settings: dict[str, float]) -> Profiles:
     return Profiles(temperature, brine[1:] - 0.2 * approach, distillate)
 
 
-def state_of(model: Model, settings: dict[str, float], profiles: Profiles) -> np.ndarray:
+def state_from_profiles(model: Model, settings: dict[str, float], profiles: Profiles) -> np.ndarray:
     """The state with these profiles, saturated trays, and the salt that the flows leave."""
     at, made, sea = model.layout, profiles.distillate, settings["seawater_salinity"]
     feed, circulation = model.flowsheet.feed_and_circulation(settings)
@@ -92,7 +92,7 @@ def approximate_answer(
     not balance. They are replaced with those that follow from `profiles`.
     """
     at, vector = model.layout, model.settings_vector(settings)
-    state = state_of(model, settings, profiles)
+    state = state_from_profiles(model, settings, profiles)
     residual = checked_solution(model, state, vector, iterations, True).residual
     now = model.evaluate(state, vector)
     condensers = replace(

@@ -13,7 +13,14 @@ import numpy as np
 from ..model.equations import Model, Snapshot
 from ..physics import seawater, steam
 from ..plant.errors import SteadyStateError
-from .profiles import Answer, Profiles, approximate_answer, check_flashing, linear_guess, state_of
+from .profiles import (
+    Answer,
+    Profiles,
+    approximate_answer,
+    check_flashing,
+    linear_guess,
+    state_from_profiles,
+)
 
 _TOLERANCE = 1e-9  # K; far below his, so that a specification can take differences
 _MAX_ITERATIONS = 100
@@ -40,7 +47,7 @@ def solve_sectionwise(model: Model, settings: dict[str, float]) -> Answer:
     vector, profiles = model.settings_vector(settings), linear_guess(model, settings)
     section, area = model.layout.section, model.geometry.area
     for iteration in range(1, _MAX_ITERATIONS + 1):
-        now = model.evaluate(state_of(model, settings, profiles), vector)
+        now = model.evaluate(state_from_profiles(model, settings, profiles), vector)
         conductance = np.bincount(section, now.condensers.coefficient * area)
         ends = _solve_ends(model, now, profiles, conductance)
         previous, profiles = profiles, _interpolated(model, now, ends)

@@ -27,7 +27,7 @@ class SteadySolver:
     """`cause` says why some of many cases had no steady state."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.cause, self._failures = model, "", 0
+        self.model, self.failure_reason, self._failures = model, "", 0
         self._factors: list[Any] = []  # of the Jacobians at some of the last many cases
         self._states, self._factors_of = np.empty((0, 0)), np.empty(0, int)
 
@@ -64,7 +64,7 @@ class SteadySolver:
         states[:, ~is_done], self._factors_of[~is_done] = np.nan, -1
         return self.model.evaluate(states.copy(), settings)
 
-    def nearby(self, now: Snapshot, changes: np.ndarray) -> Iterator[Snapshot]:
+    def solve_perturbed(self, now: Snapshot, changes: np.ndarray) -> Iterator[Snapshot]:
         """The steady state after each of these small changes of the settings, for slopes.
 
         By the implicit function theorem, the Jacobian gives it with no new search. `now` is one
@@ -84,13 +84,22 @@ class SteadySolver:
                 moved = model.evaluate(states, own)
             yield moved
 
+    nearby = solve_perturbed  # TRANSITIONAL: nearby -> solve_perturbed
+
+    @property
+    def cause(self) -> str:  # TRANSITIONAL: cause -> failure_reason
+        return self.failure_reason
+
     def _alone(self, settings: np.ndarray) -> Snapshot | None:
         if self._failures < _MOST_FAILURES:
             names = self.model.variables.start_values()
             try:
                 return self.solve(dict(zip(names, settings.tolist(), strict=True))).snapshot
             except SteadyStateError as error:
-                self._failures, self.cause = self._failures + 1, self.cause or str(error)
+                self._failures, self.failure_reason = (
+                    self._failures + 1,
+                    self.failure_reason or str(error),
+                )
         return None
 
     def _factorised(self, now: Snapshot) -> Any:

@@ -13,8 +13,8 @@ from ..plant.errors import InputError, SteadyStateError, suggestion
 from ..plant.quantities import TEMPERATURE
 from ..plant.variables import Variable, VariableTable
 from ..simulation.results import SteadyState
-from .differences import FIRST_ORDER, SECOND_ORDER, one_sided_slopes
-from .targets import fixable, value_of
+from .differences import FIRST_ORDER, SECOND_ORDER, one_sided_jacobian
+from .targets import fixable_output, value_of
 
 # Inputs and misses are measured in their own size, and temperatures in this span.
 _TEMPERATURE_SPAN = 50.0  # K
@@ -41,7 +41,7 @@ class Specification:
         solve: Callable[[dict[str, float]], SteadyState],
     ) -> None:
         self._free = list(free)
-        self._fixed = [fixable(variables, name) for name in fix]
+        self._fixed = [fixable_output(variables, name) for name in fix]
         _check(fix, self._free, [name for name, variable in known.items() if variable.limits])
         self._known, self._settings, self._solve = known, settings, solve
         self._targets = np.array(list(fix.values()), dtype=float)
@@ -102,7 +102,7 @@ class Specification:
         return float(np.linalg.norm(self._miss(point)))
 
     def _slopes(self, point: np.ndarray, weights: Sequence[float] = FIRST_ORDER) -> np.ndarray:
-        return one_sided_slopes(self._miss, point, (self._low, self._high), _NUDGE, weights)
+        return one_sided_jacobian(self._miss, point, (self._low, self._high), _NUDGE, weights)
 
     def _search(self, start: np.ndarray) -> np.ndarray:
         def miss(point: np.ndarray) -> np.ndarray:

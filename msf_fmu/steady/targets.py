@@ -13,7 +13,7 @@ REJECT_TO_RECYCLE = Variable(
 )
 
 
-def fixable(variables: VariableTable, name: str) -> Variable:
+def fixable_output(variables: VariableTable, name: str) -> Variable:
     """The output called `name`. Raises InputError if it cannot be fixed."""
     known = {variable.name: variable for variable in variables.outputs}
     if "makeup_flow" in variables.by_name:
@@ -32,3 +32,6 @@ def value_of(state: Mapping[str, float], name: str) -> float:
         return state[name]
     recycle = state.get("recycle_flow", state["heater_flow"] - state["makeup_flow"])
     return state["reject_flow"] / recycle if recycle > 0 else math.inf
+
+
+fixable = fixable_output  # TRANSITIONAL: fixable -> fixable_output

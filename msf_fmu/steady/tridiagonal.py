@@ -24,7 +24,7 @@ from .profiles import (
     check_flashing,
     linear_guess,
     residual_of,
-    state_of,
+    state_from_profiles,
 )
 
 _TOLERANCE = 1e-7  # K, on the next correction: the same share of its scale as for `stagewise`
@@ -43,7 +43,7 @@ def solve_tridiagonal(model: Model, settings: dict[str, float]) -> Answer:
     volumes, stages = model.layout.volumes, model.layout.stages
     acceleration = _Anderson()
     for iteration in range(1, _MAX_ITERATIONS + 1):
-        now = model.evaluate(state_of(model, settings, profiles), vector)
+        now = model.evaluate(state_from_profiles(model, settings, profiles), vector)
         swept = _sweep(model, now)
         change = swept.temperature - profiles.temperature
         size = np.abs(change).max()

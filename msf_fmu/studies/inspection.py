@@ -15,13 +15,21 @@ from .estimation.log import read_log
 
 
 class Inspection(NamedTuple):
-    """`refusal` is None for a table that can be read."""
+    """`error` is None for a table that can be read."""
 
-    account: Account
+    trace: Account
     variables: VariableTable
     notes: list[str]
-    refusal: InputError | None
+    error: InputError | None
     prices: Mapping[str, Quantity]  # as the table holds them
+
+    @property
+    def account(self) -> Account:  # TRANSITIONAL: account -> trace
+        return self.trace
+
+    @property
+    def refusal(self) -> InputError | None:  # TRANSITIONAL: refusal -> error
+        return self.error
 
 
 def inspect_table(plant: Plant, source: Source, is_log: bool) -> Inspection:
@@ -32,6 +40,6 @@ def inspect_table(plant: Plant, source: Source, is_log: bool) -> Inspection:
             notes = read_log(source, variables, None, (), (), account=account).notes
         else:
             notes = read_inputs(source, variables, account=account, with_prices=True)[1]
-    except InputError as refusal:
-        return Inspection(account, variables, account.notes, refusal, price_columns(source))
+    except InputError as error:
+        return Inspection(account, variables, account.notes, error, price_columns(source))
     return Inspection(account, variables, notes, None, price_columns(source))

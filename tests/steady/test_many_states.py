@@ -34,7 +34,7 @@ def test_slopes_from_the_jacobian_are_those_of_new_steady_states(is_many):
         now, changes = solver.solve_many(model.settings_vector(start)[:, None]), changes[..., None]
     else:
         now = solver.solve(start).snapshot
-    for name, near in zip(start, solver.nearby(now, changes), strict=True):
+    for name, near in zip(start, solver.solve_perturbed(now, changes), strict=True):
         moved = (outputs_of(model, near) - outputs_of(model, now))[top]
         alone = steady_state(ROSSO, **{name: 1.0001 * start[name]})["TBT"]
         assert moved == pytest.approx(alone - steady_state(ROSSO)["TBT"], rel=2e-3, abs=1e-8)

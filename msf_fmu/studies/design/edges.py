@@ -9,7 +9,7 @@ from dataclasses import replace
 from ...plant import quantities as q
 from ...plant.errors import InputError
 from ...plant.quantities import Quantity
-from .request import ASKED, Request, UnmetError, key_named
+from .request import ASKED, DesignRequest, UnmetError, key_named
 from .rules import MIGD
 
 _LARGEST_BUILT = 1095.0  # kg/s: 95,000 m3/d, at Yanbu
@@ -45,7 +45,7 @@ def unbuilt(values: dict[str, float]) -> Iterator[str]:
             )
 
 
-def check_capacity(request: Request) -> None:
+def check_capacity(request: DesignRequest) -> None:
     if request.capacity > (1 + _BY_DENSITY) * (largest := request.rule("largest_unit")):
         units = math.ceil(request.capacity / min(largest, _LARGEST_BUILT))
         each = request.capacity / units
@@ -56,7 +56,9 @@ def check_capacity(request: Request) -> None:
         )
 
 
-def with_the_nearest(request: Request, unmet: UnmetError, meet: Callable[[Request], object]) -> str:
+def with_the_nearest(
+    request: DesignRequest, unmet: UnmetError, meet: Callable[[DesignRequest], object]
+) -> str:
     """Its cause, and the nearest value of one thing that was tried and can be met."""
     for name, toward in unmet.toward.items():
         if nearest := _nearest(request, name, toward, meet):
@@ -65,7 +67,7 @@ def with_the_nearest(request: Request, unmet: UnmetError, meet: Callable[[Reques
 
 
 def _nearest(
-    request: Request, name: str, toward: float, meet: Callable[[Request], object]
+    request: DesignRequest, name: str, toward: float, meet: Callable[[DesignRequest], object]
 ) -> str | None:
     """By bisection, in tenths of the unit that people read."""
     quantity = (ASKED.get(name) or key_named(name)).quantity

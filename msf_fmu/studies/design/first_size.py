@@ -13,7 +13,7 @@ from ...plant import quantities as q
 from ...plant.errors import InputError
 from ...plant.plant import Plant
 from ...plant.schema import TABLES
-from .request import Request, UnmetError
+from .request import DesignRequest, UnmetError
 from .rules import MIGD
 
 MODEST_RATIO = 3.0  # that almost any plant can reach
@@ -37,7 +37,7 @@ class FirstSize:
     `overruled` are sentences on given rules that others have cut short.
     """
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: DesignRequest) -> None:
         self.request, self.values, self.reasons = request, dict[str, Any](), dict[str, str]()
         self.overruled: list[str] = []
         self._sea, self._salt = request.seawater_temperature, request.seawater_salinity
@@ -59,7 +59,7 @@ class FirstSize:
     def plant(self) -> Plant:
         """With the user's other keys, but for those that leave the steady state as it is."""
         tables: dict[str, dict[str, Any]] = {"options": {"pressure_drops": "friction"}}
-        for name, value in {**self.values, **self.request.given}.items():
+        for name, value in {**self.values, **self.request.overrides}.items():
             table, _, key = name.partition(".")
             if key and name not in OF_TRANSIENTS:
                 tables.setdefault(table, {})[key] = value
@@ -81,7 +81,7 @@ class FirstSize:
 
     def _take(self, key: str, value: float, *rules: str) -> float:
         """The user's value for a key, or else this one."""
-        self.values[key] = self.request.given.get(key, value)
+        self.values[key] = self.request.overrides.get(key, value)
         self.reasons[key] = ", ".join(rules)
         return float(np.mean(self.values[key]))
 
@@ -140,7 +140,7 @@ class FirstSize:
         limit = request.rule("blowdown_salinity")
         saltiest = f"blowdown_salinity = {q.SALINITY.format(limit)}"
         is_capped = self._concentration() < request.rule("concentration_factor")
-        if "operation.makeup_flow" in request.given:
+        if "operation.makeup_flow" in request.overrides:
             least = request.capacity / max(1 - self._salt / _SALTIEST, 1e-3)
             if not least < makeup < most:
                 raise InputError(
@@ -160,7 +160,7 @@ class FirstSize:
                 "circulation. A once-through plant has no such limit.",
                 **levers,
             )
-        elif is_capped and "concentration_factor" in request.given:
+        elif is_capped and "concentration_factor" in request.overrides:
             factor = self._concentration()
             self.overruled.append(f"The concentration factor is {factor:.3g}, to keep {saltiest}.")
 
@@ -172,7 +172,7 @@ class FirstSize:
             )
         by_rule = round(request.rule("stages_per_ratio") * request.performance_ratio)
         total = request.stages or max(min(by_rule, request.rule("most_stages")), rejection + 1)
-        if total < by_rule and not request.stages and "stages_per_ratio" in request.given:
+        if total < by_rule and not request.stages and "stages_per_ratio" in request.overrides:
             self.overruled.append(f"There are {total} stages, not {by_rule}, by most_stages.")
         if total <= rejection:
             raise InputError(
@@ -190,7 +190,7 @@ class FirstSize:
         }
         if self.request.once_through:
             return flows
-        tempering = self.request.given.get("operation.tempering_flow", 0.0)
+        tempering = self.request.overrides.get("operation.tempering_flow", 0.0)
         cooling = self.values["operation.seawater_flow"] + tempering
         return flows | {"rejection": (cooling, (self._sea + self.bottom) / 2)}
 
@@ -205,7 +205,7 @@ class FirstSize:
             )
             each = seawater.density(temperature, salt) * rule("tube_velocity") * np.pi / 4 * bore**2
             self._take(f"{name}.tubes", max(round(flow / each), 1), "tube_velocity")
-            if f"{name}.heat_transfer_coefficient" not in self.request.given:
+            if f"{name}.heat_transfer_coefficient" not in self.request.overrides:
                 self._take(f"{name}.fouling", rule(f"{name}_fouling"), f"{name}_fouling")
 
     def _areas(self) -> None:

@@ -10,7 +10,7 @@ from ...model.outputs import readings
 from ...plant.errors import SteadyStateError
 from ...plant.parameters import with_parameters
 from ...plant.plant import Plant
-from ...steady.differences import one_sided_slopes
+from ...steady.differences import one_sided_jacobian
 from ...steady.solver import SteadySolver
 from .first_size import MODEST_RATIO, FirstSize, rounded
 from .request import UnmetError
@@ -61,7 +61,7 @@ class Matching:
         return misses * (not np.abs(misses).max() < 0.1 * _TOLERANCE)
 
     def _slopes(self, point: np.ndarray) -> np.ndarray:
-        return one_sided_slopes(self._misses, point, self._bounds, _NUDGE)
+        return one_sided_jacobian(self._misses, point, self._bounds, _NUDGE)
 
     def _misses(self, point: np.ndarray) -> np.ndarray:
         if (key := point.tobytes()) not in self._tried:
@@ -94,7 +94,7 @@ class Matching:
         if at_bounds["heater.area"] > 0:
             cause = f"The steam is too near TBT to give the heat, {longest}."
             levers = {"steam_approach": 25.0}
-            if (key := "operation.steam_temperature") in self._request.given:
+            if (key := "operation.steam_temperature") in self._request.overrides:
                 levers = {key: self._request.TBT + 25.0}
             return UnmetError(cause, **levers, performance_ratio=8.0)
         if at_bounds.get("rejection.area", 0) > 0:

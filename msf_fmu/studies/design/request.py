@@ -27,7 +27,7 @@ _FOLLOWING = ("seawater_temperature", "seawater_salinity", "TBT_setpoint", "stea
 
 
 @dataclass(frozen=True)
-class Request:
+class DesignRequest:
     """SI values. `given` has rules by their names, and plant keys by their dotted ones."""
 
     capacity: float
@@ -37,39 +37,41 @@ class Request:
     seawater_salinity: float
     stages: int | None = None
     once_through: bool = False
-    given: Mapping[str, Any] = field(default_factory=dict)
+    overrides: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, key in ASKED.items():
             key.checked(name, getattr(self, name))
         if self.stages is not None:
             keys_of(TABLES["recovery"])["stages"].checked("stages", self.stages)
-            if "recovery.stages" in self.given:
+            if "recovery.stages" in self.overrides:
                 raise InputError("Give either the stages or recovery.stages, not both.")
-        given = {full_name(name, self.once_through): value for name, value in self.given.items()}
+        given = {
+            full_name(name, self.once_through): value for name, value in self.overrides.items()
+        }
         for name, value in given.items():
             is_list = isinstance(value, tuple | list) and name not in RULES
             given[name] = checked_value(
                 name, value, key_named(name), len(value) if is_list else None
             )
-        object.__setattr__(self, "given", given)
+        object.__setattr__(self, "overrides", given)
 
     def __str__(self) -> str:
         quantities = {name: key.quantity for name, key in ASKED.items() if key.quantity}
         return ", ".join(f"{n} {of.format(self.value(n), 5)}" for n, of in quantities.items())
 
     def rule(self, name: str) -> Any:
-        return self.given.get(name, RULES[name].value)
+        return self.overrides.get(name, RULES[name].value)
 
     def value(self, name: str) -> float:
         """Of one of the five, of a rule, or of a key that was given."""
         if name in ASKED:
             return float(getattr(self, name))
-        return float(self.given[name] if name in self.given else RULES[name].value)
+        return float(self.overrides[name] if name in self.overrides else RULES[name].value)
 
-    def with_value(self, name: str, value: float) -> Request:
+    def with_value(self, name: str, value: float) -> DesignRequest:
         changes: dict[str, Any] = (
-            {name: value} if name in ASKED else {"given": {**self.given, name: value}}
+            {name: value} if name in ASKED else {"overrides": {**self.overrides, name: value}}
         )
         return replace(self, **changes)
 
@@ -112,3 +114,7 @@ class UnmetError(InputError):
     def __init__(self, cause: str, **toward: float) -> None:
         super().__init__(cause)
         self.toward = toward
+
+
+def Request(given: Any, **values: Any) -> DesignRequest:  # TRANSITIONAL: Request -> DesignRequest
+    return DesignRequest(overrides=given, **values)

@@ -11,7 +11,7 @@ from ...plant.status import warning_texts
 from ...simulation.results import SteadyState
 from ...steady import steady_state
 from .edges import unbuilt
-from .request import ASKED, Request
+from .request import ASKED, DesignRequest
 from .rules import RULES
 
 FIGURES = (
@@ -27,9 +27,9 @@ FIGURES = (
 class DataSheet:
     """`marks` say of each key in the plant's file whether it was given, by rule or solved."""
 
-    request: Request
+    request: DesignRequest
     plant: Plant
-    marks: dict[str, str]
+    provenance: dict[str, str]
     remarks: list[str]  # on values that were given and did not decide
 
     @cached_property
@@ -81,9 +81,15 @@ class DataSheet:
         }
         asked = {name: getattr(self.request, name) for name in ASKED}
         outside = unbuilt(asked | sizes | {"stages": self.plant.stages})
-        swings = [self.state.instability, self.state.ringing] if self.request.given else []  # dear
+        swings = (
+            [self.state.instability, self.state.ringing] if self.request.overrides else []
+        )  # dear
         of_the_model = [*warning_texts(int(self.state["status"])), *filter(None, swings)]
         return [*self.remarks, *outside, *of_the_model]
+
+    @property
+    def marks(self) -> dict[str, str]:  # TRANSITIONAL: marks -> provenance
+        return self.provenance
 
     def to_dict(self) -> dict[str, Any]:
         return {

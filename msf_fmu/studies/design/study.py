@@ -16,12 +16,12 @@ from ...plant.status import warning_texts
 from .edges import check_capacity, with_the_nearest
 from .first_size import OF_TRANSIENTS, FirstSize, rounded
 from .matching import Matching
-from .request import ASKED, SEA_SALINITY, SEA_TEMPERATURE, Request, UnmetError
+from .parsing import parse_overrides, parse_requirements
+from .request import ASKED, SEA_SALINITY, SEA_TEMPERATURE, DesignRequest, UnmetError
 from .rules import RULES
 from .sheet import DataSheet
-from .typed_request import typed_numbers, typed_settings
 
-SOURCE = "A first sizing for"
+SOURCE_PREFIX = "A first sizing for"
 _OF_CAPACITY, _OF_TBT = 0.005, 0.1  # the most that a design may miss by: a share, and K
 _BOUNDS = ("longest_tube", "largest_unit", "most_stages")  # rules that act only when passed
 
@@ -46,15 +46,17 @@ def design_plant(
     InputError, with the cause and the nearest that can.
     """
     five = capacity, TBT, performance_ratio, seawater_temperature, seawater_salinity
-    given = typed_settings(settings or {}, once_through)
-    asked, notes = typed_numbers(dict(zip(ASKED, five, strict=True)), given)
-    sheet = data_sheet(Request(**asked, stages=stages, once_through=once_through, given=given))
+    given = parse_overrides(settings or {}, once_through)
+    asked, notes = parse_requirements(dict(zip(ASKED, five, strict=True)), given)
+    sheet = solve_design(
+        DesignRequest(**asked, stages=stages, once_through=once_through, overrides=given)
+    )
     for text in (*notes, *sheet.warnings):
         _log.warning(text)
     return sheet.plant
 
 
-def data_sheet(request: Request) -> DataSheet:
+def solve_design(request: DesignRequest) -> DataSheet:
     check_capacity(request)
     try:
         return _met(request)
@@ -62,10 +64,10 @@ def data_sheet(request: Request) -> DataSheet:
         raise InputError(with_the_nearest(request, unmet, _met)) from None
 
 
-def _met(request: Request) -> DataSheet:
+def _met(request: DesignRequest) -> DataSheet:
     first = FirstSize(request)
-    plant = replace(Matching(first).met(), source=f"{SOURCE} {request}")
-    later = {name: value for name, value in request.given.items() if name in OF_TRANSIENTS}
+    plant = replace(Matching(first).met(), source=f"{SOURCE_PREFIX} {request}")
+    later = {name: value for name, value in request.overrides.items() if name in OF_TRANSIENTS}
     if later.get("options.pump") == "circulation" and not plant.once_through:
         flows = vars(plant.operation)
         later["circulation_flow"] = rounded(flows["recycle_flow"] + flows["makeup_flow"], 8)
@@ -95,8 +97,8 @@ def _idle(first: FirstSize) -> Iterator[str]:
     """What was given and changes nothing, or less than it says."""
     request, plant = first.request, first.plant()
     yield from first.overruled
-    options = plant.with_values({n: v for n, v in request.given.items() if n in OF_TRANSIENTS})
-    for name, value in request.given.items():
+    options = plant.with_values({n: v for n, v in request.overrides.items() if n in OF_TRANSIENTS})
+    for name, value in request.overrides.items():
         if name not in RULES:
             yield from filter(None, [without_effect(options, name)])
         elif name not in _BOUNDS and value != RULES[name].value:
@@ -106,7 +108,7 @@ def _idle(first: FirstSize) -> Iterator[str]:
 
 
 def _marks(first: FirstSize) -> dict[str, str]:
-    given = first.request.given
+    given = first.request.overrides
 
     def by_rule(rules: str) -> str:
         if not rules or all(rule in given for rule in rules.split(", ")):
@@ -121,3 +123,7 @@ def _marks(first: FirstSize) -> dict[str, str]:
     for key in (f"{name}.area" for name in ("recovery", "rejection")):
         marks[key] = "solved; of one stage"
     return marks
+
+
+SOURCE = SOURCE_PREFIX  # TRANSITIONAL: SOURCE -> SOURCE_PREFIX
+data_sheet = solve_design  # TRANSITIONAL: data_sheet -> solve_design

@@ -16,16 +16,16 @@ from ...plant.errors import InputError, MsfError
 from ...plant.schema import MAX_FLOW
 from ...plant.variables import STATUS
 from ...units.densities import Densities
-from .study import Optimiser
+from .optimiser import Optimiser
 
 _TARGETS = ("demand", "steam")
 SET_POINTS_MARK = rb"\Arow,.*,status,binding,reason\b"
 
 _TEXTS = ("binding", "reason", "warnings")
 _RESULTS = ("distillate_flow", "steam_flow", "GOR", "TBT", "blowdown_salinity")
-COST = q.Quantity("cost", "1/s", {"s": -1}, "1/h", factor=3600.0)
+COST_RATE = q.Quantity("cost", "1/s", {"s": -1}, "1/h", factor=3600.0)
 
-Row = dict[str, Any]
+SetPointRow = dict[str, Any]
 
 
 class SetPointTable:
@@ -58,7 +58,7 @@ class SetPointTable:
             **{name: known[name] for name in self._given},
             **{variable.name: variable.quantity for variable in shown},
             "pumping_power": q.SHAFT_POWER,
-            **({"cost": COST} if optimiser.prices else {}),
+            **({"cost": COST_RATE} if optimiser.prices else {}),
             **dict.fromkeys((STATUS.name, *_TEXTS)),
         }
 
@@ -74,11 +74,11 @@ class SetPointTable:
     def __len__(self) -> int:
         return len(self._row_numbers)
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[SetPointRow]:
         """SI values by column. A row that cannot be met has None for results, and a `reason`."""
         for index, number in enumerate(self._row_numbers.tolist()):
             given = {name: float(column[index]) for name, column in self._given.items()}
-            row: Row = {"row": number}
+            row: SetPointRow = {"row": number}
             if self._time is not None:
                 row["time"] = float(self._time[index])
             row |= given
@@ -89,21 +89,27 @@ class SetPointTable:
                 row["reason"] = str(error)
             yield {name: row.get(name) for name in self.columns}
 
-    def _results(self, number: int, given: dict[str, float]) -> Row:
+    def _results(self, number: int, given: dict[str, float]) -> SetPointRow:
         if empty := [name for name, value in given.items() if math.isnan(value)]:
             raise InputError(f"The row has no value for {', '.join(empty)}.")
         settings = self._settings | given
         demand, steam = (settings.pop(name, None) for name in _TARGETS)
-        best = self.optimiser.best(demand, steam, settings)
+        best = self.optimiser.solve(demand, steam, settings)
         for text, how_far in best._cautions.items():
             self._warned.setdefault(re.sub(r"[\d.]+", "", text), []).append((how_far, number, text))
         extras = {"pumping_power": best.pumping_power, "cost": best.cost, "binding": best.binding}
         return {**best.state, **extras, "warnings": best.warnings}
 
-    def text(self, rows: Iterable[Row]) -> str:
+    def to_csv(self, rows: Iterable[SetPointRow]) -> str:
         """As CSV, in the units that people read."""
         columns = [
             Column(name, quantity and quantity.shown, is_text=name in _TEXTS, digits=9)
             for name, quantity in self.columns.items()
         ]
         return table_text(columns, rows)
+
+    text = to_csv  # TRANSITIONAL: text -> to_csv
+
+
+Row = SetPointRow  # TRANSITIONAL: Row -> SetPointRow
+COST = COST_RATE  # TRANSITIONAL: COST -> COST_RATE

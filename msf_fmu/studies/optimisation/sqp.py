@@ -170,5 +170,7 @@ class Search:
         key, now = point.tobytes(), self._state(point)
         if now and key not in self._neighbours:
             changes = np.equal.outer(self._free, list(now.settings)) * _NUDGE * self._sizes[:, None]
-            self._neighbours[key] = list(map(self._measure, self._solver.nearby(now, changes)))
+            self._neighbours[key] = list(
+                map(self._measure, self._solver.solve_perturbed(now, changes))
+            )
         return self._neighbours.get(key, [])

@@ -8,11 +8,11 @@ from ...files.plant.reader import bundled_plants, load_plant
 from ...model.geometry import Geometry
 from ...model.outputs import REFERENCE_HEAT
 from ...physics.steam import latent_heat
-from ..design.request import Request
-from ..design.study import data_sheet
+from ..design.request import DesignRequest
+from ..design.study import solve_design
 from .study import published_figures
 
-AREA_RATIOS = (0.75, 1.4)  # within which a first sizing must lie
+AREA_RATIO_RANGE = (0.75, 1.4)  # within which a first sizing must lie
 _COLUMNS = {"rosso": "rosso", "azzour": "plant", "zuetina": "vendor"}  # of the published figures
 
 
@@ -24,29 +24,37 @@ class Sizes(NamedTuple):
 
 class BuiltUnit(NamedTuple):
     name: str
-    request: Request
+    request: DesignRequest
     sizes: Sizes
 
 
 class Redesign(NamedTuple):
     unit: BuiltUnit
-    ours: Sizes
+    designed: Sizes
 
     @property
     def area_ratio(self) -> float:
-        return self.ours.total_area / self.unit.sizes.total_area
+        return self.designed.total_area / self.unit.sizes.total_area
 
     @property
-    def is_out(self) -> bool:
-        return not AREA_RATIOS[0] <= self.area_ratio <= AREA_RATIOS[1]
+    def is_out_of_tolerance(self) -> bool:
+        return not AREA_RATIO_RANGE[0] <= self.area_ratio <= AREA_RATIO_RANGE[1]
+
+    @property
+    def is_out(self) -> bool:  # TRANSITIONAL: is_out -> is_out_of_tolerance
+        return self.is_out_of_tolerance
+
+    @property
+    def ours(self) -> Sizes:  # TRANSITIONAL: ours -> designed
+        return self.designed
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "plant": self.unit.name,
             "published": self.unit.sizes._asdict(),
-            "designed": self.ours._asdict(),
+            "designed": self.designed._asdict(),
             "area_ratio": self.area_ratio,
-            "within_tolerance": not self.is_out,
+            "within_tolerance": not self.is_out_of_tolerance,
         }
 
 
@@ -57,12 +65,12 @@ def _ratio(product: float, steam: float, temperature: float) -> float:
 # From the model of Rajput et al. (2019), after Ali et al. (1999). It gives no salinity: assumed.
 _KHOBAR = BuiltUnit(
     "Al Khobar II",
-    Request(319.71, 366.05, _ratio(319.71, 40.893, 371.25), 308.15, 0.045),
+    DesignRequest(319.71, 366.05, _ratio(319.71, 40.893, 371.25), 308.15, 0.045),
     Sizes(77314.8 + 7919.1 + 3225.7, 22, 3620.8),
 )
 
 
-def redesigns(plant: str | None = None) -> list[Redesign]:
+def redesign_built_units(plant: str | None = None) -> list[Redesign]:
     """Of one bundled plant, or of all and of a unit that the rules were not drawn from."""
     units = [_bundled(name) for name in _COLUMNS if plant is None or name == plant.lower()]
     return [_redesign(unit) for unit in (*units, *[_KHOBAR] * (plant is None))]
@@ -75,9 +83,13 @@ def _bundled(name: str) -> BuiltUnit:
     sea = given["seawater_temperature"], given["seawater_salinity"]
     circulation = given["recycle_flow"] + given["makeup_flow"]
     sizes = Sizes(float(Geometry(plant).area.sum()), plant.stages, circulation)
-    return BuiltUnit(name, Request(product, figures["TBT"], ratio, *sea), sizes)
+    return BuiltUnit(name, DesignRequest(product, figures["TBT"], ratio, *sea), sizes)
 
 
 def _redesign(unit: BuiltUnit) -> Redesign:
-    sheet = data_sheet(unit.request)
+    sheet = solve_design(unit.request)
     return Redesign(unit, Sizes(sheet.total_area, sheet.plant.stages, sheet.state["heater_flow"]))
+
+
+AREA_RATIOS = AREA_RATIO_RANGE  # TRANSITIONAL: AREA_RATIOS -> AREA_RATIO_RANGE
+redesigns = redesign_built_units  # TRANSITIONAL: redesigns -> redesign_built_units

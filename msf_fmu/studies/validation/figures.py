@@ -20,7 +20,7 @@ class Figure(NamedTuple):
     quantity: q.Quantity
 
 
-def figures(plant: Plant, state: SteadyState) -> dict[str, Figure]:
+def model_figures(plant: Plant, state: SteadyState) -> dict[str, Figure]:
     """Every output, and what the papers tabulate that follows from the outputs."""
     found = {v.name: Figure(state[v.name], v.quantity) for v in VariableTable(plant).outputs}
     for stage, made in enumerate(np.diff(state.profile("distillate_flow"), prepend=0.0), start=1):
@@ -64,3 +64,6 @@ def _mean_velocity(
 ) -> float:
     bore = np.multiply(section.tubes, np.square(section.inner_diameter)) * math.pi / 4.0
     return float(np.mean(flow / (seawater.density(temperatures, salinity) * bore)))
+
+
+figures = model_figures  # TRANSITIONAL: figures -> model_figures

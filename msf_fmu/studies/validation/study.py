@@ -18,11 +18,11 @@ from ...steady import steady_state
 from ...steady.methods import METHODS
 from ...units.parsing import parse_value
 from .comparisons import CASES, Reference
-from .figures import figures
+from .figures import model_figures
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row:
+class ComparedFigure:
     """One published figure and the model's. `published` and `model` are SI."""
 
     variable: str
@@ -57,9 +57,13 @@ class Row:
         return float(self.printed) * (1.0 + self.deviation)
 
     @property
-    def is_out(self) -> bool:
+    def is_out_of_tolerance(self) -> bool:
         """A value that is not a number is out too."""
         return self.tolerance is not None and not abs(self.deviation) <= self.tolerance
+
+    @property
+    def is_out(self) -> bool:  # TRANSITIONAL: is_out -> is_out_of_tolerance
+        return self.is_out_of_tolerance
 
     def to_dict(self) -> dict[str, Any]:
         known = math.isfinite(self.model)
@@ -71,7 +75,7 @@ class Row:
             "deviation": self.deviation if known else None,
             "tolerance": self.tolerance,
             "deviation_unit": "K" if self.is_temperature else "1",
-            "within_tolerance": None if self.tolerance is None else not self.is_out,
+            "within_tolerance": None if self.tolerance is None else not self.is_out_of_tolerance,
             "fitted": self.fitted,
         }
 
@@ -82,10 +86,10 @@ class Validation:
 
     case: Reference
     changes: Mapping[str, Any]
-    rows: list[Row]
+    rows: list[ComparedFigure]
 
     @property
-    def profiles(self) -> dict[str, list[Row]]:
+    def profiles(self) -> dict[str, list[ComparedFigure]]:
         """The rows of the stage table by column, hot end first."""
         names = dict.fromkeys(row.profile for row in self.rows)
         return {name: [row for row in self.rows if row.profile == name] for name in names if name}
@@ -123,11 +127,11 @@ def _compare(case: Reference, assignments: Sequence[str], operable: bool) -> Val
             raise InputError(f"The published figures need {name}.stages = {stages}. Leave it so.")
     if METHODS[case.method].gap(plant):
         case = replace(case, method="stagewise")
-    ours = figures(plant, steady_state(plant, method=case.method))
+    ours = model_figures(plant, steady_state(plant, method=case.method))
     rows = []
     for variable, profile, printed, unit in _published(case):
         key = f"stage[j].{profile}" if profile else variable
-        row = Row(
+        row = ComparedFigure(
             variable=variable,
             profile=profile,
             quantity=ours[variable].quantity,
@@ -173,3 +177,6 @@ def _read(name: str) -> list[dict[str, str]]:
 @cache
 def _unit_size(unit: str, quantity: Quantity) -> float:
     return parse_value(f"1 {unit}", quantity, unit) if unit else 1.0
+
+
+Row = ComparedFigure  # TRANSITIONAL: Row -> ComparedFigure
