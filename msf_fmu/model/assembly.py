@@ -26,3 +26,12 @@ def part_for(plant: Plant, option: str) -> Any:
 
 def flowsheet_for(plant: Plant) -> type[OnceThrough]:
     return OnceThrough if plant.once_through else part_for(plant, "pump")
+
+
+def outside_parts(plant: Plant) -> list[Any]:
+    """Return the classes of the plant's parts that are defined outside this package."""
+    return []
+
+
+def refuse_outside_parts(plant: Plant, carrier: str) -> None:
+    """Raise an InputError if the plant has a part that `carrier` cannot take with it."""

@@ -6,7 +6,7 @@ Nothing here branches on a state or a setting, so the same code runs on one stat
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -157,6 +157,26 @@ class Model:
     def sizes_for(self, state: Value) -> Geometry:
         """Shaped for one state, or for a batch."""
         return self._batch_geometry if state.ndim == 2 else self.geometry
+
+    @property
+    def batch_geometry(self) -> Geometry:
+        return self._batch_geometry
+
+    error_weights = weights
+    initial_state = state_from
+
+    def with_approximation(
+        self, snapshot: Snapshot, vapour: Vapour, condensers: Condensers, vapour_flow: Value
+    ) -> Snapshot:
+        """Return a snapshot whose brine flows and steam follow from an approximate solution."""
+        size, state, given = self.geometry, snapshot.state, snapshot.settings
+        drain = partial(self.blowdown.drain, size, state, given)
+        above = vapour, snapshot.air
+        feeds = snapshot.feeds
+        flows = self.hydraulics.flows(size, feeds, snapshot.pools, above, vapour_flow, drain)
+        shell, top = self.heater.shell(state, given, feeds), snapshot.brine.temperature[0]
+        steam = self.heater.steam_side(state, given, shell, top, condensers.duty[0])
+        return replace(snapshot, condensers=condensers, steam=steam, vapour=vapour, flows=flows)
 
     def _settings(self, state: Value, values: Value) -> dict[str, Value]:
         if state.ndim == 2:

@@ -71,6 +71,9 @@ class SteamTemperature(Part):
         """Its outputs at this shell temperature and duty, where saturated steam's would differ."""
         return {}
 
+    def steady_outputs(self, given: Given, temperature: Value, duty: Value) -> dict[str, Value]:
+        return self.at_rest(given, temperature, duty)
+
     def steam_above_sea(self, given: Given, circulation: float) -> float:
         """K at rest, for a first guess. The proportions of a usual plant may stand in."""
         return given["steam_temperature"] - given["seawater_temperature"]

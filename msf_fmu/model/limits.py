@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,10 @@ class Check(NamedTuple):
         is_one_value = self.values.ndim < (2 if self.values.dtype == object else 1)  # or a batch's
         return 0 if is_one_value or len(self.values) == layout.volumes else layout.pools.start
 
+    is_violated = breaches
+    describe = finding
+    first_volume = first_place
+
 
 def checks(*evaluated: Snapshot | Readings, failure: Failure | None = None) -> Iterator[Check]:
     """Those that end in this failure, or else those that warn."""
@@ -59,7 +63,9 @@ def checks(*evaluated: Snapshot | Readings, failure: Failure | None = None) -> I
                 yield Check(limit, getattr(result, field), getattr(result, shown), unit)
 
 
-def status(now: Snapshot, seen: Readings) -> int:
+def status(now: Snapshot, seen: Readings) -> Any:
+    if now.state.ndim == 2:
+        return statuses(now, seen)
     return sum({int(check.limit.effect) for check in checks(now, seen) if not check.holds()})
 
 
@@ -90,3 +96,6 @@ def _limits(kind: type, failure: Failure | None) -> list[tuple[str, Limit]]:
         for limit in declared.limits
         if (limit.effect == failure if failure else limit.effect > 0)
     ]
+
+
+why_not_steady = why_no_rest

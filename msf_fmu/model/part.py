@@ -52,6 +52,13 @@ class Part:
         """What may help, if this part can make a steady state swing."""
         return ""
 
+    @property
+    def oscillating_states(self) -> slice:
+        return self.swinging
+
+    def damping_advice(self) -> str:
+        return self.remedy()
+
     @classmethod
     def sized(cls, plant: Plant, design: Design) -> Plant:
         """The plant with the values that this part needs and its file leaves out."""
@@ -62,3 +69,6 @@ def with_defaults(plant: Plant, values: dict[str, float]) -> Plant:
     """The plant with these values for the keys, such as `gases.feed_flow`, that it leaves out."""
     lacking = {name: v for name, v in values.items() if attrgetter(name)(plant) is None}
     return plant.with_values(lacking) if lacking else plant
+
+
+StartProfiles = Start

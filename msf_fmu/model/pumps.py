@@ -50,6 +50,9 @@ class PumpLines(Part):
     def drops(self, size: Geometry, tubes: Tubes, feeds: Feeds) -> Drops:
         raise NotImplementedError
 
+    def pressure_drops(self, snapshot: Value) -> Drops:
+        return self.drops(Geometry(self.plant), snapshot.tubes, snapshot.feeds)
+
     def pumping(
         self,
         drops: Drops,

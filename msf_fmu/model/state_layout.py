@@ -76,6 +76,18 @@ class Layout:
         stages = [f"stage {stage}" for stage in range(1, self.stages + 1)]
         return ["the heater", *(f"the tube bundle of {stage}" for stage in stages), *stages]
 
+    @property
+    def search_scales(self) -> np.ndarray:
+        return self.reaches
+
+    @property
+    def positive_states(self) -> list[int]:
+        return self.positive
+
+    @property
+    def volume_names(self) -> list[str]:
+        return self.places
+
     def each_stage(self, owner: str) -> list[str]:
         return [f"{owner}[{stage}]" for stage in range(1, self.stages + 1)]
 

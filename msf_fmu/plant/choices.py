@@ -98,3 +98,7 @@ def _listing(key: str, field: str) -> list[tuple[str, str]]:
         for name, choice in choices.items()
         if key in getattr(choice, field)
     ]
+
+
+choices_reading = readers
+choices_replacing = replacers

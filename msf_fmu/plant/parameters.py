@@ -125,3 +125,6 @@ def parameters_for(built: Plant, wanted: Plant) -> dict[str, float] | None:
 
 def _mean(value: Any) -> float:
     return float(np.mean(value) if isinstance(value, tuple) else value)
+
+
+needs_new_build = is_built_in

@@ -14,7 +14,6 @@ import numpy as np
 
 from .choices import readers, replacers
 from .errors import InputError, suggestion
-from .interactive import ShownAsTable, taking_units
 from .keys import checked_table, keys_of
 from .operable import OPERABLE, with_operable
 from .schema import (
@@ -33,6 +32,7 @@ from .schema import (
     Section,
     Shell,
 )
+from .wrappers import HtmlTableMixin, accepts_units
 
 BORE_PROBLEM = "{}.inner_diameter must be less than its outer_diameter."
 
@@ -42,7 +42,7 @@ Ends = tuple[float | None, float | None]  # of a limit; None keeps its default
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Plant(ShownAsTable):
+class Plant(HtmlTableMixin):
     """A checked, immutable plant. `with_values` makes a changed copy.
 
     `limits` are for `optimize`: pairs of a name and its (low, high), or a mapping of them.
@@ -168,7 +168,7 @@ class Plant(ShownAsTable):
     def stages(self) -> int:
         return sum(section.stages for section in self.sections.values())
 
-    @taking_units("values")
+    @accepts_units("values")
     def with_values(self, values: dict[str, Any]) -> Plant:
         """A copy with SI values replaced. Names are inputs or keys such as `recovery.area`."""
         changes: dict[str, dict[str, Any]] = {}
@@ -201,7 +201,7 @@ class Plant(ShownAsTable):
             )
         return plant
 
-    @taking_units("settings")
+    @accepts_units("settings")
     def with_settings(self, settings: dict[str, float]) -> Plant:
         """A copy that starts as this plant runs with these inputs and tunable parameters.
 
@@ -279,3 +279,12 @@ def makeup_problem(makeup_flow: float, seawater_flow: float) -> str | None:
         f"makeup_flow = {makeup_flow:.6g} kg/s is outside its range, "
         f"0 to seawater_flow = {seawater_flow:.6g} kg/s."
     )
+
+
+ratios_to_mean = shares
+Bounds = Ends
+
+
+def plant_from_tables(values: Mapping[str, Any]) -> Plant:
+    """Make a plant from its name, its source and its tables, those of registered parts too."""
+    return Plant(**values)

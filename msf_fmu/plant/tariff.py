@@ -41,6 +41,8 @@ class Tariff(NamedTuple):
             )
         return cls(*prices)
 
+    from_prices = of
+
     def costs(self, amounts: list[float]) -> dict[str, float]:
         """Of these amounts of the `bought` variables."""
         pairs = zip(self._fields, self, amounts, strict=True)
@@ -54,3 +56,7 @@ def bought(once_through: bool) -> list[str]:
 
 def is_amount(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf
+
+
+priced_variables = bought
+is_non_negative_number = is_amount

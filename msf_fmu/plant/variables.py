@@ -217,6 +217,9 @@ class VariableTable:
                 moved[name] = nearest
         return moved
 
+    are_valid = are_good
+    clamp_to_range = into_range
+
     def no_such_input(self, name: str) -> InputError:
         remedy = suggestion(name, (variable.name for variable in self.settings))
         for option, choice in readers(name)[:1]:
@@ -298,3 +301,6 @@ def _setting(
     assert key.quantity is not None
     nominal = float(f"{start or key.maximum / 100:.1g}")
     return Variable(name, causality, description, key.quantity, nominal, float(start), key)
+
+
+extra_columns_index = slopes_place

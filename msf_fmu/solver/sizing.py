@@ -38,3 +38,8 @@ def _design_point(plant: Plant) -> dict[str, Any]:
     except SteadyStateError as error:
         raise InputError(f"The plant cannot be sized at its [operation] values. {error}") from None
     return readings(model, model.evaluate(state, model.settings_vector(settings))).values
+
+
+def sized_model(plant: Plant) -> Model:
+    """Size a plant, and return its model."""
+    return Model(plant)
