@@ -11,7 +11,6 @@ import numpy as np
 from ..physics.smooth import GRAVITY, Value, beyond, lesser, magnitude, positive
 from ..plant import quantities as q
 from ..plant.errors import InputError
-from ..plant.keys import Resized
 from ..plant.plant import Plant
 from ..plant.status import Failure, PlantWarning
 from .blowdown import Drain
@@ -184,7 +183,7 @@ class Gates(Held):
         if not plant.lacks_gates:
             return plant
         found = design.solve(plant)
-        return _with_gates(plant, cls.heights(plant, found), cls.former_heights(plant, found))
+        return _with_gates(plant, cls.heights(plant, found))
 
     @classmethod
     def heights(cls, plant: Plant, found: Mapping[str, Value]) -> np.ndarray:
@@ -196,11 +195,6 @@ class Gates(Held):
             if not np.nanmax(np.abs(size.gate_height - before)) > 1e-14:
                 break
         return np.asarray(size.gate_height)
-
-    @classmethod
-    def former_heights(cls, plant: Plant, found: Mapping[str, Value]) -> np.ndarray | None:
-        """Those that a release found, if its law was another."""
-        return None
 
 
 def _passing(size: Geometry, drop: Value, found: Mapping[str, Value]) -> np.ndarray:
@@ -221,7 +215,7 @@ def _flows_per_opening(size: Geometry, drop: Value) -> tuple[Value, Value]:
     return forward * per_pascal, (forward - drop) * per_pascal
 
 
-def _with_gates(plant: Plant, heights: np.ndarray, former: np.ndarray | None) -> Plant:
+def _with_gates(plant: Plant, heights: np.ndarray) -> Plant:
     """Each section that has no gates takes its own of `heights`, where NaN is impossible."""
     values, first = {}, 0
     for name, section in plant.sections.items():
@@ -234,6 +228,5 @@ def _with_gates(plant: Plant, heights: np.ndarray, former: np.ndarray | None) ->
                 f"No gate can pass the design flow out of stage {stage} at its level and pressure "
                 f"drop. Raise {name}.brine_level, or give {name}.gate_height."
             )
-        values[f"{name}.gate_height"] = sized = Resized(heights[own].tolist())
-        sized.former = tuple((heights if former is None else former)[own].tolist())
+        values[f"{name}.gate_height"] = heights[own].tolist()
     return plant.with_values(values)

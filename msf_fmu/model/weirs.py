@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ..physics import steam
-from ..physics.smooth import Value, beyond, lesser, magnitude, positive, switch
-from ..plant.plant import Plant
+from ..physics.smooth import Value, beyond, lesser, magnitude, positive
 from .gates import WEIGHT, Gates, Push
 from .geometry import Geometry
 from .pools import Pools
@@ -21,7 +18,7 @@ _DROWNING_SHARE = 1 / 30
 _DAMPING_KEYS = ("choking_pressure", "heat_capacity")
 _ROUNDING = 5.0  # Pa
 _LAMINAR_VAPOUR = 200.0  # Pa below which the vapour's square root gives way to a straight line
-_DROWNING_HEAD, _SHALLOW = 0.005, 0.1  # m across a gate, and in a pool
+_DROWNING_HEAD, _SHALLOW = 0.01, 0.1  # m across a gate, and in a pool
 
 
 class Weirs(Gates):
@@ -66,20 +63,6 @@ class Weirs(Gates):
         ways = [f"give {given}, as --operable does"] * bool(lacking)
         ways += ["hold the steam temperature or TBT"] * (self.plant.options.heater == "steam-flow")
         return ", or ".join(ways) or "move nearer to the design point"
-
-    @classmethod
-    def former_heights(cls, plant: Plant, found: Mapping[str, Value]) -> np.ndarray | None:
-        return _FormerWeirs.heights(plant, found)
-
-
-class _FormerWeirs(Gates):
-    """The law of 0152c87, to the bit. Stored files know a plant by the gates that it sized."""
-
-    @staticmethod
-    def pressure_drop(size: Geometry, level: Value, push: Push) -> Value:
-        own, following, jet = level[:-1], level[1:], _jet(size, level[:-1])
-        drowned = switch(following - own - 0.3, 0.03)
-        return push.fall + WEIGHT * (own - jet - drowned * (following - jet))
 
 
 def _nearness(distance: Value, near: float) -> Value:

@@ -64,12 +64,6 @@ class Key:
         return message + "."
 
 
-class Resized(tuple[float, ...]):
-    """Sized values that a correction changed. Stored files know a plant by the `former` ones."""
-
-    former: tuple[float, ...]
-
-
 def number(
     description: str, quantity: Quantity | None, low: float, high: float, default: Any = MISSING
 ) -> Any:
@@ -110,5 +104,4 @@ def checked_value(name: str, value: Any, key: Key, stages: int | None) -> Any:
         raise InputError(f"{name} takes one value, not a list.")
     if len(value) != stages:
         raise InputError(f"{name} has {len(value)} values for {stages} stages. Give one a stage.")
-    checked = tuple(key.checked(name, item) for item in value)
-    return value if isinstance(value, Resized) else checked
+    return tuple(key.checked(name, item) for item in value)

@@ -18,7 +18,7 @@ from ..model.outputs import readings
 from ..physics.smooth import Value
 from ..plant.status import Failure
 from ..solver.jacobian import KeptJacobian, Solver
-from ..solver.stepper import FIRST_STEP, JACOBIAN_DRIFT, RAMP_ALLOWANCE, Stepper, Underway
+from ..solver.stepper import FIRST_STEP, JACOBIAN_DRIFT, RAMP_ALLOWANCE, Stepper, StepState
 from .logbook import Logbook
 
 _SPARE_JACOBIANS = 8  # that are kept while no lane uses them
@@ -34,23 +34,22 @@ class BatchStepper(Stepper):
         self._shared: dict[int, KeptJacobian] = {}
         self.jacobian_of = np.full(lanes, -1)
 
-    def _loosened(self, weights: np.ndarray, most: float) -> np.ndarray:
-        return weights
-
-    def _renew(self, step: Underway, jacobian: Value, trend: Value) -> None:
-        for lane in np.flatnonzero(jacobian | (self.jacobian_of < 0)):
+    def _renew_derivatives(
+        self, step: StepState, needs_jacobian: Value, needs_trend: Value
+    ) -> None:
+        for lane in np.flatnonzero(needs_jacobian | (self.jacobian_of < 0)):
             self.jacobian_of[lane] = number = self._jacobian_near(_lanes(step, [lane]))
             step.jacobian_state[:, lane] = self._shared[number].state
             step.jacobian_settings[:, lane] = self._shared[number].settings
-        if trend.any():
-            step.trend[:, trend] = self._trend(_lanes(step, np.flatnonzero(trend)))
+        if needs_trend.any():
+            step.trend[:, needs_trend] = self._trend(_lanes(step, np.flatnonzero(needs_trend)))
 
-    def _jacobian_near(self, lane: Underway) -> int:
+    def _jacobian_near(self, lane: StepState) -> int:
         """The oldest that would do, so that lanes gather round a few. Else a new one."""
         if shared := self._shared:
             states = np.array([linear.state for linear in shared.values()]).T - lane.state
             settings = np.array([linear.settings for linear in shared.values()]).T - lane.settings
-            allowed = JACOBIAN_DRIFT * (RAMP_ALLOWANCE if lane.ramps[0] else 1.0)
+            allowed = JACOBIAN_DRIFT * (RAMP_ALLOWANCE if lane.is_ramp[0] else 1.0)
             if (is_near := self._drift(states, settings, lane.weights) <= allowed).any():
                 return list(shared)[is_near.argmax()]
         number, in_use = max(shared, default=-1) + 1, set(self.jacobian_of.tolist())
@@ -60,9 +59,9 @@ class BatchStepper(Stepper):
         shared[number] = KeptJacobian(self.model, *point, _KEPT_FACTORS)
         return number
 
-    def _solver(self, step: Underway, span: Value) -> Solver:
-        order = np.lexsort((span, self.jacobian_of))
-        spans, numbers = span[order], self.jacobian_of[order]
+    def _linear_solver(self, step: StepState, gamma_h: Value) -> Solver:
+        order = np.lexsort((gamma_h, self.jacobian_of))
+        spans, numbers = gamma_h[order], self.jacobian_of[order]
         changes = np.flatnonzero((spans[1:] != spans[:-1]) | (numbers[1:] != numbers[:-1])) + 1
         alike = [
             (slice(first, last), self._shared[numbers[first]].solver(spans[first]))
@@ -105,11 +104,11 @@ def abreast(tolerance: float, log: Logbook, pause: Callable[[], None]) -> None:
     reader.read()
 
 
-def _lanes(step: Underway, chosen: Value) -> Underway:
-    return Underway(*(getattr(step, field.name).take(chosen, -1) for field in fields(step)))
+def _lanes(step: StepState, chosen: Value) -> StepState:
+    return StepState(*(getattr(step, field.name).take(chosen, -1) for field in fields(step)))
 
 
-def _before_any_leg(states: np.ndarray, settings: int) -> Underway:
+def _before_any_leg(states: np.ndarray, settings: int) -> StepState:
     """Its settings will be a jump, so all that is unknown here is then found."""
     count = states.shape[1]
 
@@ -117,21 +116,21 @@ def _before_any_leg(states: np.ndarray, settings: int) -> Underway:
         return np.full((*rows, count), np.nan)
 
     size = len(states)
-    return Underway(
+    return StepState(
         *(states, np.full(count, FIRST_STEP), unknown(size), unknown(settings)),
         *(unknown(size), unknown(size), unknown(settings), unknown(settings)),
         *(np.zeros(count), np.zeros(count, bool), unknown(size), unknown(), np.zeros(count, int)),
     )
 
 
-def _set_out(step: Underway, lanes: np.ndarray, log: Logbook, legs: np.ndarray) -> None:
+def _set_out(step: StepState, lanes: np.ndarray, log: Logbook, legs: np.ndarray) -> None:
     model, begin, end = log.model, log.begin[legs].T, log.end[legs].T
     if (jumps := (begin != step.settings[:, lanes]).any(axis=0)).any():
         now = model.evaluate(step.state.take(jumped := lanes[jumps], 1), begin[:, jumps])
         step.rates[:, jumped], step.weights[:, jumped] = now.rates, model.weights(now)
-    step.settings[:, lanes], step.to[:, lanes] = begin, end
-    step.remaining[lanes], step.ramps[lanes] = log.durations[legs], (begin != end).any(axis=0)
-    step.trend[:, lanes] = step.after_corner[lanes] = step.attempts[lanes] = 0
+    step.settings[:, lanes], step.end_settings[:, lanes] = begin, end
+    step.remaining[lanes], step.is_ramp[lanes] = log.durations[legs], (begin != end).any(axis=0)
+    step.trend[:, lanes] = step.size_after_corner[lanes] = step.attempts[lanes] = 0
 
 
 class _Reader:

@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from ..compat.digests import is_earlier_state_of
 from ..model.equations import Model, Snapshot
 from ..model.limits import status
 from ..model.outputs import readings
 from ..plant.errors import InputError, SimulationError
-from ..plant.identity import is_stamp_of, stamp
+from ..plant.identity import plant_stamp
 from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.quantities import RATIO, TIME
 from .startup import checked_cold_state, solve_stagewise
-from .stepper import DEFAULT_TOLERANCE, Progress, StepFailure, Stepper
+from .stepper import DEFAULT_TOLERANCE, IntegratorState, StepFailure, Stepper
 
 
 class Simulator:
@@ -51,7 +52,7 @@ class Simulator:
             state = checked_cold_state(model, self._settings)
         else:
             state = solve_stagewise(model, self._settings).state
-        self._progress = Progress.starting_at(state, self._vector)
+        self._progress = IntegratorState.starting_at(state, self._vector)
         self._shown: Snapshot | None = None
         self._show(self._vector)
 
@@ -89,7 +90,7 @@ class Simulator:
                     self._progress, self._vector, duration, to
                 )
         except StepFailure as failure:
-            raise SimulationError(failure.told(self.time)) from None
+            raise SimulationError(failure.message(self.time)) from None
         self.time += duration
         self._settings, self._vector = settings, self._vector if to is None else to
         if now:
@@ -119,7 +120,8 @@ class Simulator:
         A state that version 0.1 saved on another kind of processor restores with a warning.
         """
         try:
-            if not is_stamp_of(self._model.plant, self._stamp, saved):
+            has_stamp = self._stamp.items() <= saved.items()
+            if not (has_stamp or is_earlier_state_of(self._model.plant, saved)):
                 raise ValueError("it is of another plant")
             time, tolerance = float(saved["time"]), float(saved["tolerance"])
             settings = self.variables.updated(self._settings, saved["settings"])
@@ -135,12 +137,12 @@ class Simulator:
             raise InputError(f"The saved state cannot be used: {error}.") from None
         self.time, self._stepper.tolerance = time, tolerance
         self._settings, self._vector = settings, self._model.settings_vector(settings)
-        self._progress = Progress(state, float(step_size), *anchor)
+        self._progress = IntegratorState(state, float(step_size), *anchor)
         self._show(shown)
 
     @cached_property
     def _stamp(self) -> dict[str, Any]:  # a host that rolls back saves at every step
-        return stamp(self._model.plant)
+        return plant_stamp(self._model.plant)
 
     def _show(self, settings: np.ndarray, now: Snapshot | None = None) -> None:
         now = now or self._model.evaluate(self._progress.state, settings)

@@ -65,7 +65,6 @@ def plant_sources(trace: Trace, guid: str, form: Form) -> dict[str, str]:
         _table("int", "positive", map(str, [*trace.layout.positive, -1]), "States above zero"),
         _table("char", "is_of_stage", (str(int(own)) for own in functions.is_of_stage)),
         _table("double", "scales", map(_c, trace.layout.scales.tolist())),
-        _table("double", "fixed_weights", map(_c, (1.0 / trace.layout.scales).tolist())),
         _table("double", "design_state", map(_c, design_state.tolist())),
     ]
     defines = {"GUID": guid, "FMI_VERSION": form.fmi, "RINGING": ringing}
@@ -136,7 +135,7 @@ def _constants(trace: Trace) -> dict[str, Any]:
     names = [variable.name for variable in trace.variables.settings]
     shared = {
         stepper: "DEFAULT_TOLERANCE FIRST_STEP SMALLEST_STEP MAX_ATTEMPTS JACOBIAN_DRIFT "
-        "LOOSEST_DRIFT RESTING_RATE TREND_SHARE RAMP_ALLOWANCE FEW_PIECES SIZE_BITS",
+        "RESTING_RATE TREND_SHARE RAMP_ALLOWANCE FEW_PIECES SIZE_BITS",
         jacobian: "KEPT_FACTORS",
         stability: "LEAST_GROWTH",
         startup: "STEADY_TOLERANCE MAX_ITERATIONS LARGEST_CORRECTION SAFE_CORRECTION "

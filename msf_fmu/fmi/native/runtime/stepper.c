@@ -24,18 +24,11 @@ static void renew_trend(Workspace *work, Underway *step, Mask where) {
     EACH_STATE step->trend[i] = where ? (rates[i] - step->rates[i]) * per_time : step->trend[i];
 }
 
-/* Only windows, which lanes run, go by the model's weights in full. */
-static Real loosened(const Real *weights, int i, double most) {
-    const Real least = LANES > 1 ? 0.0 : msf_fixed_weights[i] * (1.0 / most);
-    return weights[i] > least ? weights[i] : least;
-}
-
 static Mask jacobian_has_drifted(const Underway *step, Real limit) {
     const Point *now = &step->progress.now, *then = &step->progress.jacobian_at;
     Mask drifted = 0;
     EACH_STATE {
-        const Real weight = loosened(step->weights, i, LOOSEST_DRIFT);
-        drifted |= REAL_ABS(now->state[i] - then->state[i]) * weight > limit;
+        drifted |= REAL_ABS(now->state[i] - then->state[i]) * step->weights[i] > limit;
     }
     EACH_SETTING {
         drifted |= REAL_ABS(now->settings[i] - then->settings[i]) > limit * msf_settings[i].nominal;
@@ -76,8 +69,7 @@ static Real try_step(Workspace *work, const Underway *step, Real size, Point *en
     msf_solve(work, k3);
     Real largest = 0.0, sum = 0.0; /* which keeps a NaN */
     EACH_STATE {
-        const Real weight = loosened(last->weights, i, 1.0);
-        const Real error = REAL_ABS(k3[i] + k1[i] - 2.0 * k2[i]) * weight;
+        const Real error = REAL_ABS(k3[i] + k1[i] - 2.0 * k2[i]) * last->weights[i];
         largest = error > largest ? error : largest;
         sum += error;
     }
