@@ -1,4 +1,11 @@
-"""Every output passes `guard` before the work begins, and is then written whole or not at all."""
+"""Write output files without ever destroying a user's data.
+
+A job calls `check_outputs` before its work begins, and `write_file` after it.
+
+A *mark* is a regular expression, in bytes, that matches every file of one kind that any release
+of msf-fmu has written. It tells our own earlier results, which may be replaced, from a user's
+file that happens to have the same name.
+"""
 
 from __future__ import annotations
 
@@ -13,73 +20,112 @@ from .plant.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
-_ENDS = 65_536  # bytes at each end of a file, in which its mark is sought
+_MARK_SEARCH_BYTES = 65_536  # a mark is sought in this many bytes at each end of a file
 
 
-def guard(outputs: Mapping[Path, bytes | None], reads: Iterable[object] = ()) -> None:
-    """Raises InputError if writing these files would lose one of the user's.
+def check_outputs(outputs: Mapping[Path, bytes | None], reads: Iterable[object] = ()) -> None:
+    """Refuse output paths that cannot be written, or whose writing would lose a user's file.
 
-    An output that the user did not name has a mark: a pattern that our earlier ones match, those of
-    every release. Of what the job `reads`, all but paths and `Source`s of paths is passed over.
+    Parameters
+    ----------
+    outputs : mapping of Path to bytes or None
+        Each file that the job will write, with the mark that an existing file must have to be
+        replaced. None allows any file to be replaced, and is for a path that the user named.
+    reads : iterable
+        The job's inputs, which no output may replace. Only paths count, and table sources whose
+        ``data`` is a path. Anything else, such as None or a DataFrame, is ignored.
+
+    Raises
+    ------
+    InputError
+        If an output is a folder, lies below a file, is also an input, or lacks its mark.
     """
-    sources = (getattr(source, "data", source) for source in reads)
-    paths = [path for path in sources if isinstance(path, str | os.PathLike)]
+    sources = [getattr(source, "data", source) for source in reads]
+    input_paths = [source for source in sources if isinstance(source, str | os.PathLike)]
     for output, mark in outputs.items():
-        target = Path(os.path.realpath(output))  # also through a folder that is yet to be made
-        if target.is_dir():
-            raise InputError(f"{output} is a folder. Give another output.")
-        if not (parent := next(filter(Path.exists, target.parents))).is_dir():
-            raise InputError(f"{output}: Cannot write it, as {parent.name} is not a folder.")
-        if not target.is_file():
-            continue
-        for path in filter(os.path.exists, paths):
-            if target.samefile(path):
-                raise InputError(
-                    f"{path} is an input, and writing {output} would replace it. "
-                    "Give another output."
-                )
-        if mark and not _has_mark(target, mark):
+        _check_output(output, mark, input_paths)
+
+
+def _check_output(output: Path, mark: bytes | None, input_paths: list[PathLike]) -> None:
+    """Raise InputError if this one output cannot be written, or would replace a user's file."""
+    # This resolves links and ".." even where the path leads through a folder yet to be made.
+    target = Path(os.path.realpath(output))
+    if target.is_dir():
+        raise InputError(f"{output} is a folder. Give another output.")
+    existing_parent = next(parent for parent in target.parents if parent.exists())
+    if not existing_parent.is_dir():
+        raise InputError(f"{output}: Cannot write it, as {existing_parent.name} is not a folder.")
+    if not target.is_file():
+        return
+    for path in filter(os.path.exists, input_paths):
+        if target.samefile(path):
             raise InputError(
-                f"{output}: The results would replace it, and msf-fmu did not write it. "
-                "Move it, or give another output."
+                f"{path} is an input, and writing {output} would replace it. Give another output."
             )
+    if mark and not _is_empty_or_has_mark(target, mark):
+        raise InputError(
+            f"{output}: The results would replace it, and msf-fmu did not write it. "
+            "Move it, or give another output."
+        )
 
 
-def named(path: PathLike, suffix: str, mark: bytes) -> dict[Path, bytes | None]:
-    """For `guard`. A name with another suffix than usual may be a slip, so it needs the mark."""
-    return {Path(path): None if Path(path).suffix.lower() == suffix else mark}
+def user_named_output(path: PathLike, suffix: str, mark: bytes) -> dict[Path, bytes | None]:
+    """Describe an output whose name the user gave, in the form that `check_outputs` takes.
+
+    A name with the usual `suffix` may replace any file. A name with another suffix may be a
+    typing mistake, so it may only replace a file that has the `mark`.
+    """
+    output = Path(path)
+    has_usual_suffix = output.suffix.lower() == suffix
+    return {output: None if has_usual_suffix else mark}
 
 
-def _has_mark(path: Path, mark: bytes) -> bool:
-    """An empty file has nothing to lose."""
+def _is_empty_or_has_mark(path: Path, mark: bytes) -> bool:
+    """Return whether the file has nothing to lose, or matches the mark near either end."""
     with path.open("rb") as file:
-        head = file.read(_ENDS)
-        file.seek(max(file.tell(), path.stat().st_size - _ENDS))
-        return not head or bool(re.search(mark, head + file.read()))
+        head = file.read(_MARK_SEARCH_BYTES)
+        file.seek(max(file.tell(), path.stat().st_size - _MARK_SEARCH_BYTES))
+        tail = file.read()
+    return not head or re.search(mark, head + tail) is not None
 
 
 def write_file(path: PathLike, *parts: str | bytes) -> Path:
-    """Makes its folder too. Text is in UTF-8. After a failure, an earlier file is as it was."""
+    """Write the parts to a file atomically, and return its path.
+
+    Text is encoded as UTF-8, and missing folders are made. If writing fails, an earlier file at
+    this path is left as it was.
+    """
     file = Path(path)
-    content = (part.encode(errors="replace") if isinstance(part, str) else part for part in parts)
-    if file.exists() and not file.is_file():  # a device or a pipe must stay one
-        file.write_bytes(b"".join(content))
+    chunks = (part.encode(errors="replace") if isinstance(part, str) else part for part in parts)
+    if file.exists() and not file.is_file():
+        # A device or a pipe is written directly, since a rename would make it a regular file.
+        file.write_bytes(b"".join(chunks))
         return file
     file.parent.mkdir(parents=True, exist_ok=True)
-    target = Path(os.path.realpath(file))  # a link keeps pointing at the new file
-    draft = target.with_name(f".msf-{os.urandom(6).hex()}{target.suffix}")
+    target = Path(os.path.realpath(file))  # so that a symbolic link points at the new file
     try:
-        with draft.open("wb") as written:
-            written.writelines(content)
-            written.flush()
-            os.fsync(written.fileno())
-        with suppress(FileNotFoundError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace_atomically(target, chunks)
     except OSError as error:
-        error.filename = os.fspath(path)  # the name that the user knows
+        error.filename = os.fspath(path)  # the name that the user knows, not the temporary one
         raise
+    return file
+
+
+def _replace_atomically(target: Path, chunks: Iterable[bytes]) -> None:
+    """Write a temporary file beside the target, and rename it to the target once it is whole."""
+    temporary = target.with_name(f".msf-{os.urandom(6).hex()}{target.suffix}")
+    try:
+        with temporary.open("wb") as stream:
+            stream.writelines(chunks)
+            stream.flush()
+            os.fsync(stream.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, temporary)  # an earlier file's permissions are kept
+        temporary.replace(target)
     finally:
         with suppress(OSError):
-            draft.unlink()
-    return file
+            temporary.unlink()
+
+
+guard = check_outputs  # TRANSITIONAL: guard -> check_outputs
+named = user_named_output  # TRANSITIONAL: named -> user_named_output

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._version import __version__
 from ..files.schedules import Inputs, schedule_of
-from ..files.table_writer import EXACT, Column, NumberLines, header
+from ..files.table_writer import ALL_DIGITS, ArrayFormatter, Column, header_line
 from ..fmi.substeps import ALLOWED_ERROR, kelvin_moved
 from ..plant.errors import InputError
 from ..plant.interactive import taking_units
@@ -78,8 +78,9 @@ class HostTable:
 
 
 def csv_text(names: list[str], time: np.ndarray, values: np.ndarray) -> bytes:
-    columns = [Column(name, digits=EXACT) for name in ("time", *names)]
-    return header(columns).encode() + NumberLines(columns)(np.column_stack((time, values)))
+    columns = [Column(name, digits=ALL_DIGITS) for name in ("time", *names)]
+    rows = np.column_stack((time, values))
+    return header_line(columns).encode() + ArrayFormatter(columns).format_rows(rows)
 
 
 def _for_fmpy(table: HostTable) -> bytes:

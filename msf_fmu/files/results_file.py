@@ -1,4 +1,4 @@
-"""Writes results to a CSV file, in the units that people read."""
+"""Stream a run's results to a CSV file, in the display units that people read."""
 
 from __future__ import annotations
 
@@ -14,16 +14,37 @@ import numpy as np
 from ..plant.errors import InputError, SimulationError
 from ..plant.quantities import TIME
 from ..plant.variables import Variable, slopes_place
-from ..units.dates import wall_clock
+from ..units.dates import datetime64_at
 from ..writing import write_file
-from .table_writer import Column, NumberLines, header
+from .table_writer import ArrayFormatter, Column, header_line
 from .tables import TIMESTAMP
 
+# A regular expression that recognises a results file, which a later run may then replace.
 RESULTS_MARK = rb"\Atime \[s\],.*,stage\[1\]\.brine_temperature \["
+
+_OUTPUT_DIGITS = 12
+# A results file can be replayed as an input file. 15 digits keep the times and inputs that the
+# replay reads, and drop the rounding noise of the change of unit.
+_INPUT_DIGITS = 15
 
 
 class ResultsWriter:
-    """Writes whole rows only. An earlier file at `path` stays until the first row is written."""
+    """A context manager that appends rows of results to a CSV file.
+
+    The file only ever holds whole rows. An earlier file at `path` stays until the first row is
+    written.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to write.
+    columns : sequence of Variable
+        The variables that follow the time in each row.
+    start : datetime, optional
+        The date at time 0. With it, the file gains a column of timestamps.
+    rates : sequence of Variable
+        Further columns, for the rates of change of the inputs that ramp.
+    """
 
     def __init__(
         self,
@@ -32,16 +53,20 @@ class ResultsWriter:
         start: datetime | None = None,
         rates: Sequence[Variable] = (),
     ) -> None:
-        """With the date of time 0, the `start`, each row has its own."""
         self._path = Path(path)
-        # 15 digits keep what a replay reads, and drop the noise of the change of unit.
-        numbers = [Column("time", TIME, digits=15), *map(_column, columns)]
-        self._place = slopes_place([column.name for column in numbers])
-        first, last = [*numbers[: self._place], *map(_column, rates)], numbers[self._place :]
-        self._header = header([*first, *[Column(TIMESTAMP)] * bool(start), *last])
-        self._lines, self._first_date, self._last = NumberLines(first + last), start, len(last)
+        self._start_date = start
         self._file: FileIO | None = None
-        self._size = 0
+        self._bytes_saved = 0
+
+        # The rates, and then the timestamp, are inserted among the other columns at one index.
+        value_columns = [Column("time", TIME, digits=_INPUT_DIGITS), *map(_csv_column, columns)]
+        self._rates_index = slopes_place([column.name for column in value_columns])
+        leading = [*value_columns[: self._rates_index], *map(_csv_column, rates)]
+        trailing = value_columns[self._rates_index :]
+        timestamp = [Column(TIMESTAMP)] if start else []
+        self._header = header_line([*leading, *timestamp, *trailing])
+        self._formatter = ArrayFormatter(leading + trailing)
+        self._columns_after_timestamp = len(trailing)
 
     def __enter__(self) -> ResultsWriter:
         return self
@@ -51,62 +76,88 @@ class ResultsWriter:
             self._file.close()
 
     def write(self, rows: np.ndarray, slopes: np.ndarray | None = None) -> None:
-        """Add one or more rows `[time, *columns]` of SI values, and those of the `rates`."""
+        """Append one or more rows to the file.
+
+        Parameters
+        ----------
+        rows : ndarray
+            One row ``[time, *columns]`` of SI values, or a 2-D array of such rows.
+        slopes : ndarray, optional
+            The SI values of the `rates`, with shape (rows, rates).
+
+        Raises
+        ------
+        InputError
+            If the file cannot be created.
+        SimulationError
+            If a later row cannot be written, as on a full disk.
+        """
         rows = np.atleast_2d(rows)
         if slopes is not None:
-            rows = np.hstack((rows[:, : self._place], slopes, rows[:, self._place :]))
-        text = self._lines(rows)
-        if self._first_date:
-            text = _with_dates(text, self._first_date, rows[:, 0], self._last)
+            rows = np.hstack((rows[:, : self._rates_index], slopes, rows[:, self._rates_index :]))
+        times = rows[:, 0]
+        lines = self._formatter.format_rows(rows)
+        if self._start_date:
+            timestamps = _iso_timestamps(self._start_date, times)
+            lines = _insert_column(lines, timestamps, self._columns_after_timestamp)
         if self._file is None:
-            first = text.index(b"\n") + 1
-            self._start(self._header.encode() + text[:first])
-            rows, text = rows[1:], text[first:]
-        assert self._file is not None
-        size = self._size
+            first_line, line_break, lines = lines.partition(b"\n")
+            self._file = self._create_file(self._header.encode() + first_line + line_break)
+            times = times[1:]
+        bytes_before = self._bytes_saved
         try:
-            self._append(self._file, text)
+            self._append_whole_lines(self._file, lines)
         except OSError as error:
-            time = rows[text.count(b"\n", 0, self._size - size), 0]
+            rows_saved = lines.count(b"\n", 0, self._bytes_saved - bytes_before)
             raise SimulationError(
-                f"{self._path}: Cannot write the row at {time:g} s: {error.strerror}. "
+                f"{self._path}: Cannot write the row at {times[rows_saved]:g} s: {error.strerror}. "
                 "The rows before it are saved. Free some space, or write to another folder."
             ) from None
 
-    def _start(self, data: bytes) -> None:
+    def _create_file(self, content: bytes) -> FileIO:
+        """Replace any earlier file by one with this content, and open it for appending."""
         try:
-            self._file = write_file(self._path, data).open("ab", buffering=0)
+            file = write_file(self._path, content).open("ab", buffering=0)
         except OSError as error:
             raise InputError(
                 f"{self._path}: Cannot write it: {error.strerror}. "
                 "Close it in other programs, or write to another folder."
             ) from None
-        self._size = len(data)
+        self._bytes_saved = len(content)
+        return file
 
-    def _append(self, file: FileIO, data: bytes) -> None:
+    def _append_whole_lines(self, file: FileIO, lines: bytes) -> None:
+        """Append the lines. If that fails or is interrupted, cut the file back to a whole line."""
         written = 0
         try:
-            while written < len(data):
-                written += file.write(data[written:])
+            while written < len(lines):
+                written += file.write(lines[written:])
         except BaseException:
-            self._size += data.rfind(b"\n", 0, written) + 1
+            self._bytes_saved += lines.rfind(b"\n", 0, written) + 1
             with suppress(OSError):
-                file.truncate(self._size)  # a number cut short would read as another number
+                file.truncate(self._bytes_saved)  # a number cut short would read as another number
             raise
-        self._size += len(data)
+        self._bytes_saved += len(lines)
 
 
-def _with_dates(lines: bytes, start: datetime, seconds: np.ndarray, later: int) -> bytes:
-    """In ISO 8601, all at the start's offset from UTC if it has one, before the `later` cells."""
-    dates, zone = wall_clock(start, seconds), start.isoformat(timespec="seconds")[19:]
-    texts = (text.removesuffix(".000") for text in np.datetime_as_string(dates).tolist())
-    parts = (line.rsplit(b",", later) for line in lines.splitlines())
-    return b"".join(
-        b",".join((first, f"{text}{zone}".encode(), *last)) + b"\n"
-        for (first, *last), text in zip(parts, texts, strict=True)
-    )
+def _iso_timestamps(start: datetime, seconds: np.ndarray) -> list[bytes]:
+    """Format times after `start` in ISO 8601, all with the UTC offset of `start` if it has one."""
+    utc_offset = start.isoformat(timespec="seconds")[len("YYYY-MM-DDThh:mm:ss") :]
+    dates = np.datetime_as_string(datetime64_at(start, seconds)).tolist()
+    return [(date.removesuffix(".000") + utc_offset).encode() for date in dates]
 
 
-def _column(variable: Variable) -> Column:
+def _insert_column(lines: bytes, cells: list[bytes], columns_after: int) -> bytes:
+    """Insert one of the cells into each CSV line, before the line's last `columns_after` cells."""
+    new_lines = []
+    for line, cell in zip(lines.splitlines(), cells, strict=True):
+        leading, *trailing = line.rsplit(b",", columns_after)
+        new_lines.append(b",".join((leading, cell, *trailing)) + b"\n")
+    return b"".join(new_lines)
+
+
+def _csv_column(variable: Variable) -> Column:
+    """Return the column for a variable, in the unit system that the user chose."""
     quantity = variable.quantity.shown if variable.type == "Real" else None
-    return Column(variable.name, quantity, digits=12 if variable.causality == "output" else 15)
+    digits = _OUTPUT_DIGITS if variable.causality == "output" else _INPUT_DIGITS
+    return Column(variable.name, quantity, digits=digits)

@@ -1,4 +1,7 @@
-"""The one writer of CSV: titles with their units, and rows of SI values in those units."""
+"""Format tables as CSV. Every CSV file that the package writes is formatted here.
+
+Callers give SI values. The titles name each column's display unit, and the cells are in that unit.
+"""
 
 from __future__ import annotations
 
@@ -12,13 +15,29 @@ import orjson
 
 from ..plant.quantities import Quantity
 
-_POWERS_OF_TEN = np.array([float(10**n) for n in range(23)])  # all that are exact
-EXACT = 99  # digits
+ALL_DIGITS = 99  # a value for `Column.digits` at which no number is rounded
+
+_MAX_EXACT_EXPONENT = 22  # 10**22 is the largest power of ten that a float holds exactly
+_POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(_MAX_EXACT_EXPONENT + 1)])
+_TINY = 1e-30  # keeps the logarithm of zero finite
+_FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet evaluates a cell that begins with one
 
 
 @dataclass(frozen=True)
 class Column:
-    """It is in its quantity's display unit. One with none holds bare numbers, or text."""
+    """One column of a CSV file.
+
+    Attributes
+    ----------
+    name : str
+        The column's title, without its unit.
+    quantity : Quantity or None
+        The kind of value, whose display unit the cells are in. None is for bare numbers and text.
+    is_text : bool
+        Whether the cells hold text.
+    digits : int
+        The number of significant digits that numbers are rounded to.
+    """
 
     name: str
     quantity: Quantity | None = None
@@ -27,64 +46,106 @@ class Column:
 
     @property
     def title(self) -> str:
+        """The name with the display unit, as in "TBT [degC]"."""
         return f"{self.name} [{self.quantity.display_unit}]" if self.quantity else self.name
 
-    def cell(self, value: Any) -> str:
+    def format_cell(self, value: Any) -> str:
+        """Return the cell for an SI number, a text or a list of texts. None gives an empty cell."""
         if value is None:
             return ""
         if self.is_text:
             return _text_cell(value if isinstance(value, str) else "; ".join(value))
-        return f"{self.quantity.to_display(value) if self.quantity else value:.{self.digits}g}"
+        number = self.quantity.to_display(value) if self.quantity else value
+        return f"{number:.{self.digits}g}"
 
-    def value(self, cell: str) -> Any:
-        """What `cell` was written from."""
+    def parse_cell(self, cell: str) -> Any:
+        """Return the text or the SI number in a cell. An empty numeric cell gives NaN."""
         if self.is_text:
             return cell
         number = float(cell) if cell else math.nan
         return self.quantity.from_display(number) if self.quantity else number
 
+    cell = format_cell  # TRANSITIONAL: Column.cell -> Column.format_cell
+    value = parse_cell  # TRANSITIONAL: Column.value -> Column.parse_cell
 
-def header(columns: Iterable[Column]) -> str:
+
+def header_line(columns: Iterable[Column]) -> str:
+    """Return the line of column titles, with its line break."""
     return ",".join(column.title for column in columns) + "\n"
 
 
-def line(columns: Iterable[Column], row: Mapping[str, Any]) -> str:
-    """A value that the row lacks is an empty cell."""
-    return ",".join([column.cell(row.get(column.name)) for column in columns]) + "\n"
+def row_line(columns: Iterable[Column], row: Mapping[str, Any]) -> str:
+    """Return the line for a row of values by column name. A missing value is an empty cell."""
+    return ",".join([column.format_cell(row.get(column.name)) for column in columns]) + "\n"
 
 
 def table_text(columns: Sequence[Column], rows: Iterable[Mapping[str, Any]]) -> str:
-    return header(columns) + "".join(line(columns, row) for row in rows)
+    """Return a whole CSV file: the titles, then a line for each row of values by column name."""
+    return header_line(columns) + "".join(row_line(columns, row) for row in rows)
 
 
-class NumberLines:
-    """Many rows of numbers at once, far faster than `line`."""
+class ArrayFormatter:
+    """A formatter of many rows of numbers at once, far faster than `row_line`."""
 
     def __init__(self, columns: Sequence[Column]) -> None:
+        quantities = [column.quantity for column in columns]
         self._digits = np.array([column.digits for column in columns])
-        self._factors = np.array([c.quantity.factor if c.quantity else 1.0 for c in columns])
-        self._offsets = np.array([c.quantity.offset if c.quantity else 0.0 for c in columns])
+        self._factors = np.array([quantity.factor if quantity else 1.0 for quantity in quantities])
+        self._offsets = np.array([quantity.offset if quantity else 0.0 for quantity in quantities])
 
-    def __call__(self, rows: np.ndarray) -> bytes:
-        """Each value is rounded to its digits, and then has no more in its shortest exact form."""
+    def format_rows(self, rows: np.ndarray) -> bytes:
+        """Return the CSV lines for an array of SI values with shape (rows, columns)."""
         values = rows * self._factors + self._offsets
-        if not (values.size and np.isfinite(values).all()):  # JSON has no NaN
-            form = ",".join(f"%.{count}g" for count in self._digits) + "\n"
-            return "".join(form % tuple(row) for row in values.tolist()).encode()
-        decimals = self._digits - 1 - np.floor(np.log10(np.abs(values) + 1e-30)).astype(int)
-        scale = _POWERS_OF_TEN[np.clip(decimals, 0, 22)]
-        rounded = np.where(decimals > 22, values, np.rint(values * scale) / scale)
-        listed = orjson.dumps(rounded.ravel(), option=orjson.OPT_SERIALIZE_NUMPY)
-        text = np.frombuffer(listed, np.uint8, offset=1).copy()
-        ends = np.append(np.flatnonzero(text == ord(",")), text.size - 1)
-        text[ends[rows.shape[1] - 1 :: rows.shape[1]]] = ord("\n")
-        whole = ends[(rounded == np.rint(rounded)).ravel()]
-        whole = whole[(text[whole - 2] == ord(".")) & (text[whole - 1] == ord("0"))]
-        text[whole - 2] = text[whole - 1] = 0  # their ".0"
-        return text.tobytes().replace(b"\0", b"")
+        if values.size and np.isfinite(values).all():
+            # Once rounded, a value has no more than its digits in its shortest exact form.
+            return _shortest_csv(_round_to_significant_digits(values, self._digits))
+        # The fast path goes through JSON, which has no NaN or infinity.
+        line_format = ",".join(f"%.{digits}g" for digits in self._digits) + "\n"
+        return "".join(line_format % tuple(row) for row in values.tolist()).encode()
+
+
+def _round_to_significant_digits(values: np.ndarray, digits: np.ndarray) -> np.ndarray:
+    """Round each column to its number of digits, but never to fewer than zero decimals.
+
+    A value that would need more decimals than an exact power of ten can shift is left as it is.
+    """
+    exponents = np.floor(np.log10(np.abs(values) + _TINY)).astype(int)
+    decimals = digits - 1 - exponents
+    scale = _POWERS_OF_TEN[np.clip(decimals, 0, _MAX_EXACT_EXPONENT)]
+    return np.where(decimals > _MAX_EXACT_EXPONENT, values, np.rint(values * scale) / scale)
+
+
+def _shortest_csv(values: np.ndarray) -> bytes:
+    """Format a 2-D array of finite numbers as CSV, each in the shortest form that reads back.
+
+    For speed, orjson formats all numbers as one JSON list, whose bytes are then edited in place.
+    """
+    column_count = values.shape[1]
+    json_list = orjson.dumps(values.ravel(), option=orjson.OPT_SERIALIZE_NUMPY)
+    text = np.frombuffer(json_list, np.uint8, offset=1).copy()  # without the opening bracket
+
+    # A comma follows each number, and the closing bracket follows the last.
+    separators = np.append(np.flatnonzero(text == ord(",")), text.size - 1)
+    row_ends = separators[column_count - 1 :: column_count]
+    text[row_ends] = ord("\n")
+
+    # Drop the ".0" of whole numbers, by setting it to null bytes and removing those.
+    ends = separators[(values == np.rint(values)).ravel()]
+    ends = ends[(text[ends - 2] == ord(".")) & (text[ends - 1] == ord("0"))]
+    text[ends - 2] = 0
+    text[ends - 1] = 0
+    return text.tobytes().replace(b"\0", b"")
 
 
 def _text_cell(text: str) -> str:
-    """On one line, and never a formula to a spreadsheet."""
-    text = "'" * text.lstrip().startswith(("=", "+", "-", "@")) + " ".join(text.split())
-    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+    """Return text as a CSV cell on one line, which no spreadsheet would take for a formula."""
+    text = " ".join(text.split())
+    if text.startswith(_FORMULA_SIGNS):
+        text = "'" + text
+    if "," in text or '"' in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+header = header_line  # TRANSITIONAL: header -> header_line
+line = row_line  # TRANSITIONAL: line -> row_line

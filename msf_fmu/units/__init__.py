@@ -1,1 +1,1 @@
-"""Units as people spell them, their conversions, and the systems that results are shown in."""
+"""Units: how people spell them, their conversion to SI, and the systems that results use."""

@@ -1,4 +1,4 @@
-"""Times of a run that began at a date."""
+"""Convert simulation times, in seconds from a start date, to calendar dates."""
 
 from __future__ import annotations
 
@@ -7,32 +7,57 @@ import re
 
 import numpy as np
 
+# A time in a message, as in "at 600 s" or "on the way to 1.2e+06 s".
+_TIME_IN_MESSAGE = r"\b(?P<lead>[Aa]t|way to) (?P<seconds>\d[\d.]*(?:e\+0\d)?) s\b"
 
-def moment(start: datetime.datetime, seconds: float) -> datetime.datetime:
-    """On the clock of the start's zone, which may be set forward or back in between."""
-    change = datetime.timedelta(seconds=float(seconds))
+
+def datetime_at(start: datetime.datetime, seconds: float) -> datetime.datetime:
+    """Return the date and time that lies `seconds` of elapsed time after `start`.
+
+    The result is in the time zone of `start`, and allows for daylight saving changes in between.
+    """
+    elapsed = datetime.timedelta(seconds=float(seconds))
     if start.tzinfo is None:
-        return start + change
-    return (start.astimezone(datetime.UTC) + change).astimezone(start.tzinfo)
+        return start + elapsed
+    return (start.astimezone(datetime.UTC) + elapsed).astimezone(start.tzinfo)
 
 
-def shown_date(start: datetime.datetime, seconds: float) -> str:
-    text = moment(start, round(seconds)).replace(tzinfo=None).isoformat(" ", "seconds")
-    return text.removesuffix(":00")
+def format_date(start: datetime.datetime, seconds: float) -> str:
+    """Format the local time `seconds` after `start`, as in "2025-03-17 12:00".
+
+    The time is rounded to a whole second, and the seconds are shown only if they are not zero.
+    """
+    local_time = datetime_at(start, round(seconds)).replace(tzinfo=None)
+    return local_time.isoformat(" ", "seconds").removesuffix(":00")
 
 
-def wall_clock(start: datetime.datetime, seconds: np.ndarray) -> np.ndarray:
-    """Many at once, on the clock that the start had, which is then never set."""
-    first = np.datetime64(start.replace(tzinfo=None), "ms")
-    return first + np.round(np.asarray(seconds) * 1e3).astype("m8[ms]")
+def datetime64_at(start: datetime.datetime, seconds: np.ndarray) -> np.ndarray:
+    """Convert an array of seconds after `start` to NumPy dates, to the millisecond.
+
+    Unlike `datetime_at`, this keeps the UTC offset of `start` throughout, and so ignores daylight
+    saving changes.
+    """
+    local_start = np.datetime64(start.replace(tzinfo=None), "ms")
+    milliseconds = np.round(np.asarray(seconds) * 1e3)
+    return local_start + milliseconds.astype("timedelta64[ms]")
 
 
-def with_dates(message: str, start: datetime.datetime | None) -> str:
-    """`at 600 s` becomes `at 2025-03-17 12:00 (600 s)`."""
+def add_dates_to_message(message: str, start: datetime.datetime | None) -> str:
+    """Put the date before each time in a message, if the run has a start date.
+
+    For example, "at 600 s" becomes "at 2025-03-17 12:00 (600 s)".
+    """
     if start is None:
         return message
 
-    def dated(found: re.Match[str]) -> str:
-        return f"{found[1]} {shown_date(start, float(found[2]))} ({found[2]} s)"
+    def with_date(match: re.Match[str]) -> str:
+        date = format_date(start, float(match["seconds"]))
+        return f"{match['lead']} {date} ({match['seconds']} s)"
 
-    return re.sub(r"\b([Aa]t|way to) (\d[\d.]*(?:e\+0\d)?) s\b", dated, message)
+    return re.sub(_TIME_IN_MESSAGE, with_date, message)
+
+
+moment = datetime_at  # TRANSITIONAL: moment -> datetime_at
+shown_date = format_date  # TRANSITIONAL: shown_date -> format_date
+wall_clock = datetime64_at  # TRANSITIONAL: wall_clock -> datetime64_at
+with_dates = add_dates_to_message  # TRANSITIONAL: with_dates -> add_dates_to_message

@@ -1,4 +1,8 @@
-"""Turns numbers with units, as people type them, into SI values."""
+"""Convert numbers with units, as people type them, to SI values.
+
+A `Quantity` is the kind of value that is expected, such as a temperature. It has an SI unit and
+a display unit. Those two are converted directly, and any other unit with the Pint library.
+"""
 
 from __future__ import annotations
 
@@ -6,185 +10,212 @@ import functools
 import math
 import re
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
-from .._typed import plain, quoted
+import numpy as np
+
+from .._text import normalize_text, quoted
 from ..physics.dead_state import ATMOSPHERE
 from ..plant import quantities as q
 from ..plant.errors import InputError
 from ..plant.quantities import Quantity
-from .spellings import ALIASES, AMBIGUOUS, PREFIX, SYMBOLS, WHOLE_UNITS
+from .factors import Factor, remedy_if_ambiguous, split_unit
+from .spellings import ALIASES, SYMBOLS, WHOLE_UNITS
 
-_LONGEST = 100  # characters in a value with its unit
-_VALUE = re.compile(r"([-+]?(?:\d[\d.,_]*|[.,]\d+)(?:[eE][-+]?\d+)?) ?(.*)")
-_DEGREES = re.compile(r"(?:°|\bdeg(?:rees?)?)[ ._]?([CFKR]|celsius|fahrenheit)\b", re.IGNORECASE)
-_FACTOR = re.compile(r"([^\W\d]+|%|‰|1)(?:\^?(-?[1-9]))?")
-_VOLUME = re.compile(r"liter|litre|gallon|^[a-zM][lL]$")
-_SQUARE = re.compile(r"\bsq\.? ?(ft|in|m)\b", re.IGNORECASE)
-_REFERENCE = re.compile(r"(?i)(.*(?:bar|pa|psi|cm\^?[2²]|in\^?[2²]))[ .(_-]*(a|abs|g|gauge)\.?\)?")
-_AMBIGUOUS = re.compile(rf"(?!gmt)(?:{PREFIX})??({'|'.join(AMBIGUOUS)})s?")
-# Not cents, which need a factor.
-_CURRENCY = re.compile(r"(?i)^((?!BTU|CTS|CNT|[KM]WH)[A-Z]{3}|[A-Z]{,2}[$€£¥])? ?(/|per )")
-_GRAVITY = 9.80665  # m/s2, by which kg/cm2 is a pressure
+if TYPE_CHECKING:
+    import pint
+
+Numbers = TypeVar("Numbers", float, np.ndarray)
+# Called with a number, its unit and the expected quantity. It returns the SI value.
+Convert = Callable[[float, str, Quantity], float]
+
+_MAX_LENGTH = 100  # characters in a value with its unit
+_STANDARD_GRAVITY = 9.80665  # m/s2, by which kg/cm2 is a pressure
+
+_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d[\d.,_]*|[.,]\d+)(?:[eE][-+]?\d+)?) ?(.*)")
+_AMBIGUOUS_COMMA = r"[-+]?[1-9]\d{0,2},\d{3}"  # 1,500 may be 1.5 or 1500
+# What is taken for the unit begins with more digits, as in 1 500 or 1'500, but not in 5 1/s.
+_FURTHER_DIGITS = r"'?\d(?!/)"
+_LEADING_NUMBER = r"^[\s\d.,+-]+([eE][+-]?\d+)?"
+_VOLUME_NAME = re.compile(r"liter|litre|gallon|^[a-zM][lL]$")
+# A pressure unit that says whether it is absolute or gauge, as in bara, psig or kPa(abs).
+_PRESSURE_WITH_REFERENCE = re.compile(
+    r"(?i)(?P<unit>.*(?:bar|pa|psi|cm\^?[2²]|in\^?[2²]))[ .(_-]*(?P<reference>a|abs|g|gauge)\.?\)?"
+)
+_UNIT_WORDS = {*ALIASES, *WHOLE_UNITS, "m", "ft", "pa", "mw", "barg", "bara", "deg"}
 
 
-def parse_value(
-    text: str, quantity: Quantity, name: str, convert: Callable[..., Any] | None = None
-) -> float:
-    """The SI value of text such as `97 degC`. `name` says in errors what the value is for."""
+def parse_value(text: str, quantity: Quantity, name: str, convert: Convert | None = None) -> float:
+    """Return the SI value of text such as "97 degC".
+
+    Parameters
+    ----------
+    text : str
+        A number and its unit. Only a ratio may lack the unit, or a zero that is the same in
+        every unit.
+    quantity : Quantity
+        The kind of value that is expected.
+    name : str
+        What the value is for. Error messages begin with it.
+    convert : callable, optional
+        A replacement for `to_si`, with the same arguments.
+
+    Raises
+    ------
+    InputError
+        If the text is not a finite number with a unit of this quantity.
+    """
     try:
-        return _parse_value(plain(text), quantity, convert or to_si)
+        return _parse_value(normalize_text(text), quantity, convert or to_si)
     except InputError as error:
         raise InputError(f"{name} = {quoted(text)}: {error}") from None
 
 
 def parse_difference(text: str, quantity: Quantity, name: str) -> float:
-    """As `parse_value`, but `0.1 degC` is 0.1 K."""
-    zero = re.sub(r"^[\s\d.,+-]+([eE][+-]?\d+)?", "0 ", text)
-    return parse_value(text, quantity, name) - parse_value(zero, quantity, name)
+    """Return the SI value of text that gives a difference, so that "0.1 degC" is 0.1 K.
+
+    The arguments are those of `parse_value`.
+    """
+    zero_in_same_unit = re.sub(_LEADING_NUMBER, "0 ", text)
+    return parse_value(text, quantity, name) - parse_value(zero_in_same_unit, quantity, name)
 
 
-def _parse_value(text: str, quantity: Quantity, convert: Callable[..., Any]) -> float:
-    match = _VALUE.fullmatch(text) if len(text) <= _LONGEST else None
+def to_si(values: Numbers, unit: str, quantity: Quantity) -> Numbers:
+    """Convert a number or an array from `unit` to the SI unit of `quantity`.
+
+    A gauge pressure, such as one in barg, becomes an absolute one.
+
+    Raises
+    ------
+    InputError
+        If the unit is unknown or ambiguous, or belongs to another quantity.
+    """
+    if len(unit) > _MAX_LENGTH:
+        raise _unknown_unit_error(unit, quantity)
+    if quantity == q.PRESSURE:
+        match = _PRESSURE_WITH_REFERENCE.fullmatch(normalize_text(unit))
+        if match:
+            is_gauge = match["reference"].lower().startswith("g")
+            reference_pressure = ATMOSPHERE if is_gauge else 0.0
+            return to_si(values, match["unit"], quantity) + reference_pressure
+    factors = _factors(unit, quantity)
+    # Loading Pint takes a good part of a second, and the project's own units do not need it.
+    if factors == _factors(quantity.unit, quantity):
+        return values
+    if factors == _factors(quantity.display_unit, quantity):
+        return quantity.from_display(values)
+    scale, offset = _scale_and_offset(unit, quantity)
+    return values * scale + offset
+
+
+def is_volumetric_unit(unit: str, quantity: Quantity) -> bool:
+    """Return whether `unit` is a unit of `quantity`, which is a volume flow or a concentration."""
+    try:
+        factors = _factors(unit[:_MAX_LENGTH], quantity)
+        # Looking for a volume first saves loading Pint for a unit such as kg/s.
+        if not any(abs(power) == 3 or _VOLUME_NAME.search(name) for name, power in factors):
+            return False
+        to_si(1.0, unit, quantity)
+    except InputError:
+        return False
+    return True
+
+
+def looks_like_unit(text: str) -> bool:
+    """Return whether text seems to be a unit of any quantity, and not a remark such as "est.".
+
+    An ambiguous unit counts. Text of three words or more only counts if it has a slash.
+    """
+    words = re.findall(r"[^\W\d]+|[%‰]", normalize_text(text).translate(SYMBOLS).lower())
+    has_unit_word = any(word in _UNIT_WORDS or remedy_if_ambiguous(word) for word in words)
+    return has_unit_word and (len(words) < 3 or "/" in text)
+
+
+def _parse_value(text: str, quantity: Quantity, convert: Convert) -> float:
+    """Do the work of `parse_value`, with errors that do not yet say what the value is for."""
+    match = _NUMBER_AND_UNIT.fullmatch(text) if len(text) <= _MAX_LENGTH else None
     if not match:
         example = quantity.format(quantity.from_display(20.0))
         raise InputError(f'Write a number with its unit, such as "{example}".')
     digits, unit = match.groups()
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
+    if re.fullmatch(_AMBIGUOUS_COMMA, digits):
         raise InputError("The comma is ambiguous. Use a decimal point and no thousands mark.")
     try:
         number = float(digits.replace(",", "."))
     except ValueError:
         number = math.nan
-    if not math.isfinite(number) or re.match(r"'?\d(?!/)", unit):
+    if not math.isfinite(number) or re.match(_FURTHER_DIGITS, unit):
         raise InputError("Write a finite number, with a decimal point and no thousands mark.")
     if unit:
         return float(convert(number, unit, quantity))
-    if quantity.unit == "1" or (number == 0 and not quantity.offset):
+    is_zero_in_every_unit = number == 0 and not quantity.offset
+    if quantity.unit == "1" or is_zero_in_every_unit:
         return number
     raise InputError(f'The unit is missing. Write it, as in "{digits} {quantity.display_unit}".')
 
 
-def to_si(values: Any, unit: str, quantity: Quantity) -> Any:
-    """A number or an array in `unit`, converted to the SI unit of `quantity`."""
-    if len(unit) > _LONGEST:
-        raise _unknown(unit, quantity)
-    if quantity == q.PRESSURE and (stated := _REFERENCE.fullmatch(plain(unit))):
-        return to_si(values, stated[1], quantity) + ATMOSPHERE * (stated[2][0] in "gG")
-    factors = _factors(unit, quantity)
-    # Loading pint takes a good part of a second, and the project's own units do not need it.
-    if factors == _factors(quantity.unit, quantity):
-        return values
-    if factors == _factors(quantity.display_unit, quantity):
-        return quantity.from_display(values)
-    scale, offset = _conversion(unit, quantity)
-    return values * scale + offset
-
-
-def measures(unit: str, quantity: Quantity) -> bool:
-    """Whether it converts to this quantity, whose SI unit has a volume in it."""
-    with suppress(InputError):
-        factors = _factors(unit[:_LONGEST], quantity)
-        has_volume = any(abs(power) == 3 or _VOLUME.search(name) for name, power in factors)
-        return has_volume and bool(to_si(1.0, unit, quantity))
-    return False
-
-
-def looks_like_unit(text: str) -> bool:
-    """Of any quantity, and perhaps an ambiguous one. A remark such as `est.` does not."""
-    words = re.findall(r"[^\W\d]+|[%‰]", plain(text).translate(SYMBOLS).lower())
-    known = {*ALIASES, *WHOLE_UNITS, "m", "ft", "pa", "mw", "barg", "bara", "deg"}
-    is_known = (word in known or _ambiguity(word) for word in words)
-    return any(is_known) and (len(words) < 3 or "/" in text)
-
-
-def _ambiguity(name: str) -> str | None:
-    """What to write instead, if the name is ambiguous with any prefix or as a plural."""
-    match = None if name.lower() in ALIASES else _AMBIGUOUS.fullmatch(name.lower())
-    return AMBIGUOUS[match[1]] if match else None
-
-
-def _factors(unit: str, quantity: Quantity) -> list[tuple[str, int]]:
-    """Names and powers. Pint never sees the expression, as it would evaluate `9**9**9`."""
-    is_price = quantity.name == q.MASS_PRICE.name
-    text = (_CURRENCY.sub("1/", plain(unit)) if is_price else plain(unit)).translate(SYMBOLS)
-    text = _DEGREES.sub(lambda match: f" deg{match[1][0]}", WHOLE_UNITS.get(text.lower(), text))
-    text = _SQUARE.sub(lambda match: f"{match[1].lower()}2", text)
-    text = text.replace("**", "^").replace(" per ", "/")
-    text = re.sub(r"(?<=\w)-(?=[^\W\d])", "*", re.sub(r" ?\^ ?", "^", text))
-    factors = []
-    # A slash divides by all that follows it in its bracket: W/m2.K is W/(m2.K).
-    groups, sign = [1], 1
-    for token in re.findall(r"[()/]|[^()/*. ]+", text):
-        if token == "/":
-            sign = -groups[-1]
-        elif token == "(":
-            groups.append(sign)
-        elif token == ")" and len(groups) > 1:
-            sign = groups.pop()
-        elif joined := re.fullmatch(r"(m|ft)\^?2([KCF])", token):
-            factors += [(joined[1], 2 * sign), (ALIASES[joined[2].lower()], sign)]
-        elif match := _FACTOR.fullmatch(token):
-            if remedy := _ambiguity(match[1]):
-                raise InputError(f"The unit {quoted(match[1])} is ambiguous. {remedy}")
-            factors.append((ALIASES.get(match[1].lower(), match[1]), sign * int(match[2] or 1)))
-        else:
-            raise _unknown(unit, quantity)
-    if len(groups) > 1 or not factors or text.rstrip().endswith(("/", "*")):
-        raise _unknown(unit, quantity)
-    return [factor for factor in factors if factor[0] != "1"]
+def _factors(unit: str, quantity: Quantity) -> list[Factor]:
+    """Split a unit into names and powers, and raise InputError if it is not shaped like one."""
+    factors = split_unit(unit, is_price=quantity.name == q.MASS_PRICE.name)
+    if factors is None:
+        raise _unknown_unit_error(unit, quantity)
+    return factors
 
 
 @functools.lru_cache(maxsize=256)
-def _conversion(unit: str, quantity: Quantity) -> tuple[float, float]:
-    """Scale and offset to SI."""
+def _scale_and_offset(unit: str, quantity: Quantity) -> tuple[float, float]:
+    """Use Pint to find the scale and offset for which SI value = scale * value + offset."""
     import pint
 
     factors = _factors(unit, quantity)
-    if not all(name.isidentifier() for name, _ in factors):  # pint's parser breaks on ¼
-        raise _unknown(unit, quantity)
+    if not all(name.isidentifier() for name, _ in factors):  # Pint's parser breaks on ¼
+        raise _unknown_unit_error(unit, quantity)
     try:
-        target = _product(_factors(quantity.unit, quantity))
-        size = _product(factors)
-        if quantity == q.PRESSURE and size.check("[mass] / [length] ** 2"):
-            size = size * _registry().Quantity(_GRAVITY, "m/s**2")
+        si_unit = _pint_unit(_factors(quantity.unit, quantity))
+        typed_unit = _pint_unit(factors)
+        if quantity == q.PRESSURE and typed_unit.check("[mass] / [length] ** 2"):
+            typed_unit = typed_unit * _registry().Quantity(_STANDARD_GRAVITY, "m/s**2")
         # A ratio of volumes or an angle has no dimension either, but is no mass fraction.
-        if quantity in (q.SALINITY, q.RATIO) and not all(
-            _is_mass_or_share(name) for name, _ in factors
-        ):
-            raise _unknown(unit, quantity)
-        scale = float((size / target).m_as(""))
+        is_fraction = quantity in (q.SALINITY, q.RATIO)
+        if is_fraction and not all(_is_mass_or_fraction(name) for name, _ in factors):
+            raise _unknown_unit_error(unit, quantity)
+        scale = float((typed_unit / si_unit).m_as(""))
         if not 0 < scale < math.inf:
-            raise _unknown(unit, quantity)
-        if quantity.offset and len(factors) == 1:
-            return scale, float(_registry().Quantity(0.0, factors[0][0]).m_as("K"))
+            raise _unknown_unit_error(unit, quantity)
+        offset = 0.0
+        if quantity.offset and len(factors) == 1:  # a temperature, such as one in degF
+            offset = float(_registry().Quantity(0.0, factors[0].name).m_as("K"))
     except (pint.PintError, ArithmeticError, ValueError):
-        raise _unknown(unit, quantity) from None
-    return scale, 0.0
+        raise _unknown_unit_error(unit, quantity) from None
+    return scale, offset
 
 
-def _is_mass_or_share(name: str) -> bool:
-    return name in ("percent", "permille", "ppm") or _product([(name, 1)]).check("[mass]")
+def _is_mass_or_fraction(name: str) -> bool:
+    """Return whether a unit name may be part of a mass fraction's unit."""
+    return name in ("percent", "permille", "ppm") or _pint_unit([Factor(name, 1)]).check("[mass]")
 
 
-def _product(factors: list[tuple[str, int]]) -> Any:
-    """The size of a unit. Degrees count as differences, as in W/(m2.degC)."""
-    make = _registry().Quantity
-    return math.prod(
-        ((make(1.0, name) - make(0.0, name)) ** power for name, power in factors), start=make(1.0)
-    )
+def _pint_unit(factors: list[Factor]) -> pint.Quantity:
+    """Multiply the factors into one Pint quantity. Degrees count as differences, as in W/degC."""
+    registry = _registry()
+    product = registry.Quantity(1.0)
+    for name, power in factors:
+        one_unit = registry.Quantity(1.0, name) - registry.Quantity(0.0, name)
+        product = product * one_unit**power
+    return product
 
 
 @functools.cache
-def _registry() -> Any:
+def _registry() -> pint.UnitRegistry:
+    """Return Pint's unit registry, which is slow to load and so is made on first use."""
     import pint
 
     return pint.UnitRegistry()
 
 
-def _unknown(unit: str, quantity: Quantity) -> InputError:
+def _unknown_unit_error(unit: str, quantity: Quantity) -> InputError:
+    """Return the error for a unit that cannot be converted to this quantity."""
     remedy = f"Use {quantity.display_unit}, or a unit that converts to it."
-    if quantity == q.MASS_FLOW and measures(unit, q.VOLUME_FLOW):
+    if quantity == q.MASS_FLOW and is_volumetric_unit(unit, q.VOLUME_FLOW):
         remedy = "Multiply a volume flow by its density, and give it in kg/s, t/h or lb/h."
     return InputError(f"{quoted(unit)} is not a known unit of {quantity.name}. {remedy}")

@@ -1,43 +1,67 @@
-"""The units in which results are printed, written and plotted."""
+"""The unit systems in which results are printed, written and plotted.
+
+A quantity's *role* sets it apart from others that have the same SI unit. For example, the product
+is a mass flow, but the "plant" system shows it in m3/d and every other mass flow in t/h.
+"""
 
 from __future__ import annotations
 
 from ..plant import quantities as q
-from .densities import Densities
+from .converter import UnitConverter
 from .parsing import to_si
 
-_SYSTEMS = {
-    "metric": {},
-    "plant": {q.MASS_FLOW: "t/h", q.PRESSURE: "bar", q.POWER: "MW"},
-    "us": {
-        q.TEMPERATURE: "degF",
-        q.MASS_FLOW: "klb/h",
-        q.MASS: "klb",
-        q.PRESSURE: "psia",
-        q.POWER: "MMBtu/h",
-        q.SALINITY: "ppm",
-        q.LENGTH: "in",
-        q.AREA: "ft2",
-        q.VELOCITY: "ft/s",
-        q.ENTHALPY: "Btu/lb",
-        q.FOULING: "h.ft2.degF/Btu",
-        q.HEAT_TRANSFER: "Btu/(h.ft2.degF)",
-        q.CONDUCTIVITY: "Btu/(h.ft.degF)",
-    },
-}
-_ROLES = {
-    "plant": [(q.PRODUCT_FLOW, "m3/d"), (q.PRODUCT_AS_QUOTED, "MIGD")],
-    "us": [(q.SHAFT_POWER, "hp"), (q.HEAT, "MMBtu"), (q.PRODUCT_AS_QUOTED, "USMGD")],
+# Each system's display units, where they differ from the default. These are lists of pairs, not
+# dictionaries, because a quantity with a role compares equal to the same quantity without one.
+_DISPLAY_UNITS: dict[str, list[tuple[q.Quantity, str]]] = {
+    "metric": [],
+    "plant": [
+        (q.MASS_FLOW, "t/h"),
+        (q.PRESSURE, "bar"),
+        (q.POWER, "MW"),
+        (q.PRODUCT_FLOW, "m3/d"),
+        (q.PRODUCT_AS_QUOTED, "MIGD"),
+    ],
+    "us": [
+        (q.TEMPERATURE, "degF"),
+        (q.MASS_FLOW, "klb/h"),
+        (q.MASS, "klb"),
+        (q.PRESSURE, "psia"),
+        (q.POWER, "MMBtu/h"),
+        (q.SALINITY, "ppm"),
+        (q.LENGTH, "in"),
+        (q.AREA, "ft2"),
+        (q.VELOCITY, "ft/s"),
+        (q.ENTHALPY, "Btu/lb"),
+        (q.FOULING, "h.ft2.degF/Btu"),
+        (q.HEAT_TRANSFER, "Btu/(h.ft2.degF)"),
+        (q.CONDUCTIVITY, "Btu/(h.ft.degF)"),
+        (q.SHAFT_POWER, "hp"),
+        (q.HEAT, "MMBtu"),
+        (q.PRODUCT_AS_QUOTED, "USMGD"),
+    ],
 }
 
 
-def use_units(system: str, densities: Densities) -> None:
-    """For the rest of this context. `densities` give the product's density."""
-    chosen = {}
-    for quantity, unit in [*_SYSTEMS[system].items(), *_ROLES.get(system, ())]:
+def use_units(system: str, converter: UnitConverter) -> None:
+    """Show results in a unit system from now on, in the current `contextvars` context.
+
+    Parameters
+    ----------
+    system : {"metric", "plant", "us"}
+        The name of the unit system.
+    converter : UnitConverter
+        It gives the distillate's density, for the systems that show the product by volume.
+    """
+    display = {}
+    for quantity, unit in _DISPLAY_UNITS[system]:
+        # The SI values of 0 and 1 in this unit fix the line: display = factor * SI + offset.
         if quantity.role.startswith("product"):
-            zero, one = 0.0, to_si(1.0, unit, q.VOLUME_FLOW) * densities.density("distillate_flow")
+            si_at_zero = 0.0
+            si_at_one = to_si(1.0, unit, q.VOLUME_FLOW) * converter.density("distillate_flow")
         else:
-            zero, one = (to_si(value, unit, quantity) for value in (0.0, 1.0))
-        chosen[quantity.role or quantity.unit] = unit, 1 / (one - zero), zero / (zero - one) + 0.0
-    q.DISPLAY.set(chosen)
+            si_at_zero = to_si(0.0, unit, quantity)
+            si_at_one = to_si(1.0, unit, quantity)
+        factor = 1 / (si_at_one - si_at_zero)
+        offset = si_at_zero / (si_at_zero - si_at_one) + 0.0  # adding zero turns -0.0 into 0.0
+        display[quantity.role or quantity.unit] = (unit, factor, offset)
+    q.DISPLAY.set(display)

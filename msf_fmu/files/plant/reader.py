@@ -101,9 +101,9 @@ def read_plant(name_or_path: str | os.PathLike[str]) -> tuple[Plant, list[str]]:
 
 
 def parsed_plant(text: str, default_name: str) -> tuple[Plant, list[str]]:
-    document, densities = _parse_toml(text), Densities(is_rough=True)
+    document, densities = _parse_toml(text), Densities(use_typical_density=True)
     plant = _plant(document, default_name, densities)
-    for _ in range(3 * densities.used_a_density):  # the densities depend on the flows
+    for _ in range(3 * densities.converted_a_volume_flow):  # the densities depend on the flows
         plant = _plant(document, default_name, densities := Densities(plant))
     given = [
         (table, key) for table in TABLES if table != "operation" for key in document.get(table, ())
