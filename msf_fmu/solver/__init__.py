@@ -1,1 +1,1 @@
-"""Finds the state that a run starts from, steps it, and follows a schedule of inputs."""
+"""What the FMU's slave needs to run the equations: sizing, the start, and time stepping."""

@@ -1,64 +1,101 @@
-"""The Jacobian of the rates."""
+"""The Jacobian of the rates with respect to the states, and linear solvers that are made from it.
+
+An implicit step of size h solves (I - gamma h J) x = b, where J is the Jacobian. This file calls
+the product of the method's coefficient gamma and the step size `gamma_h`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetri, dgetrs
 
 from ..model.equations import Model
-from ..physics.smooth import Value
 
-Solver = Callable[[np.ndarray], np.ndarray]
+# Takes the right-hand side b, or a matrix with one b in each column, and returns x.
+LinearSolver = Callable[[np.ndarray], np.ndarray]
 
-KEPT_FACTORS = 8  # of one Jacobian: a run's step sizes come back again and again
+# A run's step sizes come back again and again, so several factorisations are kept.
+KEPT_FACTORS = 8
+
+# The perturbation of a state, as a share of its scale: the square root of a double's precision.
+_PERTURBATION = 1e-8
 
 
 def jacobian(model: Model, state: np.ndarray, settings: np.ndarray) -> np.ndarray:
-    """Forward differences, from one evaluation of a batch of states."""
-    nudges = 1e-8 * model.layout.scales
+    """Return the matrix d(rates)/d(state) at one point, by forward differences.
+
+    The model is evaluated once, on a batch: column 0 is `state`, and each further column has one
+    state perturbed.
+    """
+    perturbations = _PERTURBATION * model.layout.scales
     batch = np.tile(state[:, None], state.size + 1)
-    batch[:, 1:][np.diag_indices(state.size)] += nudges
+    batch[:, 1:][np.diag_indices(state.size)] += perturbations
     rates = model.rates(batch, settings)
-    return (rates[:, 1:] - rates[:, :1]) / nudges
+    return np.asarray((rates[:, 1:] - rates[:, :1]) / perturbations)
 
 
-class KeptJacobian:
-    """The Jacobian J at one point, and the factors that were last made from it."""
+class CachedJacobian:
+    """The Jacobian at one point, with the factorisations that were used most recently.
+
+    Parameters
+    ----------
+    model : Model
+        The equations.
+    state, settings : numpy.ndarray
+        The point at which the Jacobian is computed. They are kept as attributes.
+    most_kept : int
+        The number of factorisations to keep.
+    """
 
     def __init__(
         self, model: Model, state: np.ndarray, settings: np.ndarray, most_kept: int = KEPT_FACTORS
     ) -> None:
-        self.state, self.settings, self._most_kept = state, settings, most_kept
+        self.state = state
+        self.settings = settings
+        self._most_kept = most_kept
         self._matrix = np.asfortranarray(jacobian(model, state, settings))
-        self._kept: dict[float, _Factors] = {}
+        self._factorisations: dict[float, _Factorisation] = {}  # The least recently used is first.
 
-    def solver(self, span: float) -> Solver:
-        """Of (1 - `span` J) x = b, for one b or for a column of each."""
-        if (factors := self._kept.pop(span, None)) is None:
-            matrix = -span * self._matrix
-            matrix.flat[:: self.state.size + 1] += 1.0
-            factors = _Factors(*dgetrf(matrix, overwrite_a=True)[:2])
-        if len(self._kept) >= self._most_kept:
-            del self._kept[next(iter(self._kept))]
-        self._kept[span] = factors
-        return factors.solve
+    def solver(self, gamma_h: float) -> LinearSolver:
+        """Return a function that solves (I - `gamma_h` J) x = b."""
+        factorisation = self._factorisations.pop(gamma_h, None)
+        if factorisation is None:
+            matrix = -gamma_h * self._matrix
+            matrix.flat[:: self.state.size + 1] += 1.0  # the diagonal
+            factorisation = _Factorisation(matrix)
+        if len(self._factorisations) >= self._most_kept:
+            least_recent = next(iter(self._factorisations))
+            del self._factorisations[least_recent]
+        self._factorisations[gamma_h] = factorisation
+        return factorisation.solve
 
 
-@dataclass
-class _Factors:
-    """Once many columns have been solved, an inverse takes their place, as it is quicker to use."""
+class _Factorisation:
+    """The LU factors of a matrix, which overwrite it.
 
-    matrix: np.ndarray
-    pivots: np.ndarray | None
-    columns: int = 0
+    Once batches have brought more right-hand sides than the matrix has rows, the inverse replaces
+    the factors, because a matrix product is faster than two triangular solves.
+    """
 
-    def solve(self, right: np.ndarray) -> Value:
-        self.columns += right.shape[1] if right.ndim == 2 else 0
-        if self.pivots is not None and self.columns > len(right):
-            self.matrix, self.pivots = dgetri(self.matrix, self.pivots, overwrite_lu=True)[0], None
-        if self.pivots is None:
-            return self.matrix @ right
-        return dgetrs(self.matrix, self.pivots, right)[0]
+    def __init__(self, matrix: np.ndarray) -> None:
+        self._matrix, self._pivots, _ = dgetrf(matrix, overwrite_a=True)
+        self._is_inverted = False
+        self._batch_columns_solved = 0
+
+    def solve(self, right_side: np.ndarray) -> np.ndarray:
+        """Return the solution for one right-hand side, or for each column of a matrix of them."""
+        if right_side.ndim == 2:
+            self._batch_columns_solved += right_side.shape[1]
+        if not self._is_inverted and self._batch_columns_solved > len(right_side):
+            self._matrix, _ = dgetri(self._matrix, self._pivots, overwrite_lu=True)
+            self._is_inverted = True
+        if self._is_inverted:
+            return np.asarray(self._matrix @ right_side)
+        solution, _ = dgetrs(self._matrix, self._pivots, right_side)
+        return np.asarray(solution)
+
+
+KeptJacobian = CachedJacobian  # TRANSITIONAL: KeptJacobian -> CachedJacobian
+Solver = LinearSolver  # TRANSITIONAL: Solver -> LinearSolver

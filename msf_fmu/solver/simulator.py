@@ -1,4 +1,4 @@
-"""A plant that is stepped by hand. The PythonFMU slave is a thin shell around it."""
+"""A plant that a program steps through time. The PythonFMU slave is a thin shell around it."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import numpy as np
 from ..compat.digests import is_earlier_state_of
 from ..model.equations import Model, Snapshot
 from ..model.limits import status
-from ..model.outputs import readings
+from ..model.outputs import Readings, readings
 from ..plant.errors import InputError, SimulationError
 from ..plant.identity import plant_stamp
 from ..plant.interactive import taking_units
@@ -24,10 +24,51 @@ from .stepper import DEFAULT_TOLERANCE, IntegratorState, StepFailure, Stepper
 
 
 class Simulator:
-    """Starts at the steady state of its settings, or cold. All values are SI.
+    """A plant that a program advances one step at a time, as a co-simulation host does.
 
-    Settings are the inputs and the tunable parameters. They hold until they are set again.
-    Outputs are those at the end of the last step. A call that fails changes nothing.
+    The *settings* are the plant's inputs and tunable parameters. They hold until they are set
+    again. Read a setting or an output by its name, as in ``simulator["TBT"]``. Outputs are those
+    at the end of the last step. A call that fails changes nothing.
+
+    All values are SI. An argument may also be text with a unit, such as ``"99 degC"``.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant, as from `load_plant`.
+    cold_start : bool, default False
+        If true, the plant starts full of seawater at the sea's temperature. Otherwise it starts
+        at the steady state of its settings.
+    tolerance : float, default 1e-5
+        The solver's relative tolerance. It is limited to the range from 1e-10 to 1e-3.
+    start_time : float, default 0.0
+        The time at the start, in s.
+    **settings : float
+        The values that inputs and tunable parameters start with, in place of the plant's.
+
+    Attributes
+    ----------
+    time : float
+        The present time, in s.
+    variables : VariableTable
+        The names, units and limits of the settings and the outputs.
+
+    Raises
+    ------
+    InputError
+        If a setting is unknown or outside its range.
+    SteadyStateError
+        If the plant has no steady state to start from.
+
+    Examples
+    --------
+    >>> from msf_fmu import Simulator, load_plant
+    >>> simulator = Simulator(load_plant("rosso"), steam_temperature="97 degC")
+    >>> before = simulator["TBT"]
+    >>> simulator.set(steam_temperature="99 degC")
+    >>> simulator.step(600.0)
+    >>> round(simulator["TBT"] - before, 1)
+    1.8
     """
 
     @taking_units(start_time=TIME, tolerance=RATIO)
@@ -42,123 +83,275 @@ class Simulator:
     ) -> None:
         if not 0 < tolerance < math.inf:
             raise InputError(f"tolerance = {tolerance} must be a positive number.")
-        self._model = model = Model(plant)
-        self._stepper = Stepper(model, tolerance)
-        self.variables = model.variables
+        self._model = Model(plant)
+        self._stepper = Stepper(self._model, tolerance)
+        self.variables = self._model.variables
         self.time = start_time
-        self._settings = self.variables.updated(self.variables.start_values(), settings)
-        self._vector = model.settings_vector(self._settings)
+        self._take_settings(self.variables.updated(self.variables.start_values(), settings))
+
         if cold_start:
-            state = checked_cold_state(model, self._settings)
+            state = checked_cold_state(self._model, self._settings)
         else:
-            state = solve_stagewise(model, self._settings).state
-        self._progress = IntegratorState.starting_at(state, self._vector)
-        self._shown: Snapshot | None = None
-        self._show(self._vector)
+            state = solve_stagewise(self._model, self._settings).state
+        self._integrator = IntegratorState.starting_at(state, self._settings_vector)
+        self._output_settings = self._settings_vector
+        self._results = _Results(self._model, self._model.evaluate(state, self._settings_vector))
 
     @property
     def settings(self) -> dict[str, float]:
+        """A copy of the present inputs and tunable parameters, by name, in SI units."""
         return dict(self._settings)
 
-    def set(self, **settings: float) -> None:
-        """Change inputs or tunable parameters from the next step on."""
-        if not all(
-            isinstance(v, float) and v == self._settings.get(n) for n, v in settings.items()
-        ):
-            self._change(**settings)
+    @property
+    def outputs(self) -> np.ndarray:
+        """A copy of all outputs, in the order of ``variables.outputs``, in SI units."""
+        return self._results.outputs.copy()
 
-    @taking_units()
-    def _change(self, **settings: float) -> None:
-        self._settings = self.variables.updated(self._settings, settings)
-        self._vector = self._model.settings_vector(self._settings)
-
-    def step(self, duration: float) -> None:
-        """Advance by `duration` seconds."""
-        self.ramp(duration)
-
-    @taking_units(duration=TIME)
-    def ramp(self, duration: float, **ends: float) -> None:
-        """Advance by `duration` seconds, while these settings move evenly to these values."""
-        if not isinstance(duration, Real) or not 0 <= float(duration) < math.inf:
-            raise InputError(f"The step, {duration} s, must be finite and not negative.")
-        settings = self.variables.updated(self._settings, ends) if ends else self._settings
-        to = None if settings == self._settings else self._model.settings_vector(settings)
-        now = None
-        try:
-            if duration:
-                self._progress, now = self._stepper.advance(
-                    self._progress, self._vector, duration, to
-                )
-        except StepFailure as failure:
-            raise SimulationError(failure.message(self.time)) from None
-        self.time += duration
-        self._settings, self._vector = settings, self._vector if to is None else to
-        if now:
-            self._show(self._vector, now)
+    @property
+    def status(self) -> int:
+        """The sum of the `PlantWarning` flags that are set, or 0 if there is none."""
+        return self._results.status
 
     def __getitem__(self, name: str) -> float:
+        """Return the setting or the output that has this name, in SI units."""
         if name in self._settings:
             return self._settings[name]
         if name == "status":
             return self.status
-        return float(self.outputs[self.variables.output_index(name)])
+        return float(self._results.outputs[self.variables.output_index(name)])
+
+    def set(self, **settings: float) -> None:
+        """Change inputs or tunable parameters from the next step on.
+
+        Parameters
+        ----------
+        **settings : float
+            The new values, by name, in SI units or as text with a unit.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or a value is outside its range.
+
+        Examples
+        --------
+        >>> from msf_fmu import Simulator, load_plant
+        >>> simulator = Simulator(load_plant("rosso"))
+        >>> simulator.set(seawater_temperature="30 degC", recycle_flow=1700.0)
+        >>> simulator["seawater_temperature"]
+        303.15
+        """
+        # A host sets every input at every step, so values that have not changed are not checked.
+        for name, value in settings.items():
+            if not (isinstance(value, float) and value == self._settings.get(name)):
+                self._check_and_set(**settings)
+                return
+
+    def step(self, duration: float) -> None:
+        """Advance in time with the settings held constant.
+
+        Parameters
+        ----------
+        duration : float
+            The length of the step, in s. The solver divides it as its tolerance needs.
+
+        Raises
+        ------
+        InputError
+            If the duration is negative or not finite.
+        SimulationError
+            If the plant leaves the range of the model. The simulator stays where it was.
+
+        Examples
+        --------
+        >>> from msf_fmu import Simulator, load_plant
+        >>> simulator = Simulator(load_plant("rosso"))
+        >>> simulator.step("2 min")
+        >>> simulator.time
+        120.0
+        """
+        self.ramp(duration)
+
+    @taking_units(duration=TIME)
+    def ramp(self, duration: float, **ends: float) -> None:
+        """Advance in time while some settings change linearly.
+
+        Parameters
+        ----------
+        duration : float
+            The length of the step, in s.
+        **ends : float
+            The values that settings reach at the end of the step, by name, in SI units or as text
+            with a unit. The other settings stay constant.
+
+        Raises
+        ------
+        InputError
+            If the duration is negative or not finite, or a setting is unknown or out of range.
+        SimulationError
+            If the plant leaves the range of the model. The simulator stays where it was.
+
+        Examples
+        --------
+        >>> from msf_fmu import Simulator, load_plant
+        >>> simulator = Simulator(load_plant("rosso"))
+        >>> simulator.ramp(300.0, recycle_flow=1700.0)
+        >>> simulator["recycle_flow"]
+        1700.0
+        """
+        if not isinstance(duration, Real) or not 0 <= float(duration) < math.inf:
+            raise InputError(f"The step, {duration} s, must be finite and not negative.")
+        end_settings = self.variables.updated(self._settings, ends) if ends else self._settings
+        end_vector = None
+        if end_settings != self._settings:
+            end_vector = self._model.settings_vector(end_settings)
+
+        if duration:
+            self._integrate(duration, end_vector)
+        self.time += duration
+        if end_vector is not None:
+            self._settings = end_settings
+            self._settings_vector = end_vector
 
     def save(self) -> dict[str, Any]:
-        """Values that JSON can hold, from which `restore` replays bit for bit."""
+        """Return the whole state of the simulator, from which `restore` replays bit for bit.
+
+        Returns
+        -------
+        dict
+            Plain values that JSON can hold.
+
+        Examples
+        --------
+        >>> import json
+        >>> from msf_fmu import Simulator, load_plant
+        >>> simulator = Simulator(load_plant("rosso"))
+        >>> simulator.step(60.0)
+        >>> text = json.dumps(simulator.save())
+        >>> json.loads(text)["time"]
+        60.0
+        """
         return {
             **deepcopy(self._stamp),
             "time": self.time,
             "tolerance": self._stepper.tolerance,
             "settings": self.settings,
-            "shown_settings": self._shown_settings.tolist(),
-            "progress": [np.asarray(part).tolist() for part in self._progress],
+            "shown_settings": self._output_settings.tolist(),
+            "progress": [np.asarray(value).tolist() for value in self._integrator],
         }
 
     def restore(self, saved: dict[str, Any]) -> None:
-        """Go back to what `save` returned, on this or another simulator of the same plant.
+        """Go back to a saved state, on this or another simulator of the same plant.
 
-        A state that version 0.1 saved on another kind of processor restores with a warning.
+        A state of version 0.1 restores with a warning if its record cannot confirm the plant.
+
+        Parameters
+        ----------
+        saved : dict
+            What `save` returned.
+
+        Raises
+        ------
+        InputError
+            If the state is damaged, or is of another plant.
+
+        Examples
+        --------
+        >>> from msf_fmu import Simulator, load_plant
+        >>> simulator = Simulator(load_plant("rosso"))
+        >>> saved = simulator.save()
+        >>> simulator.ramp(60.0, steam_temperature="99 degC")
+        >>> simulator.restore(saved)
+        >>> simulator.time, simulator["steam_temperature"]
+        (0.0, 370.15)
         """
         try:
-            has_stamp = self._stamp.items() <= saved.items()
-            if not (has_stamp or is_earlier_state_of(self._model.plant, saved)):
+            has_same_stamp = self._stamp.items() <= saved.items()
+            if not (has_same_stamp or is_earlier_state_of(self._model.plant, saved)):
                 raise ValueError("it is of another plant")
-            time, tolerance = float(saved["time"]), float(saved["tolerance"])
+            time = float(saved["time"])
+            tolerance = float(saved["tolerance"])
             settings = self.variables.updated(self._settings, saved["settings"])
-            shown, state, step_size, *anchor = (
-                _like(like, values)
-                for like, values in zip(
-                    (self._vector, *self._progress),
-                    (saved["shown_settings"], *saved["progress"]),
-                    strict=True,
-                )
-            )
+            output_settings = _checked_array(saved["shown_settings"], like=self._settings_vector)
+            integrator = _checked_integrator(saved["progress"], like=self._integrator)
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"The saved state cannot be used: {error}.") from None
-        self.time, self._stepper.tolerance = time, tolerance
-        self._settings, self._vector = settings, self._model.settings_vector(settings)
-        self._progress = IntegratorState(state, float(step_size), *anchor)
-        self._show(shown)
+
+        self.time = time
+        self._stepper.tolerance = tolerance
+        self._take_settings(settings)
+        self._integrator = integrator
+        self._output_settings = output_settings
+        snapshot = self._model.evaluate(integrator.state, output_settings)
+        self._results = _Results(self._model, snapshot)
 
     @cached_property
-    def _stamp(self) -> dict[str, Any]:  # a host that rolls back saves at every step
+    def _stamp(self) -> dict[str, Any]:
+        """The plant's identity, which is cached because a host may save at every step."""
         return plant_stamp(self._model.plant)
 
-    def _show(self, settings: np.ndarray, now: Snapshot | None = None) -> None:
-        now = now or self._model.evaluate(self._progress.state, settings)
-        self._shown_settings = settings
-        if now is not self._shown:  # a plant at rest keeps its snapshot
-            self._shown, seen = now, readings(self._model, now)
-            self._outputs, self.status = seen.vector(self.variables), status(now, seen)
-        self.outputs: np.ndarray = self._outputs.copy()
+    @taking_units()
+    def _check_and_set(self, **settings: float) -> None:
+        self._take_settings(self.variables.updated(self._settings, settings))
+
+    def _take_settings(self, settings: dict[str, float]) -> None:
+        """Store a complete set of checked settings, by name and as the model's vector."""
+        self._settings = settings
+        self._settings_vector = self._model.settings_vector(settings)
+
+    def _integrate(self, duration: float, end_vector: np.ndarray | None) -> None:
+        """Advance the state and the outputs, on a ramp to `end_vector` if there is one."""
+        try:
+            self._integrator, snapshot = self._stepper.advance(
+                self._integrator, self._settings_vector, duration, end_settings=end_vector
+            )
+        except StepFailure as failure:
+            raise SimulationError(failure.message(start_time=self.time)) from None
+        # `set` does not move the outputs, so they remember the settings that they belong to.
+        self._output_settings = self._settings_vector if end_vector is None else end_vector
+        if snapshot is not self._results.snapshot:  # A plant at rest keeps its snapshot.
+            self._results = _Results(self._model, snapshot)
 
 
-def state_of(simulator: Simulator) -> np.ndarray:
-    return simulator._progress.state
+class _Results:
+    """The outputs and the status at one instant, each computed when it is first read."""
+
+    def __init__(self, model: Model, snapshot: Snapshot) -> None:
+        self._model = model
+        self.snapshot = snapshot
+
+    @cached_property
+    def _readings(self) -> Readings:
+        return readings(self._model, self.snapshot)
+
+    @cached_property
+    def outputs(self) -> np.ndarray:
+        return np.asarray(self._readings.vector(self._model.variables))
+
+    @cached_property
+    def status(self) -> int:
+        return status(self.snapshot, self._readings)
 
 
-def _like(template: Any, values: Any) -> np.ndarray:
+def state_vector(simulator: Simulator) -> np.ndarray:
+    """Return the simulator's continuous states, in the order of its model's layout."""
+    return simulator._integrator.state
+
+
+state_of = state_vector  # TRANSITIONAL: state_of -> state_vector
+
+
+def _checked_integrator(values: Any, like: IntegratorState) -> IntegratorState:
+    """Rebuild a saved integrator's state. Raise ValueError unless it has the shapes of `like`."""
+    state, step_size, jacobian_state, jacobian_settings = (
+        _checked_array(value, like=template) for value, template in zip(values, like, strict=True)
+    )
+    return IntegratorState(state, float(step_size), jacobian_state, jacobian_settings)
+
+
+def _checked_array(values: Any, like: Any) -> np.ndarray:
+    """Convert saved values to an array. Raise ValueError unless it is finite and shaped `like`."""
     array = np.array(values, dtype=float)
-    if array.shape != np.shape(template) or not np.isfinite(array).all():
+    if array.shape != np.shape(like) or not np.isfinite(array).all():
         raise ValueError("it is damaged")
     return array

@@ -1,8 +1,11 @@
-"""Whether a plant stays at a steady state or rings about it, and what to tell the user."""
+"""Whether a steady state is unstable or poorly damped, and what to tell the user if it is.
+
+The analysis is linear: each eigenvalue of the Jacobian is a *mode*. A steady state *rings* if a
+slow mode oscillates with little damping.
+"""
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,76 +17,123 @@ from ..plant.errors import MsfError
 from .jacobian import jacobian
 from .startup import solve_stagewise
 
-LEAST_GROWTH = 1e-7  # 1/s; a slower one takes months, and is within the Jacobian's rounding
-LEAST_DAMPING = 0.2  # at which a step overshoots by half
-_A_PART = 0.05  # the share of a mode from which a part is to blame for it
-_SLOW_DECAY = 1 / 60  # 1/s
+# A slower growth, in 1/s, takes months, and is within the rounding of the Jacobian.
+LEAST_GROWTH = 1e-7
+# At this damping ratio, the response to a step overshoots by half.
+LEAST_DAMPING = 0.2
+
+# A part is named as a cause of a mode if its states have more than this share in the mode.
+_SIGNIFICANT_PARTICIPATION = 0.05
+# A mode that decays faster than this, in 1/s, is gone before anybody sees it ring.
+_SLOW_DECAY = 1 / 60
 
 
 class Stability(NamedTuple):
-    growth: float  # 1/s, of the disturbance that grows fastest or decays slowest
-    damping: float  # the least ratio of the slow modes; 1 if none swings
-    instability: str | None
-    ringing: str | None
+    """The linear stability of a steady state.
+
+    Attributes
+    ----------
+    growth : float
+        The growth rate of the mode that grows fastest or decays slowest, in 1/s.
+    damping : float
+        The smallest damping ratio of the slow modes, or 1 if none oscillates.
+    instability, ringing : str or None
+        The warning for a state that is unstable, or for one that rings.
+    """
+
+    growth: float
+    damping: float
+    instability: str | None = None
+    ringing: str | None = None
 
     @property
     def warning(self) -> str | None:
+        """The warning for the user, if there is one."""
         return self.instability or self.ringing
 
 
 def stability(model: Model, state: np.ndarray, settings: dict[str, float]) -> Stability:
+    """Analyse the modes of the plant at the steady `state` of these `settings`."""
     scales = model.layout.scales
     scaled = jacobian(model, state, model.settings_vector(settings)) * scales / scales[:, None]
-    rates, left, right = eig(scaled, left=True)
-    growth = float(rates.real.max())
+    eigenvalues, left_vectors, right_vectors = eig(scaled, left=True)
+    growth = float(eigenvalues.real.max())
+
+    # The participation factors give the share of each state (a row) in each mode (a column).
+    participation = np.abs(left_vectors * right_vectors)
+    participation /= np.maximum(participation.sum(axis=0), np.finfo(float).tiny)
 
     # Salt that goes round the recycle comes back a few times, but moves nothing else.
-    shares = np.abs(left * right)  # of each state in each mode
-    shares /= np.maximum(shares.sum(axis=0), np.finfo(float).tiny)
-    is_salt = shares[model.volumes.salinity].sum(axis=0) > 0.5
-    slow = np.flatnonzero((rates.real > -_SLOW_DECAY) & (np.abs(rates) > LEAST_GROWTH) & ~is_salt)
-    worst = min(slow, key=lambda mode: _damping(rates[mode]), default=None)
-    damping, instability, ringing = 1.0 if worst is None else _damping(rates[worst]), None, None
+    is_salt_mode = participation[model.volumes.salinity].sum(axis=0) > 0.5
+    is_slow = (eigenvalues.real > -_SLOW_DECAY) & (np.abs(eigenvalues) > LEAST_GROWTH)
+    slow_modes = np.flatnonzero(is_slow & ~is_salt_mode)
+    ratios = [_damping_ratio(eigenvalue) for eigenvalue in eigenvalues[slow_modes]]
+    damping = min(ratios, default=1.0)
+
     if growth > LEAST_GROWTH:
         before, after = instability_words(model)
-        instability = f"{before}{1.0 / (60.0 * growth):.3g}{after}"
-    elif damping < LEAST_DAMPING:
-        period = 2.0 * np.pi / abs(rates[worst]) / 60.0
-        blamed = [part for part in model.parts if shares[part.swinging, worst].sum() > _A_PART]
-        loops = [part for part in blamed if part is not model.hydraulics]  # levels swing with them
-        remedy = _remedy(loops or model.parts)
-        ringing = (
-            f"This steady state rings: after a disturbance it swings every {period:.3g} min, "
-            f"with a damping ratio of only {damping:.2f}. To damp it, {remedy}."
-        )
-    return Stability(growth, damping, instability, ringing)
-
-
-def _damping(rate: complex) -> float:
-    return float(-rate.real / abs(rate))
+        minutes = 1.0 / (60.0 * growth)
+        return Stability(growth, damping, instability=f"{before}{minutes:.3g}{after}")
+    if damping < LEAST_DAMPING:
+        mode = slow_modes[ratios.index(damping)]
+        ringing = _ringing_warning(model, eigenvalues[mode], participation[:, mode])
+        return Stability(growth, damping, ringing=ringing)
+    return Stability(growth, damping)
 
 
 def instability_words(model: Model) -> tuple[str, str]:
-    """The warning, before and after the growth time in minutes."""
+    """Return the text of the instability warning before and after its time in minutes.
+
+    The native build holds the two pieces, and puts its own number between them.
+    """
     return (
         "This steady state is unstable: a small disturbance grows by a factor e in ",
-        f" min, so the plant will leave it. To steady it, {_remedy(model.parts)}.",
+        f" min, so the plant will leave it. To steady it, {_remedies(model.parts)}.",
     )
 
 
-def _remedy(parts: list[Part]) -> str:
-    remedies = filter(None, (part.remedy() for part in parts))
-    return "; or ".join(remedies) or "move nearer to the design point"
-
-
 def can_swing(model: Model) -> bool:
+    """Tell whether the plant has a part that can make a steady state unstable or make it ring."""
     return any(part.remedy() for part in model.parts)
 
 
 def start_warning(model: Model, settings: dict[str, float]) -> str | None:
-    """Of a run's steady start. `settings` are those that differ from the plant's."""
-    if can_swing(model):
-        with suppress(MsfError):  # the run itself will say why it cannot start
-            settings = model.variables.updated(model.variables.start_values(), settings)
-            return stability(model, solve_stagewise(model, settings).state, settings).warning
-    return None
+    """Return a warning if a run would start from a steady state that is unstable or rings.
+
+    `settings` holds the inputs and tunable parameters that differ from the plant's.
+    """
+    if not can_swing(model):
+        return None
+    try:
+        all_settings = model.variables.updated(model.variables.start_values(), settings)
+        state = solve_stagewise(model, all_settings).state
+    except MsfError:
+        return None  # The run itself will say why it cannot start.
+    return stability(model, state, all_settings).warning
+
+
+def _damping_ratio(eigenvalue: complex) -> float:
+    return float(-eigenvalue.real / abs(eigenvalue))
+
+
+def _ringing_warning(model: Model, eigenvalue: complex, participation: np.ndarray) -> str:
+    """Describe a poorly damped mode, with the remedies of the parts that take part in it."""
+    # The levels swing with any control loop, so they are blamed only if no other part is.
+    causes = [
+        part
+        for part in model.parts
+        if part is not model.hydraulics
+        and participation[part.swinging].sum() > _SIGNIFICANT_PARTICIPATION
+    ]
+    minutes = 2.0 * np.pi / abs(eigenvalue) / 60.0
+    return (
+        f"This steady state rings: after a disturbance it swings every {minutes:.3g} min, "
+        f"with a damping ratio of only {_damping_ratio(eigenvalue):.2f}. "
+        f"To damp it, {_remedies(causes or model.parts)}."
+    )
+
+
+def _remedies(parts: list[Part]) -> str:
+    """Join what each of these parts suggests against swings into one phrase."""
+    remedies = [part.remedy() for part in parts if part.remedy()]
+    return "; or ".join(remedies) or "move nearer to the design point"

@@ -1,4 +1,8 @@
-"""The states that a run can start from: cold, or steady."""
+"""The states that a run can start from: a cold plant, or a steady state.
+
+The *settings* are the plant's inputs and tunable parameters. The steady-state search measures a
+change in each state against that state's *reach*, the size of the range that it can cover.
+"""
 
 from __future__ import annotations
 
@@ -18,13 +22,21 @@ from ..plant.errors import InputError, SteadyStateError
 from .estimate import shortcut_state
 from .jacobian import jacobian
 
-STEADY_TOLERANCE = 1e-9  # on the last correction, as a share of each state's reach
-
 MAX_ITERATIONS = 1000
-LARGEST_CORRECTION = 0.05  # of a state's reach: 5 K, or 50 g/kg
-SAFE_CORRECTION = 1e-7  # below which rounding would decide whether a step has helped
-RUNAWAY_SALINITY = 0.2  # far past the hard limit, so the search can stop
+# The next three are shares of a state's reach.
+STEADY_TOLERANCE = 1e-9  # The search ends with a Newton correction that is smaller than this.
+LARGEST_CORRECTION = 0.05  # This is 5 K, or 50 g/kg.
+SAFE_CORRECTION = 1e-7  # Below this, rounding would decide whether a step has helped.
+# This salinity, in kg/kg, is so far past the model's limit that the search can stop.
+RUNAWAY_SALINITY = 0.2
 
+# The damping is one over a pseudo time step, in 1/s. With none, a step is Newton's.
+_FIRST_DAMPING = 1e-4
+_DAMPING_FACTOR = 4.0
+_NEGLIGIBLE_DAMPING = 1e-5
+_HOPELESS_DAMPING = 1e6
+
+# Without any one of these settings a plant has no steady state, for the reason given.
 NEEDED_FLOWS = {
     "seawater_flow": "no heat leaves the plant",
     "circulation_flow": "no brine passes the heater",
@@ -35,37 +47,77 @@ NEEDED_FLOWS = {
 
 
 class Solution(NamedTuple):
+    """A steady state, and how well the search found it.
+
+    Attributes
+    ----------
+    state : numpy.ndarray
+        The state vector, in SI units.
+    iterations : int
+        The number of iterations that the search took.
+    residual : float
+        The largest rate of change that is left, as a share of the state's scale, in 1/s.
+    """
+
     state: np.ndarray
     iterations: int
     residual: float
 
 
+class _Step(NamedTuple):
+    """An accepted step of the search: where it ends, its size, and the damping that it needed."""
+
+    state: np.ndarray
+    rates: np.ndarray
+    size: float
+    damping: float
+
+
 def cold_state(model: Model, settings: Mapping[str, Value]) -> Value:
-    """Full of seawater and air, with the trays empty and the valves shut. This can be traced."""
-    sea, salinity = settings["seawater_temperature"], settings["seawater_salinity"]
-    nothing = np.array([0.0 * sea] * model.layout.stages)
-    air = ATMOSPHERE - saturation_pressure(sea)
-    return model.state_from(Start(sea, salinity, nothing, sea, sea, nothing[0], nothing[0], air))
+    """Return the state of a plant full of seawater and air, with empty trays and shut valves.
+
+    The settings may be symbols, so that the native build and the Modelica export can trace it.
+    """
+    sea_temperature = settings["seawater_temperature"]
+    zeros = np.array([0.0 * sea_temperature] * model.layout.stages)
+    profiles = Start(
+        temperature=sea_temperature,
+        salinity=settings["seawater_salinity"],
+        distillate=zeros,
+        condensing=sea_temperature,
+        shell_temperature=sea_temperature,
+        steam_flow=zeros[0],
+        blowdown=zeros[0],
+        air_pressure=ATMOSPHERE - saturation_pressure(sea_temperature),
+    )
+    return model.state_from(profiles)
 
 
 def checked_cold_state(model: Model, settings: dict[str, float]) -> np.ndarray:
+    """Return the cold state, or raise InputError if it breaks a limit of the model."""
     state: np.ndarray = cold_state(model, settings)
     with np.errstate(all="ignore"):
-        if check := broken_limit(model.evaluate(state, model.settings_vector(settings))):
-            raise InputError(f"The plant cannot start cold: {check.limit.cause}.")
+        check = broken_limit(model.evaluate(state, model.settings_vector(settings)))
+    if check:
+        raise InputError(f"The plant cannot start cold: {check.limit.cause}.")
     return state
 
 
 def solve_stagewise(model: Model, settings: dict[str, float]) -> Solution:
-    """All stages at once by Newton's method, from the shortcut (Ben Ali and Kairouani 2013)."""
+    """Find the steady state of all stages at once, or raise SteadyStateError.
+
+    The method is Newton's, started from the shortcut model (Ben Ali and Kairouani 2013).
+    """
     check_flows(settings)
     vector = model.settings_vector(settings)
     with np.errstate(all="ignore"):
-        state, iterations, converged = _newton(model, shortcut_state(model, settings), vector)
+        guess = shortcut_state(model, settings)
+        state, iterations, converged = _damped_newton(model, guess, vector)
         return checked_solution(model, state, vector, iterations, converged)
 
 
 def check_flows(settings: dict[str, float]) -> None:
+    """Raise SteadyStateError if a flow that every steady state needs is zero."""
     for name, consequence in NEEDED_FLOWS.items():
         if settings.get(name) == 0:
             raise SteadyStateError(f"No steady state: with {name} = 0 {consequence}.")
@@ -74,45 +126,69 @@ def check_flows(settings: dict[str, float]) -> None:
 def checked_solution(
     model: Model, state: np.ndarray, settings: np.ndarray, iterations: int, converged: bool
 ) -> Solution:
-    """Refuse a root that no plant could run at, and say why."""
-    now = model.evaluate(state, settings)
-    cause = why_no_rest(now)
-    if cause and np.isfinite(now.rates).all():
+    """Return the end of a search as a solution.
+
+    Raises
+    ------
+    SteadyStateError
+        If no plant could run at this state, or the search did not converge. A broken limit is
+        named first, because it is usually why the search failed.
+    """
+    snapshot = model.evaluate(state, settings)
+    cause = why_no_rest(snapshot)
+    if cause and np.isfinite(snapshot.rates).all():
         raise SteadyStateError(f"No steady state: {cause}.")
     if not converged:
-        hint = " Far from design, fixed gates may never let the levels settle."
-        hint *= model.hydraulics.levels_move
-        raise SteadyStateError(f"No steady state was found in {iterations} iterations.{hint}")
-    return Solution(state, iterations, float(np.abs(now.rates / model.layout.scales).max()))
+        message = f"No steady state was found in {iterations} iterations."
+        if model.hydraulics.levels_move:
+            message += " Far from design, fixed gates may never let the levels settle."
+        raise SteadyStateError(message)
+    residual = float(np.abs(snapshot.rates / model.layout.scales).max())
+    return Solution(state, iterations, residual)
 
 
-def _newton(model: Model, state: np.ndarray, settings: np.ndarray) -> tuple[np.ndarray, int, bool]:
-    """Newton steps, shortened to implicit Euler steps of the plant wherever they are too bold.
+def _damped_newton(
+    model: Model, state: np.ndarray, settings: np.ndarray
+) -> tuple[np.ndarray, int, bool]:
+    """Search for zero rates by Newton's method with pseudo-transient continuation.
 
-    A step is also too bold if it leaves more to correct than it did (Deuflhard 2004). Without that
-    test the search would jump to and fro over the point at which a gate drowns.
+    Return the last state, the number of iterations, and whether the search converged.
     """
-    reaches = model.layout.reaches
     rates = model.rates(state, settings)
-    damping = 0.0  # 1 / time step
+    damping = 0.0
     for iteration in range(1, MAX_ITERATIONS + 1):
-        slopes = jacobian(model, state, settings)
-        while damping < 1e6:
-            *factors, correction, _ = dgesv(damping * np.eye(state.size) - slopes, rates)
-            size = np.abs(correction / reaches).max()
-            trial = state + correction
-            if size < LARGEST_CORRECTION and (trial[model.layout.positive] > 0).all():
-                new_rates = model.rates(trial, settings)
-                left = dgetrs(*factors, new_rates - damping * correction)[0]
-                if np.abs(left / reaches).max() < max(size, SAFE_CORRECTION):
-                    break
-            damping = max(4.0 * damping, 1e-4)
-        else:
+        step = _acceptable_step(model, state, rates, settings, damping)
+        if step is None:
             break
-        state, rates = trial, new_rates
-        if damping == 0.0 and size < STEADY_TOLERANCE:
+        state = step.state
+        rates = step.rates
+        if step.damping == 0.0 and step.size < STEADY_TOLERANCE:
             return state, iteration, True
         if state[model.volumes.salinity].max() > RUNAWAY_SALINITY:
             break
-        damping = damping / 4.0 if damping > 1e-5 else 0.0
+        damping = step.damping / _DAMPING_FACTOR if step.damping > _NEGLIGIBLE_DAMPING else 0.0
     return state, iteration, False
+
+
+def _acceptable_step(
+    model: Model, state: np.ndarray, rates: np.ndarray, settings: np.ndarray, damping: float
+) -> _Step | None:
+    """Raise the damping until an implicit Euler step is acceptable. Return None if none is.
+
+    A step must be small, must keep the levels and the like above zero, and must leave less to
+    correct than it corrected: the monotonicity test of Deuflhard (2004). Without that test the
+    search would jump to and fro over the point at which a gate drowns.
+    """
+    reaches = model.layout.reaches
+    slopes = jacobian(model, state, settings)
+    while damping < _HOPELESS_DAMPING:
+        factors, pivots, correction, _ = dgesv(damping * np.eye(state.size) - slopes, rates)
+        size = np.abs(correction / reaches).max()
+        trial = state + correction
+        if size < LARGEST_CORRECTION and (trial[model.layout.positive] > 0).all():
+            trial_rates = model.rates(trial, settings)
+            next_correction, _ = dgetrs(factors, pivots, trial_rates - damping * correction)
+            if np.abs(next_correction / reaches).max() < max(size, SAFE_CORRECTION):
+                return _Step(trial, trial_rates, size, damping)
+        damping = max(_DAMPING_FACTOR * damping, _FIRST_DAMPING)
+    return None

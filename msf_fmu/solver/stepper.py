@@ -22,7 +22,7 @@ import numpy as np
 from ..model.equations import Model, Snapshot
 from ..model.limits import broken_limit
 from ..plant.errors import SimulationError
-from .jacobian import KeptJacobian, Solver
+from .jacobian import CachedJacobian, LinearSolver
 
 # A scalar for one plant, or an array with one entry for each plant of a batch.
 PerPlant = Any
@@ -202,7 +202,7 @@ class Stepper:
         self._inverse_nominals = 1.0 / nominals
         self._last_settings: np.ndarray | None = None
         self._last_snapshot: Snapshot | None = None
-        self._jacobian: KeptJacobian | None = None
+        self._jacobian: CachedJacobian | None = None
 
     def advance(
         self,
@@ -366,7 +366,7 @@ class Stepper:
         if needs_trend:
             step.trend = self._trend(step)
 
-    def _linear_solver(self, step: StepState, gamma_h: PerPlant) -> Solver:
+    def _linear_solver(self, step: StepState, gamma_h: PerPlant) -> LinearSolver:
         """Return a function that solves (I - gamma_h J) x = b, with the step's Jacobian J."""
         cached = self._jacobian
         if (
@@ -374,7 +374,7 @@ class Stepper:
             or cached.state is not step.jacobian_state
             or cached.settings is not step.jacobian_settings
         ):
-            cached = KeptJacobian(self.model, step.jacobian_state, step.jacobian_settings)
+            cached = CachedJacobian(self.model, step.jacobian_state, step.jacobian_settings)
             self._jacobian = cached
         return cached.solver(gamma_h)
 
