@@ -1,1 +1,1 @@
-"""Properties and correlations as pure functions of SI values."""
+"""Properties of seawater and steam, and published correlations, as pure functions of SI values."""

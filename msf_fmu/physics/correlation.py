@@ -1,4 +1,8 @@
-"""Marks the functions that an export keeps as functions of their own."""
+"""A decorator that marks a function as a correlation, which an export keeps as a named function.
+
+The Modelica export traces the plant equations on symbols. A trace alone would flatten every call
+into one expression, so the export sets `LISTENER` to learn which correlations were called.
+"""
 
 from __future__ import annotations
 
@@ -10,18 +14,25 @@ from typing import Any, ParamSpec, TypeVar
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-# While it is set, it is told each correlation that returns, its arguments and its result.
-LISTENER: ContextVar[Callable[[Any, Any, Any], None] | None] = ContextVar("listener", default=None)
+# A listener is called with the undecorated function, its positional arguments and its result.
+Listener = Callable[[Any, Any, Any], None]
+
+LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 def correlation(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """`function` must take real numbers, and work on arrays element by element."""
+    """Wrap `function` so that it reports each call to the listener, while one is set.
+
+    The function must take real numbers, and work on arrays element by element. A call with keyword
+    arguments is not reported, so an export writes that call out in place.
+    """
 
     @functools.wraps(function)
-    def heard(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+    def reporting(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         result = function(*arguments, **keywords)
-        if (listener := LISTENER.get()) and not keywords:
+        listener = LISTENER.get()
+        if listener and not keywords:
             listener(function, arguments, result)
         return result
 
-    return heard
+    return reporting

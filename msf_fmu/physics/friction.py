@@ -3,18 +3,34 @@
 from .correlation import correlation
 from .smooth import Value
 
-VELOCITY_HEADS = 2.5  # lost in the water boxes and at the tubes' ends, in one pass; assumed
+# Assumed: the velocity heads lost in the water boxes and at the tubes' ends, in one pass.
+VELOCITY_HEADS = 2.5
 
 
 @correlation
 def smooth_tube_friction(reynolds: Value) -> Value:
-    """Darcy's factor by McAdams's power law. Within 3 % of Colebrook's from 3e4 to 5e5."""
+    """Return Darcy's friction factor of a smooth tube, by McAdams's law: f = 0.184 Re^-0.2.
+
+    It is within 3 % of Colebrook's for Reynolds numbers from 3e4 to 5e5.
+    """
     return 0.184 * reynolds**-0.2
 
 
 def bundle_drop(
     velocity: Value, density: Value, viscosity: Value, bore: Value, length: Value
 ) -> Value:
-    """Pa, over one pass of clean tubes."""
+    """Return the pressure drop over one pass of clean tubes in Pa: (f L / d + K) rho v^2 / 2.
+
+    Parameters
+    ----------
+    velocity : float or array
+        The brine's velocity in the tubes, in m/s.
+    density : float or array
+        The brine's density, in kg/m3.
+    viscosity : float or array
+        The brine's dynamic viscosity, in Pa s.
+    bore, length : float or array
+        The inner diameter and the length of a tube, in m.
+    """
     friction = smooth_tube_friction(density * velocity * bore / viscosity)
     return (friction * length / bore + VELOCITY_HEADS) * 0.5 * density * velocity**2

@@ -1,4 +1,4 @@
-"""When brine deposits scale."""
+"""The saturation index of calcium sulphate, which says when brine deposits hard scale."""
 
 import numpy as np
 
@@ -9,10 +9,18 @@ from .smooth import ZERO_CELSIUS, Value, positive
 
 @correlation
 def hemihydrate_index(temperature: Value, concentration: Value) -> Value:
-    """Of calcium sulphate, by Al-Hamzah, Fellows and Fellows (2024). To 148 degC and 99 kg/m3.
+    """Return the saturation index of calcium sulphate hemihydrate. Above 0, it precipitates.
 
-    Above 0 it precipitates. The units are inferred, so rely on the sign. The fit turns upward
-    below 66 degC and 2.1 kg/m3, and is held there.
+    The fit of Al-Hamzah, Fellows and Fellows (2024) is quadratic in the logarithms of its
+    arguments, and is valid to 148 degC and 99 kg/m3. Its units are inferred, so rely only on its
+    sign. It turns upward below 66 degC and 2.1 kg/m3, and is held constant there.
+
+    Parameters
+    ----------
+    temperature : float or array
+        The brine's temperature, in K.
+    concentration : float or array
+        The dissolved solids, in kg/m3.
     """
     log_t = np.log(66.0 + positive(temperature - ZERO_CELSIUS - 66.0, 1e-3))
     log_c = np.log(2.1 + positive(concentration - 2.1, 1e-3))
@@ -20,7 +28,9 @@ def hemihydrate_index(temperature: Value, concentration: Value) -> Value:
 
 
 def scale_index(temperature: Value, salinity: Value) -> Value:
-    """The same for brine whose litre is measured as a laboratory does."""
-    return hemihydrate_index(
-        temperature, salinity * seawater.density(seawater.LABORATORY, salinity)
-    )
+    """Return the saturation index of brine from its temperature in K and its salinity in kg/kg.
+
+    The concentration is that of a sample at a laboratory's temperature.
+    """
+    concentration = salinity * seawater.density(seawater.LABORATORY, salinity)
+    return hemihydrate_index(temperature, concentration)

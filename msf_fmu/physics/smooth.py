@@ -1,4 +1,8 @@
-"""Building blocks without branches, so that the equations can be differentiated and traced."""
+"""Smooth replacements for abs, max, min and if, and other building blocks of the equations.
+
+The equations must not branch on a value, so that they can be differentiated and traced. Each
+function here rounds its corner over a `width`, which has the unit of its argument.
+"""
 
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -10,24 +14,63 @@ from .correlation import correlation
 # A float, an array of floats, or an object array of symbols while the equations are traced.
 Value: TypeAlias = Any
 
-ZERO_CELSIUS = 273.15
-GRAVITY = 9.80665
+ZERO_CELSIUS = 273.15  # K
+GRAVITY = 9.80665  # m/s2
 
 
 @correlation
 def magnitude(x: Value, width: float) -> Value:
-    """abs(x), rounded so that it is `width` at zero."""
+    """Return a smooth abs(x): sqrt(x^2 + width^2), which is `width` at zero."""
     return np.sqrt(x * x + width * width)
 
 
 @correlation
 def positive(x: Value, width: float) -> Value:
-    """max(x, 0), rounded over `width`. Far from zero it is too high by width^2 / (4 |x|)."""
+    """Return a smooth max(x, 0): (x + sqrt(x^2 + width^2)) / 2.
+
+    It is width / 2 at zero, not zero. Far from zero it is too high by width^2 / (4 |x|).
+    """
     return 0.5 * (x + np.sqrt(x * x + width * width))
 
 
+@correlation
+def beyond(x: Value, width: float) -> Value:
+    """Return a smooth max(x, 0) that falls as 1 / |x|^3 below zero.
+
+    It vanishes faster than `positive`, so it stays negligible when a large factor multiplies it.
+    """
+    return positive(x, width) ** 2 / magnitude(x, width)
+
+
+@correlation
+def larger(x: Value, y: Value, width: float) -> Value:
+    """Return a smooth max(x, y), rounded over `width`."""
+    return x + positive(y - x, width)
+
+
+@correlation
+def smaller(x: Value, y: Value, width: float) -> Value:
+    """Return a smooth min(x, y), rounded over `width`."""
+    return x - positive(x - y, width)
+
+
+def lesser(x: Value, y: Value) -> Value:
+    """Return a smooth min(x, y) of two positive values: x y / (x^4 + y^4)^(1/4).
+
+    Unlike `smaller`, it is rounded in proportion to the values, so it is zero if either is zero.
+    It changes sign with `x`.
+    """
+    return y * x / np.sqrt(np.sqrt(x**4 + y**4))
+
+
+@correlation
+def switch(x: Value, width: float) -> Value:
+    """Return the logistic curve, which is 0 well below zero and 1 well above it."""
+    return 1.0 / (1.0 + np.exp(-x / width))
+
+
 def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:
-    """Horner's rule, constant term first."""
+    """Evaluate a polynomial in `x` by Horner's rule. The constant coefficient comes first."""
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
@@ -36,33 +79,5 @@ def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:
 
 @correlation
 def fahrenheit(temperature: Value) -> Value:
+    """Convert a temperature from K to degF."""
     return 1.8 * temperature - 459.67
-
-
-@correlation
-def larger(x: Value, y: Value, width: float) -> Value:
-    """max(x, y), rounded over `width`."""
-    return x + positive(y - x, width)
-
-
-@correlation
-def smaller(x: Value, y: Value, width: float) -> Value:
-    """min(x, y), rounded over `width`."""
-    return x - positive(x - y, width)
-
-
-@correlation
-def switch(x: Value, width: float) -> Value:
-    """0 well below zero and 1 well above it: the logistic curve."""
-    return 1.0 / (1.0 + np.exp(-x / width))
-
-
-@correlation
-def beyond(x: Value, width: float) -> Value:
-    """As `positive`, but so near zero below it that a large factor leaves it so."""
-    return positive(x, width) ** 2 / magnitude(x, width)
-
-
-def lesser(x: Value, y: Value) -> Value:
-    """min(x, y) of two positive values, rounded in proportion. It changes sign with `x`."""
-    return y * x / np.sqrt(np.sqrt(x**4 + y**4))
