@@ -13,7 +13,7 @@ import numpy as np
 
 from ..plant.errors import InputError, SimulationError
 from ..plant.quantities import TIME
-from ..plant.variables import Variable, slopes_place
+from ..plant.variables import Variable, extra_columns_index
 from ..units.dates import datetime64_at
 from ..writing import write_file
 from .table_writer import ArrayFormatter, Column, header_line
@@ -60,7 +60,7 @@ class ResultsWriter:
 
         # The rates, and then the timestamp, are inserted among the other columns at one index.
         value_columns = [Column("time", TIME, digits=_INPUT_DIGITS), *map(_csv_column, columns)]
-        self._rates_index = slopes_place([column.name for column in value_columns])
+        self._rates_index = extra_columns_index([column.name for column in value_columns])
         leading = [*value_columns[: self._rates_index], *map(_csv_column, rates)]
         trailing = value_columns[self._rates_index :]
         timestamp = [Column(TIMESTAMP)] if start else []

@@ -1,4 +1,8 @@
-"""The schedule of a run, from an input file or from columns by name."""
+"""Make a run's `Schedule`, its inputs against time, from a table or from columns by name.
+
+A table is a file or a DataFrame. *Settings* are a plant's inputs and tunable parameters. A *gap* is
+a cell with no usable value. A `ReadTrace` records how far a table was read, and what was found.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..plant.choices import readers
+from ..plant.choices import choices_reading
 from ..plant.errors import InputError
 from ..plant.plant import Plant
 from ..plant.quantities import Quantity
@@ -20,28 +24,40 @@ from ..plant.tariff import PRICES
 from ..plant.variables import STATUS, VariableTable
 from ..simulation.results import SimulationResult
 from ..simulation.schedule import Schedule
-from ..units.densities import Densities
+from ..units.converter import UnitConverter
 from ..units.parsing import to_si
 from .tables import (
-    Account,
+    ReadTrace,
     Source,
     Table,
-    filled,
+    fill_gaps,
+    insert_step_rows,
     is_frame,
     is_table,
-    pointing_to_inspect,
     read_table,
     source_of,
-    with_steps,
+    suggest_inspect_on_error,
 )
 
-# Or a DataFrame.
+# What a public function takes as `inputs`. A DataFrame is accepted too, but pandas is optional.
 Inputs = str | os.PathLike[str] | Source | Schedule | Mapping[str, ArrayLike] | None
 
 _log = logging.getLogger("msf_fmu")
 
 
-def schedule_of(plant: Plant, inputs: Inputs, with_prices: bool = False) -> Schedule | None:
+def as_schedule(plant: Plant, inputs: Inputs, with_prices: bool = False) -> Schedule | None:
+    """Convert the `inputs` argument of a public function to a schedule, or keep it as None.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant whose settings are sought.
+    inputs : path, Source, DataFrame, SimulationResult, mapping, Schedule or None
+        A table is read with `read_inputs`, and its notes are logged. A result gives the inputs of
+        its run again. A mapping holds SI columns by name, with the times in s under "time".
+    with_prices : bool
+        Whether to read a table's columns of prices too.
+    """
     if inputs is None or isinstance(inputs, Schedule):
         return inputs
     if is_table(inputs):
@@ -51,93 +67,181 @@ def schedule_of(plant: Plant, inputs: Inputs, with_prices: bool = False) -> Sche
         return schedule
     if not hasattr(inputs, "keys"):
         raise InputError("inputs must be the path of a file, a DataFrame, or columns by name.")
-    outputs = {v.name for v in VariableTable(plant).all if v.causality == "output"}
+    variables = VariableTable(plant)
     if isinstance(inputs, SimulationResult):
+        outputs = {variable.name for variable in variables.all if variable.causality == "output"}
         values = {name: inputs[name] for name in inputs if name not in outputs}
-        return Schedule.of_results(values.pop("time"), values, inputs.slopes, inputs.start)
+        time = values.pop("time")
+        return Schedule.of_results(time, values, inputs.slopes, inputs.start)
     columns = dict(cast(Mapping[str, ArrayLike], inputs))
     return Schedule(columns.pop("time", [0.0]), columns)
-
-
-def _lacking(variables: VariableTable, account: Account) -> list[str]:
-    """The unread columns that are named as the inputs of another option. Results need no word."""
-    names = [] if account.has_title(STATUS.name) else account.unread_names()
-    return [name for name in names if readers(name) and name not in variables.by_name]
-
-
-@contextmanager
-def _naming_options(variables: VariableTable, account: Account) -> Iterator[None]:
-    """A table with only such columns needs another option, and no map."""
-    try:
-        yield
-    except InputError:
-        lacking = _lacking(variables, account)
-        if not lacking or (account.shape and account.shape.wanted):
-            raise
-        raise variables.no_such_input(lacking[0]) from None
-
-
-def price_columns(data: Any) -> dict[str, Quantity]:
-    """No range tells a price's unit. In a file it is that of the flags, and in a DataFrame SI."""
-    if is_frame(source_of(data).data):
-        return PRICES
-    return {name: replace(own, unit=own.display_unit, factor=1.0) for name, own in PRICES.items()}
 
 
 def read_inputs(
     data: Any,
     variables: VariableTable,
     column_map: Iterable[str] = (),
-    account: Account | None = None,
+    trace: ReadTrace | None = None,
     with_prices: bool = False,
+    account: ReadTrace | None = None,  # TRANSITIONAL: account -> trace
 ) -> tuple[Schedule, list[str]]:
-    """The inputs and tunable parameters in a table, and notes for the user."""
-    prices = price_columns(data) if with_prices else {}
+    """Read a plant's settings from a table, and fill the gaps in them.
+
+    Parameters
+    ----------
+    data : path, Source or DataFrame
+        The table.
+    variables : VariableTable
+        The plant's variables.
+    column_map : iterable of str
+        Entries as for ``--map``, which say what the table's titles mean.
+    trace : ReadTrace, optional
+        It is filled in as the table is read.
+    with_prices : bool
+        Whether to read columns of prices too.
+
+    Returns
+    -------
+    schedule : Schedule
+        The values in SI units.
+    notes : list of str
+        Remarks for the user on how the table was read.
+    """
+    trace = trace or account  # TRANSITIONAL: account -> trace
+    prices = price_column_quantities(data) if with_prices else {}
+    quantities = {setting.name: setting.quantity for setting in variables.settings} | prices
     ranges = setting_ranges(variables) | dict.fromkeys(prices, (-np.inf, np.inf))
-    with pointing_to_inspect(data, account) as account, _naming_options(variables, account):
+    with suggest_inspect_on_error(data, trace) as trace, _explain_missing_option(variables, trace):
         table = read_table(
             data,
-            {v.name: v.quantity for v in variables.settings} | prices,
+            quantities,
             column_map=column_map,
             ranges=ranges,
-            outputs={v.name for v in variables.all},
+            outputs={variable.name for variable in variables.all},
             needs_time=True,
             bad_as_gaps=True,
             is_log=True,
-            densities=Densities(variables.plant),
-            account=account,
+            densities=UnitConverter(variables.plant),
+            trace=trace,
         )
     assert table.time is not None
-    notes, values, counts = list(table.notes), {}, []
-    notes += [str(variables.no_such_input(name)) for name in _lacking(variables, account)]
-    for name, column in table.columns.items():
-        gaps, (low, high) = table.gaps[name], ranges[name]
-        # In a dated log such a value is a sensor's fault. Elsewhere it ends the run, as a slip.
-        outside = (column < low) | (column > high)
-        if table.start and table.slopes is None and 0 < outside.sum() <= (~gaps).sum() / 2:
-            gaps = gaps | outside
-            notes.append(
-                f"Left out values outside their range: {outside.sum()} in {name} "
-                f"from row {table.rows[outside][0]}."
-            )
-        if gaps.all():
-            raise InputError(f"{source_of(data)}: {name} has no good sample. Leave it out.")
-        values[name] = filled(table.time, column, gaps, holds := name in table.stepped)
-        if not holds and (count := (gaps & ~table.unsampled.get(name, np.False_)).sum()):
-            counts.append(f"{count} in {name}")
+    notes = list(table.notes)
+    for name in _inputs_of_other_options(variables, trace):
+        notes.append(str(variables.no_such_input(name)))
+    values, gap_notes = _filled_columns(table, ranges, data)
     for name in prices.keys() & values.keys():
         values[name] = to_si(values[name], prices[name].unit, PRICES[name])
-    notes += [f"Interpolated empty cells: {', '.join(counts)}."] if counts else []
-    return schedule_from(table, table.time, values), notes
+    return schedule_from_table(table, table.time, values), notes + gap_notes
 
 
-def schedule_from(table: Table, time: np.ndarray, values: Mapping[str, np.ndarray]) -> Schedule:
-    """From the table's columns, once their gaps are filled."""
+def schedule_from_table(
+    table: Table, time: np.ndarray, values: Mapping[str, np.ndarray]
+) -> Schedule:
+    """Make a schedule from `values`, which are columns of the table with their gaps filled.
+
+    A column ramps from row to row, unless the table names it as stepped. A table that has slopes
+    is the results file of an earlier run, and each value follows its slope until the next row.
+    """
     if table.slopes is not None:
-        slopes = {name: v for name, v in table.slopes.items() if name not in table.stepped}
+        slopes = {name: slope for name, slope in table.slopes.items() if name not in table.stepped}
         return Schedule.of_results(time, values, slopes, table.start)
-    return Schedule(*with_steps(time, values, table.stepped), table.start)
+    time_with_steps, values_with_steps = insert_step_rows(time, values, table.stepped)
+    return Schedule(time_with_steps, values_with_steps, table.start)
 
 
 def setting_ranges(variables: VariableTable) -> dict[str, tuple[float, float]]:
-    return {v.name: (v.limits.minimum, v.limits.maximum) for v in variables.settings if v.limits}
+    """Return the lowest and highest SI value that each setting may take, by name."""
+    return {
+        setting.name: (setting.limits.minimum, setting.limits.maximum)
+        for setting in variables.settings
+        if setting.limits
+    }
+
+
+def price_column_quantities(data: Any) -> dict[str, Quantity]:
+    """Return the quantity to read each column of prices as, which sets its unit if it has none.
+
+    A price has no range from which to infer its unit. So a bare number is SI in a DataFrame, and
+    in a file it has the unit of the command-line flags, such as $/t.
+    """
+    if is_frame(source_of(data).data):
+        return PRICES
+    return {
+        name: replace(price, unit=price.display_unit, factor=1.0) for name, price in PRICES.items()
+    }
+
+
+def _filled_columns(
+    table: Table, ranges: Mapping[str, tuple[float, float]], data: Any
+) -> tuple[dict[str, np.ndarray], list[str]]:
+    """Return the table's columns with gaps and sensor faults filled in, and notes on them."""
+    assert table.time is not None
+    values = {}
+    notes = []
+    interpolated_counts = []
+    for name, column in table.columns.items():
+        faults = _sensor_faults(table, name, ranges[name])
+        if faults.any():
+            notes.append(
+                f"Left out values outside their range: {faults.sum()} in {name} "
+                f"from row {table.rows[faults][0]}."
+            )
+        gaps = table.gaps[name] | faults
+        if gaps.all():
+            raise InputError(f"{source_of(data)}: {name} has no good sample. Leave it out.")
+        is_stepped = name in table.stepped
+        values[name] = fill_gaps(table.time, column, gaps, is_stepped)
+        # A time at which only other columns were sampled is no empty cell of this one.
+        empty_cells = gaps & ~table.unsampled.get(name, np.False_)
+        if not is_stepped and empty_cells.any():
+            interpolated_counts.append(f"{empty_cells.sum()} in {name}")
+    if interpolated_counts:
+        notes.append(f"Interpolated empty cells: {', '.join(interpolated_counts)}.")
+    return values, notes
+
+
+def _sensor_faults(table: Table, name: str, valid_range: tuple[float, float]) -> np.ndarray:
+    """Return a mask of the values in a column that are out of range because a sensor failed.
+
+    That is assumed only in a plant's log with dates, and only if at most half of the samples are
+    out of range. Otherwise such values are kept, and end the run as the user's mistake.
+    """
+    low, high = valid_range
+    column = table.columns[name]
+    is_outside = (column < low) | (column > high)
+    is_dated_log = table.start is not None and table.slopes is None
+    sample_count = (~table.gaps[name]).sum()
+    if is_dated_log and is_outside.sum() <= sample_count / 2:
+        return is_outside
+    return np.zeros_like(is_outside)
+
+
+def _inputs_of_other_options(variables: VariableTable, trace: ReadTrace) -> list[str]:
+    """Return the unread columns that are named as inputs of an option that this plant lacks."""
+    if trace.has_title(STATUS.name):  # a results file, whose further columns need no remark
+        return []
+    return [
+        name
+        for name in trace.unread_names()
+        if choices_reading(name) and name not in variables.by_name
+    ]
+
+
+@contextmanager
+def _explain_missing_option(variables: VariableTable, trace: ReadTrace) -> Iterator[None]:
+    """Replace the error for a table whose only inputs are those of an option the plant lacks.
+
+    The reader would advise a map of the columns, but what the user needs is that option.
+    """
+    try:
+        yield
+    except InputError:
+        names = _inputs_of_other_options(variables, trace)
+        if not names or trace.has_wanted_columns:
+            raise
+        raise variables.no_such_input(names[0]) from None
+
+
+schedule_of = as_schedule  # TRANSITIONAL: schedule_of -> as_schedule
+schedule_from = schedule_from_table  # TRANSITIONAL: schedule_from -> schedule_from_table
+price_columns = price_column_quantities  # TRANSITIONAL: price_columns -> price_column_quantities

@@ -11,10 +11,10 @@ from iapws import IAPWS97
 
 from msf_fmu import InputError, load_plant, save_plant, steady_state
 from msf_fmu.files.plant.reader import plant_text, read_plant
-from msf_fmu.files.plant.writer import with_edits
+from msf_fmu.files.plant.writer import edit_plant_text
 from msf_fmu.physics import seawater
 from msf_fmu.plant import quantities as q
-from msf_fmu.units.densities import Densities
+from msf_fmu.units.converter import UnitConverter
 
 ROSSO = load_plant("rosso")
 TUBES = 'area = "3530 m^2"\ntubes = 3800\ninner_diameter = "22 mm"\nouter_diameter = "24.4 mm"\n'
@@ -67,12 +67,12 @@ def test_all_errors_come_at_once(read):
 
 def test_an_edit_leaves_no_key_that_contradicts_it(read):
     text = with_heater(TUBES.replace("tubes = 3800", f'tube_length = "{LENGTH} m"'))
-    heater = read(with_edits(text, {"heater.area": 3000.0}))[0].heater
+    heater = read(edit_plant_text(text, {"heater.area": 3000.0}))[0].heater
     assert (heater.area, heater.tubes) == (3000, 3800)
 
 
 def test_volumes_are_weighed_at_each_streams_own_density(read):
-    state, densities = steady_state(ROSSO), Densities(ROSSO)
+    state, densities = steady_state(ROSSO), UnitConverter(ROSSO)
     water = IAPWS97(T=state["distillate_temperature"], P=0.1).rho
     found = densities.parse("1 MIGD", q.MASS_FLOW, "distillate_flow")
     assert found == pytest.approx(4546.09 / 86400 * water, rel=3e-4)

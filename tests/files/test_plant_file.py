@@ -4,7 +4,7 @@ import pytest
 
 from msf_fmu import InputError, load_plant
 from msf_fmu.files.plant.reader import bundled_plants, parse_assignments, plant_text
-from msf_fmu.files.plant.writer import with_edits
+from msf_fmu.files.plant.writer import edit_plant_text
 
 ROSSO = plant_text("rosso")
 NAME = "Rosso 16-stage benchmark"
@@ -120,7 +120,7 @@ def test_assignments_take_units_and_lists_and_the_last_one_wins():
 
 
 def test_an_edit_changes_its_own_line_alone(load):
-    edited = with_edits(ROSSO, {"recovery.area": 4100.0}, comment="fitted")
+    edited = edit_plant_text(ROSSO, {"recovery.area": 4100.0}, comment="fitted")
     pairs = zip(ROSSO.splitlines(), edited.splitlines(), strict=True)
     (changed,) = [new for old, new in pairs if old != new]
     assert changed.endswith("# fitted")

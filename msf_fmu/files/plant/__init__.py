@@ -1,1 +1,1 @@
-"""Plant files: reading them, data sheets' own keys, and writing them."""
+"""Read, write and edit plant files, which describe a plant in TOML with units."""

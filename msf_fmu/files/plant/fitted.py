@@ -1,4 +1,9 @@
-"""Writes a plant that was fitted or solved for, as the user's own file with new values."""
+"""Write a fitted plant as a copy of the user's own plant file, with the new values in it.
+
+Three plants are involved: the one in the user's file; the *start* plant, which is that one after
+any ``--set``; and the *fitted* plant that a study found from it. *Sizing* calculates the values
+that a file leaves out, such as gate heights. A *dotted name* is one such as ``recovery.area``.
+"""
 
 from __future__ import annotations
 
@@ -9,63 +14,118 @@ from pathlib import Path
 from typing import Any
 
 from ..._version import __version__
+from ...compat.fitted_plants import FIT_COMMENT_PATTERN, reword_fit_comments
 from ...plant.identity import ALWAYS_SIZED
 from ...plant.plant import Plant
 from ...writing import write_file
-from .reader import parsed_plant, plant_text, read_plant
-from .writer import with_edits
+from .reader import parse_plant, plant_text, read_plant
+from .writer import edit_plant_text
 
-_STAMP = "# Fitted by msf-fmu"
-# Files before version 0.3 have only their comments.
-FITTED_MARK = f"{_STAMP}|# fitted to .+(; 95 % interval|, for (day |[0-9]{{4}}-))".encode()
+_FOOTER = "# Fitted by msf-fmu"
+# A regular expression that recognises a fitted file, which a later fit may then replace.
+FITTED_MARK = f"{_FOOTER}|{FIT_COMMENT_PATTERN}".encode()
 
 
 def write_fitted_plant(
-    path: Path, name: str, given: Plant, fitted: Plant, comments: Mapping[str, str]
+    path: Path, name_or_path: str, start: Plant, fitted: Plant, comments: Mapping[str, str]
 ) -> None:
-    """As `edited_text`, with a mark that lets a later fit replace it."""
-    text = edited_text(name, given, fitted, comments, "the calibration")
-    write_file(path, re.sub(f"{_STAMP}.*", "", text).rstrip(), f"\n\n{_STAMP} {__version__}\n")
+    """Write `fitted_plant_text` to `path`, with a last line that lets a later fit replace it."""
+    text = fitted_plant_text(name_or_path, start, fitted, comments, "the calibration")
+    write_file(path, _remove_footer(text).rstrip(), f"\n\n{_FOOTER} {__version__}\n")
 
 
-def edited_text(
-    name: str, given: Plant, fitted: Plant, comments: Mapping[str, str], search: str
+def fitted_plant_text(
+    name_or_path: str, start: Plant, fitted: Plant, comments: Mapping[str, str], study: str
 ) -> str:
-    """The file of the plant `name` with every value that changed, and a comment that says why.
+    """Return the user's plant file with every changed value written in, and a comment on why.
 
-    `given` is that plant after `--set`. `comments` are by the names that the `search` found.
+    Parameters
+    ----------
+    name_or_path : str
+        The user's plant file, or the name of a bundled plant.
+    start : Plant
+        The plant that the study started from.
+    fitted : Plant
+        The plant that the study found.
+    comments : mapping of str to str
+        A comment for each value that the study found, by its name.
+    study : str
+        What the other comments call the study, such as "the calibration".
     """
-    new, original = _flat(fitted), _flat(read_plant(name)[0])
-    sized = {key for key, value in _flat(given).items() if value is None}
-    changed = {key: new[key] for key, value in original.items() if value != new[key]}
-    for key in ALWAYS_SIZED & sized:  # the same again, unless the design flows have moved
-        moved = given.with_values({n: new[n] for n in changed.keys() - sized})
-        if _flat(moved.sized())[key] == new[key]:
-            changed.pop(key, None)
-    # All at once first: the file must load after each edit.
-    text = with_edits(plant_text(name), changed, f"assumed: given for {search}")
-    frozen = {key: value for key, value in changed.items() if key in sized}
-    text = with_edits(text, frozen, f"assumed: sized at the design point before {search}")
-    for subject, comment in comments.items():
-        table, key = fitted.locate(subject)
-        if key == "fouling" and fitted.bundles[table].heat_transfer_coefficient:
-            key = "heat_transfer_coefficient"
-        text = with_edits(text, {f"{table}.{key}": new[f"{table}.{key}"]}, comment)
-    # A volume flow would be weighed anew, at the densities of the new design point.
-    read = _flat(parsed_plant(text, "")[0])
-    weighed = {
-        key: new[key]
-        for key, value in read.items()
-        if isinstance(value, float) and key not in sized and not math.isclose(value, new[key])
+    fitted_values = _values_by_dotted_name(fitted)
+    file_plant, _ = read_plant(name_or_path)
+    left_to_sizing = {
+        name for name, value in _values_by_dotted_name(start).items() if value is None
     }
-    return with_edits(text, weighed, f"as a mass, at its density before {search}")
+    changes = _changes_to_write(file_plant, start, fitted_values, left_to_sizing)
+
+    # The file must load after each edit, so all values go in at once. Later edits write some of
+    # them again, to give them a better comment.
+    text = edit_plant_text(plant_text(name_or_path), changes, f"assumed: given for {study}")
+    sized = {name: value for name, value in changes.items() if name in left_to_sizing}
+    text = edit_plant_text(text, sized, f"assumed: sized at the design point before {study}")
+    for fitted_name, comment in comments.items():
+        name = _dotted_name_in_file(fitted, fitted_name)
+        text = edit_plant_text(text, {name: fitted_values[name]}, comment)
+
+    # A flow that the file gives by volume would now be read at the density of the new design
+    # point. Each value that so reads back wrongly is written as a mass flow.
+    edited_plant, _ = parse_plant(text, default_name="")
+    misread = {
+        name: fitted_values[name]
+        for name, value in _values_by_dotted_name(edited_plant).items()
+        if isinstance(value, float)
+        and name not in left_to_sizing
+        and not math.isclose(value, fitted_values[name])
+    }
+    return edit_plant_text(text, misread, f"as a mass, at its density before {study}")
 
 
-def unmarked(text: str) -> str:
-    """For a copy that is to be the user's own."""
-    return re.sub(f"{_STAMP}.*", "", text).replace("# fitted to ", "# fitted earlier to ")
+def remove_fitted_mark(text: str) -> str:
+    """Make a fitted file's text the user's own, so that no later fit will replace it."""
+    return reword_fit_comments(_remove_footer(text))
 
 
-def _flat(plant: Plant) -> dict[str, Any]:
+def _remove_footer(text: str) -> str:
+    return re.sub(f"{_FOOTER}.*", "", text)
+
+
+def _changes_to_write(
+    file_plant: Plant, start: Plant, fitted_values: dict[str, Any], left_to_sizing: set[str]
+) -> dict[str, Any]:
+    """Return the fitted values that differ from those in the file, by dotted name.
+
+    The pumps' design flows, which every plant has sized, are left out where sizing the edited file
+    would give the same values again.
+    """
+    changes = {
+        name: fitted_values[name]
+        for name, value in _values_by_dotted_name(file_plant).items()
+        if value != fitted_values[name]
+    }
+    for name in ALWAYS_SIZED & left_to_sizing:
+        stated_changes = {key: changes[key] for key in changes.keys() - left_to_sizing}
+        resized = start.with_values(stated_changes).sized()
+        if _values_by_dotted_name(resized)[name] == fitted_values[name]:
+            changes.pop(name, None)
+    return changes
+
+
+def _dotted_name_in_file(plant: Plant, name: str) -> str:
+    """Return the key that holds a fitted value. A fixed heat transfer coefficient holds fouling."""
+    table, key = plant.locate(name)
+    if key == "fouling" and plant.bundles[table].heat_transfer_coefficient:
+        key = "heat_transfer_coefficient"
+    return f"{table}.{key}"
+
+
+def _values_by_dotted_name(plant: Plant) -> dict[str, Any]:
+    """Return the value of every key in the plant's tables, which is None for one left out."""
     tables = {name: table for name, table in plant.to_dict().items() if isinstance(table, dict)}
-    return {f"{name}.{key}": v for name, table in tables.items() for key, v in table.items()}
+    return {
+        f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()
+    }
+
+
+edited_text = fitted_plant_text  # TRANSITIONAL: edited_text -> fitted_plant_text
+unmarked = remove_fitted_mark  # TRANSITIONAL: unmarked -> remove_fitted_mark

@@ -1,4 +1,8 @@
-"""Writes plant files: a whole plant, or new values into a user's own text."""
+"""Write plant files: either a whole plant, or new values into the text of a user's own file.
+
+Values are given in SI, and are written as text in their display units, such as "97 degC".
+A *dotted name* is a table and a key, such as ``recovery.area``.
+"""
 
 from __future__ import annotations
 
@@ -8,106 +12,214 @@ from typing import Any
 
 import numpy as np
 import tomlkit
+from tomlkit.items import InlineTable, Item, Table
 
-from ..._typed import plain
+from ..._text import normalize_text
 from ...plant.errors import InputError, suggestion
 from ...plant.keys import Key, keys_of
 from ...plant.limitable import quantities_of
-from ...plant.plant import Ends, Plant, checked_plant
+from ...plant.plant import Bounds, Plant, checked_plant
 from ...plant.quantities import Quantity
 from ...plant.schema import ALTERNATIVES, TABLES
 from ...plant.variables import VariableTable
-from ...writing import PathLike, guard, named, write_file
-from .data_sheet import STANDS_FOR
-from .reader import FORMAT, LIMITS, parsed_plant
+from ...writing import PathLike, check_outputs, user_named_output, write_file
+from .data_sheet import RELATED_MODEL_KEYS
+from .document import FORMAT, LIMITS_TABLE
+from .reader import parse_plant
 
+_PLANT_FILE_MARK = rb"\Aformat = "  # how each plant file that is written here begins
 _COMMENT_COLUMN = 37
+_MIN_COMMENT_GAP = 2  # spaces
+_DIGITS = 12
 
 
 def save_plant(plant: Plant, path: PathLike) -> Path:
-    """Write a plant file that `load_plant` reads back as an equal plant."""
-    text = text_of(checked_plant(plant))
-    guard(plant_output(path))
+    """Write a plant file that `load_plant` reads back as an equal plant.
+
+    Keys that have their default value are left out.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant to save.
+    path : str or path-like
+        The file to write, usually with the suffix ``.toml``. Missing folders are made, and an
+        existing ``.toml`` file is replaced.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of the file.
+
+    Raises
+    ------
+    InputError
+        If `plant` is not a `Plant`, or has a limit that a file cannot hold. Also if `path` is a
+        folder, or an existing file with another suffix that is not a saved plant.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> plant = msf_fmu.load_plant("rosso").with_values({"heater.area": "3600 m2"})
+    >>> path = msf_fmu.save_plant(plant, "larger_heater.toml")
+    >>> msf_fmu.load_plant(path) == plant
+    True
+    """
+    text = format_plant(checked_plant(plant))
+    check_outputs(plant_output(path))
     return write_file(path, text)
 
 
 def plant_output(path: PathLike) -> dict[Path, bytes | None]:
-    """For `guard`."""
-    return named(path, ".toml", rb"\Aformat = ")
+    """Describe a plant file that is about to be written, in the form that `check_outputs` takes."""
+    return user_named_output(path, ".toml", _PLANT_FILE_MARK)
 
 
-def text_of(plant: Plant, comments: Mapping[str, str] | None = None) -> str:
-    """The values that are no defaults, and those with `comments`, which go by dotted name."""
-    comments, document = comments or {}, tomlkit.document()
-    document.update({"format": FORMAT, "name": plant.name})
-    document.update({"source": plant.source} if plant.source else {})
-    for name, kind in TABLES.items():
-        table = tomlkit.table()
-        for key, value in (vars(getattr(plant, name)) if getattr(plant, name) else {}).items():
-            comment = comments.get(f"{name}.{key}", "")
-            if value != getattr(kind, key, None) or (comment and value is not None):
-                table[key] = item = tomlkit.item(_file_value(value, keys_of(kind)[key], True))
-                _remark(item, comment, _COMMENT_COLUMN - len(f"{key} = {item.as_string()}"))
-        document.update({name: table} if table else {})
+def format_plant(plant: Plant, comments: Mapping[str, str] | None = None) -> str:
+    """Return the text of a plant file for this plant.
+
+    `comments` go beside the keys that they name, by dotted name. A key that has its default value
+    is written only if it has a comment.
+    """
+    document = tomlkit.document()
+    document["format"] = FORMAT
+    document["name"] = plant.name
+    if plant.source:
+        document["source"] = plant.source
+    for table_name in TABLES:
+        table = _toml_table(plant, table_name, comments or {})
+        if table:
+            document[table_name] = table
     if plant.limits:
         quantities = quantities_of(VariableTable(plant))
-        document[LIMITS] = {n: _span(ends, n, quantities) for n, ends in plant.limits}
+        document[LIMITS_TABLE] = {
+            name: _format_limit(name, bounds, quantities) for name, bounds in plant.limits
+        }
     return tomlkit.dumps(document)
 
 
-def _span(ends: Ends, name: str, quantities: Mapping[str, Quantity]) -> str:
-    if name not in quantities:
-        raise InputError(f"There is no limit {name}. {suggestion(str(name), quantities)}")
-    if not any(end is not None for end in ends) or not np.isfinite([e or 0 for e in ends]).all():
-        raise InputError(f"A plant file cannot hold the limit {name} = {ends}. Give a finite end.")
-    key = Key("", quantities[name])
-    return "..".join("" if end is None else str(_file_value(end, key, True)) for end in ends)
+def edit_plant_text(text: str, values: Mapping[str, Any], comment: str = "") -> str:
+    """Write new values into the text of a plant file, and keep its layout and other comments.
 
+    Parameters
+    ----------
+    text : str
+        The plant file.
+    values : mapping
+        SI values, by the names that `Plant.with_values` takes. None removes a key.
+    comment : str
+        It replaces the comment of each edited line.
 
-def with_edits(text: str, values: Mapping[str, Any], comment: str = "") -> str:
-    """A plant file with SI `values` written in. `comment` replaces that of each edited line."""
-    plant, _ = parsed_plant(text, default_name="")
-    plant.with_values(dict(values))  # refuses edits that would not load
-    document: Any = tomlkit.parse(text)
+    Raises
+    ------
+    InputError
+        If the file would not load, before or after the edits.
+    """
+    plant, _ = parse_plant(text, default_name="")
+    plant.with_values(dict(values))  # called only to refuse invalid edits
+    document = tomlkit.parse(text)
     for name, value in values.items():
         table_name, key = plant.locate(name)
         table = document.setdefault(table_name, tomlkit.table())
-        keys = keys_of(TABLES[table_name])
-        for given in [given for given in STANDS_FOR if given in table and key in STANDS_FOR[given]]:
-            table.pop(given)  # it would disagree with the new value
-            for own in (own for own in STANDS_FOR[given] if own not in table):
-                table[own] = _file_value(getattr(getattr(plant, table_name), own), keys[own])
+        _replace_data_sheet_keys(table, key, getattr(plant, table_name))
         if value is None:
             table.pop(key, None)
             continue
-        table.pop(ALTERNATIVES.get(key, ""), None)
-        old = table.item(key) if key in table and hasattr(table, "item") else None
-        table[key] = _file_value(value, keys[key])
-        if isinstance(table, tomlkit.items.InlineTable):  # has no room for comments
-            continue
-        new = table[key]
-        space = 2
-        if isinstance(old, tomlkit.items.Item):  # keep the comments in one column
-            space = len(old.as_string() + old.trivia.comment_ws) - len(new.as_string())
-        _remark(new, comment, space)
+        if key in ALTERNATIVES:  # a file may give only one of the two forms of an input
+            table.pop(ALTERNATIVES[key], None)
+        _set_entry(table, key, _toml_value(value, keys_of(TABLES[table_name])[key]), comment)
     return tomlkit.dumps(document)
 
 
-def _remark(item: tomlkit.items.Item, comment: str, space: int) -> None:
-    remark = "".join(filter(str.isprintable, plain(comment)))
-    item.trivia.comment_ws = " " * max(space, 2) if remark else ""
-    item.trivia.comment = f"# {remark}" if remark else ""
+def _toml_table(plant: Plant, table_name: str, comments: Mapping[str, str]) -> Table:
+    """Return one of the plant's tables as TOML. It is empty if there is nothing to write."""
+    table = tomlkit.table()
+    plant_table = getattr(plant, table_name)
+    if plant_table is None:
+        return table
+    keys = keys_of(plant_table)
+    for key, value in vars(plant_table).items():
+        comment = comments.get(f"{table_name}.{key}", "")
+        default = getattr(TABLES[table_name], key, None)
+        if value != default or (comment and value is not None):
+            item = tomlkit.item(_toml_value(value, keys[key], exact=True))
+            table[key] = item
+            line_length = len(f"{key} = {item.as_string()}")
+            _set_comment(item, comment, gap=_COMMENT_COLUMN - line_length)
+    return table
 
 
-def _file_value(value: Any, key: Key, is_exact: bool = False) -> Any:
+def _format_limit(name: str, bounds: Bounds, quantities: Mapping[str, Quantity]) -> str:
+    """Format a limit as ``LOW..HIGH``, with nothing for an end that is None."""
+    if name not in quantities:
+        raise InputError(f"There is no limit {name}. {suggestion(str(name), quantities)}")
+    ends = [end for end in bounds if end is not None]
+    if not ends or not np.isfinite(ends).all():
+        raise InputError(
+            f"A plant file cannot hold the limit {name} = {bounds}. Give a finite end."
+        )
+    key = Key("", quantities[name])
+    texts = ["" if end is None else str(_toml_value(end, key, exact=True)) for end in bounds]
+    return "..".join(texts)
+
+
+def _replace_data_sheet_keys(table: Table, edited_key: str, plant_table: object) -> None:
+    """Remove each data-sheet key, such as `tube_length`, that would contradict an edited key.
+
+    The keys that it implied are written in its place, with their values from `plant_table`.
+    """
+    for data_sheet_key, model_keys in RELATED_MODEL_KEYS.items():
+        if data_sheet_key not in table or edited_key not in model_keys:
+            continue
+        table.pop(data_sheet_key)
+        for key in model_keys:
+            if key not in table:
+                table[key] = _toml_value(getattr(plant_table, key), keys_of(plant_table)[key])
+
+
+def _set_entry(table: Any, key: str, value: Any, comment: str) -> None:
+    """Set a key of a TOML table, with its comment in the column where the old comment began."""
+    # A table whose lines are scattered over the file is a proxy, which has no `item` method.
+    old_item = table.item(key) if key in table and hasattr(table, "item") else None
+    table[key] = value
+    if isinstance(table, InlineTable):  # it has no room for comments
+        return
+    new_item = table[key]
+    gap = _MIN_COMMENT_GAP
+    if isinstance(old_item, Item):
+        old_width = len(old_item.as_string() + old_item.trivia.comment_ws)
+        gap = old_width - len(new_item.as_string())
+    _set_comment(new_item, comment, gap)
+
+
+def _set_comment(item: Item, comment: str, gap: int) -> None:
+    """Put a one-line comment `gap` spaces after a TOML value. An empty one removes any comment."""
+    printable = "".join(filter(str.isprintable, normalize_text(comment)))
+    item.trivia.comment_ws = " " * max(gap, _MIN_COMMENT_GAP) if printable else ""
+    item.trivia.comment = f"# {printable}" if printable else ""
+
+
+def _toml_value(value: Any, key: Key, *, exact: bool = False) -> Any:
+    """Convert an SI value, or a list of them, to what a plant file holds for this key.
+
+    A value with a unit becomes text in its display unit, rounded to 12 digits. If it must be
+    `exact` and that text would not read back the same, it is written in full in its SI unit.
+    """
     if isinstance(value, tuple | list | np.ndarray):
-        return [_file_value(item, key, is_exact) for item in value]
+        return [_toml_value(item, key, exact=exact) for item in value]
     if key.choices:
         return value
-    if (quantity := key.quantity) is None:
+    quantity = key.quantity
+    if quantity is None:
         return int(value)
     if quantity.unit == "1":
         return float(value)
-    text = quantity.format(value, digits=12)
-    is_same = quantity.from_display(float(text.split()[0])) == value
-    return text if is_same or not is_exact else f"{value!r} {quantity.unit}"
+    text = quantity.format(value, digits=_DIGITS)
+    value_read_back = quantity.from_display(float(text.split()[0]))
+    if exact and value_read_back != value:
+        return f"{value!r} {quantity.unit}"
+    return text
+
+
+text_of = format_plant  # TRANSITIONAL: text_of -> format_plant
+with_edits = edit_plant_text  # TRANSITIONAL: with_edits -> edit_plant_text
