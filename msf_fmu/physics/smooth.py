@@ -11,7 +11,12 @@ import numpy as np
 
 from .correlation import correlation
 
-# A float, an array of floats, or an object array of symbols while the equations are traced.
+# While the equations are traced, the arrays of these three types hold symbols in place of floats.
+# A vector or a profile over the stages. For a batch of plants, it has a column for each.
+Array: TypeAlias = np.ndarray
+# One number for the whole plant. For a batch of plants, it is a row with an entry for each.
+Scalar: TypeAlias = float | np.ndarray
+# An argument or result of a function that works element by element, on either of those.
 Value: TypeAlias = Any
 
 ZERO_CELSIUS = 273.15  # K
