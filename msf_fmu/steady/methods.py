@@ -1,4 +1,4 @@
-"""The steady-state methods, and what each covers."""
+"""The register of steady-state methods, with the plant options that each one supports."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from ..model.equations import Model
 from ..plant.errors import InputError, suggestion
 from ..plant.plant import Plant
 from ..solver.startup import solve_stagewise
-from .profiles import Answer
+from .profiles import SteadySolution
 from .sectionwise import solve_sectionwise
 from .shortcut import solve_shortcut
 from .tridiagonal import solve_tridiagonal
@@ -17,45 +17,80 @@ from .tridiagonal import solve_tridiagonal
 
 @dataclass(frozen=True)
 class Method:
-    """`options` lists the choices that the method covers, for each option that limits it."""
+    """A steady-state method, and the plants that it can solve.
 
-    solve: Callable[[Model, dict[str, float]], Answer]
-    options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    once_through: bool = True
-    heat_loss: bool = False
+    Attributes
+    ----------
+    solve : callable
+        Takes a model and its settings (inputs and tunable parameters by name, in SI units).
+    supported_options : mapping
+        The supported choices of each plant option that limits the method. An option that is not
+        listed may have any choice.
+    supports_once_through : bool
+        Whether it solves plants without brine recirculation.
+    supports_heat_loss : bool
+        Whether it solves plants that lose heat through their shell.
+    """
 
-    def gap(self, plant: Plant) -> str | None:
-        """What this plant has that the method does not cover."""
-        if plant.once_through and not self.once_through:
+    solve: Callable[[Model, dict[str, float]], SteadySolution]
+    supported_options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    supports_once_through: bool = True
+    supports_heat_loss: bool = False
+
+    def unsupported_feature(self, plant: Plant) -> str | None:
+        """Name the first feature of the plant that the method cannot solve, or return None."""
+        if plant.once_through and not self.supports_once_through:
             return "once-through plants"
-        for option, covered in self.options.items():
-            if (choice := getattr(plant.options, option)) not in covered:
+        for option, supported_choices in self.supported_options.items():
+            choice = getattr(plant.options, option)
+            if choice not in supported_choices:
                 return f'options.{option} = "{choice}"'
-        return "shell.loss_share" if plant.shell.loss_share and not self.heat_loss else None
+        if plant.shell.loss_share and not self.supports_heat_loss:
+            return "shell.loss_share"
+        return None
+
+    def supports(self, plant: Plant) -> bool:
+        """Return whether the method can solve this plant."""
+        return self.unsupported_feature(plant) is None
 
 
-def _stagewise(model: Model, settings: dict[str, float]) -> Answer:
+def _solve_by_newton(model: Model, settings: dict[str, float]) -> SteadySolution:
+    """Run the stagewise method, which the FMU also starts from, and evaluate the model there."""
     state, iterations, residual = solve_stagewise(model, settings)
-    return Answer(model.evaluate(state, model.settings_vector(settings)), iterations, residual)
+    snapshot = model.evaluate(state, model.settings_vector(settings))
+    return SteadySolution(snapshot, iterations, residual)
 
 
-_AS_IN_THE_PAPERS = {"heater": ("steam-temperature",), "levels": ("held",)}
-_AS_IN_THE_PAPERS |= {"vacuum": ("ideal",), "purity": ("ideal",)}
-_WITH_NO_SPILL = {**_AS_IN_THE_PAPERS, "pump": ("recycle",)}
+# The idealised plant that the published methods assume.
+_IDEALISED_PLANT = {
+    "heater": ("steam-temperature",),
+    "levels": ("held",),
+    "vacuum": ("ideal",),
+    "purity": ("ideal",),
+}
+# With the other pump option, make-up can spill into the last stage, which the approximate
+# methods leave out.
+_IDEALISED_WITHOUT_SPILL = _IDEALISED_PLANT | {"pump": ("recycle",)}
 
 METHODS = {
-    "stagewise": Method(_stagewise, heat_loss=True),
-    "tridiagonal": Method(solve_tridiagonal, _AS_IN_THE_PAPERS),
+    "stagewise": Method(_solve_by_newton, supports_heat_loss=True),
+    "tridiagonal": Method(solve_tridiagonal, supported_options=_IDEALISED_PLANT),
     "sectionwise": Method(
-        solve_sectionwise, {**_WITH_NO_SPILL, "distillate": ("cascade",)}, once_through=False
+        solve_sectionwise,
+        supported_options=_IDEALISED_WITHOUT_SPILL | {"distillate": ("cascade",)},
+        supports_once_through=False,
     ),
-    "shortcut": Method(solve_shortcut, _WITH_NO_SPILL),
+    "shortcut": Method(solve_shortcut, supported_options=_IDEALISED_WITHOUT_SPILL),
 }
 
 
 def check_method(method: str, plant: Plant) -> None:
+    """Raise an InputError, which names the alternatives, unless this method can solve the plant."""
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. {suggestion(method, METHODS)}")
-    if gap := METHODS[method].gap(plant):
-        others = [name for name, other in METHODS.items() if not other.gap(plant)]
-        raise InputError(f"The {method} method does not cover {gap}. Use {' or '.join(others)}.")
+    feature = METHODS[method].unsupported_feature(plant)
+    if feature:
+        alternatives = [name for name, other in METHODS.items() if other.supports(plant)]
+        raise InputError(
+            f"The {method} method does not cover {feature}. Use {' or '.join(alternatives)}."
+        )

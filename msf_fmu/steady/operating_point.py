@@ -1,4 +1,10 @@
-"""A plant at rest, at given inputs or at those that meet a specification."""
+"""The public `steady_state` function: a plant's operating point at constant inputs.
+
+The *settings* of a model are its inputs and tunable parameters (such as fouling), by name and in
+SI units. A *design parameter* is a plant file key that describes hardware, such as
+`recovery.area`. A *specification* fixes some outputs, and frees as many settings or design
+parameters to be solved for.
+"""
 
 from __future__ import annotations
 
@@ -28,59 +34,136 @@ def steady_state(
     free: Sequence[str] = (),
     **inputs: float,
 ) -> SteadyState:
-    """The plant at rest. `inputs` replace the plant's own, in SI units.
+    """Solve for the steady state of a plant.
 
-    `fix` gives outputs their values, and `free` names as many inputs, fouling parameters or
-    design keys, such as `recovery.area`, to be found.
-    The search starts from the values that these would otherwise have.
+    Numbers are in SI units. Text with a unit, such as ``"99 degC"``, may stand for any of them.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant to solve.
+    method : str, default "stagewise"
+        ``"stagewise"`` (Newton's method) is exact and covers every plant. ``"tridiagonal"`` finds
+        the same answer sooner. ``"sectionwise"`` and ``"shortcut"`` are approximate. The last
+        three cover only some plant options, and need vapour in every stage.
+    fix : mapping of str to float, optional
+        Target values of outputs, such as ``{"TBT": 363.15}``. By default none is fixed.
+    free : sequence of str, default ()
+        What to solve for, with one name for each fixed output: inputs, fouling parameters, or
+        design keys such as ``"recovery.area"``. The search is local, and starts from the values
+        that these would otherwise have.
+    **inputs : float
+        Inputs and fouling parameters that replace the plant's own, such as
+        ``steam_temperature=372.15``.
+
+    Returns
+    -------
+    SteadyState
+        The inputs, the tunable parameters, the outputs and any freed design keys, by name and in
+        SI units.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, a value is out of range, the method does not cover the plant, or the
+        fixed outputs cannot determine what is freed.
+    SteadyStateError
+        If no steady state is found, or the fixed values cannot be reached.
+
+    Examples
+    --------
+    >>> from msf_fmu import load_plant, steady_state
+    >>> plant = load_plant("rosso")
+    >>> round(steady_state(plant)["distillate_flow"])
+    254
+
+    Find the steam temperature, in K, that gives a top brine temperature of 90 degC:
+
+    >>> state = steady_state(plant, fix={"TBT": "90 degC"}, free=["steam_temperature"])
+    >>> round(state["steam_temperature"])
+    371
     """
     model = Model(plant)
     check_method(method, plant)
     settings = model.variables.updated(model.variables.start_values(), inputs)
     if not fix and not free:
-        return _solved(model, method, settings)
-    from .specification import Specification  # loads scipy.optimize
-
-    free = [free] if isinstance(free, str) else free
-    design = {name: v for name, v in design_parameters(plant).items() if name in free}
-
-    def solve(values: dict[str, float]) -> SteadyState:
-        keys = {name: values[name] for name in design}
-        own = {name: values[name] for name in settings}
-        return _solved(Model(_redesigned(plant, keys)) if keys else model, method, own, keys)
-
-    starts = settings | {name: variable.start or 0.0 for name, variable in design.items()}
-    known = design_parameters(plant) | model.variables.by_name
-    return Specification(model.variables, known, starts, fix or {}, free, solve).met()
+        return _solve(model, method, settings, design_values={})
+    free_names = [free] if isinstance(free, str) else free
+    return _solve_specification(plant, model, method, settings, fix or {}, free_names)
 
 
 def plant_from_steady_state(state: SteadyState) -> Plant:
-    """The plant whose own inputs and sizes are those of a steady state, with whole tubes."""
-    plant, names = state.model.plant, state.model.variables.start_values()
-    counts = {f"{name}.tubes": np.rint(bundle.tubes) for name, bundle in plant.bundles.items()}
-    whole = plant.with_values({name: count.astype(int).tolist() for name, count in counts.items()})
-    changed = {name: state[name] for name, start in names.items() if state[name] != start}
-    return whole.with_settings(changed)
+    """Return the plant whose operating values and sizes are those of a steady state.
+
+    Tube counts, which a specification may have left fractional, are rounded to whole numbers.
+    """
+    plant = state.model.plant
+    tube_counts = {
+        f"{name}.tubes": np.rint(bundle.tubes).astype(int).tolist()
+        for name, bundle in plant.bundles.items()
+    }
+    start_values = state.model.variables.start_values()
+    changed = {name: state[name] for name, start in start_values.items() if state[name] != start}
+    return plant.with_values(tube_counts).with_settings(changed)
 
 
-def _solved(
-    model: Model, method: str, settings: dict[str, float], keys: Mapping[str, float] | None = None
+def _solve(
+    model: Model, method: str, settings: dict[str, float], design_values: Mapping[str, float]
 ) -> SteadyState:
-    now, iterations, residual = SteadySolver(model).solve(settings, method)
-    seen, names = readings(model, now), (variable.name for variable in model.variables.outputs)
-    values = dict(zip(names, seen.vector(model.variables).tolist(), strict=True))
-    values = {**settings, **values, "status": status(now, seen), **(keys or {})}
-    return SteadyState(values, method, iterations, residual, model, now)
+    """Solve at these settings, and list `design_values` in the result beside the outputs."""
+    snapshot, iterations, residual = SteadySolver(model).solve(settings, method)
+    output_readings = readings(model, snapshot)
+    names = [variable.name for variable in model.variables.outputs]
+    outputs = dict(zip(names, output_readings.vector(model.variables).tolist(), strict=True))
+    values = {**settings, **outputs, "status": status(snapshot, output_readings), **design_values}
+    return SteadyState(values, method, iterations, residual, model, snapshot)
 
 
-def _redesigned(plant: Plant, keys: dict[str, float]) -> Plant:
-    """Sized anew, as with `--set`. A count of tubes need not be whole."""
-    counts = {name: value for name, value in keys.items() if name.endswith(".tubes")}
-    changed = with_parameters(plant.sized(), keys)
+def _solve_specification(
+    plant: Plant,
+    model: Model,
+    method: str,
+    settings: dict[str, float],
+    fix: Mapping[str, float],
+    free: Sequence[str],
+) -> SteadyState:
+    """Vary the `free` settings and design parameters until the outputs in `fix` are met."""
+    from .specification import Specification  # imported late, as scipy.optimize is slow to load
+
+    parameters = design_parameters(plant)
+    design_starts = {
+        name: parameter.start or 0.0 for name, parameter in parameters.items() if name in free
+    }
+
+    def solve_trial(values: dict[str, float]) -> SteadyState:
+        design_values = {name: values[name] for name in design_starts}
+        trial_settings = {name: values[name] for name in settings}
+        trial_model = Model(_resized_plant(plant, design_values)) if design_values else model
+        return _solve(trial_model, method, trial_settings, design_values)
+
+    specification = Specification(
+        variables=model.variables,
+        candidates=parameters | model.variables.by_name,
+        start_values=settings | design_starts,
+        fix=fix,
+        free=free,
+        solve_trial=solve_trial,
+    )
+    return specification.solve()
+
+
+def _resized_plant(plant: Plant, design_values: dict[str, float]) -> Plant:
+    """Change design parameters and size the remaining equipment again, as `--set` does.
+
+    Tube counts are applied last and unchecked, because a search needs fractional counts.
+    """
+    tube_counts = {name: value for name, value in design_values.items() if name.endswith(".tubes")}
+    changed = with_parameters(plant.sized(), design_values)
+    other_keys = {
+        name: attrgetter(name)(changed) for name in design_values if name not in tube_counts
+    }
     try:
-        plant = plant.with_values(
-            {name: attrgetter(name)(changed) for name in keys.keys() - counts}
-        )
-        return with_parameters(plant.sized(), counts)
-    except InputError as error:  # such as a bore wider than its tube
+        return with_parameters(plant.with_values(other_keys).sized(), tube_counts)
+    except InputError as error:
+        # An impossible trial, such as a bore wider than its tube, makes the search step back.
         raise SteadyStateError(str(error)) from None

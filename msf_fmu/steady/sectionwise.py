@@ -1,7 +1,17 @@
-"""Abduljawad's (2026) method: three lumped sections and a 4 x 4 linear system.
+"""The sectionwise steady-state method of Abduljawad (2026).
 
-Numbers in brackets are his equations. The losses and each section's mean U are the model's, at
-straight profiles between the ends of the sections.
+The heater, the recovery section and the rejection section are each lumped into one unit. With
+flows, properties and losses frozen, their energy balances and the mixer's are a 4 x 4 linear
+system in four temperatures. The frozen values, and each section's mean heat transfer coefficient,
+come from a *snapshot*: the dynamic model evaluated at linear profiles between the section ends.
+
+A *linear form* stands for a quantity that is linear in the four unknown temperatures. It is a
+vector of five numbers: the coefficient of each unknown, then a constant. Forms can be added and
+scaled like the quantities themselves, so the balances below read as they do in the paper.
+
+Numbers in square brackets are the paper's equations. Temperatures are in K. An array by section
+is in the order heater, recovery, rejection. The model's brine volumes are the heater (index 0),
+each stage's tubes (index j for stage j), then each stage's pool.
 """
 
 from __future__ import annotations
@@ -12,132 +22,241 @@ import numpy as np
 
 from ..model.equations import Model, Snapshot
 from ..physics import seawater, steam
-from ..plant.errors import SteadyStateError
 from .profiles import (
-    Answer,
     Profiles,
-    approximate_answer,
-    check_flashing,
+    SteadySolution,
+    approximate_solution,
+    check_every_stage_flashes,
     linear_guess,
+    not_converged_error,
     state_from_profiles,
 )
 
-_TOLERANCE = 1e-9  # K; far below his, so that a specification can take differences
+# In K. It is far below the paper's, so that finite differences of the result are smooth.
+_TOLERANCE = 1e-9
 _MAX_ITERATIONS = 100
 
-# A linear form is a row of factors on the four unknown temperatures, then a constant.
-_TOP, _HEATER_INLET, _MIXED, _REJECT, _ONE = np.eye(5)
+# The linear forms of the four unknown temperatures, and of the constant 1.
+_TOP_BRINE, _HEATER_INLET, _RECOVERY_INLET, _REJECTION_OUTLET, _ONE = np.eye(5)
 
 
-class Ends(NamedTuple):
-    """The temperatures where the sections meet, as numbers or as linear forms."""
+class SectionEnds(NamedTuple):
+    """The temperatures at the ends of the sections, either as numbers or as linear forms."""
 
-    top: np.ndarray
-    heater_inlet: np.ndarray
-    mixed: np.ndarray  # into the recovery tubes
-    reject: np.ndarray  # out of the rejection tubes
-    cooling: np.ndarray  # into the rejection tubes
-    recovery_distillate: np.ndarray
-    last_distillate: np.ndarray
-    recovery_brine: np.ndarray
-    last_brine: np.ndarray
+    top_brine: np.ndarray  # out of the heater
+    heater_inlet: np.ndarray  # out of the recovery tubes
+    recovery_inlet: np.ndarray  # into the recovery tubes, from the mixer
+    rejection_outlet: np.ndarray  # out of the rejection tubes
+    rejection_inlet: np.ndarray  # into the rejection tubes
+    recovery_distillate: np.ndarray  # in the last recovery stage
+    rejection_distillate: np.ndarray  # in the last rejection stage
+    recovery_brine: np.ndarray  # in the last recovery stage
+    rejection_brine: np.ndarray  # in the last rejection stage
 
 
-def solve_sectionwise(model: Model, settings: dict[str, float]) -> Answer:
-    vector, profiles = model.settings_vector(settings), linear_guess(model, settings)
-    section, area = model.layout.section, model.geometry.area
+def solve_sectionwise(model: Model, settings: dict[str, float]) -> SteadySolution:
+    """Iterate the lumped balances until the temperatures settle.
+
+    The result is approximate: it conserves mass, salt and energy, but is no steady state of the
+    dynamic model. `settings` are the inputs and tunable parameters by name, in SI units.
+    """
+    settings_vector = model.settings_vector(settings)
+    section_of_bundle = model.layout.section
+    area = model.geometry.area
+    profiles = linear_guess(model, settings)
     for iteration in range(1, _MAX_ITERATIONS + 1):
-        now = model.evaluate(state_from_profiles(model, settings, profiles), vector)
-        conductance = np.bincount(section, now.condensers.coefficient * area)
-        ends = _solve_ends(model, now, profiles, conductance)
-        previous, profiles = profiles, _interpolated(model, now, ends)
+        snapshot = model.evaluate(state_from_profiles(model, settings, profiles), settings_vector)
+        section_ua = np.bincount(section_of_bundle, snapshot.condensers.coefficient * area)
+        ends = _solve_section_ends(model, snapshot, profiles, section_ua)
+        previous = profiles
+        profiles = _linear_profiles(model, snapshot, ends)
         change = np.abs(profiles.temperature - previous.temperature).max()
         if change < _TOLERANCE:
-            check_flashing(model, "sectionwise", profiles.distillate)
-            coefficient = (conductance / np.bincount(section, area))[section]
-            return approximate_answer(model, settings, profiles, iteration, coefficient)
+            check_every_stage_flashes(model, "sectionwise", profiles.cumulative_distillate)
+            mean_coefficient = section_ua / np.bincount(section_of_bundle, area)
+            return approximate_solution(
+                model, settings, profiles, iteration, mean_coefficient[section_of_bundle]
+            )
         if not np.isfinite(change):
             break
-    raise SteadyStateError(
-        f"The sectionwise method did not converge in {iteration} iterations. "
-        "Use the stagewise method, which also says why if there is no steady state."
+    raise not_converged_error("sectionwise", iteration)
+
+
+def _solve_section_ends(
+    model: Model, snapshot: Snapshot, profiles: Profiles, section_ua: np.ndarray
+) -> SectionEnds:
+    """Solve the four linear balances, which are steps 4 to 9 of the paper's algorithm.
+
+    `section_ua` is each section's heat transfer coefficient times its area, in W/K. The result
+    is NaN if the system is singular.
+    """
+    effectiveness = _stage_effectiveness(model, snapshot, section_ua)
+    forms = _section_end_forms(model, snapshot, effectiveness)
+    steam_temperature = snapshot.settings["steam_temperature"] * _ONE
+    heater_balance = (
+        _TOP_BRINE - _HEATER_INLET - effectiveness[0] * (steam_temperature - _HEATER_INLET)  # [11]
     )
-
-
-def _solve_ends(model: Model, now: Snapshot, last: Profiles, conductance: np.ndarray) -> Ends:
-    """Steps 4 to 9 of his algorithm. Flows, properties and losses are the last iteration's."""
-    at, feeds = model.layout, now.feeds
-    stages = np.bincount(at.section)
-    cold_end = np.array([at.recovery_stages, at.stages]) - 1
-    circulation, cooling_flow = feeds.to_recovery.flow, feeds.to_rejection.flow
-    cp = np.bincount(at.section, now.brine.heat_capacity[at.bundles]) / stages
-    capacity = cp * [circulation, circulation, cooling_flow]
-    effectiveness = 1.0 - np.exp(-conductance / stages / capacity)  # [22, 23, 35]
-    loss = (now.brine.temperature[at.pools] - now.vapour.condensing_temperature)[cold_end]
-
-    fresh = feeds.intake.flow / cooling_flow
-    cooling = fresh * feeds.intake.temperature * _ONE + (1.0 - fresh) * _REJECT
-    rises = np.array([_HEATER_INLET - _MIXED, _REJECT - cooling])
-    condensing = [_MIXED, cooling] + rises / (stages * effectiveness)[1:, None]  # [20, 21]
-    brine = condensing + np.outer(loss, _ONE)  # [24, 25]
-
-    def enthalpy(form: np.ndarray, temperature: float, salinity: float) -> np.ndarray:
-        about = seawater.thermal(temperature, salinity)
-        return about.enthalpy * _ONE + about.heat_capacity * (form - temperature * _ONE)
-
-    def leaving(form: np.ndarray, volume: int) -> np.ndarray:
-        return enthalpy(form, now.brine.temperature[volume], now.brine.salinity[volume])
-
-    top, heater_inlet = leaving(_TOP, 0), leaving(_HEATER_INLET, 1)
-    mixed = enthalpy(_MIXED, feeds.to_recovery.temperature, now.brine.salinity[0])
-    reject = leaving(_REJECT, at.recovery_stages + 1)
-    pools = [leaving(brine[i], at.pools.start + j) for i, j in enumerate(cold_end)]
-    carried = [
-        last.distillate[j] * enthalpy(condensing[i], last.condensing[j], 0.0)
-        + (circulation - last.distillate[j]) * pools[i]
-        for i, j in enumerate(cold_end)
-    ]
-    steam_side = now.settings["steam_temperature"] * _ONE
-    recycle = feeds.recycle.flow
-    rows = np.array(
-        [
-            _TOP - _HEATER_INLET - effectiveness[0] * (steam_side - _HEATER_INLET),  # [11]
-            circulation * (heater_inlet - mixed - top) + carried[0],  # [5]
-            circulation * (mixed - reject) - recycle * (pools[1] - reject),  # [16]
-            feeds.intake.flow * (reject - feeds.intake.enthalpy * _ONE)
-            + carried[1]
-            - carried[0],  # [7]
-        ]
-    )
-    forms = np.array([_TOP, _HEATER_INLET, _MIXED, _REJECT, cooling, *condensing, *brine])
+    balances = np.array([heater_balance, *_energy_balances(model, snapshot, profiles, forms)])
     try:
-        return Ends(*forms @ np.append(np.linalg.solve(rows[:, :4], -rows[:, 4]), 1.0))
+        unknowns = np.linalg.solve(balances[:, :4], -balances[:, 4])
     except np.linalg.LinAlgError:
-        return Ends(*np.full(len(forms), np.nan))
+        unknowns = np.full(4, np.nan)
+    return SectionEnds._make(np.array(forms) @ np.append(unknowns, 1.0))
 
 
-def _interpolated(model: Model, now: Snapshot, ends: Ends) -> Profiles:
-    """Straight profiles through the ends of the sections."""
-    at = model.layout
-    stage, knots = np.arange(at.stages + 1), [0, at.recovery_stages, at.stages]
-    brine = np.interp(stage, knots, [ends.top, ends.recovery_brine, ends.last_brine])
-    tubes = np.r_[
-        np.interp(stage[: at.recovery_stages], knots[:2], [ends.heater_inlet, ends.mixed]),
-        np.interp(stage[at.recovery_stages : -1], knots[1:], [ends.reject, ends.cooling]),
-    ]
+def _stage_effectiveness(model: Model, snapshot: Snapshot, section_ua: np.ndarray) -> np.ndarray:
+    """Return ``1 - exp(-NTU)`` for one average tube bundle of each section [22, 23, 35]."""
+    layout = model.layout
+    bundle_counts = np.bincount(layout.section)
+    heat_capacity = snapshot.brine.heat_capacity[layout.bundles]
+    mean_heat_capacity = np.bincount(layout.section, heat_capacity) / bundle_counts
+    circulation = snapshot.feeds.to_recovery.flow
+    cooling_flow = snapshot.feeds.to_rejection.flow
+    capacity_rate = mean_heat_capacity * [circulation, circulation, cooling_flow]
+    return 1.0 - np.exp(-section_ua / bundle_counts / capacity_rate)
+
+
+def _section_end_forms(model: Model, snapshot: Snapshot, effectiveness: np.ndarray) -> SectionEnds:
+    """Express the temperature at each section end as a linear form."""
+    layout = model.layout
+    feeds = snapshot.feeds
+
+    # The cooling water is the intake, tempered with some of the rejection section's outflow.
+    intake_fraction = feeds.intake.flow / feeds.to_rejection.flow
+    rejection_inlet = (
+        intake_fraction * feeds.intake.temperature * _ONE
+        + (1.0 - intake_fraction) * _REJECTION_OUTLET
+    )
+
+    # A section's last stage gives an equal share of the temperature rise in its tubes [20, 21].
+    _, recovery_factor, rejection_factor = np.bincount(layout.section) * effectiveness
+    recovery_distillate = _RECOVERY_INLET + (_HEATER_INLET - _RECOVERY_INLET) / recovery_factor
+    rejection_distillate = (
+        rejection_inlet + (_REJECTION_OUTLET - rejection_inlet) / rejection_factor
+    )
+
+    # The brine is warmer than its distillate by the stage's thermodynamic losses [24, 25].
+    losses = snapshot.brine.temperature[layout.pools] - snapshot.vapour.condensing_temperature
+    return SectionEnds(
+        top_brine=_TOP_BRINE,
+        heater_inlet=_HEATER_INLET,
+        recovery_inlet=_RECOVERY_INLET,
+        rejection_outlet=_REJECTION_OUTLET,
+        rejection_inlet=rejection_inlet,
+        recovery_distillate=recovery_distillate,
+        rejection_distillate=rejection_distillate,
+        recovery_brine=recovery_distillate + losses[layout.recovery_stages - 1] * _ONE,
+        rejection_brine=rejection_distillate + losses[-1] * _ONE,
+    )
+
+
+def _energy_balances(
+    model: Model, snapshot: Snapshot, profiles: Profiles, forms: SectionEnds
+) -> list[np.ndarray]:
+    """Return the energy balances of the recovery section, the mixer and the rejection section.
+
+    Each is a linear form, in W, that is zero at the solution.
+    """
+    layout = model.layout
+    brine = snapshot.brine
+    feeds = snapshot.feeds
+    circulation = feeds.to_recovery.flow
+
+    def outlet_enthalpy(temperature_form: np.ndarray, volume: int) -> np.ndarray:
+        return _enthalpy_form(temperature_form, brine.temperature[volume], brine.salinity[volume])
+
+    def enthalpy_flow_from(
+        stage_index: int, distillate_temperature: np.ndarray, brine_enthalpy: np.ndarray
+    ) -> np.ndarray:
+        """Return the W that leave a stage with its distillate and its brine."""
+        distillate = profiles.cumulative_distillate[stage_index]
+        distillate_enthalpy = _enthalpy_form(
+            distillate_temperature, profiles.condensing_temperature[stage_index], salinity=0.0
+        )
+        return distillate * distillate_enthalpy + (circulation - distillate) * brine_enthalpy
+
+    # From here to the balances, each name is a specific enthalpy or an enthalpy flow.
+    top_brine = outlet_enthalpy(forms.top_brine, volume=0)
+    heater_inlet = outlet_enthalpy(forms.heater_inlet, volume=1)
+    rejection_outlet = outlet_enthalpy(forms.rejection_outlet, layout.recovery_stages + 1)
+    recovery_inlet = _enthalpy_form(
+        forms.recovery_inlet, feeds.to_recovery.temperature, brine.salinity[0]
+    )
+    intake = feeds.intake.enthalpy * _ONE
+
+    last_recovery = layout.recovery_stages - 1
+    last_rejection = layout.stages - 1
+    recovery_brine = outlet_enthalpy(forms.recovery_brine, layout.pools.start + last_recovery)
+    rejection_brine = outlet_enthalpy(forms.rejection_brine, layout.pools.start + last_rejection)
+    from_recovery = enthalpy_flow_from(last_recovery, forms.recovery_distillate, recovery_brine)
+    from_rejection = enthalpy_flow_from(last_rejection, forms.rejection_distillate, rejection_brine)
+
+    recovery_balance = circulation * (heater_inlet - recovery_inlet - top_brine) + from_recovery
+    heat_from_recycle = feeds.recycle.flow * (rejection_brine - rejection_outlet)
+    mixer_balance = circulation * (recovery_inlet - rejection_outlet) - heat_from_recycle
+    heat_to_sea = feeds.intake.flow * (rejection_outlet - intake)
+    rejection_balance = heat_to_sea + from_rejection - from_recovery
+    return [recovery_balance, mixer_balance, rejection_balance]  # [5], [16] and [7]
+
+
+def _enthalpy_form(
+    temperature_form: np.ndarray, about_temperature: float, salinity: float
+) -> np.ndarray:
+    """Linearise seawater's enthalpy, in J/kg, about a temperature: ``h0 + cp * (T - T0)``."""
+    thermal = seawater.thermal(about_temperature, salinity)
+    departure = temperature_form - about_temperature * _ONE
+    return thermal.enthalpy * _ONE + thermal.heat_capacity * departure
+
+
+def _linear_profiles(model: Model, snapshot: Snapshot, ends: SectionEnds) -> Profiles:
+    """Interpolate each stage's values linearly between the ends of its section."""
+    recovery_stages = model.layout.recovery_stages
+    # Position j is the boundary after stage j, so 0 is the hot end of stage 1.
+    position = np.arange(model.layout.stages + 1)
+    boundaries = [0, recovery_stages, model.layout.stages]
+
+    brine = np.interp(
+        position, boundaries, [ends.top_brine, ends.recovery_brine, ends.rejection_brine]
+    )
+    recovery_tubes = np.interp(
+        position[:recovery_stages], boundaries[:2], [ends.heater_inlet, ends.recovery_inlet]
+    )
+    rejection_tubes = np.interp(
+        position[recovery_stages:-1], boundaries[1:], [ends.rejection_outlet, ends.rejection_inlet]
+    )
     losses = [
         ends.recovery_brine - ends.recovery_distillate,
-        ends.last_brine - ends.last_distillate,
+        ends.rejection_brine - ends.rejection_distillate,
     ]
-    condensing = brine[1:] - np.interp(stage[1:], knots[1:], losses)
-
-    # [6, 8]: all of a section's duty counts as new distillate, none as the flash of the old.
-    outlets = seawater.enthalpy(
-        np.array([[ends.heater_inlet, ends.reject], [ends.mixed, ends.cooling]]),
-        now.brine.salinity[[1, at.stages]],
+    condensing_temperature = brine[1:] - np.interp(position[1:], boundaries[1:], losses)
+    distillate = np.cumsum(_distillate_by_section(model, snapshot, ends, condensing_temperature))
+    return Profiles(
+        temperature=np.r_[ends.top_brine, recovery_tubes, rejection_tubes, brine[1:]],
+        condensing_temperature=condensing_temperature,
+        cumulative_distillate=np.interp(position[1:], boundaries, [0.0, *distillate]),
     )
-    duty = (outlets[0] - outlets[1]) * now.tubes.flow[[1, -1]]
-    mean = np.bincount(at.section[1:], condensing)[1:] / np.diff(knots)
-    made = np.cumsum(duty / steam.latent_heat(mean))
-    distillate = np.interp(stage[1:], knots, [0.0, *made])
-    return Profiles(np.r_[ends.top, tubes, brine[1:]], condensing, distillate)
+
+
+def _distillate_by_section(
+    model: Model, snapshot: Snapshot, ends: SectionEnds, condensing_temperature: np.ndarray
+) -> np.ndarray:
+    """Return the kg/s that recovery and rejection each make: duty over latent heat [6, 8].
+
+    As in the paper, all of the duty counts as new distillate, and none as heat given up by the
+    distillate of earlier stages. The result is therefore somewhat high.
+    """
+    layout = model.layout
+    outlet_temperature = [ends.heater_inlet, ends.rejection_outlet]
+    inlet_temperature = [ends.recovery_inlet, ends.rejection_inlet]
+    # The tubes of the first and of the last stage stand for the two sections.
+    tube_salinity = snapshot.brine.salinity[[1, layout.stages]]
+    tube_flow = snapshot.tubes.flow[[1, -1]]
+    outlet_enthalpy, inlet_enthalpy = seawater.enthalpy(
+        np.array([outlet_temperature, inlet_temperature]), tube_salinity
+    )
+    duty = (outlet_enthalpy - inlet_enthalpy) * tube_flow
+
+    section_of_stage = layout.section[1:] - 1
+    stage_counts = np.bincount(section_of_stage)
+    mean_temperature = np.bincount(section_of_stage, condensing_temperature) / stage_counts
+    return duty / steam.latent_heat(mean_temperature)

@@ -1,10 +1,21 @@
-"""Finds the inputs at which chosen outputs take given values, with any of the methods."""
+"""Design specifications: find the inputs at which chosen outputs take target values.
+
+The user *fixes* some outputs and *frees* as many inputs, tunable parameters or design keys. A
+bounded least-squares search then wraps any of the steady methods. It works in scaled variables:
+
+- A *point* holds, for each freed variable, ``(value - start value) / scale``.
+- The *residuals* are, for each fixed output, ``(value - target) / scale``.
+
+The make-up flow may not exceed the seawater intake. A freed make-up is therefore searched as a
+fraction of the intake, which makes every constraint a simple bound.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -13,173 +24,231 @@ from ..plant.errors import InputError, SteadyStateError, suggestion
 from ..plant.quantities import TEMPERATURE
 from ..plant.variables import Variable, VariableTable
 from ..simulation.results import SteadyState
-from .differences import FIRST_ORDER, SECOND_ORDER, one_sided_jacobian
-from .targets import fixable_output, value_of
+from .differences import FIRST_ORDER, SECOND_ORDER, cache_by_point, one_sided_jacobian
+from .targets import fixable_output, output_value
 
-# Inputs and misses are measured in their own size, and temperatures in this span.
-_TEMPERATURE_SPAN = 50.0  # K
-_TOLERANCE = 1e-7
-_NUDGE = 1e-4
-_LEAST_SENSITIVITY = 1e-4  # below it, a change of an input by its own size hardly shows
-_MAX_TRIALS = 40
-_STARTS = (0.0, -0.5, 0.5)  # a search that ends in a hollow is tried again from either side
+_TEMPERATURE_SCALE = 50.0  # K. Other quantities are scaled by their own magnitude
+_TOLERANCE = 1e-7  # on each residual
+_DIFFERENCE_STEP = 1e-4
+# Below this, changing the freed variables by their whole scale hardly moves the fixed outputs.
+_MIN_SINGULAR_VALUE = 1e-4
+_MAX_EVALUATIONS = 40
+# Each coordinate of the starting points. After a local minimum, the search tries either side.
+_START_OFFSETS = (0.0, -0.5, 0.5)
+
+
+class _Axis(NamedTuple):
+    """One freed variable, in SI units or, for the make-up, as a fraction of the intake."""
+
+    start: float
+    scale: float
+    lower: float
+    upper: float
 
 
 class Specification:
-    """A point is each freed input's distance from its starting value, over its size.
+    """A set of fixed outputs and freed variables, with the search that meets it.
 
-    A freed make-up is measured as its share of the intake, so that every limit is a plain bound.
+    Parameters
+    ----------
+    variables : VariableTable
+        The model's variables, among which the fixed outputs are looked up.
+    candidates : mapping of str to Variable
+        Variables by name. Those that have limits may be freed.
+    start_values : dict
+        The SI value of every model setting and of each freed design key.
+    fix : mapping of str to float
+        The SI target of each fixed output.
+    free : sequence of str
+        The names of the freed variables.
+    solve_trial : callable
+        Returns the steady state at values like `start_values`, or raises a SteadyStateError.
     """
 
     def __init__(
         self,
         variables: VariableTable,
-        known: Mapping[str, Variable],
-        settings: dict[str, float],
+        candidates: Mapping[str, Variable],
+        start_values: dict[str, float],
         fix: Mapping[str, float],
         free: Sequence[str],
-        solve: Callable[[dict[str, float]], SteadyState],
+        solve_trial: Callable[[dict[str, float]], SteadyState],
     ) -> None:
-        self._free = list(free)
+        self._free_names = list(free)
         self._fixed = [fixable_output(variables, name) for name in fix]
-        _check(fix, self._free, [name for name, variable in known.items() if variable.limits])
-        self._known, self._settings, self._solve = known, settings, solve
+        freeable_names = [name for name, variable in candidates.items() if variable.limits]
+        _check_specification(fix, self._free_names, freeable_names)
+        self._freed = [candidates[name] for name in self._free_names]
+        self._start_values = start_values
+        self._solve_trial = solve_trial
         self._targets = np.array(list(fix.values()), dtype=float)
-        self._target_sizes = np.array([_size(v, fix[v.name]) for v in self._fixed])
-        self._origin, self._sizes, *limits = np.array([self._axis(n) for n in self._free]).T
-        self._limits = limits
-        self._low, self._high = ((limit - self._origin) / self._sizes for limit in limits)
-        self._misses: dict[bytes, np.ndarray] = {}
+        self._target_scales = np.array([_scale(output, fix[output.name]) for output in self._fixed])
 
-    def met(self) -> SteadyState:
-        """The steady state that meets the specification."""
-        starts = (np.clip(shift, self._low, self._high) for shift in _STARTS)
+        axes = [self._axis(variable) for variable in self._freed]
+        self._origin, self._scales, self._lower_values, self._upper_values = np.array(axes).T
+        self._bounds = (
+            (self._lower_values - self._origin) / self._scales,
+            (self._upper_values - self._origin) / self._scales,
+        )
+        self._residuals = cache_by_point(self._compute_residuals)
+
+    def solve(self) -> SteadyState:
+        """Return the steady state that meets the specification.
+
+        Raises
+        ------
+        InputError
+            If the fixed outputs do not determine the freed variables.
+        SteadyStateError
+            If no start has a steady state, or if the targets cannot be reached.
+        """
+        starts = []
         ends = []
-        for start in filter(lambda point: np.isfinite(self._miss(point)).all(), starts):
-            end = self._search(start)
-            if np.abs(self._miss(end)).max() < _TOLERANCE:
-                if self._singular(end):
-                    raise self._undetermined()
-                return self._solve(self._settings_at(end))
-            ends.append((start, end))
-        if not ends:
-            raise self._no_start()
-        if all(self._singular(start) for start, _ in ends):
-            raise self._undetermined()
-        raise self._unreachable(min((end for _, end in ends), key=self._distance))
+        for offset in _START_OFFSETS:
+            start = np.clip(offset, *self._bounds)
+            if not np.isfinite(self._residuals(start)).all():
+                continue
+            end = self._search_from(start)
+            if np.abs(self._residuals(end)).max() < _TOLERANCE:
+                if self._is_singular(end):
+                    raise self._undetermined_error()
+                return self._solve_trial(self._values_at(end))
+            starts.append(start)
+            ends.append(end)
+        if not starts:
+            raise self._no_start_error()
+        if all(self._is_singular(start) for start in starts):
+            raise self._undetermined_error()
+        raise self._unreachable_error(nearest_point=min(ends, key=self._residual_norm))
 
-    def _axis(self, name: str) -> tuple[float, float, float, float]:
-        """A freed input's starting value, size, and lower and upper limits."""
-        variable, value = self._known[name], self._settings[name]
+    def _axis(self, variable: Variable) -> _Axis:
+        """Return the start value, the scale and the limits of a freed variable."""
         assert variable.limits is not None
-        low, high = variable.limits.minimum, variable.limits.maximum
-        if name == "makeup_flow":
-            return value / (self._settings["seawater_flow"] or 1.0), 0.5, 0.0, 1.0
-        if name == "seawater_flow" and "makeup_flow" not in self._free:
-            low = self._settings.get("makeup_flow", low)
-        return value, _size(variable, max(value, variable.nominal)), low, high
+        start = self._start_values[variable.name]
+        if variable.name == "makeup_flow":
+            intake = self._start_values["seawater_flow"] or 1.0
+            return _Axis(start=start / intake, scale=0.5, lower=0.0, upper=1.0)
+        lower = variable.limits.minimum
+        if variable.name == "seawater_flow" and "makeup_flow" not in self._free_names:
+            lower = self._start_values.get("makeup_flow", lower)
+        scale = _scale(variable, max(start, variable.nominal))
+        return _Axis(start=start, scale=scale, lower=lower, upper=variable.limits.maximum)
 
-    def _settings_at(self, point: np.ndarray) -> dict[str, float]:
-        values = np.clip(self._origin + point * self._sizes, *self._limits)
-        settings = self._settings | dict(zip(self._free, values.tolist(), strict=True))
-        if "makeup_flow" in self._free:
-            settings["makeup_flow"] *= settings["seawater_flow"]
-        return settings
+    def _values_at(self, point: np.ndarray) -> dict[str, float]:
+        """Return the start values, with the freed variables at their SI values for this point."""
+        freed = np.clip(self._origin + point * self._scales, self._lower_values, self._upper_values)
+        values = self._start_values | dict(zip(self._free_names, freed.tolist(), strict=True))
+        if "makeup_flow" in self._free_names:
+            values["makeup_flow"] *= values["seawater_flow"]
+        return values
 
-    def _miss(self, point: np.ndarray) -> np.ndarray:
-        """NaN where there is no steady state, which makes the search step back."""
-        key = point.tobytes()
-        if key not in self._misses:
-            try:
-                state = self._solve(self._settings_at(point))
-                values = [value_of(state, variable.name) for variable in self._fixed]
-            except SteadyStateError:
-                values = [math.nan] * len(self._fixed)
-            self._misses[key] = (values - self._targets) / self._target_sizes
-        return self._misses[key]
+    def _compute_residuals(self, point: np.ndarray) -> np.ndarray:
+        """Return the residuals, or NaN if there is no steady state, so the search steps back."""
+        try:
+            state = self._solve_trial(self._values_at(point))
+        except SteadyStateError:
+            return np.full(len(self._fixed), math.nan)
+        return (self._fixed_values(state) - self._targets) / self._target_scales
 
-    def _distance(self, point: np.ndarray) -> float:
-        return float(np.linalg.norm(self._miss(point)))
+    def _fixed_values(self, state: SteadyState) -> list[float]:
+        return [output_value(state, output.name) for output in self._fixed]
 
-    def _slopes(self, point: np.ndarray, weights: Sequence[float] = FIRST_ORDER) -> np.ndarray:
-        return one_sided_jacobian(self._miss, point, (self._low, self._high), _NUDGE, weights)
+    def _residual_norm(self, point: np.ndarray) -> float:
+        return float(np.linalg.norm(self._residuals(point)))
 
-    def _search(self, start: np.ndarray) -> np.ndarray:
-        def miss(point: np.ndarray) -> np.ndarray:
-            """Zero once the method's own noise is all that is left, which ends the search."""
-            values = self._miss(point)
-            return 0.0 * values if np.abs(values).max() < 0.1 * _TOLERANCE else values.copy()
+    def _jacobian(self, point: np.ndarray, weights: Sequence[float] = FIRST_ORDER) -> np.ndarray:
+        return one_sided_jacobian(self._residuals, point, self._bounds, _DIFFERENCE_STEP, weights)
+
+    def _search_from(self, start: np.ndarray) -> np.ndarray:
+        """Return the point at which a bounded least-squares search from `start` ends."""
+
+        def residuals_above_noise(point: np.ndarray) -> np.ndarray:
+            """Return zeros once only the steady method's noise is left, which ends the search."""
+            residuals = self._residuals(point)
+            if np.abs(residuals).max() < 0.1 * _TOLERANCE:
+                return np.zeros_like(residuals)
+            return residuals.copy()
 
         with np.errstate(all="ignore"):
-            return least_squares(
-                miss,
+            result = least_squares(
+                residuals_above_noise,
                 start,
-                self._slopes,
-                (self._low, self._high),
+                jac=self._jacobian,
+                bounds=self._bounds,
                 method="dogbox",
                 ftol=1e-7,
                 gtol=1e-15,
-                max_nfev=_MAX_TRIALS,
-            ).x
+                max_nfev=_MAX_EVALUATIONS,
+            )
+        return result.x
 
-    def _singular(self, point: np.ndarray) -> bool:
-        # Second order, or the error of the differences would hide a dependence among the outputs.
-        slopes = self._slopes(point, SECOND_ORDER)
-        return bool(np.linalg.svd(slopes, compute_uv=False)[-1] < _LEAST_SENSITIVITY)
+    def _is_singular(self, point: np.ndarray) -> bool:
+        """Return whether the freed variables fail to move the fixed outputs independently."""
+        # The error of first-order differences would hide a dependence among the outputs.
+        jacobian = self._jacobian(point, SECOND_ORDER)
+        smallest_singular_value = np.linalg.svd(jacobian, compute_uv=False)[-1]
+        return bool(smallest_singular_value < _MIN_SINGULAR_VALUE)
 
-    def _undetermined(self) -> InputError:
+    def _undetermined_error(self) -> InputError:
         return InputError(
-            f"Fixing {', '.join(v.name for v in self._fixed)} cannot determine "
-            f"{', '.join(self._free)}: a fixed output follows from the others, or hardly "
+            f"Fixing {', '.join(output.name for output in self._fixed)} cannot determine "
+            f"{', '.join(self._free_names)}: a fixed output follows from the others, or hardly "
             "depends on what is freed. Fix other outputs, or free other inputs."
         )
 
-    def _no_start(self) -> SteadyStateError:
+    def _no_start_error(self) -> SteadyStateError:
+        """Solve at the start values again, to say why no search could begin."""
         cause = "The fixed outputs are not finite."
         try:
-            self._solve(self._settings)
+            self._solve_trial(self._start_values)
         except SteadyStateError as error:
             cause = str(error)
         return SteadyStateError(
             f"The search cannot start. {cause} Set other starting values for "
-            f"{', '.join(self._free)}."
+            f"{', '.join(self._free_names)}."
         )
 
-    def _unreachable(self, point: np.ndarray) -> SteadyStateError:
-        nearest = self._solve(self._settings_at(point))
-        reached = [value_of(nearest, variable.name) for variable in self._fixed]
-        freed = [self._known[name] for name in self._free]
+    def _unreachable_error(self, nearest_point: np.ndarray) -> SteadyStateError:
+        nearest = self._solve_trial(self._values_at(nearest_point))
+        targets = _format_values(self._fixed, self._targets.tolist())
+        reached = _format_values(self._fixed, self._fixed_values(nearest))
+        inputs = _format_values(self._freed, [nearest[name] for name in self._free_names])
         return SteadyStateError(
-            f"{_listed(self._fixed, self._targets.tolist())} cannot be reached. "
-            f"The nearest reachable is {_listed(self._fixed, reached)}, "
-            f"at {_listed(freed, [nearest[name] for name in self._free])}."
+            f"{targets} cannot be reached. The nearest reachable is {reached}, at {inputs}."
         )
 
 
-def _check(fix: Mapping[str, float], free: list[str], known: list[str]) -> None:
+def _check_specification(
+    fix: Mapping[str, float], free_names: list[str], freeable_names: list[str]
+) -> None:
+    """Raise an InputError unless each target is a number and has its own freeable variable."""
     for name, value in fix.items():
         if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e30:
             raise InputError(f"{name} must be fixed at a number below 1e30, not {value!r}.")
-    for name in free:
-        if name not in known:
-            remedy = suggestion(str(name), known)
+    for name in free_names:
+        if name not in freeable_names:
+            remedy = suggestion(str(name), freeable_names)
             raise InputError(f"This plant has no input {name} to free. {remedy}")
-        if free.count(name) > 1:
+        if free_names.count(name) > 1:
             raise InputError(f"{name} is freed twice. Free a different input for each output.")
-    if len(fix) != len(free):
+    if len(fix) != len(free_names):
         raise InputError(
             f"Free one input for each fixed output: there are {len(fix)} fixed "
-            f"and {len(free)} freed."
+            f"and {len(free_names)} freed."
         )
 
 
-def _size(variable: Variable, value: float) -> float:
+def _scale(variable: Variable, value: float) -> float:
+    """Return the magnitude, in SI units, by which a variable near `value` is divided."""
     if variable.quantity == TEMPERATURE:
-        return _TEMPERATURE_SPAN
-    # Within reason, or a wild target would hide how its output responds.
+        return _TEMPERATURE_SCALE
+    # It stays near the nominal value, or an extreme target would hide how its output responds.
     return min(max(abs(value), 0.01 * variable.nominal), 100.0 * variable.nominal)
 
 
-def _listed(variables: list[Variable], values: list[float]) -> str:
-    pairs = zip(variables, values, strict=True)
-    return ", ".join(f"{v.name} = {v.quantity.format(value)}" for v, value in pairs)
+def _format_values(variables: list[Variable], values: list[float]) -> str:
+    """Return text such as "TBT = 90 degC, GOR = 7" for these SI values."""
+    return ", ".join(
+        f"{variable.name} = {variable.quantity.format(value)}"
+        for variable, value in zip(variables, values, strict=True)
+    )

@@ -1,4 +1,8 @@
-"""What a specification may fix: any real output, and Ben Ali and Kairouani's ratio."""
+"""The outputs that a steady-state specification may fix at a target value.
+
+These are the model's real outputs, and the ratio `reject_to_recycle`, which Ben Ali and Kairouani
+(2013) fix in their Table 1.
+"""
 
 from __future__ import annotations
 
@@ -14,24 +18,30 @@ REJECT_TO_RECYCLE = Variable(
 
 
 def fixable_output(variables: VariableTable, name: str) -> Variable:
-    """The output called `name`. Raises InputError if it cannot be fixed."""
-    known = {variable.name: variable for variable in variables.outputs}
-    if "makeup_flow" in variables.by_name:
-        known[REJECT_TO_RECYCLE.name] = REJECT_TO_RECYCLE
+    """Return the output called `name`, or raise an InputError if it cannot be fixed."""
+    outputs = {variable.name: variable for variable in variables.outputs}
+    has_recirculation = "makeup_flow" in variables.by_name
+    if has_recirculation:
+        outputs[REJECT_TO_RECYCLE.name] = REJECT_TO_RECYCLE
     elif name == REJECT_TO_RECYCLE.name:
         raise InputError(f"A once-through plant has no {name}. Fix another output.")
-    if name in known:
-        return known[name]
+    if name in outputs:
+        return outputs[name]
     if name in variables.start_values():
         raise InputError(f"{name} is an input, so it cannot be fixed. Set it instead.")
-    raise InputError(f"There is no output {name} to fix. {suggestion(str(name), known)}")
+    raise InputError(f"There is no output {name} to fix. {suggestion(str(name), outputs)}")
 
 
-def value_of(state: Mapping[str, float], name: str) -> float:
+def output_value(state: Mapping[str, float], name: str) -> float:
+    """Return the SI value of a fixable output in a steady state.
+
+    `reject_to_recycle` is infinite if no brine is recycled.
+    """
     if name != REJECT_TO_RECYCLE.name:
         return state[name]
-    recycle = state.get("recycle_flow", state["heater_flow"] - state["makeup_flow"])
-    return state["reject_flow"] / recycle if recycle > 0 else math.inf
+    # A plant whose input is the whole circulation has no `recycle_flow`.
+    recycle_flow = state.get("recycle_flow", state["heater_flow"] - state["makeup_flow"])
+    return state["reject_flow"] / recycle_flow if recycle_flow > 0 else math.inf
 
 
 fixable = fixable_output  # TRANSITIONAL: fixable -> fixable_output

@@ -1,8 +1,14 @@
-"""Helal et al.'s (1986) tridiagonal method, in the steps of Abujazyah's (2024) section 5.
+"""The tridiagonal-matrix steady-state method of Helal et al. (1986).
 
-With flows, properties and losses held, the energy balance of a stage joins three neighbouring
-tube temperatures. It is solved here for corrections, with the model's own imbalances on the right,
-so the iteration ends at the model's steady state.
+The steps are those of Abujazyah (2024), section 5. With flows, properties and losses frozen, the
+energy balance of a stage links three neighbouring tube temperatures, so all the balances form a
+tridiagonal system. Here the system is solved for temperature *corrections*, with the dynamic
+model's own energy imbalances on the right-hand side. The iteration therefore ends at the model's
+exact steady state. One pass through the steps is a *sweep*.
+
+A *snapshot* is the model evaluated at the current iterate. Tube *bundle* 0 is the heater, and
+bundle j is in stage j. The brine in the tubes flows from bundle j + 1 to bundle j, except that
+the last bundle of each section is fed by a mixer (or by the sea, in a once-through plant).
 """
 
 from __future__ import annotations
@@ -16,141 +22,267 @@ from ..model.equations import Model, Snapshot
 from ..model.limits import why_no_rest
 from ..model.trays import by_stage
 from ..physics import seawater
-from ..plant.errors import SteadyStateError
 from ..solver.startup import checked_solution
 from .profiles import (
-    Answer,
     Profiles,
-    check_flashing,
+    SteadySolution,
+    check_every_stage_flashes,
     linear_guess,
-    residual_of,
+    not_converged_error,
     state_from_profiles,
 )
 
-_TOLERANCE = 1e-7  # K, on the next correction: the same share of its scale as for `stagewise`
+# In K, on the next correction. It is the same fraction of a temperature's scale as in `stagewise`.
+_TOLERANCE = 1e-7
 _MAX_ITERATIONS = 100
-_LARGEST_RESIDUAL = 1e-6  # 1/s; a fixed point with more is not the model's
-_MEMORY = 5  # iterations that Anderson's acceleration combines
+# In 1/s. A fixed point of the sweep with a larger residual is no steady state of the model.
+_MAX_RESIDUAL = 1e-6
+# The number of earlier sweeps that Anderson acceleration combines with the latest.
+_ANDERSON_MEMORY = 6
+
+# The columns of the right-hand side: the imbalances, and a unit correction of the temperature
+# into the recovery tubes and into the rejection tubes.
+_IMBALANCES, _RECOVERY_FEED, _REJECTION_FEED = range(3)
+
+
+class StageHeat(NamedTuple):
+    """The heat that each stage's vapour and distillate supply to its tubes."""
+
+    surplus: np.ndarray  # W, over what the brine in the tubes takes up
+    per_kelvin: np.ndarray  # W/K: its derivative by the stage's drop in brine temperature
+
+
+class ShellRelation(NamedTuple):
+    """The correction of the temperature outside each bundle, given those of its tubes.
+
+    It is ``outlet_factor * dT_outlet + inlet_factor * dT_inlet - offset``, in K.
+    """
+
+    outlet_factor: np.ndarray
+    inlet_factor: np.ndarray
+    offset: np.ndarray
 
 
 class Corrections(NamedTuple):
-    tubes: np.ndarray  # K, for the heater and each stage
-    brine: np.ndarray  # K, for the heater and each pool. A pool's holds for its distillate too
+    """Temperature corrections in K, for the heater and then for each stage."""
+
+    tubes: np.ndarray  # of the brine that leaves the tubes
+    brine: np.ndarray  # of the flashing brine. A stage's also applies to its distillate
 
 
-def solve_tridiagonal(model: Model, settings: dict[str, float]) -> Answer:
-    vector, profiles = model.settings_vector(settings), linear_guess(model, settings)
-    volumes, stages = model.layout.volumes, model.layout.stages
-    acceleration = _Anderson()
+def solve_tridiagonal(model: Model, settings: dict[str, float]) -> SteadySolution:
+    """Sweep from linear profiles until the temperatures are the model's steady state.
+
+    `settings` are the inputs and tunable parameters by name, in SI units.
+    """
+    layout = model.layout
+    settings_vector = model.settings_vector(settings)
+    profiles = linear_guess(model, settings)
+    acceleration = _AndersonAcceleration()
     for iteration in range(1, _MAX_ITERATIONS + 1):
-        now = model.evaluate(state_from_profiles(model, settings, profiles), vector)
-        swept = _sweep(model, now)
+        snapshot = model.evaluate(state_from_profiles(model, settings, profiles), settings_vector)
+        swept = _sweep(model, snapshot)
         change = swept.temperature - profiles.temperature
-        size = np.abs(change).max()
-        if size < _TOLERANCE:
-            check_flashing(model, "tridiagonal", swept.distillate)
-            if why_no_rest(now):
-                checked_solution(model, now.state, vector, iteration, False)  # says why
-            if (residual := residual_of(model, now)) < _LARGEST_RESIDUAL:
-                return Answer(now, iteration, residual)
-        elif not np.isfinite(size):
+        largest_change = np.abs(change).max()
+        if not np.isfinite(largest_change):
             break
-        mixed = acceleration.next(np.concatenate(swept), change)
-        profiles = Profiles(mixed[:volumes], mixed[volumes:-stages], mixed[-stages:])
-    raise SteadyStateError(
-        f"The tridiagonal method did not converge in {iteration} iterations. "
-        "Use the stagewise method, which also says why if there is no steady state."
-    )
+        if largest_change < _TOLERANCE:
+            check_every_stage_flashes(model, "tridiagonal", swept.cumulative_distillate)
+            if why_no_rest(snapshot):
+                # This raises an error that names the physical limit that is broken.
+                checked_solution(model, snapshot.state, settings_vector, iteration, converged=False)
+            residual = float(np.abs(snapshot.rates / layout.scales).max())
+            if residual < _MAX_RESIDUAL:
+                return SteadySolution(snapshot, iteration, residual)
+        iterate = acceleration.next_iterate(np.concatenate(swept), change)
+        profiles = Profiles(
+            temperature=iterate[: layout.volumes],
+            condensing_temperature=iterate[layout.volumes : -layout.stages],
+            cumulative_distillate=iterate[-layout.stages :],
+        )
+    raise not_converged_error("tridiagonal", iteration)
 
 
-def _sweep(model: Model, now: Snapshot) -> Profiles:
-    """Flows, tube temperatures, then distillate and brine temperatures. Salt follows the flows."""
-    at, thermal, vapour = model.layout, now.brine, now.vapour
-    circulation, cp = now.feeds.to_recovery.flow, thermal.heat_capacity[at.pools]
-    imbalance = now.brine.heat_stored_per_kelvin * now.rates[model.volumes.temperature]  # W
+def _sweep(model: Model, snapshot: Snapshot) -> Profiles:
+    """Update the flows, then the tube temperatures, then the brine and the distillate.
 
-    # The share of its inflow that each pool must flash to be at rest.
-    concentrating = thermal.enthalpy_per_salinity[at.pools] * now.brine.salinity[at.pools]
-    latent = vapour.enthalpy - thermal.enthalpy[at.pools] + concentrating
-    flashed = (now.trays.vapour_flow + imbalance[at.pools] / latent) / now.flows.inflow
-    distillate = circulation * (1.0 - (1.0 - flashed).cumprod())
-    released = by_stage(distillate)
-    arrived = distillate - released
+    Salinities are not updated here, because they follow from the flows.
+    """
+    layout = model.layout
+    pools = layout.pools
+    brine = snapshot.brine
+    circulation = snapshot.feeds.to_recovery.flow
+    # The net heat, in W, that each brine volume gains. It is zero at the steady state.
+    imbalance = brine.heat_stored_per_kelvin * snapshot.rates[model.volumes.temperature]
 
-    # The heat that these flows bring to each bundle, and its slope with the stage's drop.
-    condensing, condensate = now.vapour.condensing_temperature, vapour.condensate_enthalpy
-    heat = released * (vapour.enthalpy - condensate)
-    per_kelvin = (circulation - arrived) * cp * (vapour.enthalpy - condensate) / latent
-    if model.trays.cascades:
-        heat -= arrived * by_stage(condensate)
-        per_kelvin += arrived * seawater.heat_capacity(condensing.mean(), 0.0)
-    surplus = heat - now.condensers.duty[1:] + imbalance[at.tubes]
+    # The fraction of its inflow that each pool must flash for its imbalance to vanish.
+    concentration_heat = brine.enthalpy_per_salinity[pools] * brine.salinity[pools]
+    flash_heat = snapshot.vapour.enthalpy - brine.enthalpy[pools] + concentration_heat  # J/kg
+    vapour_flow = snapshot.trays.vapour_flow + imbalance[pools] / flash_heat
+    flashed_fraction = vapour_flow / snapshot.flows.inflow
 
-    change = _corrections(model, now, imbalance[at.bundles], surplus, per_kelvin)
-    flashed += cp * (change.brine[:-1] - change.brine[1:]) / latent
+    distillate = _cumulative_distillate(circulation, flashed_fraction)
+    stage_heat = _stage_heat(model, snapshot, distillate, flash_heat, imbalance[layout.tubes])
+    corrections = _solve_corrections(model, snapshot, imbalance[layout.bundles], stage_heat)
+
+    extra_drop = corrections.brine[:-1] - corrections.brine[1:]
+    flashed_fraction += brine.heat_capacity[pools] * extra_drop / flash_heat
     return Profiles(
-        now.brine.temperature + np.concatenate((change.tubes, change.brine[1:])),
-        condensing + change.brine[1:],
-        circulation * (1.0 - (1.0 - flashed).cumprod()),
+        temperature=brine.temperature + np.concatenate((corrections.tubes, corrections.brine[1:])),
+        condensing_temperature=snapshot.vapour.condensing_temperature + corrections.brine[1:],
+        cumulative_distillate=_cumulative_distillate(circulation, flashed_fraction),
     )
 
 
-def _corrections(
-    model: Model, now: Snapshot, imbalance: np.ndarray, surplus: np.ndarray, per_kelvin: np.ndarray
+def _cumulative_distillate(circulation: float, flashed_fraction: np.ndarray) -> np.ndarray:
+    """Return the kg/s made up to each stage, if each flashes this fraction of its inflow."""
+    return circulation * (1.0 - (1.0 - flashed_fraction).cumprod())
+
+
+def _stage_heat(
+    model: Model,
+    snapshot: Snapshot,
+    cumulative_distillate: np.ndarray,
+    flash_heat: np.ndarray,
+    tube_imbalance: np.ndarray,
+) -> StageHeat:
+    """Return the heat that these distillate flows bring to each stage's tubes.
+
+    `flash_heat` is what a pool gives up for a kg of vapour, in J/kg. `tube_imbalance` is the net
+    heat that the brine in each stage's tubes now gains, in W.
+    """
+    vapour = snapshot.vapour
+    vapour_flow = by_stage(cumulative_distillate)
+    distillate_inflow = cumulative_distillate - vapour_flow
+    brine_inflow = snapshot.feeds.to_recovery.flow - distillate_inflow
+    heat_capacity = snapshot.brine.heat_capacity[model.layout.pools]
+    condensation_heat = vapour.enthalpy - vapour.condensate_enthalpy
+
+    heat = vapour_flow * condensation_heat
+    per_kelvin = brine_inflow * heat_capacity * condensation_heat / flash_heat
+    if model.trays.cascades:  # the distillate of earlier stages cools in this one
+        heat -= distillate_inflow * by_stage(vapour.condensate_enthalpy)
+        water_heat_capacity = seawater.heat_capacity(vapour.condensing_temperature.mean(), 0.0)
+        per_kelvin += distillate_inflow * water_heat_capacity
+    surplus = heat - snapshot.condensers.duty[1:] + tube_imbalance
+    return StageHeat(surplus, per_kelvin)
+
+
+def _solve_corrections(
+    model: Model, snapshot: Snapshot, bundle_imbalance: np.ndarray, stage_heat: StageHeat
 ) -> Corrections:
-    """Solve the heater's row and one energy balance a stage for the tube temperatures."""
-    at, feeds = model.layout, now.feeds
-    joint = at.recovery_stages
-    capacity = now.tubes.flow * now.brine.heat_capacity[at.bundles]
-    # A shell's correction is by_outlet * outlet's + by_inlet * inlet's - offset. The steam's is 0.
-    by_outlet = capacity / now.condensers.conductance
-    by_inlet, offset = 1.0 - by_outlet, imbalance / now.condensers.conductance
-    diagonal = np.concatenate((by_outlet[:1], per_kelvin * by_outlet[1:] + capacity[1:]))
-    upper = np.concatenate((by_inlet[:1], per_kelvin * by_inlet[1:] - capacity[1:]))
-    right = np.zeros((at.stages + 1, 3), order="F")
-    right[0, 0] = offset[0]
-    # Stage 1 takes its brine from the heater's tubes, not from a pool behind a shell.
-    by_outlet[0], by_inlet[0], offset[0] = 1.0, 0.0, 0.0
-    right[1:, 0] = surplus + per_kelvin * (offset[1:] - offset[:-1])
-    lower, through_inlet = -per_kelvin * by_outlet[:-1], -per_kelvin * by_inlet[:-1]
+    """Solve the linearised energy balances of the heater and the stages for the corrections.
 
-    # The two mixers would break the band, so each gets a right-hand side of its own.
-    if mixers := not model.plant.once_through:
-        right[joint, 1], right[joint + 1, 1] = -upper[joint], -through_inlet[joint]
-        right[-1, 2] = -upper[-1]
-        upper[joint] = through_inlet[joint] = 0.0
-    diagonal[1:] += through_inlet
-    responses = dgtsv(lower, diagonal, upper[:-1], right)[3]
+    With C the capacity rate of a bundle's brine and K its conductance, both in W/K, the bundle's
+    heat transfer ties the correction outside the tubes to those at their inlet and outlet::
 
-    to_recovery = to_rejection = 0.0
-    if mixers:
-        recycled = feeds.recycle.flow / feeds.to_recovery.flow
-        tempered = 1.0 - feeds.intake.flow / feeds.to_rejection.flow
-        last_pool = by_outlet[-1] * responses[-1] + (-offset[-1], 0.0, by_inlet[-1])
-        reject = responses[joint + 1]
-        mixed = np.array([reject + recycled * (last_pool - reject), tempered * reject])
-        to_recovery, to_rejection = dgesv(np.eye(2) - mixed[:, 1:], mixed[:, 0])[2]
-    tubes = responses @ (1.0, to_recovery, to_rejection)
-    inlets = np.concatenate((tubes[1:], [to_rejection]))
-    inlets[joint] = to_recovery
-    return Corrections(tubes, by_outlet * tubes + by_inlet * inlets - offset)
+        imbalance + K (dT_shell - dT_in) = C (dT_out - dT_in)
+
+    That eliminates dT_shell from the energy balance of stage j, which is row j of the system::
+
+        surplus + per_kelvin (dT_shell[j - 1] - dT_shell[j]) = C (dT_out - dT_in)
+
+    Row 0 says that the steam temperature is given, so the heater's dT_shell is zero.
+    """
+    layout = model.layout
+    last_recovery = layout.recovery_stages
+    per_kelvin = stage_heat.per_kelvin
+    capacity_rate = snapshot.tubes.flow * snapshot.brine.heat_capacity[layout.bundles]
+    outlet_factor = capacity_rate / snapshot.condensers.conductance
+    inlet_factor = 1.0 - outlet_factor
+    offset = bundle_imbalance / snapshot.condensers.conductance
+
+    # Each row's terms in the outlet and the inlet of its own bundle.
+    diagonal = np.concatenate(
+        (outlet_factor[:1], per_kelvin * outlet_factor[1:] + capacity_rate[1:])
+    )
+    upper = np.concatenate((inlet_factor[:1], per_kelvin * inlet_factor[1:] - capacity_rate[1:]))
+    right_sides = np.zeros((layout.stages + 1, 3), order="F")
+    right_sides[0, _IMBALANCES] = offset[0]
+
+    # Stage 1 takes its brine from the heater's tubes, so there dT_shell[0] means their outlet.
+    outlet_factor[0] = 1.0
+    inlet_factor[0] = 0.0
+    offset[0] = 0.0
+    right_sides[1:, _IMBALANCES] = stage_heat.surplus + per_kelvin * (offset[1:] - offset[:-1])
+
+    # The terms of rows 1 onward in the outlet and the inlet of the bundle before.
+    lower = -per_kelvin * outlet_factor[:-1]
+    previous_inlet = -per_kelvin * inlet_factor[:-1]
+
+    # A mixer links distant stages, which would break the band. So the terms in the two mixers'
+    # outlets move to right-hand sides of their own, and the solutions are superposed below.
+    has_mixers = not model.plant.once_through
+    if has_mixers:
+        right_sides[last_recovery, _RECOVERY_FEED] = -upper[last_recovery]
+        right_sides[last_recovery + 1, _RECOVERY_FEED] = -previous_inlet[last_recovery]
+        right_sides[-1, _REJECTION_FEED] = -upper[-1]
+        upper[last_recovery] = 0.0
+        previous_inlet[last_recovery] = 0.0
+    diagonal[1:] += previous_inlet  # elsewhere, the inlet of bundle j - 1 is the outlet of j
+    _, _, _, responses, _ = dgtsv(lower, diagonal, upper[:-1], right_sides)
+
+    recovery_feed = rejection_feed = 0.0
+    if has_mixers:
+        shell = ShellRelation(outlet_factor, inlet_factor, offset)
+        recovery_feed, rejection_feed = _solve_mixers(model, snapshot, responses, shell)
+    outlets = responses @ (1.0, recovery_feed, rejection_feed)
+    inlets = np.concatenate((outlets[1:], [rejection_feed]))
+    inlets[last_recovery] = recovery_feed
+    brine = outlet_factor * outlets + inlet_factor * inlets - offset
+    return Corrections(tubes=outlets, brine=brine)
 
 
-class _Anderson:
-    """Combines the last few sweeps so that their corrections cancel.
+def _solve_mixers(
+    model: Model, snapshot: Snapshot, responses: np.ndarray, shell: ShellRelation
+) -> np.ndarray:
+    """Return the corrections, in K, of the feeds to the recovery and the rejection tubes.
 
-    `scipy.optimize.anderson` has a cost a step that is larger than a whole sweep's.
+    Row j of `responses` gives the correction at bundle j's outlet as a constant, plus a multiple
+    of each of these two unknowns. The mixers' balances then close a 2 x 2 system.
+    """
+    feeds = snapshot.feeds
+    recycle_fraction = feeds.recycle.flow / feeds.to_recovery.flow
+    tempering_fraction = 1.0 - feeds.intake.flow / feeds.to_rejection.flow
+
+    # These have the three columns of `responses`. The last bundle's inlet is the rejection feed.
+    last_pool = shell.outlet_factor[-1] * responses[-1]
+    last_pool[_IMBALANCES] -= shell.offset[-1]
+    last_pool[_REJECTION_FEED] += shell.inlet_factor[-1]
+    rejection_outlet = responses[model.layout.recovery_stages + 1]
+    recovery_feed = rejection_outlet + recycle_fraction * (last_pool - rejection_outlet)
+    rejection_feed = tempering_fraction * rejection_outlet
+
+    mixed = np.array([recovery_feed, rejection_feed])
+    _, _, corrections, _ = dgesv(np.eye(2) - mixed[:, _RECOVERY_FEED:], mixed[:, _IMBALANCES])
+    return corrections
+
+
+class _AndersonAcceleration:
+    """Anderson acceleration of a fixed-point iteration.
+
+    `scipy.optimize.anderson` is not used, because one of its steps costs more than a whole sweep.
     """
 
     def __init__(self) -> None:
+        # Both hold the latest sweep first.
         self._results: list[np.ndarray] = []
         self._changes: list[np.ndarray] = []
 
-    def next(self, result: np.ndarray, change: np.ndarray) -> np.ndarray:
-        results, changes = self._results, self._changes
-        self._results, self._changes = [result, *results[:_MEMORY]], [change, *changes[:_MEMORY]]
-        if len(results) < 2:  # too early to extrapolate
+    def next_iterate(self, result: np.ndarray, change: np.ndarray) -> np.ndarray:
+        """Combine this sweep's `result` with earlier ones, so that their changes nearly cancel.
+
+        `change` is what the sweep did to the temperatures. The weights minimise the combined
+        change by least squares. `result` is returned as it is if they cannot yet be found.
+        """
+        earlier_results = self._results
+        earlier_changes = self._changes
+        self._results = [result, *earlier_results][:_ANDERSON_MEMORY]
+        self._changes = [change, *earlier_changes][:_ANDERSON_MEMORY]
+        if len(earlier_results) < 2:  # too early to extrapolate
             return result
-        differences = change - np.array(changes)
-        *_, weights, singular = dgesv(differences @ differences.T, differences @ change)
-        return result if singular else result - weights @ (result - np.array(results))
+        differences = change - np.array(earlier_changes)
+        _, _, weights, is_singular = dgesv(differences @ differences.T, differences @ change)
+        if is_singular:
+            return result
+        return result - weights @ (result - np.array(earlier_results))

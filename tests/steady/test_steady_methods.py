@@ -13,7 +13,7 @@ ROSSO = plant_named("rosso")
 
 
 def covered(method):
-    return [case for case in CASES if not METHODS[method].gap(plant_named(case))]
+    return [case for case in CASES if METHODS[method].supports(plant_named(case))]
 
 
 def assert_same_root(plant, **inputs):

@@ -23,7 +23,7 @@ DEAD_STATES = {
 
 
 @cache
-def state_from_profiles(case):
+def steady_state_of(case):
     return steady_state(plant_named(case))
 
 
@@ -137,7 +137,7 @@ def check_balance(plant, state, result):
 @pytest.mark.parametrize("case", CASES)
 def test_balance_closes_and_destruction_is_entropy_generated(case, dead_state):
     plant = plant_named(case)
-    check_balance(plant, state_from_profiles(case), exergy(plant, **DEAD_STATES[dead_state]))
+    check_balance(plant, steady_state_of(case), exergy(plant, **DEAD_STATES[dead_state]))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -163,7 +163,7 @@ def test_balance_at_the_edges(case, changes):
 
 @pytest.mark.parametrize("case", bundled_plants())
 def test_minimum_work_agrees_with_iapws_08(case):
-    state = state_from_profiles(case)
+    state = steady_state_of(case)
 
     def gibbs(salinity):
         return 1e3 * SeaWater(T=state["seawater_temperature"], P=0.101325, S=salinity).g
@@ -224,7 +224,7 @@ def test_pumping_power_of_azzour_from_its_published_flows_and_pressures():
     pumps = [(2674.81, 300 - 101.32, 1026), (3968.33, 712 - 6.84, 1041)]  # kg/s, kPa, kg/m3
     pumps += [(315.04, 200 - 6.84, 981), (497.55, 240 - 6.84, 1045)]
     expected = sum(1e3 * flow * rise / density for flow, rise, density in pumps) / 0.75
-    power = state_from_profiles("azzour")["pumping_power"]
+    power = steady_state_of("azzour")["pumping_power"]
     assert power == pytest.approx(expected, rel=3e-3)
     assert exergy(plant_named("azzour")).sources["pumps"] == power
 

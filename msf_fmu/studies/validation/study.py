@@ -125,7 +125,7 @@ def _compare(case: Reference, assignments: Sequence[str], operable: bool) -> Val
     for name, section in plant.sections.items():
         if section.stages != (stages := bundled.sections[name].stages):
             raise InputError(f"The published figures need {name}.stages = {stages}. Leave it so.")
-    if METHODS[case.method].gap(plant):
+    if not METHODS[case.method].supports(plant):
         case = replace(case, method="stagewise")
     ours = model_figures(plant, steady_state(plant, method=case.method))
     rows = []
