@@ -24,7 +24,8 @@ from msf_fmu.units.densities import Densities
 RELEASED = ROOT / "tests" / "released"
 FIRST = RELEASED / "format-1"
 SECOND = RELEASED / "0152c87"
-COMMITS = {FIRST: "7cf517b", SECOND: "0152c87"}
+THIRD = RELEASED / "adcc95f"  # Its plant.toml is a file that `msf design --operable` wrote.
+COMMITS = {FIRST: "7cf517b", SECOND: "0152c87", THIRD: "adcc95f"}
 # Results may move between releases within the solver's accuracy.
 TEMPERATURE_ACCURACY = 0.01  # K
 RELATIVE_ACCURACY = 1e-3
@@ -47,7 +48,17 @@ SWEEPS = {
         "inputs": {"time": [0, 120], "TBT_setpoint": [361.15, 363.15]},
         "step": 60.0,
     },
+    THIRD / "sweep-steady": {
+        "vary": {"makeup_flow": [300.0, 0.0], "heater.area": [2000.0, 2400.0]},
+        "outputs": ["stage[1].brine_level"],
+    },
+    THIRD / "sweep-runs": {
+        "vary": {"seawater_temperature": [300.0, 305.0]},
+        "inputs": {"time": [0, 120], "TBT_setpoint": [363.15, 361.15]},
+        "step": 60.0,
+    },
 }
+RAMPING_INPUTS = {FIRST: 0, SECOND: 3, THIRD: 4}  # Each has a column of slopes in results.csv.
 
 
 def within_solver_accuracy(expected, unit):
@@ -56,14 +67,23 @@ def within_solver_accuracy(expected, unit):
     return pytest.approx(expected, rel=RELATIVE_ACCURACY, nan_ok=True)
 
 
+def assert_same_columns(found, expected):
+    """Compare each column of the DataFrame `expected`, by the unit that ends its title."""
+    assert len(expected.columns) > 10
+    for title in expected:
+        unit = title.rpartition("[")[2].rstrip("]")
+        close = within_solver_accuracy(expected[title].tolist(), unit)
+        assert found[title].tolist() == close, title
+
+
 def titles_of(path):
     return Path(path).read_text().partition("\n")[0].split(",")
 
 
 def numbers_of(path):
-    """Without the last column, if that is the date."""
-    count = len([title for title in titles_of(path) if title != "timestamp"])
-    return np.loadtxt(path, delimiter=",", skiprows=1, usecols=range(count))
+    """Return every column of a CSV file but the one with the date."""
+    columns = [place for place, title in enumerate(titles_of(path)) if title != "timestamp"]
+    return np.loadtxt(path, delimiter=",", skiprows=1, usecols=columns)
 
 
 @pytest.fixture(scope="module", params=COMMITS, ids=lambda folder: folder.name)
@@ -74,8 +94,8 @@ def stored(request):
 def test_a_stored_plant_file_opens_whole(stored):
     found = msf_fmu.load_plant(stored / "plant.toml").to_dict()
     for name, expected in json.loads((stored / "plant-si.json").read_text()).items():
-        if isinstance(expected, str):
-            assert found[name] == expected
+        if not isinstance(expected, dict):
+            assert json.loads(json.dumps(found[name])) == expected
             continue
         for key, value in expected.items():
             close = pytest.approx(value, rel=1e-12) if isinstance(value, float | list) else value
@@ -90,7 +110,7 @@ def test_a_stored_results_file_opens_whole_and_replays(stored):
     titles = titles_of(stored / "results.csv")
     slopes = [title for title in titles if title.startswith("der(")]
     assert len(table.columns) + len(slopes) == numbers_of(stored / "results.csv").shape[1] - 1
-    assert len(table.slopes or ()) == len(slopes) == 3 * (stored == SECOND)
+    assert len(table.slopes or ()) == len(slopes) == RAMPING_INPUTS[stored]
 
     replay = msf_fmu.simulate(plant, stored / "results.csv", step=60)
     for name in (*plant.input_names, "TBT", "distillate_flow"):
@@ -115,7 +135,7 @@ def test_a_stored_dated_input_file_opens_whole():
 
 
 def simulated_as_stored(msf, stored, plant):
-    flags = "--timestamps --units plant" * (stored == SECOND)
+    flags = "" if stored == FIRST else "--timestamps --units plant"
     assert msf(f"simulate {plant} --inputs {stored / 'inputs.csv'} --step 1min {flags}").status == 0
     return titles_of("run/results.csv"), titles_of(stored / "results.csv")
 
@@ -123,6 +143,31 @@ def simulated_as_stored(msf, stored, plant):
 def test_the_columns_of_a_results_file_keep_their_places(stored, msf):
     found, released = simulated_as_stored(msf, stored, stored / "plant.toml")
     assert found[: len(released)] == released
+
+
+def test_a_stored_operable_run_is_repeated_within_the_solvers_accuracy(msf):
+    simulated_as_stored(msf, THIRD, THIRD / "plant.toml")
+    expected = pandas.read_csv(THIRD / "results.csv").drop(columns="timestamp")
+    assert_same_columns(pandas.read_csv("run/results.csv"), expected)
+
+
+def test_a_stored_design_is_found_again_and_its_file_can_be_replaced(msf):
+    shutil.copy(THIRD / "plant.toml", "plant.toml")
+    request = "--capacity 2MIGD --tbt 90degC --performance-ratio 3.5 --stages 8 --operable"
+    outcome = msf(f"design {request} -o plant.toml --json")
+    released = json.loads((THIRD / "design.json").read_text())
+    assert set(keys_within(released)) <= set(keys_within(json.loads(outcome.out)))
+    found = msf_fmu.load_plant("plant.toml")
+    for name, bundle in msf_fmu.load_plant(THIRD / "plant.toml").bundles.items():
+        assert found.bundles[name].area == pytest.approx(bundle.area, rel=RELATIVE_ACCURACY)
+
+
+def test_an_operable_fmus_variables_and_states_keep_their_value_references(fmu_factory):
+    fmu = fmu_factory(msf_fmu.load_plant(THIRD / "plant.toml"), "native")
+    found = {v.name: v.valueReference for v in fmpy.read_model_description(fmu).modelVariables}
+    released = json.loads((THIRD / "value-references.json").read_text())
+    assert len(released) > 200
+    assert {name: found.get(name) for name in released} == released
 
 
 def test_the_variables_of_fmi_3_keep_their_numbers_units_and_shapes(fmu_factory):
@@ -208,14 +253,31 @@ def test_a_half_done_sweep_ends_as_its_release_ended_it(sweep, tmp_path, caplog)
         rise = (found.pop(index := "scale_index [1]") - expected.pop(index)).dropna()
         kept = rise.index < result.resumed * len(found) / result.cases
         assert (rise[kept] == 0).all() and rise[~kept].between(0.05, 0.1).all()
-    for title in expected:
-        unit = title.partition("[")[2].rpartition("[")[2].rstrip("]")
-        assert found[title].tolist() == within_solver_accuracy(expected[title].tolist(), unit), (
-            title
-        )
+    assert_same_columns(found, expected)
 
     fresh = msf_fmu.sweep(plant, out=tmp_path / "new", jobs=1, **SWEEPS[sweep])
     assert titles_of(fresh.path)[: len(released)] == released
+
+
+def test_a_sweep_of_a_sized_plant_goes_on_with_a_warning(tmp_path, caplog):
+    """Its digest holds the gates of an earlier law to the bit, so it cannot be confirmed."""
+    plant = msf_fmu.load_plant(THIRD / "plant.toml").sized()
+    folder = shutil.copytree(THIRD / "sweep-sized", tmp_path / "old")
+    with pytest.raises(msf_fmu.InputError, match="another sweep"):
+        msf_fmu.sweep(plant, {"seawater_temperature": [300.0, 306.0]}, out=folder, jobs=1)
+
+    result = msf_fmu.sweep(plant, {"seawater_temperature": [300.0, 305.0]}, out=folder, jobs=1)
+    assert result.resumed == 1
+    assert "cannot confirm the plant" in caplog.text
+    expected = pandas.read_csv(folder / "finished.csv").drop(columns="reason")
+    assert_same_columns(pandas.read_csv(result.path), expected)
+
+
+def test_a_stored_sweep_of_another_plant_is_refused(tmp_path):
+    other = msf_fmu.load_plant(THIRD / "plant.toml").with_values({"recovery.area": 1900.0})
+    folder = shutil.copytree(THIRD / "sweep-runs", tmp_path / "old")
+    with pytest.raises(msf_fmu.InputError, match="differs in its plant"):
+        msf_fmu.sweep(other, out=folder, jobs=1, **SWEEPS[THIRD / "sweep-runs"])
 
 
 @pytest.fixture(scope="module")
@@ -232,7 +294,8 @@ def release(stored, tmp_path_factory):
 
 def test_an_fmu_of_a_release_runs(stored, release, build, msf, tmp_path):
     fmu = tmp_path / f"{build}.fmu"
-    release("build", stored / "plant.toml", "-o", fmu, *["--native"] * (build == "native"))
+    flags = ["--native"] if build == "native" else []
+    release("build", stored / "plant.toml", "-o", fmu, *flags)
     found, released = simulated_as_stored(msf, stored, fmu)
     assert found == released
     expected = numbers_of(stored / "results.csv")
@@ -246,11 +309,17 @@ def test_an_fmu_of_a_release_runs(stored, release, build, msf, tmp_path):
     assert totals == pytest.approx(totals | integrals(rows), rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    "stored",
+    [pytest.param(FIRST, marks=pytest.mark.long), SECOND, THIRD],
+    ids=lambda folder: folder.name,
+    indirect=True,
+)
 def test_a_releases_outputs_can_be_written_again(stored, release, msf, tmp_path):
-    (log := tmp_path / "log.csv").write_text(
-        "\n".join((SECOND / "log.csv").read_text().split("\n")[:4])
-    )
-    (demands := tmp_path / "demands.csv").write_text("demand [kg/s]\n230\n")
+    log = tmp_path / "log.csv"
+    log.write_text("\n".join((SECOND / "log.csv").read_text().split("\n")[:4]))
+    demands = tmp_path / "demands.csv"
+    demands.write_text("demand [kg/s]\n230\n")
     for command in (
         f"simulate rosso --stop 20s --out {tmp_path}",
         f"calibrate rosso --data {log} --no-native --out {tmp_path}",
@@ -261,8 +330,9 @@ def test_a_releases_outputs_can_be_written_again(stored, release, msf, tmp_path)
         assert msf(command.replace("/set-points.csv", "")).status == 0
 
 
-def test_a_monitors_folder_opens_and_is_written_again(msf):
-    shutil.copytree(SECOND / "monitor", "monitor")
+@pytest.mark.parametrize("stored", [SECOND, THIRD], ids=lambda folder: folder.name, indirect=True)
+def test_a_monitors_folder_opens_and_is_written_again(stored, msf):
+    shutil.copytree(stored / "monitor", "monitor")
     titles, trend = titles_of("monitor/fouling.csv"), numbers_of("monitor/fouling.csv")
     last = trend[-1, titles.index("heater_fouling [m2.K/W]")]
     assert msf_fmu.load_plant("monitor/today.toml").heater.fouling == pytest.approx(last, rel=1e-4)
@@ -272,10 +342,14 @@ def test_a_monitors_folder_opens_and_is_written_again(msf):
     prices = "--steam-price 8 --water-price 1.5 --cleaning-cost 60000 --cleaning-length 3d"
     outcome = msf(f"monitor rosso --data {SECOND / 'log.csv'} --json {prices}")
     assert titles_of("monitor/fouling.csv")[: len(titles)] == titles
-    released = json.loads((SECOND / "monitor.json").read_text())
-    # Its one meter's error could hide within the others' classes, so today it is only suspected.
-    found, (meter, bias) = json.loads(outcome.out), released["biases"].popitem()
-    assert found["doubts"][0]["errors"][meter] == pytest.approx(bias["value"], abs=0.003)
+    released = json.loads((stored / "monitor.json").read_text())
+    found = json.loads(outcome.out)
+    if stored == SECOND:
+        # Its one meter's error could hide within the others' classes, so it is now only suspected.
+        meter, bias = released["biases"].popitem()
+        assert found["doubts"][0]["errors"][meter] == pytest.approx(bias["value"], abs=0.003)
+    else:
+        np.testing.assert_allclose(numbers_of("monitor/fouling.csv"), trend, rtol=RELATIVE_ACCURACY)
     assert set(keys_within(released)) - set(keys_within(found)) == set()
 
 
