@@ -1,1 +1,1 @@
-"""A plant for other tools: a Modelica package, or an SSP system."""
+"""Export a plant for other tools: a Modelica package, an SSP system or a table of inputs."""

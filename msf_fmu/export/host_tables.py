@@ -1,4 +1,9 @@
-"""Any table of inputs, as one that FMPy or Modelica's `CombiTimeTable` takes: bare names, in SI."""
+"""Write a plant's inputs as a table that another simulation tool, a *host*, can read.
+
+There are two forms: a CSV file for FMPy, and a text file for Modelica's ``CombiTimeTable``. Both
+have SI values and no units in their titles. Values ramp linearly from row to row, and two rows at
+the same time make a step. *Settings* are a plant's inputs and its tunable parameters.
+"""
 
 from __future__ import annotations
 
@@ -8,133 +13,228 @@ from pathlib import Path
 import numpy as np
 
 from .._version import __version__
-from ..files.schedules import Inputs, schedule_of
+from ..files.schedules import Inputs, as_schedule
 from ..files.table_writer import ALL_DIGITS, ArrayFormatter, Column, header_line
-from ..fmi.substeps import ALLOWED_ERROR, kelvin_moved
+from ..fmi.substeps import ALLOWED_ERROR, temperature_change_bound
 from ..plant.errors import InputError
-from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.variables import VariableTable
+from ..plant.wrappers import accepts_units
 from ..simulation.run import DEFAULT_STEP, DEFAULT_STOP
 from ..simulation.schedule import Schedule
-from ..writing import PathLike, guard, write_file
+from ..writing import PathLike, check_outputs, write_file
 
-_INSTANT = 1e-6  # s
-_ALLOWED_LAG = 0.02  # K, by which inputs that a master holds may trail their ramps
-_MOST_STEPS = 100_000  # that are advised for one run
+_START_STEP_DELAY = 1e-6  # s, by which a step at time 0 is moved
+_ALLOWED_LAG = 0.02  # K, by which temperatures may trail because a host holds ramping inputs
+_CANDIDATE_STEPS = (20, 10, 5, 2, 1, 0.5, 0.2, 0.1)  # s, longest first
+_MAX_STEP_COUNT = 100_000  # the most that is advised for one run
 
 
-@taking_units("inputs")
+@accepts_units("inputs")
 def export_inputs(plant: Plant, path: PathLike, inputs: Inputs = None) -> Path:
-    """Write every input of the plant, by its bare name and in SI units, for another host.
+    """Write every input of a plant against time, as a table for FMPy or Modelica.
 
-    A `.csv` file is for `fmpy simulate --input-file`, and a `.txt` file for Modelica's
-    `CombiTimeTable`. `inputs` are as for `simulate`. A fouling that they give is a column too.
+    The columns have the FMU's variable names and SI units. A tunable parameter, such as a fouling
+    factor, gets a column too if `inputs` gives it.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant. An input that `inputs` lacks keeps this plant's value.
+    path : str or path-like
+        The file to write. A ``.csv`` file is for ``fmpy simulate --input-file``, and a ``.txt``
+        file is for Modelica's ``CombiTimeTable``.
+    inputs : str, path-like, Source, DataFrame or mapping, optional
+        The inputs against time, as for `simulate`. By default all of them are constant.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of the file.
+
+    Raises
+    ------
+    InputError
+        If an input is unknown or out of its range, if `path` has another suffix, or if writing it
+        would replace the file of `inputs`.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> plant = msf_fmu.load_plant("rosso")
+    >>> ramp = {"time": [0, 600], "steam_temperature": [370.0, 372.0]}
+    >>> path = msf_fmu.export_inputs(plant, "inputs.csv", ramp)
+    >>> [line.split(",")[:2] for line in path.read_text().splitlines()]
+    [['time', 'steam_temperature'], ['0', '370'], ['600', '372']]
     """
-    guard({Path(path): None}, [inputs])
-    return HostTable(VariableTable(plant), schedule_of(plant, inputs)).write(Path(path))
+    check_outputs({Path(path): None}, [inputs])
+    table = HostTable(VariableTable(plant), as_schedule(plant, inputs))
+    return table.write(Path(path))
 
 
 class HostTable:
-    """A checked schedule with a column for every input, and rows from time 0.
+    """A checked schedule with a column for every input, and with rows from time 0 on.
 
-    A time stands twice only for a step. `values` has a column for each of `variables`.
+    Parameters
+    ----------
+    plant_variables : VariableTable
+        The plant's variables, whose start values fill the columns that the schedule lacks.
+    schedule : Schedule or None
+        The settings against time. None keeps all inputs constant.
+
+    Attributes
+    ----------
+    variables : list of Variable
+        The columns: every input, and then each tunable parameter that the schedule gives.
+    time : ndarray
+        The time of each row in s. There are at least two, and a time repeats only for a step.
+    values : ndarray
+        The SI values, with shape (rows, variables).
+    stop : float
+        The time in s at which a run should end.
+    start : datetime or None
+        The date at time 0, if the schedule has one.
     """
 
-    def __init__(self, table: VariableTable, schedule: Schedule | None) -> None:
+    def __init__(self, plant_variables: VariableTable, schedule: Schedule | None) -> None:
         schedule = schedule or Schedule([0.0], {})
-        self.stop, self.start = float(schedule.time[-1]) or DEFAULT_STOP, schedule.start
-        time, settings = _checked_rows(table, schedule)
-        wanted = [v.causality == "input" or v.name in schedule.names for v in table.settings]
-        self.variables = [v for v, is_in in zip(table.settings, wanted, strict=True) if is_in]
-        self.time, self.values = _without_idle_rows(time, settings[:, wanted])
+        self.stop = float(schedule.time[-1]) or DEFAULT_STOP
+        self.start = schedule.start
+        settings = plant_variables.settings
+        columns = [
+            index
+            for index, setting in enumerate(settings)
+            if setting.causality == "input" or setting.name in schedule.names
+        ]
+        self.variables = [settings[index] for index in columns]
+        values = _checked_settings(plant_variables, schedule)[:, columns]
+        self.time, self.values = _rows_for_hosts(schedule.time, values)
 
     @property
     def names(self) -> list[str]:
+        """The names of the columns, without the time."""
         return [variable.name for variable in self.variables]
 
     def holding_step(self) -> tuple[float, float]:
-        """A step for a master that holds the inputs over it, and their lag with it, in K."""
-        spans, is_input = np.diff(self.time), [v.causality == "input" for v in self.variables]
-        moved = self.moved(is_input)[spans > 0]
+        """Advise a communication step for a host that holds the inputs constant over each step.
 
-        def lag(step: float) -> float:
-            return float(np.max(moved * np.minimum(step / spans[spans > 0], 1.0), initial=0.0))
-
-        steps = [s for s in (20, 10, 5, 2, 1, 0.5, 0.2, 0.1) if self.stop / s <= _MOST_STEPS]
-        steps = steps or [DEFAULT_STEP]
-        step = next((step for step in steps if lag(step) <= _ALLOWED_LAG), steps[-1])
-        return step, lag(step) if lag(step) > _ALLOWED_LAG else 0.0
-
-    def moved(self, columns: list[bool]) -> np.ndarray:
-        """From each row to the next, the most that these columns move a brine temperature."""
-        begin = self.values[:-1]
-        return kelvin_moved(self.variables, begin, np.where(columns, self.values[1:], begin))
+        Returns
+        -------
+        step : float
+            The longest step in s that follows the table's ramps closely enough. If there is none,
+            it is the shortest that gives a reasonable number of steps.
+        lag : float
+            How far in K the brine temperatures may then trail, or 0 if that is negligible.
+        """
+        durations = np.diff(self.time)
+        is_ramp = durations > 0
+        ramp_heights = self._temperature_changes("input")[is_ramp]
+        steps = [step for step in _CANDIDATE_STEPS if self.stop / step <= _MAX_STEP_COUNT]
+        for step in steps or [DEFAULT_STEP]:
+            fraction_of_ramp = np.minimum(step / durations[is_ramp], 1.0)
+            lag = float(np.max(ramp_heights * fraction_of_ramp, initial=0.0))
+            if lag <= _ALLOWED_LAG:
+                return step, 0.0
+        return step, lag
 
     def write(self, path: Path) -> Path:
-        if not (text_of := {".csv": _for_fmpy, ".txt": _for_modelica}.get(path.suffix.lower())):
-            raise InputError(f"{path}: Give a name that ends in .csv (FMPy) or .txt (Modelica).")
-        return write_file(path, text_of(self))
+        """Write the table in the form that the suffix of `path` selects, and return the path."""
+        suffix = path.suffix.lower()
+        if suffix == ".csv":
+            return write_file(path, self._fmpy_text())
+        if suffix == ".txt":
+            return write_file(path, self._modelica_text())
+        raise InputError(f"{path}: Give a name that ends in .csv (FMPy) or .txt (Modelica).")
+
+    def _temperature_changes(self, causality: str) -> np.ndarray:
+        """Bound how far the inputs, or the parameters, move a brine temperature, in K.
+
+        There is one value for each interval from a row to the next.
+        """
+        is_counted = [variable.causality == causality for variable in self.variables]
+        begin = self.values[:-1]
+        end = np.where(is_counted, self.values[1:], begin)
+        return temperature_change_bound(self.variables, begin, end)
+
+    def _fmpy_text(self) -> bytes:
+        """Format the table as CSV, with each ramp of a parameter cut into many short rows.
+
+        FMPy holds a parameter from row to row, so it would otherwise make the ramp one step.
+        """
+        ramp_heights = self._temperature_changes("parameter")
+        is_ramp = np.diff(self.time) > 0
+        piece_counts = np.where(is_ramp, np.ceil(ramp_heights / (2 * ALLOWED_ERROR)), 1)
+        # Interpolate over row numbers, since a time repeats at each step.
+        old_rows = np.append(0, np.cumsum(np.maximum(piece_counts, 1)))
+        new_rows = np.arange(old_rows[-1] + 1)
+        time = np.interp(new_rows, old_rows, self.time)
+        columns = [np.interp(new_rows, old_rows, column) for column in self.values.T]
+        return csv_text(self.names, time, np.column_stack(columns))
+
+    def _modelica_text(self) -> bytes:
+        """Format the table for ``CombiTimeTable``, with comments on how to use it.
+
+        That block extrapolates along the last two rows, so the last row is repeated a moment later.
+        """
+        time = np.append(self.time, math.floor(self.time[-1]) + 1.0)
+        values = np.vstack((self.values, self.values[-1]))
+        column_count = 1 + len(self.variables)
+        lines = [
+            "#1",  # the version of the file format
+            f"# Written by msf-fmu {__version__}",
+            f'# Use tableName="inputs", columns=2:{column_count}',
+        ]
+        if self.start:
+            lines.append(f"# Time 0 is {self.start}")
+        for number, variable in enumerate(self.variables, start=1):
+            lines.append(f"# y[{number}]: {variable.name} [{variable.quantity.unit}]")
+        lines.append(f"double inputs({time.size},{column_count})")
+        _titles, _, csv_rows = csv_text(self.names, time, values).partition(b"\n")
+        return "\n".join(lines).encode() + b"\n" + csv_rows.replace(b",", b" ")
 
 
 def csv_text(names: list[str], time: np.ndarray, values: np.ndarray) -> bytes:
+    """Format times and `values`, with a column for each name, as CSV with no rounding."""
     columns = [Column(name, digits=ALL_DIGITS) for name in ("time", *names)]
     rows = np.column_stack((time, values))
     return header_line(columns).encode() + ArrayFormatter(columns).format_rows(rows)
 
 
-def _for_fmpy(table: HostTable) -> bytes:
-    """FMPy holds a parameter from row to row, so a fouling's ramp is cut into many."""
-    heights = table.moved([variable.causality != "input" for variable in table.variables])
-    pieces = np.where(np.diff(table.time) > 0, np.ceil(heights / (2 * ALLOWED_ERROR)), 1)
-    ends = np.append(0, np.cumsum(np.maximum(pieces, 1)))
-    time, *columns = (
-        np.interp(np.arange(ends[-1] + 1), ends, column) for column in (table.time, *table.values.T)
-    )
-    return csv_text(table.names, time, np.column_stack(columns))
-
-
-def _for_modelica(table: HostTable) -> bytes:
-    """The last row stands again, later, since the block goes on along its last two."""
-    time = np.append(table.time, math.floor(table.time[-1]) + 1.0)
-    values = np.vstack((table.values, table.values[-1]))
-    notes = [
-        f"Written by msf-fmu {__version__}",
-        f'Use tableName="inputs", columns=2:{values.shape[1] + 1}',
-        *[f"Time 0 is {table.start}"] * bool(table.start),
-        *(f"y[{i}]: {v.name} [{v.quantity.unit}]" for i, v in enumerate(table.variables, 1)),
-    ]
-    head = "".join(f"# {note}\n" for note in notes)
-    size = f"double inputs({time.size},{values.shape[1] + 1})\n"
-    rows = csv_text(table.names, time, values).partition(b"\n")[2].replace(b",", b" ")
-    return f"#1\n{head}{size}".encode() + rows
-
-
-def _checked_rows(table: VariableTable, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
-    start = table.start_values()
+def _checked_settings(variables: VariableTable, schedule: Schedule) -> np.ndarray:
+    """Return all settings at each of the schedule's times, or raise InputError for a bad one."""
+    start_values = variables.start_values()
+    names = list(start_values)
+    settings = np.tile(list(start_values.values()), (schedule.time.size, 1))
     for name in schedule.names:
-        if name not in start:
-            raise table.no_such_input(name)
-    settings = np.tile(list(start.values()), (schedule.time.size, 1))
-    for name in schedule.names:
-        settings[:, list(start).index(name)] = schedule[name]
-    for row in np.flatnonzero(~table.are_good(settings))[:1]:
-        problem = table.problem(dict(zip(start, settings[row].tolist(), strict=True)))
+        if name not in names:
+            raise variables.no_such_input(name)
+        settings[:, names.index(name)] = schedule[name]
+    invalid_rows = np.flatnonzero(~variables.are_valid(settings))
+    if invalid_rows.size:
+        row = invalid_rows[0]
+        problem = variables.problem(dict(zip(names, settings[row].tolist(), strict=True)))
         raise InputError(f"At {schedule.time[row]:g} s: {problem}")
-    return schedule.time, settings
+    return settings
 
 
-def _without_idle_rows(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of the rows at one time, the first, and the last if it differs. There are at least two."""
-    times, first = np.unique(np.append(0.0, time), return_index=True)
+def _rows_for_hosts(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the same schedule as at least two rows, which begin at time 0 and not with a step."""
+    time = np.append(0.0, time)
     values = np.vstack((values[0], values))
-    before, after = values[first], values[np.append(first[1:], len(values)) - 1]
-    kept = np.column_stack((np.full(times.size, True), (before != after).any(axis=1))).ravel()
-    time = np.repeat(times, 2)[kept]
-    values = np.stack((before, after), axis=1).reshape(kept.size, -1)[kept]
+    time, values = _drop_redundant_rows(time, values)
     if time.size == 1:
         return np.array([0.0, DEFAULT_STOP]), values[[0, 0]]
-    if time[1] == 0:  # hosts start from the first row, and would see a step there late or never
-        instant = min(_INSTANT, time[2] / 2) if time.size > 2 else _INSTANT
-        return np.r_[0.0, instant, instant, time[2:]], np.vstack((values[0], values))
+    if time[1] == 0:
+        # Hosts start from the first row, and would see a step there late or never. So delay it.
+        delay = min(_START_STEP_DELAY, time[2] / 2) if time.size > 2 else _START_STEP_DELAY
+        return np.concatenate(([0.0, delay, delay], time[2:])), np.vstack((values[0], values))
     return time, values
+
+
+def _drop_redundant_rows(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of the rows that share a time, keep the first, and also the last if its values differ."""
+    _, first_rows = np.unique(time, return_index=True)
+    last_rows = np.append(first_rows[1:], time.size) - 1
+    is_step = (values[first_rows] != values[last_rows]).any(axis=1)
+    kept_rows = np.union1d(first_rows, last_rows[is_step])
+    return time[kept_rows], values[kept_rows]

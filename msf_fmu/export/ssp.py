@@ -1,26 +1,31 @@
-"""An SSP 1.0 archive: the plant's FMU, and a table that drives its inputs."""
+"""Export a plant as an SSP 1.0 archive, which holds its FMU and a table that drives its inputs.
+
+SSP (System Structure and Parameterization) is the standard for systems of connected FMUs.
+"""
 
 from __future__ import annotations
 
 import re
 from pathlib import Path
 
-from ..files.schedules import Inputs, schedule_of
+from ..files.schedules import Inputs, as_schedule
 from ..fmi.archive import zipped
 from ..fmi.builder import fmu_archive
 from ..fmi.description import to_bytes
 from ..plant.errors import InputError
-from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.variables import VariableTable
+from ..plant.wrappers import accepts_units
 from ..simulation.run import DEFAULT_STOP
-from ..writing import PathLike, guard, named, write_file
+from ..writing import PathLike, check_outputs, user_named_output, write_file
 from .host_tables import HostTable
-from .ssp_inputs import constant_parameters, demonstration, input_table
+from .ssp_inputs import constant_parameters, demonstration_schedule, omsimulator_table
 from .ssp_structure import FMU_FILE, SYSTEM_NAME, TABLE_FILE, system_structure
 
+_SSP_MARK = rb"SystemStructure\.ssd"  # a regular expression that recognises an SSP archive
 
-@taking_units("inputs")
+
+@accepts_units("inputs")
 def export_ssp(
     plant: Plant,
     path: PathLike,
@@ -29,18 +34,57 @@ def export_ssp(
     native: bool = False,
     name: str = SYSTEM_NAME,
 ) -> Path:
-    """Write a system for OMSimulator and OMEdit. A `native` one needs no Python.
+    """Write an SSP system for OMSimulator and OMEdit: the plant's FMU, driven by a table.
 
-    `inputs` are as for `simulate`. Without them, the first input takes a small step.
-    The names of the results begin with `name`, so give each of several plants its own.
+    Parameters
+    ----------
+    plant : Plant
+        The plant to export.
+    path : str or path-like
+        The file to write, usually with the suffix ``.ssp``.
+    inputs : str, path-like, Source, DataFrame or mapping, optional
+        The inputs against time, as for `simulate`. A parameter among them must be constant. By
+        default the first input takes a small step down at 600 s.
+    native : bool, default False
+        Whether to pack the native FMU, which needs no Python to run, and not the PythonFMU build.
+    name : str, default "msf"
+        The system's name: a letter, then letters, digits or underscores. The names of the results
+        begin with it, so give each of several plants its own.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of the file.
+
+    Raises
+    ------
+    InputError
+        If `name` or an input is invalid, if a parameter changes with time, or if writing would
+        replace the file of `inputs`, or a file with another suffix that is no SSP archive.
+    BuildError
+        If the native FMU cannot be compiled.
+
+    Examples
+    --------
+    >>> import zipfile
+    >>> import msf_fmu
+    >>> path = msf_fmu.export_ssp(msf_fmu.load_plant("rosso"), "rosso.ssp")
+    >>> with zipfile.ZipFile(path) as archive:
+    ...     sorted(archive.namelist())
+    ['SystemStructure.ssd', 'resources/inputs.csv', 'resources/plant.fmu']
     """
-    guard(named(path, ".ssp", rb"SystemStructure\.ssd"), [inputs])
+    check_outputs(user_named_output(path, ".ssp", _SSP_MARK), [inputs])
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name):
         raise InputError(f"{name!r} cannot name a system. Use a letter, then letters, digits or _.")
-    variables, schedule = VariableTable(plant), schedule_of(plant, inputs)
-    stop = DEFAULT_STOP if schedule is None else float(schedule.time[-1]) or DEFAULT_STOP
-    schedule = schedule or demonstration(variables)
-    table = input_table(HostTable(variables, schedule))
+    variables = VariableTable(plant)
+    user_schedule = as_schedule(plant, inputs)
+    schedule = user_schedule or demonstration_schedule(variables)
+    table = HostTable(variables, schedule)
+    stop = table.stop if user_schedule else DEFAULT_STOP
     structure = system_structure(plant, name, constant_parameters(variables, schedule), stop)
-    files = {"SystemStructure.ssd": to_bytes(structure), TABLE_FILE: table}
-    return write_file(path, zipped(files | {FMU_FILE: fmu_archive(plant, native)}))
+    files = {
+        "SystemStructure.ssd": to_bytes(structure),
+        TABLE_FILE: omsimulator_table(table),
+        FMU_FILE: fmu_archive(plant, native),
+    }
+    return write_file(path, zipped(files))

@@ -1,4 +1,8 @@
-"""A schedule as a lookup table for OMSimulator, which knows neither steps nor holding a value."""
+"""The inputs and parameters of an exported SSP system.
+
+OMSimulator drives the inputs from a lookup table, which it interpolates linearly. That table can
+neither make a step, which a `Schedule` writes as two rows at one time, nor hold its last value.
+"""
 
 from __future__ import annotations
 
@@ -10,36 +14,48 @@ from ..plant.variables import VariableTable
 from ..simulation.schedule import Schedule
 from .host_tables import HostTable, csv_text
 
-_STEP_TIME = 600.0  # s
-_EDGE = 1e-6  # s: a step becomes a ramp this long
-_FOREVER = 1e12  # s: OMSimulator fails beyond the last row
+_DEMONSTRATION_STEP_TIME = 600.0  # s
+_STEP_RAMP_DURATION = 1e-6  # s; a step becomes a ramp this long
+_FAR_FUTURE = 1e12  # s; OMSimulator fails beyond the last row
 
 
-def demonstration(variables: VariableTable) -> Schedule:
-    """The first input falls by 2 K if it is a temperature, and otherwise by 2 %."""
-    first = variables.inputs[0]
-    assert first.start is not None and first.limits is not None
-    change = 2.0 if first.quantity == q.TEMPERATURE else 0.02 * first.start
-    after = max(first.start - change, first.limits.minimum)
-    return Schedule([_STEP_TIME, _STEP_TIME], {first.name: [first.start, after]})
+def demonstration_schedule(variables: VariableTable) -> Schedule:
+    """Return a step down in the plant's first input: 2 K for a temperature, and otherwise 2 %."""
+    first_input = variables.inputs[0]
+    assert first_input.start is not None and first_input.limits is not None
+    before = first_input.start
+    change = 2.0 if first_input.quantity == q.TEMPERATURE else 0.02 * before
+    after = max(before - change, first_input.limits.minimum)
+    time = [_DEMONSTRATION_STEP_TIME, _DEMONSTRATION_STEP_TIME]
+    return Schedule(time, {first_input.name: [before, after]})
 
 
-def input_table(table: HostTable) -> bytes:
-    """Times rise strictly, and a step is complete at its own time.
+def omsimulator_table(table: HostTable) -> bytes:
+    """Format the table's inputs, without its parameters, as CSV with strictly rising times.
 
-    At a repeated time OMSimulator takes the first row, so the plant would see the step late.
+    At a repeated time OMSimulator takes the first row, so the plant would see a step late. Each
+    step therefore becomes a very short ramp that ends at the time of the step.
     """
-    count = sum(variable.causality == "input" for variable in table.variables)
-    time = np.append(table.time, max(_FOREVER, 2 * table.time[-1]))
-    values = np.vstack((table.values, table.values[-1]))[:, :count]
-    (steps,) = np.nonzero(np.diff(time) == 0)
-    edges = np.maximum(_EDGE, np.spacing(time[steps]))
-    time[steps] -= np.minimum(edges, (time[steps] - time[steps - 1]) / 2)
-    return csv_text(table.names[:count], time, values)
+    input_count = sum(variable.causality == "input" for variable in table.variables)
+    time = np.append(table.time, max(_FAR_FUTURE, 2 * table.time[-1]))
+    values = np.vstack((table.values, table.values[-1]))[:, :input_count]
+
+    step_rows = np.flatnonzero(np.diff(time) == 0)  # the first row of each step
+    # A ramp must be long enough for a float to resolve, and must not reach the row before it.
+    durations = np.maximum(_STEP_RAMP_DURATION, np.spacing(time[step_rows]))
+    time_since_previous_row = time[step_rows] - time[step_rows - 1]
+    time[step_rows] -= np.minimum(durations, time_since_previous_row / 2)
+    return csv_text(table.names[:input_count], time, values)
 
 
 def constant_parameters(variables: VariableTable, schedule: Schedule) -> dict[str, float]:
-    """The parameters that the schedule gives. No wire leads to them, so they must not change."""
+    """Return the SI values of the parameters that the schedule gives, by name.
+
+    Raises
+    ------
+    InputError
+        If one changes with time, since no connection can lead to a parameter.
+    """
     inputs = {variable.name for variable in variables.inputs}
     parameters = {name: value for name, value in schedule.first().items() if name not in inputs}
     for name, value in parameters.items():

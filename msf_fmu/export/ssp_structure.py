@@ -1,4 +1,8 @@
-"""SystemStructure.ssd, from the variable table. Children are in the schema's order."""
+"""Build ``SystemStructure.ssd``, the XML file that describes an SSP system.
+
+The system has two components: a lookup table called "inputs", and the FMU called "plant". Child
+elements are added in the order that the SSP schema demands.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 from .._version import __version__
-from ..fmi.description import header
+from ..fmi.description import root_element
 from ..plant.plant import Plant
 from ..plant.variables import STATUS, Variable, VariableTable
 from ..simulation.run import DEFAULT_STEP
@@ -27,97 +31,139 @@ _NAMESPACES = {
 def system_structure(
     plant: Plant, name: str, parameters: Mapping[str, float], stop: float
 ) -> ElementTree[Element]:
-    """OMSimulator takes only identifiers as names, so the plant's own is a description."""
+    """Return the XML description of a system in which a table drives every input of the plant.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant. Its name becomes the description, since OMSimulator takes only identifiers as
+        names.
+    name : str
+        The system's name.
+    parameters : mapping of str to float
+        SI values to set in the FMU before the run.
+    stop : float
+        The default stop time in s.
+    """
     variables = VariableTable(plant)
+    model_name = root_element(plant, "").attrib["modelName"]  # as the FMU has it, fit for XML
     root = Element(
         "ssd:SystemStructureDescription",
         _NAMESPACES,
         version="1.0",
         name=name,
-        description=header(plant, guid="").attrib["modelName"],
+        description=model_name,
         generationTool=f"msf-fmu {__version__}",
     )
-    system = SubElement(root, "ssd:System", name="system")
-    SubElement(system, "ssd:Elements").extend([_source(variables), _plant(variables, parameters)])
+    root.append(_system(variables, parameters, stop))
+    root.append(_unit_definitions(variables))
+    experiment = SubElement(root, "ssd:DefaultExperiment", startTime="0", stopTime=repr(stop))
+    _add_omsimulator_settings(experiment).attrib.update(
+        resultFile="msf_res.mat", loggingInterval="0", bufferSize="100", signalFilter=".*"
+    )
+    return ElementTree(root)
+
+
+def _system(variables: VariableTable, parameters: Mapping[str, float], stop: float) -> Element:
+    """Return the system: its two components, their connections and a fixed-step master."""
+    system = Element("ssd:System", name="system")
+    components = SubElement(system, "ssd:Elements")
+    components.append(_table_component(variables))
+    components.append(_plant_component(variables, parameters))
     connections = SubElement(system, "ssd:Connections")
     for variable in variables.inputs:
-        start = {"startElement": "inputs", "startConnector": variable.name}
-        end = {"endElement": "plant", "endConnector": variable.name}
-        SubElement(connections, "ssd:Connection", start | end)
+        SubElement(
+            connections,
+            "ssd:Connection",
+            startElement="inputs",
+            startConnector=variable.name,
+            endElement="plant",
+            endConnector=variable.name,
+        )
     SubElement(
-        _simulation_information(system),
+        _add_omsimulator_settings(system),
         "oms:FixedStepMaster",
         description="oms-ma",
         stepSize=repr(min(DEFAULT_STEP, stop)),
         absoluteTolerance=repr(DEFAULT_TOLERANCE),
         relativeTolerance=repr(DEFAULT_TOLERANCE),
     )
-    root.append(_units(variables))
-    experiment = SubElement(root, "ssd:DefaultExperiment", startTime="0", stopTime=repr(stop))
-    _simulation_information(experiment).attrib.update(
-        resultFile="msf_res.mat", loggingInterval="0", bufferSize="100", signalFilter=".*"
+    return system
+
+
+def _table_component(variables: VariableTable) -> Element:
+    """Return the lookup table's component, which has an output for each input of the plant."""
+    table = Element("ssd:Component", name="inputs", type="application/table", source=TABLE_FILE)
+    SubElement(table, "ssd:Connectors").extend(_connectors_along_edge(variables.inputs, "output"))
+    SubElement(table, "ssd:ElementGeometry", x1="-80", y1="-40", x2="-40", y2="40")
+    return table
+
+
+def _plant_component(variables: VariableTable, parameters: Mapping[str, float]) -> Element:
+    """Return the FMU's component, with its connectors and any values of its parameters."""
+    plant = Element(
+        "ssd:Component", name="plant", type="application/x-fmu-sharedlibrary", source=FMU_FILE
     )
-    return ElementTree(root)
-
-
-def _source(variables: VariableTable) -> Element:
-    source = Element("ssd:Component", name="inputs", type="application/table", source=TABLE_FILE)
-    SubElement(source, "ssd:Connectors").extend(_along_edge(variables.inputs, "output"))
-    SubElement(source, "ssd:ElementGeometry", x1="-80", y1="-40", x2="-40", y2="40")
-    return source
-
-
-def _plant(variables: VariableTable, parameters: Mapping[str, float]) -> Element:
-    """Stage outputs are too many to draw. OMSimulator records them all the same."""
-    kind = "application/x-fmu-sharedlibrary"
-    plant = Element("ssd:Component", name="plant", type=kind, source=FMU_FILE)
-    outputs = [v for v in variables.outputs if not v.name.startswith("stage[")]
     connectors = SubElement(plant, "ssd:Connectors")
-    connectors.extend(_along_edge(variables.inputs, "input"))
-    connectors.extend(_along_edge([*outputs, STATUS], "output"))
-    connectors.extend(
-        [_connector(v, "parameter") for v in variables.all if v.causality == "parameter"]
-    )
+    connectors.extend(_connectors_along_edge(variables.inputs, "input"))
+    # The stages' outputs are too many to draw. OMSimulator records them all the same.
+    connectors.extend(_connectors_along_edge([*variables.plant_outputs, STATUS], "output"))
+    for variable in variables.all:
+        if variable.causality == "parameter":
+            connectors.append(_connector(variable, "parameter"))
     SubElement(plant, "ssd:ElementGeometry", x1="0", y1="-40", x2="80", y2="40")
     if parameters:
-        binding = SubElement(SubElement(plant, "ssd:ParameterBindings"), "ssd:ParameterBinding")
-        values = SubElement(binding, "ssd:ParameterValues")
-        group = SubElement(values, "ssv:ParameterSet", version="1.0", name="parameters")
-        entries = SubElement(group, "ssv:Parameters")
-        for name, value in parameters.items():
-            entry = SubElement(entries, "ssv:Parameter", name=name)
-            SubElement(entry, "ssv:Real", value=repr(value))
+        plant.append(_parameter_bindings(parameters))
     return plant
 
 
-def _along_edge(variables: Sequence[Variable], kind: str) -> list[Element]:
-    """Connectors, evenly spaced: inputs on the left and outputs on the right."""
-    connectors = [_connector(variable, kind) for variable in variables]
-    for place, connector in enumerate(connectors, 1):
-        x, y = "0" if kind == "input" else "1", f"{place / (len(connectors) + 1):.4f}"
-        SubElement(connector, "ssd:ConnectorGeometry", x=x, y=y)
+def _parameter_bindings(parameters: Mapping[str, float]) -> Element:
+    """Return the element that sets a component's parameters to these values."""
+    bindings = Element("ssd:ParameterBindings")
+    values = SubElement(SubElement(bindings, "ssd:ParameterBinding"), "ssd:ParameterValues")
+    parameter_set = SubElement(values, "ssv:ParameterSet", version="1.0", name="parameters")
+    entries = SubElement(parameter_set, "ssv:Parameters")
+    for name, value in parameters.items():
+        entry = SubElement(entries, "ssv:Parameter", name=name)
+        SubElement(entry, "ssv:Real", value=repr(value))
+    return bindings
+
+
+def _connectors_along_edge(variables: Sequence[Variable], kind: str) -> list[Element]:
+    """Return evenly spaced connectors: on a component's left edge for inputs, else on its right."""
+    x = "0" if kind == "input" else "1"
+    connectors = []
+    for number, variable in enumerate(variables, start=1):
+        connector = _connector(variable, kind)
+        y = number / (len(variables) + 1)
+        SubElement(connector, "ssd:ConnectorGeometry", x=x, y=f"{y:.4f}")
+        connectors.append(connector)
     return connectors
 
 
 def _connector(variable: Variable, kind: str) -> Element:
+    """Return a variable's connector, whose `kind` is "input", "output" or "parameter"."""
     connector = Element(
         "ssd:Connector", name=variable.name, kind=kind, description=variable.description
     )
-    unit = {"unit": variable.quantity.unit} if variable.type == "Real" else {}
-    SubElement(connector, f"ssc:{variable.type}", unit)
+    type_attributes = {"unit": variable.quantity.unit} if variable.type == "Real" else {}
+    SubElement(connector, f"ssc:{variable.type}", type_attributes)
     return connector
 
 
-def _units(variables: VariableTable) -> Element:
+def _unit_definitions(variables: VariableTable) -> Element:
+    """Return the element that defines each unit in use by its powers of the SI base units."""
+    quantities = {variable.quantity.unit: variable.quantity for variable in variables.all}
     units = Element("ssd:Units")
-    for name, bases in {v.quantity.unit: v.quantity.base_units for v in variables.all}.items():
+    for name, quantity in quantities.items():
         unit = SubElement(units, "ssc:Unit", name=name)
-        SubElement(unit, "ssc:BaseUnit", {base: str(power) for base, power in bases.items()})
+        powers = {base: str(power) for base, power in quantity.base_units.items()}
+        SubElement(unit, "ssc:BaseUnit", powers)
     return units
 
 
-def _simulation_information(parent: Element) -> Element:
-    """OMSimulator's own settings. It cannot load a system without them."""
+def _add_omsimulator_settings(parent: Element) -> Element:
+    """Add and return the element for OMSimulator's settings, without which it loads no system."""
     annotations = SubElement(parent, "ssd:Annotations")
     annotation = SubElement(annotations, "ssc:Annotation", type="org.openmodelica")
     return SubElement(SubElement(annotation, "oms:Annotations"), "oms:SimulationInformation")

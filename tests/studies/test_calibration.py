@@ -12,7 +12,7 @@ import pytest
 
 from msf_fmu import InputError, SimulationError, calibrate, load_plant, simulate, steady_state
 from msf_fmu.fmi.extra import has_native_extra
-from msf_fmu.studies.estimation.robust_fit import Problem
+from msf_fmu.studies.estimation.robust_fit import RobustLeastSquares
 
 ROSSO = load_plant("rosso")
 TRUTH = {"heater_fouling": 2.5e-4, "recovery_fouling": 1.8e-4, "rejection_fouling": 1.5e-4}
@@ -127,7 +127,7 @@ def test_intervals_are_neither_narrow_nor_wide_even_if_a_rows_errors_go_together
     bounds = np.full(2, -9.0), np.full(2, 9.0)
     for _ in range(150):
         noise = 0.1 * (random.normal(size=(40, 4)) + shared * random.normal(size=(40, 1)))
-        problem = Problem(lambda x: slopes @ x, slopes @ truth + noise, bounds, 1e-3)
+        problem = RobustLeastSquares(lambda x: slopes @ x, slopes @ truth + noise, bounds, 1e-3)
         fit = problem.solve(np.ones(2), np.ones(4), np.full(4, True), robust=True)
         hits += list(np.abs(fit.x - truth) < fit.half_widths)
     assert 0.92 <= np.mean(hits) <= 0.99

@@ -1,1 +1,1 @@
-"""Fits plant values to a log."""
+"""Calibration: fit values of a plant, such as its fouling, to a log of measurements."""

@@ -1,4 +1,8 @@
-"""The plant keys that a calibration moves."""
+"""The *free keys* of a calibration: the values of a plant that the fit may change.
+
+A *setting* is an input or a tunable parameter, which can change without a new plant. The solver
+works on *scaled* values: each key is 1 at its start, and a difference of 1 is a large change.
+"""
 
 from __future__ import annotations
 
@@ -10,20 +14,33 @@ import numpy as np
 from ...plant import quantities as q
 from ...plant.errors import InputError
 from ...plant.keys import keys_of
-from ...plant.plant import Plant, shares
+from ...plant.plant import Plant, ratios_to_mean
 from ...plant.schema import TABLES
 from ...plant.variables import VariableTable
 
-# Where the value itself is no measure of a change: it may be zero, or its zero is far off.
-_SCALES = {q.FOULING: 1e-4, q.TEMPERATURE: 10.0}
+# A key's scale is usually its start value. These SI scales are for the quantities where that is
+# no measure of a change: fouling may be zero, and a temperature's zero is far off.
+_FIXED_SCALES = {q.FOULING: 1e-4, q.TEMPERATURE: 10.0}
 
 
 @dataclass(frozen=True)
 class FreeKey:
-    """One number to fit. For a list it is the mean, and the stages keep their proportions.
+    """One number to fit. If the key has a value for each stage, the number is their mean.
 
-    A setting is an input or a tunable parameter, which a built FMU can change. `scale` is the
-    size of a large change.
+    Attributes
+    ----------
+    name : str
+        The name, such as ``heater_fouling`` or ``recovery.area``.
+    quantity : Quantity
+        The kind of value.
+    start, minimum, maximum : float
+        The SI value that the fit starts from, and the range that it must keep to.
+    scale : float
+        The SI size of a large change.
+    stage_ratios : ndarray
+        Each stage's value over the mean, which the fit keeps. It is 1 for a single value.
+    is_setting : bool
+        Whether the key is a setting, and not a part of the plant's design.
     """
 
     name: str
@@ -32,52 +49,83 @@ class FreeKey:
     minimum: float
     maximum: float
     scale: float
-    shares: np.ndarray
+    stage_ratios: np.ndarray
     is_setting: bool
 
+    def to_scaled(self, value: float) -> float:
+        """Convert an SI value to a scaled one.
 
-def free_keys(plant: Plant, names: Sequence[str], settings: dict[str, float]) -> list[FreeKey]:
-    """The keys with these names, or else every fouling factor. They start at `settings`."""
-    keys = [_free_key(plant, name, settings) for name in names or _foulings(plant)]
+        Starting at 1, and not at 0, gives the solver a first step of about one scale.
+        """
+        return 1 + (value - self.start) / self.scale
+
+    def from_scaled(self, scaled: float) -> float:
+        """Convert a scaled value to an SI one, within the key's range."""
+        return float(np.clip(self.start + (scaled - 1) * self.scale, self.minimum, self.maximum))
+
+
+def select_free_keys(
+    plant: Plant, names: Sequence[str], settings: dict[str, float]
+) -> list[FreeKey]:
+    """Return a free key for each name, or for every fouling factor if there are no names.
+
+    `settings` holds the SI value of each of the plant's settings, and a key that is one of them
+    starts there. A key that is named twice is returned once.
+    """
+    names = names or [f"{table}_fouling" for table in plant.bundles]
+    keys = [_free_key(plant, name, settings) for name in names]
     return list({key.name: key for key in keys}.values())
 
 
-def applied(
-    plant: Plant, keys: Sequence[FreeKey], values: np.ndarray
+def apply_scaled_values(
+    plant: Plant, keys: Sequence[FreeKey], scaled_values: np.ndarray
 ) -> tuple[Plant, dict[str, float]]:
-    """The plant with these values, and the settings to run it with."""
-    pairs = list(zip(keys, values.tolist(), strict=True))
-    changes = {k.name: (value * k.shares).tolist() for k, value in pairs if not k.is_setting}
-    settings = {key.name: value for key, value in pairs if key.is_setting}
-    return plant.with_values(changes) if changes else plant, settings
-
-
-def _foulings(plant: Plant) -> list[str]:
-    return [f"{table}_fouling" for table in plant.bundles]
+    """Return the plant with the keys at these scaled values, and the SI settings among the keys."""
+    design_values = {}
+    settings = {}
+    for key, scaled in zip(keys, scaled_values, strict=True):
+        value = key.from_scaled(scaled)
+        if key.is_setting:
+            settings[key.name] = value
+        else:
+            design_values[key.name] = (value * key.stage_ratios).tolist()
+    if design_values:
+        plant = plant.with_values(design_values)
+    return plant, settings
 
 
 def _free_key(plant: Plant, name: str, settings: dict[str, float]) -> FreeKey:
-    table, field = plant.locate(name)
-    key, value = keys_of(TABLES[table])[field], getattr(getattr(plant, table), field)
+    """Describe the key `name` for the fit, or raise InputError if it cannot be fitted."""
+    table_name, key_name = plant.locate(name)
+    key = keys_of(TABLES[table_name])[key_name]
     if key.quantity is None:
         kind = "a choice" if key.choices else "a whole number"
         raise InputError(f"{name} is {kind}, and cannot be fitted. Change it with --set.")
-    if field == "fouling":
-        name, value = f"{table}_fouling", plant.bundles[table].tunable_fouling
-    elif table == "operation":
-        name = field
+
+    # Fouling and inputs have two names each. Use the one that they have as settings.
+    value = getattr(getattr(plant, table_name), key_name)
+    if key_name == "fouling":
+        name = f"{table_name}_fouling"
+        value = plant.bundles[table_name].tunable_fouling
+    elif table_name == "operation":
+        name = key_name
         if name not in VariableTable(plant).by_name:
             raise InputError(f"{name} is not an input of this plant, and cannot be fitted.")
     if value is None:
         raise InputError(f"{name} has no value to start from. Give it one with --set.")
-    start, proportions = settings.get(name, float(np.mean(value))), shares(value)
+
+    start = settings.get(name, float(np.mean(value)))
+    stage_ratios = ratios_to_mean(value)
+    # The range of the mean is narrower than the key's, so that every stage stays within the key's.
+    minimum = key.minimum / float(stage_ratios.min()) if key.minimum else key.minimum
+    maximum = key.maximum / float(stage_ratios.max())
     return FreeKey(
-        name,
-        key.quantity,
-        start,
-        minimum=key.minimum and key.minimum / float(proportions.min()),
-        maximum=key.maximum / float(proportions.max()),
-        scale=_SCALES.get(key.quantity) or start or key.maximum / 100,
-        shares=proportions,
+        name=name,
+        quantity=key.quantity,
+        start=start,
+        minimum=minimum,
+        maximum=maximum,
+        scale=_FIXED_SCALES.get(key.quantity) or start or key.maximum / 100,
+        stage_ratios=stage_ratios,
         is_setting=name in settings,
     )

@@ -1,43 +1,41 @@
-"""Fits plant keys to a log of inputs and measured outputs."""
+"""The `calibrate` function, which fits values of a plant to a log of its inputs and outputs.
+
+A log holds either separate steady points, and then its ``time`` is None, or one transient.
+*Settings* are a plant's inputs and tunable parameters.
+"""
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-import numpy as np
-
-from ...plant import quantities as q
-from ...plant.errors import InputError, SimulationError, SteadyStateError, suggestion
-from ...plant.interactive import taking_units
+from ...plant.errors import InputError
 from ...plant.plant import Plant
 from ...plant.quantities import RATIO
 from ...plant.variables import VariableTable
+from ...plant.wrappers import accepts_units
 from ...simulation.builds import chosen_build
 from ...simulation.run import DEFAULT_STEP
 from ...simulation.threads import one_blas_thread
-from ...units.parsing import parse_difference, parse_value
-from ..estimation.log import Data, Log, read_log
-from ..estimation.meters import Level, given_classes
-from ..estimation.robust_fit import MIN_SAMPLES, OUTLIER, Fit, Problem
-from .free_keys import FreeKey, applied, free_keys
-from .misfits import biased_meters, drift_warning, offset_warning
+from ..estimation.log import Log, LogData, read_log
+from ..estimation.meters import parse_accuracies
+from .diagnostics import describe_biased_meters, drift_warning, offset_warning, parameter_warnings
+from .fitting import LogFit, Trials, fit_log
+from .free_keys import apply_scaled_values, select_free_keys
 from .replay import Replay
-from .result import CalibrationResult, Comparison, Estimate, Misfit
+from .result import CalibrationResult
 
-ASSUMED_NOISE = Level(1.0, 0.02)  # with the model's own error, where too few rows tell it
-# Of a key's scale. A transient needs a step that stands clear of the integrator's error.
-STEADY_DIFFERENCE, TRANSIENT_DIFFERENCE = 1e-3, 1e-2
-NEAR_BOUND = 1e-3
-_A_POINT, _A_STEP = 1000, 200  # the work of each, over all the trials of a fit
+_MAX_HOLDOUT = 0.9
+# The work that one steady point and one step of a transient cause over a whole fit, counted in
+# steps of a single run.
+_WORK_PER_STEADY_POINT = 1000
+_WORK_PER_TRANSIENT_STEP = 200
 
 
-@taking_units("settings", holdout=RATIO)
+@accepts_units("settings", holdout=RATIO)
 @one_blas_thread()
 def calibrate(
     plant: Plant,
-    data: Data,
+    data: LogData,
     fit: Sequence[str] = (),
     *,
     mode: str | None = None,
@@ -50,229 +48,149 @@ def calibrate(
     settings: Mapping[str, float] | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> CalibrationResult:
-    """Fit the keys named in `fit`, or else the fouling factors, to a log.
+    """Fit a plant's fouling factors, or other keys, to a log of inputs and measured outputs.
 
-    `data` is a file, or columns of SI values by name with NaN in the gaps. `mode` is `steady` or
-    `transient`; by default the times decide. `noise` gives outputs a standard deviation, in SI
-    units or as text such as `2 %`. `accuracy` gives meters their class, as for `monitor`. The
-    last `holdout` share of the rows only tests the fit.
-    `native` defaults to the native build where it is installed and saves time. `settings` hold
-    inputs or fouling at values of their own, or start them there if they are fitted. `progress` is
-    called with the number of runs through the log so far.
+    The log's inputs are replayed through the model, and the keys are found by weighted least
+    squares. Each fitted value is constant over the log. To follow fouling through time, use
+    `monitor`.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant to start from. An input that the log lacks keeps this plant's value.
+    data : str, path-like, Source, DataFrame or mapping
+        The log: a file, a DataFrame, or columns of SI values by name with NaN in the gaps.
+    fit : str or sequence of str, optional
+        The keys to fit, such as ``"heater_fouling"`` or ``"recovery.area"``. A key with a value for
+        each stage is fitted by its mean. The default is every fouling factor.
+    mode : {"steady", "transient"}, optional
+        Whether the rows are separate steady points or one run. By default they are a transient if
+        they have times that are typically at most 10 minutes apart.
+    noise : mapping of str to float or str, optional
+        The standard deviation of an output, in SI units or as text such as ``"0.2 K"`` or
+        ``"2 %"``. By default it is estimated from the errors. With too few samples for that, it is
+        assumed to be 1 K or 2 %.
+    accuracy : mapping of str to float or str, optional
+        The accuracy class of a meter, as for `monitor`: in K for a temperature, and else as a
+        fraction of the reading. It serves to name biased meters, and does not weight the fit.
+    holdout : float, default 0.2
+        The fraction of the rows, from 0 to 0.9, at the end of the log that only tests the fit.
+    robust : bool, default True
+        Whether to use the Cauchy loss, which gives outliers little weight, in place of plain
+        least squares.
+    native : bool, optional
+        Whether to run the model in the native build. By default that is used where it is
+        installed and saves time.
+    column_map : iterable of str, optional
+        What the titles of a table mean, as in ``"TI-1=steam_temperature[degC]"``.
+    settings : mapping of str to float, optional
+        Values of inputs or fouling factors, in SI units or as text with a unit. Each is held
+        there in place of any column in the log, or starts there if it is fitted.
+    progress : callable, optional
+        It is called with the number of runs through the log so far.
+
+    Returns
+    -------
+    CalibrationResult
+        The fitted plant, each value's 95 % confidence interval, the errors and any warnings.
+
+    Raises
+    ------
+    InputError
+        If an argument or the log cannot be used, or the log has fewer measurements than keys.
+    SteadyStateError
+        If the plant has no steady state at any of the log's steady points.
+    SimulationError
+        If the plant cannot follow the log's transient.
+
+    Examples
+    --------
+    Measure a plant with a fouled heater, and recover its fouling in m2 K/W:
+
+    >>> import msf_fmu
+    >>> plant = msf_fmu.load_plant("rosso")
+    >>> fouled = msf_fmu.steady_state(plant, heater_fouling=3e-4)
+    >>> log = {"TBT": [fouled["TBT"]], "distillate_flow": [fouled["distillate_flow"]]}
+    >>> result = msf_fmu.calibrate(plant, log, fit=["heater_fouling"])
+    >>> round(result["heater_fouling"], 5)
+    0.0003
     """
-    if not 0 <= holdout <= 0.9:
-        raise InputError(f"holdout = {holdout:g} is outside its range, 0 to 0.9.")
-    plant, held = plant.sized(), dict(settings or {})  # trials must not resize gates or valve
+    if not 0 <= holdout <= _MAX_HOLDOUT:
+        raise InputError(f"holdout = {holdout:g} is outside its range, 0 to {_MAX_HOLDOUT}.")
+    plant = plant.sized()  # once, so that the fit's trials do not resize the gates or the valve
     variables = VariableTable(plant)
-    start = variables.updated(variables.start_values(), held)
-    keys = free_keys(plant, [fit] if isinstance(fit, str) else fit, start)
-    log = read_log(data, variables, mode, column_map, {*held, *(key.name for key in keys)})
-    classes = given_classes(accuracy or {}, log.meters(variables))
+    user_settings = dict(settings or {})
+    start_settings = variables.updated(variables.start_values(), user_settings)
+    keys = select_free_keys(plant, [fit] if isinstance(fit, str) else fit, start_settings)
+    key_names = [key.name for key in keys]
+    ignored_columns = {*user_settings, *key_names}
+    log = read_log(data, variables, mode, column_map, ignored_columns)
+    accuracies = parse_accuracies(accuracy or {}, log.meters(variables))
 
-    with chosen_build(plant, native, _work(log), varied=[key.name for key in keys]) as build:
-        replay, runs = Replay(log, variables, build), itertools.count(1)
+    with chosen_build(plant, native, _expected_work(log), varied=key_names) as build:
+        trials = Trials(plant, start_settings, keys, log, Replay(log, variables, build), progress)
+        log_fit = fit_log(trials, variables, noise=noise or {}, holdout=holdout, robust=robust)
 
-        def predict(x: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            if progress:
-                progress(next(runs))
-            try:
-                trial, moved = applied(plant, keys, _values(keys, x))
-            except InputError:  # such as a bore wider than its tube
-                return np.full(log.measured[rows].shape, np.nan)
-            return replay.outputs(trial, start | moved, rows)
-
-        rows, before, notes = _usable_rows(log, replay, plant, start)
-        fitted, held_out = np.split(rows, [rows.size - math.floor(holdout * rows.size + 1e-9)])
-        levels, sources = _noise_levels(log, fitted, variables, noise or {})
-        unknown = np.array(sources) == "estimated"
-        found = _solve(predict, keys, log, fitted, levels, unknown, robust)
-        after = np.full(before.shape, np.nan)
-        after[rows] = predict(found.x, rows)
-        outputs = {
-            name: _comparison(
-                variables.by_name[name].quantity,
-                (log.measured[:, i], before[:, i], after[:, i]),
-                (fitted, held_out),
-                float(found.noise[i]),
-                sources[i],
-            )
-            for i, name in enumerate(log.outputs)
-        }
-
-    values = _values(keys, found.x)
-    estimates = {
-        key.name: _estimate(key, float(value), float(half_width))
-        for key, value, half_width in zip(keys, values, found.half_widths, strict=True)
-    }
-    confounded = [[keys[i].name for i in group] for group in found.confounded]
-    calibrated, moved = applied(plant, keys, values)
-    misfit = drift_warning(log, outputs) or offset_warning(
-        outputs, fitted, biased_meters(calibrated, start | moved, log, after, fitted, classes)
+    solution = log_fit.solution
+    fitted_plant, fitted_settings = apply_scaled_values(plant, keys, solution.x)
+    confounded = [[key_names[index] for index in group] for group in solution.confounded]
+    misfit_warning = _misfit_warning(
+        fitted_plant, start_settings | fitted_settings, log, log_fit, accuracies
     )
-    warnings = [*_warnings(estimates, confounded), *filter(None, [misfit])]
-    if not found.converged:
-        warnings.insert(0, "The fit did not converge. Fit fewer keys, or start nearer with --set.")
-    if replay.failures:
-        warnings.append(f"The fitted plant fails on held-out data. {_first_failure(replay)}")
+    usable_row_count = log_fit.fitted_rows.size + log_fit.held_out_rows.size
     return CalibrationResult(
+        plant=fitted_plant.with_settings(user_settings | fitted_settings),
+        parameters=log_fit.estimates,
+        correlation=solution.correlation,
+        confounded=confounded,
+        outputs=log_fit.outputs,
+        time=log.time,
+        fitted_rows=log_fit.fitted_rows,
+        held_out_rows=log_fit.held_out_rows,
+        skipped_rows=len(log.measured) - usable_row_count,
+        gaps=log.gaps,
+        converged=solution.converged,
+        native=build.is_native,
+        notes=[*log.notes, *log_fit.notes],
+        warnings=_all_warnings(log_fit, confounded, misfit_warning),
         clock=log.clock,
         start=log.start,
-        plant=calibrated.with_settings(held | moved),
-        parameters=estimates,
-        correlation=found.correlation,
-        confounded=confounded,
-        outputs=outputs,
-        time=log.time,
-        fitted_rows=fitted,
-        held_out_rows=held_out,
-        skipped_rows=len(log.measured) - rows.size,
-        gaps=log.gaps,
-        converged=found.converged,
-        native=build.is_native,
-        notes=[*log.notes, *notes],
-        warnings=warnings,
     )
 
 
-def _work(log: Log) -> float:
+def _expected_work(log: Log) -> float:
+    """Estimate the steps that the whole fit takes, which decide if a native build saves time."""
     if log.time is None:
-        return _A_POINT * len(log.measured)
-    return _A_STEP * max(log.time.size, log.time[-1] / DEFAULT_STEP)
+        return _WORK_PER_STEADY_POINT * len(log.measured)
+    steps_per_run = max(log.time.size, log.time[-1] / DEFAULT_STEP)
+    return _WORK_PER_TRANSIENT_STEP * steps_per_run
 
 
-def _usable_rows(
-    log: Log, replay: Replay, plant: Plant, settings: dict[str, float]
-) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """The rows that can be compared, the model's outputs before the fit, and notes."""
-    rows = np.flatnonzero(
-        np.isfinite([*log.inputs.values(), np.fmax.reduce(log.measured, 1)]).all(0)
-    )
-    if not rows.size:
-        raise InputError("No row has all its inputs and an output. Leave out the sparse columns.")
-    before = np.full(log.measured.shape, np.nan)
-    before[rows] = replay.outputs(plant, settings, rows)
-    if not replay.failures:
-        return rows, before, []
-    cause = _first_failure(replay)
-    if log.time is not None:
-        raise SimulationError(f"The plant cannot follow the log. {cause} Cut the log there.")
-    if len(replay.failures) == rows.size:
-        raise SteadyStateError(f"No row has a steady state. {cause} Check the log's units.")
-    note = f"Skipped rows with no steady state: {len(replay.failures)}. {cause}"
-    return np.setdiff1d(rows, list(replay.failures)), before, [note]
-
-
-def _first_failure(replay: Replay) -> str:
-    row, cause = next(iter(replay.failures.items()))
-    return f"Data row {row + 1}: {cause}"
-
-
-def _noise_levels(
-    log: Log, rows: np.ndarray, variables: VariableTable, given: Mapping[str, float | str]
-) -> tuple[np.ndarray, list[str]]:
-    """Each output's noise and its source. One that is to be estimated starts as assumed."""
-    for name in given.keys() - log.outputs:
-        raise InputError(f"Noise: the log has no output {name!r}. {suggestion(name, log.outputs)}")
-    levels, sources = [], []
-    for name, column in zip(log.outputs, log.measured.T, strict=True):
-        variable = variables.by_name[name]
-        size = float(np.nanmedian(np.abs(column))) or variable.nominal
-        if name in given:
-            levels.append(_given_noise(name, given[name], variable.quantity, size))
-            sources.append("given")
-            continue
-        scale = 1.0 if variable.quantity == q.TEMPERATURE else size
-        levels.append(ASSUMED_NOISE.of(variable.quantity) * scale)
-        sources.append("estimated" if np.isfinite(column[rows]).sum() >= MIN_SAMPLES else "assumed")
-    return np.array(levels), sources
-
-
-def _given_noise(name: str, level: float | str, quantity: q.Quantity, size: float) -> float:
-    place = f"The noise of {name}"
-    if isinstance(level, str) and level.strip().endswith("%"):
-        if quantity in (q.TEMPERATURE, q.SALINITY):
-            raise InputError(f"{place} is ambiguous in %. Give it in {quantity.display_unit}.")
-        level = size * parse_value(level, q.RATIO, place)
-    elif isinstance(level, str):
-        level = parse_difference(level, quantity, place)
-    if not 1e-12 * size < level < math.inf:
-        raise InputError(f"{place} must be more than zero, and finite.")
-    return level
-
-
-def _solve(
-    predict: Callable[[np.ndarray, np.ndarray], np.ndarray],
-    keys: Sequence[FreeKey],
+def _misfit_warning(
+    plant: Plant,
+    settings: dict[str, float],
     log: Log,
-    rows: np.ndarray,
-    noise: np.ndarray,
-    unknown: np.ndarray,
-    robust: bool,
-) -> Fit:
-    if (samples := np.isfinite(log.measured[rows]).sum()) < len(keys):
-        raise InputError(
-            f"{len(keys)} keys need at least as many measurements, and the fit has {samples}. "
-            "Add rows or outputs, or name fewer keys with --fit."
-        )
-    lower = np.array([1 + (key.minimum - key.start) / key.scale for key in keys])
-    upper = np.array([1 + (key.maximum - key.start) / key.scale for key in keys])
-    step = STEADY_DIFFERENCE if log.time is None else TRANSIENT_DIFFERENCE
-    problem = Problem(lambda x: predict(x, rows), log.measured[rows], (lower, upper), step)
-    return problem.solve(np.clip(1.0, lower, upper), noise, unknown, robust)
+    log_fit: LogFit,
+    accuracies: Mapping[str, float],
+) -> str | None:
+    """Return a warning if the fitted plant's errors drift, or else if they show an offset."""
+    if warning := drift_warning(log, log_fit.outputs):
+        return warning
+    rows = log_fit.fitted_rows
+    meter_errors = describe_biased_meters(plant, settings, log, log_fit.predicted, rows, accuracies)
+    return offset_warning(log_fit.outputs, rows, meter_errors)
 
 
-def _values(keys: Sequence[FreeKey], x: np.ndarray) -> np.ndarray:
-    """Each key starts at x = 1, which gives the solver a first step of about one scale."""
-    pairs = zip(keys, x, strict=True)
-    return np.array([np.clip(k.start + (v - 1) * k.scale, k.minimum, k.maximum) for k, v in pairs])
-
-
-def _estimate(key: FreeKey, value: float, half_width: float) -> Estimate:
-    return Estimate(
-        start=key.start,
-        value=value,
-        low=max(value - half_width * key.scale, key.minimum),
-        high=min(value + half_width * key.scale, key.maximum),
-        at_bound=min(value - key.minimum, key.maximum - value) < NEAR_BOUND * key.scale,
-        determined=math.isfinite(half_width),
-        quantity=key.quantity,
-    )
-
-
-def _comparison(
-    quantity: q.Quantity,
-    series: tuple[np.ndarray, np.ndarray, np.ndarray],
-    parts: tuple[np.ndarray, np.ndarray],
-    noise: float,
-    source: str,
-) -> Comparison:
-    measured, before, after = series
-    errors = np.abs([before - measured, after - measured])
-
-    def misfit(rows: np.ndarray) -> Misfit | None:
-        known = errors[:, rows[np.isfinite(errors[1, rows])]]
-        if not known.size:
-            return None
-        rms = np.sqrt(np.mean(known**2, axis=1))
-        return Misfit(known.shape[1], *np.median(known, axis=1).tolist(), *rms.tolist())
-
-    is_outlier = errors[1] > OUTLIER * noise
-    return Comparison(
-        noise, source, misfit(parts[0]), misfit(parts[1]), quantity, *series, is_outlier
-    )
-
-
-def _warnings(estimates: Mapping[str, Estimate], confounded: list[list[str]]) -> list[str]:
-    texts = [
-        f"The data cannot tell {' and '.join(group)} apart. Fit fewer, or log more outputs."
-        for group in confounded
-    ]
-    for name, estimate in estimates.items():
-        alone = not any(name in group for group in confounded)
-        if alone and not estimate.determined:
-            texts.append(f"{name} has no effect that the log can show. Leave it out of the fit.")
-        elif estimate.at_bound:
-            texts.append(f"{name} ends at a bound: another value of the plant may be wrong.")
-        elif alone and estimate.high > 2 * estimate.value:
-            texts.append(f"{name} is poorly determined. Log more rows, or other outputs.")
-    return texts
+def _all_warnings(
+    log_fit: LogFit, confounded: list[list[str]], misfit_warning: str | None
+) -> list[str]:
+    """List the warnings about the solver, the parameters, the errors and the held-out rows."""
+    warnings = []
+    if not log_fit.solution.converged:
+        warnings.append("The fit did not converge. Fit fewer keys, or start nearer with --set.")
+    warnings += parameter_warnings(log_fit.estimates, confounded)
+    if misfit_warning:
+        warnings.append(misfit_warning)
+    if log_fit.held_out_failure:
+        warnings.append(f"The fitted plant fails on held-out data. {log_fit.held_out_failure}")
+    return warnings
