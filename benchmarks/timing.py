@@ -15,7 +15,7 @@ import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 INPUTS = ROOT / "examples" / "inputs"
-LAST_RELEASE = "0152c87"
+LAST_RELEASE = "adcc95f"
 
 
 class Cost(NamedTuple):
