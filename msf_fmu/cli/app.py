@@ -64,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        terminal.say(f"msf-fmu {__version__}")
+        terminal.print_result(f"msf-fmu {__version__}")
         raise typer.Exit
 
 

@@ -40,7 +40,7 @@ def build(
     """
     from ..fmi.builder import FMU_MARK, build_fmu
     from ..plant.errors import InputError
-    from .chosen_plant import chosen_plant, guard_outputs
+    from .chosen_plant import guard_outputs, load_chosen_plant
 
     mark = None
     if out.is_dir() or not out.suffix:
@@ -48,11 +48,11 @@ def build(
     if out.suffix.lower() != ".fmu":
         raise InputError(f"-o {out}: An FMU's name ends in .fmu. Give such a name, or a folder.")
     guard_outputs({out: mark}, plant)
-    chosen = chosen_plant(plant, assignments, operable)
+    chosen = load_chosen_plant(plant, assignments, operable)
     built = chosen.plant.with_settings(chosen.settings)
     build_fmu(built, out, native=native, platform=platform, fmi=fmi, arrays=not no_arrays)
-    terminal.say(f"Wrote {out}: {built.name}, {built.stages} stages.")
-    terminal.say(*_where_it_runs(out, native, platform))
+    terminal.print_result(f"Wrote {out}: {built.name}, {built.stages} stages.")
+    terminal.print_result(*_where_it_runs(out, native, platform))
 
 
 def _where_it_runs(path: Path, native: bool, platform: str | None) -> list[str]:

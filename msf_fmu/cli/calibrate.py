@@ -18,7 +18,7 @@ class Mode(StrEnum):
     TRANSIENT = "transient"
 
 
-@options.with_reading
+@options.with_table_options
 def calibrate(
     plant: options.PlantFileName,
     data: options.LogFile,
@@ -48,9 +48,11 @@ def calibrate(
     ] = None,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
-    reading: options.Reading = options.PLAINLY,
+    table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
-    out: Annotated[Path, options.folder(f"{PLANT_FILE} and {REPORT_FILE}")] = Path("calibration"),
+    out: Annotated[Path, options.output_folder(f"{PLANT_FILE} and {REPORT_FILE}")] = Path(
+        "calibration"
+    ),
     as_json: options.AsJson = False,
 ) -> None:
     """Fit a plant's fouling, or other keys, to a log."""
@@ -59,37 +61,39 @@ def calibrate(
     from ..report.pages.calibration_report import write_calibration_report
     from ..report.tables import calibration_tables as tables
     from ..studies.calibration.study import calibrate as fit_to_log
-    from .chosen_plant import chosen_plant, guard_outputs, refuse_fmu
+    from .chosen_plant import guard_outputs, load_chosen_plant, refuse_fmu
 
     refuse_fmu(plant)
     files = {out / PLANT_FILE: FITTED_MARK, out / REPORT_FILE: PAGE_MARK}
-    guard_outputs(files, plant, data, reading.map_file)
-    chosen = chosen_plant(plant, assignments, operable, units)
+    guard_outputs(files, plant, data, table_options.map_file)
+    chosen = load_chosen_plant(plant, assignments, operable, units)
     with terminal.progress("Fitting; runs through the log", None) as show:
         result = fit_to_log(
             chosen.plant,
-            reading.source(data) or data,
+            table_options.source(data) or data,
             fit or (),
             mode=mode and mode.value,
-            noise=dict(options.pairs(noise, "--noise", "NAME=VALUE, with the value's unit")),
-            accuracy=options.classes(accuracy),
+            noise=dict(
+                options.split_assignments(noise, "--noise", "NAME=VALUE, with the value's unit")
+            ),
+            accuracy=options.parse_accuracy(accuracy),
             holdout=holdout,
             robust=robust,
             native=native,
             settings=chosen.settings,
             progress=show,
         )
-    terminal.tell(*(f"{data}: {note}" for note in result.notes))
+    terminal.print_note(*(f"{data}: {note}" for note in result.notes))
     if as_json:
-        terminal.say_json(result.to_dict())
+        terminal.print_json(result.to_dict())
     else:
-        terminal.say(f"{chosen.plant.name}: calibration", *tables.data_lines(result), "")
-        terminal.say(tables.parameter_table(result), "")
-        terminal.say("Median absolute error", tables.error_table(result))
-    terminal.warn(*result.warnings)
+        terminal.print_result(f"{chosen.plant.name}: calibration", *tables.data_lines(result), "")
+        terminal.print_result(tables.parameter_table(result), "")
+        terminal.print_result("Median absolute error", tables.error_table(result))
+    terminal.print_warning(*result.warnings)
     comments = tables.fitted_comments(result, data.name)
     write_fitted_plant(out / PLANT_FILE, plant, chosen.plant, result.plant, comments)
     write_calibration_report(out / REPORT_FILE, result, data.name)
-    terminal.wrote(*files)
+    terminal.print_written(*files)
     if not result.converged:
         raise typer.Exit(1)

@@ -42,7 +42,7 @@ def guard_outputs(outputs: Mapping[Path, bytes | None], plant: str, *tables: Pat
     guard(outputs, [plant_path(plant), *tables])
 
 
-def chosen_plant(
+def load_chosen_plant(
     name: str, assignments: Sequence[str] | None, operable: bool, units: str = "metric"
 ) -> ChosenPlant:
     """Keys such as `recovery.area` change the plant first, as they decide which inputs it has."""
@@ -74,11 +74,11 @@ def chosen_plant(
     if plant.options != as_read.options:  # which may give a key its effect
         idle = ((note, re.search(r"(\S+) has no effect", note)) for note in notes)
         notes = [note for note, key in idle if not key or without_effect(plant, key[1])]
-    terminal.tell(*notes, *before.take_notes(), *densities.take_notes())
-    terminal.tell(*filter(None, (without_effect(plant, name) for name in changes)))
+    terminal.print_note(*notes, *before.take_notes(), *densities.take_notes())
+    terminal.print_note(*filter(None, (without_effect(plant, name) for name in changes)))
     use_units(units, densities)
     if (longest := Geometry(plant).tube_length.max()) > _LONGEST_TUBE:
-        terminal.tell(
+        terminal.print_note(
             f"Warning: An area and its tubes imply tubes {longest:.0f} m long. "
             "Check that `area` is that of one stage, not of a section."
         )
@@ -116,3 +116,6 @@ def read_schedule(
     if problem := variables.problem(variables.start_values() | chosen.settings | schedule.first()):
         raise InputError(f"{source}: At the start, {problem}")
     return schedule, [f"{source}: {note}" for note in notes]
+
+
+chosen_plant = load_chosen_plant  # TRANSITIONAL: chosen_plant -> load_chosen_plant

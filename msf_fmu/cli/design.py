@@ -58,7 +58,7 @@ def design(
     """Size a plant from its capacity, TBT, performance ratio and sea."""
     from ..files.plant.writer import text_of
     from ..plant.operable import with_operable
-    from ..report.tables.design_tables import sheet_lines
+    from ..report.tables.design_tables import data_sheet_lines
     from ..studies.design.request import Request
     from ..studies.design.study import SOURCE, data_sheet
     from ..studies.design.typed_request import typed_numbers
@@ -71,29 +71,29 @@ def design(
     given = _given(assignments, once_through)
     added = with_operable(given, {}) if operable else given
     asked, notes = typed_numbers(texts, added)
-    terminal.tell(*notes)
+    terminal.print_note(*notes)
     sheet = data_sheet(Request(**asked, stages=stages, once_through=once_through, given=added))
     if out:
         name = out.stem.encode(errors="replace").decode()  # a file's name need not be UTF-8
         sheet = replace(sheet, plant=replace(sheet.plant, name=name))
     if as_json:
-        terminal.say_json(sheet.to_dict())
+        terminal.print_json(sheet.to_dict())
     else:
         use_units(units, Densities(sheet.plant))
-        terminal.say(*sheet_lines(sheet))
-    terminal.warn(*sheet.warnings)
+        terminal.print_result(*data_sheet_lines(sheet))
+    terminal.print_warning(*sheet.warnings)
     if out:
         assumed = {f"operation.{name}": "by rule: the default" for name in sea if not sea[name]}
         assumed |= dict.fromkeys(added.keys() - given.keys(), "assumed, by --operable")
         write_file(out, text_of(sheet.plant, sheet.marks | assumed))
-        terminal.wrote(out)
+        terminal.print_written(out)
 
 
 def _given(assignments: list[str] | None, once_through: bool) -> dict[str, Any]:
     from ..studies.design.typed_request import typed_settings
 
     try:
-        pairs = options.pairs(assignments, "", "NAME=VALUE, with the value's unit")
+        pairs = options.split_assignments(assignments, "", "NAME=VALUE, with the value's unit")
         return typed_settings(dict(pairs), once_through)
     except InputError as error:
         raise InputError(f"--set: {str(error).strip()}") from None

@@ -10,4 +10,4 @@ def env() -> None:
     """
     from ..fmi.environment import shell_lines
 
-    terminal.say(*shell_lines())
+    terminal.print_result(*shell_lines())

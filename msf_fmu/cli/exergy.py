@@ -30,7 +30,9 @@ def exergy(
     ] = None,
     as_json: options.AsJson = False,
     units: options.Units = options.UnitSystem.METRIC,
-    out: Annotated[Path | None, options.folder(f"{REPORT_FILE}, with a Sankey diagram")] = None,
+    out: Annotated[
+        Path | None, options.output_folder(f"{REPORT_FILE}, with a Sankey diagram")
+    ] = None,
 ) -> None:
     """Show where a plant's exergy is destroyed and lost."""
     from ..plant.status import warning_texts
@@ -38,25 +40,25 @@ def exergy(
     from ..report.pages.exergy_report import write_exergy_report
     from ..report.tables import exergy_tables as tables
     from ..studies.exergy.study import exergy as analyse
-    from .chosen_plant import chosen_plant, guard_outputs
+    from .chosen_plant import guard_outputs, load_chosen_plant
 
     guard_outputs({out / REPORT_FILE: PAGE_MARK} if out else {}, plant)
     dead_state = _dead_state(
         temperature=dead_temperature, pressure=dead_pressure, salinity=dead_salinity
     )
-    chosen = chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units)
     result = analyse(chosen.plant, **dead_state, **chosen.settings)
     if as_json:
-        terminal.say_json(dict(result))
+        terminal.print_json(dict(result))
     else:
-        terminal.say(f"{chosen.plant.name}: exergy", tables.dead_state_text(result))
-        terminal.say(f"Second-law efficiency: {100 * result.efficiency:z.2f} %")
+        terminal.print_result(f"{chosen.plant.name}: exergy", tables.dead_state_text(result))
+        terminal.print_result(f"Second-law efficiency: {100 * result.efficiency:z.2f} %")
         for table in (tables.balance_table, tables.stream_table, tables.stage_table):
-            terminal.say("", table(result))
-    terminal.warn(*warning_texts(result.status))
+            terminal.print_result("", table(result))
+    terminal.print_warning(*warning_texts(result.status))
     if out:
         write_exergy_report(out / REPORT_FILE, chosen.plant.name, result)
-        terminal.wrote(out / REPORT_FILE)
+        terminal.print_written(out / REPORT_FILE)
 
 
 def _dead_state(**texts: str | None) -> dict[str, float]:

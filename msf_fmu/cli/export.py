@@ -35,7 +35,7 @@ _FLAGS = {
 }
 
 
-@options.with_reading
+@options.with_table_options
 def export(
     kind: Annotated[Kind, typer.Argument(metavar="KIND", help="modelica, ssp or inputs.")],
     plant: options.PlantName,
@@ -58,7 +58,7 @@ def export(
     native: options.Native = False,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
-    reading: options.Reading = options.PLAINLY,
+    table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     fluid: Annotated[
         bool,
         typer.Option("--fluid", help="For modelica: add DesalinationUnit, which has fluid ports."),
@@ -79,14 +79,14 @@ def export(
 
     Inputs given with --set become the start values.
     """
-    from .chosen_plant import chosen_plant, guard_outputs, read_schedule
+    from .chosen_plant import guard_outputs, load_chosen_plant, read_schedule
 
     _check_flags(kind, out, [inputs, native, name, fluid, msl])
-    guard_outputs({out: None}, plant, inputs, reading.map_file)
-    source = reading.source(inputs)
-    chosen = chosen_plant(plant, assignments, operable)
+    guard_outputs({out: None}, plant, inputs, table_options.map_file)
+    source = table_options.source(inputs)
+    chosen = load_chosen_plant(plant, assignments, operable)
     schedule, notes = read_schedule(source, chosen)
-    terminal.tell(*notes)
+    terminal.print_note(*notes)
     if kind == Kind.INPUTS:
         build = [plant, *(word for text in assignments or () for word in ("--set", text))]
         build += ["--operable"] * operable
@@ -100,7 +100,7 @@ def export(
         from ..export.ssp import SYSTEM_NAME, export_ssp
 
         export_ssp(exported, out, schedule, native=native, name=name or SYSTEM_NAME)
-    return terminal.say(f"Wrote {out}: {exported.name}, {exported.stages} stages.")
+    return terminal.print_result(f"Wrote {out}: {exported.name}, {exported.stages} stages.")
 
 
 def _check_flags(kind: Kind, out: Path, given: list[object]) -> None:
@@ -127,7 +127,7 @@ def _export_inputs(
     table = HostTable(VariableTable(chosen.plant), Schedule(schedule.time, columns, schedule.start))
     table.write(out)
     since = f" Time 0 is {table.start}." if table.start else ""
-    terminal.say(f"Wrote {out}: {', '.join(table.names)}, in SI units.{since}")
+    terminal.print_result(f"Wrote {out}: {', '.join(table.names)}, in SI units.{since}")
     if out.suffix.lower() == ".txt":
         return
     step, lag = table.holding_step()
@@ -136,9 +136,11 @@ def _export_inputs(
     run += ["--output-interval", f"{step:g}", "--output-file", results]
     run += ["--output-variables", "TBT", "BBT", "distillate_flow", "steam_flow", "status"]
     commands = [run] if chosen.fmu else [["msf", "build", *build, "-o", fmu], run]
-    terminal.say(
+    terminal.print_result(
         "FMPy holds the inputs over each output interval. To follow this table, run:",
         *(_typed([*map(str, command)]) for command in commands),
     )
     if lag:
-        terminal.warn(f"At that interval, temperatures may trail its ramps by up to {lag:.2g} K.")
+        terminal.print_warning(
+            f"At that interval, temperatures may trail its ramps by up to {lag:.2g} K."
+        )

@@ -20,7 +20,7 @@ BAD_INPUT = 2
 def reporting_failures() -> Iterator[None]:
     """Wraps every command. Any other exception is a bug, and keeps its traceback."""
     try:
-        with terminal.showing_notes():
+        with terminal.printing_log_messages():
             yield
     except InputError as error:
         _exit(BAD_INPUT, str(error))
@@ -66,5 +66,5 @@ def deferred_interrupt() -> Iterator[threading.Event]:
 
 
 def _exit(status: int, message: str) -> NoReturn:
-    terminal.tell(f"Error: {message}")
+    terminal.print_note(f"Error: {message}")
     raise typer.Exit(status) from None

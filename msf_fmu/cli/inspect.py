@@ -8,10 +8,10 @@ import typer
 from . import options, terminal
 
 
-@options.with_reading
+@options.with_table_options
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A table, as for --inputs.")],
-    reading: options.Reading = options.PLAINLY,
+    table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     log: Annotated[
         bool, typer.Option("--log", help="Read it as calibrate and monitor do, with its outputs.")
     ] = False,
@@ -25,12 +25,12 @@ def inspect(
     """Show how a table is read, before anything runs."""
     from ..report.tables.inspection_tables import inspection_lines
     from ..studies.inspection import inspect_table
-    from .chosen_plant import chosen_plant
+    from .chosen_plant import load_chosen_plant
 
-    source = reading.source(file)
+    source = table_options.source(file)
     assert source
-    found = inspect_table(chosen_plant(plant, assignments, operable, units).plant, source, log)
+    found = inspect_table(load_chosen_plant(plant, assignments, operable, units).plant, source, log)
     if lines := inspection_lines(found):
-        terminal.say(*lines)
+        terminal.print_result(*lines)
     if found.refusal:
         raise found.refusal

@@ -13,7 +13,7 @@ from . import options, terminal
 FILES = PAGE_FILE, TREND_FILE, PLANT_FILE = "monitor.html", "fouling.csv", "today.toml"
 
 
-@options.with_reading
+@options.with_table_options
 def monitor(
     plant: options.PlantFileName,
     data: options.LogFile,
@@ -42,9 +42,9 @@ def monitor(
     ] = None,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
-    reading: options.Reading = options.PLAINLY,
+    table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
-    out: Annotated[Path, options.folder(", ".join(FILES))] = Path("monitor"),
+    out: Annotated[Path, options.output_folder(", ".join(FILES))] = Path("monitor"),
     as_json: options.AsJson = False,
 ) -> None:
     """Follow a plant's fouling, cleanings and meters through a log."""
@@ -58,7 +58,7 @@ def monitor(
     )
     from ..studies.monitor.findings import HEADINGS, day
     from ..studies.monitor.study import monitor as follow
-    from .chosen_plant import chosen_plant, guard_outputs, refuse_fmu
+    from .chosen_plant import guard_outputs, load_chosen_plant, refuse_fmu
 
     refuse_fmu(plant)
     files = {
@@ -66,32 +66,34 @@ def monitor(
         out / TREND_FILE: TREND_MARK,
         out / PLANT_FILE: FITTED_MARK,
     }
-    guard_outputs(files, plant, data, events, reading.map_file)
-    chosen = chosen_plant(plant, assignments, operable, units)
-    length = options.seconds(cleaning_length, "--cleaning-length") if cleaning_length else None
+    guard_outputs(files, plant, data, events, table_options.map_file)
+    chosen = load_chosen_plant(plant, assignments, operable, units)
+    length = (
+        options.parse_duration(cleaning_length, "--cleaning-length") if cleaning_length else None
+    )
     with terminal.progress("Fitting", 1.0) as show:
         result = follow(
             chosen.plant,
-            reading.source(data) or data,
+            table_options.source(data) or data,
             steam_price=steam_price and MASS_PRICE.from_display(steam_price),
             water_price=water_price and MASS_PRICE.from_display(water_price),
             cleaning_cost=cleaning_cost,
             cleaning_length=length,
-            accuracy=options.classes(accuracy),
+            accuracy=options.parse_accuracy(accuracy),
             events=events,
             settings=chosen.settings,
             progress=show,
         )
-    terminal.tell(*(f"{data}: {note}" for note in (*result.notes, set_aside(result))))
+    terminal.print_note(*(f"{data}: {note}" for note in (*result.notes, set_aside(result))))
     if as_json:
-        terminal.say_json(result.to_dict())
+        terminal.print_json(result.to_dict())
     else:
-        terminal.say(f"{chosen.plant.name}: fouling")
+        terminal.print_result(f"{chosen.plant.name}: fouling")
         for key, texts in result.summary.items():
-            terminal.say("", HEADINGS[key], *(f"- {text}" for text in texts))
+            terminal.print_result("", HEADINGS[key], *(f"- {text}" for text in texts))
     remark = f"fitted to {data.name}, for {day(result, result.time[-1])}"
     comments = dict.fromkeys(result.fouling, remark)
     write_fitted_plant(out / PLANT_FILE, plant, chosen.plant, result.plant, comments)
     write_trend(out / TREND_FILE, result)
     write_monitor_report(out / PAGE_FILE, result, data.name)
-    terminal.wrote(*files)
+    terminal.print_written(*files)

@@ -37,7 +37,7 @@ def new(
         raise InputError(f"{file} exists already. Choose another name, or remove it.")
     guard({file: None})
     write_file(file, _plant_file(like, name))
-    terminal.say(f"Wrote {file}. Edit it, then give it to msf steady or msf simulate.")
+    terminal.print_result(f"Wrote {file}. Edit it, then give it to msf steady or msf simulate.")
 
 
 def _plant_file(like: str, name: str) -> str:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 PAGE_FILE, TABLE_FILE = "set-points.html", "set-points.csv"
 
 
-@options.with_reading
+@options.with_table_options
 def optimize(
     plant: options.PlantName,
     demand: Annotated[
@@ -65,7 +65,7 @@ def optimize(
     ] = None,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
-    reading: options.Reading = options.PLAINLY,
+    table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
     as_json: options.AsJson = False,
 ) -> None:
@@ -79,26 +79,26 @@ def optimize(
     from ..report.tables.set_point_tables import limit_table, value_table
     from ..studies.optimisation.demands import SetPointTable
     from ..studies.optimisation.study import Optimiser
-    from .chosen_plant import chosen_plant, guard_outputs
+    from .chosen_plant import guard_outputs, load_chosen_plant
 
     if [demand, steam, table].count(None) != 2:
         raise InputError("Give one of --demand, --steam and --table, as in --demand 240kg/s.")
     files = _files(out, has_table=bool(table))
-    guard_outputs(files, plant, table, reading.map_file)
-    source = reading.source(table, "--table")
-    chosen = chosen_plant(plant, assignments, operable, units)
+    guard_outputs(files, plant, table, table_options.map_file)
+    source = table_options.source(table, "--table")
+    chosen = load_chosen_plant(plant, assignments, operable, units)
     optimiser = Optimiser(
         chosen.plant,
         _limits(limit or [], chosen),
-        **options.prices(steam_price, power_price, makeup_price),
+        **options.prices_in_si(steam_price, power_price, makeup_price),
     )
     if source:
         demands = SetPointTable(source, optimiser, chosen.settings)
-        terminal.tell(*(f"{table}: {note}" for note in demands.notes))
+        terminal.print_note(*(f"{table}: {note}" for note in demands.notes))
         rows = _run_table(demands, next(iter(files), None), as_json)
         if files:
             write_table_report([*files][-1], demands, rows)
-            terminal.wrote(*files)
+            terminal.print_written(*files)
         _check_rows(rows, len(demands))
         return
     best = optimiser.best(
@@ -106,18 +106,18 @@ def optimize(
         None if steam is None else chosen.densities.parse(steam, MASS_FLOW, "--steam"),
         chosen.settings,
     )
-    terminal.tell(*chosen.densities.take_notes())
+    terminal.print_note(*chosen.densities.take_notes())
     aim = "most water" if steam else "least cost" if optimiser.prices else "least steam"
     title = f"{chosen.plant.name}: set points for the {aim}"
     if as_json:
-        terminal.say_json(_plain(best))
+        terminal.print_json(_plain(best))
     else:
-        terminal.say(title, "", value_table(best), "", limit_table(best), "")
-        terminal.say(f"Limits that bind: {', '.join(best.binding) or 'none'}.")
-    terminal.warn(*best.warnings)
+        terminal.print_result(title, "", value_table(best), "", limit_table(best), "")
+        terminal.print_result(f"Limits that bind: {', '.join(best.binding) or 'none'}.")
+    terminal.print_warning(*best.warnings)
     for page in files:
         write_optimum_report(page, title, best)
-        terminal.wrote(page)
+        terminal.print_written(page)
 
 
 def _files(typed: str | None, has_table: bool) -> dict[Path, bytes | None]:
@@ -159,10 +159,10 @@ def _run_table(table: SetPointTable, out: Path | None, as_json: bool) -> list[Ro
     if out:
         write_file(out, table.text(rows))
     if as_json:
-        terminal.say_json(rows)
+        terminal.print_json(rows)
     elif not out:
-        terminal.say(table.text(rows).removesuffix("\n"))
-    terminal.warn(*table.warnings)
+        terminal.print_result(table.text(rows).removesuffix("\n"))
+    terminal.print_warning(*table.warnings)
     return rows
 
 
@@ -173,7 +173,7 @@ def _check_rows(rows: list[Row], count: int) -> None:
         note = f"No set points for {failed} of {len(rows)} rows. The reason column says why."
         if failed == len(rows):
             raise MsfError(note)
-        terminal.tell(note)
+        terminal.print_note(note)
 
 
 def _plain(best: Optimum) -> dict[str, Any]:

@@ -1,12 +1,15 @@
-"""The arguments and options that commands share."""
+"""The arguments and options that several commands share, and functions that parse their values.
+
+Each `Annotated` alias is the type of a command's parameter, and tells Typer its flag and its help.
+Functions import the rest of the package only when they run, so that `msf --help` answers at once.
+"""
 
 import functools
 import inspect
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from enum import StrEnum
-from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,6 +20,15 @@ from . import terminal
 
 if TYPE_CHECKING:
     from ..files.tables import Source
+
+
+class UnitSystem(StrEnum):
+    """The choices of `--units`."""
+
+    METRIC = "metric"
+    PLANT = "plant"
+    US = "us"
+
 
 PlantName = Annotated[
     str,
@@ -54,11 +66,35 @@ Accuracy = Annotated[
         "repeat.  [default: 0.2 K and 1 %]",
     ),
 ]
+Units = Annotated[
+    UnitSystem,
+    typer.Option("--units", help="Of the results, but for JSON. plant has t/h, bar, MW and m3/d."),
+]
+Native = Annotated[
+    bool,
+    typer.Option("--native", help="Compile the FMU to C, so that it is fast and needs no Python."),
+]
+Hold = Annotated[
+    bool, typer.Option("--hold", help="Hold the inputs over each step, as a plain master does.")
+]
+SteamPrice = Annotated[
+    float | None, typer.Option(metavar="PRICE", help="Of a tonne. A cost needs this and the next.")
+]
+PowerPrice = Annotated[float | None, typer.Option(metavar="PRICE", help="Of a kWh for the pumps.")]
+MakeupPrice = Annotated[
+    float | None, typer.Option(metavar="PRICE", help="Of a tonne of make-up, for chemicals.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone, in SI units.")]
+
+
+def output_folder(contents: str) -> Any:
+    """Return Typer's `--out DIR` option, whose help names the `contents` of the folder."""
+    return typer.Option("--out", "-o", metavar="DIR", help=f"The folder for {contents}.")
 
 
 @dataclass(frozen=True)
-class Reading:
-    """How to read a table. A command that is `with_reading` gets these options as one `reading`."""
+class TableOptions:
+    """The options that say how to read a table. See `with_table_options`."""
 
     column_map: Annotated[
         list[str] | None,
@@ -90,77 +126,90 @@ class Reading:
     ] = None
 
     def source(self, path: Path | None, flag: str = "--inputs") -> "Source | None":
-        """The table that `flag` names, if any."""
+        """Return the table at `path` with these options for reading it, or None if there is none.
+
+        `flag` is the option that gives the path, for the message if these options lack a table.
+        """
+        if path is None:
+            self._refuse_without_table(flag)
+            return None
+        return self.required_source(path)
+
+    def required_source(self, path: Path) -> "Source":
+        """Return the table at `path`, with these options for reading it."""
         from ..files.tables import Source, read_map_file
 
-        if path is None:
-            flags = ("--map", "--map-file", "--where", "--sheet", "--stepped")
-            for name in compress(flags, astuple(self)):
+        values_to_keep: dict[str, list[str]] = {}
+        for column, value in split_assignments(self.where, "--where", "COLUMN=VALUE"):
+            values_to_keep.setdefault(column, []).append(value)
+        map_entries = read_map_file(self.map_file) if self.map_file else []
+        map_entries += self.column_map or ()
+        return Source(path, map_entries, values_to_keep, self.sheet, self.stepped or ())
+
+    def _refuse_without_table(self, flag: str) -> None:
+        """Raise an InputError if any of these options was given, as there is no table for it."""
+        values = {
+            "--map": self.column_map,
+            "--map-file": self.map_file,
+            "--where": self.where,
+            "--sheet": self.sheet,
+            "--stepped": self.stepped,
+        }
+        for name, value in values.items():
+            if value:
                 raise InputError(f"{name} names columns or rows of a table. Give one with {flag}.")
-            return None
-        wanted: dict[str, list[str]] = {}
-        for column, value in pairs(self.where, "--where", "COLUMN=VALUE"):
-            wanted.setdefault(column, []).append(value)
-        entries = read_map_file(self.map_file) if self.map_file else []
-        entries += self.column_map or ()
-        return Source(path, entries, wanted, self.sheet, self.stepped or ())
 
 
-PLAINLY = Reading()
+DEFAULT_TABLE_OPTIONS = TableOptions()
 
 
-def with_reading(command: Callable[..., None]) -> Callable[..., None]:
-    shared = inspect.signature(Reading).parameters
+def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Decorate a command that has one parameter of the type `TableOptions`.
+
+    Typer makes one option of each parameter. So the signature that it sees has the fields of
+    `TableOptions` in that parameter's place, and their values are gathered again for the call.
+    """
+    table_parameters = inspect.signature(TableOptions).parameters
+    parameters: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command, eval_str=True).parameters.values():
+        if parameter.annotation is TableOptions:
+            gathered_name = parameter.name
+            parameters.extend(table_parameters.values())
+        else:
+            parameters.append(parameter)
 
     @functools.wraps(command)
-    def expanded(**given: Any) -> None:
-        reading = Reading(**{name: given.pop(name) for name in shared})
-        command(reading=reading, **given)
+    def wrapper(**arguments: Any) -> None:
+        table_arguments = {name: arguments.pop(name) for name in table_parameters}
+        arguments[gathered_name] = TableOptions(**table_arguments)
+        command(**arguments)
 
-    own = inspect.signature(command, eval_str=True).parameters.values()
-    listed = [p for each in own for p in (shared.values() if each.name == "reading" else [each])]
-    vars(expanded)["__signature__"] = inspect.Signature(listed)
-    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in listed}
-    return expanded
-
-
-class UnitSystem(StrEnum):
-    METRIC = "metric"
-    PLANT = "plant"
-    US = "us"
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
 
 
-Units = Annotated[
-    UnitSystem,
-    typer.Option("--units", help="Of the results, but for JSON. plant has t/h, bar, MW and m3/d."),
-]
-Native = Annotated[
-    bool,
-    typer.Option("--native", help="Compile the FMU to C, so that it is fast and needs no Python."),
-]
-Hold = Annotated[
-    bool, typer.Option("--hold", help="Hold the inputs over each step, as a plain master does.")
-]
-SteamPrice = Annotated[
-    float | None, typer.Option(metavar="PRICE", help="Of a tonne. A cost needs this and the next.")
-]
-PowerPrice = Annotated[float | None, typer.Option(metavar="PRICE", help="Of a kWh for the pumps.")]
-MakeupPrice = Annotated[
-    float | None, typer.Option(metavar="PRICE", help="Of a tonne of make-up, for chemicals.")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone, in SI units.")]
+def prices_in_si(
+    steam: float | None, power: float | None, makeup: float | None
+) -> dict[str, float | None]:
+    """Convert prices per tonne, per kWh and per tonne to prices per kg, per J and per kg.
 
-
-def prices(*typed: float | None) -> dict[str, Any]:
-    """Those of steam, power and make-up, by name and in SI."""
+    The keys are `steam_price`, `power_price` and `makeup_price`. A price left out stays None.
+    """
     from ..plant.tariff import PRICES
 
-    pairs = zip(PRICES.items(), typed, strict=True)
-    return {name: price and quantity.from_display(price) for (name, quantity), price in pairs}
+    typed = {"steam_price": steam, "power_price": power, "makeup_price": makeup}
+    return {
+        name: None if price is None else PRICES[name].from_display(price)
+        for name, price in typed.items()
+    }
 
 
-def pairs(texts: list[str] | None, flag: str, form: str) -> Iterator[tuple[str, str]]:
-    """What stands before and after the `=` of each."""
+def split_assignments(texts: list[str] | None, flag: str, form: str) -> Iterator[tuple[str, str]]:
+    """Yield the name and the value of each `NAME=VALUE` that was given with an option.
+
+    A text with no `=` raises an InputError, which names the `flag` and the `form` that it takes.
+    """
     for text in texts or ():
         name, equals, value = text.partition("=")
         if not equals:
@@ -168,21 +217,30 @@ def pairs(texts: list[str] | None, flag: str, form: str) -> Iterator[tuple[str, 
         yield name.strip(), value
 
 
-def classes(texts: list[str] | None) -> dict[str, str]:
-    return dict(pairs(texts, "--accuracy", "NAME=VALUE, in K or in %"))
+def parse_accuracy(texts: list[str] | None) -> dict[str, str]:
+    """Return the accuracy class of each meter named with `--accuracy`, still as text."""
+    return dict(split_assignments(texts, "--accuracy", "NAME=VALUE, in K or in %"))
 
 
-def folder(holds: str) -> Any:
-    return typer.Option("--out", "-o", metavar="DIR", help=f"The folder for {holds}.")
+def parse_duration(text: str, flag: str) -> float:
+    """Convert a duration such as `2h` to seconds. A bare number is in seconds, and a note says so.
 
-
-def seconds(text: str, option: str) -> float:
-    """A duration such as `2h`. A bare number is in seconds, and a note says so."""
+    `flag` is the option that messages name.
+    """
     from ..plant.quantities import TIME
     from ..units.parsing import parse_value
 
-    if re.fullmatch(r"[\d.eE+-]+", text):
-        duration = parse_value(f"{text} s", TIME, option)
-        terminal.tell(f"Read {option} {text} as {text} s.")
-        return duration
-    return parse_value(text, TIME, option)
+    is_bare_number = re.fullmatch(r"[\d.eE+-]+", text)
+    if not is_bare_number:
+        return parse_value(text, TIME, flag)
+    seconds = parse_value(f"{text} s", TIME, flag)
+    terminal.print_note(f"Read {flag} {text} as {text} s.")
+    return seconds
+
+
+Reading = TableOptions  # TRANSITIONAL: Reading -> TableOptions
+PLAINLY = DEFAULT_TABLE_OPTIONS  # TRANSITIONAL: PLAINLY -> DEFAULT_TABLE_OPTIONS
+with_reading = with_table_options  # TRANSITIONAL: with_reading -> with_table_options
+folder = output_folder  # TRANSITIONAL: folder -> output_folder
+seconds = parse_duration  # TRANSITIONAL: seconds -> parse_duration
+prices = prices_in_si  # TRANSITIONAL: prices -> prices_in_si

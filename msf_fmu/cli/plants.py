@@ -12,4 +12,4 @@ def plants() -> None:
     for name in bundled_plants():
         plant = load_plant(name)
         rows.append([name, str(plant.stages), plant.name, plant.source])
-    terminal.say(TextTable(rows, numeric=[1]))
+    terminal.print_result(TextTable(rows, numeric=[1]))

@@ -68,17 +68,17 @@ def steady(
     from ..report.tables.steady_tables import steady_lines
     from ..simulation.per_water import cost_of
     from ..steady import steady_state
-    from .chosen_plant import chosen_plant, guard_outputs
+    from .chosen_plant import guard_outputs, load_chosen_plant
 
-    tariff = Tariff.of(*options.prices(steam_price, power_price, makeup_price).values())
+    tariff = Tariff.of(*options.prices_in_si(steam_price, power_price, makeup_price).values())
     if out:
         from ..files.plant.writer import plant_output
 
         guard_outputs(plant_output(out), plant)
-    chosen = chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units)
     variables = VariableTable(chosen.plant)
     targets = _targets(fix or [], variables, chosen.densities)
-    terminal.tell(*chosen.densities.take_notes())
+    terminal.print_note(*chosen.densities.take_notes())
     if targets and not free:
         example = chosen.plant.input_names[0]
         raise InputError(f"Each --fix needs an input to find. Add one, as in --free {example}.")
@@ -90,16 +90,16 @@ def steady(
     if tariff:
         answers |= cost_of(state, tariff, chosen.plant.once_through)
     if as_json:
-        terminal.say_json({**state, **answers})
+        terminal.print_json({**state, **answers})
     else:
-        terminal.say(
+        terminal.print_result(
             f"{chosen.plant.name}: steady state", *steady_lines(state, free or (), answers)
         )
-    terminal.warn(*warning_texts(int(state["status"])), state.instability, state.ringing)
+    terminal.print_warning(*warning_texts(int(state["status"])), state.instability, state.ringing)
     if out:
         found = dict.fromkeys(free or (), f"solved for {', '.join(fix or ())}")
         write_file(out, _plant_text(plant, chosen.plant, state, found))
-        terminal.wrote(out)
+        terminal.print_written(out)
 
 
 def _plant_text(name: str, given: Plant, state: SteadyState, found: dict[str, str]) -> str:

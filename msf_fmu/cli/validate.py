@@ -23,7 +23,7 @@ def validate(
 
     The exit status is 1 if a figure is out of tolerance.
     """
-    from ..report.tables.validation_tables import printed_lines, redesign_lines, summary
+    from ..report.tables.validation_tables import redesign_lines, summary, validation_lines
     from ..studies.validation import study as validation
     from ..studies.validation.built_units import redesigns
 
@@ -33,10 +33,10 @@ def validate(
     out += [f"{design.unit.name} designed area" for design in designs if design.is_out]
     if as_json:
         found = {"passed": not out, "comparisons": [c.to_dict() for c in comparisons]}
-        terminal.say_json(found | {"designs": [design.to_dict() for design in designs]})
+        terminal.print_json(found | {"designs": [design.to_dict() for design in designs]})
     else:
-        lines = [line for c in comparisons for line in printed_lines(c)]
-        terminal.say(*lines, *redesign_lines(designs), summary(comparisons))
+        lines = [line for c in comparisons for line in validation_lines(c)]
+        terminal.print_result(*lines, *redesign_lines(designs), summary(comparisons))
     if out:
         names = list(dict.fromkeys(out))
         more = f" and {len(names) - 5} more" if names[5:] else ""

@@ -1,4 +1,8 @@
-"""Numbers, units and times as people read them, in a terminal or on a page."""
+"""Numbers, units and times as people read them, in a terminal or on a page.
+
+Values come in as SI. A `Quantity` knows its *display unit*, such as degC for a temperature, and
+`quantity.shown` is that quantity with the display unit of the unit system that the user chose.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +12,19 @@ from datetime import datetime
 
 from ..physics import seawater
 from ..plant.quantities import PRODUCT_AS_QUOTED, PRODUCT_FLOW, Quantity
-from ..units.dates import shown_date
+from ..units.dates import format_date
 
-TIME_UNITS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0}
-OUTPUT_TITLES = {  # of the outputs that sum up a plant
+SECONDS_PER_DAY = 86400.0
+SECONDS_PER_HOUR = 3600.0
+SECONDS_PER_MINUTE = 60.0
+# The length of each unit in seconds, longest first.
+TIME_UNITS = {"d": SECONDS_PER_DAY, "h": SECONDS_PER_HOUR, "min": SECONDS_PER_MINUTE, "s": 1.0}
+
+# Separates thousands. Unlike a comma or a point, no locale reads it as a decimal mark.
+NARROW_SPACE = "\u202f"
+
+# The key outputs, which sum up a plant, in the order in which reports show them.
+OUTPUT_TITLES = {
     "TBT": "Top brine temperature, TBT",
     "BBT": "Bottom brine temperature, BBT",
     "distillate_flow": "Distillate",
@@ -21,96 +34,180 @@ OUTPUT_TITLES = {  # of the outputs that sum up a plant
 }
 _TITLES = OUTPUT_TITLES | {"TBT_setpoint": "TBT set point", "makeup_flow": "Make-up flow"}
 
-
-def typed_unit(quantity: Quantity) -> str:
-    """As in a terminal or a file; empty for a ratio."""
-    return "" if quantity.shown.display_unit == "1" else quantity.shown.display_unit
+_DIMENSIONLESS = "1"
+_UNICODE_CHARACTERS = str.maketrans("23.", "²³·")
 
 
-def printed(unit: str) -> str:
-    """A unit in print form, such as `W/(m²·K)`; empty for a ratio."""
-    return "" if unit == "1" else unit.replace("deg", "°").translate(str.maketrans("23.", "²³·"))
+def ascii_unit(quantity: Quantity) -> str:
+    """Return the display unit for a terminal or a file, such as `degC`, or "" for a ratio."""
+    unit = quantity.shown.display_unit
+    return "" if unit == _DIMENSIONLESS else unit
 
 
-def unit(quantity: Quantity) -> str:
-    return printed(quantity.shown.display_unit)
+def unicode_unit(quantity: Quantity) -> str:
+    """Return the display unit for a page, such as `°C`, or "" for a ratio."""
+    return to_unicode(quantity.shown.display_unit)
 
 
-def titled(title: str, quantity: Quantity | None) -> str:
-    return f"{title} [{unit(quantity)}]" if quantity and unit(quantity) else title
+def to_unicode(unit: str) -> str:
+    """Respell an ASCII unit for a page: `W/(m2.K)` becomes `W/(m²·K)`, and `1` becomes ""."""
+    if unit == _DIMENSIONLESS:
+        return ""
+    return unit.replace("deg", "°").translate(_UNICODE_CHARACTERS)
 
 
-def caption(name: str, quantity: Quantity | None) -> str:
-    """A variable in words, with its unit. A name such as `stage[1].pressure` stays as typed."""
-    words = name if "." in name else name.replace("_", " ").capitalize()
-    return titled(_TITLES.get(name, words), quantity)
+def title_with_unit(title: str, quantity: Quantity | None) -> str:
+    """Return `title [unit]`, or the title alone if there is no quantity or it has no unit."""
+    unit = unicode_unit(quantity) if quantity else ""
+    return f"{title} [{unit}]" if unit else title
+
+
+def variable_title(name: str, quantity: Quantity | None) -> str:
+    """Return a variable's name in words with its unit, such as `Steam temperature [°C]`.
+
+    A dotted name, such as `stage[1].pressure`, stays as it is typed.
+    """
+    if name in _TITLES:
+        title = _TITLES[name]
+    elif "." in name:
+        title = name
+    else:
+        title = name.replace("_", " ").capitalize()
+    return title_with_unit(title, quantity)
 
 
 def number(value: float, digits: int = 5) -> str:
-    """Large values are grouped by narrow spaces, which no locale reads as a decimal mark."""
+    """Format a number to significant `digits`. From 10 000 on, thousands are set apart."""
     if abs(value) >= 1e4:
-        return f"{float(f'{value:.{digits}g}'):,.0f}".replace(",", "\u202f")
-    return f"{value + 0.0:.{digits}g}"
+        rounded = float(f"{value:.{digits}g}")
+        return f"{rounded:,.0f}".replace(",", NARROW_SPACE)
+    return f"{value + 0.0:.{digits}g}"  # adding zero turns -0.0 into 0.0
 
 
-def shown(quantity: Quantity, value: float, digits: int = 5) -> str:
-    """An SI value in its display unit."""
+def count_of(count: int, noun: str) -> str:
+    """Return a count with its noun, such as `1 row` or `1,200 rows`."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"
+
+
+def display_value(quantity: Quantity, value: float, digits: int = 5) -> str:
+    """Convert an SI value to its display unit, and format it to significant `digits`."""
     return number(quantity.shown.to_display(value), digits)
 
 
-def whole(quantity: Quantity, value: float) -> str:
-    """A total, with no exponent however little it is."""
-    amount = quantity.shown.to_display(value)
-    return number(round(amount, 2), 4)
+def value_with_unit(quantity: Quantity, value: float, digits: int = 4) -> str:
+    """Format an SI value for a sentence on a page, such as `97 °C`, to significant `digits`."""
+    return f"{display_value(quantity, value, digits)} {unicode_unit(quantity)}".strip()
 
 
-def density(temperature: float) -> float:
-    """kg/m3 of product, for which costs and energies are quoted."""
+def total_value(quantity: Quantity, value: float) -> str:
+    """Format an SI total in its display unit, to four significant digits.
+
+    It is first rounded to two decimals, so that a tiny total reads `0` and has no exponent.
+    """
+    return number(round(quantity.shown.to_display(value), 2), digits=4)
+
+
+def fixed_point_column(
+    quantity: Quantity, values: Iterable[float], digits: int = 5, min_magnitude: float = 0.0
+) -> list[str]:
+    """Format SI values in their display unit, all with the same number of decimals.
+
+    Parameters
+    ----------
+    quantity : Quantity
+        What the values measure.
+    values : iterable of float
+        The values, in SI units.
+    digits : int
+        The significant digits of the largest value. If that value is below 1e-3 or at least 1e7,
+        all values are written with an exponent.
+    min_magnitude : float
+        The largest value counts as at least this, in the display unit. That keeps rounding noise
+        around zero from being shown with many decimals.
+
+    Returns
+    -------
+    list of str
+        One text for each value, without the unit.
+    """
+    converted = [quantity.shown.to_display(value) for value in values]
+    magnitudes = [abs(value) for value in converted if math.isfinite(value)]
+    largest = max([min_magnitude, *magnitudes])
+    if largest == 0:
+        decimals = 0
+    elif 1e-3 <= largest < 1e7:
+        digits_before_point = math.floor(math.log10(largest)) + 1
+        decimals = max(digits - digits_before_point, 0)
+    else:
+        return [f"{value:.{digits - 1}e}" for value in converted]
+    return [f"{value:z.{decimals}f}" for value in converted]
+
+
+def fixed_point(
+    quantity: Quantity, value: float, digits: int = 5, min_magnitude: float = 0.0
+) -> str:
+    """Format one SI value as `fixed_point_column` does. Infinity, an open limit, gives ""."""
+    if math.isinf(value):
+        return ""
+    return fixed_point_column(quantity, [value], digits, min_magnitude)[0]
+
+
+def display_quantities(quantity: Quantity) -> list[Quantity]:
+    """Return the quantity once for each unit in which it is shown.
+
+    That is one unit, except for the product flow: some unit systems also give it in the unit in
+    which plant capacities are quoted, such as MIGD.
+    """
+    is_product_flow = quantity.role == PRODUCT_FLOW.role
+    system_has_capacity_unit = PRODUCT_AS_QUOTED.shown is not PRODUCT_AS_QUOTED
+    if is_product_flow and system_has_capacity_unit:
+        return [quantity, PRODUCT_AS_QUOTED]
+    return [quantity]
+
+
+def product_density(temperature: float) -> float:
+    """Return the density of pure water in kg/m3 at a temperature in K, to quote costs per m3."""
     return float(seawater.density(temperature, 0.0))
 
 
-def figures(
-    quantity: Quantity, values: Iterable[float], digits: int = 5, least: float = 0.0
-) -> list[str]:
-    """The same for a column, all with the decimals that suit the largest, or the `least` size."""
-    shown = [quantity.shown.to_display(value) for value in values]
-    largest = max([least, *(abs(value) for value in shown if math.isfinite(value))])
-    if largest and not 1e-3 <= largest < 1e7:
-        return [f"{value:.{digits - 1}e}" for value in shown]
-    decimals = max(digits - 1 - math.floor(math.log10(largest)), 0) if largest else 0
-    return [f"{value:z.{decimals}f}" for value in shown]
+def duration(seconds: float) -> str:
+    """Format a length of time, such as `1 h 20 min`, to the microsecond."""
+    remainder = round(abs(seconds), 6)
+    counts = {}
+    for unit in ("d", "h", "min"):
+        counts[unit], remainder = divmod(remainder, TIME_UNITS[unit])
+    counts["s"] = round(remainder, 6)
+    parts = [f"{count:.8g} {unit}" for unit, count in counts.items() if count]
+    text = " ".join(parts) or "0 s"
+    return f"-{text}" if seconds < 0 else text
 
 
-def figure(quantity: Quantity, value: float, digits: int = 5, least: float = 0.0) -> str:
-    """A column of one. An open end of a range is empty."""
-    return "" if math.isinf(value) else figures(quantity, [value], digits, least)[0]
-
-
-def each_unit(quantity: Quantity) -> list[Quantity]:
-    """The product has a second one in some systems, such as MIGD."""
-    has_two = (
-        quantity.role == PRODUCT_FLOW.role and PRODUCT_AS_QUOTED.shown is not PRODUCT_AS_QUOTED
-    )
-    return [quantity, PRODUCT_AS_QUOTED] if has_two else [quantity]
-
-
-def clock(seconds: float) -> str:
-    """A time such as `1 h 20 min`."""
-    rest, parts = round(abs(seconds), 6), []
-    for name, size in TIME_UNITS.items():
-        count, rest = (round(rest, 6), 0.0) if name == "s" else divmod(rest, size)
-        if count:
-            parts.append(f"{count:.8g} {name}")
-    return "-" * int(seconds < 0) + (" ".join(parts) or "0 s")
-
-
-def when(seconds: float, start: datetime | None) -> str:
-    return shown_date(start, seconds) if start else clock(seconds)
-
-
-def about(seconds: float) -> str:
-    """A length of time that is known only roughly."""
-    if seconds < 60.0:
+def approximate_duration(seconds: float) -> str:
+    """Format a length of time to the nearest minute, or beyond a day to the nearest hour."""
+    if seconds < SECONDS_PER_MINUTE:
         return "under a minute"
-    unit = 3600.0 if seconds > TIME_UNITS["d"] else 60.0
-    return f"about {clock(unit * round(seconds / unit))}"
+    resolution = SECONDS_PER_HOUR if seconds > SECONDS_PER_DAY else SECONDS_PER_MINUTE
+    return f"about {duration(resolution * round(seconds / resolution))}"
+
+
+def time_or_date(seconds: float, start: datetime | None) -> str:
+    """Format a time in a run: as a date if the date `start` of time 0 is known, else as elapsed."""
+    return format_date(start, seconds) if start else duration(seconds)
+
+
+typed_unit = ascii_unit  # TRANSITIONAL: typed_unit -> ascii_unit
+unit = unicode_unit  # TRANSITIONAL: unit -> unicode_unit
+printed = to_unicode  # TRANSITIONAL: printed -> to_unicode
+titled = title_with_unit  # TRANSITIONAL: titled -> title_with_unit
+caption = variable_title  # TRANSITIONAL: caption -> variable_title
+shown = display_value  # TRANSITIONAL: shown -> display_value
+whole = total_value  # TRANSITIONAL: whole -> total_value
+figure = fixed_point  # TRANSITIONAL: figure -> fixed_point
+figures = fixed_point_column  # TRANSITIONAL: figures -> fixed_point_column
+each_unit = display_quantities  # TRANSITIONAL: each_unit -> display_quantities
+density = product_density  # TRANSITIONAL: density -> product_density
+clock = duration  # TRANSITIONAL: clock -> duration
+about = approximate_duration  # TRANSITIONAL: about -> approximate_duration
+when = time_or_date  # TRANSITIONAL: when -> time_or_date

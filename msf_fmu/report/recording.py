@@ -1,4 +1,9 @@
-"""What a report keeps of a run: bounded in memory, however many rows stream through."""
+"""What a report keeps of a run, in bounded memory however many rows stream through.
+
+A *row* is one time of results: `[time, *columns]`, in SI units. A *series* is one variable against
+time, thinned so that its peaks are kept. A *snapshot* is a whole row, which shows the plant stage
+by stage at one time.
+"""
 
 from __future__ import annotations
 
@@ -7,18 +12,22 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..plant.status import PlantWarning
 from ..plant.variables import STATUS, Variable
+from .thinning import MAX_POINTS, Array, ThinnedSeries
 
-Array = NDArray[np.float64]
-
-BUCKETS = 1024  # about one a pixel of a wide plot
-MAX_POINTS = 4 * BUCKETS
-MAX_SNAPSHOTS = 256
+MAX_SNAPSHOTS = 256  # evenly spread ones
 MAX_INTERVALS = 64
-HIGHEST_LEVEL, LOWEST_LEVEL = "highest level", "lowest level"  # of any stage
+
+# The names of two further series: the brine levels of the emptiest and of the fullest stage.
+LOWEST_LEVEL = "lowest level"
+HIGHEST_LEVEL = "highest level"
+
+
+def is_stage_variable(name: str) -> bool:
+    """Tell whether a variable belongs to one stage, as `stage[3].pressure` does."""
+    return name.startswith("stage[")
 
 
 @dataclass
@@ -40,112 +49,140 @@ class Episodes:
 
 
 class Recording:
-    """Takes SI rows `[time, *columns]`, in order of time.
+    """The series, the snapshots and the warnings of one run.
 
-    Plant-wide variables, those in `also`, and the extreme levels keep their peaks (`series`).
-    Stage variables are kept in `snapshots`. The inputs in `ramping` do not hold between rows.
+    Parameters
+    ----------
+    columns : sequence of Variable
+        What a row holds after its time. One of them must be `status`.
+    ramping_inputs : collection of str
+        The inputs that change linearly between rows. The others hold their value.
+    start : datetime, optional
+        The date of time 0, if the run has dates.
+    stage_series : collection of str
+        The stage variables to keep a series of. Every plant-wide variable has one anyway.
+
+    Attributes
+    ----------
+    position : dict of str to int
+        The index of each variable in a row.
     """
 
     def __init__(
         self,
         columns: Sequence[Variable],
-        ramping: Collection[str] = (),
+        ramping_inputs: Collection[str] = (),
         start: datetime | None = None,
-        also: Collection[str] = (),
+        stage_series: Collection[str] = (),
     ) -> None:
-        self.start = start  # the date of time 0
-        self.columns, self.ramping = list(columns), ramping
-        self.position = {variable.name: i for i, variable in enumerate(columns, start=1)}
-        self.rows = 0
+        self.columns = list(columns)
+        self.ramping_inputs = ramping_inputs
+        self.start = start
+        self.position = {variable.name: index for index, variable in enumerate(columns, start=1)}
+
+        series_names = [
+            name for name in self.position if name in stage_series or not is_stage_variable(name)
+        ]
+        self._series_positions = np.array([self.position[name] for name in series_names])
+        level_names = [name for name in self.position if name.endswith("].brine_level")]
+        self._level_positions = np.array([self.position[name] for name in level_names])
+        if level_names:
+            series_names += [LOWEST_LEVEL, HIGHEST_LEVEL]
+        self._series = ThinnedSeries(series_names)
+
+        self._last_row = np.empty(len(columns) + 1)
+        self._even_snapshots: list[Array] = []
+        self._rows_per_snapshot = 1
+        self._extreme_tbt_rows: dict[str, Array] = {}
+        self._first_row_with: dict[PlantWarning, Array] = {}
         self.warnings: dict[PlantWarning, Episodes] = {}
         self._status = 0
         self._active: list[Episodes] = []
-        self._last = np.empty(len(columns) + 1)
-        self._snapshots: list[Array] = []
-        self._snapshot_stride = 1
-        self._notable: dict[object, Array] = {}
-
-        traced = [name for name in self.position if name in also or not name.startswith("stage[")]
-        self._traced_positions = np.array([self.position[name] for name in traced])
-        levels = [i for name, i in self.position.items() if name.endswith("].brine_level")]
-        self._level_positions = np.array(levels, dtype=np.intp)
-        if levels:
-            traced += [LOWEST_LEVEL, HIGHEST_LEVEL]
-        self._trace = {name: i for i, name in enumerate(traced)}
-        self._points = 0
-        self._row_numbers = np.empty(2 * MAX_POINTS, dtype=np.int64)
-        self._times = np.empty((2 * MAX_POINTS, len(traced)))
-        self._values = np.empty_like(self._times)
 
     def add(self, rows: Array) -> None:
-        """Record one or more rows. The caller may reuse the array."""
+        """Record one or more rows, in order of time. The caller may reuse the array."""
         rows = np.atleast_2d(rows)
-        self._note_extremes(rows)
+        self._keep_extreme_tbt_rows(rows)
         self._note_statuses(rows)
-        while len(rows):
-            if self._points == len(self._times):
-                self._thin()
-            room = len(self._times) - self._points
-            self._add_points(rows[:room])
-            rows = rows[room:]
-
-    def _add_points(self, rows: Array) -> None:
-        numbers, new = (
-            self.rows + np.arange(len(rows)),
-            slice(self._points, self._points + len(rows)),
-        )
-        self._row_numbers[new], self._times[new] = numbers, rows[:, :1]
-        self._values[new, : len(self._traced_positions)] = rows[:, self._traced_positions]
-        if (levels := rows[:, self._level_positions]).size:
-            self._values[new, -2], self._values[new, -1] = levels.min(axis=1), levels.max(axis=1)
-        while (due := len(self._snapshots) * self._snapshot_stride - self.rows) < len(rows):
-            self._take_snapshot(rows[due])
-        self._last[:] = rows[-1]
-        self._points, self.rows = new.stop, self.rows + len(rows)
+        self._keep_even_snapshots(rows)
+        self._last_row[:] = rows[-1]
+        values = rows[:, self._series_positions]
+        if self._level_positions.size:
+            levels = rows[:, self._level_positions]
+            values = np.column_stack([values, levels.min(axis=1), levels.max(axis=1)])
+        self._series.add(times=rows[:, 0], values=values)
 
     @property
-    def span(self) -> tuple[float, float]:
-        """The times of the first and the last row."""
-        return float(self._snapshots[0][0]), float(self._last[0])
+    def row_count(self) -> int:
+        """The number of rows recorded so far."""
+        return self._series.row_count
+
+    rows = row_count  # TRANSITIONAL: rows -> row_count
 
     @property
-    def thinned(self) -> bool:
-        return self.rows > MAX_POINTS
+    def time_span(self) -> tuple[float, float]:
+        """The times of the first and the last row, in s."""
+        first_row = self._even_snapshots[0]
+        return float(first_row[0]), float(self._last_row[0])
+
+    @property
+    def is_thinned(self) -> bool:
+        """Whether the run is too long for a series to hold every row."""
+        return self.row_count > MAX_POINTS
 
     def series(self, name: str) -> tuple[Array, Array]:
-        """Times and values of a plant-wide variable: at most MAX_POINTS of its true samples."""
-        if self._points > MAX_POINTS:
-            self._thin()
-        times = self._times[: self._points, self._trace[name]]
-        values = self._values[: self._points, self._trace[name]]
-        is_new = np.ones(len(times), dtype=bool)
-        is_new[1:] = (times[1:] != times[:-1]) | (values[1:] != values[:-1])
-        return times[is_new], values[is_new]
+        """Return the times and the values of a variable: at most MAX_POINTS true samples."""
+        return self._series.series(name)
+
+    def values(self, name: str) -> Array:
+        """Return the values of a variable's series, without their times."""
+        _, values = self.series(name)
+        return values
 
     def snapshots(self) -> Array:
-        """Whole rows in order of time.
+        """Return whole rows in order of time.
 
-        They are evenly spread, but include the last, those of the highest and lowest TBT, and
-        the first with each warning.
+        They are evenly spread, but also include the last row, the rows with the highest and the
+        lowest top brine temperature (TBT), and the first row with each warning.
         """
-        if not self.rows:
-            return np.empty((0, len(self._last)))
-        rows = np.array([self._last, *self._snapshots, *self._notable.values()])
-        return rows[np.unique(rows[:, 0], return_index=True)[1]]
+        if not self.row_count:
+            return np.empty((0, len(self._last_row)))
+        rows = np.array(
+            [
+                self._last_row,
+                *self._even_snapshots,
+                *self._extreme_tbt_rows.values(),
+                *self._first_row_with.values(),
+            ]
+        )
+        _, one_for_each_time = np.unique(rows[:, 0], return_index=True)
+        return rows[one_for_each_time]
 
-    def _note_extremes(self, rows: Array) -> None:
-        if (tbt := self.position.get("TBT")) is None:
+    def _keep_extreme_tbt_rows(self, rows: Array) -> None:
+        """Keep the rows with the highest and the lowest top brine temperature so far."""
+        column = self.position.get("TBT")
+        if column is None:
             return
-        for name, sign in (("hottest", 1), ("coldest", -1)):
-            row = rows[np.argmax(np.fmax(sign * rows[:, tbt], -np.inf))]
-            if name not in self._notable or sign * (row[tbt] - self._notable[name][tbt]) > 0:
-                self._notable[name] = row.copy()
+        for extreme, sign in (("highest", 1), ("lowest", -1)):
+            scores = np.fmax(sign * rows[:, column], -np.inf)  # NaN becomes -inf, and never wins
+            candidate = rows[np.argmax(scores)]
+            kept = self._extreme_tbt_rows.get(extreme)
+            if kept is None or sign * candidate[column] > sign * kept[column]:
+                self._extreme_tbt_rows[extreme] = candidate.copy()
 
-    def _take_snapshot(self, row: Array) -> None:
-        self._snapshots.append(row.copy())
-        if len(self._snapshots) > MAX_SNAPSHOTS:
-            del self._snapshots[1::2]
-            self._snapshot_stride *= 2
+    def _keep_even_snapshots(self, rows: Array) -> None:
+        """Keep every n-th row of the run. When that is too many, drop half of them and double n.
+
+        `row_count` must not yet include these rows.
+        """
+        while True:
+            next_index = len(self._even_snapshots) * self._rows_per_snapshot - self.row_count
+            if next_index >= len(rows):
+                return
+            self._even_snapshots.append(rows[next_index].copy())
+            if len(self._even_snapshots) > MAX_SNAPSHOTS:
+                del self._even_snapshots[1::2]
+                self._rows_per_snapshot *= 2
 
     def _note_statuses(self, rows: Array) -> None:
         statuses = rows[:, self.position[STATUS.name]]
@@ -160,27 +197,7 @@ class Recording:
             for bit in bits:
                 if not max(self._status, 0) & bit:
                     self.warnings[bit].begin(float(row[0]))
-                    self._notable.setdefault(bit, row.copy())
+                    self._first_row_with.setdefault(bit, row.copy())
             self._status = status
         for episodes in self._active:
             episodes.intervals[-1][1] = until
-
-    def _thin(self) -> None:
-        """Keep the first, lowest, highest and last point of each bucket of rows."""
-        count = self._points
-        # A width that is a power of two keeps every earlier bucket inside one new bucket.
-        width = 1 << ((self.rows - 1) // BUCKETS).bit_length()
-        starts = np.flatnonzero(np.diff(self._row_numbers[:count] // width, prepend=-1))
-        sizes = np.diff(starts, append=count)
-        values = self._values[:count]
-        picks = np.empty((len(starts), 4, values.shape[1]), dtype=np.intp)
-        picks[:, 0], picks[:, 3] = starts[:, None], (starts + sizes - 1)[:, None]
-        for slot, extreme in ((1, np.fmin), (2, np.fmax)):
-            is_peak = values == np.repeat(extreme.reduceat(values, starts), sizes, axis=0)
-            places = np.where(is_peak, np.arange(count)[:, None], count)
-            picks[:, slot] = np.minimum(np.minimum.reduceat(places, starts), picks[:, 3])
-        kept = np.sort(picks, axis=1).reshape(-1, values.shape[1])
-        self._points = len(kept)
-        self._row_numbers[: len(kept)] = np.repeat(self._row_numbers[starts], 4)
-        self._times[: len(kept)] = np.take_along_axis(self._times, kept, axis=0)
-        self._values[: len(kept)] = np.take_along_axis(self._values, kept, axis=0)

@@ -1,4 +1,4 @@
-"""What all plots share: colours, axes and short numbers."""
+"""What all Plotly figures share: colours, axes, and numbers that are short in JSON."""
 
 from __future__ import annotations
 
@@ -6,56 +6,100 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..units.dates import wall_clock
+from ..units.dates import datetime64_at
 from .format import TIME_UNITS
 
-BLUE, GREEN, ORANGE, PURPLE, RED, GREY = COLOURS = (
-    "#1769aa", "#1b8a6b", "#d1701a", "#8e5bb5", "#c0392b", "#59677a",
-)  # fmt: skip
-INK, AMBER = "#1c2633", "#d99a16"
+BLUE = "#1769aa"
+GREEN = "#1b8a6b"
+ORANGE = "#d1701a"
+PURPLE = "#8e5bb5"
+RED = "#c0392b"
+GREY = "#59677a"
+INK = "#1c2633"  # nearly black
+AMBER = "#d99a16"
+COLOURS = (BLUE, GREEN, ORANGE, PURPLE, RED, GREY)  # of a figure's traces, in turn
+
+_MIN_UNITS_ON_TIME_AXIS = 4
+_AXIS_HALF_WIDTH = 0.56  # of the data's range, which leaves a margin of 6 % at each end
+_MIN_AXIS_HALF_WIDTH = 2e-3  # of the middle value
 
 
 def translucent(colour: str, opacity: float) -> str:
-    red, green, blue = bytes.fromhex(colour[1:])
+    """Return a `#rrggbb` colour as CSS `rgba(...)`, with an opacity from 0 to 1."""
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return f"rgba({red}, {green}, {blue}, {opacity})"
 
 
-def rounded(values: Any, digits: int) -> list[Any]:
-    """Nested lists whose JSON is short."""
-    short = [float(f"{value:.{digits}g}") for value in np.ravel(values).tolist()]
-    return np.reshape(short, np.shape(values)).tolist()
+def rounded(values: ArrayLike, digits: int) -> list[Any]:
+    """Round an array to significant `digits`, as nested lists whose JSON is short."""
+    flat = [float(f"{value:.{digits}g}") for value in np.ravel(values).tolist()]
+    return np.reshape(flat, np.shape(values)).tolist()
 
 
 class TimeAxis:
-    """Dates where there is a `start`, and else the unit that suits the `duration`."""
+    """The x axis of a plot against time.
+
+    Parameters
+    ----------
+    duration : float
+        The time that the plot spans, in s. It decides the axis's unit.
+    start : datetime or None
+        The date of time 0. If it is known, the axis shows dates and not elapsed time.
+
+    Attributes
+    ----------
+    layout : dict
+        Plotly's `xaxis` settings.
+    hover : str
+        The part of a Plotly hover template that shows the time.
+    """
 
     def __init__(self, duration: float, start: datetime | None) -> None:
-        self._start, (unit, self._seconds) = start, time_unit(duration)
-        zone = f" [{start:%Z}]" if start and start.tzinfo else ""
-        self.layout: dict[str, Any] = {
-            "title": {"text": f"Date{zone}" if start else f"Time [{unit}]"}
-        }
-        self.layout |= {"type": "date"} if start else {}
-        self.hover = "%{x|%Y-%m-%d %H:%M:%S}" if start else f"%{{x:.6~g}} {unit}"
+        self._start = start
+        unit = _time_unit(duration)
+        self._seconds_per_unit = TIME_UNITS[unit]
+        self.layout: dict[str, Any]
+        if start:
+            title = f"Date [{start:%Z}]" if start.tzinfo else "Date"
+            self.layout = {"title": {"text": title}, "type": "date"}
+            self.hover = "%{x|%Y-%m-%d %H:%M:%S}"
+        else:
+            self.layout = {"title": {"text": f"Time [{unit}]"}}
+            self.hover = f"%{{x:.6~g}} {unit}"
 
-    def places(self, seconds: Any) -> list[Any]:
-        if self._start:  # Plotly takes a date as ms since 1970
-            return list(wall_clock(self._start, seconds).astype(np.int64).tolist())
-        return rounded(np.asarray(seconds) / self._seconds, 10)
+    def coordinates(self, seconds: ArrayLike) -> list[Any]:
+        """Convert times, in s from time 0, to x values on this axis."""
+        times = np.asarray(seconds)
+        if self._start:
+            # Plotly takes a date as milliseconds since 1970.
+            return list(datetime64_at(self._start, times).astype(np.int64).tolist())
+        return rounded(times / self._seconds_per_unit, digits=10)
+
+    places = coordinates  # TRANSITIONAL: places -> coordinates
 
 
-def time_unit(duration: float) -> tuple[str, float]:
-    """The unit for a time axis, and its length in seconds."""
-    return next((item for item in TIME_UNITS.items() if duration >= 4 * item[1]), ("s", 1.0))
+def _time_unit(duration: float) -> str:
+    """Return the longest unit of time that fits several times into a duration in s."""
+    for unit, seconds in TIME_UNITS.items():
+        if duration >= _MIN_UNITS_ON_TIME_AXIS * seconds:
+            return unit
+    return "s"
 
 
-def axis_range(values: Any) -> list[float] | None:
-    """Limits with a margin, wide enough that solver noise does not look like a transient."""
+def axis_range(values: ArrayLike) -> list[float] | None:
+    """Return axis limits that hold the finite values with a margin, or None if there are none.
+
+    The range has a least width, so that solver noise does not look like a transient.
+    """
     finite = np.asarray(values)[np.isfinite(values)]
     if not finite.size:
         return None
-    low, high = float(finite.min()), float(finite.max())
+    low = float(finite.min())
+    high = float(finite.max())
     middle = (low + high) / 2
-    half = max(0.56 * (high - low), 2e-3 * abs(middle)) or 1.0
-    return [middle - half, middle + half]
+    half_width = max(_AXIS_HALF_WIDTH * (high - low), _MIN_AXIS_HALF_WIDTH * abs(middle))
+    if half_width == 0:  # every value is zero
+        half_width = 1.0
+    return [middle - half_width, middle + half_width]

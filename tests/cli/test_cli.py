@@ -10,7 +10,7 @@ import fmpy
 import pytest
 
 import msf_fmu
-from msf_fmu.cli.chosen_plant import chosen_plant
+from msf_fmu.cli.chosen_plant import load_chosen_plant
 from msf_fmu.files.plant.reader import plant_text
 from msf_fmu.fmi.environment import shell_lines
 from msf_fmu.fmi.unpacking import plant_of
@@ -197,7 +197,7 @@ def test_steady_prints_values_with_units_and_a_row_a_stage(msf):
 
 def test_an_input_is_a_setting_and_a_key_changes_the_design_point():
     assignments = ["recycle_flow=1500kg/s", "operation.makeup_flow=1400kg/s"]
-    case = chosen_plant("rosso", assignments, operable=False)
+    case = load_chosen_plant("rosso", assignments, operable=False)
     assert case.settings == {"recycle_flow": 1500}
     assert case.plant == ROSSO.with_values({"makeup_flow": 1400})
 

@@ -10,9 +10,9 @@ import pytest
 from msf_fmu import load_plant
 from msf_fmu.plant.status import WARNING_TEXT, PlantWarning
 from msf_fmu.plant.variables import STATUS, VariableTable
-from msf_fmu.report import format as display
+from msf_fmu.report import format as fmt
 from msf_fmu.report import page
-from msf_fmu.report.pages.run_report import write_report
+from msf_fmu.report.pages.run_report import write_run_report
 from msf_fmu.report.recording import Recording
 from msf_fmu.simulation.totals import Tally
 
@@ -43,7 +43,7 @@ def made_up_run(plant, count, statuses=(), noise=0.0):
 
 
 def report_text(folder, plant, recording, **options):
-    write_report(
+    write_run_report(
         folder / "report.html", plant, recording, Tally(VariableTable(plant)), [], **options
     )
     markup = (folder / "report.html").read_text(encoding="utf-8").partition("</main>")[0]
@@ -102,7 +102,7 @@ def test_a_long_run_shows_a_spike_of_one_row_everywhere(tmp_path, plant):
 def test_the_largest_page_is_under_10_mb(tmp_path, plant):
     gated = {"options.levels": "gates", "recovery.gate_height": 0.2, "rejection.gate_height": 0.2}
     largest = plant.with_values({"recovery.stages": 97, **gated})
-    write_report(
+    write_run_report(
         tmp_path / "report.html",
         largest,
         made_up_run(largest, 4096, noise=0.1),
@@ -113,7 +113,7 @@ def test_the_largest_page_is_under_10_mb(tmp_path, plant):
 
 
 def test_text_cannot_end_a_data_element():
-    element = page.data({"name": AWKWARD})
+    element = page.json_data({"name": AWKWARD})
     content = element.partition(">")[2].removesuffix("</script>")
     assert "<" not in content
     assert json.loads(content) == {"name": AWKWARD}
@@ -123,5 +123,5 @@ def test_text_cannot_end_a_data_element():
     ("seconds", "text"),
     [(0, "0 s"), (0.1 * 3, "0.3 s"), (3599.9999999, "1 h"), (86460, "1 d 1 min")],
 )
-def test_clock(seconds, text):
-    assert display.clock(seconds) == text
+def test_durations_in_words(seconds, text):
+    assert fmt.duration(seconds) == text

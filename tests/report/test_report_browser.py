@@ -13,7 +13,7 @@ from test_report import AWKWARD, CONTROLLED, made_up_run
 
 from msf_fmu import load_plant, steady_state
 from msf_fmu.plant.variables import VariableTable
-from msf_fmu.report.pages.run_report import write_report
+from msf_fmu.report.pages.run_report import write_run_report
 from msf_fmu.simulation.totals import Tally
 
 BROWSERS = [
@@ -109,7 +109,7 @@ def test_the_page_works_in_a_browser(tmp_path):
     plant = load_plant("rosso").with_values(CONTROLLED)
     awkward = dataclasses.replace(plant, name=AWKWARD, source=AWKWARD)
     recording = made_up_run(awkward, 4, statuses=[0, 8, 8])
-    write_report(
+    write_run_report(
         tmp_path / "report.html",
         awkward,
         recording,

@@ -11,10 +11,10 @@ from msf_fmu.report.recording import (
     HIGHEST_LEVEL,
     LOWEST_LEVEL,
     MAX_INTERVALS,
-    MAX_POINTS,
     MAX_SNAPSHOTS,
     Recording,
 )
+from msf_fmu.report.thinning import MAX_POINTS
 
 COLUMNS = [*(Variable(name, "output", "") for name in ("a", "b", "stage[1].c")), STATUS]
 

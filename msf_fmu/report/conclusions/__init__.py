@@ -1,14 +1,6 @@
 """The two to five sentences that open each page. Each is left out where it would not be true."""
 
-from __future__ import annotations
+from ..format import count_of, value_with_unit
 
-from ...plant.quantities import Quantity
-from .. import format as fmt
-
-
-def amount(quantity: Quantity, value: float, digits: int = 4) -> str:
-    return f"{fmt.shown(quantity, value, digits)} {fmt.unit(quantity)}".strip()
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+amount = value_with_unit  # TRANSITIONAL: amount -> fmt.value_with_unit
+counted = count_of  # TRANSITIONAL: counted -> fmt.count_of

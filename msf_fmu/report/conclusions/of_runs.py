@@ -1,115 +1,205 @@
-"""What a run made and cost, what changed and when it settled, and which limits it passed."""
+"""The sentences that open a run's page: what it made and cost, what changed, and its warnings.
+
+The `Recording` holds the rows of results. The `PeakTracker` follows a few outputs more finely, so
+changes are judged from it. An output's *departure* is its distance from its value at the start.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
-from ..._typed import listed
+from ..._text import join_words
 from ...plant import quantities as q
 from ...plant.status import WARNING_NAMES
+from ...plant.variables import Variable
 from ...simulation.cuts import FLASH_RANGE
 from ...simulation.totals import Tally, Warned
 from .. import format as fmt
+from ..peak_tracker import TRACKED_OUTPUTS, PeakTracker
 from ..recording import Recording
-from ..tables.run_tables import cost_for_a_volume
-from . import amount
-from .watch import WATCHED
+from ..tables.run_tables import cost_per_cubic_metre
+from ..thinning import Array
 
-_LEAST_SCALES = {"product_salinity": 5e-5}  # what spoils a product
-_NOTICEABLE = 1e-3
-_NEAR = 0.02  # of the largest departure
-_QUIET_SHARE, _QUIET_TIME = 0.2, 3600.0  # either shows that it has settled
+# A departure is compared with the output's own size, but with no less than these SI values.
+_MIN_SCALES = {"product_salinity": 5e-5}  # the salinity that spoils a product
+_DEFAULT_MIN_SCALE = 1e-3
+_NOTICEABLE_CHANGE = 1e-3  # of that scale
+_MAX_DESCRIBED_CHANGES = 2
+
+_SETTLING_BAND = 0.02  # of the largest departure
+# An output has settled if it stays in that band for this share of the run, or for this long while
+# the inputs are constant.
+_SETTLED_SHARE = 0.2
+_SETTLED_TIME = 3600.0  # s
+
+_SHORT_RUN = 1800.0  # s, up to which times are not rounded to minutes
 
 
-def of_run(rows: Recording, watched: Recording, tally: Tally, failure: str | None) -> list[str]:
-    totals, sentences = tally.totals, []
+def run_conclusions(
+    recording: Recording, peak_tracker: PeakTracker, run_totals: Tally, failure: str | None
+) -> list[str]:
+    """Return the sentences that sum up a run. `failure` is the error that ended it, if any."""
+    totals = run_totals.totals
+    sentences = []
     if failure is not None:
-        cause = re.sub(r"^At [^,]*, ", "", failure).split(". ")[0].rstrip(".")
-        cause = re.sub(r"^(The|Interrupted)\b", lambda word: word[0].lower(), cause)
-        sentences.append(f"The run stopped early, after {fmt.clock(totals['duration'])}: {cause}.")
+        duration = fmt.duration(totals["duration"])
+        sentences.append(f"The run stopped early, after {duration}: {_as_clause(failure)}.")
     if not totals["duration"]:
         return [*sentences, "It has no totals."]
-    sentences += [*_made(rows, totals), _changed(rows, watched)]
-    if tally.warned:
-        sentences.append(_limits(tally.warned))
+    sentences.append(_production_sentence(totals))
+    if "cost" in totals:
+        sentences.append(_cost_sentence(recording, totals))
+    sentences.append(_changes_sentence(recording, peak_tracker))
+    if run_totals.warned:
+        sentences.append(_warnings_sentence(run_totals.warned))
     if failure is None:
-        sentences.append(_where_to_look(rows, tally.warned))
+        sentences.append(_first_warning_sentence(recording, run_totals.warned))
     return sentences
 
 
-def _made(rows: Recording, totals: Mapping[str, float]) -> Iterator[str]:
-    water, steam = (fmt.whole(q.MASS, totals[name]) for name in ("distillate", "steam"))
-    ratio = totals.get("performance_ratio")
-    end = "" if ratio is None else f", at a performance ratio of {ratio:.2f}"
-    span, unit = fmt.clock(totals["duration"]), fmt.unit(q.MASS)
-    yield f"In {span} the plant made {water} {unit} of water from {steam} {unit} of steam{end}."
-    if "cost" in totals:
-        each = cost_for_a_volume(rows, totals)
-        end = "" if each is None else f", or {fmt.number(each, 3)} per m³ of water"
-        yield f"That cost {fmt.number(totals['cost'], 4)}{end}."
+def _as_clause(failure: str) -> str:
+    """Shorten an error message to follow a colon: its first sentence, without `At 40 s, `."""
+    without_time = re.sub(r"^At [^,]*, ", "", failure)
+    first_sentence = without_time.split(". ")[0].rstrip(".")
+    # Other first words keep their capital, as they may be names such as TBT.
+    return re.sub(r"^(The|Interrupted)\b", lambda word: word[0].lower(), first_sentence)
 
 
-def _changed(rows: Recording, watched: Recording) -> str:
-    sizes = {}
-    for variable in watched.columns[:-1]:
-        values = watched.series(variable.name)[1]
-        scale = max(np.abs(values).max(), _LEAST_SCALES.get(variable.name, 1e-3))
-        scale = FLASH_RANGE if variable.quantity == q.TEMPERATURE else scale
-        sizes[variable] = np.abs(values - values[0]).max() / scale
-    changed = [own for own in sorted(sizes, key=lambda v: -sizes[v]) if sizes[own] > _NOTICEABLE]
+def _production_sentence(totals: Mapping[str, float]) -> str:
+    """Say how much water the run made, and from how much steam."""
+    unit = fmt.unicode_unit(q.MASS)
+    water = f"{fmt.total_value(q.MASS, totals['distillate'])} {unit} of water"
+    steam = f"{fmt.total_value(q.MASS, totals['steam'])} {unit} of steam"
+    sentence = f"In {fmt.duration(totals['duration'])} the plant made {water} from {steam}"
+    if "performance_ratio" in totals:
+        sentence += f", at a performance ratio of {totals['performance_ratio']:.2f}"
+    return f"{sentence}."
+
+
+def _cost_sentence(recording: Recording, totals: Mapping[str, float]) -> str:
+    """Say what the run cost in all and, if it made water, for each cubic metre."""
+    sentence = f"That cost {fmt.number(totals['cost'], digits=4)}"
+    unit_cost = cost_per_cubic_metre(recording, totals)
+    if unit_cost is not None:
+        sentence += f", or {fmt.number(unit_cost, digits=3)} per m³ of water"
+    return f"{sentence}."
+
+
+def _changes_sentence(recording: Recording, peak_tracker: PeakTracker) -> str:
+    """Describe the tracked outputs that changed most, or say that none changed."""
+    changes = {}
+    for variable in peak_tracker.variables:
+        _, values = peak_tracker.series(variable.name)
+        changes[variable] = _relative_change(variable, values)
+    changed = [variable for variable, change in changes.items() if change > _NOTICEABLE_CHANGE]
+    changed.sort(key=lambda variable: changes[variable], reverse=True)
     if not changed:
-        top = amount(q.TEMPERATURE, watched.series("TBT")[1][0])
-        return f"Nothing changed: TBT stayed at {top}, and the water and the steam held steady."
-    told = [
-        _course(rows, own.quantity, WATCHED[own.name], *watched.series(own.name))
-        for own in changed[:2]
-    ]
-    return f"{'The largest changes' if told[1:] else 'The one change'}: {'; '.join(told)}."
+        _, temperatures = peak_tracker.series("TBT")
+        tbt = fmt.value_with_unit(q.TEMPERATURE, temperatures[0])
+        return f"Nothing changed: TBT stayed at {tbt}, and the water and the steam held steady."
+    descriptions = []
+    for variable in changed[:_MAX_DESCRIBED_CHANGES]:
+        times, values = peak_tracker.series(variable.name)
+        descriptions.append(_describe_response(recording, variable, times, values))
+    opening = "The largest changes" if len(descriptions) > 1 else "The one change"
+    return f"{opening}: {'; '.join(descriptions)}."
 
 
-def _course(
-    rows: Recording, quantity: q.Quantity, title: str, times: np.ndarray, values: np.ndarray
+def _relative_change(variable: Variable, values: Array) -> float:
+    """Return an output's largest departure as a share of its scale, so that outputs compare."""
+    if variable.quantity == q.TEMPERATURE:
+        scale = FLASH_RANGE  # a typical span of the plant's temperatures, in K
+    else:
+        min_scale = _MIN_SCALES.get(variable.name, _DEFAULT_MIN_SCALE)
+        scale = max(np.abs(values).max(), min_scale)
+    return float(np.abs(values - values[0]).max() / scale)
+
+
+def _describe_response(
+    recording: Recording, variable: Variable, times: Array, values: Array
 ) -> str:
-    peak = values[np.argmax(np.abs(values - values[0]))]
-    band, unit = _NEAR * abs(peak - values[0]), fmt.unit(quantity)
-    first, most, last = fmt.figures(quantity, (values[0], peak, values[-1]), 4)
-    verb, extreme = ("rose", "high") if peak > values[0] else ("fell", "low")
-    settled = float(times[np.flatnonzero(np.abs(values - values[-1]) > band)[-1] + 1])
-    by = _has_settled(rows, settled) and f"by {_minute(rows, settled)}"
-    text = f"{title} {verb} from {first} to"
-    if abs(peak - values[-1]) <= band:
-        return f"{text} {last} {unit}" + (f", and had settled {by}" if by else "")
-    reached = _minute(rows, times[np.argmax(np.abs(values - peak) <= band)])
-    end = f"had settled at {last} {unit} {by}" if by else f"ended at {last} {unit}"
-    return f"{text} a {extreme} of {most} {unit} by {reached}, and {end}"
+    """Describe how an output moved: from where, to which peak, and whether and when it settled."""
+    first = values[0]
+    last = values[-1]
+    peak = values[np.argmax(np.abs(values - first))]
+    band = _SETTLING_BAND * abs(peak - first)
+    last_outside_band = np.flatnonzero(np.abs(values - last) > band)[-1]
+    settling_time = float(times[last_outside_band + 1])
+    has_settled = _has_settled(recording, since=settling_time)
+    settled_by = _rounded_time(recording, settling_time)
+
+    first_text, peak_text, last_text = fmt.fixed_point_column(
+        variable.quantity, (first, peak, last), digits=4
+    )
+    unit = fmt.unicode_unit(variable.quantity)
+    verb = "rose" if peak > first else "fell"
+    opening = f"{TRACKED_OUTPUTS[variable.name]} {verb} from {first_text} to"
+
+    ends_at_peak = abs(peak - last) <= band
+    if ends_at_peak and has_settled:
+        return f"{opening} {last_text} {unit}, and had settled by {settled_by}"
+    if ends_at_peak:
+        return f"{opening} {last_text} {unit}"
+
+    extreme = "high" if peak > first else "low"
+    first_near_peak = np.argmax(np.abs(values - peak) <= band)
+    peaked_by = _rounded_time(recording, times[first_near_peak])
+    if has_settled:
+        ending = f"had settled at {last_text} {unit} by {settled_by}"
+    else:
+        ending = f"ended at {last_text} {unit}"
+    return f"{opening} a {extreme} of {peak_text} {unit} by {peaked_by}, and {ending}"
 
 
-def _minute(rows: Recording, time: float) -> str:
-    """The next whole one, unless the run is short."""
-    return fmt.when(60.0 * np.ceil(time / 60.0) if rows.span[1] > 1800 else time, rows.start)
+def _rounded_time(recording: Recording, time: float) -> str:
+    """Format a time in s, rounded up to a whole minute unless the run is short."""
+    _, end_time = recording.time_span
+    if end_time > _SHORT_RUN:
+        time = fmt.SECONDS_PER_MINUTE * np.ceil(time / fmt.SECONDS_PER_MINUTE)
+    return fmt.time_or_date(time, recording.start)
 
 
-def _has_settled(rows: Recording, since: float) -> bool:
-    start, stop = rows.span
-    if stop - since >= _QUIET_SHARE * (stop - start) > 0:
+def _has_settled(recording: Recording, since: float) -> bool:
+    """Tell whether an output that stays in its band from the time `since` on counts as settled."""
+    start_time, end_time = recording.time_span
+    quiet_time = end_time - since
+    if end_time > start_time and quiet_time >= _SETTLED_SHARE * (end_time - start_time):
         return True
-    series = (rows.series(v.name) for v in rows.columns if v.causality != "output")
-    tails = (values[times.searchsorted(since, "right") - 1 :] for times, values in series)
-    return stop - since >= _QUIET_TIME and not any(map(np.ptp, tails))
+    return quiet_time >= _SETTLED_TIME and _inputs_are_constant(recording, since)
 
 
-def _limits(warned: Mapping[int, Warned]) -> str:
-    longest = sorted(warned.items(), key=lambda item: -item[1].seconds)
-    spans = [f"“{WARNING_NAMES[bit]}” for {fmt.about(own.seconds)}" for bit, own in longest]
-    return f"Limits were passed, with a warning of {listed(spans)}."
+def _inputs_are_constant(recording: Recording, since: float) -> bool:
+    """Tell whether no input or parameter changes from the last row at or before `since` on."""
+    for variable in recording.columns:
+        if variable.causality != "output":
+            times, values = recording.series(variable.name)
+            first_index = times.searchsorted(since, "right") - 1
+            if np.ptp(values[first_index:]):
+                return False
+    return True
 
 
-def _where_to_look(rows: Recording, warned: Mapping[int, Warned]) -> str:
-    if not warned:
+def _warnings_sentence(warnings: Mapping[int, Warned]) -> str:
+    """List the warnings with how long each was on, the longest first."""
+    by_duration = sorted(warnings, key=lambda warning: warnings[warning].seconds, reverse=True)
+    phrases = [
+        f"“{WARNING_NAMES[warning]}” for {fmt.approximate_duration(warnings[warning].seconds)}"
+        for warning in by_duration
+    ]
+    return f"Limits were passed, with a warning of {join_words(phrases)}."
+
+
+def _first_warning_sentence(recording: Recording, warnings: Mapping[int, Warned]) -> str:
+    """Point to the warning that came on first, or say that there was none."""
+    if not warnings:
         return "No limit of the plant or of the model was passed."
-    bit, (first, _) = min(warned.items(), key=lambda item: item[1].first)
-    when = fmt.when(first, rows.start) if first else "the start"
-    return f"Look first at “{WARNING_NAMES[bit]}”, which was on from {when}."
+    earliest = min(warnings, key=lambda warning: warnings[warning].first)
+    time = warnings[earliest].first
+    since = fmt.time_or_date(time, recording.start) if time else "the start"
+    return f"Look first at “{WARNING_NAMES[earliest]}”, which was on from {since}."
+
+
+of_run = run_conclusions  # TRANSITIONAL: of_run -> run_conclusions

@@ -1,90 +1,165 @@
-"""A sweep's best cases, and the value that matters most."""
+"""The sentences that open a sweep's page: its best cases, and the varied value that matters most.
+
+Cases are ranked by their distillate flow and by their GOR, the gained output ratio of distillate to
+steam. They are a *grid* if they are every combination of the varied values.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._typed import listed
+from ..._text import join_words
+from ...files.table_writer import Column
 from ...plant import quantities as q
 from ...simulation.per_water import NO_WATER
 from ...studies.sweep.cases import Cases
 from ...studies.sweep.result import CASE
 from .. import format as fmt
-from ..plots.sweep_map import FAILED, SOLVED, WARNED, Row
-from . import amount, counted
+from ..sweep_rows import OUTCOME, Outcome, Row, case_label
 
-_ALIKE = 1e-3  # in GOR
-_OUTCOMES = {SOLVED: "had no warning", WARNED: "passed a limit", FAILED: "failed"}
-_CLEAR_LEAD = 1.2
+_GOR_RESOLUTION = 1e-3  # within which all cases count as equal
+_CLEAR_LEAD = 1.2  # the ratio of two effects above which the larger one matters most
+_OUTCOME_PHRASES = {
+    Outcome.SOLVED: "had no warning",
+    Outcome.WARNED: "passed a limit",
+    Outcome.FAILED: "failed",
+}
 
 
-class Ranking:
-    """Takes the last row of each case."""
+class _Effect(NamedTuple):
+    """How far the range of one varied name moves GOR, as a mean over the other varied values."""
 
-    def __init__(self, cases: Cases) -> None:
-        self._cases, self._ratios = cases, np.full(len(cases), np.nan)
-        self._counts = dict.fromkeys((SOLVED, WARNED, FAILED), 0)
-        self._best: dict[tuple[int, str], Row] = {}
+    gor_change: float
+    name: str
 
-    def add(self, index: int, row: Row, outcome: int) -> None:
-        self._counts[outcome] += 1
-        if outcome != FAILED:
-            self._ratios[index] = row["GOR"]
-            for aim in ("GOR", "distillate_flow"):
-                if row[aim] > self._best.setdefault((outcome, aim), row)[aim]:
-                    self._best[outcome, aim] = row
+    @property
+    def text(self) -> str:
+        """The change, to at most three decimals and three significant digits."""
+        return fmt.number(round(self.gor_change, 3), digits=3)
 
-    def sentences(self, label: Callable[[Row], str], are_runs: bool) -> list[str]:
-        counts = {words: self._counts[kind] for kind, words in _OUTCOMES.items()}
-        told = listed([f"{count:,} {words}" for words, count in counts.items() if count])
-        first = f"Of {counted(len(self._cases), 'case')}, {told}"
-        first += ", as far as the rows of results show." if are_runs else "."
-        if not self._best:
-            return [first, "Look at the reasons under the failed cases."]
-        at_end = " at the end of its run" * are_runs
-        if max(row["distillate_flow"] for row in self._best.values()) <= NO_WATER:
-            return [first, f"No case makes water{at_end}."]
-        return [first, *self._winners(label, at_end), *self._effects()]
 
-    def _winners(self, label: Callable[[Row], str], at_end: str) -> Iterator[str]:
-        outcome = SOLVED if self._counts[SOLVED] else WARNED
-        ratio, water = (self._best[outcome, aim] for aim in ("GOR", "distillate_flow"))
-        among = "Of those with no warning, the" if self._counts[WARNED] and not outcome else "The"
-        most = amount(q.PRODUCT_FLOW, water["distillate_flow"])
-        best = f"case {ratio[CASE]:.0f} ({label(ratio)}), with a GOR of {ratio['GOR']:.3f}{at_end}"
-        if self._varies():
-            yield f"{among} best use of steam is in {best}."
-        case = "the same case" if water is ratio and self._varies() else None
-        case = case or f"case {water[CASE]:.0f} ({label(water)})"
-        yield f"{among} most water is {most}{at_end}, in {case}."
+class SweepRanking:
+    """The outcome and the GOR of every case, and the best cases, gathered one case at a time.
 
-    def _varies(self) -> bool:
-        return bool(np.nanmax(self._ratios) - np.nanmin(self._ratios) > _ALIKE)
+    Parameters
+    ----------
+    cases : Cases
+        The sweep's cases.
+    varied : sequence of Column
+        The columns whose values name a case.
+    is_dynamic : bool
+        Whether the cases are runs, which are judged by their last rows, and not steady states.
+    """
 
-    def _effects(self) -> Iterator[str]:
-        """Only a grid moves one value at a time."""
-        if not self._varies():
-            yield from ["GOR is the same in every case."] * int(np.isfinite(self._ratios).sum() > 1)
+    def __init__(self, cases: Cases, varied: Sequence[Column], is_dynamic: bool) -> None:
+        self._cases = cases
+        self._varied = varied
+        self._is_dynamic = is_dynamic
+        self._at_end = " at the end of its run" if is_dynamic else ""
+        self._gor = np.full(len(cases), np.nan)  # NaN for a case that failed
+        self._outcome_counts: Counter[Outcome] = Counter()
+        # By outcome and output: the last row of the first case with that output's highest value.
+        self._best_rows: dict[tuple[Outcome, str], Row] = {}
+
+    def add(self, index: int, last_row: Row) -> None:
+        """Count the case with this zero-based index, and keep its row if it is the best so far."""
+        outcome = last_row[OUTCOME]
+        self._outcome_counts[outcome] += 1
+        if outcome == Outcome.FAILED:
             return
-        if not (self._cases.is_grid or len(self._cases.keys) == 1):
-            return
-        grid, effects = self._ratios.reshape(self._cases.shape), []
+        self._gor[index] = last_row["GOR"]
+        for output in ("GOR", "distillate_flow"):
+            best = self._best_rows.get((outcome, output))
+            if best is None or last_row[output] > best[output]:
+                self._best_rows[outcome, output] = last_row
+
+    def sentences(self) -> list[str]:
+        """Return the conclusions, once every case has been added."""
+        counts = self._count_sentence()
+        if not self._best_rows:
+            return [counts, "Look at the reasons under the failed cases."]
+        if max(row["distillate_flow"] for row in self._best_rows.values()) <= NO_WATER:
+            return [counts, f"No case makes water{self._at_end}."]
+        return [counts, *self._best_case_sentences(), *self._effect_sentences()]
+
+    def _count_sentence(self) -> str:
+        """Say how many cases had each outcome."""
+        phrases = [
+            f"{self._outcome_counts[outcome]:,} {phrase}"
+            for outcome, phrase in _OUTCOME_PHRASES.items()
+            if self._outcome_counts[outcome]
+        ]
+        sentence = f"Of {fmt.count_of(len(self._cases), 'case')}, {join_words(phrases)}"
+        if self._is_dynamic:
+            sentence += ", as far as the rows of results show"
+        return f"{sentence}."
+
+    def _best_case_sentences(self) -> list[str]:
+        """Name the cases with the best GOR and the most water, preferring those with no warning."""
+        outcome = Outcome.SOLVED if self._outcome_counts[Outcome.SOLVED] else Outcome.WARNED
+        passes_over_some = outcome == Outcome.SOLVED and self._outcome_counts[Outcome.WARNED]
+        opening = "Of those with no warning, the" if passes_over_some else "The"
+        best_gor_row = self._best_rows[outcome, "GOR"]
+        most_water_row = self._best_rows[outcome, "distillate_flow"]
+
+        sentences = []
+        water_case = self._case_name(most_water_row)
+        if self._gor_varies():
+            sentences.append(
+                f"{opening} best use of steam is in {self._case_name(best_gor_row)}, "
+                f"with a GOR of {best_gor_row['GOR']:.3f}{self._at_end}."
+            )
+            if most_water_row is best_gor_row:
+                water_case = "the same case"
+        water = fmt.value_with_unit(q.PRODUCT_FLOW, most_water_row["distillate_flow"])
+        sentences.append(f"{opening} most water is {water}{self._at_end}, in {water_case}.")
+        return sentences
+
+    def _case_name(self, row: Row) -> str:
+        """Name a case by its number and its varied values."""
+        return f"case {row[CASE]:.0f} ({case_label(row, self._varied)})"
+
+    def _gor_varies(self) -> bool:
+        """Tell whether GOR differs noticeably among the cases that did not fail."""
+        return bool(np.nanmax(self._gor) - np.nanmin(self._gor) > _GOR_RESOLUTION)
+
+    def _effect_sentences(self) -> list[str]:
+        """Return a sentence on which varied value moves GOR most, or none if that is unknown."""
+        if not self._gor_varies():
+            has_several_results = np.isfinite(self._gor).sum() > 1
+            return ["GOR is the same in every case."] if has_several_results else []
+        moves_one_value_at_a_time = self._cases.is_grid or len(self._cases.keys) == 1
+        effects = self._effects() if moves_one_value_at_a_time else []
+        if not effects:
+            return []
+        largest = effects[0]
+        if len(effects) == 1:
+            return [f"Over its range, {largest.name} moves GOR by {largest.text}."]
+        second = effects[1]
+        if largest.gor_change > _CLEAR_LEAD * second.gor_change:
+            verdict = f"{largest.name} matters most"
+        else:
+            verdict = "Two values matter about alike"
+        return [
+            f"{verdict}: on average, the range of {largest.name} moves GOR by {largest.text}, "
+            f"and that of {second.name} by {second.text}."
+        ]
+
+    def _effects(self) -> list[_Effect]:
+        """Return the effect of each varied name on GOR, the largest first.
+
+        It is the mean range of GOR over the grid's lines along that name's axis. Only lines with at
+        least two results count.
+        """
+        gor_grid = self._gor.reshape(self._cases.shape)
+        effects = []
         for axis, name in enumerate(self._cases.keys):
-            spreads = np.fmax.reduce(grid, axis) - np.fmin.reduce(grid, axis)
-            if (counts := np.isfinite(grid).sum(axis) > 1).any():
-                effects.append((float(np.mean(np.asarray(spreads)[counts])), name))
-        match [
-            (fmt.number(round(size, 3), 3), size, name)
-            for size, name in sorted(effects, reverse=True)
-        ]:
-            case [(size, _, name)]:
-                yield f"Over its range, {name} moves GOR by {size}."
-            case [(size, most, name), (less, next_most, other), *_]:
-                lead = f"{name} matters most"
-                lead = lead if most > _CLEAR_LEAD * next_most else "Two values matter about alike"
-                yield (
-                    f"{lead}: on average, the range of {name} moves GOR by {size}, "
-                    f"and that of {other} by {less}."
-                )
+            ranges = np.asarray(np.fmax.reduce(gor_grid, axis) - np.fmin.reduce(gor_grid, axis))
+            has_two_results = np.isfinite(gor_grid).sum(axis) > 1
+            if has_two_results.any():
+                effects.append(_Effect(float(np.mean(ranges[has_two_results])), name))
+        return sorted(effects, reverse=True)

@@ -1,1 +1,1 @@
-"""A page for each command."""
+"""The HTML page of each study, and what a notebook shows of its result."""

@@ -1,4 +1,8 @@
-"""Tables of the plant data that a run used. Its inputs are listed apart."""
+"""Tables of a plant's data, for a run's page and for a notebook.
+
+A *key* is one entry of a plant file, such as `area`. A *bundle* is the brine heater or a section of
+stages. A section gives each key either one value for all its stages or a list with one for each.
+"""
 
 from __future__ import annotations
 
@@ -7,100 +11,134 @@ from typing import Any
 
 import numpy as np
 
+from ..._markup import Html, tag
 from ...plant.keys import Key, keys_of
-from ...plant.plant import Plant, shares
+from ...plant.plant import Plant, ratios_to_mean
 from ...plant.schema import Controller, Gases, Options, Section, Shell
 from ...plant.variables import VariableTable
 from .. import format as fmt
 from .. import page
+from ..notebook_registry import notebook_tables
 
-KEYS = {
+# Every key that the tables may show, in the order of their rows.
+_KEYS = {
     name: key
     for table in (Section, Options, Controller, Gases, Shell)
     for name, key in keys_of(table).items()
 }
 
-Values = dict[str, Any]
+KeyValues = dict[str, Any]  # by key: an SI number, a sequence of them, or the name of a choice
 
 
-def plant_tables(plant: Plant, settings: Mapping[str, float]) -> list[page.Html]:
-    """`settings` are those that the run started with, which may replace the plant's fouling."""
+def plant_tables(plant: Plant, settings: Mapping[str, float]) -> list[Html]:
+    """Tabulate the keys that the plant uses, with the values that sizing found for missing ones.
+
+    `settings` are the SI inputs and tunable parameters that a run started with. A fouling among
+    them replaces the plant's own.
+    """
     sized = plant.sized()
     bundles = {name: _bundle_values(sized, name, settings) for name in sized.bundles}
-    parts = [_side_by_side(bundles)]
+    parts = [_key_table(bundles)]
     if plant.lacks_gates:
         parts.append(page.note("Gates that the plant left out were sized at its design point."))
-    parts += _stage_by_stage({name: bundles[name] for name in sized.sections})
+    parts += _stage_by_stage_table([bundles[name] for name in sized.sections])
     for name in ("options", "controller", "gases", "shell"):
         if values := _used_values(getattr(sized, name), sized):
-            parts += [page.tag("h3", name.capitalize()), _side_by_side({"value": values})]
+            parts += [tag("h3", name.capitalize()), _key_table({"value": values})]
     return parts
 
 
-def _used_values(table: Any, plant: Plant) -> Values:
+def _used_values(table: Any, plant: Plant) -> KeyValues:
+    """Return the keys of one of the plant's tables that its options use and that have a value."""
     values = {name: getattr(table, name) for name in keys_of(table) if plant.uses(name)}
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _bundle_values(plant: Plant, name: str, settings: Mapping[str, float]) -> Values:
+def _bundle_values(plant: Plant, name: str, settings: Mapping[str, float]) -> KeyValues:
+    """Return the values of a bundle that take effect in a run with these settings."""
     bundle = plant.bundles[name]
     values = _used_values(bundle, plant)
-    if bundle.heat_transfer_coefficient:
+    mean_fouling = settings.get(f"{name}_fouling")
+    if bundle.heat_transfer_coefficient:  # a fixed coefficient replaces these two keys
         values.pop("fouling", None)
         values.pop("tube_conductivity", None)
-    elif (mean := settings.get(f"{name}_fouling")) is not None:
-        values["fouling"] = (mean * shares(bundle.tunable_fouling)).tolist()
-    if name == [*plant.sections][-1] and np.ndim(values.get("gate_height", 0)):
+    elif mean_fouling is not None:
+        values["fouling"] = (mean_fouling * ratios_to_mean(bundle.tunable_fouling)).tolist()
+    is_last_section = name == list(plant.sections)[-1]
+    if is_last_section and _is_per_stage(values.get("gate_height")):
         values["gate_height"] = values["gate_height"][:-1]  # the last stage has no gate
     return values
 
 
-def _side_by_side(tables: dict[str, Values]) -> page.Html:
+def _is_per_stage(value: Any) -> bool:
+    """Tell whether a key's value is a sequence, with one number for each stage."""
+    return np.ndim(value) > 0
+
+
+def _key_table(columns: Mapping[str, KeyValues]) -> Html:
+    """Tabulate a key in each row, with a column of values under each title of `columns`."""
     rows = []
-    for name, key in KEYS.items():
-        cells = [_span(key, table.get(name, ())) for table in tables.values()]
+    for name, key in _KEYS.items():
+        cells = [_value_text(key, values.get(name, ())) for values in columns.values()]
         if any(cells):
-            unit = fmt.unit(key.quantity) if key.quantity else ""
-            rows.append([page.tag("code", name), unit, *cells, page.prose(key.description)])
-    header = ["Key", "Unit", *map(str.capitalize, tables), "Meaning"]
-    return page.table(header, rows, range(2, len(tables) + 2))
+            unit = fmt.unicode_unit(key.quantity) if key.quantity else ""
+            rows.append([tag("code", name), unit, *cells, page.prose(key.description)])
+    header = ["Key", "Unit", *(title.capitalize() for title in columns), "Meaning"]
+    return page.table(header, rows, numeric=range(2, len(columns) + 2))
 
 
-def _stage_by_stage(sections: dict[str, Values]) -> list[page.Html]:
-    """The values that a section gives as a list, if there are any."""
-    listed = [name for name in KEYS if any(np.ndim(s.get(name, 0)) for s in sections.values())]
+def _stage_by_stage_table(sections: list[KeyValues]) -> list[Html]:
+    """Return a folded table of the keys that any section gives stage by stage, or an empty list."""
+    names = [
+        name for name in _KEYS if any(_is_per_stage(section.get(name)) for section in sections)
+    ]
+    if not names:
+        return []
     rows: list[list[str]] = []
-    for section in sections.values():
-        for i in range(section["stages"]):
-            own = {name: section.get(name, ()) for name in listed}
-            cells = [_span(KEYS[n], v[i : i + 1] if np.ndim(v) else v) for n, v in own.items()]
-            rows.append([str(len(rows) + 1), *cells])
-    header = ["Stage", *(fmt.titled(name, KEYS[name].quantity) for name in listed)]
-    table = page.table(header, rows, range(len(header)))
-    return [page.details("Stage by stage", table)] if listed else []
+    for section in sections:
+        for index in range(section["stages"]):
+            row = [str(len(rows) + 1)]
+            for name in names:
+                value = section.get(name, ())
+                if _is_per_stage(value):
+                    value = value[index : index + 1]  # empty where this stage has no value
+                row.append(_value_text(_KEYS[name], value))
+            rows.append(row)
+    header = ["Stage", *(fmt.title_with_unit(name, _KEYS[name].quantity) for name in names)]
+    return [page.details("Stage by stage", page.table(header, rows, numeric=range(len(header))))]
 
 
-def _span(key: Key, values: Any) -> str:
-    """One value, or the lowest and highest of several."""
-    if not np.size(values):
+def _value_text(key: Key, value: Any) -> str:
+    """Format a key's value in its display unit. A sequence gives `lowest to highest`, or ""."""
+    if not np.size(value):
         return ""
     if key.choices:
-        return str(values)
-    ends = [np.min(values), np.max(values)]
-    texts = [fmt.shown(key.quantity, v) if key.quantity else fmt.number(v, 7) for v in ends]
-    return " to ".join(dict.fromkeys(texts))
+        return str(value)
+    ends = (np.min(value), np.max(value))
+    if key.quantity:
+        lowest, highest = [fmt.display_value(key.quantity, end) for end in ends]
+    else:
+        lowest, highest = [fmt.number(end, digits=7) for end in ends]
+    return lowest if lowest == highest else f"{lowest} to {highest}"
 
 
-def input_table(plant: Plant) -> page.Html:
-    """Those of the design point."""
+def _design_input_table(plant: Plant) -> Html:
+    """Tabulate the plant's inputs at its design point."""
     rows = [
         [
-            page.tag("code", v.name),
-            fmt.unit(v.quantity),
-            fmt.shown(v.quantity, v.start),
-            v.description,
+            tag("code", variable.name),
+            fmt.unicode_unit(variable.quantity),
+            fmt.display_value(variable.quantity, variable.start),
+            variable.description,
         ]
-        for v in VariableTable(plant).inputs
-        if v.start is not None
+        for variable in VariableTable(plant).inputs
+        if variable.start is not None
     ]
-    return page.table(["Input", "Unit", "Value", "Meaning"], rows, [2])
+    return page.table(["Input", "Unit", "Value", "Meaning"], rows, numeric=[2])
+
+
+@notebook_tables.register
+def _plant_notebook_tables(plant: Plant) -> list[Html]:
+    """Show a plant's name, its design inputs and its keys."""
+    heading = [tag("h3", plant.name)] if plant.name else []
+    return [*heading, _design_input_table(plant), *plant_tables(plant, settings={})]

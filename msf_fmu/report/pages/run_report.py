@@ -1,38 +1,45 @@
-"""The page that `msf simulate` leaves."""
+"""The page that `msf simulate` writes, and what a notebook shows of a dynamic run.
+
+Both are drawn from a `Recording`, which keeps the run's rows in bounded memory. A run's *settings*
+are its inputs and its tunable parameters. TBT is the top brine temperature.
+"""
 
 from __future__ import annotations
 
 import platform
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 
+from ..._markup import Html, tag
 from ..._version import __version__
+from ...plant.errors import InputError
 from ...plant.plant import Plant
-from ...plant.status import WARNING_TEXT, PlantWarning
+from ...plant.status import PlantWarning
 from ...plant.variables import STATUS, Variable
+from ...simulation.results import SimulationResult
 from ...simulation.totals import Tally
 from .. import format as fmt
 from .. import page
-from ..format import OUTPUT_TITLES
-from ..plots.stage_view import ASSETS, stage_view
-from ..plots.time_plots import SET_POINT, level_plot, time_plots, varies
-from ..recording import HIGHEST_LEVEL, Recording
-from ..tables.run_tables import key_outputs, landmarks, totals_table, unseen_warnings, warning_times
+from ..notebook_registry import notebook_plots, notebook_tables
+from ..plots import stage_view
+from ..plots.time_plots import TBT_SET_POINT, level_plot, time_plots
+from ..recording import HIGHEST_LEVEL, Recording, is_stage_variable
+from ..tables import run_tables
 from .plant_data import plant_tables
 
-_OF_UPSETS = ("valve_opening", "overflow", "product_salinity", "air_pressure")
-LIBRARIES = ["NumPy", "SciPy", "PythonFMU", "FMPy", "Plotly"]
+_UPSET_OUTPUTS = ("valve_opening", "overflow", "product_salinity", "air_pressure")
+_LIBRARIES = ("NumPy", "SciPy", "PythonFMU", "FMPy", "Plotly")
+_ROWS_PER_BLOCK = 4096  # so that a long result is not copied whole to be recorded
 
 
-def write_report(
+def write_run_report(
     path: str | Path,
     plant: Plant,
     recording: Recording,
-    tally: Tally,
+    run_totals: Tally,
     conclusions: Sequence[str],
     *,
     failure: str | None = None,
@@ -42,152 +49,237 @@ def write_report(
 ) -> None:
     """Write the offline page of a run.
 
-    `failure` says why it stopped early, if it did. `setup` is rows that say how it was run.
+    Parameters
+    ----------
+    path : str or Path
+        The HTML file to write.
+    plant : Plant
+        The plant that was run.
+    recording : Recording
+        The run's rows. There may be none.
+    run_totals : RunTotals
+        Its totals and its warnings.
+    conclusions : sequence of str
+        The sentences that open the page.
+    failure : str, optional
+        Why the run stopped early, if it did.
+    notes : sequence of str
+        Remarks, such as on how the inputs were read.
+    setup : sequence of (str, str)
+        Labels and values that say how the run was set up.
+    instability : str, optional
+        Why the steady state at the start is unstable, if it is.
     """
-    summary = [*_verdict(recording, tally, failure, instability), *map(page.note, notes)]
     layout = "once-through" if plant.once_through else "brine-recycle"
     subtitle = f"Dynamic simulation of a {plant.stages}-stage {layout} multistage flash plant"
-    sections, settings = [], {}
-    if recording.rows:
-        start, stop = (fmt.when(time, recording.start) for time in recording.span)
-        subtitle += f", from {start} to {stop}"
-        settings = {v.name: recording.series(v.name)[1][0] for v in _settings(recording)}
-        summary += [page.note("Over the run:"), _total_cards(recording, tally)]
-        summary += [page.note(f"At {stop}:"), _headlines(recording)]
-        sections = [
-            page.Chapter("Response", _response(recording)),
-            page.Chapter("Inputs", _inputs(recording)),
-            page.Chapter("Along the plant", stage_view(plant, recording)),
+    summary = _outcome_boxes(recording, run_totals, failure, instability)
+    summary += [page.note(text) for text in notes]
+    result_sections = []
+    start_settings = {}
+    assets = []
+    if recording.row_count:
+        start, end = [fmt.time_or_date(time, recording.start) for time in recording.time_span]
+        subtitle += f", from {start} to {end}"
+        summary += [page.note("Over the run:"), _total_cards(recording, run_totals.totals)]
+        summary += [page.note(f"At {end}:"), _output_cards(recording)]
+        result_sections = [
+            page.Section("Response", _response_parts(recording)),
+            page.Section("Inputs", _input_parts(recording)),
+            page.Section("Along the plant", stage_view.stage_view(plant, recording)),
         ]
+        for variable in _settings(recording):
+            start_settings[variable.name] = recording.values(variable.name)[0]
+        assets = stage_view.ASSETS
     source = [page.note(f"Source: {plant.source}")] if plant.source else []
     sections = [
-        page.Chapter("Summary", summary),
-        *sections,
-        page.Chapter("Plant data", [*source, *plant_tables(plant, settings)]),
-        page.Chapter("About this run", [_provenance(recording, setup)]),
+        page.Section("Summary", summary),
+        *result_sections,
+        page.Section("Plant data", [*source, *plant_tables(plant, start_settings)]),
+        page.Section("About this run", [_provenance_table(recording, setup)]),
     ]
-    assets = ASSETS if recording.rows else []
-    page.write_page(
-        path,
-        plant.name,
-        conclusions,
-        sections,
-        subtitle=subtitle,
-        assets=assets,
-    )
+    page.write_page(path, plant.name, conclusions, sections, subtitle=subtitle, assets=assets)
 
 
-def _verdict(
-    recording: Recording, tally: Tally, failure: str | None, instability: str | None
-) -> list[page.Html]:
-    boxes = [
-        page.callout("warning", WARNING_TEXT[warning], warning_times(episodes, recording.start))
-        for warning, episodes in recording.warnings.items()
-    ]
-    boxes += [page.callout("warning", *texts) for texts in unseen_warnings(recording, tally)]
-    if instability:
-        boxes.insert(
-            0, page.callout("warning", "The run starts at a state that swings.", instability)
-        )
-    if not recording.rows:
+def _outcome_boxes(
+    recording: Recording, run_totals: Tally, failure: str | None, instability: str | None
+) -> list[Html]:
+    """Return the boxes that say how the run went: any failure, then any warnings."""
+    if not recording.row_count:
         return [page.callout("failure", "The run gave no results.", failure or "")]
-    if failure is not None or recording.series(STATUS.name)[1].min() < 0:
+    boxes = []
+    has_failed_row = recording.values(STATUS.name).min() < 0
+    if failure is not None or has_failed_row:
         title = "The run stopped early. These are the results up to then."
-        return [page.callout("failure", title, failure or ""), *boxes]
+        boxes.append(page.callout("failure", title, failure or ""))
+    if instability:
+        boxes.append(page.callout("warning", "The run starts at a state that swings.", instability))
+    for warning in run_tables.run_warnings(recording, run_totals):
+        boxes.append(page.callout("warning", warning.text, warning.timing))
     return boxes or [page.callout("good", "The run finished with no warnings.")]
 
 
-def _total_cards(recording: Recording, tally: Tally) -> page.Html:
-    rows = totals_table(recording, tally.totals).rows[1:]
-    each = [f"{value} {fmt.printed(unit)}" for _, value, unit in rows if unit.startswith("per")]
-    cards = (
-        page.headline(label.strip(), value, fmt.printed(unit), *each * label.endswith("Cost"))
-        for label, value, unit in rows[: len(rows) - len(each)]
-    )
-    return page.grid(cards, "headlines")
-
-
-def _headlines(recording: Recording) -> page.Html:
+def _total_cards(recording: Recording, totals: Mapping[str, float]) -> Html:
+    """Return a card for each total. That of the cost also gives the cost of a cubic metre."""
+    water_cost = run_tables.formatted_water_cost(recording, totals)
     cards = []
-    for variable in key_outputs(recording):
-        figure = partial(fmt.figure, variable.quantity, digits=4, least=1.0)
-        first, last, lowest, highest = map(figure, landmarks(recording, variable))
-        details = [f"{first} at the start"] if recording.rows > 1 else []
-        if not {lowest, highest} <= {first, last}:
-            details.append(f"range {lowest} to {highest}")
-        if variable.name == "TBT" and SET_POINT in recording.position:
-            details.insert(0, f"set point {figure(recording.series(SET_POINT)[1][-1])}")
-        for quoted in fmt.each_unit(variable.quantity)[1:]:
-            details.insert(0, quoted.shown.format(recording.series(variable.name)[1][-1], 4))
-        unit = fmt.unit(variable.quantity)
-        cards.append(page.headline(OUTPUT_TITLES[variable.name], last, unit, *details))
+    for name, total in run_tables.formatted_totals(totals).items():
+        details = []
+        if name == "cost" and water_cost:
+            details.append(f"{water_cost.value} {fmt.to_unicode(water_cost.unit)}")
+        cards.append(page.headline(total.label, total.value, fmt.to_unicode(total.unit), *details))
     return page.grid(cards, "headlines")
 
 
-def response_plots(recording: Recording) -> dict[str, page.Plot]:
-    plots = time_plots(recording, key_outputs(recording))
-    if "overflow" in recording.position or np.ptp(recording.series(HIGHEST_LEVEL)[1]):
+def _output_cards(recording: Recording) -> Html:
+    """Return a card for each key output."""
+    cards = [_output_card(recording, variable) for variable in run_tables.key_outputs(recording)]
+    return page.grid(cards, "headlines")
+
+
+def _output_card(recording: Recording, variable: Variable) -> Html:
+    """Return a card with an output's last value and, in small print, its start and its range."""
+
+    def formatted(value: float) -> str:
+        return fmt.fixed_point(variable.quantity, value, digits=4, min_magnitude=1.0)
+
+    values = run_tables.value_range(recording, variable)
+    first, last, lowest, highest = [formatted(value) for value in values]
+    _, *further_quantities = fmt.display_quantities(variable.quantity)
+    details = [quantity.shown.format(values.last, 4) for quantity in further_quantities]
+    if variable.name == "TBT" and TBT_SET_POINT in recording.position:
+        details.append(f"set point {formatted(recording.values(TBT_SET_POINT)[-1])}")
+    if recording.row_count > 1:
+        details.append(f"{first} at the start")
+    if lowest not in (first, last) or highest not in (first, last):
+        details.append(f"range {lowest} to {highest}")
+    unit = fmt.unicode_unit(variable.quantity)
+    return page.headline(fmt.OUTPUT_TITLES[variable.name], last, unit, *details)
+
+
+def _response_plots(recording: Recording) -> dict[str, page.Plot]:
+    """Plot the key outputs, the brine levels if they tell anything, and the outputs of upsets."""
+    plots = time_plots(recording, run_tables.key_outputs(recording))
+    can_overflow = "overflow" in recording.position
+    if can_overflow or np.ptp(recording.values(HIGHEST_LEVEL)):
         plots["brine_level"] = level_plot(recording)
-    plots |= time_plots(recording, [v for v in recording.columns if v.name in _OF_UPSETS])
-    if not recording.warnings.get(PlantWarning.OVERFLOW):
+    upset_outputs = [variable for variable in recording.columns if variable.name in _UPSET_OUTPUTS]
+    plots |= time_plots(recording, upset_outputs)
+    if PlantWarning.OVERFLOW not in recording.warnings:
         plots.pop("overflow", None)
     return plots
 
 
-def _response(recording: Recording) -> list[page.Html]:
+def _response_parts(recording: Recording) -> list[Html]:
+    """Return the plots of the outputs, and a folded table of every plant-wide output's range."""
     hint = (
         "Drag across a plot to zoom all of them in time (on a touch screen, tap the magnifier "
         "first); double-click to go back."
     )
     if recording.warnings:
         hint += " Shading marks the warnings."
-    if recording.thinned:
+    if recording.is_thinned:
         hint += " This long run is thinned, with its peaks kept; the results file has every row."
     outputs = [
         variable
         for variable in recording.columns
         if variable.causality == "output"
         and variable.type == "Real"
-        and not variable.name.startswith("stage[")
+        and not is_stage_variable(variable.name)
     ]
     return [
         page.note(hint),
-        page.grid(response_plots(recording).values()),
-        page.details("All plant outputs", _ranges(recording, outputs)),
+        page.grid(_response_plots(recording).values()),
+        page.details("All plant outputs", _range_table(recording, outputs)),
     ]
 
 
 def _settings(recording: Recording) -> list[Variable]:
+    """Return the inputs and the tunable parameters among the columns."""
     return [variable for variable in recording.columns if variable.causality != "output"]
 
 
-def _inputs(recording: Recording) -> list[page.Html]:
+def _input_parts(recording: Recording) -> list[Html]:
+    """Return plots of the settings that change, and a table of the ranges of all of them."""
     settings = _settings(recording)
-    changing = [variable for variable in settings if varies(recording, variable)]
+    changing = [
+        variable for variable in settings if np.unique(recording.values(variable.name)).size > 1
+    ]
     hint = "The inputs that change are plotted, as they were at each row of the results."
     return [
         page.note(hint if changing else "Every input is constant."),
         page.grid(time_plots(recording, changing).values()),
-        _ranges(recording, settings),
+        _range_table(recording, settings),
     ]
 
 
-def _ranges(recording: Recording, variables: Sequence[Variable]) -> page.Html:
+def _range_table(recording: Recording, variables: Sequence[Variable]) -> Html:
+    """Tabulate the start, end, lowest and highest value of each variable, with its meaning."""
     rows = []
     for variable in variables:
-        cells = [fmt.shown(variable.quantity, v) for v in landmarks(recording, variable)]
-        name, unit = page.tag("code", variable.name), fmt.unit(variable.quantity)
-        rows.append([name, unit, *cells, page.prose(variable.description)])
+        values = run_tables.value_range(recording, variable)
+        cells = [fmt.display_value(variable.quantity, value) for value in values]
+        unit = fmt.unicode_unit(variable.quantity)
+        rows.append([tag("code", variable.name), unit, *cells, page.prose(variable.description)])
     header = ["Variable", "Unit", "Start", "End", "Lowest", "Highest", "Meaning"]
     return page.table(header, rows, numeric=range(2, 6))
 
 
-def _provenance(recording: Recording, setup: Sequence[tuple[str, str]]) -> page.Html:
-    libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
+def _provenance_table(recording: Recording, setup: Sequence[tuple[str, str]]) -> Html:
+    """Tabulate how the run was set up, and the versions of the software that ran it."""
+    libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
     rows = [
-        ["Model", f"msf-fmu {__version__}"],
-        *map(list, setup),
-        ["Software", f"Python {platform.python_version()}, {libraries}"],
-        ["Rows", fmt.number(recording.rows, 15)],
+        ("Model", f"msf-fmu {__version__}"),
+        *setup,
+        ("Software", f"Python {platform.python_version()}, {libraries}"),
+        ("Rows", fmt.number(recording.row_count, digits=15)),
     ]
     return page.table([], rows)
+
+
+@notebook_tables.register
+def _run_notebook_tables(result: SimulationResult) -> list[str]:
+    """Show a run's totals and the ranges of its key outputs, or its `repr` if it has none."""
+    if not (result._columns and result.totals and result.time.size):
+        return [repr(result)]
+    recording = _record(result)
+    return [
+        page.text_table(run_tables.totals_table(recording, result.totals)),
+        page.text_table(run_tables.range_table(recording)),
+    ]
+
+
+@notebook_plots.register
+def _run_notebook_plots(result: SimulationResult, names: Sequence[str]) -> dict[str, page.Plot]:
+    """Return the response plots of the page and, if any plot is asked for by name, further ones.
+
+    Those are of the named stage variables and of every plant-wide variable, so that a misspelt
+    name can be matched against all of them.
+    """
+    recording = _record(result, stage_series=names)
+    further = []
+    if names:
+        further = [
+            variable
+            for variable in recording.columns
+            if variable.name in names or not is_stage_variable(variable.name)
+        ]
+    return time_plots(recording, further) | _response_plots(recording)
+
+
+def _record(result: SimulationResult, stage_series: Sequence[str] = ()) -> Recording:
+    """Feed a result that is in memory to a new recording."""
+    if not (result._columns and result.time.size):
+        raise InputError("This result has no rows of a run to show.")
+    recording = Recording(
+        result._columns,
+        ramping_inputs=result.slopes.keys(),
+        start=result.start,
+        stage_series=stage_series,
+    )
+    for first_row in range(0, result.time.size, _ROWS_PER_BLOCK):
+        block = slice(first_row, first_row + _ROWS_PER_BLOCK)
+        recording.add(np.column_stack([column[block] for column in result.values()]))
+    return recording
+
+
+write_report = write_run_report  # TRANSITIONAL: write_report -> write_run_report

@@ -1,4 +1,8 @@
-"""The page of the best set points, for one demand or many."""
+"""The pages that `msf optimize` writes, and what a notebook shows of an optimum.
+
+One page is for a single optimum. The other is for a table, each of whose rows has a *target*: a
+demand for water or a supply of steam. A row that has no set points has a `reason`.
+"""
 
 from __future__ import annotations
 
@@ -8,81 +12,119 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._markup import Html
 from ...plant.quantities import Quantity
-from ...studies.optimisation.demands import COST, Row, SetPointTable
-from ...studies.optimisation.study import Optimum
+from ...studies.optimisation.demands import COST_RATE, SetPointRow, SetPointTable
+from ...studies.optimisation.result import Optimum
 from .. import format as fmt
 from .. import page, style
 from ..conclusions.of_studies import of_optimum, of_set_points
+from ..notebook_registry import notebook_tables
 from ..tables.set_point_tables import limit_table, value_table
 
-MAX_ROWS = 200
+_MAX_LISTED_ROWS = 200
+_COLUMNS_WITHOUT_A_CELL = ("binding", "reason", "warnings", "status")
 
 
-def write_optimum_report(path: Path, title: str, best: Optimum) -> None:
-    warnings = page.warning_boxes(best.warnings)
-    values = page.typeset(value_table(best), has_header=False)
+def write_optimum_report(path: Path, title: str, optimum: Optimum) -> None:
+    """Write the offline page of one optimum: its set points, its result and its limits."""
+    warnings = page.warning_boxes(optimum.warnings)
+    values = page.text_table(value_table(optimum), has_header=False)
     sections = [
-        page.Chapter("Set points and result", [*warnings, values]),
-        page.Chapter("Limits", [page.typeset(limit_table(best))]),
+        page.Section("Set points and result", [*warnings, values]),
+        page.Section("Limits", [page.text_table(limit_table(optimum))]),
     ]
-    page.write_page(path, title, of_optimum(best), sections)
+    page.write_page(path, title, of_optimum(optimum), sections)
 
 
-def write_table_report(path: Path, table: SetPointTable, rows: Sequence[Row]) -> None:
-    columns, optimiser = table.columns, table.optimiser
-    target = "demand" if "demand" in columns else "steam"
-    aim = "distillate_flow" if target == "steam" else "cost" if "cost" in columns else "steam_flow"
-    met = [row for row in rows if row["reason"] is None]
-    names = dict.fromkeys([aim, "GOR", "TBT", *(v.name for v in optimiser.set_points)])
-    plots = [_plot(met, target, plotted, columns) for plotted in names]
-    warnings = [*table.warnings]
-    if failed := len(rows) - len(met):
-        warnings.append(f"No set points for {failed} of {len(rows)} rows. The table says why.")
-    listed = [n for n in columns if n not in ("binding", "reason", "warnings", "status")]
-    header = [fmt.titled(n, columns[n]) for n in listed]
-    cells = [
-        [
-            *(_cell(row[n], columns[n]) for n in listed),
-            page.prose(row["reason"] or ", ".join(row["binding"])),
-        ]
-        for row in rows[:MAX_ROWS]
-    ]
-    remark = "Each point is a row, with its own seawater and fouling."
-    more = f"These are the first {MAX_ROWS} rows." * (len(rows) > MAX_ROWS)
-    sections = [
-        page.Chapter(
-            f"Against {target}",
-            [*page.warning_boxes(warnings), page.note(remark), page.grid(plots)],
-        ),
-        page.Chapter(
-            "Rows",
-            [page.note(more), page.table([*header, "limits that bind"], cells, range(len(header)))],
-        ),
-    ]
-    page.write_page(
-        path, f"{optimiser.variables.plant.name}: set points", of_set_points(rows), sections
+def write_table_report(path: Path, table: SetPointTable, rows: Sequence[SetPointRow]) -> None:
+    """Write the offline page of the `rows` that were solved for a table: plots, and a listing."""
+    title = f"{table.optimiser.variables.plant.name}: set points"
+    sections = [_plot_section(table, rows), _listing_section(table.columns, rows)]
+    page.write_page(path, title, of_set_points(rows), sections)
+
+
+def _plot_section(table: SetPointTable, rows: Sequence[SetPointRow]) -> page.Section:
+    """Plot the objective, two key outputs and each set point against the rows' target."""
+    if "demand" in table.columns:
+        target = "demand"
+        objective = "cost" if "cost" in table.columns else "steam_flow"
+    else:
+        target = "steam"
+        objective = "distillate_flow"
+    set_points = [variable.name for variable in table.optimiser.set_points]
+    plotted = dict.fromkeys([objective, "GOR", "TBT", *set_points])  # each name once
+    solved = [row for row in rows if row["reason"] is None]
+    quantities = {name: quantity for name, quantity in table.columns.items() if quantity}
+    plots = [_scatter_plot(solved, target, name, quantities) for name in plotted]
+
+    warnings = list(table.warnings)
+    failed_count = len(rows) - len(solved)
+    if failed_count:
+        warnings.append(
+            f"No set points for {failed_count} of {len(rows)} rows. The table says why."
+        )
+    remark = page.note("Each point is a row, with its own seawater and fouling.")
+    return page.Section(
+        f"Against {target}", [*page.warning_boxes(warnings), remark, page.grid(plots)]
     )
 
 
-def _cell(value: float | None, quantity: Quantity | None) -> str:
-    if value is None or math.isnan(value):
-        return ""
-    return fmt.shown(quantity, value) if quantity else f"{value:.0f}"
+def _scatter_plot(
+    rows: Sequence[SetPointRow], x_name: str, y_name: str, quantities: Mapping[str, Quantity]
+) -> page.Plot:
+    """Plot one column against another, with a point for each row."""
 
+    def display_values(name: str) -> list[float]:
+        si_values = np.array([row[name] for row in rows])
+        return style.rounded(quantities[name].shown.to_display(si_values), digits=6)
 
-def _plot(rows: Sequence[Row], x: str, y: str, columns: Mapping[str, Quantity | None]) -> page.Html:
-    def shown(name: str) -> list[float]:
-        quantity = columns[name]
-        assert quantity
-        return style.rounded(quantity.shown.to_display(np.array([r[name] for r in rows])), 6)
-
-    trace = {"x": shown(x), "y": shown(y), "mode": "markers", "marker": {"size": 7}}
-    trace |= {"text": [f"row {row['row']}" for row in rows], "hoverinfo": "x+y+text"}
+    y_values = display_values(y_name)
+    trace = {
+        "x": display_values(x_name),
+        "y": y_values,
+        "mode": "markers",
+        "marker": {"size": 7},
+        "text": [f"row {row['row']}" for row in rows],
+        "hoverinfo": "x+y+text",
+    }
     layout = {
-        "xaxis": {"title": {"text": fmt.caption(x, columns[x])}},
-        "yaxis": {"range": style.axis_range(shown(y))},
+        "xaxis": {"title": {"text": fmt.variable_title(x_name, quantities[x_name])}},
+        "yaxis": {"range": style.axis_range(y_values)},
         "hovermode": "closest",
     }
-    title = "Cost an hour" if columns[y] is COST else fmt.caption(y, columns[y])
-    return page.figure(title, [trace], layout, link=x)
+    if quantities[y_name] is COST_RATE:
+        title = "Cost an hour"
+    else:
+        title = fmt.variable_title(y_name, quantities[y_name])
+    return page.figure(title, [trace], layout, link=x_name)
+
+
+def _listing_section(
+    columns: Mapping[str, Quantity | None], rows: Sequence[SetPointRow]
+) -> page.Section:
+    """List the first rows. Each ends with the limits that bind, or with why it has no answer."""
+    names = [name for name in columns if name not in _COLUMNS_WITHOUT_A_CELL]
+    header = [fmt.title_with_unit(name, columns[name]) for name in names]
+    listed_rows = []
+    for row in rows[:_MAX_LISTED_ROWS]:
+        cells = [_cell_text(row[name], columns[name]) for name in names]
+        remark = row["reason"] or ", ".join(row["binding"])
+        listed_rows.append([*cells, page.prose(remark)])
+    listing = page.table([*header, "limits that bind"], listed_rows, numeric=range(len(names)))
+    is_cut_short = len(rows) > _MAX_LISTED_ROWS
+    note = f"These are the first {_MAX_LISTED_ROWS} rows." if is_cut_short else ""
+    return page.Section("Rows", [page.note(note), listing])
+
+
+def _cell_text(value: float | None, quantity: Quantity | None) -> str:
+    """Format an SI value, or a whole number if it has no quantity. A missing value gives ""."""
+    if value is None or math.isnan(value):
+        return ""
+    return fmt.display_value(quantity, value) if quantity else f"{value:.0f}"
+
+
+@notebook_tables.register
+def _optimum_notebook_tables(optimum: Optimum) -> list[Html]:
+    """Show the set points with their result, and the limits."""
+    return [page.text_table(value_table(optimum)), page.text_table(limit_table(optimum))]

@@ -1,220 +1,215 @@
-"""The page of a sweep. It reads the CSV once, and keeps only what it draws."""
+"""The page that `msf sweep` writes, and what a notebook shows of a sweep.
+
+A sweep runs many *cases*, which differ in the *varied* values. Its CSV has one row for each steady
+case, or one for each time of a dynamic case. That may be too large to hold, so the page reads it
+once and keeps only what it draws.
+"""
 
 from __future__ import annotations
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
+from ..._markup import Html
 from ...files.table_writer import Column
 from ...plant.status import warning_texts
 from ...studies.sweep.cases import Cases
 from ...studies.sweep.job import Job
 from ...studies.sweep.result import CASE, REASON, STATUS, TIME, SweepResult
 from .. import format as fmt
-from .. import page, style
-from ..conclusions import amount
-from ..conclusions.of_sweeps import Ranking
-from ..format import OUTPUT_TITLES
-from ..plots.sweep_map import (
-    ASSETS,
-    MARKS,
-    Row,
-    SweepMap,
-    marks_legend,
-    outcome,
-    share_note,
-    shown,
-    spread,
-)
-from ..style import COLOURS
+from .. import page
+from ..conclusions.of_sweeps import SweepRanking
+from ..notebook_registry import notebook_tables
+from ..plots import sweep_map
+from ..plots.sweep_curves import MAX_CURVES, MAX_POINTS, Curve, CurvesAlongAxis, curve_plots
+from ..recording import is_stage_variable
+from ..sweep_rows import OUTCOME, Outcome, Row, case_label, evenly_spread, sampling_note
 
-MAX_POINTS = 1000  # on a curve
-OUTCOME = "outcome"
-MAX_ADDED_OUTPUTS = 6
-MAX_FAILURES = 20
-
-Curves = dict[int, list[Row]]
+_MAX_VARIED_FOR_CURVES = 2  # with more varied names, only the map is drawn
+_MAX_STAGE_OUTPUTS = 6
+_MAX_LISTED_FAILURES = 20
+_NOTEBOOK_ROWS = 10
 
 
-class _Sample:
-    """Curves against time and against one or two varied names, a map, and what went wrong."""
+class _SweepSample:
+    """All that the page keeps of a sweep's rows.
 
-    def __init__(self, job: Job, cases: Cases) -> None:
-        names = [*cases.keys] if len(cases.keys) <= 2 else []
-        self.against: dict[str, Curves] = {name: defaultdict(list) for name in names}
-        self.runs: Curves = defaultdict(list)
-        self.map = SweepMap(cases) if len(cases.keys) > 1 else None
-        self.ranking = Ranking(cases)
+    Attributes
+    ----------
+    runs : dict of int to list of rows
+        The curves against time of a few cases, by each case's zero-based index.
+    curves_against : dict of str to CurvesAlongAxis
+        The curves against each varied name, if only a few are varied.
+    map : SweepMap or None
+        The cases of the map, if at least two names are varied.
+    ranking : SweepRanking
+        What the page's conclusions need.
+    failures : list of rows
+        The last rows of the first cases that failed.
+    warning_counts : Counter
+        The number of cases with each warning, by its text.
+    """
+
+    def __init__(self, job: Job, cases: Cases, varied: Sequence[Column]) -> None:
+        self.runs: dict[int, Curve] = defaultdict(list)
+        self.curves_against: dict[str, CurvesAlongAxis] = {}
+        if len(varied) <= _MAX_VARIED_FOR_CURVES:
+            for axis, column in enumerate(varied):
+                self.curves_against[column.name] = CurvesAlongAxis(cases, axis)
+        self.map = sweep_map.SweepMap(cases) if len(varied) > 1 else None
+        self.ranking = SweepRanking(cases, varied, is_dynamic=job.run is not None)
         self.failures: list[Row] = []
-        self.warnings: Counter[str] = Counter()
-        self._job, shape = job, cases.shape
-        self._drawn_runs = spread(len(cases), len(COLOURS))
-        sizes = shape if cases.is_grid else shape * len(cases.keys)
-        self._points = [spread(size, MAX_POINTS) for size in sizes]
-        self._curves = [spread(len(cases) // size, len(COLOURS)) for size in sizes]
-        self._strides = [math.prod(shape[axis + 1 :]) for axis in range(len(sizes))]
-        self._sizes = sizes
+        self.warning_counts: Counter[str] = Counter()
+        self._rows_per_case = job.rows_a_case
+        self._drawn_runs = evenly_spread(len(cases), MAX_CURVES)
 
     def read(self, rows: Iterable[Row]) -> None:
-        times = spread(self._job.rows_a_case, MAX_POINTS)
-        point = status = 0
+        """Take every row of the CSV, in order. A case ends at its last time or at a failure."""
+        drawn_times = evenly_spread(self._rows_per_case, MAX_POINTS)
+        time_index = 0
+        warning_bits = 0
         for row in rows:
             index = int(row[CASE]) - 1
-            status |= max(int(row[STATUS]), 0)
-            if index in self._drawn_runs and point in times:
+            warning_bits |= max(int(row[STATUS]), 0)  # a negative status is a failure
+            if index in self._drawn_runs and time_index in drawn_times:
                 self.runs[index].append(row)
-            point += 1
-            if row[REASON] or point == self._job.rows_a_case:
-                self._end_case(index, row | {OUTCOME: outcome(row, status)})
-                self.warnings.update(warning_texts(status))
-                point = status = 0
+            time_index += 1
+            if row[REASON] or time_index == self._rows_per_case:
+                self._end_case(index, row, warning_bits)
+                time_index = 0
+                warning_bits = 0
 
-    def _end_case(self, index: int, row: Row) -> None:
-        self.ranking.add(index, row, row[OUTCOME])
+    def _end_case(self, index: int, last_row: Row, warning_bits: int) -> None:
+        """Judge a case's outcome, and offer its last row to each part of the page."""
+        if last_row[REASON]:
+            outcome = Outcome.FAILED
+        elif warning_bits:
+            outcome = Outcome.WARNED
+        else:
+            outcome = Outcome.SOLVED
+        last_row = last_row | {OUTCOME: outcome}
+        self.warning_counts.update(warning_texts(warning_bits))
+        self.ranking.add(index, last_row)
         if self.map:
-            self.map.add(index, row, row[OUTCOME])
-        if row[REASON] and len(self.failures) < MAX_FAILURES:
-            self.failures.append(row)
-        for axis, curves in enumerate(self.against.values()):
-            slower, faster = divmod(index, self._strides[axis])
-            slower, place = divmod(slower, self._sizes[axis])
-            curve = slower * self._strides[axis] + faster
-            if place in self._points[axis] and curve in self._curves[axis]:
-                curves[curve].append(row)
+            self.map.add(index, last_row)
+        for curves in self.curves_against.values():
+            curves.add(index, last_row)
+        if outcome == Outcome.FAILED and len(self.failures) < _MAX_LISTED_FAILURES:
+            self.failures.append(last_row)
 
 
 def write_sweep_report(path: Path, job: Job, cases: Cases, result: SweepResult) -> None:
-    columns = {column.name: column for column in job.columns}
-    added = [name for name in columns if name.startswith("stage[")][:MAX_ADDED_OUTPUTS]
-    plotted = [columns[name] for name in [*OUTPUT_TITLES, *added]]
-    varied = [columns[name] for name in cases.keys]
-    sample = _Sample(job, cases)
-    names = [column.name for column in (*varied, *plotted)] + [TIME] * bool(job.run)
-    sample.read(result.rows(CASE, STATUS, REASON, *names))
+    """Write the offline page of a sweep, from the CSV of its `result`.
 
-    summary = _summary(sample, result, varied)
-    if held := _label(job.held, [columns[name] for name in job.held]):
-        summary.append(page.note(f"In every case: {held}."))
-    sections = [page.Chapter("Summary", summary)]
+    `job` holds what all `cases` share: the plant, the settings, the columns and any dynamic run.
+    """
+    columns = {column.name: column for column in job.columns}
+    varied = [columns[name] for name in cases.keys]
+    stage_outputs = [name for name in columns if is_stage_variable(name)][:_MAX_STAGE_OUTPUTS]
+    plotted = [columns[name] for name in [*fmt.OUTPUT_TITLES, *stage_outputs]]
+    needed = [CASE, STATUS, REASON, *(column.name for column in [*varied, *plotted])]
     if job.run:
-        parts = _plots(sample.runs, columns[TIME], plotted, varied, "lines")
-        count = share_note(len(sample.runs), len(cases), "cases")
-        thinned = share_note(MAX_POINTS, job.rows_a_case, "times")
-        sections.append(page.Chapter("Against time", [page.note(count + thinned), *parts]))
-    at_end = f"Values at {fmt.clock(job.run.stop)}. " if job.run else ""
+        needed.append(TIME)
+    sample = _SweepSample(job, cases, varied)
+    sample.read(result.rows(*needed))
+
+    summary = _summary_parts(sample, result, varied) + _shared_settings_note(job.held, columns)
+    sections = [page.Section("Summary", summary)]
+    kind = "steady states"
+    time_note = ""
+    if job.run:
+        kind = f"runs of {fmt.duration(job.run.stop)}"
+        time_note = f"Values at {fmt.duration(job.run.stop)}. "
+        note = sampling_note(len(sample.runs), len(cases), "cases")
+        note += sampling_note(MAX_POINTS, job.rows_a_case, "times")
+        runs = list(sample.runs.values())
+        plots = curve_plots(runs, columns[TIME], plotted, labelled_by=varied, mode="lines")
+        sections.append(page.Section("Against time", [page.note(note), *plots]))
     if sample.map:
-        parts = [page.note(at_end), *sample.map.parts(varied, plotted)]
-        sections.append(page.Chapter("Against two values", parts))
-    for axis, (name, curves) in enumerate(sample.against.items()):
-        others = [column for column in varied if column.name != name and cases.is_grid]
-        joined = cases.is_grid and not columns[name].is_text
-        parts = _plots(
-            curves, columns[name], plotted, others, "lines+markers" if joined else "markers"
-        )
-        size = len(cases.values[axis])
-        text = at_end + share_note(
-            len(curves), len(cases) // size, "combinations of the other values"
-        )
-        text += share_note(MAX_POINTS, size, "points")
-        sections.append(page.Chapter(f"Against {name}", [page.note(text), *parts]))
-    kind = f"runs of {fmt.clock(job.run.stop)}" if job.run else "steady states"
-    subtitle = f"A sweep of {kind}. Every row is in {result.path.name}."
+        maps = sample.map.parts(varied, plotted)
+        sections.append(page.Section("Against two values", [page.note(time_note), *maps]))
+    for name, curves in sample.curves_against.items():
+        note = time_note + _curve_sampling_note(curves)
+        plots = _plots_against(columns[name], curves, varied, plotted, is_grid=cases.is_grid)
+        sections.append(page.Section(f"Against {name}", [page.note(note), *plots]))
     page.write_page(
         path,
         f"{job.plant.name}: sweep",
-        sample.ranking.sentences(lambda row: _label(row, varied), bool(job.run)),
+        sample.ranking.sentences(),
         sections,
-        subtitle=subtitle,
-        assets=ASSETS * bool(sample.map),
+        subtitle=f"A sweep of {kind}. Every row is in {result.path.name}.",
+        assets=sweep_map.ASSETS if sample.map else [],
     )
 
 
-def _summary(sample: _Sample, result: SweepResult, varied: Sequence[Column]) -> list[str]:
+def _summary_parts(
+    sample: _SweepSample, result: SweepResult, varied: Sequence[Column]
+) -> list[Html]:
+    """Return the counts of cases, a box for each warning, and a folded table of failures."""
     counts = {
         "Cases": result.cases,
         "Solved": result.cases - result.failed,
         "Failed": result.failed,
     }
-    figures = [page.headline(label, f"{count:,}", "") for label, count in counts.items()]
-    parts: list[str] = [page.grid(figures, "headlines")]
-    for text, count in sample.warnings.most_common():
+    cards = [page.headline(label, f"{count:,}", "") for label, count in counts.items()]
+    parts = [page.grid(cards, "headlines")]
+    for text, count in sample.warning_counts.most_common():
         parts.append(page.callout("warning", f"Cases with this warning: {count:,}", text))
     if sample.failures:
         rows = [
-            [f"{r[CASE]:.0f}", _label(r, varied), page.prose(r[REASON])] for r in sample.failures
+            [f"{row[CASE]:.0f}", case_label(row, varied), page.prose(row[REASON])]
+            for row in sample.failures
         ]
-        title = (
-            f"The first {len(rows)} failed cases" if len(rows) < result.failed else "Failed cases"
-        )
+        lists_all = len(rows) >= result.failed
+        title = "Failed cases" if lists_all else f"The first {len(rows)} failed cases"
         parts.append(page.details(title, page.table(["Case", "Values", "Reason"], rows)))
     return parts
 
 
-def _plots(
-    curves: Curves, x: Column, plotted: Sequence[Column], labels: Sequence[Column], mode: str
-) -> list[str]:
-    """One legend serves all plots, as its labels are too long for any one of them."""
-    coloured = list(zip(curves.values(), COLOURS, strict=False))
-    legend = page.legend(
-        ("●", colour, _legend(rows, labels)) for rows, colour in coloured if labels
+def _shared_settings_note(
+    settings: Mapping[str, float], columns: Mapping[str, Column]
+) -> list[Html]:
+    """Return a note with the settings that every case has, or an empty list if there are none."""
+    label = case_label(settings, [columns[name] for name in settings])
+    return [page.note(f"In every case: {label}.")] if label else []
+
+
+def _curve_sampling_note(curves: CurvesAlongAxis) -> str:
+    """Say how many curves, and how many points on each, are drawn if that is not all of them."""
+    note = sampling_note(len(curves.curves), curves.curve_count, "combinations of the other values")
+    return note + sampling_note(MAX_POINTS, curves.point_count, "points")
+
+
+def _plots_against(
+    x: Column,
+    curves: CurvesAlongAxis,
+    varied: Sequence[Column],
+    plotted: Sequence[Column],
+    is_grid: bool,
+) -> list[Html]:
+    """Plot the outputs against one varied value. Only a grid's points are joined and labelled."""
+    if not is_grid:
+        return curve_plots(curves.curves, x, plotted, labelled_by=[], mode="markers")
+    others = [column for column in varied if column.name != x.name]
+    return curve_plots(
+        curves.curves,
+        x,
+        plotted,
+        labelled_by=others,
+        mode="markers" if x.is_text else "lines+markers",
     )
-    if x.name != TIME and not x.is_text:
-        coloured = [(sorted(rows, key=lambda r: r[x.name]), colour) for rows, colour in coloured]
-    ends, figures = [row for rows, _ in coloured for row in rows if row.get(OUTCOME)], []
-    for y in plotted:
-        traces = [
-            {
-                "x": shown(x, rows),
-                "y": shown(y, rows),
-                "mode": "lines" if mode == "lines+markers" and len(rows) > 50 else mode,
-                "marker": {"color": colour, "size": 9 if x.is_text else 5},
-                "line": {"color": colour},
-                "hovertemplate": "%{x}: %{y:.6~g}<extra></extra>",
-            }
-            for rows, colour in coloured
-        ]
-        span = style.axis_range([value for trace in traces for value in trace["y"]]) or [0, 1]
-        traces += _marks(ends, x, y, span[0])
-        layout = {
-            "xaxis": {"title": {"text": fmt.caption(x.name, x.quantity)}},
-            "yaxis": {"range": span},
-            "showlegend": False,
-            "hovermode": "closest",
-        }
-        figures.append(page.figure(fmt.caption(y.name, y.quantity), traces, layout, x.name))
-    return [legend, marks_legend({row[OUTCOME] for row in ends}), page.grid(figures)]
 
 
-def _marks(rows: Sequence[Row], x: Column, y: Column, floor: float) -> Iterator[dict[str, Any]]:
-    """A case with no value is marked on the `floor`."""
-    for kind, (_, symbol, colour, label) in MARKS.items():
-        if own := [row for row in rows if row[OUTCOME] == kind]:
-            yield {
-                "x": shown(x, own),
-                "y": np.nan_to_num(shown(y, own), nan=floor).tolist(),
-                "mode": "markers",
-                "marker": {"symbol": symbol, "color": colour, "size": 9},
-                "cliponaxis": False,
-                "hovertemplate": f"%{{x}}: {label}<extra></extra>",
-            }
-
-
-def _legend(rows: Sequence[Row], columns: Sequence[Column]) -> str:
-    return _label(rows[0], columns) + " (failed)" * all(row[REASON] for row in rows)
-
-
-def _label(row: Mapping[str, Any], columns: Sequence[Column]) -> str:
-    parts = []
-    for column in columns:
-        value, quantity = row[column.name], column.quantity
-        if column.is_text:
-            parts += [f"{column.name} = {value}"] * bool(value)
-        elif not math.isnan(value):
-            text = amount(quantity, value, 5) if quantity else f"{value:.0f}"
-            parts.append(f"{column.name} = {text}")
-    return ", ".join(parts)
+@notebook_tables.register
+def _sweep_notebook_tables(result: SweepResult) -> list[Html]:
+    """Show the number of cases, and the first rows of the CSV."""
+    rows = [
+        [f"{value:.6g}" if isinstance(value, float) else str(value) for value in row.values()]
+        for row in islice(result.rows(), _NOTEBOOK_ROWS)
+    ]
+    return [
+        page.note(f"{result.cases:,} cases. The first rows of {result.path}, in SI units:"),
+        page.table(list(result), rows),
+    ]

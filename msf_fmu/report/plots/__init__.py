@@ -1,1 +1,1 @@
-"""Plotly figures, and the look that they share."""
+"""The Plotly figures that pages and notebooks are made of."""

@@ -1,126 +1,178 @@
-"""The plant at one time: a slider, the schematic and the stage profiles."""
+"""The plant stage by stage at one time: a time slider, the schematic and the stage profiles.
+
+A *profile* is one variable along the stages, hot end first. A *snapshot* is one whole row of a run.
+The page holds every snapshot as JSON, and `assets/stage_view.js` shows the one under the slider.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._markup import Html, tag
 from ...fmi.schematic import schematic
 from ...model.assembly import part_for
 from ...model.geometry import Geometry
 from ...plant.plant import Plant
-from ...plant.quantities import LENGTH, Quantity
+from ...plant.quantities import LENGTH, TEMPERATURE
 from ...plant.variables import STAGE_OUTPUTS, stage_name
 from ...simulation.results import SteadyState
 from .. import format as fmt
 from .. import page, style
-from ..recording import Recording
+from ..recording import Recording, is_stage_variable
+from ..thinning import Array
 
 ASSETS = ["stage_view.css", "stage_view.js"]
-TEMPERATURES = {
+
+# By stage variable: an array of shape (times, stages), in display units.
+Profiles = Mapping[str, Array]
+Trace = dict[str, Any]
+
+
+class _ProfileFigure(NamedTuple):
+    """A figure's title, and the label of each stage variable that it draws."""
+
+    title: str
+    labels: dict[str, str]
+
+    @property
+    def name(self) -> str:
+        """The first stage variable, which names the figure and gives it its unit."""
+        return next(iter(self.labels))
+
+
+_TEMPERATURE_LABELS = {
     "brine_temperature": "Brine",
     "distillate_temperature": "Distillate",
     "tube_temperature": "Tubes",
 }
-PROFILES = {
-    "Temperature": TEMPERATURES,
-    "Pressure": {"pressure": "Pressure"},
-    "Distillate, cumulative": {"distillate_flow": "Distillate"},
-    "Brine salinity": {"brine_salinity": "Salinity"},
-    "Brine level": {"brine_level": "Level"},
-    "Heat transfer coefficient": {"heat_transfer_coefficient": "Coefficient"},
-}
+_FIGURES = (
+    _ProfileFigure("Temperature", _TEMPERATURE_LABELS),
+    _ProfileFigure("Pressure", {"pressure": "Pressure"}),
+    _ProfileFigure("Distillate, cumulative", {"distillate_flow": "Distillate"}),
+    _ProfileFigure("Brine salinity", {"brine_salinity": "Salinity"}),
+    _ProfileFigure("Brine level", {"brine_level": "Level"}),
+    _ProfileFigure("Heat transfer coefficient", {"heat_transfer_coefficient": "Coefficient"}),
+)
+_PROFILE_NAMES = [name for figure in _FIGURES for name in figure.labels]
+_DIGITS = 5
+_MAX_STAGES_WITH_MARKERS = 40
+_FEW_STAGES = 8  # below which each stage gets a tick, so that none falls between two stages
 
 
-def stage_view(plant: Plant, recording: Recording) -> list[page.Html]:
-    """The parts of the section. The page must load ASSETS."""
+def stage_view(plant: Plant, recording: Recording) -> list[Html]:
+    """Return the parts of a run's section "Along the plant". The page must load ASSETS."""
     rows = recording.snapshots()
-    quantities = {variable.name: variable.quantity for variable in recording.columns}
     values = {
-        name: quantity.shown.to_display(rows[:, recording.position[name]])
-        for name, quantity in quantities.items()
+        variable.name: variable.quantity.shown.to_display(
+            rows[:, recording.position[variable.name]]
+        )
+        for variable in recording.columns
     }
     stages = range(1, plant.stages + 1)
     profiles = {
         name: np.column_stack([values[stage_name(stage, name)] for stage in stages])
-        for lines in PROFILES.values()
-        for name in lines
+        for name in _PROFILE_NAMES
     }
-    temperatures = np.hstack([values["TBT"][:, None], *(profiles[name] for name in TEMPERATURES)])
-    finite = temperatures[np.isfinite(temperatures)]
-    coldest, hottest = (
-        (np.floor(finite.min()), np.floor(finite.max()) + 1) if finite.size else (0, 1)
-    )
-    levels_move = part_for(plant, "levels").levels_move
-    plant_wide = [name for name in values if not name.startswith("stage[")]
-    snapshots = {
-        "times": [fmt.when(time, recording.start) for time in rows[:, 0]],
+    coldest, hottest = _colour_scale_ends(values["TBT"], profiles)
+    units = {
+        variable.name: fmt.unicode_unit(variable.quantity)
+        for variable in recording.columns
+        if not is_stage_variable(variable.name)
+    }
+    script_data = {
+        "times": [fmt.time_or_date(time, recording.start) for time in rows[:, 0]],
         "scale": [coldest, hottest],
         "deepest": np.fmax.reduce(profiles["brine_level"], axis=None),
-        "profiles": {name: style.rounded(profile, 5) for name, profile in profiles.items()},
-        "values": {name: style.rounded(values[name], 5) for name in plant_wide},
-        "units": {name: fmt.unit(quantities[name]) for name in plant_wide},
+        "profiles": {name: style.rounded(profile, _DIGITS) for name, profile in profiles.items()},
+        "values": {name: style.rounded(values[name], _DIGITS) for name in units},
+        "units": units,
     }
-    figures = _profile_plots(plant, profiles).values()
-    ramp, degrees = page.tag("span", id="ramp"), fmt.unit(quantities["TBT"])
     return [
-        _slider(len(rows)),
+        _time_slider(snapshot_count=len(rows)),
         schematic(plant),
-        page.tag(
-            "p", f"{coldest:g} {degrees}", ramp, f"{hottest:g} {degrees}", class_="note scale"
-        ),
-        page.note(
-            "Each stage shows its tubes, distillate tray and brine pool, from the top. "
-            + "A pool's depth follows its level. " * levels_move
-            + "An input is shown as it is set then; the outputs answer a step later. "
-            "In the profiles, solid lines are the chosen time and dotted lines the start."
-        ),
-        page.grid(figures),
-        page.data(snapshots, "snapshots"),
+        _colour_scale(coldest, hottest),
+        _explanation(plant),
+        page.grid(_profile_plots(plant, profiles).values()),
+        page.json_data(script_data, element_id="snapshots"),
     ]
 
 
-def steady_plots(state: SteadyState) -> dict[str, page.Plot]:
+def steady_profile_plots(state: SteadyState) -> dict[str, page.Plot]:
+    """Return the plots of a steady state's profiles, each by its first stage variable."""
     profiles = {
-        name: STAGE_OUTPUTS[name].quantity.shown.to_display(state.profile(name))[None]
-        for lines in PROFILES.values()
-        for name in lines
+        name: np.atleast_2d(STAGE_OUTPUTS[name].quantity.shown.to_display(state.profile(name)))
+        for name in _PROFILE_NAMES
     }
     return _profile_plots(state.model.plant, profiles)
 
 
-def _profile_plots(plant: Plant, profiles: dict[str, Any]) -> dict[str, page.Plot]:
-    """`profiles` have a row for each time, in the units that are shown."""
+def _levels_move(plant: Plant) -> bool:
+    """Tell whether the plant's brine levels are computed, and not held fixed."""
+    return bool(part_for(plant, "levels").levels_move)
+
+
+def _colour_scale_ends(top_brine_temperature: Array, profiles: Profiles) -> tuple[float, float]:
+    """Return the whole degrees just below and above every temperature in the schematic."""
+    stage_temperatures = [profiles[name] for name in _TEMPERATURE_LABELS]
+    temperatures = np.column_stack([top_brine_temperature, *stage_temperatures])
+    finite = temperatures[np.isfinite(temperatures)]
+    if not finite.size:
+        return 0, 1
+    return np.floor(finite.min()), np.floor(finite.max()) + 1
+
+
+def _colour_scale(coldest: float, hottest: float) -> Html:
+    """Return the key to the schematic's colours. The script paints the ramp between its ends."""
+    unit = fmt.unicode_unit(TEMPERATURE)
+    ramp = tag("span", id="ramp")
+    return tag("p", f"{coldest:g} {unit}", ramp, f"{hottest:g} {unit}", class_="note scale")
+
+
+def _time_slider(snapshot_count: int) -> Html:
+    """Return a slider over the snapshots, which starts at the last one."""
+    last = snapshot_count - 1
+    slider = tag("input", type="range", id="moment", min=0, max=last, value=last)
+    return tag("label", "Time", slider, tag("output", id="clock"), class_="slider")
+
+
+def _explanation(plant: Plant) -> Html:
+    """Return the note on how to read the schematic and the profiles."""
+    text = "Each stage shows its tubes, distillate tray and brine pool, from the top. "
+    if _levels_move(plant):
+        text += "A pool's depth follows its level. "
+    text += (
+        "An input is shown as it is set then; the outputs answer a step later. "
+        "In the profiles, solid lines are the chosen time and dotted lines the start."
+    )
+    return page.note(text)
+
+
+def _profile_plots(plant: Plant, profiles: Profiles) -> dict[str, page.Plot]:
+    """Plot each figure of profiles. Levels are plotted, with their limits, only if they move."""
     plots = {}
-    for title, lines in PROFILES.items():
-        name = next(iter(lines))
-        is_level = name == "brine_level"
-        if part_for(plant, "levels").levels_move or not is_level:
-            limits = _level_limits(plant) if is_level else []
-            plots[name] = _profile_plot(
-                title, lines, profiles, STAGE_OUTPUTS[name].quantity, limits
-            )
+    for figure in _FIGURES:
+        if figure.name != "brine_level":
+            plots[figure.name] = _profile_plot(figure, profiles, limit_traces=[])
+        elif _levels_move(plant):
+            plots[figure.name] = _profile_plot(figure, profiles, _level_limit_traces(plant))
     return plots
 
 
-def _slider(count: int) -> page.Html:
-    slider = page.tag("input", type="range", id="moment", min=0, max=count - 1, value=count - 1)
-    return page.tag("label", "Time", slider, page.tag("output", id="clock"), class_="slider")
-
-
-def _level_limits(plant: Plant) -> list[dict[str, Any]]:
-    """Traces of the levels between which a pool gives no warning."""
+def _level_limit_traces(plant: Plant) -> list[Trace]:
+    """Return dashed lines at the levels between which a brine pool gives no warning."""
     geometry = Geometry(plant.sized())
     limits = {
-        "Gate": (geometry.gate_height[:-1], style.GREY),  # the last stage has none
+        "Gate": (geometry.gate_height[:-1], style.GREY),  # the last stage has no gate
         "Flooding": (geometry.flooding_level, style.RED),
     }
     return [
         {
             "name": name,
             "x0": 1,
-            "y": style.rounded(LENGTH.shown.to_display(levels), 5),
+            "y": style.rounded(LENGTH.shown.to_display(levels), _DIGITS),
             "mode": "lines",
             "line": {"color": colour, "dash": "dash", "width": 1, "shape": "hvh"},
         }
@@ -129,39 +181,49 @@ def _level_limits(plant: Plant) -> list[dict[str, Any]]:
 
 
 def _profile_plot(
-    title: str,
-    lines: dict[str, str],
-    profiles: dict[str, Any],
-    quantity: Quantity,
-    limits: list[dict[str, Any]],
+    figure: _ProfileFigure, profiles: Profiles, limit_traces: list[Trace]
 ) -> page.Plot:
+    """Plot one figure's profiles, on a y axis that holds their values at every time."""
     traces = []
-    for (name, label), colour in zip(lines.items(), style.COLOURS, strict=False):
-        stages = profiles[name].shape[1]
-        start = {
-            "name": f"{label} at the start",
-            "x": list(range(1, stages + 1)),
-            "y": style.rounded(profiles[name][0], 5),
-            "mode": "lines",
-            "line": {"color": colour, "dash": "dot", "width": 1},
-            "legendgroup": name,
-            "showlegend": False,
-            "hovertemplate": f"Stage %{{x}}: %{{y}} {fmt.unit(quantity)}",
-        }
-        chosen = {
-            "name": label,
-            "y": style.rounded(profiles[name][-1], 5),
-            "mode": "lines+markers" if stages <= 40 else "lines",
-            "line": {"color": colour},
-            "showlegend": True,
-            "meta": {"profile": name},
-        }
-        traces += [start, start | chosen] if len(profiles[name]) > 1 else [start | chosen]
-    drawn = [profiles[name].ravel() for name in lines] + [limit["y"] for limit in limits]
+    for (name, label), colour in zip(figure.labels.items(), style.COLOURS, strict=False):
+        traces += _profile_traces(name, label, colour, profiles[name])
+    drawn_values = [profiles[name].ravel() for name in figure.labels]
+    drawn_values += [limit["y"] for limit in limit_traces]
+    stage_count = profiles[figure.name].shape[1]
     layout = {
-        "xaxis": {"title": {"text": "Stage"}, "dtick": 1 if stages < 8 else None},
-        "yaxis": {"range": style.axis_range(np.concatenate(drawn))},
-        "showlegend": len(drawn) > 1,
+        "xaxis": {"title": {"text": "Stage"}, "dtick": 1 if stage_count < _FEW_STAGES else None},
+        "yaxis": {"range": style.axis_range(np.concatenate(drawn_values))},
+        "showlegend": len(drawn_values) > 1,
         "hovermode": "closest",
     }
-    return page.figure(fmt.titled(title, quantity), traces + limits, layout)
+    title = fmt.title_with_unit(figure.title, STAGE_OUTPUTS[figure.name].quantity)
+    return page.figure(title, traces + limit_traces, layout)
+
+
+def _profile_traces(name: str, label: str, colour: str, profile: Array) -> list[Trace]:
+    """Return a dotted trace of the first time and a solid one of the last, or the solid one alone.
+
+    A profile of a single time has no dotted trace. The page's script finds the solid trace by its
+    `meta`, and redraws it when the slider moves.
+    """
+    time_count, stage_count = profile.shape
+    unit = fmt.unicode_unit(STAGE_OUTPUTS[name].quantity)
+    at_start = {
+        "name": f"{label} at the start",
+        "x": list(range(1, stage_count + 1)),
+        "y": style.rounded(profile[0], _DIGITS),
+        "mode": "lines",
+        "line": {"color": colour, "dash": "dot", "width": 1},
+        "legendgroup": name,
+        "showlegend": False,
+        "hovertemplate": f"Stage %{{x}}: %{{y}} {unit}",
+    }
+    at_chosen_time = at_start | {
+        "name": label,
+        "y": style.rounded(profile[-1], _DIGITS),
+        "mode": "lines+markers" if stage_count <= _MAX_STAGES_WITH_MARKERS else "lines",
+        "line": {"color": colour},
+        "showlegend": True,
+        "meta": {"profile": name},
+    }
+    return [at_start, at_chosen_time] if time_count > 1 else [at_chosen_time]

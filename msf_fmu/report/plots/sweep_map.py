@@ -1,4 +1,9 @@
-"""A sweep's cases against any two varied values, with the others held as the reader likes."""
+"""A map of a sweep's outputs against any two varied values, which the reader of the page picks.
+
+This module gathers the last row of each case and embeds them as JSON. `assets/sweep_map.js` makes
+the controls and draws the maps. The cases are a *grid* if they are every combination of the varied
+values, and else a table.
+"""
 
 from __future__ import annotations
 
@@ -8,95 +13,93 @@ from typing import Any
 
 import numpy as np
 
+from ..._markup import Html, tag
 from ...files.table_writer import Column
 from ...studies.sweep.cases import Cases
-from ...studies.sweep.result import REASON
 from .. import format as fmt
-from .. import page, style
+from .. import page
+from ..sweep_rows import (
+    MARKERS,
+    OUTCOME,
+    Row,
+    evenly_spread,
+    marker_legend,
+    plot_values,
+    sampling_note,
+)
 
-MOST_CASES = 20_000
 ASSETS = ["sweep_map.css", "sweep_map.js"]
-SOLVED, WARNED, FAILED = range(3)
-# By outcome: sign in the legend, Plotly's symbol, colour, label.
-MARKS = {
-    WARNED: ("▲", "triangle-up", style.ORANGE, "has a warning"),
-    FAILED: ("✖", "x", style.RED, "failed"),
-}
-Row = dict[str, Any]
 
-
-def spread(count: int, most: int) -> set[int]:
-    return set(np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist())
-
-
-def share_note(drawn: int, count: int, what: str) -> str:
-    return f"Showing {drawn:,} of {count:,} {what}, evenly spread. " if drawn < count else ""
-
-
-def outcome(row: Row, status: int) -> int:
-    return FAILED if row[REASON] else WARNED if status else SOLVED
-
-
-def marks_legend(outcomes: set[int]) -> page.Html:
-    return page.legend(
-        (s, c, label) for kind, (s, _, c, label) in MARKS.items() if kind in outcomes
-    )
-
-
-def shown(column: Column, rows: Sequence[Row]) -> list[Any]:
-    values = [row[column.name] for row in rows]
-    if column.is_text:
-        return [value or "the plant's own" for value in values]
-    numbers = column.quantity.shown.to_display(np.array(values)) if column.quantity else values
-    return style.rounded(numbers, 8)
+_MAX_CASES = 20_000
+_SHRINK_FACTOR = 0.9
 
 
 class SweepMap:
-    """A large grid is thinned along its longest axes, so that it stays a grid."""
+    """The cases that the map draws: all of them, or an even sample of a large sweep."""
 
     def __init__(self, cases: Cases) -> None:
-        self._cases, sizes = cases, np.array(cases.shape)
-        while sizes.prod() > MOST_CASES and sizes.max() > 1:
-            sizes[sizes.argmax()] = sizes.max() * 0.9
-        kept = np.ix_(*(sorted(spread(*pair)) for pair in zip(cases.shape, sizes, strict=True)))
-        self._indices = set(np.ravel_multi_index(kept, cases.shape).ravel().tolist())
+        self._cases = cases
+        self._drawn_indices = _sample_of_grid(cases.shape)
         self._rows: list[Row] = []
-        self._outcomes: list[int] = []
 
-    def add(self, index: int, row: Row, result: int) -> None:
-        if index in self._indices:
-            self._rows.append(row)
-            self._outcomes.append(result)
+    def add(self, index: int, last_row: Row) -> None:
+        """Keep the last row of the case with this zero-based index, if that case is drawn."""
+        if index in self._drawn_indices:
+            self._rows.append(last_row)
 
-    def parts(self, varied: Sequence[Column], plotted: Sequence[Column]) -> list[str]:
-        def series(column: Column) -> dict[str, Any]:
-            title = html.escape(fmt.caption(column.name, column.quantity))
-            unit = fmt.unit(column.quantity) if column.quantity else ""
-            values = shown(column, self._rows)
-            return {"name": column.name, "title": title, "unit": unit, "values": values}
+    def parts(self, varied: Sequence[Column], plotted: Sequence[Column]) -> list[Html]:
+        """Return the controls, an empty map for each `plotted` output, and the script's data.
 
-        content = {
+        The page must load ASSETS.
+        """
+        outcomes = [row[OUTCOME] for row in self._rows]
+        script_data = {
             "isGrid": self._cases.is_grid,
-            "varied": list(map(series, varied)),
-            "outputs": [shown(column, self._rows) for column in plotted],
-            "outcomes": self._outcomes,
+            "varied": [self._axis_data(column) for column in varied],
+            "outputs": [plot_values(column, self._rows) for column in plotted],
+            "outcomes": [int(outcome) for outcome in outcomes],
             "marks": [
-                {"outcome": kind, "symbol": symbol, "color": colour, "label": label}
-                for kind, (_, symbol, colour, label) in MARKS.items()
+                {
+                    "outcome": int(outcome),
+                    "symbol": marker.symbol,
+                    "color": marker.colour,
+                    "label": marker.label,
+                }
+                for outcome, marker in MARKERS.items()
             ],
         }
-        figures = (
-            page.tag(
-                "figure",
-                page.tag("figcaption", fmt.caption(column.name, column.quantity)),
-                page.tag("div", class_="map"),
-            )
-            for column in plotted
-        )
+        figures = []
+        for column in plotted:
+            caption = tag("figcaption", fmt.variable_title(column.name, column.quantity))
+            figures.append(tag("figure", caption, tag("div", class_="map")))
         return [
-            page.note(share_note(len(self._rows), len(self._cases), "cases")),
-            page.tag("div", id="map-controls"),
-            marks_legend(set(self._outcomes)),
+            page.note(sampling_note(len(self._rows), len(self._cases), "cases")),
+            tag("div", id="map-controls"),
+            marker_legend(set(outcomes)),
             page.grid(figures),
-            page.data(content, "map-data"),
+            page.json_data(script_data, element_id="map-data"),
         ]
+
+    def _axis_data(self, column: Column) -> dict[str, Any]:
+        """Describe one varied name for the script, with its value in each drawn case."""
+        return {
+            "name": column.name,
+            "title": html.escape(fmt.variable_title(column.name, column.quantity)),
+            "unit": fmt.unicode_unit(column.quantity) if column.quantity else "",
+            "values": plot_values(column, self._rows),
+        }
+
+
+def _sample_of_grid(shape: Sequence[int]) -> set[int]:
+    """Return the flat indices of at most _MAX_CASES points of a grid, which still form a grid.
+
+    The longest axis is shortened, again and again, until the grid is small enough.
+    """
+    sizes = np.array(shape)
+    while sizes.prod() > _MAX_CASES and sizes.max() > 1:
+        sizes[sizes.argmax()] = int(sizes.max() * _SHRINK_FACTOR)
+    kept_along_axes = [
+        sorted(evenly_spread(full_size, size)) for full_size, size in zip(shape, sizes, strict=True)
+    ]
+    flat_indices = np.ravel_multi_index(np.ix_(*kept_along_axes), shape)
+    return set(flat_indices.ravel().tolist())

@@ -1,8 +1,8 @@
-"""Plots of a run against time, with linked axes."""
+"""Plots of a run's variables against time, which zoom together and shade the warnings."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,83 +13,98 @@ from .. import format as fmt
 from .. import page, style
 from ..recording import HIGHEST_LEVEL, LOWEST_LEVEL, Recording
 
-SET_POINT = "TBT_setpoint"
+TBT_SET_POINT = "TBT_setpoint"  # the input that a controller holds the top brine temperature at
 
-Lines = dict[str, dict[str, Any]]  # Plotly's line style, by the name of a series
-_LABELS = {SET_POINT: "Set point", HIGHEST_LEVEL: "Fullest stage", LOWEST_LEVEL: "Emptiest stage"}
+LineStyle = dict[str, Any]  # the `line` settings of a Plotly trace
+
+_TRACE_LABELS = {
+    TBT_SET_POINT: "Set point",
+    HIGHEST_LEVEL: "Fullest stage",
+    LOWEST_LEVEL: "Emptiest stage",
+}
 _WARNING_SHADE = {
     "name": "warning",
-    **{"yref": "paper", "y0": 0, "y1": 1, "layer": "below"},
+    "yref": "paper",
+    "y0": 0,
+    "y1": 1,
+    "layer": "below",
     "fillcolor": style.translucent(style.AMBER, 0.16),
     "line": {"color": style.translucent(style.AMBER, 0.3), "width": 1},
 }
 
 
 def time_plots(recording: Recording, variables: Sequence[Variable]) -> dict[str, page.Plot]:
-    """One plot a variable. TBT has its set point beside it."""
-
-    def given(name: str) -> dict[str, Any]:
-        return {"shape": "linear" if name in recording.ramping else "hv", "color": style.GREY}
-
-    figures = {}
+    """Return a plot of each variable, by name. That of TBT also shows any set point."""
+    plots = {}
     for variable in variables:
-        lines: Lines = {
-            variable.name: {} if variable.causality == "output" else given(variable.name)
-        }
-        if variable.name == "TBT" and SET_POINT in recording.position:
-            lines[SET_POINT] = given(SET_POINT) | {"dash": "dash", "width": 1.5}
-        title = fmt.caption(variable.name, variable.quantity)
-        figures[variable.name] = _plot(recording, title, variable.quantity, lines)
-    return figures
+        is_output = variable.causality == "output"
+        lines = {variable.name: {} if is_output else _input_line_style(recording, variable.name)}
+        if variable.name == "TBT" and TBT_SET_POINT in recording.position:
+            dashed = {"dash": "dash", "width": 1.5}
+            lines[TBT_SET_POINT] = _input_line_style(recording, TBT_SET_POINT) | dashed
+        title = fmt.variable_title(variable.name, variable.quantity)
+        plots[variable.name] = _time_plot(recording, title, variable.quantity, lines)
+    return plots
 
 
 def level_plot(recording: Recording) -> page.Plot:
-    lines: Lines = {HIGHEST_LEVEL: {}, LOWEST_LEVEL: {"color": style.ORANGE}}
-    return _plot(recording, fmt.caption("brine_level", LENGTH), LENGTH, lines)
+    """Plot the brine levels of the fullest and the emptiest stage."""
+    lines: dict[str, LineStyle] = {HIGHEST_LEVEL: {}, LOWEST_LEVEL: {"color": style.ORANGE}}
+    return _time_plot(recording, fmt.variable_title("brine_level", LENGTH), LENGTH, lines)
 
 
-def _plot(recording: Recording, title: str, quantity: Quantity, lines: Lines) -> page.Plot:
-    """Times with a warning are shaded."""
-    start, stop = recording.span
-    axis = style.TimeAxis(stop - start, recording.start)
-    traces, drawn = [], []
-    for name, line in lines.items():
-        times, values = recording.series(name)
-        drawn.append(quantity.shown.to_display(values))
+def _input_line_style(recording: Recording, name: str) -> LineStyle:
+    """Return a grey line: straight between rows if the input ramps, and else in steps."""
+    shape = "linear" if name in recording.ramping_inputs else "hv"
+    return {"shape": shape, "color": style.GREY}
+
+
+def _time_plot(
+    recording: Recording, title: str, quantity: Quantity, lines: Mapping[str, LineStyle]
+) -> page.Plot:
+    """Plot the series named in `lines`, all of one quantity, and shade the times of warnings."""
+    start, end = recording.time_span
+    axis = style.TimeAxis(end - start, recording.start)
+    hover_template = f"%{{y:.6~g}} {fmt.unicode_unit(quantity)} at {axis.hover}<extra></extra>"
+    traces = []
+    drawn_values = []
+    for name, line_style in lines.items():
+        times, si_values = recording.series(name)
+        values = quantity.shown.to_display(si_values)
+        drawn_values.append(values)
         traces.append(
             {
-                "name": _LABELS.get(name, name),
-                "x": axis.places(times),
-                "y": style.rounded(drawn[-1], 7),
+                "name": _TRACE_LABELS.get(name, name),
+                "x": axis.coordinates(times),
+                "y": style.rounded(values, digits=7),
                 "mode": "lines" if len(times) > 1 else "markers",
-                "line": line,
-                "hovertemplate": f"%{{y:.6~g}} {fmt.unit(quantity)} at {axis.hover}<extra></extra>",
+                "line": line_style,
+                "hovertemplate": hover_template,
             }
         )
+    shades = []
+    for interval in _intervals_with_any_warning(recording):
+        left, right = axis.coordinates(interval)
+        shades.append({"type": "rect", "x0": left, "x1": right, **_WARNING_SHADE})
+    time_range = [start, end] if end > start else [start - 1, start + 1]
     layout = {
-        "xaxis": axis.layout
-        | {"range": axis.places([start, stop] if stop > start else [start - 1, start + 1])},
-        "yaxis": {"range": style.axis_range(np.concatenate(drawn))},
+        "xaxis": axis.layout | {"range": axis.coordinates(time_range)},
+        "yaxis": {"range": style.axis_range(np.concatenate(drawn_values))},
         "showlegend": len(lines) > 1,
-        "shapes": [
-            {"type": "rect", "x0": first, "x1": last, **_WARNING_SHADE}
-            for first, last in map(axis.places, _warned_spans(recording))
-        ],
+        "shapes": shades,
     }
     return page.figure(title, traces, layout, link="time")
 
 
-def varies(recording: Recording, variable: Variable) -> bool:
-    return len(np.unique(recording.series(variable.name)[1])) > 1
-
-
-def _warned_spans(recording: Recording) -> list[list[float]]:
-    spans: list[list[float]] = []
-    for first, last in sorted(
-        i for warning in recording.warnings.values() for i in warning.intervals
-    ):
-        if spans and first <= spans[-1][1]:
-            spans[-1][1] = max(spans[-1][1], last)
+def _intervals_with_any_warning(recording: Recording) -> list[list[float]]:
+    """Merge the `[begin, end]` intervals of all warnings into sorted ones that do not overlap."""
+    intervals = [
+        interval for history in recording.warnings.values() for interval in history.intervals
+    ]
+    merged: list[list[float]] = []
+    for begin, end in sorted(intervals):
+        if merged and begin <= merged[-1][1]:
+            merged[-1][1] = max(merged[-1][1], end)
         else:
-            spans.append([first, last])
-    return spans
+            merged.append([begin, end])
+    return merged

@@ -3,23 +3,46 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 
-class TextTable(NamedTuple):
-    """The first row is its header. `numeric` columns align right, and `units` is that of units."""
+@dataclass(frozen=True)
+class TextTable:
+    """A table whose cells are already formatted. `str(table)` lays it out for a terminal.
+
+    Attributes
+    ----------
+    rows : sequence of sequences of str
+        The cells, row by row. The first row is the header.
+    numeric : collection of int
+        The indices of the columns that align right.
+    unit_column : int or None
+        The index of the column that holds units, which a page respells in Unicode.
+    """
 
     rows: Sequence[Sequence[str]]
     numeric: Collection[int] = ()
-    units: int | None = None
+    unit_column: int | None = None
+
+    @classmethod
+    def from_columns(
+        cls, columns: Sequence[Sequence[str]], numeric: Collection[int] = ()
+    ) -> TextTable:
+        """Build a table from columns of equal length, each with its title first."""
+        return cls(list(zip(*columns, strict=True)), numeric)
 
     def __str__(self) -> str:
-        """Cells are never cut or wrapped, however narrow the terminal."""
-        widths = [max(map(len, column)) for column in zip(*self.rows, strict=True)]
-        return "\n".join(
-            "  ".join(
-                cell.rjust(width) if index in self.numeric else cell.ljust(width)
-                for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-            ).rstrip()
-            for row in self.rows
-        )
+        """Pad the cells into aligned columns. None is cut or wrapped, however narrow the screen."""
+        widths = [max(len(cell) for cell in column) for column in zip(*self.rows, strict=True)]
+        lines = []
+        for row in self.rows:
+            cells = [
+                cell.rjust(widths[column]) if column in self.numeric else cell.ljust(widths[column])
+                for column, cell in enumerate(row)
+            ]
+            lines.append("  ".join(cells).rstrip())
+        return "\n".join(lines)
+
+
+# What a command prints: each item is a line of text or a whole table.
+Lines = list[str | TextTable]

@@ -1,59 +1,75 @@
-"""The data sheet of a designed plant."""
+"""The data sheet of a designed plant, as `msf design` prints it."""
 
 from __future__ import annotations
 
 from ...plant import quantities as q
 from ...studies.design.sheet import DataSheet
-from ..format import each_unit, figure, figures, typed_unit
-from . import TextTable
+from .. import format as fmt
+from . import Lines, TextTable
 
-_OF_A_SECTION = {
+# The rows of the table of sections, each with its quantity, or None for a count.
+_SECTION_KEYS = {
     "stages": None,
     "area": q.AREA,
     "tubes": None,
-    **dict.fromkeys(("outer_diameter", "inner_diameter", "tube_length"), q.LENGTH),
+    "outer_diameter": q.LENGTH,
+    "inner_diameter": q.LENGTH,
+    "tube_length": q.LENGTH,
     "tube_velocity": q.VELOCITY,
     "fouling": q.FOULING,
     "heat_transfer_coefficient": q.HEAT_TRANSFER,
     "pressure_drop": q.PRESSURE,
-    **dict.fromkeys(("width", "length", "brine_level"), q.LENGTH),
+    "width": q.LENGTH,
+    "length": q.LENGTH,
+    "brine_level": q.LENGTH,
 }
-_KILOWATT_HOUR_A_TONNE = 3600.0  # J/kg
+_KILOWATT_HOUR_PER_TONNE = 3600.0  # J/kg
 
 
-def sheet_lines(sheet: DataSheet) -> list[object]:
-    plant, state = sheet.plant, sheet.state
+def data_sheet_lines(sheet: DataSheet) -> Lines:
+    """Return the data sheet: a title, the sizes of each section, and the design point."""
+    plant = sheet.plant
     layout = "once-through" if plant.once_through else "brine recirculation"
-    area = f"{figure(q.AREA, sheet.total_area)} {typed_unit(q.AREA)}"
-    pumping = state["pumping_power"] / state["distillate_flow"] / _KILOWATT_HOUR_A_TONNE
+    area = f"{fmt.fixed_point(q.AREA, sheet.total_area)} {fmt.ascii_unit(q.AREA)}"
+    pumping_energy = sheet.state["pumping_power"] / sheet.state["distillate_flow"]  # J/kg
     return [
         f"{plant.name}: {layout}, {plant.stages} stages, {area} of tubes",
         "",
         _section_table(sheet),
         "",
-        _figure_table(sheet),
+        _design_point_table(sheet),
         "",
-        f"The pumps take {pumping:.2f} kWh for a tonne of product.",
+        f"The pumps take {pumping_energy / _KILOWATT_HOUR_PER_TONNE:.2f} kWh "
+        "for a tonne of product.",
         "This is a first sizing, not a vendor's design.",
     ]
 
 
 def _section_table(sheet: DataSheet) -> TextTable:
+    """Tabulate the sizes, with a column for the brine heater and for each section of stages."""
     rows = [["", *sheet.sections, ""]]
-    for key, quantity in _OF_A_SECTION.items():
+    for key, quantity in _SECTION_KEYS.items():
         values = [section[key] for section in sheet.sections.values() if key in section]
-        cells = figures(quantity, values, 3) if quantity else [f"{value:.0f}" for value in values]
-        unit = typed_unit(quantity).replace("psia", "psi") if quantity else ""
-        rows.append([key, *[""] * (len(sheet.sections) - len(cells)), *cells, unit])
-    return TextTable(rows, range(1, len(sheet.sections) + 1))
+        if quantity:
+            cells = fmt.fixed_point_column(quantity, values, digits=3)
+            unit = fmt.ascii_unit(quantity).replace("psia", "psi")  # a drop is not absolute
+        else:
+            cells = [f"{value:.0f}" for value in values]
+            unit = ""
+        # Only the heater, which comes first, lacks some keys: those of a stage.
+        blanks = [""] * (len(sheet.sections) - len(cells))
+        rows.append([key, *blanks, *cells, unit])
+    return TextTable(rows, numeric=range(1, len(sheet.sections) + 1))
 
 
-def _figure_table(sheet: DataSheet) -> TextTable:
-    known, rows = sheet.state.model.variables.by_name, []
+def _design_point_table(sheet: DataSheet) -> TextTable:
+    """Tabulate the main flows and temperatures at the design point, each with its meaning."""
+    variables = sheet.state.model.variables.by_name
+    rows = []
     for name, value in sheet.figures.items():
-        if variable := known.get(name):
-            for quantity in each_unit(variable.quantity):
-                rows.append(
-                    [name, figure(quantity, value), typed_unit(quantity), variable.description]
-                )
-    return TextTable(rows, [1])
+        if name not in variables:
+            continue
+        for quantity in fmt.display_quantities(variables[name].quantity):
+            cell = fmt.fixed_point(quantity, value)
+            rows.append([name, cell, fmt.ascii_unit(quantity), variables[name].description])
+    return TextTable(rows, numeric=[1])

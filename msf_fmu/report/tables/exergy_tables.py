@@ -1,30 +1,34 @@
-"""The balance, the streams and the stages of an exergy analysis."""
+"""An exergy analysis as text: its balance, its streams and its stages.
+
+The *dead state* is the environment against which exergy is measured.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...plant import quantities as q
 from ...studies.exergy.result import ExergyResult
 from . import TextTable
 
-# Unless the user chose others.
+# Display units that suit exergy. A unit system that the user chose still replaces them.
 POWER = replace(q.POWER, display_unit="MW", factor=1e-6)
 _PRESSURE = replace(q.PRESSURE, display_unit="kPa", factor=1e-3)
-_SPECIFIC = replace(q.ENTHALPY, display_unit="kJ/kg", factor=1e-3)
-_STREAM_COLUMNS = {
-    "flow": (q.MASS_FLOW, 1),
-    "temperature": (q.TEMPERATURE, 2),
-    "salinity": (q.SALINITY, 2),
-    "pressure": (_PRESSURE, 1),
-    "physical": (_SPECIFIC, 3),
-    "chemical": (_SPECIFIC, 3),
-    "total": (POWER, 3),
-}
+_SPECIFIC_EXERGY = replace(q.ENTHALPY, display_unit="kJ/kg", factor=1e-3)
+
+
+class _StreamColumn(NamedTuple):
+    """A numeric column of the table of streams. `key` names the value in a stream."""
+
+    key: str
+    title: str
+    quantity: q.Quantity
+    decimals: int
 
 
 def dead_state_text(result: ExergyResult) -> str:
+    """Return a line with the dead state's temperature, pressure and salinity."""
     temperature, pressure, salinity = result.dead_state
     return (
         f"Dead state: {q.TEMPERATURE.shown.format(temperature)}, "
@@ -33,37 +37,50 @@ def dead_state_text(result: ExergyResult) -> str:
 
 
 def balance_table(result: ExergyResult) -> TextTable:
+    """Tabulate where the exergy comes from and where it goes, as power and as % of the supply."""
     sources = {f"  by {name}": power for name, power in result.sources.items()}
     terms = {"supplied": result.supplied, **sources, **result.uses}
-    rows = [
-        [label, f"{POWER.shown.to_display(power):z.3f}", f"{100 * power / result.supplied:z.1f}"]
-        for label, power in terms.items()
-    ]
-    return TextTable([["", POWER.shown.display_unit, "% of supply"], *rows], [1, 2])
+    rows = [["", POWER.shown.display_unit, "% of supply"]]
+    for label, power in terms.items():
+        percentage = 100 * power / result.supplied
+        rows.append([label, f"{POWER.shown.to_display(power):z.3f}", f"{percentage:z.1f}"])
+    return TextTable(rows, numeric=[1, 2])
 
 
 def stream_table(result: ExergyResult) -> TextTable:
-    """The second row holds the units."""
-    columns = {name: (of.shown, digits) for name, (of, digits) in _STREAM_COLUMNS.items()}
-    columns["pressure"] = _PRESSURE.shown, 1 if _PRESSURE.shown is _PRESSURE else 3
-    titles = [name.replace("temperature", "temp.") for name in columns]
+    """Tabulate the state and the exergy of each stream. The second row holds the units."""
+    pressure_is_in_kilopascals = _PRESSURE.shown is _PRESSURE
+    columns = [
+        _StreamColumn("flow", "flow", q.MASS_FLOW, 1),
+        _StreamColumn("temperature", "temp.", q.TEMPERATURE, 2),
+        _StreamColumn("salinity", "salinity", q.SALINITY, 2),
+        _StreamColumn("pressure", "pressure", _PRESSURE, 1 if pressure_is_in_kilopascals else 3),
+        _StreamColumn("physical", "physical", _SPECIFIC_EXERGY, 3),
+        _StreamColumn("chemical", "chemical", _SPECIFIC_EXERGY, 3),
+        _StreamColumn("total", "total", POWER, 3),
+    ]
     rows = [
-        ["stream", "location", *titles],
-        ["", "", *(c.display_unit for c, _ in columns.values())],
+        ["stream", "location", *(column.title for column in columns)],
+        ["", "", *(column.quantity.shown.display_unit for column in columns)],
     ]
     for name, stream in result.streams.items():
         values: dict[str, Any] = dict(stream)
-        cells = [f"{of.to_display(values[key]):z.{n}f}" for key, (of, n) in columns.items()]
-        rows.append([name, str(stream["location"] or ""), *cells])
-    return TextTable(rows, range(1, 9))
+        row = [name, str(stream["location"] or "")]
+        for column in columns:
+            value = column.quantity.shown.to_display(values[column.key])
+            row.append(f"{value:z.{column.decimals}f}")
+        rows.append(row)
+    return TextTable(rows, numeric=range(1, 9))
 
 
 def stage_table(result: ExergyResult) -> TextTable:
+    """Tabulate the exergy that each stage destroys, and its exergy efficiency."""
     rows = [
         ["stage", "section", "destroyed", "efficiency"],
         ["", "", POWER.shown.display_unit, "%"],
     ]
     for stage in result.stages:
-        lost, kept = POWER.shown.to_display(stage["destroyed"]), 100 * stage["efficiency"]
-        rows.append([str(stage["stage"]), stage["section"], f"{lost:z.3f}", f"{kept:.1f}"])
-    return TextTable(rows, [0, 2, 3])
+        destroyed = f"{POWER.shown.to_display(stage['destroyed']):z.3f}"
+        efficiency = f"{100 * stage['efficiency']:.1f}"
+        rows.append([str(stage["stage"]), stage["section"], destroyed, efficiency])
+    return TextTable(rows, numeric=[0, 2, 3])

@@ -1,4 +1,8 @@
-"""What `msf inspect` shows."""
+"""What `msf inspect` prints: how a user's table was read, or how far the reading got.
+
+A column's *role* is what it was read as, such as the time, a quality flag or one of the plant's
+variables. A *map* tells the reader the role of a column whose title it does not know.
+"""
 
 from __future__ import annotations
 
@@ -6,74 +10,128 @@ import shlex
 
 import numpy as np
 
-from ..._typed import plain
-from ...files.tables import Table
+from ..._text import normalize_text
+from ...files.tables import ReadTrace, Table
 from ...plant.quantities import TIME
 from ...studies.inspection import Inspection
-from ...units.dates import shown_date
+from ...units.dates import format_date
 from .. import format as fmt
-from . import TextTable
+from . import Lines, TextTable
 
-_FIRST_ROWS, _MOST_ROLES, _MOST_MAPPED = 5, 60, 3
-_TO_START = "A map to start from. Correct its names, and add [UNIT] where the file gives none:"
+_PREVIEW_ROWS = 5
+_MAX_LISTED_COLUMNS = 60
+_MAX_CELL_LENGTH = 60
+_MAX_SUGGESTED_INPUTS = 3
+_MAP_HINT = "A map to start from. Correct its names, and add [UNIT] where the file gives none:"
 
 
-def inspection_lines(found: Inspection) -> list[object]:
-    account, table = found.account, None if found.refusal else found.account.table
-    facts = account.form() | (_span(table) if table else {})
-    lines: list[object] = [TextTable([*facts.items()])] if facts else []
-    if roles := account.roles():
-        shown = sorted(roles, key=lambda role: not role.unit) if roles[_MOST_ROLES:] else roles
-        rows = [[plain(cell)[:60] for cell in role] for role in shown[:_MOST_ROLES]]
-        lines += ["", TextTable([["column", "read as", "why", "unit", "why"], *rows])]
-        lines += [f"and {len(roles) - _MOST_ROLES} more"] * (len(roles) > _MOST_ROLES)
+def inspection_lines(inspection: Inspection) -> Lines:
+    """Return facts about the file, each column's role, the first rows, and the reader's notes.
+
+    A table that was refused has no rows to show. It gets `--map` options to start from, if any
+    would help.
+    """
+    table = None if inspection.error else inspection.trace.table
+    facts = inspection.trace.file_facts()
     if table:
-        lines += ["", _first_rows(table, found)]
-    if found.notes:
-        lines += ["", *found.notes]
-    if found.refusal and (line := _map_line(found)):
-        lines += ["", _TO_START, f"  {line}"]
+        facts = facts | _table_facts(table)
+    lines: Lines = []
+    if facts:
+        lines.append(TextTable(list(facts.items())))
+    lines += _role_lines(inspection.trace)
+    if table:
+        lines += ["", _preview_table(table, inspection)]
+    if inspection.notes:
+        lines += ["", *inspection.notes]
+    if inspection.error:
+        map_options = _suggested_map_options(inspection)
+        if map_options:
+            lines += ["", _MAP_HINT, f"  {map_options}"]
     return lines
 
 
-def _span(table: Table) -> dict[str, str]:
+def _role_lines(trace: ReadTrace) -> Lines:
+    """Tabulate what each column was read as, and why. Of too many, those with units come first."""
+    roles = trace.column_roles()
+    if not roles:
+        return []
+    unlisted_count = len(roles) - _MAX_LISTED_COLUMNS
+    if unlisted_count > 0:
+        roles = sorted(roles, key=lambda role: not role.unit)[:_MAX_LISTED_COLUMNS]
+    rows = [["column", "read as", "why", "unit", "why"]]
+    for role in roles:
+        cells = (role.title, role.role, role.reason, role.unit, role.unit_reason)
+        rows.append([normalize_text(cell)[:_MAX_CELL_LENGTH] for cell in cells])
+    lines: Lines = ["", TextTable(rows)]
+    if unlisted_count > 0:
+        lines.append(f"and {unlisted_count} more")
+    return lines
+
+
+def _table_facts(table: Table) -> dict[str, str]:
+    """Describe the rows that were read: their number, times, interval, time zone and gaps."""
     facts = {"rows": f"{table.rows.size:,}, from row {table.rows.min()} to {table.rows.max()}"}
     if table.time is not None:
-        first, last = table.time.min(), table.time.max()
-        ends = (fmt.when(time, table.start) for time in (first, last))
-        facts["time"] = f"{fmt.clock(last - first)}, from {' to '.join(ends)}"
-        if (steps := np.diff(np.unique(table.time))).size:
-            usual, longest = fmt.clock(float(np.median(steps))), fmt.clock(steps.max())
-            facts["interval"] = (
-                usual if usual == longest else f"{usual} as a rule, {longest} at most"
-            )
+        first = fmt.time_or_date(table.time.min(), table.start)
+        last = fmt.time_or_date(table.time.max(), table.start)
+        facts["time"] = f"{fmt.duration(np.ptp(table.time))}, from {first} to {last}"
+        intervals = np.diff(np.unique(table.time))
+        if intervals.size:
+            facts["interval"] = _describe_intervals(intervals)
     if table.start:
         zone = table.start.tzinfo
         facts["zone"] = str(zone) if zone else "no region or offset is known"
-    missing = {n: gaps & ~table.unsampled.get(n, np.False_) for n, gaps in table.gaps.items()}
-    counts = [f"{gaps.sum():,} in {name}" for name, gaps in missing.items() if gaps.any()]
-    return facts | {"gaps": ", ".join(counts) or "none"}
+    facts["gaps"] = _describe_gaps(table)
+    return facts
 
 
-def _first_rows(table: Table, found: Inspection) -> TextTable:
-    """In the units that people read. A gap is a dash."""
-    columns = [["row", *map(str, table.rows[:_FIRST_ROWS])]]
+def _describe_intervals(intervals: np.ndarray) -> str:
+    """Give the median of the times between rows, in s, and the longest if that differs."""
+    usual = fmt.duration(float(np.median(intervals)))
+    longest = fmt.duration(intervals.max())
+    return usual if usual == longest else f"{usual} as a rule, {longest} at most"
+
+
+def _describe_gaps(table: Table) -> str:
+    """Count each column's missing values, but for the rows at which it was not sampled at all."""
+    counts = []
+    for name, is_gap in table.gaps.items():
+        is_missing = is_gap & ~table.unsampled.get(name, np.False_)
+        if is_missing.any():
+            counts.append(f"{is_missing.sum():,} in {name}")
+    return ", ".join(counts) or "none"
+
+
+def _preview_table(table: Table, inspection: Inspection) -> TextTable:
+    """Tabulate the first rows as they were read, in display units. A gap is a dash."""
+    columns = [["row", *(str(number) for number in table.rows[:_PREVIEW_ROWS])]]
     if table.time is not None:
-        times = table.time[:_FIRST_ROWS]
+        times = table.time[:_PREVIEW_ROWS]
         if table.start:
-            columns.append(["date", *(shown_date(table.start, time) for time in times)])
-        columns.append([fmt.titled("time", TIME), *(f"{time:.12g}" for time in times)])
+            columns.append(["date", *(format_date(table.start, time) for time in times)])
+        columns.append([fmt.title_with_unit("time", TIME), *(f"{time:.12g}" for time in times)])
     for name, values in table.columns.items():
-        quantity = found.prices.get(name) or found.variables.by_name[name].quantity
-        cells = ("-" if np.isnan(v) else fmt.figure(quantity, v, 6) for v in values[:_FIRST_ROWS])
-        columns.append([fmt.titled(name, quantity), *cells])
-    return TextTable([*zip(*columns, strict=True)], range(len(columns)))
+        quantity = inspection.prices.get(name) or inspection.variables.by_name[name].quantity
+        cells = [
+            "-" if np.isnan(value) else fmt.fixed_point(quantity, value, digits=6)
+            for value in values[:_PREVIEW_ROWS]
+        ]
+        columns.append([fmt.title_with_unit(name, quantity), *cells])
+    return TextTable.from_columns(columns, numeric=range(len(columns)))
 
 
-def _map_line(found: Inspection) -> str:
-    time, titles = found.account.unread()
-    taken = {role.role for role in found.account.roles()}
-    is_mapped = any(role.split(",")[0] in found.variables.by_name for role in taken)
-    names = [] if is_mapped else [v.name for v in found.variables.inputs[:_MOST_MAPPED]]
-    entries = [f"{time}=time"] * bool(time) + [*map("{}={}".format, titles, names)]
+def _suggested_map_options(inspection: Inspection) -> str:
+    """Return `--map` options for a shell, as a pattern for the user to correct, or "".
+
+    They name the column that looks like the time, if none was found. If no column was read as a
+    variable, they also pair the first unread numeric columns with the plant's first inputs.
+    """
+    time_title, numeric_titles = inspection.trace.mappable_titles()
+    entries = [f"{time_title}=time"] if time_title else []
+    # A role may have a remark after a comma, as in "TBT_setpoint, stepped".
+    read_as = [role.role.split(",")[0] for role in inspection.trace.column_roles()]
+    if not any(name in inspection.variables.by_name for name in read_as):
+        inputs = inspection.variables.inputs[:_MAX_SUGGESTED_INPUTS]
+        for title, variable in zip(numeric_titles, inputs, strict=False):
+            entries.append(f"{title}={variable.name}")
     return " ".join(f"--map {shlex.quote(entry)}" for entry in entries)

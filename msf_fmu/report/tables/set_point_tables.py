@@ -1,34 +1,60 @@
-"""The best set points, and the limits around them."""
+"""An optimum as text: the best set points, what they give, and the limits around them.
+
+A limit *binds* if the optimum lies on it.
+"""
 
 from __future__ import annotations
 
 from ...plant.limitable import quantities_of
-from ...studies.optimisation.study import Optimum
-from ..format import figure, typed_unit
+from ...studies.optimisation.result import Optimum
+from .. import format as fmt
 from . import TextTable
 
-
-def value_table(best: Optimum) -> TextTable:
-    def row(name: str) -> list[str]:
-        quantity = best.state.model.variables.by_name[name].quantity
-        return [f"  {name}", figure(quantity, best.state[name]), typed_unit(quantity)]
-
-    rows = [["Set points", "", ""], *map(row, best.set_points), ["", "", ""], ["Result", "", ""]]
-    rows += map(row, ("distillate_flow", "steam_flow", "GOR"))
-    rows.append(["  pumping_power", f"{best.pumping_power / 1e3:.1f}", "kW"])
-    if best.cost is not None:
-        rows.append(["  cost", f"{best.cost * 3600:.2f}", "an hour"])
-    return TextTable(rows, [1], units=2)
+_RESULTS = ("distillate_flow", "steam_flow", "GOR")
 
 
-def limit_table(best: Optimum) -> TextTable:
+def value_table(optimum: Optimum) -> TextTable:
+    """Tabulate the set points, and then the water, steam, pumping and cost that they give."""
+
+    def variable_row(name: str) -> list[str]:
+        quantity = optimum.state.model.variables.by_name[name].quantity
+        value = fmt.fixed_point(quantity, optimum.state[name])
+        return [f"  {name}", value, fmt.ascii_unit(quantity)]
+
+    rows = [["Set points", "", ""]]
+    rows += [variable_row(name) for name in optimum.set_points]
+    rows += [["", "", ""], ["Result", "", ""]]
+    rows += [variable_row(name) for name in _RESULTS]
+    rows.append(["  pumping_power", f"{optimum.pumping_power / 1e3:.1f}", "kW"])
+    if optimum.cost is not None:
+        rows.append(["  cost", f"{optimum.cost * fmt.SECONDS_PER_HOUR:.2f}", "an hour"])
+    return TextTable(rows, numeric=[1], unit_column=2)
+
+
+def limit_table(optimum: Optimum) -> TextTable:
+    """Tabulate each limit with the value that it bounds, and mark those that are held or bind.
+
+    A limit on all stages or bundles at once shows the range of their values.
+    """
+    quantities = quantities_of(optimum.state.model.variables)
     rows = [["Limits", "min", "value", "max", "", ""]]
-    quantities = quantities_of(best.state.model.variables)
-    for name, (low, high) in best.limits.items():
+    for name, (low, high) in optimum.limits.items():
         quantity = quantities[name]
-        span = " to ".join(dict.fromkeys(figure(quantity, end) for end in best.spans[name]))
-        binds = any(limit.split()[0] == name for limit in best.binding)
-        note = "held" if low == high else "binds" if binds else ""
-        cells = [figure(quantity, low), span, figure(quantity, high), typed_unit(quantity)]
-        rows.append([f"  {name}", *cells, note])
-    return TextTable(rows, [1, 2, 3], units=4)
+        least, greatest = [fmt.fixed_point(quantity, value) for value in optimum.spans[name]]
+        if low == high:
+            remark = "held"
+        elif f"{name} min" in optimum.binding or f"{name} max" in optimum.binding:
+            remark = "binds"
+        else:
+            remark = ""
+        rows.append(
+            [
+                f"  {name}",
+                fmt.fixed_point(quantity, low),
+                least if least == greatest else f"{least} to {greatest}",
+                fmt.fixed_point(quantity, high),
+                fmt.ascii_unit(quantity),
+                remark,
+            ]
+        )
+    return TextTable(rows, numeric=[1, 2, 3], unit_column=4)

@@ -1,80 +1,116 @@
-"""A steady state's values, and its stages."""
+"""A steady state as text: its inputs and outputs, its stages, and what its water takes.
+
+A *freed* input or key is one whose value the solver found, so that an output met a target.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
 from ...plant import quantities as q
 from ...plant.parameters import design_parameters
-from ...plant.variables import STAGE_OUTPUTS
-from ...simulation.per_water import Figures
+from ...plant.variables import STAGE_OUTPUTS, Variable, stage_name
 from ...simulation.results import SteadyState
-from ..format import density, each_unit, figure, figures, typed_unit
-from . import TextTable
+from .. import format as fmt
+from . import Lines, TextTable
 
-_KILOWATT_HOUR = 1 / q.ENERGY_PRICE.factor  # in a J
-_SHORT_WORDS = {"temperature": "temp.", "heat_transfer_coefficient": "U"}
+_KILOWATT_HOURS_PER_JOULE = 1 / 3.6e6
+_MEGAWATTS_PER_WATT = 1e-6
+_ABBREVIATIONS = {"temperature": "temp.", "heat_transfer_coefficient": "U"}
 
 
-def steady_lines(state: SteadyState, found: Container[str], answers: Figures) -> list[object]:
-    """`found` are the names that were freed."""
-    how = f"Method {state.method}, {state.iterations} iterations, "
-    how += f"residual {state.residual:.1e} 1/s (the largest scaled rate of change)"
+def steady_lines(
+    state: SteadyState, freed: Container[str], energy_and_cost: Mapping[str, float | None]
+) -> Lines:
+    """Return what `msf steady` prints: how the state was solved, and three tables.
+
+    `energy_and_cost` holds the results of `state.energy()` and, with prices, of `state.cost()`.
+    """
+    solver_summary = (
+        f"Method {state.method}, {state.iterations} iterations, "
+        f"residual {state.residual:.1e} 1/s (the largest scaled rate of change)"
+    )
     return [
-        how,
+        solver_summary,
         "",
-        value_table(state, found),
+        value_table(state, freed),
         stage_table(state),
         "",
-        _answer_table(state, answers),
+        _energy_and_cost_table(state, energy_and_cost),
     ]
 
 
-def value_table(state: SteadyState, found: Container[str]) -> TextTable:
-    table, rows = state.model.variables, []
-    known = [*table.settings, *design_parameters(table.plant).values()]
+def value_table(state: SteadyState, freed: Container[str]) -> TextTable:
+    """Tabulate the freed values, the other inputs and the plant-wide outputs, in three groups."""
+    variables = state.model.variables
+    freeable = [*variables.settings, *design_parameters(variables.plant).values()]
     groups = {
-        "Inputs found": [variable for variable in known if variable.name in found],
-        "Inputs": [variable for variable in table.settings if variable.name not in found],
-        "Outputs": [v for v in table.plant_outputs if v.name != "overflow"],  # it has none
+        "Inputs found": [variable for variable in freeable if variable.name in freed],
+        "Inputs": [variable for variable in variables.settings if variable.name not in freed],
+        # A steady state has no overflow.
+        "Outputs": [
+            variable for variable in variables.plant_outputs if variable.name != "overflow"
+        ],
     }
-    for title in filter(groups.get, groups):
-        rows.append([title, "", "", ""])
-        rows += [
-            [f"  {v.name}", figure(quantity, state[v.name]), typed_unit(quantity), v.description]
-            for v in groups[title]
-            for quantity in each_unit(v.quantity)
+    rows = []
+    for title, group in groups.items():
+        if group:
+            rows.append([title, "", "", ""])
+            for variable in group:
+                rows += _variable_rows(variable, state[variable.name])
+            rows.append(["", "", "", ""])
+    return TextTable(rows, numeric=[1], unit_column=2)
+
+
+def _variable_rows(variable: Variable, value: float) -> list[list[str]]:
+    """Return a row of name, value, unit and meaning for each unit in which a variable is shown."""
+    return [
+        [
+            f"  {variable.name}",
+            fmt.fixed_point(quantity, value),
+            fmt.ascii_unit(quantity),
+            variable.description,
         ]
-        rows.append(["", "", "", ""])
-    return TextTable(rows, [1], units=2)
+        for quantity in fmt.display_quantities(variable.quantity)
+    ]
 
 
 def stage_table(state: SteadyState) -> TextTable:
+    """Tabulate a stage in each row. A column's title takes two rows, and its unit a third."""
     columns = [["", "stage", "", *(str(stage) for stage in range(1, state.stages + 1))]]
-    for name, (quantity, *_) in STAGE_OUTPUTS.items():
-        part, _, word = _SHORT_WORDS.get(name, name).rpartition("_")
-        values = figures(quantity, state.profile(name), digits=4)
-        columns.append([part, _SHORT_WORDS.get(word, word), typed_unit(quantity), *values])
-    return TextTable(list(zip(*columns, strict=True)), range(len(columns)))
+    for name, output in STAGE_OUTPUTS.items():
+        if stage_name(1, name) not in state:  # an output of a part that this plant lacks
+            continue
+        # `brine_temperature` is titled "brine" over "temp."
+        upper_title, _, last_word = _ABBREVIATIONS.get(name, name).rpartition("_")
+        lower_title = _ABBREVIATIONS.get(last_word, last_word)
+        cells = fmt.fixed_point_column(output.quantity, state.profile(name), digits=4)
+        columns.append([upper_title, lower_title, fmt.ascii_unit(output.quantity), *cells])
+    return TextTable.from_columns(columns, numeric=range(len(columns)))
 
 
-def _answer_table(state: SteadyState, answers: Figures) -> TextTable:
-    """`answers` are those of the state's `energy`, and perhaps of its `cost`."""
-    given = {name: value for name, value in answers.items() if value is not None}
-    turbine = f"In a turbine of {100 * given['turbine_efficiency']:.3g} % that condenses at "
-    turbine += q.TEMPERATURE.shown.format(given["condenser_temperature"], 4)
-    volume = density(state["distillate_temperature"])
-    lines = {
-        "equivalent_power": (1e-6, "MW", turbine),
-        "specific_energy": (volume * _KILOWATT_HOUR, "kWh/m3", "That and the pumps' power"),
-        "cost_of_water": (volume, "per m3", "Without capital, staff or upkeep"),
-        "cost_of_steam": (volume, "per m3", "Its part of that"),
-        "cost_of_pumping": (volume, "per m3", "Its part of that"),
-        "cost_of_chemicals": (volume, "per m3", "For the make-up"),
+def _energy_and_cost_table(
+    state: SteadyState, energy_and_cost: Mapping[str, float | None]
+) -> TextTable:
+    """Tabulate the energy and the money that a m3 of product takes, from SI values for a kg."""
+    values = {name: value for name, value in energy_and_cost.items() if value is not None}
+    efficiency = f"{100 * values['turbine_efficiency']:.3g} %"
+    condenser = q.TEMPERATURE.shown.format(values["condenser_temperature"], 4)
+    turbine = f"In a turbine of {efficiency} that condenses at {condenser}"
+    density = fmt.product_density(state["distillate_temperature"])
+    to_kwh_per_m3 = density * _KILOWATT_HOURS_PER_JOULE
+    # By name: the factor from SI to the unit, that unit, and a remark.
+    row_formats = {
+        "equivalent_power": (_MEGAWATTS_PER_WATT, "MW", turbine),
+        "specific_energy": (to_kwh_per_m3, "kWh/m3", "That and the pumps' power"),
+        "cost_of_water": (density, "per m3", "Without capital, staff or upkeep"),
+        "cost_of_steam": (density, "per m3", "Its part of that"),
+        "cost_of_pumping": (density, "per m3", "Its part of that"),
+        "cost_of_chemicals": (density, "per m3", "For the make-up"),
     }
-    rows = [
-        [f"  {name}", figure(q.RATIO, factor * given[name], 4), unit, text]
-        for name, (factor, unit, text) in lines.items()
-        if name in given
-    ]
-    return TextTable([["What the water takes", "", "", ""], *rows], [1])
+    rows = [["What the water takes", "", "", ""]]
+    for name, (factor, unit, remark) in row_formats.items():
+        if name in values:
+            cell = fmt.fixed_point(q.RATIO, factor * values[name], digits=4)
+            rows.append([f"  {name}", cell, unit, remark])
+    return TextTable(rows, numeric=[1])

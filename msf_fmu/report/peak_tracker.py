@@ -1,0 +1,79 @@
+"""Follows the outputs that a run's conclusions speak of, also between the rows of results.
+
+A run reads a few outputs each time that an input changes its slope or jumps, which may be far more
+often than it writes a row. Such a set of values is a *reading*. With all readings, the conclusions
+can tell of a dip that no row shows.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..plant.variables import VariableTable
+from .thinning import Array, ThinnedSeries, rows_to_keep
+
+# Each tracked output, and what a sentence calls it.
+TRACKED_OUTPUTS = {
+    "distillate_flow": "the distillate",
+    "steam_flow": "the steam",
+    "TBT": "TBT",
+    "BBT": "BBT",
+    "blowdown_salinity": "the blowdown's salinity",
+    "product_salinity": "the product's salinity",
+}
+
+# Readings wait until this many calls, or one call this large, have come: a large block costs
+# little more to store than a small one.
+_BATCH_SIZE = 256
+
+# Beyond this many readings, the series keep far less than the peaks of every _BUCKET_SIZE
+# readings. So a block is reduced to those peaks first, which is faster than storing all of it.
+_REDUCE_AFTER = 16384
+_BUCKET_SIZE = 128
+
+
+class PeakTracker:
+    """The tracked outputs of one run against time, thinned so that their peaks are kept.
+
+    Attributes
+    ----------
+    names : list of str
+        The tracked outputs that this plant has.
+    variables : list of Variable
+        The same outputs, with their quantities.
+    """
+
+    def __init__(self, variables: VariableTable) -> None:
+        self.names = [name for name in TRACKED_OUTPUTS if name in variables.by_name]
+        self.variables = [variables.by_name[name] for name in self.names]
+        self._series = ThinnedSeries(self.names)
+        self._pending: list[Array] = []
+
+    def add(self, time: Array, readings: Array) -> None:
+        """Take readings at times in s. Each row has the SI values of `names`, then the status."""
+        self._pending.append(np.column_stack((time, readings)))
+        if len(self._pending) >= _BATCH_SIZE or len(time) >= _BATCH_SIZE:
+            self._store_pending()
+
+    def series(self, name: str) -> tuple[Array, Array]:
+        """Return the times in s and the SI values of a tracked output."""
+        self._store_pending()
+        return self._series.series(name)
+
+    def _store_pending(self) -> None:
+        """Move the readings that wait into the series."""
+        if any(len(block) for block in self._pending):
+            rows = np.concatenate(self._pending)
+            if self._series.row_count > _REDUCE_AFTER:
+                rows = _reduce_to_peaks(rows)
+            self._series.add(times=rows[:, 0], values=rows[:, 1:-1])
+        self._pending = []
+
+
+def _reduce_to_peaks(rows: Array) -> Array:
+    """Keep the rows in which any column has a bucket's peak, and all rows of the last bucket."""
+    last_bucket_start = (len(rows) - 1) // _BUCKET_SIZE * _BUCKET_SIZE
+    is_kept = np.zeros(len(rows), dtype=bool)
+    is_kept[rows_to_keep(rows[:last_bucket_start], _BUCKET_SIZE)] = True
+    is_kept[last_bucket_start:] = True
+    return rows[is_kept]
