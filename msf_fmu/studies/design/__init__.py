@@ -1,1 +1,5 @@
-"""A first sizing of a plant, from its capacity, TBT, performance ratio and sea."""
+"""A first sizing of a plant from its capacity, top brine temperature, performance ratio and sea.
+
+Start at `study`. It applies the `rules` of thumb to a `request` in `initial_sizing`, refines the
+circulation and the areas on the steady model in `matching`, and returns a data `sheet`.
+"""

@@ -1,4 +1,11 @@
-"""Finds the circulation and the areas at which the steady model meets a request."""
+"""The second step of a design: the circulation and areas at which the model meets the request.
+
+The unknowns are the pumped flow (the recycle, or the intake of a once-through plant) and the heat
+transfer area of the heater and of each section. A *point* of the search holds the logarithm of
+each unknown over its initial estimate. The *residuals* are the errors in capacity, performance
+ratio, top brine temperature (TBT) and bottom brine temperature (BBT). A once-through plant has no
+rejection area, so its BBT is left free.
+"""
 
 from __future__ import annotations
 
@@ -10,95 +17,147 @@ from ...model.outputs import readings
 from ...plant.errors import SteadyStateError
 from ...plant.parameters import with_parameters
 from ...plant.plant import Plant
-from ...steady.differences import one_sided_jacobian
+from ...steady.differences import cache_by_point, one_sided_jacobian
 from ...steady.solver import SteadySolver
-from .first_size import MODEST_RATIO, FirstSize, rounded
-from .request import UnmetError
+from .initial_sizing import MODEST_PERFORMANCE_RATIO, InitialSizing, round_significant
+from .request import InfeasibleDesignError
 
-_SHORTEST_TUBE = 0.05  # m
-_FLOW_FACTOR = 10.0  # by which the first estimate may be off
-_SPAN = 10.0  # K that count as much as a factor of e
-_TOLERANCE, _NUDGE, _MOST_STEPS = 1e-4, 1e-4, 25
+_MIN_TUBE_LENGTH = 0.05  # m
+_MAX_FLOW_FACTOR = 10.0  # by which the initial estimate of the flow may be wrong, either way
+_TEMPERATURE_SCALE = 10.0  # K. Such an error weighs as much as a factor of e in a flow
+_TOLERANCE = 1e-4  # on each residual
+_DIFFERENCE_STEP = 1e-4
+_MAX_EVALUATIONS = 25
+
+# Values to try when a request is infeasible.
+_TYPICAL_PERFORMANCE_RATIO = 7.0
+_LARGE_STEAM_APPROACH = 25.0  # K
 
 
-class Matching:
-    """A point is the logarithm of the pumped flow, and of each section's area, over the first."""
+class RequirementMatcher:
+    """A bounded least-squares search that refines an initial sizing on the steady model."""
 
-    def __init__(self, first: FirstSize) -> None:
-        self._first, self._request, self._plant = first, first.request, first.plant()
-        self._model, self._cause = Model(self._plant), ""
-        self._tried: dict[bytes, np.ndarray] = {}
-        self._sized, bundles = self._model.plant, self._plant.bundles
-        self._flow = "seawater_flow" if self._plant.once_through else "recycle_flow"
-        self._names = [f"operation.{self._flow}", *(f"{name}.area" for name in bundles)]
-        self._start = np.array([first.values[name] for name in self._names])
-        lengths, section = self._model.geometry.tube_length, self._model.layout.section
-        longest = np.array([lengths[section == index].max() for index in range(len(bundles))])
-        self._bounds = (
-            np.log([1 / _FLOW_FACTOR, *(_SHORTEST_TUBE / longest)]),
-            np.log([_FLOW_FACTOR, *(first.request.rule("longest_tube") / longest)]),
+    def __init__(self, sizing: InitialSizing) -> None:
+        self._sizing = sizing
+        self._request = sizing.request
+        self._plant = sizing.plant()
+        self._model = Model(self._plant)
+        self._sized_plant = self._model.plant
+        self._flow_name = "seawater_flow" if self._plant.once_through else "recycle_flow"
+        self._area_keys = [f"{bundle}.area" for bundle in self._plant.bundles]
+        self._unknown_keys = [f"operation.{self._flow_name}", *self._area_keys]
+        self._estimates = np.array([sizing.values[key] for key in self._unknown_keys])
+        self._bounds = self._find_bounds()
+        self._residuals = cache_by_point(self._compute_residuals)
+        self._last_failure = ""
+
+    def solve(self) -> Plant:
+        """Return the plant that meets the request, or raise an InfeasibleDesignError.
+
+        The values found are rounded to five digits, as they will be written to the plant file.
+        """
+        lower, upper = self._bounds
+        start = np.clip(0.0, lower + _DIFFERENCE_STEP, upper - _DIFFERENCE_STEP)
+        if not np.isfinite(self._residuals(start)).all():
+            raise InfeasibleDesignError(
+                f"The first estimate cannot run. {self._last_failure}",
+                remedies={
+                    "performance_ratio": _TYPICAL_PERFORMANCE_RATIO,
+                    "seawater_salinity": 0.04,
+                    "TBT": 373.15,
+                },
+            )
+        result = least_squares(
+            self._residuals_until_met,
+            start,
+            jac=self._jacobian,
+            bounds=self._bounds,
+            method="dogbox",
+            ftol=1e-3,
+            max_nfev=_MAX_EVALUATIONS,
         )
+        if np.abs(result.fun).max() > _TOLERANCE:
+            active_bounds = zip(self._unknown_keys, result.active_mask, strict=True)
+            keys_at_maximum = [key for key, side in active_bounds if side > 0]
+            raise self._infeasible_error(keys_at_maximum)
+        values = [round_significant(value, 5) for value in self._unknowns_at(result.x)]
+        return self._plant.with_values(dict(zip(self._unknown_keys, values, strict=True)))
 
-    def met(self) -> Plant:
-        """With its values rounded, as they are written."""
-        start = np.clip(0.0, self._bounds[0] + _NUDGE, self._bounds[1] - _NUDGE)
-        if not np.isfinite(self._miss(start)).all():
-            cause = f"The first estimate cannot run. {self._cause}"
-            raise UnmetError(cause, performance_ratio=7.0, seawater_salinity=0.04, TBT=373.15)
-        found = least_squares(
-            self._miss, start, self._slopes, self._bounds, "dogbox", ftol=1e-3, max_nfev=_MOST_STEPS
-        )
-        if np.abs(found.fun).max() > _TOLERANCE:
-            raise self._why_not(dict(zip(self._names, found.active_mask, strict=True)))
-        values = (self._start * np.exp(found.x)).tolist()
-        return self._plant.with_values(
-            dict(zip(self._names, (rounded(v, 5) for v in values), strict=True))
-        )
+    def _find_bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the lower and upper bounds of a point.
 
-    def _miss(self, point: np.ndarray) -> np.ndarray:
-        """NaN where there is no steady state, and 0 once near enough, which ends the search."""
-        misses = self._misses(point)
-        return misses * (not np.abs(misses).max() < 0.1 * _TOLERANCE)
+        The number of tubes is fixed, so an area is bounded by the length that its tubes may have.
+        """
+        tube_length = self._model.geometry.tube_length
+        section_of_bundle = self._model.layout.section
+        sections = range(len(self._area_keys))
+        longest = np.array([tube_length[section_of_bundle == index].max() for index in sections])
+        lower = np.log([1 / _MAX_FLOW_FACTOR, *(_MIN_TUBE_LENGTH / longest)])
+        upper = np.log([_MAX_FLOW_FACTOR, *(self._request.rule("longest_tube") / longest)])
+        return lower, upper
 
-    def _slopes(self, point: np.ndarray) -> np.ndarray:
-        return one_sided_jacobian(self._misses, point, self._bounds, _NUDGE)
+    def _unknowns_at(self, point: np.ndarray) -> list[float]:
+        """Return the pumped flow in kg/s, followed by the areas in m2."""
+        return (self._estimates * np.exp(point)).tolist()
 
-    def _misses(self, point: np.ndarray) -> np.ndarray:
-        if (key := point.tobytes()) not in self._tried:
-            self._tried[key] = self._solved(point)
-        return self._tried[key]
+    def _residuals_until_met(self, point: np.ndarray) -> np.ndarray:
+        """Return the residuals, or zeros once they are small enough, which ends the search."""
+        residuals = self._residuals(point)
+        if np.abs(residuals).max() < 0.1 * _TOLERANCE:
+            return np.zeros_like(residuals)
+        return residuals.copy()
 
-    def _solved(self, point: np.ndarray) -> np.ndarray:
-        model, request = self._model, self._request
-        flow, *areas = (self._start * np.exp(point)).tolist()
-        model.redesign(with_parameters(self._sized, dict(zip(self._names[1:], areas, strict=True))))
+    def _jacobian(self, point: np.ndarray) -> np.ndarray:
+        return one_sided_jacobian(self._residuals, point, self._bounds, _DIFFERENCE_STEP)
+
+    def _compute_residuals(self, point: np.ndarray) -> np.ndarray:
+        """Solve the plant with this flow and these areas. NaN means that it has no steady state."""
+        model = self._model
+        request = self._request
+        flow, *areas = self._unknowns_at(point)
+        area_by_key = dict(zip(self._area_keys, areas, strict=True))
+        model.redesign(with_parameters(self._sized_plant, area_by_key))
+        settings = model.variables.start_values() | {self._flow_name: flow}
         try:
-            now = SteadySolver(model).solve(model.variables.start_values() | {self._flow: flow})
+            solution = SteadySolver(model).solve(settings)
         except SteadyStateError as error:
-            self._cause = str(error)
+            self._last_failure = str(error)
             return np.full(point.size, np.nan)
-        state = readings(model, now.snapshot).values
-        misses = [
-            np.log(state["distillate_flow"] / request.capacity),
-            np.log(state["performance_ratio"] / request.performance_ratio),
-            (state["TBT"] - request.TBT) / _SPAN,
-            (state["BBT"] - self._first.bottom) / _SPAN,
+        outputs = readings(model, solution.snapshot).values
+        residuals = [
+            np.log(outputs["distillate_flow"] / request.capacity),
+            np.log(outputs["performance_ratio"] / request.performance_ratio),
+            (outputs["TBT"] - request.TBT) / _TEMPERATURE_SCALE,
         ]
-        return np.array(misses[: point.size])
+        if not request.once_through:
+            bottom_error = outputs["BBT"] - self._sizing.bottom_temperature
+            residuals.append(bottom_error / _TEMPERATURE_SCALE)
+        return np.array(residuals)
 
-    def _why_not(self, at_bounds: dict[str, int]) -> UnmetError:
-        longest = f"even with tubes {self._request.rule('longest_tube'):g} m long"
-        if at_bounds["recovery.area"] > 0:
-            tubes = np.mean(self._plant.recovery.tubes)
-            return self._first.too_little_rise(f" Its {tubes:.0f} tubes are too few, {longest}.")
-        if at_bounds["heater.area"] > 0:
-            cause = f"The steam is too near TBT to give the heat, {longest}."
-            levers = {"steam_approach": 25.0}
-            if (key := "operation.steam_temperature") in self._request.overrides:
-                levers = {key: self._request.TBT + 25.0}
-            return UnmetError(cause, **levers, performance_ratio=8.0)
-        if at_bounds.get("rejection.area", 0) > 0:
-            cause = f"The cooling water cannot bring the last stage so near the sea, {longest}."
-            return UnmetError(cause, performance_ratio=MODEST_RATIO, sea_approach=20.0)
-        cause = "No areas share the heat among the sections as this ratio needs. Change the stages."
-        return UnmetError(cause, performance_ratio=7.0)
+    def _infeasible_error(self, keys_at_maximum: list[str]) -> InfeasibleDesignError:
+        """Explain a failed search by the area that reached its upper bound, if one did."""
+        longest_tubes = f"even with tubes {self._request.rule('longest_tube'):g} m long"
+        if "recovery.area" in keys_at_maximum:
+            tube_count = np.mean(self._plant.recovery.tubes)
+            return self._sizing.small_heater_rise_error(
+                f" Its {tube_count:.0f} tubes are too few, {longest_tubes}."
+            )
+        if "heater.area" in keys_at_maximum:
+            steam_key = "operation.steam_temperature"
+            if steam_key in self._request.overrides:
+                hotter_steam = {steam_key: self._request.TBT + _LARGE_STEAM_APPROACH}
+            else:
+                hotter_steam = {"steam_approach": _LARGE_STEAM_APPROACH}
+            return InfeasibleDesignError(
+                f"The steam is too near TBT to give the heat, {longest_tubes}.",
+                remedies=hotter_steam | {"performance_ratio": 8.0},
+            )
+        if "rejection.area" in keys_at_maximum:
+            return InfeasibleDesignError(
+                f"The cooling water cannot bring the last stage so near the sea, {longest_tubes}.",
+                remedies={"performance_ratio": MODEST_PERFORMANCE_RATIO, "sea_approach": 20.0},
+            )
+        return InfeasibleDesignError(
+            "No areas share the heat among the sections as this ratio needs. Change the stages.",
+            remedies={"performance_ratio": _TYPICAL_PERFORMANCE_RATIO},
+        )

@@ -1,4 +1,9 @@
-"""A request whose values were typed with their units, on a command line or in Python."""
+"""Conversion to SI of the values of a design request that were written as text with units.
+
+The *requirements* are the five numbers that a design must meet. An *override* replaces a rule of
+thumb or fixes a plant file key. A volume flow of product, such as "15 MIGD", becomes a mass flow
+at the density that the product is expected to have.
+"""
 
 from __future__ import annotations
 
@@ -7,37 +12,71 @@ from typing import Any
 
 from ...files.plant.reader import typed_value
 from ...units.densities import Densities
-from .request import ASKED, SEA_SALINITY, SEA_TEMPERATURE, full_name, key_named, product_temperature
+from .request import (
+    DEFAULT_SEA_SALINITY,
+    DEFAULT_SEA_TEMPERATURE,
+    REQUIREMENTS,
+    override_key,
+    quantity_of,
+    with_full_names,
+)
+from .rules import RULES
+
+_DEFAULTS = {
+    "seawater_temperature": DEFAULT_SEA_TEMPERATURE,
+    "seawater_salinity": DEFAULT_SEA_SALINITY,
+}
+# In K. A rough figure will do, because a kelvin changes the density by only 0.04 %.
+_PRODUCT_BELOW_LAST_STAGE = 2.0
 
 
 def parse_overrides(settings: Mapping[str, Any], once_through: bool) -> dict[str, Any]:
-    """By their full names, in SI."""
-    given = {full_name(name, once_through): value for name, value in settings.items()}
-    densities = Densities(product=product_temperature(SEA_TEMPERATURE, {}))
-    return {
-        name: typed_value(name, own, key_named(name), densities) if isinstance(own, str) else own
-        for name, own in given.items()
-    }
+    """Return overrides in SI units, with each plant file key named as `table.key`."""
+    overrides = with_full_names(settings, once_through)
+    densities = _product_densities(DEFAULT_SEA_TEMPERATURE, overrides={})
+    for name, value in overrides.items():
+        if isinstance(value, str):
+            overrides[name] = typed_value(name, value, override_key(name), densities)
+    return overrides
 
 
 def parse_requirements(
-    values: Mapping[str, float | str | None], given: Mapping[str, Any]
+    values: Mapping[str, float | str | None], overrides: Mapping[str, Any]
 ) -> tuple[dict[str, Any], list[str]]:
-    """Those that are `ASKED`, in SI, and notes. The sea may be None."""
-    asked: dict[str, Any] = {
-        "seawater_temperature": SEA_TEMPERATURE,
-        "seawater_salinity": SEA_SALINITY,
-    }
+    """Convert the five requirements to SI units, and check their ranges.
+
+    Parameters
+    ----------
+    values : mapping
+        Each requirement as an SI number or as text. None selects the default for the sea's
+        temperature or salinity.
+    overrides : mapping
+        The overrides in SI units, of which `sea_approach` affects the product's density.
+
+    Returns
+    -------
+    requirements : dict
+        The SI values by name.
+    notes : list of str
+        Sentences for the user on the defaults and densities that were assumed.
+    """
+    requirements: dict[str, Any] = dict(_DEFAULTS)
     notes = []
-    for name in reversed(ASKED):  # the capacity last, as its density follows the sea
-        value, quantity = values[name], ASKED[name].quantity
-        assert quantity
-        if value is None and name in asked:
-            notes.append(f"Assumed {name} = {quantity.format(asked[name])}.")
+    # In reverse, the capacity comes last. Its density depends on the sea's temperature.
+    for name in reversed(REQUIREMENTS):
+        value = values[name]
+        if value is None and name in _DEFAULTS:
+            notes.append(f"Assumed {name} = {quantity_of(name).format(_DEFAULTS[name])}.")
             continue
         if isinstance(value, str):
-            densities = Densities(product=product_temperature(asked["seawater_temperature"], given))
-            value = densities.parse(value, quantity, name)
+            densities = _product_densities(requirements["seawater_temperature"], overrides)
+            value = densities.parse(value, quantity_of(name), name)
             notes += densities.take_notes()
-        asked[name] = ASKED[name].checked(name, value)
-    return asked, notes
+        requirements[name] = REQUIREMENTS[name].checked(name, value)
+    return requirements, notes
+
+
+def _product_densities(sea_temperature: float, overrides: Mapping[str, Any]) -> Densities:
+    """Return a converter of volumes to masses, at the product's estimated temperature."""
+    sea_approach = overrides.get("sea_approach", RULES["sea_approach"].value)
+    return Densities(product=float(sea_temperature + sea_approach - _PRODUCT_BELOW_LAST_STAGE))

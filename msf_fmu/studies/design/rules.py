@@ -1,4 +1,7 @@
-"""The rules of thumb that fix what a request leaves open. The user can override each."""
+"""The rules of thumb that settle what a design request leaves open. The user can override each.
+
+TBT and BBT are the top and the bottom brine temperature. MIGD is a million imperial gallons a day.
+"""
 
 from __future__ import annotations
 
@@ -9,20 +12,32 @@ from ...plant.keys import Key
 from ...plant.quantities import Quantity
 
 MIGD = 52.25  # kg/s of product at 38 degC
-DIFFERENCE = Quantity("temperature difference", "K", {"K": 1}, "K")
-LOAD = Quantity("flow for a width", "kg/(s.m)", {"kg": 1, "m": -1, "s": -1}, "kg/(s.m)")
-FLUX = Quantity("flow for an area", "kg/(s.m2)", {"kg": 1, "m": -2, "s": -1}, "kg/(s.m2)")
+
+_TEMPERATURE_DIFFERENCE = Quantity("temperature difference", "K", {"K": 1}, "K")
+_SHELL_LOAD = Quantity("flow for a width", "kg/(s.m)", {"kg": 1, "m": -1, "s": -1}, "kg/(s.m)")
+_MASS_FLUX = Quantity("flow for an area", "kg/(s.m2)", {"kg": 1, "m": -2, "s": -1}, "kg/(s.m2)")
 
 
 class Rule(NamedTuple):
-    """`basis` is its source, or says that it is assumed and beside what."""
+    """A rule of thumb.
+
+    Attributes
+    ----------
+    value : float
+        The default, in SI units.
+    key : Key
+        The description, the quantity and the range within which the user may override it.
+    basis : str
+        The source of the value, or the word "assumed" with any plants that it was compared with.
+    """
 
     value: float
     key: Key
     basis: str
 
 
-def _fouling(section: str, value: float) -> Rule:
+def _fouling_rule(section: str, value: float) -> Rule:
+    """Return the rule for a section's design fouling resistance, in m2 K/W."""
     key = Key(f"Design fouling of the {section} tubes", q.FOULING, 0.0, 0.01)
     return Rule(value, key, "assumed; above what Rosso's plant and Zuetina publish")
 
@@ -37,12 +52,17 @@ RULES = {
     "rejection_stages": Rule(3, Key("Stages that reject heat", None, 1, 10), "Almerri et al."),
     "steam_approach": Rule(
         8.0,
-        Key("Steam above TBT", DIFFERENCE, 0.5, 50.0),
+        Key("Steam above TBT", _TEMPERATURE_DIFFERENCE, 0.5, 50.0),
         "assumed; Zuetina has 6.4 K, Rosso's plant 7.3 and Azzour 10",
     ),
     "sea_approach": Rule(
         8.0,
-        Key("BBT, and the cooling water as it leaves, above the sea", DIFFERENCE, 2.0, 30.0),
+        Key(
+            "BBT, and the cooling water as it leaves, above the sea",
+            _TEMPERATURE_DIFFERENCE,
+            2.0,
+            30.0,
+        ),
         "assumed; Azzour has 5 K, Rosso's plant 7 and Zuetina 10",
     ),
     "concentration_factor": Rule(
@@ -74,20 +94,22 @@ RULES = {
         Key("The longest path through one bundle", q.LENGTH, 1.0, 60.0),
         "assumed: two passes across a wide stage",
     ),
-    "heater_fouling": _fouling("heater's", 2.6e-4),
-    "recovery_fouling": _fouling("recovery", 1.5e-4),
-    "rejection_fouling": _fouling("rejection", 1.8e-4),
+    "heater_fouling": _fouling_rule("heater's", 2.6e-4),
+    "recovery_fouling": _fouling_rule("recovery", 1.5e-4),
+    "rejection_fouling": _fouling_rule("rejection", 1.8e-4),
     "small_shell_load": Rule(
         200.0,
-        Key("Brine over the width of a stage, up to 2 MIGD", LOAD, 20.0, 1000.0),
+        Key("Brine over the width of a stage, up to 2 MIGD", _SHELL_LOAD, 20.0, 1000.0),
         "assumed; Zuetina has 102, Doha 228 and Rosso's plant 274",
     ),
     "large_shell_load": Rule(
-        360.0, Key("The same from 20 MIGD, and linear between", LOAD, 20.0, 1000.0), "assumed"
+        360.0,
+        Key("The same from 20 MIGD, and linear between", _SHELL_LOAD, 20.0, 1000.0),
+        "assumed",
     ),
     "release_rate": Rule(
         0.3,
-        Key("Vapour over the floor of a stage", FLUX, 0.01, 5.0),
+        Key("Vapour over the floor of a stage", _MASS_FLUX, 0.01, 5.0),
         "assumed; Al Khobar II has 0.25",
     ),
     "brine_level": Rule(

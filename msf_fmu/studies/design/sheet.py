@@ -1,4 +1,4 @@
-"""The data sheet of a designed plant."""
+"""The data sheet of a designed plant: its performance, its dimensions and any warnings."""
 
 from __future__ import annotations
 
@@ -10,90 +10,111 @@ from ...plant.plant import Plant
 from ...plant.status import warning_texts
 from ...simulation.results import SteadyState
 from ...steady import steady_state
-from .edges import unbuilt
-from .request import ASKED, DesignRequest
+from .built_range import out_of_range_warnings
+from .request import DesignRequest
 from .rules import RULES
 
-FIGURES = (
-    *("distillate_flow", "performance_ratio", "GOR", "TBT", "BBT"),
-    *("seawater_temperature", "seawater_salinity", "seawater_flow", "makeup_flow", "heater_flow"),
-    *("blowdown_flow", "blowdown_salinity", "reject_flow", "reject_temperature"),
-    *("steam_temperature", "steam_pressure", "steam_flow", "heater_duty", "pumping_power"),
+# The variables of the steady state that the sheet lists, in order.
+_FIGURES = (
+    "distillate_flow",
+    "performance_ratio",
+    "GOR",
+    "TBT",
+    "BBT",
+    "seawater_temperature",
+    "seawater_salinity",
+    "seawater_flow",
+    "makeup_flow",
+    "heater_flow",
+    "blowdown_flow",
+    "blowdown_salinity",
+    "reject_flow",
+    "reject_temperature",
+    "steam_temperature",
+    "steam_pressure",
+    "steam_flow",
+    "heater_duty",
+    "pumping_power",
     "scale_index",
 )
+# The values of a section that are compared with those of built units.
+_RANGE_CHECKED_KEYS = ("width", "length", "tube_length", "tube_velocity")
 
 
 @dataclass(frozen=True)
 class DataSheet:
-    """`marks` say of each key in the plant's file whether it was given, by rule or solved."""
+    """A designed plant, with the figures that describe it. All values are in SI units.
+
+    Attributes
+    ----------
+    request : DesignRequest
+        What the plant was designed to meet.
+    plant : Plant
+        The result.
+    provenance : dict
+        For each plant file key, a comment on whether it was given, set by rule or solved for.
+    remarks : list of str
+        Sentences on the user's values that were overruled or had no effect.
+    """
 
     request: DesignRequest
     plant: Plant
     provenance: dict[str, str]
-    remarks: list[str]  # on values that were given and did not decide
+    remarks: list[str]
 
     @cached_property
     def state(self) -> SteadyState:
+        """The plant's steady state at its design point."""
         return steady_state(self.plant)
 
     @property
     def figures(self) -> dict[str, float]:
-        return {name: self.state[name] for name in FIGURES if name in self.state}
+        """The main flows, temperatures and ratios at the design point, by variable name."""
+        return {name: self.state[name] for name in _FIGURES if name in self.state}
 
     @cached_property
     def sections(self) -> dict[str, dict[str, float]]:
-        """Means over each section's stages, but for its area and its pressure drop."""
-        model, now, found = self.state.model, self.state.snapshot, {}
-        size, drops = model.geometry, model.pumps.drops(model.geometry, now.tubes, now.feeds)
-        for index, name in enumerate(self.plant.bundles):
-            own = model.layout.section == index
-            of_bundles = {
-                "tubes": size.tubes,
-                "outer_diameter": size.outer_diameter,
-                "inner_diameter": size.bore,
-                "tube_length": size.tube_length,
-                "tube_velocity": now.tubes.velocity,
-                "heat_transfer_coefficient": now.condensers.coefficient,
-            }
-            of_stages = {"width": size.width, "length": size.length, "brine_level": size.level}
-            found[name] = {
-                **({"stages": int(own.sum())} if index else {}),
-                "area": float(size.area[own].sum()),
-                **{key: float(values[own].mean()) for key, values in of_bundles.items()},
-                "fouling": self.state[f"{name}_fouling"],
-                "pressure_drop": float(getattr(drops, name)),
-                **{key: float(v[own[1:]].mean()) for key, v in of_stages.items() if index},
-            }
-        return found
+        """The dimensions and tube-side figures of the heater and of each section, by its name.
+
+        `area` and `pressure_drop` are totals for the section. The rest are means over its stages.
+        """
+        return {
+            name: self._section_figures(index, name)
+            for index, name in enumerate(self.plant.bundles)
+        }
 
     @property
     def total_area(self) -> float:
+        """The heat transfer area of the heater and all the stages, in m2."""
         return sum(section["area"] for section in self.sections.values())
 
     @property
     def warnings(self) -> list[str]:
-        keys = "width", "length", "tube_length", "tube_velocity"
-        sizes = {
-            f"{name}.{key}": own[key]
-            for name, own in self.sections.items()
-            for key in keys
-            if key in own
-        }
-        asked = {name: getattr(self.request, name) for name in ASKED}
-        outside = unbuilt(asked | sizes | {"stages": self.plant.stages})
-        swings = (
-            [self.state.instability, self.state.ringing] if self.request.overrides else []
-        )  # dear
-        of_the_model = [*warning_texts(int(self.state["status"])), *filter(None, swings)]
-        return [*self.remarks, *outside, *of_the_model]
+        """The remarks, the values outside the range of built units, and the model's warnings."""
+        checked_values = self.request.requirements | {"stages": self.plant.stages}
+        for name, section in self.sections.items():
+            for key in _RANGE_CHECKED_KEYS:
+                if key in section:
+                    checked_values[f"{name}.{key}"] = section[key]
+        warnings = [
+            *self.remarks,
+            *out_of_range_warnings(checked_values),
+            *warning_texts(int(self.state["status"])),
+        ]
+        # The stability analysis is costly, so it is skipped for a plant made by the rules alone.
+        if self.request.overrides:
+            warnings += [text for text in (self.state.instability, self.state.ringing) if text]
+        return warnings
 
     @property
     def marks(self) -> dict[str, str]:  # TRANSITIONAL: marks -> provenance
+        """The old name."""
         return self.provenance
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the sheet as the JSON object of `msf design --json`."""
         return {
-            "asked": {name: getattr(self.request, name) for name in ASKED},
+            "asked": self.request.requirements,
             "stages": self.plant.stages,
             "total_area": self.total_area,
             **self.figures,
@@ -101,4 +122,34 @@ class DataSheet:
             "sections": self.sections,
             "rules": {name: self.request.rule(name) for name in RULES},
             "warnings": self.warnings,
+        }
+
+    def _section_figures(self, section_index: int, name: str) -> dict[str, float]:
+        """Return one entry of `sections`. The heater has tubes, but no stages."""
+        model = self.state.model
+        snapshot = self.state.snapshot
+        geometry = model.geometry
+        # The tube bundles are the heater's and then one for each stage.
+        bundles = model.layout.section == section_index
+        pressure_drops = model.pumps.drops(geometry, snapshot.tubes, snapshot.feeds)
+        tube_figures = {
+            "area": float(geometry.area[bundles].sum()),
+            "tubes": float(geometry.tubes[bundles].mean()),
+            "outer_diameter": float(geometry.outer_diameter[bundles].mean()),
+            "inner_diameter": float(geometry.bore[bundles].mean()),
+            "tube_length": float(geometry.tube_length[bundles].mean()),
+            "tube_velocity": float(snapshot.tubes.velocity[bundles].mean()),
+            "heat_transfer_coefficient": float(snapshot.condensers.coefficient[bundles].mean()),
+            "fouling": self.state[f"{name}_fouling"],
+            "pressure_drop": float(getattr(pressure_drops, name)),
+        }
+        if name == "heater":
+            return tube_figures
+        stages = bundles[1:]
+        return {
+            "stages": int(stages.sum()),
+            **tube_figures,
+            "width": float(geometry.width[stages].mean()),
+            "length": float(geometry.length[stages].mean()),
+            "brine_level": float(geometry.level[stages].mean()),
         }

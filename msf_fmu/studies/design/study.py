@@ -1,29 +1,40 @@
-"""A plant from five numbers."""
+"""The design study: size a plant from its capacity, TBT, performance ratio and sea.
+
+TBT is the top brine temperature. Rules of thumb give an initial sizing, and a search on the steady
+model then adjusts the circulation and the areas until the request is met.
+"""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ...files.plant.reader import without_effect
 from ...plant.errors import InputError, MsfError
 from ...plant.plant import Plant
 from ...plant.quantities import TEMPERATURE
 from ...plant.status import warning_texts
-from .edges import check_capacity, with_the_nearest
-from .first_size import OF_TRANSIENTS, FirstSize, rounded
-from .matching import Matching
+from .built_range import check_capacity
+from .initial_sizing import InitialSizing, round_significant, transient_overrides
+from .matching import RequirementMatcher
+from .nearest_feasible import explain_infeasible
 from .parsing import parse_overrides, parse_requirements
-from .request import ASKED, SEA_SALINITY, SEA_TEMPERATURE, DesignRequest, UnmetError
-from .rules import RULES
+from .provenance import ineffective_override_remarks, key_provenance
+from .request import (
+    DEFAULT_SEA_SALINITY,
+    DEFAULT_SEA_TEMPERATURE,
+    DesignRequest,
+    InfeasibleDesignError,
+)
 from .sheet import DataSheet
 
+# A designed plant's `source` begins with this, which marks its file as safe to overwrite.
 SOURCE_PREFIX = "A first sizing for"
-_OF_CAPACITY, _OF_TBT = 0.005, 0.1  # the most that a design may miss by: a share, and K
-_BOUNDS = ("longest_tube", "largest_unit", "most_stages")  # rules that act only when passed
+
+# The most by which a design may miss its request.
+_CAPACITY_TOLERANCE = 0.005  # as a fraction
+_TBT_TOLERANCE = 0.1  # K
 
 _log = logging.getLogger("msf_fmu")
 
@@ -32,97 +43,128 @@ def design_plant(
     capacity: float,
     TBT: float,
     performance_ratio: float,
-    seawater_temperature: float = SEA_TEMPERATURE,
-    seawater_salinity: float = SEA_SALINITY,
+    seawater_temperature: float = DEFAULT_SEA_TEMPERATURE,
+    seawater_salinity: float = DEFAULT_SEA_SALINITY,
     *,
     stages: int | None = None,
     once_through: bool = False,
     settings: Mapping[str, Any] | None = None,
 ) -> Plant:
-    """A first sizing of a unit that makes `capacity` kg/s, and that much for each 2326 kJ of heat.
+    """Size a plant from its capacity, top brine temperature, performance ratio and sea.
 
-    `stages` is their whole number. `settings` override rules, such as `tube_velocity`, or give
-    plant keys, such as `recovery.width`. All values are SI. A request that cannot be met raises an
-    InputError, with the cause and the nearest that can.
+    This is a first sizing by rules of thumb, not a vendor's design. Values outside the range of
+    built units, and settings that have no effect, are logged as warnings. Numbers are in SI units.
+    Text with a unit, such as ``"15 MIGD"``, may stand for any of them but `stages`.
+
+    Parameters
+    ----------
+    capacity : float
+        The product flow, in kg/s.
+    TBT : float
+        The top brine temperature, in K.
+    performance_ratio : float
+        The kg of product for each 2326 kJ of heat.
+    seawater_temperature : float, default 303.15
+        In K.
+    seawater_salinity : float, default 0.042
+        In kg/kg.
+    stages : int, optional
+        The number of stages in both sections together. The default is 2.4 times the performance
+        ratio, and at most 40.
+    once_through : bool, default False
+        Whether to design a plant with no brine recirculation and no rejection section.
+    settings : mapping, optional
+        Values that replace rules of thumb, such as ``"tube_velocity"``, or that fix plant file
+        keys, such as ``"recovery.width"``. docs/design.md lists the rules.
+
+    Returns
+    -------
+    Plant
+        A plant whose steady state meets the request.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or if the request cannot be met. The message then gives the
+        cause, and the nearest request that can be met.
+
+    Examples
+    --------
+    >>> from msf_fmu import design_plant, steady_state
+    >>> plant = design_plant(capacity=500.0, TBT="100 degC", performance_ratio=8.0)
+    >>> plant.stages
+    19
+    >>> round(steady_state(plant)["distillate_flow"])
+    500
     """
-    five = capacity, TBT, performance_ratio, seawater_temperature, seawater_salinity
-    given = parse_overrides(settings or {}, once_through)
-    asked, notes = parse_requirements(dict(zip(ASKED, five, strict=True)), given)
-    sheet = solve_design(
-        DesignRequest(**asked, stages=stages, once_through=once_through, overrides=given)
+    overrides = parse_overrides(settings or {}, once_through)
+    arguments = {
+        "capacity": capacity,
+        "TBT": TBT,
+        "performance_ratio": performance_ratio,
+        "seawater_temperature": seawater_temperature,
+        "seawater_salinity": seawater_salinity,
+    }
+    requirements, notes = parse_requirements(arguments, overrides)
+    request = DesignRequest(
+        **requirements, stages=stages, once_through=once_through, overrides=overrides
     )
+    sheet = solve_design(request)
     for text in (*notes, *sheet.warnings):
         _log.warning(text)
     return sheet.plant
 
 
 def solve_design(request: DesignRequest) -> DataSheet:
+    """Design a plant, and return it with its data sheet.
+
+    If the request cannot be met, the InputError names the nearest request that can.
+    """
     check_capacity(request)
     try:
-        return _met(request)
-    except UnmetError as unmet:
-        raise InputError(with_the_nearest(request, unmet, _met)) from None
+        return _size_and_match(request)
+    except InfeasibleDesignError as error:
+        raise InputError(explain_infeasible(request, error, _size_and_match)) from None
 
 
-def _met(request: DesignRequest) -> DataSheet:
-    first = FirstSize(request)
-    plant = replace(Matching(first).met(), source=f"{SOURCE_PREFIX} {request}")
-    later = {name: value for name, value in request.overrides.items() if name in OF_TRANSIENTS}
-    if later.get("options.pump") == "circulation" and not plant.once_through:
+def _size_and_match(request: DesignRequest) -> DataSheet:
+    """Size the plant by the rules, match it to the request, and add the transient options."""
+    sizing = InitialSizing(request)
+    plant = replace(RequirementMatcher(sizing).solve(), source=f"{SOURCE_PREFIX} {request}")
+    options = transient_overrides(request)
+    if options.get("options.pump") == "circulation" and not plant.once_through:
+        # This pump's input is the whole circulation, in place of the recycle flow.
         flows = vars(plant.operation)
-        later["circulation_flow"] = rounded(flows["recycle_flow"] + flows["makeup_flow"], 8)
-    sheet = DataSheet(request, plant.with_values(later), _marks(first), list(_idle(first)))
-    if later:
-        _check_still_met(sheet)
+        circulation = flows["recycle_flow"] + flows["makeup_flow"]
+        options["circulation_flow"] = round_significant(circulation, 8)
+    sheet = DataSheet(
+        request=request,
+        plant=plant.with_values(options),
+        provenance=key_provenance(sizing),
+        remarks=[*sizing.remarks, *ineffective_override_remarks(sizing)],
+    )
+    if options:
+        _check_request_still_met(sheet)
     return sheet
 
 
-def _check_still_met(sheet: DataSheet) -> None:
-    """A valve or a gate that the user gave may not pass what the design needs."""
-    lead, request = "With the heater, pump and levels that were given,", sheet.request
+def _check_request_still_met(sheet: DataSheet) -> None:
+    """Raise an InputError if a valve or a gate that the user gave cannot pass the design flow."""
+    opening = "With the heater, pump and levels that were given,"
     try:
         state = sheet.state
     except MsfError as error:
-        raise InputError(f"{lead} the plant cannot run as designed. {error}") from None
-    made = state["distillate_flow"] / request.capacity
-    if abs(made - 1) > _OF_CAPACITY or abs(state["TBT"] - request.TBT) > _OF_TBT:
-        top, causes = TEMPERATURE.format(state["TBT"], 4), warning_texts(int(state["status"]))
+        raise InputError(f"{opening} the plant cannot run as designed. {error}") from None
+    capacity_fraction = state["distillate_flow"] / sheet.request.capacity
+    misses_capacity = abs(capacity_fraction - 1) > _CAPACITY_TOLERANCE
+    misses_tbt = abs(state["TBT"] - sheet.request.TBT) > _TBT_TOLERANCE
+    if misses_capacity or misses_tbt:
+        causes = " ".join(warning_texts(int(state["status"])))
         raise InputError(
-            f"{lead} the plant makes {100 * made:.0f} % of the capacity, at a TBT of {top}. "
-            f"{' '.join(causes)} Leave out the keys that limit it, or raise them."
+            f"{opening} the plant makes {100 * capacity_fraction:.0f} % of the capacity, at a TBT "
+            f"of {TEMPERATURE.format(state['TBT'], 4)}. {causes} Leave out the keys that limit "
+            "it, or raise them."
         )
-
-
-def _idle(first: FirstSize) -> Iterator[str]:
-    """What was given and changes nothing, or less than it says."""
-    request, plant = first.request, first.plant()
-    yield from first.overruled
-    options = plant.with_values({n: v for n, v in request.overrides.items() if n in OF_TRANSIENTS})
-    for name, value in request.overrides.items():
-        if name not in RULES:
-            yield from filter(None, [without_effect(options, name)])
-        elif name not in _BOUNDS and value != RULES[name].value:
-            with suppress(InputError):
-                if FirstSize(request.with_value(name, RULES[name].value)).plant() == plant:
-                    yield f"{name} has no effect, given the layout and the other values."
-
-
-def _marks(first: FirstSize) -> dict[str, str]:
-    given = first.request.overrides
-
-    def by_rule(rules: str) -> str:
-        if not rules or all(rule in given for rule in rules.split(", ")):
-            return f"given, as {rules}" if rules else "given"
-        return f"by rule: {rules}"
-
-    marks = dict.fromkeys([*first.values, "operation.circulation_flow"], "solved")
-    marks |= {key: by_rule(rules) for key, rules in first.reasons.items()}
-    marks["options.pressure_drops"] = "by rule: so that pumping follows the tubes"
-    sea = "operation.seawater_temperature", "operation.seawater_salinity"
-    marks |= dict.fromkeys([*given, *sea], "given")
-    for key in (f"{name}.area" for name in ("recovery", "rejection")):
-        marks[key] = "solved; of one stage"
-    return marks
 
 
 SOURCE = SOURCE_PREFIX  # TRANSITIONAL: SOURCE -> SOURCE_PREFIX

@@ -1,4 +1,8 @@
-"""Whether set points are ones that an operator could use."""
+"""Warnings about optimal set points that an operator might not be able to use.
+
+The *design point* is the steady state at the plant file's `[operation]` values. TBT is the top
+brine temperature.
+"""
 
 from __future__ import annotations
 
@@ -14,78 +18,112 @@ from ...plant.status import PlantWarning, warning_texts
 from ...simulation.results import SteadyState
 from ...steady.solver import SteadySolver
 
-# Assumed: no source for the turndown of such plants was found.
-_LEAST_LOAD, _MOST_LOAD = 0.6, 1.25  # of the design's product
-_LEAST_TBT = 343.15  # K
-_HOTTER = 0.05  # K; less would print as 0.0
-_LEVELS = {
+# These three are assumed: no source for the turndown of such plants was found.
+_MIN_LOAD = 0.6  # of the design point's product, as is the next
+_MAX_LOAD = 1.25
+_MIN_TBT = 343.15  # K
+
+_TBT_RESOLUTION = 0.05  # K. A smaller difference would print as 0.0
+_LEVEL_PROBLEMS = {
     PlantWarning.BLOW_THROUGH: "a brine level would fall below its gate, and let vapour through",
     PlantWarning.FLOODING: "a brine level would near the demister, so salt would reach the product",
 }
 
 
-class Envelope:
+class OperatingEnvelope:
+    """The range around a plant's `design` point in which it can be expected to run well."""
+
     def __init__(self, plant: Plant, design: SteadyState) -> None:
-        self._plant, self._design = plant, design
+        self._plant = plant
+        self._design = design
 
-    def excess(self, state: SteadyState) -> float:
-        """By how much TBT is above the design point's, if it is."""
+    def tbt_above_design(self, state: SteadyState) -> float:
+        """Return the K by which TBT exceeds the design point's, or 0 if it hardly does."""
         excess = state["TBT"] - self._design["TBT"]
-        return excess if excess >= _HOTTER else 0.0
+        return excess if excess >= _TBT_RESOLUTION else 0.0
 
-    def cautions(self, state: SteadyState) -> dict[str, float]:
-        """Sentences, each with how far out the state is, to rank those of one kind."""
-        found = dict.fromkeys(warning_texts(int(state["status"])), 0.0)
-        load, top = (
-            state["distillate_flow"] / max(self._design["distillate_flow"], 1e-9),
-            state["TBT"],
+    def warnings(self, state: SteadyState) -> dict[str, float]:
+        """Return the warnings about a steady state, as a map from each sentence to its severity.
+
+        The severity is the distance outside the envelope, or 0 if there is no such measure. It
+        ranks warnings of the same kind only.
+        """
+        severities = dict.fromkeys(warning_texts(int(state["status"])), 0.0)
+        severities |= self._load_warnings(state)
+        severities |= self._tbt_warnings(state)
+        for text in (self._level_warning(state), state.instability, state.ringing):
+            if text:
+                severities[text] = 0.0
+        return severities
+
+    def _load_warnings(self, state: SteadyState) -> dict[str, float]:
+        """Warn of a product flow that is far from the design point's."""
+        load = state["distillate_flow"] / max(self._design["distillate_flow"], 1e-9)
+        if _MIN_LOAD <= load <= _MAX_LOAD:
+            return {}
+        text = (
+            f"The product is {100 * load:.0f} % of the design point's, and such plants run at "
+            f"about {100 * _MIN_LOAD:.0f} to {100 * _MAX_LOAD:.0f} %."
         )
-        if not _LEAST_LOAD <= load <= _MOST_LOAD:
+        if load < 1:
+            text += " Stop a unit instead, or store water."
+        return {text: abs(load - 1)}
+
+    def _tbt_warnings(self, state: SteadyState) -> dict[str, float]:
+        """Warn of a TBT that is unusually low, or that is above the design point's."""
+        tbt = state["TBT"]
+        if tbt < min(_MIN_TBT, self._design["TBT"] - _TBT_RESOLUTION):
             text = (
-                f"The product is {100 * load:.0f} % of the design point's, and such plants run at "
-                f"about {100 * _LEAST_LOAD:.0f} to {100 * _MOST_LOAD:.0f} %."
-            )
-            found[text + " Stop a unit instead, or store water." * (load < 1)] = abs(load - 1)
-        if top < min(_LEAST_TBT, self._design["TBT"] - _HOTTER):
-            text = (
-                f"TBT is {q.TEMPERATURE.format(top, 3)}, and such plants run above about "
-                f"{q.TEMPERATURE.format(_LEAST_TBT)}: below it, little pressure is left to drive "
+                f"TBT is {q.TEMPERATURE.format(tbt, 3)}, and such plants run above about "
+                f"{q.TEMPERATURE.format(_MIN_TBT)}: below it, little pressure is left to drive "
                 "the brine and the vents. Give TBT a lower limit."
             )
-            found[text] = _LEAST_TBT - top
-        if excess := self.excess(state):
+            return {text: _MIN_TBT - tbt}
+        excess = self.tbt_above_design(state)
+        if excess:
             text = (
                 f"TBT is {excess:.1f} K above the design point's. Check that the antiscalant and "
                 "the materials allow that, or lower the limit of TBT."
             )
-            found[text] = excess
-        others = self._levels(state), state.instability, state.ringing
-        return found | dict.fromkeys(filter(None, others), 0.0)
+            return {text: excess}
+        return {}
+
+    def _level_warning(self, state: SteadyState) -> str | None:
+        """Warn if the brine levels, which the plant's model holds constant, would go wrong."""
+        problem = self._level_problem(state)
+        if problem is None:
+            return None
+        return (
+            f"These set points may not be held: with gates sized at the design point, {problem}. "
+            "Add --set options.levels=weirs to keep the levels within their limits."
+        )
+
+    def _level_problem(self, state: SteadyState) -> str | None:
+        """Solve the plant with weirs at the same inputs, and describe its first level problem."""
+        model = self._model_with_weirs
+        if model is None:
+            return None
+        settings = {name: state[name] for name in model.variables.start_values()}
+        try:
+            snapshot = SteadySolver(model).solve(settings).snapshot
+        except MsfError:
+            return "the brine levels would not settle"
+        warning_bits = status(snapshot, readings(model, snapshot))
+        for bit, problem in _LEVEL_PROBLEMS.items():
+            if warning_bits & bit:
+                return problem
+        return None
 
     @cached_property
-    def _with_weirs(self) -> Model | None:
-        """None if the plant's own levels move, and so are among its limits."""
+    def _model_with_weirs(self) -> Model | None:
+        """The plant with moving levels, and with gates sized at the design point.
+
+        It is None if the plant's own levels move, and so are already among its limits, or if the
+        gates cannot be sized.
+        """
         if self._plant.uses("gate_height"):
             return None
         try:
             return Model(self._plant.with_values({"options.levels": "weirs"}))
-        except MsfError:  # as when the design point has an idle stage
+        except MsfError:  # as when a stage does not flash at the design point
             return None
-
-    def _levels(self, state: SteadyState) -> str | None:
-        if not (model := self._with_weirs):
-            return None
-        settings = {name: state[name] for name in model.variables.start_values()}
-        try:
-            now = SteadySolver(model).solve(settings).snapshot
-        except MsfError:
-            causes = ["the brine levels would not settle"]
-        else:
-            bits = status(now, readings(model, now))
-            causes = [cause for bit, cause in _LEVELS.items() if bits & bit]
-        if not causes:
-            return None
-        return (
-            f"These set points may not be held: with gates sized at the design point, {causes[0]}. "
-            "Add --set options.levels=weirs to keep the levels within their limits."
-        )

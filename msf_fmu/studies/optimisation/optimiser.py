@@ -1,10 +1,14 @@
-"""The best steady set points for a water demand or a steam supply."""
+"""The set point problem: its objective, its limits, and the order in which it is searched.
+
+The *target* is a water demand or a steam supply, written as one more limit. A limit is a span,
+(low, high) in SI units. *Process values* are arrays by name of the inputs and outputs at a steady
+state. The *design point* is the steady state at the plant file's `[operation]` values.
+"""
 
 from __future__ import annotations
 
-import logging
 import math
-from collections.abc import Callable
+from functools import partial
 
 from ...model.equations import Model, Snapshot
 from ...physics.steam import saturation_temperature
@@ -17,29 +21,38 @@ from ...plant.variables import VariableTable
 from ...steady import steady_state
 from ...steady.solver import SteadySolver
 from ..exergy.streams import check_pressures
-from .bounds import (
-    SET_BY,
-    Limits,
-    Span,
-    changed_limits,
-    default_limits,
-    measured,
-)
-from .envelope import Envelope
+from .bounds import Limits, ProcessValues, Span, default_limits, merge_limits, process_values
+from .envelope import OperatingEnvelope
 from .result import Optimum
-from .sqp import Measures, Objective, Search
+from .sqp import LocalResult, Objective, SetPointSearch
 
-# K of steam over seawater. With much less no brine flashes, and a search has no slope to follow.
-_LEAST_HEATING = 10.0
-
-_log = logging.getLogger("msf_fmu")
+# Each heater option has one of these inputs. At a steady state, it equals this process value.
+_HEATER_INPUTS = {
+    "steam_temperature": "steam_temperature",
+    "steam_supply": "steam_flow",
+    "TBT_setpoint": "TBT",
+}
+# In K. With much less, no brine flashes, and a search has no gradient to follow.
+_MIN_STEAM_ABOVE_SEA = 10.0
+# In K. The heater's steam stays this far below the saturation temperature of its supply.
+_MIN_STEAM_BELOW_SUPPLY = 0.1
 
 
 class Optimiser:
-    """One plant, with its limits and prices, for any number of demands.
+    """A plant with its limits and prices, ready to be optimised for any number of targets.
 
-    Every heater mode has the same steady states. So the search moves the steam temperature,
-    which no valve saturates, and the plant's own heater input is read from the answer.
+    Every heater option has the same steady states. So the search always varies the steam
+    temperature, which no valve can saturate, and reads the plant's own heater input off the answer.
+    The arguments are those of `optimize`: prices are for a kg, a J and a kg.
+
+    Attributes
+    ----------
+    prices : Tariff or None
+        None if no price was given.
+    variables : VariableTable
+        The plant's variables.
+    set_points : list of Variable
+        The inputs that are optimised.
     """
 
     def __init__(
@@ -50,70 +63,99 @@ class Optimiser:
         power_price: float | None,
         makeup_price: float | None = None,
     ) -> None:
-        self._plant = plant = plant.sized()
+        plant = plant.sized()
         check_pressures(plant)
+        self._plant = plant
         self.prices = Tariff.of(steam_price, power_price, makeup_price)
         self.variables = VariableTable(plant)
-        self.set_points = [v for v in self.variables.inputs if v.name in (*SET_BY, *FLOWS)]
-        own = steady_state(plant)
-        shell, self._heater = own["condensate_temperature"], own.model.heater
-        self._model = model = Model(
-            plant.with_values({"options.heater": "steam-temperature", "steam_temperature": shell})
-        )
-        design = SteadySolver(model).solve(model.variables.start_values())
-        self._design = self._measure({})(design.snapshot)
-        self._envelope = Envelope(plant, own)
+        self.set_points = [
+            variable
+            for variable in self.variables.inputs
+            if variable.name in _HEATER_INPUTS or variable.name in FLOWS
+        ]
+
+        design_state = steady_state(plant)
+        self._real_heater = design_state.model.heater
+        self._envelope = OperatingEnvelope(plant, design_state)
+        simple_heater = {
+            "options.heater": "steam-temperature",
+            "steam_temperature": design_state["condensate_temperature"],
+        }
+        self._model = Model(plant.with_values(simple_heater))
+        design = SteadySolver(self._model).solve(self._model.variables.start_values())
+        self._design = self._read_values(self.variables.start_values(), design.snapshot)
         defaults = default_limits(plant, self._design)
-        self._limits = changed_limits(defaults, [dict(plant.limits), limits], self.variables)
+        self._limits = merge_limits(defaults, dict(plant.limits), limits, self.variables)
 
     def solve(
         self, demand: float | None, steam: float | None, settings: dict[str, float]
     ) -> Optimum:
+        """Find the best set points for either a `demand` or a supply of `steam`, in kg/s.
+
+        `settings` are SI values of conditions, such as the sea's temperature, and of any set
+        points that are to be held.
+        """
         self._check_target(demand, steam)
-        limits = self._limits_holding(settings)
-        conditions = {name: value for name, value in settings.items() if name not in SET_BY}
-        start = self._model.variables.start_values() | conditions
-        search = Search(self._model, self._measure(settings), start, limits, self._design)
+        self._check_settings(settings)
+        limits = self._limits_for(settings)
+        conditions = {name: value for name, value in settings.items() if name not in _HEATER_INPUTS}
+        search = SetPointSearch(
+            model=self._model,
+            read_values=partial(self._read_values, self.variables.start_values() | settings),
+            settings=self._model.variables.start_values() | conditions,
+            limits=limits,
+            design=self._design,
+        )
         if demand is not None:
-            objective = self._cost if self.prices else _steam
-            low, high = limits.get("distillate_flow", (demand, math.inf))
-            target = {"distillate_flow": (max(demand, low), high)}
-            found = _solve(search, objective, limits, target)
+            objective = self._cost_rate if self.prices else _steam_flow
+            values = _meet_demand(search, objective, limits, demand)
         else:
             assert steam is not None
-            found = _most_water(search, limits, steam)
+            values = _make_most_water(search, limits, steam)
 
-        set_points = {v.name: float(found[SET_BY.get(v.name, v.name)][0]) for v in self.set_points}
-        set_points |= {name: settings[name] for name in set_points if name in settings}
-        if "makeup_flow" in set_points:  # it may be over by the search's tolerance
-            set_points["makeup_flow"] = min(set_points["makeup_flow"], set_points["seawater_flow"])
-        state = steady_state(
-            self._plant, method="stagewise", fix=None, free=(), **settings | set_points
-        )
+        set_points = self._read_set_points(values, settings)
+        inputs = settings | set_points
+        state = steady_state(self._plant, method="stagewise", fix=None, free=(), **inputs)
         return Optimum(
             set_points=set_points,
             state=state,
-            binding=search.binding(found, limits),
+            binding=search.binding_limits(values, limits),
             limits=limits,
-            spans={n: (float(found[n].min()), float(found[n].max())) for n in limits},
+            spans={name: (float(values[name].min()), float(values[name].max())) for name in limits},
             pumping_power=state["pumping_power"],
-            cost=self._cost(found) if self.prices else None,
-            above_design=self._envelope.excess(state),
-            _cautions=self._envelope.cautions(state),
+            cost=self._cost_rate(values) if self.prices else None,
+            above_design=self._envelope.tbt_above_design(state),
+            _warning_severities=self._envelope.warnings(state),
         )
 
     best = solve  # TRANSITIONAL: best -> solve
 
-    def _measure(self, settings: dict[str, float]) -> Callable[[Snapshot], Measures]:
-        given = self.variables.start_values() | settings
+    def _read_values(self, plant_settings: dict[str, float], snapshot: Snapshot) -> ProcessValues:
+        """Return the process values of the search's model, with those of the plant's real heater.
 
-        def measure(now: Snapshot) -> Measures:
-            shell, duty = now.condensers.shell_temperature[:1], now.condensers.duty[:1]
-            return measured(self._model, now) | self._heater.at_rest(given, shell, duty)
+        The real heater gives outputs such as its valve opening from the shell temperature and the
+        duty, and from its own inputs in `plant_settings`.
+        """
+        shell_temperature = snapshot.condensers.shell_temperature[:1]
+        duty = snapshot.condensers.duty[:1]
+        heater_values = self._real_heater.at_rest(plant_settings, shell_temperature, duty)
+        return process_values(self._model, snapshot) | heater_values
 
-        return measure
+    def _read_set_points(
+        self, values: ProcessValues, settings: dict[str, float]
+    ) -> dict[str, float]:
+        """Return the plant's own inputs at the optimum. Those held in `settings` stay exact."""
+        set_points = {}
+        for variable in self.set_points:
+            name = variable.name
+            optimal_value = float(values[_HEATER_INPUTS.get(name, name)][0])
+            set_points[name] = settings.get(name, optimal_value)
+        if "makeup_flow" in set_points:  # it may exceed the intake by the search's tolerance
+            set_points["makeup_flow"] = min(set_points["makeup_flow"], set_points["seawater_flow"])
+        return set_points
 
     def _check_target(self, demand: float | None, steam: float | None) -> None:
+        """Raise an InputError unless there is exactly one target, and it is a sensible flow."""
         if (demand is None) == (steam is None):
             raise InputError("Give either a demand for water or a supply of steam.")
         name, flow = ("demand", demand) if steam is None else ("steam", steam)
@@ -122,93 +164,134 @@ class Optimiser:
         if steam is not None and self.prices:
             raise InputError("Prices do not change the most water from a supply. Leave them out.")
 
-    def _limits_holding(self, settings: dict[str, float]) -> dict[str, Span]:
-        # Until it is found, a free make-up must not be checked against a held intake.
-        free = {"makeup_flow": 0.0, "seawater_flow": MAX_FLOW}
-        start = self.variables.start_values()
-        self.variables.updated({name: free.get(name, start[name]) for name in start}, settings)
-        low, high = self._limits["steam_temperature"]
-        floor = (start | settings)["seawater_temperature"] + _LEAST_HEATING
-        limits = self._limits | {"steam_temperature": (min(max(low, floor), high), high)}
-        for name in settings.keys() & {variable.name for variable in self.set_points}:
-            limits[SET_BY.get(name, name)] = (settings[name], settings[name])
-        if "valve_opening" in limits:
+    def _check_settings(self, settings: dict[str, float]) -> None:
+        """Raise an InputError if a setting is unknown or out of range."""
+        # The make-up may not exceed the intake, but one that is still to be found cannot conflict.
+        harmless_flows = {"makeup_flow": 0.0, "seawater_flow": MAX_FLOW}
+        defaults = {
+            name: harmless_flows.get(name, value)
+            for name, value in self.variables.start_values().items()
+        }
+        self.variables.updated(defaults, settings)
+
+    def _limits_for(self, settings: dict[str, float]) -> dict[str, Span]:
+        """Return the limits under these conditions, with both ends equal for a held set point."""
+        conditions = self.variables.start_values() | settings
+        limits = dict(self._limits)
+
+        low, high = limits["steam_temperature"]
+        coldest_steam = conditions["seawater_temperature"] + _MIN_STEAM_ABOVE_SEA
+        limits["steam_temperature"] = (min(max(low, coldest_steam), high), high)
+
+        for variable in self.set_points:
+            name = variable.name
+            if name in settings:
+                limits[_HEATER_INPUTS.get(name, name)] = (settings[name], settings[name])
+
+        if "valve_opening" in limits:  # the steam comes from a header, through a valve
             low, high = limits["valve_opening"]
-            limits["valve_opening"] = (low, high * (start | settings)["valve_limit"])
-            hottest = saturation_temperature((start | settings)["supply_pressure"]) - 0.1
+            limits["valve_opening"] = (low, high * conditions["valve_limit"])
+            supply_temperature = saturation_temperature(conditions["supply_pressure"])
+            hottest_steam = supply_temperature - _MIN_STEAM_BELOW_SUPPLY
             low, high = limits["steam_temperature"]
-            limits["steam_temperature"] = (min(low, hottest), min(high, hottest))
+            limits["steam_temperature"] = (min(low, hottest_steam), min(high, hottest_steam))
         return limits
 
-    def _cost(self, measures: Measures) -> float:
+    def _cost_rate(self, values: ProcessValues) -> float:
+        """Return the cost of one second's steam, pumping and make-up."""
         assert self.prices
-        amounts = [measures[name][0] for name in bought(self._plant.once_through)]
+        amounts = [values[name][0] for name in bought(self._plant.once_through)]
         return sum(self.prices.costs(amounts).values())
 
 
-def _steam(measures: Measures) -> float:
-    return float(measures["steam_flow"][0])
+def _steam_flow(values: ProcessValues) -> float:
+    return float(values["steam_flow"][0])
 
 
-def _lack_of_water(measures: Measures) -> float:
-    return -float(measures["distillate_flow"][0])
+def _negative_distillate_flow(values: ProcessValues) -> float:
+    """Return the objective whose minimum is the most water."""
+    return -float(values["distillate_flow"][0])
 
 
-def _most_water(search: Search, limits: dict[str, Span], steam: float) -> Measures:
+def _meet_demand(
+    search: SetPointSearch, objective: Objective, limits: dict[str, Span], demand: float
+) -> ProcessValues:
+    """Minimise the objective while the plant makes at least `demand` kg/s of distillate."""
+    low, high = limits.get("distillate_flow", (demand, math.inf))
+    target = {"distillate_flow": (max(demand, low), high)}
+    return _minimise_with_target(search, objective, limits, target)
+
+
+def _make_most_water(
+    search: SetPointSearch, limits: dict[str, Span], steam: float
+) -> ProcessValues:
+    """Maximise the distillate while the plant uses at most `steam` kg/s."""
     low, high = limits["steam_flow"]
     supply = {"steam_flow": (low, min(high, steam))}
-    found = _solve(search, _lack_of_water, limits, supply)
-    if "blowdown_salinity max" not in search.binding(found, limits):
-        return found
-    # The salt balance can fix the water alone, and then many set points tie.
-    same_water = {"distillate_flow": (found["distillate_flow"][0] * (1.0 - 1e-6), math.inf)}
-    return search.least(_steam, limits | supply | same_water, search.starts()[:1]) or found
+    values = _minimise_with_target(search, _negative_distillate_flow, limits, supply)
+    if "blowdown_salinity max" not in search.binding_limits(values, limits):
+        return values
+    # The salt balance alone can then fix the water, so that many set points tie. Of those, take
+    # the one that uses the least steam.
+    same_water = {"distillate_flow": (values["distillate_flow"][0] * (1.0 - 1e-6), math.inf)}
+    design_start = search.starts()[:1]
+    return search.best_feasible(_steam_flow, limits | supply | same_water, design_start) or values
 
 
-def _solve(
-    search: Search, objective: Objective, limits: dict[str, Span], target: dict[str, Span]
-) -> Measures:
-    """The most water or the least steam comes first: it shows whether the target is in reach."""
-    reach = _lack_of_water if "distillate_flow" in target else _steam
-    ends = search.descend(reach, limits, search.starts()[:1])
-    if all(search.broken(found, limits | target) for _, found, _ in ends):
-        ends = search.descend(reach, limits, search.starts())
-    within = [(point, found) for point, found, _ in ends if not search.broken(found, limits)]
-    if not within:
-        raise _conflict([search.broken(found, limits) for _, found, _ in ends])
-    point, edge = within[0]
-    if search.broken(edge, target):
-        raise _out_of_reach(edge, target, search.binding(edge, limits))
-    for starts in (search.starts(), [point]):
-        if found := search.least(objective, limits | target, starts):
-            return found
+def _minimise_with_target(
+    search: SetPointSearch, objective: Objective, limits: dict[str, Span], target: dict[str, Span]
+) -> ProcessValues:
+    """Check that the target can be reached, and then minimise the objective subject to it."""
+    extreme = _find_extreme(search, limits, target)
+    if search.violated_limits(extreme.values, target):
+        binding = search.binding_limits(extreme.values, limits)
+        raise _out_of_reach_error(extreme.values, target, binding)
+    # The extreme is known to be feasible, so it is the start of last resort.
+    for starts in (search.starts(), [extreme.point]):
+        values = search.best_feasible(objective, limits | target, starts)
+        if values is not None:
+            return values
     raise SteadyStateError(
         "The limits can be met, but the search did not converge. Narrow them, or hold a set point."
     )
 
 
-def _out_of_reach(
-    edge: Measures, target: dict[str, Span], binding: tuple[str, ...]
-) -> SteadyStateError:
-    ((name, (low, high)),) = target.items()
-    shown = QUANTITIES[name].format
-    # Rounded toward the side that can be reached, so that the figure can be asked for.
-    if name == "distillate_flow":
-        reach = shown(edge[name][0] * (1.0 - 1e-4), 5)
-        problem = f"A demand of {shown(low)} cannot be met. The most within the limits is {reach}"
-    else:
-        reach = shown(edge[name][0] * (1.0 + 1e-4), 5)
-        problem = f"{shown(high)} of steam is too little. The least within the limits is {reach}"
-    return SteadyStateError(f"{problem}, where these bind: {', '.join(binding) or 'none'}.")
-
-
-def _conflict(broken: list[list[str]]) -> SteadyStateError:
-    if not broken:
-        return SteadyStateError(
+def _find_extreme(
+    search: SetPointSearch, limits: dict[str, Span], target: dict[str, Span]
+) -> LocalResult:
+    """Find the most water (for a demand) or the least steam (for a supply) within the limits."""
+    objective = _negative_distillate_flow if "distillate_flow" in target else _steam_flow
+    # The design point is usually start enough. All starts are tried only if it falls short.
+    results = search.minimise(objective, limits, search.starts()[:1])
+    if all(search.violated_limits(result.values, limits | target) for result in results):
+        results = search.minimise(objective, limits, search.starts())
+    if not results:
+        raise SteadyStateError(
             "No steady state was found within the limits. Widen them, or release a set point."
         )
-    fewest = min(broken, key=len)
-    return SteadyStateError(
+    violations = [search.violated_limits(result.values, limits) for result in results]
+    for result, violated in zip(results, violations, strict=True):
+        if not violated:
+            return result
+    raise SteadyStateError(
         "No set points were found that meet all the limits. The search ended outside "
-        f"{', '.join(fewest)}. Widen the limits, or release a set point."
+        f"{', '.join(min(violations, key=len))}. Widen the limits, or release a set point."
     )
+
+
+def _out_of_reach_error(
+    extreme: ProcessValues, target: dict[str, Span], binding: tuple[str, ...]
+) -> SteadyStateError:
+    """Return the error that gives the most water, or the least steam, that the limits allow."""
+    ((name, (low, high)),) = target.items()
+    quantity = QUANTITIES[name]
+    # The figure is moved by 0.01 % to the feasible side, so that it can be asked for as printed.
+    if name == "distillate_flow":
+        most = quantity.format(extreme[name][0] * (1.0 - 1e-4), 5)
+        demand = quantity.format(low)
+        problem = f"A demand of {demand} cannot be met. The most within the limits is {most}"
+    else:
+        least = quantity.format(extreme[name][0] * (1.0 + 1e-4), 5)
+        supply = quantity.format(high)
+        problem = f"{supply} of steam is too little. The least within the limits is {least}"
+    return SteadyStateError(f"{problem}, where these bind: {', '.join(binding) or 'none'}.")

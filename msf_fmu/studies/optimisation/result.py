@@ -1,31 +1,46 @@
-"""The best steady set points for a water demand or a steam supply."""
+"""The result of a set point optimisation."""
 
 from __future__ import annotations
 
-import logging
 from dataclasses import dataclass, field
 
 from ...plant.interactive import ShownAsTable
 from ...simulation.results import SteadyState
-from .bounds import (
-    Span,
-)
-
-# K of steam over seawater. With much less no brine flashes, and a search has no slope to follow.
-_LEAST_HEATING = 10.0
-
-_log = logging.getLogger("msf_fmu")
+from .bounds import Span
 
 
 @dataclass(frozen=True)
 class Optimum(ShownAsTable):
-    """The best set points and the plant's `state` at them, in SI units.
+    """The best set points that `optimize` found, and the plant's steady state at them.
 
-    `binding` names the limits that the plant is at, such as `TBT max`. `limits` are all those
-    in force, and `spans` the least and the greatest value of what each one limits. `cost` is
-    for a second of steam, pumping and make-up, and None without prices. `above_design` is by how
-    much TBT is hotter than at the design point, if it is. `warnings` say in sentences where the
-    answer lies outside the range in which such plants run, or cannot be held.
+    Attributes
+    ----------
+    set_points : dict of str to float
+        The heater's input and the flows that are inputs, in SI units.
+    state : SteadyState
+        The steady state at these set points.
+    binding : tuple of str
+        The limits that the plant is at, such as ``"TBT max"``.
+    limits : dict of str to (float, float)
+        Every limit in force, as (low, high) in SI units. An open end is infinite.
+    spans : dict of str to (float, float)
+        The least and the greatest value of each limited quantity, in SI units. They differ only
+        for one that varies along the plant, such as ``"tube_velocity"``.
+    pumping_power : float
+        The shaft power of all the pumps, in W.
+    cost : float or None
+        The cost of steam, pumping and make-up for one second, or None if no prices were given.
+    above_design : float
+        The K by which the top brine temperature exceeds that of the design point, or 0.
+
+    Examples
+    --------
+    >>> from msf_fmu import load_plant, optimize
+    >>> best = optimize(load_plant("rosso"), demand=240.0)
+    >>> best.binding
+    ('TBT max', 'makeup_flow max')
+    >>> round(best.state["distillate_flow"])
+    240
     """
 
     set_points: dict[str, float]
@@ -36,11 +51,13 @@ class Optimum(ShownAsTable):
     pumping_power: float
     cost: float | None
     above_design: float = 0.0
-    _cautions: dict[str, float] = field(default_factory=dict)
+    # Each warning with its severity, by which a table of demands picks the worst of a kind.
+    _warning_severities: dict[str, float] = field(default_factory=dict)
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._cautions)
+        """Sentences on why these set points are unusual for such a plant, or may not be held."""
+        return list(self._warning_severities)
 
     def __repr__(self) -> str:
         return f"<Optimum at {self.state!r}, where these bind: {', '.join(self.binding) or 'none'}>"

@@ -1,176 +1,269 @@
-"""Sequential quadratic programming over the steady states of a plant."""
+"""Sequential quadratic programming (SciPy's SLSQP) over the steady states of a plant.
+
+The decision variables are the steam temperature and the flows that are inputs. A *point* holds
+those that are free, each divided by its scale. The objective and the constraints are functions of
+the *process values*: arrays by name of the inputs and outputs at the point's steady state.
+
+A limit is a span, (low, high) in SI units, on one process value. Its *margin* is how far inside the
+limit that value lies, divided by its scale, and is negative if the limit is violated.
+"""
 
 from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
 from ...model.equations import Model, Snapshot
 from ...plant.errors import InputError, SteadyStateError
+from ...plant.limitable import FLOWS, QUANTITIES
 from ...plant.quantities import TEMPERATURE
+from ...steady.differences import cache_by_point
 from ...steady.solver import SteadySolver
-from .bounds import FLOWS, QUANTITIES, Span
+from .bounds import ProcessValues, Span
 
-Measures = Mapping[str, np.ndarray]
-Objective = Callable[[Measures], float]
+Objective = Callable[[ProcessValues], float]
+FunctionOfPoint = Callable[[np.ndarray], Any]
 
-# Distances from a limit are measured in the size of what it limits.
-_TEMPERATURE_SIZE = 50.0  # K
-_SLACK = 1e-7  # the search aims this far inside a limit, so that its answer is not outside
-_BINDING = 1e-5
-_NUDGE = 1e-6
-_NO_STATE = 1e3  # a value bad enough to make the line search step back
+_TEMPERATURE_SCALE = 50.0  # K. Other quantities are scaled by their design value
+# The search aims at this margin, and not at zero, so that its answer is not just outside a limit.
+_SAFETY_MARGIN = 1e-7
+_BINDING_MARGIN = 1e-5  # a limit with a smaller margin counts as binding
+_DIFFERENCE_STEP = 1e-6
+# Where there is no steady state, this objective and violation make the line search step back.
+_PENALTY = 1e3
 _MAX_ITERATIONS = 60
 
+# The second start, as an offset from the design point: cooler steam and ample make-up.
+_SECOND_START_OFFSETS = {
+    "steam_temperature": -0.3,
+    "makeup_flow": 0.2,
+    "recycle_flow": -0.2,
+    "circulation_flow": -0.1,
+}
 
-class Search:
-    """A point is each free input over its size. The model's heater takes a steam temperature."""
+
+class LocalResult(NamedTuple):
+    """The end of one run of SLSQP, which may violate limits."""
+
+    point: np.ndarray
+    values: ProcessValues
+    converged: bool
+
+
+class SetPointSearch:
+    """A search for set points at fixed conditions. It caches the steady states that it visits.
+
+    Parameters
+    ----------
+    model : Model
+        The plant's equations, with a heater whose input is the steam temperature.
+    read_values : callable
+        Returns the process values from the model evaluated at a steady state.
+    settings : dict
+        All the model's inputs and tunable parameters, in SI units. The decision variables among
+        them are replaced.
+    limits : dict
+        Gives the bounds of the decision variables. One whose two ends are equal is held there.
+    design : ProcessValues
+        The values at the design point, which give the scales and the first start.
+    """
 
     def __init__(
         self,
         model: Model,
-        measure: Callable[[Snapshot], Measures],
+        read_values: Callable[[Snapshot], ProcessValues],
         settings: dict[str, float],
         limits: dict[str, Span],
-        design: Measures,
+        design: ProcessValues,
     ) -> None:
-        self._solver, self._measure, self._design = SteadySolver(model), measure, design
-        inputs = [name for name in ("steam_temperature", *FLOWS) if name in settings]
-        self._settings = settings | {name: limits[name][0] for name in inputs}
-        self._free = [name for name in inputs if limits[name][0] < limits[name][1]]
-        if not self._free:
+        self._solver = SteadySolver(model)
+        self._read_values = read_values
+        self._design = design
+        decision_names = [name for name in ("steam_temperature", *FLOWS) if name in settings]
+        self._settings = settings | {name: limits[name][0] for name in decision_names}
+        self._free_names = [name for name in decision_names if limits[name][0] < limits[name][1]]
+        if not self._free_names:
             raise InputError("Every set point is held, so none is left to find. Release one.")
-        self._sizes = np.array([self._size(name) for name in self._free])
-        self._box = np.array([limits[name] for name in self._free]).T
-        self._low, self._high = self._box / self._sizes
-        self._states: dict[bytes, Snapshot | None] = {}
-        self._neighbours: dict[bytes, list[Measures]] = {}
+        self._scales = np.array([self._scale(name) for name in self._free_names])
+        self._lower_values = np.array([limits[name][0] for name in self._free_names])
+        self._upper_values = np.array([limits[name][1] for name in self._free_names])
+        self._lower = self._lower_values / self._scales
+        self._upper = self._upper_values / self._scales
+        self._snapshot_at = cache_by_point(self._solve_at)
+        self._neighbours_of = cache_by_point(self._solve_neighbours)
 
     def starts(self) -> list[np.ndarray]:
-        """The design point, and one with cooler steam and ample make-up."""
-        design = np.array([self._design[name][0] for name in self._free]) / self._sizes
-        shifts = {"steam_temperature": -0.3, "makeup_flow": 0.2, "recycle_flow": -0.2}
-        shifts["circulation_flow"] = -0.1
-        gentle = design + [shifts.get(name, 0.0) for name in self._free]
-        return [np.clip(point, self._low, self._high) for point in (design, gentle)]
+        """Return two starting points: the design point, then one with cooler steam."""
+        design = np.array([self._design[name][0] for name in self._free_names]) / self._scales
+        offsets = np.array([_SECOND_START_OFFSETS.get(name, 0.0) for name in self._free_names])
+        return [np.clip(point, self._lower, self._upper) for point in (design, design + offsets)]
 
-    def measures(self, point: np.ndarray) -> Measures | None:
-        """None where there is no steady state."""
-        now = self._state(point)
-        return self._measure(now) if now else None
-
-    def margins(self, measures: Measures, limits: dict[str, Span]) -> dict[str, np.ndarray]:
-        """How far inside each limit the plant is, by names such as `TBT max`."""
-        return {
-            f"{name} {side}": sign * (measures[name] - end) / self._size(name)
-            for name, ends in limits.items()
-            for side, sign, end in zip(("min", "max"), (1.0, -1.0), ends, strict=True)
-            if math.isfinite(end)
-        }
-
-    def binding(self, measures: Measures, limits: dict[str, Span]) -> tuple[str, ...]:
-        """The limits that the plant is at. A held value is at both ends, and is left out."""
+    def binding_limits(self, values: ProcessValues, limits: dict[str, Span]) -> tuple[str, ...]:
+        """Name the limits that the plant is at, such as "TBT max". Held values are left out."""
         ranges = {name: (low, high) for name, (low, high) in limits.items() if low < high}
-        return tuple(n for n, m in self.margins(measures, ranges).items() if m.min() < _BINDING)
+        margins = self._margins(values, ranges)
+        return tuple(label for label, margin in margins.items() if margin.min() < _BINDING_MARGIN)
 
-    def broken(self, measures: Measures, limits: dict[str, Span]) -> list[str]:
-        return [name for name, m in self.margins(measures, limits).items() if m.min() < -_SLACK]
+    def violated_limits(self, values: ProcessValues, limits: dict[str, Span]) -> list[str]:
+        """Name the limits that the plant is outside, such as "TBT max"."""
+        margins = self._margins(values, limits)
+        return [label for label, margin in margins.items() if margin.min() < -_SAFETY_MARGIN]
 
-    def least(
+    def best_feasible(
         self, objective: Objective, limits: dict[str, Span], starts: Iterable[np.ndarray]
-    ) -> Measures | None:
-        """The best of the searches that converge within the limits."""
-        ends = self.descend(objective, limits, starts)
-        return next((m for _, m, done in ends if done and not self.broken(m, limits)), None)
+    ) -> ProcessValues | None:
+        """Return the best of the searches that converge within the limits, or None if none does."""
+        for result in self.minimise(objective, limits, starts):
+            if result.converged and not self.violated_limits(result.values, limits):
+                return result.values
+        return None
 
-    def descend(
+    def minimise(
         self, objective: Objective, limits: dict[str, Span], starts: Iterable[np.ndarray]
-    ) -> list[tuple[np.ndarray, Measures, bool]]:
-        """Where the search ends from each start, and whether it converged. The least is first."""
-        ends = []
+    ) -> list[LocalResult]:
+        """Search from each start, and return the results with the lowest objective first.
+
+        A search is left out if its start or its end has no steady state.
+        """
+        results = []
         for start in starts:
-            if first := self.measures(start):
-                point, converged = self._descend(objective, limits, start, first)
-                if last := self.measures(point):
-                    ends.append((point, last, converged))
-        return sorted(ends, key=lambda end: objective(end[1]))
+            start_values = self._values_at(start)
+            if start_values is None:
+                continue
+            point, converged = self._run_slsqp(objective, limits, start, start_values)
+            end_values = self._values_at(point)
+            if end_values is not None:
+                results.append(LocalResult(point, end_values, converged))
+        return sorted(results, key=lambda result: objective(result.values))
 
-    def _descend(
-        self, objective: Objective, limits: dict[str, Span], start: np.ndarray, first: Measures
+    def _run_slsqp(
+        self,
+        objective: Objective,
+        limits: dict[str, Span],
+        start: np.ndarray,
+        start_values: ProcessValues,
     ) -> tuple[np.ndarray, bool]:
-        on_outputs = {name: ends for name, ends in limits.items() if name not in self._settings}
-        held = {name: (low, math.inf) for name, (low, high) in on_outputs.items() if low == high}
-        ranges = {name: ends for name, ends in on_outputs.items() if name not in held}
+        """Return the point at which SLSQP ends, and whether it converged."""
+        equalities = {}
+        inequalities = {}
+        for name, (low, high) in limits.items():
+            if name in self._settings:
+                continue  # the limits of an input are bounds, not constraints
+            if low == high:
+                equalities[name] = (low, math.inf)  # one margin is enough, as it is held at zero
+            else:
+                inequalities[name] = (low, high)
+        constraints = [
+            self._constraint("ineq", inequalities, _SAFETY_MARGIN, start_values),
+            self._constraint("eq", equalities, 0.0, start_values),
+        ]
 
-        def constraint(kind: str, spans: dict[str, Span], slack: float) -> dict[str, Any]:
-            def margins(measures: Measures) -> np.ndarray:
-                return np.concatenate([[], *self.margins(measures, spans).values()]) - slack
-
-            value, slopes = self._of_point(margins, np.full_like(margins(first), -_NO_STATE))
-            return {"type": kind, "fun": value, "jac": slopes}
-
-        size = abs(objective(self._design)) or 1.0
-        value, slopes = self._of_point(lambda measures: objective(measures) / size, _NO_STATE)
+        objective_scale = abs(objective(self._design)) or 1.0
+        scaled_objective, gradient = self._as_function_of_point(
+            lambda values: objective(values) / objective_scale, fallback=_PENALTY
+        )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")  # by rounding
             result = minimize(
-                value,
+                scaled_objective,
                 start,
-                jac=slopes,
+                jac=gradient,
                 method="SLSQP",
-                bounds=list(zip(self._low, self._high, strict=True)),
-                constraints=[constraint("ineq", ranges, _SLACK), constraint("eq", held, 0.0)],
+                bounds=list(zip(self._lower, self._upper, strict=True)),
+                constraints=constraints,
                 options={"ftol": 1e-8, "maxiter": _MAX_ITERATIONS},
             )
         return result.x, bool(result.success)
 
-    def _of_point(self, function: Callable[[Measures], Any], fallback: Any) -> tuple[Any, Any]:
-        """A function of the measures as one of the point, and its slopes."""
+    def _constraint(
+        self, kind: str, limits: dict[str, Span], required_margin: float, sample: ProcessValues
+    ) -> dict[str, Any]:
+        """Return a SciPy constraint, of `kind` "ineq" or "eq", on all the margins of these limits.
+
+        The process values in `sample` serve only to count the margins.
+        """
+
+        def excess_margins(values: ProcessValues) -> np.ndarray:
+            margins = self._margins(values, limits).values()
+            return np.concatenate([np.empty(0), *margins]) - required_margin
+
+        all_violated = np.full_like(excess_margins(sample), -_PENALTY)
+        function, jacobian = self._as_function_of_point(excess_margins, fallback=all_violated)
+        return {"type": kind, "fun": function, "jac": jacobian}
+
+    def _as_function_of_point(
+        self, function: Callable[[ProcessValues], Any], fallback: float | np.ndarray
+    ) -> tuple[FunctionOfPoint, FunctionOfPoint]:
+        """Turn a function of the process values into one of the point, and its derivative.
+
+        The derivative is by forward differences. At a point with no steady state, the value is
+        `fallback` and the derivative is zero.
+        """
 
         def value(point: np.ndarray) -> Any:
-            measures = self.measures(point)
-            return function(measures) if measures else fallback
+            values = self._values_at(point)
+            return fallback if values is None else function(values)
 
-        def slopes(point: np.ndarray) -> np.ndarray:
-            here = value(point)
-            nearby = [function(measures) for measures in self._nearby(point)] or [here] * point.size
-            return np.ascontiguousarray((np.array(nearby) - here).T / _NUDGE)
+        def derivative(point: np.ndarray) -> np.ndarray:
+            at_point = value(point)
+            at_neighbours = [function(values) for values in self._neighbours_of(point)]
+            if not at_neighbours:
+                return np.zeros((*np.shape(at_point), point.size))
+            return np.ascontiguousarray((np.array(at_neighbours) - at_point).T / _DIFFERENCE_STEP)
 
-        return value, slopes
+        return value, derivative
 
-    def _size(self, name: str) -> float:
+    def _margins(self, values: ProcessValues, limits: dict[str, Span]) -> dict[str, np.ndarray]:
+        """Return the margin of each finite end of the limits, under labels such as "TBT max"."""
+        margins = {}
+        for name, (low, high) in limits.items():
+            if math.isfinite(low):
+                margins[f"{name} min"] = (values[name] - low) / self._scale(name)
+            if math.isfinite(high):
+                margins[f"{name} max"] = (high - values[name]) / self._scale(name)
+        return margins
+
+    def _scale(self, name: str) -> float:
+        """Return the typical magnitude of a process value in SI units, which is never zero."""
         variable = self._solver.model.variables.by_name.get(name)
         if variable and variable.quantity == TEMPERATURE:
-            return _TEMPERATURE_SIZE
+            return _TEMPERATURE_SCALE
         if name in ("reject_flow", "tempering_flow"):  # either may be zero by design
             name = "seawater_flow"
-        least = 0.1 * variable.nominal if variable and name not in QUANTITIES else 0.0
-        return float(np.abs(self._design[name]).max(initial=least)) or 1.0
+        # An output other than the usual limited ones, such as the scale index, may be near zero.
+        floor = 0.1 * variable.nominal if variable and name not in QUANTITIES else 0.0
+        return float(np.abs(self._design[name]).max(initial=floor)) or 1.0
 
-    def _settings_at(self, values: np.ndarray) -> dict[str, float]:
-        return self._settings | dict(zip(self._free, values.tolist(), strict=True))
+    def _values_at(self, point: np.ndarray) -> ProcessValues | None:
+        """Return the process values at a point, or None if it has no steady state."""
+        snapshot = self._snapshot_at(point)
+        return None if snapshot is None else self._read_values(snapshot)
 
-    def _state(self, point: np.ndarray) -> Snapshot | None:
-        key = point.tobytes()
-        if key not in self._states:
-            self._states[key] = None
-            with suppress(SteadyStateError):
-                settings = self._settings_at(np.clip(point * self._sizes, *self._box))
-                self._states[key] = self._solver.solve(settings).snapshot
-        return self._states[key]
+    def _solve_at(self, point: np.ndarray) -> Snapshot | None:
+        """Return the model evaluated at the point's steady state, or None if there is none."""
+        free_values = np.clip(point * self._scales, self._lower_values, self._upper_values)
+        settings = self._settings | dict(zip(self._free_names, free_values.tolist(), strict=True))
+        try:
+            return self._solver.solve(settings).snapshot
+        except SteadyStateError:
+            return None
 
-    def _nearby(self, point: np.ndarray) -> list[Measures]:
-        """The steady states a nudge along each axis."""
-        key, now = point.tobytes(), self._state(point)
-        if now and key not in self._neighbours:
-            changes = np.equal.outer(self._free, list(now.settings)) * _NUDGE * self._sizes[:, None]
-            self._neighbours[key] = list(
-                map(self._measure, self._solver.solve_perturbed(now, changes))
-            )
-        return self._neighbours.get(key, [])
+    def _solve_neighbours(self, point: np.ndarray) -> list[ProcessValues]:
+        """Return the process values one difference step along each axis from a point.
+
+        The list is empty if the point has no steady state.
+        """
+        snapshot = self._snapshot_at(point)
+        if snapshot is None:
+            return []
+        setting_names = list(snapshot.settings)
+        changes = np.zeros((point.size, len(setting_names)))
+        for axis, name in enumerate(self._free_names):
+            changes[axis, setting_names.index(name)] = _DIFFERENCE_STEP * self._scales[axis]
+        neighbours = self._solver.solve_perturbed(snapshot, changes)
+        return [self._read_values(neighbour) for neighbour in neighbours]

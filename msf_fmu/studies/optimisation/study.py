@@ -1,4 +1,4 @@
-"""The best steady set points for a water demand or a steam supply."""
+"""The public `optimize` function: the best steady set points for a demand or a steam supply."""
 
 from __future__ import annotations
 
@@ -8,14 +8,9 @@ from ...plant import quantities as q
 from ...plant.interactive import taking_units
 from ...plant.plant import Plant
 from ...plant.tariff import PRICES
-from .bounds import (
-    Limits,
-)
+from .bounds import Limits
 from .optimiser import Optimiser
 from .result import Optimum
-
-# K of steam over seawater. With much less no brine flashes, and a search has no slope to follow.
-_LEAST_HEATING = 10.0
 
 _log = logging.getLogger("msf_fmu")
 
@@ -32,16 +27,60 @@ def optimize(
     limits: Limits | None = None,
     **settings: float,
 ) -> Optimum:
-    """The least steam for a `demand` of water, or the most water from a supply of `steam`.
+    """Find the best steady set points for a water demand or for a steam supply.
 
-    With prices, for a kg of steam, a J of pumping and perhaps a kg of make-up, a demand is met at
-    the least cost. `limits` are (low, high) by name, such as any output's, where None keeps the
-    plant's own or the default. `settings` give the seawater and the fouling, or hold a set point.
-    All are SI. If the limits do not allow the demand or the supply, a SteadyStateError says what
-    they allow.
+    A `demand` is met with the least steam or, if prices are given, at the least cost. From a
+    supply of `steam`, the most water is made. The set points are the heater's input and the
+    seawater, make-up and recycle flows. The search, by sequential quadratic programming, is local.
+
+    Numbers are in SI units. Text with a unit, such as ``"8 USD/t"``, may stand for any of them.
+    The result's warnings are also logged.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant to operate.
+    demand : float, optional
+        The least distillate flow to make, in kg/s. Give either this or `steam`.
+    steam : float, optional
+        The most heating steam to use, in kg/s.
+    steam_price : float, optional
+        The price of a kg of steam, in any one currency. It needs `power_price` and `demand`.
+    power_price : float, optional
+        The price of a J of pumping work. It needs `steam_price`.
+    makeup_price : float, optional
+        The price of treating a kg of make-up, or of feed in a once-through plant. The default is 0.
+    limits : mapping of str to (float or None, float or None), optional
+        The (low, high) limits of set points, of outputs or of ``"tube_velocity"``. An end that is
+        None keeps the plant file's value or the default, which docs/optimisation.md lists.
+    **settings : float
+        Conditions such as `seawater_temperature` or `recovery_fouling`. A set point that is given
+        here is held at that value.
+
+    Returns
+    -------
+    Optimum
+        The set points, the steady state at them, and the limits that bind.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, a value is out of range, or the arguments do not fit together.
+    SteadyStateError
+        If the limits cannot all be met, or do not allow the demand or the supply. In the second
+        case, the message says what they do allow.
+
+    Examples
+    --------
+    >>> from msf_fmu import load_plant, optimize
+    >>> best = optimize(load_plant("rosso"), demand=240.0, limits={"TBT": (None, "89 degC")})
+    >>> round(best.state["TBT"] - 273.15, 1)
+    89.0
+    >>> "TBT max" in best.binding
+    True
     """
     optimiser = Optimiser(plant, limits or {}, steam_price, power_price, makeup_price)
-    best = optimiser.solve(demand, steam, settings)
-    for text in best.warnings:
+    optimum = optimiser.solve(demand, steam, settings)
+    for text in optimum.warnings:
         _log.warning(text)
-    return best
+    return optimum
