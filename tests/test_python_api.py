@@ -8,6 +8,8 @@ from cases import plant_named, temperatures
 
 from msf_fmu import InputError, Plant, SimulationError, Simulator, build_fmu, simulate, steady_state
 
+pytestmark = pytest.mark.quick
+
 ROSSO = plant_named("rosso")
 
 

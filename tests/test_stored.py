@@ -91,6 +91,7 @@ def stored(request):
     return request.param
 
 
+@pytest.mark.quick
 def test_a_stored_plant_file_opens_whole(stored):
     found = msf_fmu.load_plant(stored / "plant.toml").to_dict()
     for name, expected in json.loads((stored / "plant-si.json").read_text()).items():
@@ -193,6 +194,7 @@ def test_value_references_keep_their_numbers(record, fmu_of, build):
     assert [found.get(reference) for reference in range(len(names))] == names
 
 
+@pytest.mark.quick
 def test_a_saved_state_restores_and_goes_on_as_it_did(stored):
     record = json.loads((stored / "saved-state.json").read_text())
     plant = msf_fmu.load_plant(stored / "plant.toml")

@@ -8,6 +8,8 @@ from scipy.optimize import brentq
 
 from msf_fmu.physics import gases, heat_transfer, losses, seawater, steam
 
+pytestmark = pytest.mark.quick
+
 GRID = list(itertools.product([298.15, 313.15, 333.15, 353.15], [0.035, 0.05, 0.07]))
 
 

@@ -102,7 +102,10 @@ def outcome(plant, inputs):
     return f"WRONG: {failed}" if failed else "converged"
 
 
-@pytest.mark.parametrize("seeds", [range(1, COUNT, 3), range(COUNT)], ids=["some", "all"])
+ALL_SEEDS = pytest.param(range(COUNT), id="all", marks=pytest.mark.long)
+
+
+@pytest.mark.parametrize("seeds", [pytest.param(range(1, COUNT, 3), id="some"), ALL_SEEDS])
 def test_it_converges_or_names_the_reason(seeds):
     outcomes = {seed: outcome(*random_case(seed)) for seed in seeds}
     print(Counter(outcomes.values()))
@@ -110,7 +113,7 @@ def test_it_converges_or_names_the_reason(seeds):
     assert [*outcomes.values()].count("converged") >= 0.7 * len(outcomes)
 
 
-@pytest.mark.parametrize("seeds", [range(0, COUNT, 6), range(COUNT)], ids=["some", "all"])
+@pytest.mark.parametrize("seeds", [pytest.param(range(0, COUNT, 6), id="some"), ALL_SEEDS])
 def test_it_converges_or_names_the_reason_in_a_whole_unit(seeds):
     """Air takes the last of the pressure drop from the gates of a plant of very many stages."""
     outcomes = [outcome(*random_case(seed, left_ideal=())) for seed in seeds]

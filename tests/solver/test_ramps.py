@@ -73,7 +73,16 @@ def error_of(result, name):
     return np.abs(found - exact(name)[np.round(result["time"]).astype(int)]).max()
 
 
-@pytest.mark.parametrize("name", INPUTS)
+@pytest.mark.parametrize(
+    ("build", "name"),
+    [
+        ("python", "ramps"),
+        pytest.param("python", "noise", marks=pytest.mark.long),
+        ("native", "ramps"),
+        ("native", "noise"),
+    ],
+    indirect=["build"],
+)
 def test_the_simulator_and_both_builds_follow_the_rows_at_any_step(name, fmu, build):
     columns = dict(INPUTS[name])
     schedule = Schedule(columns.pop("time"), columns)
@@ -86,6 +95,7 @@ def test_the_simulator_and_both_builds_follow_the_rows_at_any_step(name, fmu, bu
             assert error_of(simulate(ROSSO, INPUTS[name], step=step), name) < KELVIN
 
 
+@pytest.mark.quick
 def test_hold_gives_the_stairs_that_a_plain_master_would():
     run = Run(schedule_of(ROSSO, INPUTS["ramps"]), 250.0, 125.0, hold=True)
     held = run.collect(Simulator(ROSSO, **run.schedule.first()))

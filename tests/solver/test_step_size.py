@@ -69,6 +69,7 @@ def test_many_short_steps_gather_no_error():
     assert_agree([radau(plant, [600]), *(stepped(plant, [600], step) for step in (0.1, 1, 600))])
 
 
+@pytest.mark.quick
 def test_a_tighter_tolerance_gives_a_smaller_error():
     plant = plant_named("rosso")
     exact = temperatures(radau(plant, [100]))
@@ -79,6 +80,7 @@ def test_a_tighter_tolerance_gives_a_smaller_error():
     assert tight < loose / 30
 
 
+@pytest.mark.quick
 def test_an_input_acts_in_its_own_step():
     simulator = Simulator(plant_named("rosso"))
     before = simulator["TBT"]
