@@ -28,7 +28,7 @@ def scenarios(plant):
     flows = [name for name in ("seawater_flow", "makeup_flow", pump) if name in design]
 
     def heat(share):
-        """The input that gives this share of the design heating."""
+        """Return the input that gives this share of the design heating."""
         if "steam_supply" in design:
             return {"steam_supply": share * design["steam_supply"]}
         return {"TBT_setpoint": sea + share * (design["TBT_setpoint"] - sea)}
@@ -37,9 +37,12 @@ def scenarios(plant):
         return {name: share * design[name] for name in names}
 
     def columns(*rows):
-        now, table = dict(design), []
+        """Turn pairs of a time and the settings that have changed by then into input columns."""
+        settings = dict(design)
+        table = []
         for time, changes in rows:
-            table.append({"time": time, **(now := now | changes)})
+            settings = settings | changes
+            table.append({"time": time, **settings})
         changed = ["time", *dict.fromkeys(name for _, changes in rows for name in changes)]
         return {name: [row[name] for row in table] for name in changed}
 
@@ -49,7 +52,8 @@ def scenarios(plant):
     if not plant.once_through:
         winter |= {"tempering_flow": design["tempering_flow"] + 0.2 * design["seawater_flow"]}
         winter |= {"seawater_flow": 0.8 * design["seawater_flow"]}
-    start, back = 10 * MINUTE, 130 * MINUTE
+    start = 10 * MINUTE
+    back = 130 * MINUTE
     vacuum = 2 * HOUR if "ejector_limit" in design else 0.0  # the ejector's time before any heat
 
     def upset(name, value):
@@ -87,7 +91,7 @@ def scenarios(plant):
 
 
 def write_inputs(path, inputs):
-    """A file that `msf simulate --inputs` takes."""
+    """Write a file that `msf simulate --inputs` takes."""
     kinds = {"time": "s", "TBT_setpoint": "K", "seawater_temperature": "K"}
     kinds |= dict.fromkeys(("valve_limit", "ejector_limit", "blowdown_limit"), "1")
     titles = ",".join(f"{name} [{kinds.get(name, 'kg/s')}]" for name in inputs)
@@ -101,10 +105,11 @@ def plot(results, path):
     figure = Figure(figsize=(12, 13), layout="constrained")
     labels = ("TBT, °C", "Distillate, kg/s", "Levels, m", "Last stage, kPa", "Salt, mg/kg")
     runs = list(results.items())
-    for half, own in zip(figure.subfigures(2), (runs[:5], runs[5:]), strict=True):
-        grid = half.subplots(len(labels), len(own), sharex="col", sharey="row")
-        for (top, water, level, vacuum, salt), (name, run) in zip(grid.T, own, strict=True):
-            hours, levels = run.time / HOUR, run.profile("brine_level")
+    for half, its_runs in zip(figure.subfigures(2), (runs[:5], runs[5:]), strict=True):
+        grid = half.subplots(len(labels), len(its_runs), sharex="col", sharey="row")
+        for (top, water, level, vacuum, salt), (name, run) in zip(grid.T, its_runs, strict=True):
+            hours = run.time / HOUR
+            levels = run.profile("brine_level")
             top.plot(hours, run["TBT"] - 273.15, color="C3")
             water.plot(hours, run["distillate_flow"])
             level.fill_between(hours, levels.min(1), levels.max(1), color="C2", alpha=0.7)
@@ -126,16 +131,16 @@ def main():
     parser.add_argument("--out", type=Path, default="scenarios", help="the folder to write")
     parser.add_argument("--plot", action="store_true", help="draw them too; needs matplotlib")
     options = parser.parse_args()
-    plant, results = (
-        msf_fmu.load_plant(options.plant).operable({"options.heater": options.heater}),
-        {},
-    )
+    plant = msf_fmu.load_plant(options.plant).operable({"options.heater": options.heater})
+    results = {}
     options.out.mkdir(parents=True, exist_ok=True)
     print(f"{'':14}{'TBT at the end, degC':>22}{'distillate, kg/s':>18}{'highest level, m':>18}")
     for name, inputs in scenarios(plant).items():
-        write_inputs(path := options.out / f"{name}.csv", inputs)
+        path = options.out / f"{name}.csv"
+        write_inputs(path, inputs)
         run = results[name] = msf_fmu.simulate(plant, path, step=120, cold_start="cold" in name)
-        end, level = run["TBT"][-1] - 273.15, run.profile("brine_level").max()
+        end = run["TBT"][-1] - 273.15
+        level = run.profile("brine_level").max()
         print(f"{name:14}{end:22.1f}{run['distillate_flow'][-1]:18.1f}{level:18.2f}")
     if options.plot:
         plot(results, options.out / "scenarios.png")
