@@ -1,66 +1,146 @@
-"""The steady model, made linear about each point of a log."""
+"""The steady model, linearised about each steady point of a log.
+
+The model is solved at every point, but its Jacobian is found at only some of them, the *anchors*.
+Each point borrows the Jacobian of a similar anchor other than itself. Its own Jacobian would be
+correlated with its own noise, which over a thousand rows looks like a meter's error.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...plant.errors import InputError
 from ...plant.plant import Plant
-from .meters import ErrorLevel, effects, sizes
+from .meters import ErrorLevel, error_scales, meter_error_jacobian
 from .steady_response import SteadyResponse
 
-_ANCHORS = 240  # points at which slopes are found
-_ALIKE, _ALIKE_FOULING = (
-    ErrorLevel(1.0, 0.04),
-    0.4,
-)  # changes over which slopes hold; far beyond noise
-_TELLING = ("TBT", "BBT", "heater_flow", "reject_flow", "blowdown_flow", "heater_duty")
+_MAX_ANCHORS = 240
+# Two points are similar if these outputs and the fouling differ by less than the amounts below.
+# A Jacobian holds over such a change, which is still far larger than noise.
+_COMPARED_OUTPUTS = ("TBT", "BBT", "heater_flow", "reject_flow", "blowdown_flow", "heater_duty")
+_SIMILAR_OUTPUT = ErrorLevel(kelvin=1.0, fraction=0.04)
+_SIMILAR_FOULING = 0.4  # 1e-4 m2 K/W
+# Additions to the distance from a point to an anchor, on which 1 is the limit of similarity.
+_SELF_PENALTY = 3.0  # if the anchor is the point itself
+_TIME_PENALTY = 1e-6  # for each point between them; it only breaks ties
 
 
 class Linearisation:
-    """Points are the first axis. The `meters` are the inputs and the `used` outputs.
+    """The model's outputs and Jacobians at each point, which `update` computes.
 
-    A point takes its slopes from another that is like it. Its own would carry its own noise, which
-    over a thousand rows feigns a meter's error.
+    The first axis of every array is the point. Fouling is in 1e-4 m2 K/W. A meter's error is in K
+    for a temperature, and otherwise a fraction of the reading.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant to solve.
+    used_outputs : sequence of str
+        The logged outputs that the reconciliation fits.
+    other_outputs : sequence of str
+        Further outputs to compute.
+
+    Attributes
+    ----------
+    meters : list of Variable
+        All inputs, and then the used outputs.
+    is_solved : ndarray of bool
+        Whether each point has a steady state.
+    outputs : ndarray
+        The values of `response.outputs`. A point that is not solved has the median of the others.
+    jacobian : ndarray
+        The derivatives of those outputs with respect to the inputs, and then to the fouling.
+    input_jacobian, fouling_jacobian : ndarray
+        The two parts of `jacobian`, for the used outputs only.
+    error_jacobian : ndarray
+        The derivatives of the used outputs' residuals with respect to each meter's error.
+    error_scales : ndarray
+        The factors that turn each meter's error into SI units.
+    anchor_state : dict
+        The inputs and outputs at each point's anchor, by name.
     """
 
-    def __init__(self, plant: Plant, used: Sequence[str], others: Sequence[str]) -> None:
-        self.response, self._anchors = (SteadyResponse(plant, [*used, *others]) for _ in range(2))
-        self.meters, self._used = self.response.meters(used), len(used)
+    def __init__(
+        self, plant: Plant, used_outputs: Sequence[str], other_outputs: Sequence[str]
+    ) -> None:
+        output_names = [*used_outputs, *other_outputs]
+        self.response = SteadyResponse(plant, output_names)
+        # A solver starts from its last solution, so the anchors have one of their own.
+        self._anchor_response = SteadyResponse(plant, output_names)
+        self.meters = self.response.meters(used_outputs)
+        self._used_count = len(used_outputs)
 
-    def move_to(self, inputs: np.ndarray, fouling: np.ndarray) -> None:
-        values, split = self.response.solve(inputs, fouling), inputs.shape[1]
-        self.is_solved = np.isfinite(values).all(axis=1)
+    def update(self, inputs: np.ndarray, fouling: np.ndarray) -> None:
+        """Solve and linearise the model at these inputs and this fouling, a row for each point.
+
+        Raises
+        ------
+        InputError
+            If fewer than half of the points have a steady state, or no anchor has a Jacobian.
+        """
+        outputs = self.response.solve(inputs, fouling)
+        self.is_solved = np.isfinite(outputs).all(axis=1)
         solved = np.flatnonzero(self.is_solved)
-        anchors = np.arange(0, len(inputs), -(-len(inputs) // _ANCHORS))
-        if solved.size >= len(inputs) / 2:
-            anchors = solved[np.minimum(solved.searchsorted(anchors), solved.size - 1)]
-            self._anchors.solve(inputs[anchors], fouling[anchors])
-            slopes = self._anchors.slopes()
-            is_good = np.isfinite(slopes).all(axis=(1, 2))
-        if solved.size < len(inputs) / 2 or not is_good.any():
-            raise InputError(
-                f"The plant cannot run as the log has it. {self.response.solver.cause} Check the "
-                "log's units, and that it is of this plant."
-            )
-        self.values = np.where(self.is_solved[:, None], values, np.median(values[solved], axis=0))
-        nearest = self._nearest(fouling, anchors[is_good])
-        self.slopes, like = slopes[is_good][nearest], anchors[is_good][nearest]
-        self.state = self.response.state(inputs[like], self.values[like])
-        self.sizes = sizes(self.meters, np.hstack((inputs, self.values[:, : self._used]))[like])
-        used = self.slopes[:, : self._used]
-        self.by_inputs, self.by_fouling = used[..., :split], used[..., split:]
-        self.effects = effects(self.sizes, self.by_inputs)
+        if solved.size < len(inputs) / 2:
+            raise self._cannot_run_error()
+        anchors, anchor_jacobians = self._linearise_anchors(inputs, fouling, solved)
+        median_outputs = np.median(outputs[solved], axis=0)
+        self.outputs = np.where(self.is_solved[:, None], outputs, median_outputs)
 
-    def _nearest(self, fouling: np.ndarray, anchors: np.ndarray) -> np.ndarray:
-        """Of those that are alike, the nearest in time. Itself only if all others are far off."""
-        meters = self.response.meters(_TELLING)[-len(_TELLING) :]
-        values = self.values[:, [self.response.outputs.index(name) for name in _TELLING]]
-        scales = _ALIKE.each(meters) * sizes(meters, values).max(axis=0)
-        places, distances = np.arange(len(values))[:, None], np.ones((len(values), anchors.size))
-        for column in np.hstack((values / scales, fouling / _ALIKE_FOULING)).T:
-            np.maximum(distances, np.abs(column[:, None] - column[anchors]), out=distances)
-        distances += 3.0 * (places == anchors) + 1e-6 * np.abs(places - anchors)
+        nearest = self._nearest_anchors(fouling, anchors)
+        anchor_of = anchors[nearest]
+        self.jacobian = anchor_jacobians[nearest]
+        self.anchor_state = self.response.columns_by_name(
+            inputs[anchor_of], self.outputs[anchor_of]
+        )
+        readings = np.hstack((inputs, self.outputs[:, : self._used_count]))
+        self.error_scales = error_scales(self.meters, readings[anchor_of])
+
+        input_count = inputs.shape[1]
+        self.input_jacobian = self.jacobian[:, : self._used_count, :input_count]
+        self.fouling_jacobian = self.jacobian[:, : self._used_count, input_count:]
+        self.error_jacobian = meter_error_jacobian(self.error_scales, self.input_jacobian)
+
+    def _linearise_anchors(
+        self, inputs: np.ndarray, fouling: np.ndarray, solved: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Pick evenly spaced anchors among the `solved` points, and return them with Jacobians."""
+        stride = math.ceil(len(inputs) / _MAX_ANCHORS)
+        evenly_spaced = np.arange(0, len(inputs), stride)
+        anchors = solved[np.minimum(solved.searchsorted(evenly_spaced), solved.size - 1)]
+        self._anchor_response.solve(inputs[anchors], fouling[anchors])
+        jacobians = self._anchor_response.jacobian()
+        is_finite = np.isfinite(jacobians).all(axis=(1, 2))
+        if not is_finite.any():
+            raise self._cannot_run_error()
+        return anchors[is_finite], jacobians[is_finite]
+
+    def _nearest_anchors(self, fouling: np.ndarray, anchors: np.ndarray) -> np.ndarray:
+        """Return, for each point, the position in `anchors` of the one whose Jacobian it takes.
+
+        Among the similar anchors that is the nearest in time. It is the point itself only if all
+        other anchors are far off.
+        """
+        meters = self.response.meters(_COMPARED_OUTPUTS)[len(self.response.inputs) :]
+        columns = [self.response.outputs.index(name) for name in _COMPARED_OUTPUTS]
+        values = self.outputs[:, columns]
+        tolerances = _SIMILAR_OUTPUT.for_meters(meters) * error_scales(meters, values).max(axis=0)
+        coordinates = np.hstack((values / tolerances, fouling / _SIMILAR_FOULING))
+
+        # The distance is the largest difference in any coordinate. It starts at 1, so that all
+        # similar anchors are equally near.
+        distances = np.ones((len(values), anchors.size))
+        for coordinate in coordinates.T:
+            np.maximum(distances, np.abs(coordinate[:, None] - coordinate[anchors]), out=distances)
+        points_apart = np.abs(np.arange(len(values))[:, None] - anchors)
+        distances += np.where(points_apart == 0, _SELF_PENALTY, _TIME_PENALTY * points_apart)
         return np.asarray(distances.argmin(axis=1))
+
+    def _cannot_run_error(self) -> InputError:
+        return InputError(
+            f"The plant cannot run as the log has it. {self.response.solver.failure_reason} Check "
+            "the log's units, and that it is of this plant."
+        )

@@ -1,4 +1,8 @@
-"""A plant's log as calibration uses it: the inputs to replay, and the outputs to match."""
+"""Reading a plant's log for calibration or monitoring: the inputs, and the outputs to match.
+
+A log is read in one of two *modes*. As ``steady`` points, each row is a steady state of its own. As
+a ``transient``, the rows are one run through time, which the dynamic model can replay.
+"""
 
 from __future__ import annotations
 
@@ -11,32 +15,54 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...files.schedules import schedule_from, setting_ranges
+from ...files.schedules import schedule_from_table, setting_ranges
 from ...files.tables import (
-    Account,
+    ReadTrace,
     Source,
     Table,
-    filled,
+    fill_gaps,
     is_table,
-    pointing_to_inspect,
     read_table,
+    suggest_inspect_on_error,
 )
 from ...plant.errors import InputError, suggestion
+from ...plant.quantities import Quantity
 from ...plant.variables import STATUS, Variable, VariableTable
 from ...simulation.schedule import Schedule
-from ...units.densities import Densities
+from ...units.converter import UnitConverter
 
-LogData = str | os.PathLike[str] | Source | Mapping[str, ArrayLike]  # or a DataFrame
+# A file, or columns of SI values by name. A pandas DataFrame is accepted too.
+LogData = str | os.PathLike[str] | Source | Mapping[str, ArrayLike]
 
-MODES = ("steady", "transient")
-LONGEST_TRANSIENT_SAMPLING = 600.0  # s; rows further apart show little of a plant's response
+_MODES = ("steady", "transient")
+_MAX_TRANSIENT_SPACING = 600.0  # s; rows further apart show little of a plant's response
+_MAX_MAGNITUDE = 1e30  # a larger number is no reading, and counts as a gap
 
 
 @dataclass(frozen=True)
 class Log:
-    """`measured` has a column for each of `outputs`, with NaN in the gaps.
+    """A plant's log, in SI units.
 
-    `time` is None for steady points. `gaps` counts the missing samples of each column.
+    Attributes
+    ----------
+    time : ndarray or None
+        For a transient, each row's time in s from the first row. None for steady points.
+    inputs : dict
+        The column of each logged input. Gaps are NaN in steady points, and filled in a transient.
+    outputs : list of str
+        The names of the logged outputs.
+    measured : ndarray, shape (rows, outputs)
+        Their readings, with NaN in the gaps.
+    gaps : dict
+        The number of missing samples in each column that has any.
+    notes : list of str
+        Lines for the user on how the log was read.
+    schedule : Schedule or None
+        For a transient, the inputs as a schedule to replay.
+    clock : ndarray or None
+        Each row's time in s as the log gives it, in either mode. None if it gives no times.
+    start : datetime or None
+        The date at which `clock` is 0, if the log has dates.
     """
 
     time: np.ndarray | None
@@ -45,14 +71,16 @@ class Log:
     measured: np.ndarray
     gaps: dict[str, int]
     notes: list[str]
-    schedule: Schedule | None  # of a transient
-    clock: np.ndarray | None  # s; the rows' times, whatever the mode
-    start: datetime | None  # the date of its 0
+    schedule: Schedule | None
+    clock: np.ndarray | None
+    start: datetime | None
 
     def meters(self, variables: VariableTable) -> list[Variable]:
+        """Return the variables of the logged inputs, and then those of the logged outputs."""
         return [variables.by_name[name] for name in (*self.inputs, *self.outputs)]
 
     def inputs_at(self, row: int) -> dict[str, float]:
+        """Return the value of each logged input in one row."""
         return {name: float(column[row]) for name, column in self.inputs.items()}
 
 
@@ -62,32 +90,47 @@ def read_log(
     mode: str | None,
     column_map: Iterable[str],
     not_from_log: Collection[str],
-    infers: Collection[str] = (),
-    account: Account | None = None,
+    inferred: Collection[str] = (),
+    trace: ReadTrace | None = None,
+    account: ReadTrace | None = None,  # TRANSITIONAL: account -> trace
 ) -> Log:
-    """Missing inputs stay NaN in steady points, and are interpolated in a transient.
+    """Read a log, and split its columns into inputs and measured outputs.
 
-    The caller `infers` some inputs if they are not logged, so no note says that those are held.
+    Parameters
+    ----------
+    data : path, Source, DataFrame or mapping
+        The log. A mapping has columns of SI values by name.
+    variables : VariableTable
+        The variables of the plant that was logged.
+    mode : {"steady", "transient"} or None
+        How to read the rows. With None, rows at most ten minutes apart are a transient.
+    column_map : iterable of str
+        Entries such as ``TITLE=NAME``, which say what a file's columns hold.
+    not_from_log : collection of str
+        The variables that the caller fits or sets. Their columns are ignored.
+    inferred : collection of str
+        The inputs that the caller infers if they are not logged. No note says that they are held.
+    trace : ReadTrace, optional
+        Records how a file was read, for ``msf inspect``.
+    account : ReadTrace, optional
+        TRANSITIONAL: the same as `trace`.
+
+    Raises
+    ------
+    InputError
+        If the log cannot be read, has no output, or lacks the times that a transient needs.
     """
-    if mode not in (None, *MODES):
-        raise InputError(f"There is no mode {mode!r}. {suggestion(str(mode), MODES)}")
-    table = _table(data, variables, column_map, mode == "transient", account)
+    trace = trace or account  # TRANSITIONAL: account -> trace
+    if mode not in (None, *_MODES):
+        raise InputError(f"There is no mode {mode!r}. {suggestion(str(mode), _MODES)}")
+    table = _load_table(data, variables, column_map, needs_time=mode == "transient", trace=trace)
     notes = list(table.notes)
     if mode is None:
         mode = "transient" if _looks_transient(table.time) else "steady"
         reading = "one transient" if mode == "transient" else "steady points"
         notes.append(f"Read the rows as {reading}; --mode changes that.")
-    if ignored := [name for name in table.columns if name in not_from_log]:
-        notes.append(f"Ignored columns that are fitted or set: {', '.join(ignored)}.")
-    columns = {
-        name: _with_gaps(name, values, variables, notes)
-        for name, values in table.columns.items()
-        if name not in ignored
-    }
-    for name in table.stepped & columns.keys():
-        columns[name] = filled(table.rows, columns[name], np.isnan(columns[name]), holds=True)
-    unsampled = {name: table.unsampled.get(name, np.False_) for name in columns}
-    gaps = {name: int((np.isnan(columns[name]) & ~unsampled[name]).sum()) for name in columns}
+
+    columns = _usable_columns(table, variables, not_from_log, notes)
     outputs = [name for name in columns if variables.by_name[name].causality == "output"]
     if not outputs:
         raise InputError(
@@ -95,100 +138,157 @@ def read_log(
             "steam_flow, or name yours with --map TITLE=NAME."
         )
     inputs = {name: values for name, values in columns.items() if name not in outputs}
-    if table.unsampled:  # an input on its own clock, at the times of the others
-        assert table.time is not None
-        ramps = inputs.keys() - table.stepped
-        inputs |= {name: filled(table.time, inputs[name], table.unsampled[name]) for name in ramps}
-    if held := [
-        v.name for v in variables.inputs if v.name not in (*inputs, *not_from_log, *infers)
-    ]:
+    inputs = _interpolate_unsampled(inputs, table)
+    accounted_for = {*inputs, *not_from_log, *inferred}
+    held = [variable.name for variable in variables.inputs if variable.name not in accounted_for]
+    if held:
         notes.append(f"Not in the log, so held at the plant's values: {', '.join(held)}.")
-    time = _elapsed(table.time) if mode == "transient" else None
+
+    time = None
     schedule = None
-    if time is not None:
-        inputs = {name: filled(time, values, np.isnan(values)) for name, values in inputs.items()}
-        schedule = schedule_from(table, time, inputs)
-    measured = np.column_stack([columns[name] for name in outputs])
+    if mode == "transient":
+        time = _elapsed_time(table.time)
+        inputs = {name: fill_gaps(time, values, np.isnan(values)) for name, values in inputs.items()}
+        schedule = schedule_from_table(table, time, inputs)
     return Log(
-        time,
-        inputs,
-        outputs,
-        measured,
-        {n: c for n, c in gaps.items() if c},
-        notes,
-        schedule,
-        table.time,
-        table.start,
+        time=time,
+        inputs=inputs,
+        outputs=outputs,
+        measured=np.column_stack([columns[name] for name in outputs]),
+        gaps=_count_gaps(columns, table),
+        notes=notes,
+        schedule=schedule,
+        clock=table.time,
+        start=table.start,
     )
 
 
-def _table(
+def _load_table(
     data: Any,
     variables: VariableTable,
     column_map: Iterable[str],
     needs_time: bool,
-    account: Account | None,
+    trace: ReadTrace | None,
 ) -> Table:
-    quantities = {v.name: v.quantity for v in (*variables.settings, *variables.outputs)}
-    if is_table(data):
-        with pointing_to_inspect(data, account, "--log") as account:
-            return read_table(
-                data,
-                quantities,
-                column_map=column_map,
-                ranges=setting_ranges(variables),
-                outputs={STATUS.name},
-                needs_time=needs_time,
-                bad_as_gaps=True,
-                is_log=True,
-                densities=Densities(variables.plant),
-                account=account,
-            )
+    """Return the log as a table of SI columns, whichever form of `LogData` it has."""
+    quantities = {
+        variable.name: variable.quantity for variable in (*variables.settings, *variables.outputs)
+    }
+    if not is_table(data):
+        return _table_from_columns(data, quantities)
+    with suggest_inspect_on_error(data, trace, "--log") as active_trace:
+        return read_table(
+            data,
+            quantities,
+            column_map=column_map,
+            ranges=setting_ranges(variables),
+            outputs={STATUS.name},
+            needs_time=needs_time,
+            bad_as_gaps=True,
+            is_log=True,
+            densities=UnitConverter(variables.plant),
+            trace=active_trace,
+        )
+
+
+def _table_from_columns(data: Any, quantities: Mapping[str, Quantity]) -> Table:
+    """Check a mapping of SI columns, such as a simulation's result, and return it as a table."""
     try:
         names = [name for name in data.keys() if name != STATUS.name]  # noqa: SIM118
-        arrays = np.broadcast_arrays(*(np.array(data[n], dtype=float, ndmin=1) for n in names))
-        (rows,) = arrays[0].shape
+        arrays = [np.array(data[name], dtype=float, ndmin=1) for name in names]
+        broadcast = np.broadcast_arrays(*arrays)
+        (row_count,) = broadcast[0].shape
     except (AttributeError, IndexError, TypeError, ValueError):
         raise InputError(
             "data must be the path of a file, a DataFrame, or columns of SI values by name, "
             "all of one length."
         ) from None
-    columns = dict(zip(names, arrays, strict=True))
+    columns = dict(zip(names, broadcast, strict=True))
     time = columns.pop("time", None)
-    for name in columns.keys() - quantities.keys():
-        raise InputError(f"This plant has no {name!r}. {suggestion(str(name), quantities)}")
+    for name in columns:
+        if name not in quantities:
+            raise InputError(f"This plant has no {name!r}. {suggestion(str(name), quantities)}")
     return Table(
-        time,
-        columns,
-        {},
-        np.arange(rows),
-        [],
-        getattr(data, "slopes", None),
-        getattr(data, "start", None),
+        time=time,
+        columns=columns,
+        gaps={},
+        rows=np.arange(row_count),
+        notes=[],
+        slopes=getattr(data, "slopes", None),
+        start=getattr(data, "start", None),
     )
 
 
-def _with_gaps(
-    name: str, values: np.ndarray, variables: VariableTable, notes: list[str]
-) -> np.ndarray:
-    """A historian's -9999 is a gap too, where the input's range shows it."""
-    usable = np.abs(values) < 1e30
-    if limits := variables.by_name[name].limits:
-        usable &= (limits.minimum <= values) & (values <= limits.maximum)
-    if not usable.any():
+def _usable_columns(
+    table: Table, variables: VariableTable, not_from_log: Collection[str], notes: list[str]
+) -> dict[str, np.ndarray]:
+    """Return the columns to use, with NaN for bad values, and add to `notes` what was left out.
+
+    In a stepped column, such as a set point, a gap keeps the value above it.
+    """
+    ignored = [name for name in table.columns if name in not_from_log]
+    if ignored:
+        notes.append(f"Ignored columns that are fitted or set: {', '.join(ignored)}.")
+    columns = {}
+    for name, values in table.columns.items():
+        if name in ignored:
+            continue
+        column = _blank_out_of_range(variables.by_name[name], values, notes)
+        if name in table.stepped:
+            column = fill_gaps(table.rows, column, np.isnan(column), holds=True)
+        columns[name] = column
+    return columns
+
+
+def _blank_out_of_range(variable: Variable, values: np.ndarray, notes: list[str]) -> np.ndarray:
+    """Replace values outside the variable's range, such as a historian's -9999, by NaN.
+
+    A line that counts them is added to `notes`.
+    """
+    name = variable.name
+    is_usable = np.abs(values) < _MAX_MAGNITUDE
+    if variable.limits:
+        is_usable &= (variable.limits.minimum <= values) & (values <= variable.limits.maximum)
+    if not is_usable.any():
         raise InputError(f"{name} has no value within its range. Check its unit, or leave it out.")
-    if count := np.sum(np.isfinite(values) & ~usable):
+    count = np.sum(np.isfinite(values) & ~is_usable)
+    if count:
         notes.append(f"Counted as gaps, because they are out of range: {count} in {name}.")
-    return np.where(usable, values, np.nan)
+    return np.where(is_usable, values, np.nan)
+
+
+def _count_gaps(columns: Mapping[str, np.ndarray], table: Table) -> dict[str, int]:
+    """Count each column's missing samples, apart from times at which only others were sampled."""
+    counts = {}
+    for name, values in columns.items():
+        is_unsampled = table.unsampled.get(name, np.False_)
+        count = int((np.isnan(values) & ~is_unsampled).sum())
+        if count:
+            counts[name] = count
+    return counts
+
+
+def _interpolate_unsampled(inputs: dict[str, np.ndarray], table: Table) -> dict[str, np.ndarray]:
+    """Interpolate inputs that were sampled on clocks of their own to the times of all rows."""
+    if not table.unsampled:
+        return inputs
+    assert table.time is not None
+    interpolated = dict(inputs)
+    for name in inputs.keys() - table.stepped:
+        interpolated[name] = fill_gaps(table.time, inputs[name], table.unsampled[name])
+    return interpolated
 
 
 def _looks_transient(time: np.ndarray | None) -> bool:
-    if time is None or np.unique(time).size < 2:
+    """Tell whether the rows have times, and are typically close enough to show dynamics."""
+    if time is None:
         return False
-    return bool(np.median(np.diff(np.unique(time))) <= LONGEST_TRANSIENT_SAMPLING)
+    spacings = np.diff(np.unique(time))
+    return bool(spacings.size and np.median(spacings) <= _MAX_TRANSIENT_SPACING)
 
 
-def _elapsed(time: np.ndarray | None) -> np.ndarray:
+def _elapsed_time(time: np.ndarray | None) -> np.ndarray:
+    """Return the times since the first row, or raise an error if any is missing or out of order."""
     if time is None or not np.isfinite(time).all() or (np.diff(time) < 0).any():
         raise InputError(
             "A transient needs a time for each row, in order. Sort the rows, or use --mode steady."

@@ -1,4 +1,9 @@
-"""A meter's error is in K for a temperature, and else a share of its reading."""
+"""How the errors of meters are measured, read from the user, and put into words.
+
+A *meter* is any logged input or output of the plant. Its *error* is the reading less the truth: in
+K for a temperature, and as a fraction of the reading for anything else. Its *accuracy class* is the
+greatest error that it has when it is sound.
+"""
 
 from __future__ import annotations
 
@@ -13,82 +18,142 @@ from ...plant.errors import InputError, suggestion
 from ...plant.variables import Variable
 from ...units.parsing import parse_difference
 
-_MEDIAN_TO_SIGMA = 1.4826
+# The standard deviation of a normal distribution over its median absolute deviation.
+_MAD_TO_STD = 1.4826
+# A reading counts as at least this fraction of the nominal value, so that a shut line has a scale.
+_MIN_SCALE_FRACTION = 0.01
 
 
 class ErrorLevel(NamedTuple):
-    """A size of error, for either kind of meter."""
+    """A size of error: in K for thermometers, and as a fraction of the reading for other meters."""
 
     kelvin: float
-    share: float
+    fraction: float
 
     def for_quantity(self, quantity: q.Quantity) -> float:
-        return self.kelvin if quantity == q.TEMPERATURE else self.share
+        """Return the size that applies to a meter of this quantity."""
+        return self.kelvin if quantity == q.TEMPERATURE else self.fraction
 
-    def of(self, quantity: q.Quantity) -> float:  # TRANSITIONAL: of -> for_quantity
+    def of(self, quantity: q.Quantity) -> float:  # noqa: D102  # TRANSITIONAL: of -> for_quantity
         return self.for_quantity(quantity)
 
-    def each(self, meters: Sequence[Variable]) -> np.ndarray:
+    def for_meters(self, meters: Sequence[Variable]) -> np.ndarray:
+        """Return the size that applies to each meter."""
         return np.array([self.for_quantity(meter.quantity) for meter in meters])
 
 
-TYPICAL_NOISE = ErrorLevel(0.1, 0.007)
-CLASS = ErrorLevel(0.2, 0.01)  # the greatest error of a sound meter, unless its user says otherwise
-WILD = ErrorLevel(6.0, 0.3)  # no working meter is off by as much
+# The standard deviation of one reading, until a log shows the real one.
+TYPICAL_NOISE = ErrorLevel(kelvin=0.1, fraction=0.007)
+# The accuracy class of a meter for which the user gives none.
+DEFAULT_ACCURACY = ErrorLevel(kelvin=0.2, fraction=0.01)
+# No working meter is off by as much.
+MAX_PLAUSIBLE_ERROR = ErrorLevel(kelvin=6.0, fraction=0.3)
 
 
 def parse_accuracies(
     accuracy: Mapping[str, float | str], meters: Sequence[Variable]
 ) -> dict[str, float]:
-    """Each is a number, in K or as a share, or a text such as `0.1 K` or `2 %`."""
-    logged, classes = {meter.name: meter for meter in meters}, dict[str, float]()
-    for name, given in accuracy.items():
+    """Check the accuracy classes that a user gave, and return them in K or as fractions.
+
+    Parameters
+    ----------
+    accuracy : mapping
+        A class for some of the meters, by name. Each is a number, in K or as a fraction, or a text
+        such as ``"0.1 K"`` or ``"2 %"``.
+    meters : sequence of Variable
+        The meters that the log has.
+
+    Raises
+    ------
+    InputError
+        If a meter is not logged, or its class has the wrong unit or is out of range.
+    """
+    logged = {meter.name: meter for meter in meters}
+    classes = {}
+    for name, value in accuracy.items():
         if name not in logged:
             raise InputError(f"Accuracy: the log has no meter {name!r}. {suggestion(name, logged)}")
-        quantity, place = logged[name].quantity, f"The accuracy of {name}"
-        is_temperature = quantity == q.TEMPERATURE
-        form = "in K, such as 0.2K" if is_temperature else "in % of the reading, such as 1%"
-        if isinstance(given, str):
-            if given.strip().endswith("%") == is_temperature:
-                raise InputError(f"{place} must be {form}.")
-            given = parse_difference(given, quantity if is_temperature else q.RATIO, place)
-        if not (isinstance(given, Real) and 0 < given <= WILD.for_quantity(quantity)):
-            most = describe_error(logged[name], WILD.for_quantity(quantity)).removesuffix(" high")
-            raise InputError(f"{place} must be more than zero and at most {most}. Give it {form}.")
-        classes[name] = float(given)
+        classes[name] = _parse_accuracy(logged[name], value)
     return classes
 
 
-def size(meter: Variable, reading: np.ndarray) -> np.ndarray:
-    """An error of 1, in SI."""
-    if meter.quantity == q.TEMPERATURE:
-        return np.ones_like(reading)
-    return np.maximum(np.abs(reading), 0.01 * meter.nominal)
+def _parse_accuracy(meter: Variable, value: float | str) -> float:
+    """Return one meter's accuracy class as a number, or raise an `InputError`."""
+    subject = f"The accuracy of {meter.name}"
+    is_temperature = meter.quantity == q.TEMPERATURE
+    expected = "in K, such as 0.2K" if is_temperature else "in % of the reading, such as 1%"
+    if isinstance(value, str):
+        is_percentage = value.strip().endswith("%")
+        if is_percentage == is_temperature:
+            raise InputError(f"{subject} must be {expected}.")
+        value = parse_difference(value, meter.quantity if is_temperature else q.RATIO, subject)
+    limit = MAX_PLAUSIBLE_ERROR.for_quantity(meter.quantity)
+    if not (isinstance(value, Real) and 0 < value <= limit):
+        raise InputError(
+            f"{subject} must be more than zero and at most {describe_magnitude(meter, limit)}. "
+            f"Give it {expected}."
+        )
+    return float(value)
 
 
-def sizes(meters: Sequence[Variable], readings: np.ndarray) -> np.ndarray:
-    """The same for each meter, whose readings are on the last axis."""
-    return np.stack([size(meter, readings[..., i]) for i, meter in enumerate(meters)], axis=-1)
+def error_scale(meter: Variable, readings: np.ndarray) -> np.ndarray:
+    """Return the factor that turns a meter's error into SI units, at each of its readings.
 
-
-def effects(error_sizes: np.ndarray, slopes: np.ndarray) -> np.ndarray:
-    """What an error of 1 in each meter does to each output's misfit. The inputs' come first.
-
-    The last two axes of `slopes` are the output, and the input that it is by.
+    It is 1 for a temperature. For any other meter it is the size of the reading, but at least 1 %
+    of the variable's nominal value.
     """
-    own = np.broadcast_to(np.eye(slopes.shape[-2]), (*slopes.shape[:-1], slopes.shape[-2]))
-    return np.concatenate((-slopes, own), axis=-1) * error_sizes[..., None, :]
+    if meter.quantity == q.TEMPERATURE:
+        return np.ones_like(readings)
+    return np.maximum(np.abs(readings), _MIN_SCALE_FRACTION * meter.nominal)
+
+
+def error_scales(meters: Sequence[Variable], readings: np.ndarray) -> np.ndarray:
+    """Return the `error_scale` of several meters, whose readings lie along the last axis."""
+    scales = [error_scale(meter, readings[..., index]) for index, meter in enumerate(meters)]
+    return np.stack(scales, axis=-1)
+
+
+def meter_error_jacobian(scales: np.ndarray, input_jacobian: np.ndarray) -> np.ndarray:
+    """Return the derivative of each output's residual with respect to each meter's error.
+
+    A residual is the reading less the model's value. An output's meter therefore moves its own
+    residual only. An input's meter moves the model, and so every residual, with the opposite sign.
+
+    Parameters
+    ----------
+    scales : ndarray, shape (..., inputs + outputs)
+        The `error_scales` of the inputs' meters, and then of the outputs' meters.
+    input_jacobian : ndarray, shape (..., outputs, inputs)
+        The derivatives of the model's outputs with respect to its inputs, in SI units.
+
+    Returns
+    -------
+    ndarray, shape (..., outputs, inputs + outputs)
+    """
+    output_count = input_jacobian.shape[-2]
+    identity = np.broadcast_to(np.eye(output_count), (*input_jacobian.shape[:-1], output_count))
+    return np.concatenate((-input_jacobian, identity), axis=-1) * scales[..., None, :]
 
 
 def robust_std(errors: np.ndarray) -> float:
-    """The standard deviation about zero, by the median, which outliers do not move."""
-    return _MEDIAN_TO_SIGMA * float(np.median(np.abs(errors)))
+    """Estimate the standard deviation of errors about zero, from their median absolute value.
+
+    Unlike the root mean square, this estimate is not moved by outliers.
+    """
+    return _MAD_TO_STD * float(np.median(np.abs(errors)))
+
+
+def describe_magnitude(meter: Variable, error: float) -> str:
+    """Return the size of a meter's error without its sign, such as ``3.1 %`` or ``0.50 K``."""
+    if meter.quantity == q.TEMPERATURE:
+        return f"{abs(error):.2f} K"
+    return f"{100 * abs(error):.1f} %"
 
 
 def describe_error(meter: Variable, error: float) -> str:
-    """Such as `3.1 % high`."""
-    size = f"{abs(error):.2f} K" if meter.quantity == q.TEMPERATURE else f"{100 * abs(error):.1f} %"
-    return f"{size} {'high' if error > 0 else 'low'}"
+    """Return a meter's error in words, such as ``3.1 % high`` or ``0.50 K low``."""
+    direction = "high" if error > 0 else "low"
+    return f"{describe_magnitude(meter, error)} {direction}"
 
 
 Level = ErrorLevel  # TRANSITIONAL: Level -> ErrorLevel

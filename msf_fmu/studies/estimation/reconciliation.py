@@ -1,7 +1,19 @@
-"""Data reconciliation: the meters' errors from the balances, and then each point's fouling.
+"""Data reconciliation: the meters' errors from the plant's balances, and each point's fouling.
 
-The fouling is free at every point. What the outputs say beyond it are the balances, which need no
-law of heat transfer. So any plant and any set of sensors has its own, and none is written here.
+A *point* is one steady operating point of a log, and a *meter* is an input or a fitted output. The
+fouling is left free at every point. What the outputs say beyond it are the mass and energy
+balances, which need no law of heat transfer. So any plant and any set of meters has its own
+balances, and none is written out here.
+
+The model is not linear, so these steps are repeated, as in the Gauss-Newton method:
+
+1. Linearise the steady model at the present estimate of the true inputs and the fouling.
+2. Estimate the noise, and eliminate the fouling from each point's equations.
+3. Weigh the *hypotheses*, which are sets of meter faults, by Bayesian model selection.
+4. Correct the inputs and the fouling for the errors that were found.
+
+Fouling is in `FOULING_UNIT`. A meter's error is in K for a temperature, and otherwise a fraction of
+the reading. A *held* input is not logged, and keeps the plant's value.
 """
 
 from __future__ import annotations
@@ -13,195 +25,345 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ...plant.plant import Plant
-from .faults import Courses
-from .hypotheses import Candidates, Hypothesis, ModelSelection, NormalEquations, Trust
+from .fault_candidates import FaultCandidates
+from .fault_profiles import ProfileLibrary
+from .fouling_elimination import WhitenedSystem, eliminate_fouling, matrix_vector_products
 from .linearisation import Linearisation
-from .meters import CLASS, ErrorLevel
-from .noise import Noise
-from .sensors import Sensors
+from .meters import DEFAULT_ACCURACY, ErrorLevel
+from .model_selection import Hypothesis, ModelSelection, PriorScale
+from .noise import NoiseModel
+from .observability import Observability
 from .steady_response import FOULING_UNIT
-from .usual_errors import BALANCED, UsualErrors, model_terms, operating_point
+from .systematic_errors import (
+    BALANCE_OUTPUTS,
+    SystematicErrors,
+    model_error_terms,
+    operating_point_changes,
+)
 
-_ROUNDS = 3  # of linearising at the last answer
-_FOULING_RANGE = (-3.0, 100.0)  # a wrong model may need less than none
-_FREE, _HELD = 30.0, 2.0  # spread of a point's fouling beforehand, if the sensors tell it or not
-_NEIGHBOURS = 15  # whose median stands for a point's fouling until a trend is fitted
-_FAULT = ErrorLevel(1.5, 0.07)  # its standard deviation beforehand; assumed
-_UNLOGGED_STEP = ErrorLevel(4.0, 0.25)
-_NARROW, _WIDE = 3, 20  # beams
-_USUAL, _LOOSE = Trust(1.0, 1.0), Trust(3.0, 1.0)
-_CLOSE, _EXACT = Trust(0.04, 1.0), Trust(0.04, 0.04)
-_VIEWS = {_USUAL: 0.0, _LOOSE: -3.0, _CLOSE: 0.0, _EXACT: 0.0}  # the logarithms of their odds
+_ITERATIONS = 3
+# The model is linearised at a running median of the points' fouling, within these limits.
+_SMOOTHING_WINDOW = 15  # points
+_MIN_FOULING = -3.0  # a wrong model may need less than none
+_MAX_FOULING = 100.0
+
+# Assumed prior standard deviations of the size of a fault.
+_FAULT_STD = ErrorLevel(kelvin=1.5, fraction=0.07)
+_MIN_FAULT_STD_CLASSES = 4  # it is at least this many times the meter's accuracy class
+_HELD_INPUT_CHANGE_STD = ErrorLevel(kelvin=4.0, fraction=0.25)
+
+# The final search for faults has the wide beam, and all others have the narrow one.
+_NARROW_BEAM = 3
+_WIDE_BEAM = 20
+
+# The sizes of systematic error that are tried on a log, with the logarithms of their prior odds.
+_USUAL_ERRORS = PriorScale(model=1.0, meters=1.0)
+_POOR_MODEL = PriorScale(model=3.0, meters=1.0)
+_EXACT_MODEL = PriorScale(model=0.04, meters=1.0)
+_ALL_EXACT = PriorScale(model=0.04, meters=0.04)
+_PRIOR_SCALE_LOG_ODDS = {_USUAL_ERRORS: 0.0, _POOR_MODEL: -3.0, _EXACT_MODEL: 0.0, _ALL_EXACT: 0.0}
 
 
 class Measurements(NamedTuple):
-    """Steady points, by meter, with NaN for no reading. Any `time` is in order."""
+    """The steady points to reconcile.
+
+    Attributes
+    ----------
+    time : ndarray or None
+        The sorted times of the points in s, or None if they have none.
+    values : mapping
+        The readings of each logged meter by name, in SI units, with NaN for no reading.
+    classes : mapping
+        The accuracy classes of those meters that do not have the default one.
+    recalibrations : sequence of (float, str)
+        The time and the meter's name of each recorded recalibration.
+    """
 
     time: np.ndarray | None
     values: Mapping[str, np.ndarray]
-    classes: Mapping[str, float]  # where they are not the usual ones
+    classes: Mapping[str, float]
     recalibrations: Sequence[tuple[float, str]] = ()
 
 
 class Reconciliation:
-    """Inputs are measured too, so their true values are among the unknowns at each point.
+    """The reconciliation of one log. Call `run` before reading its results.
 
-    `hypotheses` allow the model its usual error, or more where the log asks for it. `trusting` are
-    those of a log that is likeliest with an exact model and exact meters, as a simulated one is.
+    The inputs are measured too, so their true values are among the unknowns at each point.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant that was logged.
+    start : mapping
+        The plant's own value of each input and fouling factor, in SI units.
+    readings : Measurements
+        The steady points.
+
+    Attributes
+    ----------
+    meters, names : list
+        The variables and the names of all inputs, and then of the fitted outputs.
+    accuracy_classes : ndarray, shape (meters,)
+        The greatest error of each meter when it is sound, or 0 if it is not logged.
+    plant_fouling : dict
+        The plant's own fouling, by section.
+    hypotheses : list of Hypothesis
+        The likeliest first. They allow the model its usual error, or more if `fits_badly`.
+    exact_hypotheses : list of Hypothesis
+        Those that hold if the model and the sound meters are exact. The list is empty unless the
+        log is likeliest so, as a simulated log is.
+    fits_badly : bool
+        Whether the log is likeliest with three times the model's usual error.
+    meter_errors : ndarray, shape (points, meters)
+        The posterior mean of the systematic errors plus the faults.
+    inputs : ndarray, shape (points, inputs)
+        The reconciled inputs, in SI units.
+    point_estimates : PointEstimates
+        The fouling at each point.
+    systematic : SystematicErrors
+        The linear model of the errors that a sound plant has.
+    operating_changes : dict
+        How far each point is from the log's mean operating point, in several measures.
+    constant_error_stds : ndarray, shape (meters,)
+        The standard deviation of a constant error in each meter, were it the only fault.
     """
 
-    hypotheses: list[Hypothesis]
-
     def __init__(self, plant: Plant, start: Mapping[str, float], readings: Measurements) -> None:
-        self.time, logged = readings.time, readings.values
-        self.sensors = sensors = Sensors(plant, start, logged)
-        others = [name for name in logged if name not in (*start, *sensors.used)]
-        self.linear = Linearisation(plant, sensors.used, others)
-        self.response = response = self.linear.response
-        self.meters, self._split = self.linear.meters, len(response.inputs)
-        self.names = names = [meter.name for meter in self.meters]
-        unread = np.full(len(next(iter(logged.values()))), np.nan)
-        # An input that is not logged reads the plant's value, and what it really does is noise.
-        held = {name: np.full(unread.size, start[name]) for name in sensors.held}
-        read = np.column_stack([{**held, **logged}.get(name, unread) for name in names])
-        self.noise = Noise(self.meters, read)
-        self._is_read, self._outputs = np.isfinite(read), read[:, self._split :]
-        self.inputs = self._read_inputs = np.column_stack(
-            [_without_gaps(logged.get(v.name, unread), start[v.name]) for v in response.inputs]
-        )
-        self.given = {s: start[f"{s}_fouling"] / FOULING_UNIT for s in response.sections}
-        self._clean = np.array([*self.given.values()])
-        self._is_known = np.isin(response.sections, sensors.known)
-        self._near = np.tile(self._clean, (len(read), 1))  # the fouling at which it is linearised
+        logged = readings.values
+        self.time = readings.time
+        self.observability = Observability(plant, start, logged)
+        used_outputs = self.observability.used_outputs
+        other_outputs = [name for name in logged if name not in start and name not in used_outputs]
+        self.linearisation = Linearisation(plant, used_outputs, other_outputs)
+        self.response = self.linearisation.response
+        self.meters = self.linearisation.meters
+        self.names = [meter.name for meter in self.meters]
+        self.input_count = len(self.response.inputs)
 
-        given = [readings.classes.get(m.name, CLASS.for_quantity(m.quantity)) for m in self.meters]
-        self.classes = np.array(given) * np.isin(names, list(logged))
-        is_tested = [m.causality == "input" or m.name in BALANCED for m in self.meters]
-        self._widths = np.maximum(_FAULT.each(self.meters), 4 * self.classes)
-        self._widths *= is_tested & (self.classes > 0)
-        # An input that is not logged may step too. That is no fault, but must not pass for one.
-        may_step = np.isin(names, sensors.held) & (np.array(names) != "seawater_salinity")
-        self._widths += may_step * _UNLOGGED_STEP.each(self.meters)
-        self._recalibrations = [
-            (t, names.index(n)) for t, n in readings.recalibrations if n in names
+        table = self._reading_table(logged, start)
+        point_count = len(table)
+        self.noise = NoiseModel(self.meters, table)
+        self._has_reading = np.isfinite(table)
+        self._output_readings = table[:, self.input_count :]
+        filled_inputs = [
+            _interpolate_gaps(table[:, index], default=start[variable.name])
+            for index, variable in enumerate(self.response.inputs)
         ]
-        self._courses = Courses(self.time, len(read), [at for at, _ in self._recalibrations])
-        self.errors, self.trusting = np.zeros(read.shape), list[Hypothesis]()
+        self._input_readings = np.column_stack(filled_inputs)
+        self.inputs = self._input_readings
 
-    def run(self, progress: Callable[[float], object] = lambda _: None) -> None:
-        for done in range(1, _ROUNDS + 1):
+        sections = self.response.sections
+        self.plant_fouling = {name: start[f"{name}_fouling"] / FOULING_UNIT for name in sections}
+        self._is_observable = np.isin(sections, self.observability.observable_sections)
+        # The fouling at which the model is linearised.
+        self._fouling_guess = np.tile(list(self.plant_fouling.values()), (point_count, 1))
+
+        self.accuracy_classes = self._accuracy_classes(readings)
+        self._fault_stds = self._prior_fault_stds()
+        self._recalibrations = [
+            (time, self.names.index(name))
+            for time, name in readings.recalibrations
+            if name in self.names
+        ]
+        recalibration_times = [time for time, _meter in self._recalibrations]
+        self._profiles = ProfileLibrary(self.time, point_count, recalibration_times)
+        self.meter_errors = np.zeros(table.shape)
+        self.hypotheses: list[Hypothesis] = []
+        self.exact_hypotheses: list[Hypothesis] = []
+
+    def run(self, progress: Callable[[float], object] | None = None) -> None:
+        """Reconcile the log, and call any `progress` with the fraction that is done.
+
+        Raises
+        ------
+        InputError
+            If the plant has no steady state at most of the points.
+        """
+        for iteration in range(1, _ITERATIONS + 1):
             self._linearise()
-            self._weigh()
-            self._select(is_last=done == _ROUNDS)
-            self._move()
-            progress(done / _ROUNDS)
+            self._estimate_noise_and_fouling()
+            self._select_faults(is_final=iteration == _ITERATIONS)
+            self._smooth_fouling_guess()
+            self._correct_inputs()
+            if progress:
+                progress(iteration / _ITERATIONS)
 
-    def fouling(self, errors: np.ndarray) -> np.ndarray:
-        """At each point, if the meters have these errors."""
-        return self._uncorrected - _product(self.by_errors, errors)
+    def sample_meter_errors(self, rng: np.random.Generator, count: int) -> Iterator[np.ndarray]:
+        """Yield `count` draws from the posterior of the meters' errors, by point and meter.
 
-    def drawn_errors(self, random: np.random.Generator, count: int) -> Iterator[np.ndarray]:
-        """The meters' errors as the log allows them, under each hypothesis by its probability."""
-        chances = np.cumsum([hypothesis.probability for hypothesis in self.hypotheses])
-        shares = np.bincount(chances.searchsorted((np.arange(count) + 0.5) / count))
-        for hypothesis, share in zip(self.hypotheses, shares, strict=False):
-            spread = np.linalg.cholesky(hypothesis.covariance)
-            for chance in random.standard_normal((share, len(spread))):
-                yield hypothesis.errors(self.usual.columns, hypothesis.values + spread @ chance)
+        The sampling is stratified: each hypothesis gets draws in proportion to its probability.
+        """
+        cumulative = np.cumsum([hypothesis.probability for hypothesis in self.hypotheses])
+        quantiles = (np.arange(count) + 0.5) / count
+        draw_counts = np.bincount(cumulative.searchsorted(quantiles))
+        for hypothesis, draw_count in zip(self.hypotheses, draw_counts, strict=False):
+            cholesky = np.linalg.cholesky(hypothesis.covariance)
+            for normal in rng.standard_normal((draw_count, len(cholesky))):
+                coefficients = hypothesis.coefficients + cholesky @ normal
+                yield hypothesis.meter_errors(self.systematic.basis, coefficients)
 
     @property
     def residuals(self) -> np.ndarray:
-        """Reading less model, for each used output, with the meters' errors taken out."""
-        explained = _product(self.linear.by_fouling, self._near) + _product(
-            self.linear.effects, self.errors
-        )
-        return np.asarray((self._misfits - explained) * self.noise.is_read[:, self._split :])
+        """The readings less the model and less the meters' errors, by point and fitted output.
+
+        They are in SI units, and 0 where there is no reading.
+        """
+        linear = self.linearisation
+        from_fouling = matrix_vector_products(linear.fouling_jacobian, self._fouling_guess)
+        from_meters = matrix_vector_products(linear.error_jacobian, self.meter_errors)
+        residuals = self._zero_fouling_residuals - (from_fouling + from_meters)
+        return np.asarray(residuals * self.noise.is_read[:, self.input_count :])
+
+    def _reading_table(
+        self, logged: Mapping[str, np.ndarray], settings: Mapping[str, float]
+    ) -> np.ndarray:
+        """Return the readings by point and meter, with NaN where there is none.
+
+        A held input reads the plant's value throughout, and what it really does counts as noise.
+        """
+        point_count = len(next(iter(logged.values())))
+        table = np.full((point_count, len(self.names)), np.nan)
+        for index, name in enumerate(self.names):
+            if name in logged:
+                table[:, index] = logged[name]
+            elif name in self.observability.held_inputs:
+                table[:, index] = settings[name]
+        return table
+
+    def _accuracy_classes(self, readings: Measurements) -> np.ndarray:
+        """Return each meter's class: the user's, or the default, or 0 if it is not logged."""
+        classes = np.zeros(len(self.meters))
+        for index, meter in enumerate(self.meters):
+            if meter.name in readings.values:
+                default = DEFAULT_ACCURACY.for_quantity(meter.quantity)
+                classes[index] = readings.classes.get(meter.name, default)
+        return classes
+
+    def _prior_fault_stds(self) -> np.ndarray:
+        """Return the prior standard deviation of each meter's fault, or 0 if it is not tested."""
+        stds = np.zeros(len(self.meters))
+        for index, meter in enumerate(self.meters):
+            accuracy = self.accuracy_classes[index]
+            is_in_balances = meter.causality == "input" or meter.name in BALANCE_OUTPUTS
+            if accuracy > 0 and is_in_balances:
+                usual_std = _FAULT_STD.for_quantity(meter.quantity)
+                stds[index] = max(usual_std, _MIN_FAULT_STD_CLASSES * accuracy)
+            elif meter.name in self.observability.held_inputs and meter.name != "seawater_salinity":
+                # A held input may step too. That is no fault, but it must not pass for one.
+                stds[index] = _HELD_INPUT_CHANGE_STD.for_quantity(meter.quantity)
+        return stds
 
     def _linearise(self) -> None:
-        linear, split = self.linear, self._split
-        linear.move_to(self.inputs, self._near)
-        self.noise.is_read = self._is_read & linear.is_solved[:, None]
-        moved = _product(linear.by_inputs, self._read_inputs - self.inputs)
-        errors = self._outputs - linear.values[:, : self._outputs.shape[1]] - moved
-        errors = np.where(self.noise.is_read[:, split:], errors, 0.0)
-        self._misfits = errors + _product(linear.by_fouling, self._near)
+        """Linearise the model at the present estimates, and store the residuals to be explained.
 
-    def _weigh(self) -> None:
-        """The noise is plain only once the fouling is near."""
-        self.noise.take(self.linear.effects)
+        Those are the readings less the linear model, at the inputs as read and at zero fouling.
+        """
+        linear = self.linearisation
+        linear.update(self.inputs, self._fouling_guess)
+        self.noise.is_read = self._has_reading & linear.is_solved[:, None]
+        model_outputs = linear.outputs[:, : self._output_readings.shape[1]]
+        input_errors = self._input_readings - self.inputs
+        from_inputs = matrix_vector_products(linear.input_jacobian, input_errors)
+        residuals = self._output_readings - model_outputs - from_inputs
+        residuals = np.where(self.noise.is_read[:, self.input_count :], residuals, 0.0)
+        from_fouling = matrix_vector_products(linear.fouling_jacobian, self._fouling_guess)
+        self._zero_fouling_residuals = residuals + from_fouling
+
+    def _estimate_noise_and_fouling(self) -> None:
+        """Estimate the fouling, then the noise, and then the fouling again with the new weights.
+
+        The residuals show the noise only once the fouling is about right.
+        """
+        self.noise.set_error_jacobian(self.linearisation.error_jacobian)
         self._eliminate_fouling()
-        self._smooth()
+        self._smooth_fouling_guess()
         self.noise.estimate(self.residuals)
         self._eliminate_fouling()
 
     def _eliminate_fouling(self) -> None:
-        """Generalised least squares at each point. What it leaves are the balances."""
-        slopes, effects = map(self.noise.white, (self.linear.by_fouling, self.linear.effects))
-        misfits, turned = self.noise.white(self._misfits[:, :, None]), slopes.transpose(0, 2, 1)
-
-        def fitted(near: np.ndarray, spreads: np.ndarray) -> tuple[np.ndarray, ...]:
-            columns = np.concatenate((effects, misfits - slopes @ near[:, :, None]), axis=-1)
-            covariance = np.linalg.inv(turned @ slopes + np.diag(spreads**-2.0))
-            return columns, covariance, covariance @ turned @ columns
-
-        columns, covariance, taken = fitted(self._near, np.full(self._clean.size, _FREE))
-        sums = columns.transpose(0, 2, 1) @ (columns - slopes @ taken)
-        self._balances = NormalEquations(sums[:, :-1, :-1], sums[:, :-1, -1]).tempered(self.time)
-        # Only for the other sections' sake is one that the sensors cannot tell held.
-        near = np.where(self._is_known, self._near, self._clean)
-        if not self._is_known.all():
-            _, covariance, taken = fitted(near, np.where(self._is_known, _FREE, _HELD))
-        self.by_errors, self._uncorrected = taken[..., :-1], near + taken[..., -1]
-        self.by_unknown = -covariance[:, :, ~self._is_known] / _HELD**2
-        self.deviations = np.sqrt(np.einsum("pss->ps", covariance))
-
-    def _select(self, is_last: bool) -> None:
-        self.operation = operating_point(self.linear.state)
-        terms = model_terms(self.meters, self.linear.state, self.sensors.held)
-        self.usual = UsualErrors(
-            terms, self.classes, self.operation, self.time, self._recalibrations
+        """Estimate each point's fouling, and store what is left as equations for the meters."""
+        system = WhitenedSystem(
+            fouling_jacobian=self.noise.whiten(self.linearisation.fouling_jacobian),
+            error_jacobian=self.noise.whiten(self.linearisation.error_jacobian),
+            residuals=self.noise.whiten(self._zero_fouling_residuals[:, :, None]),
         )
-        candidates = Candidates(
-            self._balances, self.usual, self._courses, self._widths, self._recalibrations
+        plant_fouling = np.array(list(self.plant_fouling.values()))
+        equations, self.point_estimates = eliminate_fouling(
+            system, self._fouling_guess, plant_fouling, self._is_observable
         )
-        trust = _USUAL
-        if is_last:
-            odds = {
-                v: own + ModelSelection(candidates, v, _NARROW).evidence
-                for v, own in _VIEWS.items()
-            }
-            trust = max(odds, key=odds.__getitem__)
-        if trust == _EXACT:
-            self.trusting = ModelSelection(candidates, trust, _WIDE).hypotheses()
-        self.fits_badly = trust == _LOOSE
-        cautious = _LOOSE if self.fits_badly else _USUAL
-        selection = ModelSelection(candidates, cautious, _WIDE if is_last else _NARROW)
-        self.hypotheses, self.constant_deviations = (
-            selection.hypotheses(),
-            selection.constant_deviations,
+        self._normal_equations = equations.corrected_for_autocorrelation(self.time)
+
+    def _select_faults(self, is_final: bool) -> None:
+        """Weigh the hypotheses, and average the meters' errors over them.
+
+        Only the final iteration asks how large the systematic errors are, and searches widely.
+        """
+        state = self.linearisation.anchor_state
+        self.operating_changes = operating_point_changes(state)
+        terms = model_error_terms(self.meters, state, self.observability.held_inputs)
+        self.systematic = SystematicErrors(
+            terms, self.accuracy_classes, self.operating_changes, self.time, self._recalibrations
         )
-        self.errors = np.zeros_like(self.errors)
-        for each in self.trusting or self.hypotheses:
-            self.errors += each.probability * each.errors(self.usual.columns)
+        candidates = FaultCandidates(
+            equations=self._normal_equations,
+            systematic=self.systematic,
+            library=self._profiles,
+            fault_stds=self._fault_stds,
+            recalibrations=self._recalibrations,
+        )
 
-    def _move(self) -> None:
-        self._smooth()
-        errors = (self.errors + self.noise.errors(self.residuals)) * self.linear.sizes
-        ranges = [(v.limits.minimum, v.limits.maximum) for v in self.response.inputs if v.limits]
-        self.inputs = np.clip(self._read_inputs - errors[:, : self._split], *np.transpose(ranges))
+        likeliest_scale = _likeliest_prior_scale(candidates) if is_final else _USUAL_ERRORS
+        if likeliest_scale == _ALL_EXACT:
+            self.exact_hypotheses = ModelSelection(candidates, _ALL_EXACT, _WIDE_BEAM).hypotheses()
+        self.fits_badly = likeliest_scale == _POOR_MODEL
 
-    def _smooth(self) -> None:
-        near = self.fouling(self.errors)
+        # To be cautious, the main hypotheses never assume less than the usual errors.
+        selection = ModelSelection(
+            candidates,
+            prior_scale=_POOR_MODEL if self.fits_badly else _USUAL_ERRORS,
+            beam_width=_WIDE_BEAM if is_final else _NARROW_BEAM,
+        )
+        self.hypotheses = selection.hypotheses()
+        self.constant_error_stds = selection.constant_error_stds
+        self.meter_errors = np.zeros_like(self.meter_errors)
+        for hypothesis in self.exact_hypotheses or self.hypotheses:
+            errors = hypothesis.meter_errors(self.systematic.basis)
+            self.meter_errors += hypothesis.probability * errors
+
+    def _smooth_fouling_guess(self) -> None:
+        """Set the fouling guess to a running median of the points' corrected estimates.
+
+        Points that have no order in time all get the median of the whole log.
+        """
+        fouling = self.point_estimates.corrected(self.meter_errors)
         if self.time is None:
-            near = np.broadcast_to(np.median(near, axis=0), near.shape)
-        self._near = np.clip(median_filter(near, (_NEIGHBOURS, 1), mode="mirror"), *_FOULING_RANGE)
+            fouling = np.broadcast_to(np.median(fouling, axis=0), fouling.shape)
+        smoothed = median_filter(fouling, (_SMOOTHING_WINDOW, 1), mode="mirror")
+        self._fouling_guess = np.clip(smoothed, _MIN_FOULING, _MAX_FOULING)
+
+    def _correct_inputs(self) -> None:
+        """Set the inputs to their readings less their errors and noise, within their limits."""
+        errors = self.meter_errors + self.noise.likeliest_errors(self.residuals)
+        errors_in_si = errors * self.linearisation.error_scales
+        corrected = self._input_readings - errors_in_si[:, : self.input_count]
+        limits = [variable.limits for variable in self.response.inputs if variable.limits]
+        minima = [limit.minimum for limit in limits]
+        maxima = [limit.maximum for limit in limits]
+        self.inputs = np.clip(corrected, minima, maxima)
 
 
-def _without_gaps(readings: np.ndarray, default: float) -> np.ndarray:
-    if not (read := np.flatnonzero(np.isfinite(readings))).size:
+def _likeliest_prior_scale(candidates: FaultCandidates) -> PriorScale:
+    """Return the size of systematic errors that has the highest posterior probability."""
+    log_posteriors = {
+        scale: log_odds + ModelSelection(candidates, scale, _NARROW_BEAM).log_evidence
+        for scale, log_odds in _PRIOR_SCALE_LOG_ODDS.items()
+    }
+    return max(log_posteriors, key=log_posteriors.__getitem__)
+
+
+def _interpolate_gaps(readings: np.ndarray, default: float) -> np.ndarray:
+    """Fill NaNs by linear interpolation over the index, or with `default` if all are NaN."""
+    present = np.flatnonzero(np.isfinite(readings))
+    if not present.size:
         return np.full(readings.size, default)
-    return np.asarray(np.interp(np.arange(readings.size), read, readings[read]))
-
-
-def _product(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    return np.asarray((matrices @ vectors[:, :, None])[:, :, 0])
+    return np.asarray(np.interp(np.arange(readings.size), present, readings[present]))

@@ -1,4 +1,4 @@
-"""A plant's steady outputs at each point of a log, and how they answer to each setting."""
+"""A plant's steady outputs at many operating points at once, and their derivatives."""
 
 from __future__ import annotations
 
@@ -6,63 +6,128 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.equations import Model, Snapshot
+from ...model.snapshot import Snapshot
+from ...solver.sizing import sized_model
 from ...model.outputs import outputs
 from ...plant.plant import Plant
 from ...plant.schema import LEAKS
 from ...plant.variables import Variable
 from ...steady.solver import SteadySolver
-from .meters import TYPICAL_NOISE, sizes
-from .usual_errors import BALANCED
+from .meters import TYPICAL_NOISE, error_scales
+from .systematic_errors import BALANCE_OUTPUTS
 
+# Fouling is measured in this unit throughout estimation and monitoring, so that it is near 1.
 FOULING_UNIT = 1e-4  # m2 K/W
-_NUDGE, _FOULING_NUDGE = 0.3, 0.02  # of a meter's usual noise, and of FOULING_UNIT
+
+# The steps of the finite differences.
+_INPUT_STEP = 0.3  # times the typical noise of the input's meter
+_FOULING_STEP = 0.02  # in FOULING_UNIT
 
 
 class SteadyResponse:
-    """Points are the first axis. Fouling is in `FOULING_UNIT`, and leaks are the plant's own."""
+    """The steady model as a function from inputs and fouling to chosen outputs.
 
-    def __init__(self, plant: Plant, first: Sequence[str]) -> None:
-        self.solver = SteadySolver(Model(plant))
-        self._table = table = self.solver.model.variables
-        self.inputs, self.sections = table.inputs, list(plant.bundles)
-        self._leaks = [start for name, start in table.start_values().items() if name in LEAKS]
-        self.outputs = list(dict.fromkeys((*first, *BALANCED, "heater_duty", "heat_loss")))
-        self._rows = [table.output_index(name) for name in self.outputs]
+    The first axis of every array is the operating point. Fouling is in `FOULING_UNIT`, and all else
+    is in SI units. Tube leaks keep the plant's own values.
 
-    def meters(self, outputs: Sequence[str]) -> list[Variable]:
-        return [*self.inputs, *(self._table.by_name[name] for name in outputs)]
+    Parameters
+    ----------
+    plant : Plant
+        The plant to solve.
+    first_outputs : sequence of str
+        The outputs to put first. Those that the balances need are added after them.
 
-    def state(self, inputs: np.ndarray, values: np.ndarray) -> dict[str, np.ndarray]:
-        """Both, by name."""
-        names = (meter.name for meter in self.meters(self.outputs))
+    Attributes
+    ----------
+    inputs : sequence of Variable
+        The plant's inputs, in the order of their columns.
+    sections : list of str
+        The sections that can foul, in the order of their columns. The heater is the first.
+    outputs : list of str
+        The names of the outputs, in the order of their columns.
+    """
+
+    def __init__(self, plant: Plant, first_outputs: Sequence[str]) -> None:
+        self.solver = SteadySolver(sized_model(plant))
+        variables = self.solver.model.variables
+        self._variables = variables
+        self.inputs = variables.inputs
+        self.sections = list(plant.bundles)
+        wanted = (*first_outputs, *BALANCE_OUTPUTS, "heater_duty", "heat_loss")
+        self.outputs = list(dict.fromkeys(wanted))
+        self._output_indices = [variables.output_index(name) for name in self.outputs]
+        self._leaks = [value for name, value in variables.start_values().items() if name in LEAKS]
+
+    def meters(self, output_names: Sequence[str]) -> list[Variable]:
+        """Return the variables of all inputs, followed by those of the named outputs."""
+        return [*self.inputs, *(self._variables.by_name[name] for name in output_names)]
+
+    def columns_by_name(self, inputs: np.ndarray, values: np.ndarray) -> dict[str, np.ndarray]:
+        """Return the columns of an array of inputs and of an array of outputs, by their names."""
+        names = [meter.name for meter in self.meters(self.outputs)]
         return dict(zip(names, np.hstack((inputs, values)).T, strict=True))
 
     def solve(self, inputs: np.ndarray, fouling: np.ndarray) -> np.ndarray:
-        """Of `outputs`."""
+        """Solve the steady state at each point, and remember it for `jacobian`.
+
+        Parameters
+        ----------
+        inputs : ndarray, shape (points, inputs)
+            In SI units.
+        fouling : ndarray, shape (points, sections)
+            In `FOULING_UNIT`.
+
+        Returns
+        -------
+        ndarray, shape (points, outputs)
+            The outputs, with NaN at a point that has no steady state.
+        """
         leaks = np.tile(self._leaks, (len(inputs), 1))
-        self._now = self.solver.solve_many(np.hstack((inputs, FOULING_UNIT * fouling, leaks)).T)
-        self._inputs, self._values = inputs, self._read(self._now)
-        return self._values
+        settings = np.hstack((inputs, FOULING_UNIT * fouling, leaks))
+        self._last_snapshot = self.solver.solve_many(settings.T)
+        self._last_inputs = inputs
+        self._last_outputs = self._outputs_of(self._last_snapshot)
+        return self._last_outputs
 
     values = solve  # TRANSITIONAL: values -> solve
 
-    def slopes(self, by: Sequence[int] | None = None) -> np.ndarray:
-        """Of the last `values`, by each input in SI and then each fouling, or `by` some of them."""
-        nudges = _NUDGE * TYPICAL_NOISE.each(self.inputs) * sizes(self.inputs, self._inputs)
-        nudges = np.pad(nudges, ((0, 0), (0, len(self.sections))), constant_values=_FOULING_NUDGE)
-        units = np.diag([1.0] * len(self.inputs) + [FOULING_UNIT] * len(self.sections))
-        axes = list(by or range(len(units)))
-        steps = np.pad(units[axes, :, None] * nudges.T, ((0, 0), (0, len(self._leaks)), (0, 0)))
-        moved = self.solver.nearby(self._now, steps)
-        changes = np.stack([self._read(near) - self._values for near in moved], axis=-1)
-        return np.asarray(changes / nudges[:, None, axes])
+    def jacobian(self, columns: Sequence[int] | None = None) -> np.ndarray:
+        """Return the outputs' derivatives at the points of the last `solve`, by finite differences.
 
-    def resistance(self, section: str) -> float:
-        """That of its tubes as a rule, fouling included, at the last `values`."""
-        is_own = self.solver.model.layout.section == self.sections.index(section)
-        return float(np.nanmedian(1 / self._now.condensers.coefficient[is_own])) / FOULING_UNIT
+        Parameters
+        ----------
+        columns : sequence of int, optional
+            Which derivatives to find. The inputs are numbered first, and then each section's
+            fouling. The default is all of them.
+
+        Returns
+        -------
+        ndarray, shape (points, outputs, columns)
+        """
+        section_count = len(self.sections)
+        scales = error_scales(self.inputs, self._last_inputs)
+        input_steps = _INPUT_STEP * TYPICAL_NOISE.for_meters(self.inputs) * scales
+        steps = np.pad(input_steps, ((0, 0), (0, section_count)), constant_values=_FOULING_STEP)
+        to_si = np.diag([1.0] * len(self.inputs) + [FOULING_UNIT] * section_count)
+        selected = list(columns or range(len(to_si)))
+
+        # The axes are the derivative, the setting and the point. The leaks' settings do not move.
+        perturbations = to_si[selected, :, None] * steps.T
+        perturbations = np.pad(perturbations, ((0, 0), (0, len(self._leaks)), (0, 0)))
+        snapshots = self.solver.solve_perturbed(self._last_snapshot, perturbations)
+        changes = [self._outputs_of(snapshot) - self._last_outputs for snapshot in snapshots]
+        return np.asarray(np.stack(changes, axis=-1) / steps[:, None, selected])
+
+    def thermal_resistance(self, section: str) -> float:
+        """Return a section's median resistance 1/U at the last `solve`, in `FOULING_UNIT`.
+
+        It includes the fouling. The median is over the section's bundles and over the points.
+        """
+        is_in_section = self.solver.model.layout.section == self.sections.index(section)
+        coefficients = self._last_snapshot.condensers.coefficient[is_in_section]
+        return float(np.nanmedian(1 / coefficients)) / FOULING_UNIT
 
     @np.errstate(all="ignore")
-    def _read(self, now: Snapshot) -> np.ndarray:
-        return np.asarray(outputs(self.solver.model, now)[self._rows].T)
+    def _outputs_of(self, snapshot: Snapshot) -> np.ndarray:
+        """Return the chosen outputs of a solved batch, with a row for each point."""
+        return np.asarray(outputs(self.solver.model, snapshot)[self._output_indices].T)

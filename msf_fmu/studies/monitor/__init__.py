@@ -1,1 +1,10 @@
-"""A plant's fouling through time, its cleanings and its meters, from its log."""
+"""A plant's fouling through time, its cleanings and its meters' errors, from its log.
+
+``study`` runs the steps in this order:
+
+1. ``steady_state_detection`` averages the log into steady points.
+2. The ``estimation`` package reconciles them, and ``meter_diagnosis`` reports on the meters.
+3. ``history`` fits a ``trend`` to each section's fouling, with jumps at its ``change_points``.
+4. ``causes`` explains the changes, ``economics`` prices them, and ``advice`` dates a cleaning.
+5. ``findings`` puts the ``result`` into sentences.
+"""

@@ -1,112 +1,214 @@
-"""When the next acid cleaning pays, where the log has earned a date."""
+"""The best date for the next acid cleaning, where the log gives enough evidence for one.
+
+This is a replacement problem. A *cycle* is a time of running and the cleaning that ends it. The
+best cycle has the least mean loss of money per second, which counts the fouling, the cleaning, and
+the water that is not made during it. The next cleaning is due when the present rate of loss has
+reached that mean.
+
+Arrays have a row for each Monte Carlo *draw*, of which the first is the best estimate. Times are in
+s from the log's first row, and scale is in 1e-4 m2 K/W. All thresholds are assumed.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..estimation.usual_errors import DAY
-from .causes import SHORTEST_CYCLE, Diagnosis
-from .economics import Prices, Stakes
-from .history import History
-from .result import Advice, Band
+from ..estimation.time_basis import DAY
+from .deposits import MIN_GROWTH_DAYS, Deposits, accumulate
+from .economics import FoulingCostRate, Prices
+from .history import FoulingHistory
+from .result import Advice, Band, Cause
 
-# All assumed. Spans are in days.
-_FORECAST, _LONGEST_CYCLE = 90, 1100  # the first is also at most half the log's length
-_STALE, _WIDEST_WINDOW = 14, 365
-_RECENT = 60  # over which growth is taken to go on
-_FUTURE_SPREAD = 0.35  # of the logarithm of that growth, as seasons and loads will change
-_AS_GOOD = 0.005  # share of the least loss, within which dates are alike
+_MAX_FORECAST_DAYS = 90  # beyond the log; it is also at most half of the log's length
+_MAX_CYCLE_DAYS = 1100
+_MAX_UNOBSERVED_TIME = 14 * DAY  # of the heater's fouling, at the end of the log
+_MAX_WINDOW = 365 * DAY
+_EQUAL_LOSS_FRACTION = 0.005  # dates whose loss is within this of the least are as good
+
+_RECENT_DAYS = 60  # the growth of these last days counts double in the forecast
+_FORECAST_LOG_STD = 0.35  # of the logarithm of future growth, as seasons and loads will change
+# Each draw treats the scale of upsets in one of three ways, by a standard normal number. Below the
+# first limit it is as fitted, and above the second it is gone. Between them it is spread evenly.
+_UPSET_AS_FITTED_BELOW = -0.5
+_UPSET_REMOVED_ABOVE = 1.0
 
 
-def advice(
-    history: History, diagnosis: Diagnosis, stakes: Stakes, prices: Prices, dates: Sequence[float]
-) -> Advice:
-    """`dates` are those at which the plant ran again after a cleaning, in order.
+class _Optimum(NamedTuple):
+    """The solution of the replacement problem.
 
-    The best cycle has the least mean loss, with the cleaning and the water not made during it. The
-    next cleaning is due when each day's loss has reached that mean.
+    `date_draws` has the best date in each draw. The rest is for the best estimate: `interval` is
+    the best time of running between cleanings, and `good_dates` lose hardly more than the best one.
     """
-    if reason := _why_none(history, diagnosis):
-        return Advice(None, reason)
-    assert prices.cleaning is not None and prices.length is not None
-    start, today = dates[-1] if dates else history.time[0], history.time[-1]
-    ages = DAY * np.arange(0.5, max(_LONGEST_CYCLE, (today - start) / DAY + 2 * _FORECAST))
-    losses, carried = _losses(history, diagnosis, stakes, start + ages)
-    fixed = prices.cleaning + prices.length * max(stakes.margin, 0.0)
-    means = (fixed + DAY * np.cumsum(losses, axis=1)) / (ages + DAY / 2 + prices.length)
-    least = means.min(axis=1, keepdims=True)
-    regrets = np.cumsum(losses + carried - least, axis=1)
-    best, interval = start + ages[regrets.argmin(axis=1)], float(ages[means[0].argmin()])
-    horizon = today + min(_FORECAST * DAY, np.ptp(history.time) / 2)
-    if not dates:
+
+    date_draws: np.ndarray
+    interval: float
+    good_dates: np.ndarray
+
+
+def advise_cleaning(
+    history: FoulingHistory,
+    deposits: Deposits,
+    causes: Sequence[Cause],
+    cost_rate: FoulingCostRate,
+    prices: Prices,
+    cleaning_ends: Sequence[float],
+) -> Advice:
+    """Return the best date for the next acid cleaning, or the reason why there is none.
+
+    Parameters
+    ----------
+    history : FoulingHistory
+        The fouling through the log.
+    deposits : Deposits
+        Its growth, with air and upsets marked.
+    causes : sequence of Cause
+        The causes that were found. A date needs scale among them.
+    cost_rate : FoulingCostRate
+        What a unit of fouling costs.
+    prices : Prices
+        They must have the cost and the length of a cleaning.
+    cleaning_ends : sequence of float
+        The times at which the plant ran again after a cleaning, in order.
+    """
+    reason = _missing_evidence(history, deposits, causes)
+    if reason:
+        return Advice(best=None, reason=reason)
+    cycle_start = cleaning_ends[-1] if cleaning_ends else history.time[0]
+    optimum = _optimise_cycle(history, deposits, cost_rate, prices, cycle_start)
+    today = history.time[-1]
+    horizon = today + min(_MAX_FORECAST_DAYS * DAY, np.ptp(history.time) / 2)
+
+    if not cleaning_ends:
+        is_within_horizon = optimum.interval < horizon - cycle_start
         return Advice(
-            None,
-            "The log has no cleaning to count from. Give the last one with --events.",
-            interval if interval < horizon - start else None,
+            best=None,
+            reason="The log has no cleaning to count from. Give the last one with --events.",
+            interval=optimum.interval if is_within_horizon else None,
         )
-    if best[0] > horizon:
+    best_date = float(optimum.date_draws[0])
+    if best_date > horizon:
         days = (horizon - today) / DAY
-        return Advice(
-            None, f"None pays within {days:.0f} days of the log's end, and it cannot see further."
-        )
-    alike = start + ages[regrets[0] - regrets[0].min() <= _AS_GOOD * abs(least[0]) * interval / DAY]
-    low, high = np.percentile(best, [2.5, 97.5])
-    if high - low > _WIDEST_WINDOW * DAY:
-        return Advice(None, "The growth of scale is too uncertain to give one within a year.")
-    return Advice(Band(float(best[0]), min(low, alike[0]), max(high, alike[-1])), interval=interval)
+        reason = f"None pays within {days:.0f} days of the log's end, and it cannot see further."
+        return Advice(best=None, reason=reason)
+    low, high = np.percentile(optimum.date_draws, [2.5, 97.5])
+    if high - low > _MAX_WINDOW:
+        reason = "The growth of scale is too uncertain to give one within a year."
+        return Advice(best=None, reason=reason)
+    window = Band(
+        value=best_date,
+        low=min(low, optimum.good_dates[0]),
+        high=max(high, optimum.good_dates[-1]),
+    )
+    return Advice(best=window, interval=optimum.interval)
 
 
-def _why_none(history: History, diagnosis: Diagnosis) -> str | None:
-    if "heater" not in diagnosis.deposits or "recovery" not in diagnosis.deposits:
+def _missing_evidence(
+    history: FoulingHistory, deposits: Deposits, causes: Sequence[Cause]
+) -> str | None:
+    """Return a sentence on why the log cannot support any date, or None if it can."""
+    if not {"heater", "recovery"} <= deposits.growth.keys():
         return "It needs the fouling of both the heater and the recovery."
-    if history.last_seen("heater") < history.time[-1] - _STALE * DAY:
+    if history.last_observed("heater") < history.time[-1] - _MAX_UNOBSERVED_TIME:
         return "The meters have not shown the heater's fouling of late."
-    if diagnosis.steady.sum() < SHORTEST_CYCLE:
-        return f"The log is too short: it needs {SHORTEST_CYCLE} days of steady growth."
-    if not any(cause.kind == "scale" for cause in diagnosis.causes):
+    if deposits.is_normal.sum() < MIN_GROWTH_DAYS:
+        return f"The log is too short: it needs {MIN_GROWTH_DAYS} days of steady growth."
+    if not any(cause.kind == "scale" for cause in causes):
         return "The log shows no scale that surely grows, and acid removes nothing else."
     return None
 
 
-def _losses(
-    history: History, diagnosis: Diagnosis, stakes: Stakes, times: np.ndarray
+def _optimise_cycle(
+    history: FoulingHistory,
+    deposits: Deposits,
+    cost_rate: FoulingCostRate,
+    prices: Prices,
+    cycle_start: float,
+) -> _Optimum:
+    """Try each day since `cycle_start` as the date of the next cleaning, in each draw."""
+    assert prices.cleaning_cost is not None and prices.cleaning_length is not None
+    days_so_far = (history.time[-1] - cycle_start) / DAY
+    day_count = max(_MAX_CYCLE_DAYS, days_so_far + 2 * _MAX_FORECAST_DAYS)
+    ages = DAY * np.arange(0.5, day_count)  # the middle of each day of the cycle
+    dates = cycle_start + ages
+    new_scale_losses, old_scale_losses = _loss_rates(history, deposits, cost_rate, dates)
+
+    # The mean rate of loss over a cycle that starts clean and ends on each day.
+    lost_margin = prices.cleaning_length * max(cost_rate.mean_margin, 0.0)
+    cycle_losses = prices.cleaning_cost + lost_margin + DAY * np.cumsum(new_scale_losses, axis=1)
+    mean_rates = cycle_losses / (ages + DAY / 2 + prices.cleaning_length)
+    least_mean_rate = mean_rates.min(axis=1, keepdims=True)
+    interval = float(ages[mean_rates[0].argmin()])
+
+    # What the present cycle loses up to each day, beyond what best cycles would in the same time.
+    excess_losses = np.cumsum(new_scale_losses + old_scale_losses - least_mean_rate, axis=1)
+    tolerance = _EQUAL_LOSS_FRACTION * abs(least_mean_rate[0]) * interval / DAY
+    is_as_good = excess_losses[0] - excess_losses[0].min() <= tolerance
+    return _Optimum(
+        date_draws=dates[excess_losses.argmin(axis=1)],
+        interval=interval,
+        good_dates=dates[is_as_good],
+    )
+
+
+def _loss_rates(
+    history: FoulingHistory, deposits: Deposits, cost_rate: FoulingCostRate, dates: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Money a second, by draw and time: for this cycle's scale, and for what was left before it.
+    """Return the money per second that scale loses, by draw and date, in two parts.
 
-    The heater shows scale best, so the other sections' is taken in proportion to it.
+    The first is for the scale that has grown since the first date. The second is for older scale,
+    in sections that the last cleaning left out. The heater shows scale best, so the other sections'
+    scale is taken in proportion to it.
     """
-    cleanings = [jump for jump in history.jumps if jump.kind == "cleaning"]
-    fresh = {
-        section: history.time[max([0, *(j.point for j in cleanings if section in j.changes)])]
-        for section in diagnosis.deposits
-    }
-    scale = _scale(history, diagnosis, np.append([*fresh.values()], times))
-    bases, scale = np.split(scale, [len(fresh)], axis=1)
-    is_seasonal = history.chances(1).T > 0  # that the cost follows each day's operating point
-    losses, carried = np.zeros((2, *scale.shape))
-    for section, base in zip(fresh, bases.T, strict=True):
-        if section == "rejection" and not any(section in jump.changes for jump in cleanings):
+    sections = list(deposits.growth)
+    cleaned_times = [history.last_cleaned(section) for section in sections]
+    scale = _heater_scale(history, deposits, np.append(cleaned_times, dates))
+    scale_when_cleaned, scale = np.split(scale, [len(sections)], axis=1)
+    new_scale = scale - scale[:, :1]
+    # In half of the draws the cost follows each day's operating point. The rest use its mean.
+    is_seasonal = history.standard_normal_draws()[:, None] > 0
+    is_rejection_cleaned = any("rejection" in cleaning.changes for cleaning in history.cleanings)
+
+    new_scale_losses = np.zeros(scale.shape)
+    old_scale_losses = np.zeros(scale.shape)
+    for index, section in enumerate(sections):
+        if section == "rejection" and not is_rejection_cleaned:
             continue
-        share = 1.0 if section == "heater" else diagnosis.share_of(section)[:, None]
-        worth = share * np.where(is_seasonal, stakes.of(section, times), stakes.mean(section))
-        losses += worth * (scale - scale[:, :1])
-        carried += worth * np.maximum(scale[:, :1] - base[:, None], 0.0)
-    return losses, carried
+        ratio = 1.0 if section == "heater" else deposits.scale_ratio(section)[:, None]
+        rate = np.where(is_seasonal, cost_rate.at_times(section, dates), cost_rate.mean(section))
+        cost_per_heater_scale = ratio * rate
+        old_scale = np.maximum(scale[:, :1] - scale_when_cleaned[:, index, None], 0.0)
+        new_scale_losses += cost_per_heater_scale * new_scale
+        old_scale_losses += cost_per_heater_scale * old_scale
+    return new_scale_losses, old_scale_losses
 
 
-def _scale(history: History, diagnosis: Diagnosis, times: np.ndarray) -> np.ndarray:
-    """The heater's, by draw and time, also before and beyond the log."""
-    days, (of_pace, of_upsets) = diagnosis.days, history.chances(2)[:, :, None]
-    usual, recent = diagnosis.rate()[:, None], diagnosis.rate(_RECENT)[:, None]
-    steps, is_upset = np.diff(diagnosis.deposits["heater"], axis=1), ~diagnosis.steady
-    if is_upset.any():  # balls take off some of it, and may yet take all
-        own = steps[:, is_upset]
-        left = np.where(of_upsets > 1, usual, own.mean(axis=1, keepdims=True))
-        steps[:, is_upset] = np.where(of_upsets < -0.5, own, left)
-    grown = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
-    coming = np.maximum((usual + 2 * recent) / 3, 0.0) * np.exp(_FUTURE_SPREAD * of_pace)
-    before, beyond = np.minimum(times - days[0], 0) / DAY, np.maximum(times - days[-1], 0) / DAY
-    inside = grown[:, np.minimum(days.searchsorted(times), days.size - 1)]
-    return np.asarray(inside + usual * before + coming * beyond)
+def _heater_scale(history: FoulingHistory, deposits: Deposits, times: np.ndarray) -> np.ndarray:
+    """Return the heater's scale since the log began, as if never cleaned, by draw and time.
+
+    Before the log it is extrapolated at the usual rate of growth, and after it at a forecast rate.
+    """
+    forecast_error = history.standard_normal_draws()[:, None]
+    upset_choice = history.standard_normal_draws()[:, None]
+    usual_rate = deposits.heater_growth_rate()[:, None]
+    recent_rate = deposits.heater_growth_rate(last_days=_RECENT_DAYS)[:, None]
+    forecast_rate = np.maximum((usual_rate + 2 * recent_rate) / 3, 0.0)
+    forecast_rate = forecast_rate * np.exp(_FORECAST_LOG_STD * forecast_error)
+
+    daily_growth = np.diff(deposits.growth["heater"], axis=1)
+    is_upset = ~deposits.is_normal
+    if is_upset.any():  # balls take off some of an upset's scale, and may yet take all of it
+        as_fitted = daily_growth[:, is_upset]
+        daily_growth[:, is_upset] = np.select(
+            [upset_choice < _UPSET_AS_FITTED_BELOW, upset_choice > _UPSET_REMOVED_ABOVE],
+            [as_fitted, usual_rate],
+            default=as_fitted.mean(axis=1, keepdims=True),
+        )
+
+    days = deposits.days
+    within_log = accumulate(daily_growth)[:, np.minimum(days.searchsorted(times), days.size - 1)]
+    days_before_log = np.maximum(days[0] - times, 0) / DAY
+    days_after_log = np.maximum(times - days[-1], 0) / DAY
+    return np.asarray(within_log - usual_rate * days_before_log + forecast_rate * days_after_log)

@@ -1,196 +1,222 @@
-"""Why the fouling changed, from which sections it changed in, how fast, and in what season."""
+"""Finds why the fouling changed, from which sections it changed in, how fast, and in what season.
+
+Arrays of growth and of rises have a row for each Monte Carlo *draw*, of which the first is the best
+estimate, and a column for each day. They are in 1e-4 m2 K/W. A section's *resistance* is its whole
+thermal resistance 1/U. All thresholds are assumed.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
-from scipy.ndimage import median_filter
 
 from ...plant.quantities import FOULING
 from ..estimation.steady_response import FOULING_UNIT
-from ..estimation.usual_errors import DAY
-from .history import History
-from .jumps import peaks
+from ..estimation.time_basis import DAY
+from .cause_texts import CAUSE_TEXTS
+from .change_points import find_peaks
+from .deposits import AIR_SPAN_DAYS, MIN_GROWTH_DAYS, Deposits
+from .history import FoulingHistory
 from .result import Cause
 
-YEAR = 365 * DAY
-SHORTEST_CYCLE = 45  # days that show how scale grows
-# All assumed. Spans are in days, and rises are shares of a section's whole resistance.
-_MONTH, _BURST, _AFTER_A_BURST, _SEASON = 28, 21, 45, 90
-_AIR = {"recovery": 0.012, "rejection": 0.12}
-_AIR_IN_ONE_SECTION, _LOST_ANTISCALANT, _BIOFOULING = 0.04, 0.07, 0.10
-_USUAL_SHARE, _ITS_SPREAD = {"recovery": 0.4, "rejection": 0.2}, 0.3  # of the heater's scale
-_FEIGNED_DRIFT, _SLOWEST_SCALE = 10.0, 0.3  # in a year: a meter's classes, and 1e-4 m2 K/W
+_YEAR = 365 * DAY
+
+# The least rises that count as air, as fractions of each section's resistance.
+_MIN_AIR_RISES = {"recovery": 0.012, "rejection": 0.12}
+_MIN_AIR_RISE_OF_RECOVERY_ALONE = 0.04  # where the rejection's fouling is not known
+_RECOVERY_SCALE_ALLOWANCE = 0.6  # this much of the heater's rise is scale in the recovery, not air
+_AIR_REPAIR_FRACTION = 0.6  # a later fall by this fraction of the rise is the leak's repair
+
+_ANTISCALANT_SPAN_DAYS = 21
+_MIN_ANTISCALANT_RISE = 0.07  # fraction of the heater's resistance
+_UPSET_AFTERMATH_DAYS = 45  # after such a rise, before the heater's growth counts as normal again
+_ONGOING_DAYS = 3  # a rise that ends this close to the end of the log may still go on
+
+_SEASON_DAYS = 90
+_MIN_SEASON_DAYS = 28  # for a log that is shorter than a season
+_MIN_BIOFOULING_RISE = 0.10  # fraction of the rejection's resistance
+
+_MIN_YEARLY_SCALE = 0.3  # 1e-4 m2 K/W
+_YEARLY_METER_DRIFT = 10.0  # accuracy classes by which an unchecked meter might drift
 
 
-class Diagnosis:
-    """`deposits` are draws of each section's growth at each of `days`, without that of air.
+def find_causes(
+    history: FoulingHistory, deposits: Deposits, seawater_temperature: np.ndarray
+) -> list[Cause]:
+    """Return the causes of fouling that a log shows, and mark its air and upsets in `deposits`.
 
-    `steady` marks the days on which the heater's growth was no upset's, and `airless` is the number
-    of days before any air.
+    `seawater_temperature` is in K, at each of the history's points.
     """
+    daily_seawater_temperature = np.interp(deposits.days, history.time, seawater_temperature)
+    # The order matters: each search sees the growth without what the earlier ones have explained.
+    causes = _find_air_leaks(history, deposits)
+    causes += _find_lost_antiscalant(history, deposits)
+    causes += _find_biofouling(history, deposits, daily_seawater_temperature)
+    causes += _find_scale(history, deposits)
+    causes += _find_ball_cleaning(history)
+    return causes
 
-    def __init__(self, history: History, sea: np.ndarray) -> None:
-        self._history, self._resistances, time = history, history.resistances, history.time
-        self.days = np.linspace(time[0], time[-1], max(round(np.ptp(time) / DAY), 1) + 1)
-        self._sea = np.interp(self.days, time, sea)
-        self._grown = {section: history.grown(section, self.days) for section in history.curves}
-        self.deposits = dict(self._grown)
-        self.steady = np.ones(self.days.size - 1, bool)
-        self.airless = self.days.size
-        found = [*self._air(), *self._antiscalant(), *self._biofouling(), *self._scale()]
-        self.causes = [*found, *self._balls()]
 
-    def rate(self, days: int | None = None) -> np.ndarray:
-        """The heater's daily growth in each draw, over the last so many steady days, or all."""
-        steps = np.diff(self.deposits["heater"], axis=1)[:, self.steady]
-        return np.asarray(steps[:, -(days or 0) :].mean(axis=1))
+def _find_air_leaks(history: FoulingHistory, deposits: Deposits) -> list[Cause]:
+    """Find quick rises at the cold end that the heater lacks, and remove them from `deposits`.
 
-    def share_of(self, section: str) -> np.ndarray:
-        """Its scale over the heater's, in each draw.
+    Air blankets the tubes of the cold end, and cannot reach those of the heater.
+    """
+    span = AIR_SPAN_DAYS
+    if not {"heater", "recovery"} <= deposits.growth.keys() or deposits.days.size <= span:
+        return []
+    scale_rises = _RECOVERY_SCALE_ALLOWANCE * np.maximum(deposits.excess_rises("heater", span), 0.0)
+    rises = {"recovery": deposits.excess_rises("recovery", span) - scale_rises}
+    if "rejection" in deposits.growth:
+        rises["rejection"] = deposits.excess_rises("rejection", span)
+        coldest = "rejection"
+        min_rises = _MIN_AIR_RISES
+    else:
+        coldest = "recovery"
+        min_rises = {"recovery": _MIN_AIR_RISE_OF_RECOVERY_ALONE}
+    is_large = [
+        _lower_bound(rises[section]) > min_rises[section] * history.resistances[section]
+        for section in rises
+    ]
+    coldest_rises = rises[coldest][0]
 
-        Its own growth is slow, and a season can feign it. What acid took off both is free of that.
-        """
-        guess, of_acid = self._history.chances(2)
-        shares = [_USUAL_SHARE[section] + _ITS_SPREAD * guess]
-        if self.airless > SHORTEST_CYCLE:
-            heater, own = (self._grown[name][:, : self.airless] for name in ("heater", section))
-            heater = heater - heater.mean(axis=1, keepdims=True)
-            shares.append((own * heater).sum(axis=1) / ((heater**2).sum(axis=1) + 1e-9))
-        for jump in (jump for jump in self._history.jumps if jump.kind == "cleaning"):
-            if not {"heater", section} <= jump.changes.keys():
-                break  # from then on, their ages differ
-            fall, deviation = self._history.curves[section].jump(jump.point)
-            shares.append(
-                (fall + np.hypot(deviation, 0.15 * fall) * of_acid) / jump.changes["heater"]
-            )
-        weights = np.std(shares, axis=1) ** -2.0
-        return np.asarray(np.maximum(np.average(shares, axis=0, weights=weights), 0.0))
+    causes = []
+    for first_day in _peak_days(coldest_rises, np.all(is_large, axis=0), separation=span):
+        span_starts = [first_day]
+        repair_time = None
+        later_rises = coldest_rises[first_day:]
+        if later_rises.min() < -_AIR_REPAIR_FRACTION * coldest_rises[first_day]:
+            repair_start = first_day + int(later_rises.argmin())
+            span_starts.append(repair_start)
+            repair_time = float(deposits.days[repair_start + span // 2])
+        deposits.remove_air(first_day, span_starts)
 
-    def _rises(self, section: str, span: int) -> np.ndarray:
-        """By draw and first day: over that span, beyond what is usual in the months around it."""
-        rises = self.deposits[section][:, span:] - self.deposits[section][:, :-span]
-        return np.asarray(rises - np.maximum(median_filter(rises[0], 5 * span, mode="mirror"), 0))
-
-    def _air(self) -> Iterator[Cause]:
-        """It blankets the tubes of the cold end, and cannot reach those of the heater."""
-        if not {"heater", "recovery"} <= self.deposits.keys() or self.days.size <= _MONTH:
-            return
-        rises = {section: self._rises(section, _MONTH) for section in self.deposits}
-        rises["recovery"] = rises["recovery"] - 0.6 * np.maximum(rises.pop("heater"), 0.0)
-        least = _AIR if "rejection" in rises else {"recovery": _AIR_IN_ONE_SECTION}
-        shares = [_surely(rises[s]) / (least[s] * self._resistances[s]) for s in rises]
-        coldest = list(rises)[-1]
-        for first in sorted(peaks(rises[coldest][0] * (np.min(shares, axis=0) > 1), _MONTH)):
-            later = rises[coldest][0, first:] < -0.6 * rises[coldest][0, first]
-            mended = first + int(rises[coldest][0, first:].argmin()) if later.any() else None
-            self._leave_out_air(first, [first] if mended is None else [first, mended])
-            sizes = " and ".join(
-                f"the {s}'s by {self._share(s, rises[s][0, first])}" for s in rises
-            )
-            yield Cause(
-                "air",
-                self._onset(self._grown[coldest][0], first, _MONTH),
-                f"Within a month the resistance rose at the cold end, {sizes}, and the heater's "
-                "did not follow.",
-                "Look for an air leak, and check the vents and the ejector. Acid would not help.",
-                None if mended is None else float(self.days[mended + _MONTH // 2]),
-            )
-
-    def _leave_out_air(self, first: int, spans: list[int]) -> None:
-        """It came or went in the months from `spans`. Since `first`, the heater tells the scale."""
-        self.airless = min(self.airless, first)
-        steps = {section: np.diff(values, axis=1) for section, values in self.deposits.items()}
-        steps["recovery"][:, first:] = (
-            self.share_of("recovery")[:, None] * steps["heater"][:, first:]
+        sizes = " and ".join(
+            f"the {section}'s by {_percent_of_resistance(history, section, rise[0, first_day])}"
+            for section, rise in rises.items()
         )
-        for start in spans if "rejection" in steps else ():
-            own = steps["rejection"][:, start : start + _MONTH]
-            own[:] = 0.25 * self._history.chances(1).T * own[0]
-        self.deposits = {
-            s: np.pad(np.cumsum(v, axis=1), ((0, 0), (1, 0))) for s, v in steps.items()
-        }
-
-    def _antiscalant(self) -> Iterator[Cause]:
-        if "heater" not in self.deposits or self.days.size <= _BURST:
-            return
-        rises, least = (
-            self._rises("heater", _BURST),
-            _LOST_ANTISCALANT * self._resistances["heater"],
+        evidence = (
+            f"Within a month the resistance rose at the cold end, {sizes}, and the heater's "
+            "did not follow."
         )
-        for first in sorted(peaks(rises[0] * (_surely(rises) > least), _BURST)):
-            self.steady[first : first + _BURST + _AFTER_A_BURST] = False
-            yield Cause(
-                "antiscalant",
-                self._onset(self.deposits["heater"][0], first, _BURST),
-                f"The heater's resistance rose by {self._share('heater', rises[0, first])} more "
-                "than usual within three weeks.",
-                "Check the dosing of antiscalant, and the TBT, at that time.",
-                None if first + _BURST >= self.days.size - 3 else float(self.days[first + _BURST]),
-            )
-
-    def _biofouling(self) -> Iterator[Cause]:
-        span = min(_SEASON, self.days.size - 1)
-        if not {"recovery", "rejection"} <= self.deposits.keys() or span < _MONTH:
-            return
-        slime = self.deposits["rejection"]
-        rises, others = (v[:, span:] - v[:, :-span] for v in (slime, self.deposits["recovery"]))
-        is_alone = (rises[0] > 2 * others[0]) & (self._sea[span:] > self._sea.mean())
-        is_large = _surely(rises) > _BIOFOULING * self._resistances["rejection"]
-        for first in sorted(peaks(rises[0] * (is_alone & is_large), 2 * _SEASON)):
-            is_gone = slime[0, first + span :] < slime[0, first] + rises[0, first] / 3
-            yield Cause(
-                "biofouling",
-                self._onset(slime[0], first, span),
-                "The rejection's resistance alone rose, by "
-                f"{self._share('rejection', rises[0, first])}, while the sea was warm.",
-                "Check the chlorination of the intake before the warm season. It needs no acid.",
-                float(self.days[first + span + is_gone.argmax()]) if is_gone.any() else None,
-            )
-
-    def _scale(self) -> Iterator[Cause]:
-        if "heater" not in self.deposits or self.steady.sum() < SHORTEST_CYCLE:
-            return
-        yearly, jumps = self.rate() * YEAR / DAY, self._history.jumps
-        feigned = _FEIGNED_DRIFT * max(self._history.blind.values(), default=0.0)
-        if any(jump.kind == "cleaning" and "recovery" in jump.changes for jump in jumps):
-            feigned, why = 0.0, "and acid took it off"
-        else:
-            why = "faster than the drift of a thermometer would feign"
-        if _surely(yearly) > max(feigned, _SLOWEST_SCALE):
-            unit = FOULING.shown
-            yield Cause(
-                "scale",
-                float(self.days[0]),
-                f"The heater's fouling grows by {unit.to_display(FOULING_UNIT * yearly[0]):.1e} "
-                f"{unit.display_unit} a year, {why}.",
-                "Acid removes it. A lower TBT or more antiscalant slows it.",
-            )
-
-    def _balls(self) -> Iterator[Cause]:
-        points, size = self._history.passes
-        if points:
-            passes, lead = self._history.time[points], next(iter(self.deposits))
-            yield Cause(
-                "balls",
-                float(passes[0]),
-                f"The {lead}'s resistance fell by about {self._share(lead, size)} at least "
-                f"{passes.size} times, and grew back each time.",
-                "These are no acid cleanings, and need nothing.",
-            )
-
-    def _share(self, section: str, rise: float) -> str:
-        return f"{100 * rise / self._resistances[section]:.0f} %"
-
-    def _onset(self, values: np.ndarray, first: int, span: int) -> float:
-        """Where a line through the middle of the rise leaves the level before it."""
-        own = values[first : first + span + 1] - values[first]
-        low, high = (int(np.argmax(own >= share * own[-1])) for share in (0.25, 0.75))
-        onset, time = self.days[first + max(low - (high - low) // 2, 0)], self._history.time
-        return float(time[min(time.searchsorted(onset), time.size - 1)])  # and not within a gap
+        growth = deposits.growth_with_air[coldest][0]
+        onset = _onset_time(history, deposits.days, growth, first_day, span)
+        causes.append(_cause("air", onset, evidence, until=repair_time))
+    return causes
 
 
-def _surely(draws: np.ndarray) -> np.ndarray:
-    """What nine draws in ten exceed."""
+def _find_lost_antiscalant(history: FoulingHistory, deposits: Deposits) -> list[Cause]:
+    """Find bursts of growth in the heater, and mark them as upsets in `deposits`."""
+    span = _ANTISCALANT_SPAN_DAYS
+    if "heater" not in deposits.growth or deposits.days.size <= span:
+        return []
+    rises = deposits.excess_rises("heater", span)
+    is_large = _lower_bound(rises) > _MIN_ANTISCALANT_RISE * history.resistances["heater"]
+
+    causes = []
+    for first_day in _peak_days(rises[0], is_large, separation=span):
+        deposits.mark_upset(first_day, span + _UPSET_AFTERMATH_DAYS)
+        size = _percent_of_resistance(history, "heater", rises[0, first_day])
+        evidence = f"The heater's resistance rose by {size} more than usual within three weeks."
+        onset = _onset_time(history, deposits.days, deposits.growth["heater"][0], first_day, span)
+        last_day = first_day + span
+        has_ended = last_day < deposits.days.size - _ONGOING_DAYS
+        end_time = float(deposits.days[last_day]) if has_ended else None
+        causes.append(_cause("antiscalant", onset, evidence, until=end_time))
+    return causes
+
+
+def _find_biofouling(
+    history: FoulingHistory, deposits: Deposits, daily_seawater_temperature: np.ndarray
+) -> list[Cause]:
+    """Find seasonal rises of the rejection section alone, which end while the sea is warm."""
+    span = min(_SEASON_DAYS, deposits.days.size - 1)
+    if not {"recovery", "rejection"} <= deposits.growth.keys() or span < _MIN_SEASON_DAYS:
+        return []
+    growth = deposits.growth["rejection"][0]
+    rises = deposits.rises("rejection", span)
+    is_alone = rises[0] > 2 * deposits.rises("recovery", span)[0]
+    is_warm = daily_seawater_temperature[span:] > daily_seawater_temperature.mean()
+    is_large = _lower_bound(rises) > _MIN_BIOFOULING_RISE * history.resistances["rejection"]
+
+    causes = []
+    for first_day in _peak_days(rises[0], is_alone & is_warm & is_large, 2 * _SEASON_DAYS):
+        rise = rises[0, first_day]
+        size = _percent_of_resistance(history, "rejection", rise)
+        evidence = f"The rejection's resistance alone rose, by {size}, while the sea was warm."
+        onset = _onset_time(history, deposits.days, growth, first_day, span)
+        # It has ended once less than a third of the rise is left.
+        last_day = first_day + span
+        is_gone = growth[last_day:] < growth[first_day] + rise / 3
+        end_time = float(deposits.days[last_day + is_gone.argmax()]) if is_gone.any() else None
+        causes.append(_cause("biofouling", onset, evidence, until=end_time))
+    return causes
+
+
+def _find_scale(history: FoulingHistory, deposits: Deposits) -> list[Cause]:
+    """Report scale if the heater's fouling surely grows, and no meter's drift would explain it."""
+    if "heater" not in deposits.growth or deposits.is_normal.sum() < MIN_GROWTH_DAYS:
+        return []
+    if any("recovery" in cleaning.changes for cleaning in history.cleanings):
+        min_growth = _MIN_YEARLY_SCALE
+        proof = "and acid took it off"
+    else:
+        min_growth = max(_MIN_YEARLY_SCALE, _YEARLY_METER_DRIFT * history.largest_meter_effect)
+        proof = "faster than the drift of a thermometer would feign"
+    yearly_growth = deposits.heater_growth_rate() * _YEAR / DAY
+    if not _lower_bound(yearly_growth) > min_growth:
+        return []
+    unit = FOULING.shown
+    rate = unit.to_display(FOULING_UNIT * yearly_growth[0])
+    evidence = f"The heater's fouling grows by {rate:.1e} {unit.display_unit} a year, {proof}."
+    return [_cause("scale", float(deposits.days[0]), evidence)]
+
+
+def _find_ball_cleaning(history: FoulingHistory) -> list[Cause]:
+    """Report the regular sponge-ball cleanings that the history has detected, as one cause."""
+    balls = history.ball_cleanings
+    if not balls.points:
+        return []
+    section = next(iter(history.trends))  # they were detected in the hottest section
+    size = _percent_of_resistance(history, section, balls.typical_fall)
+    evidence = (
+        f"The {section}'s resistance fell by about {size} at least {len(balls.points)} times, "
+        "and grew back each time."
+    )
+    return [_cause("balls", float(history.time[balls.points[0]]), evidence)]
+
+
+def _cause(kind: str, time: float, evidence: str, until: float | None = None) -> Cause:
+    """Return a cause with the remedy for its kind."""
+    remedy = CAUSE_TEXTS[kind].remedy
+    return Cause(kind=kind, time=time, evidence=evidence, remedy=remedy, until=until)
+
+
+def _peak_days(rises: np.ndarray, is_eligible: np.ndarray, separation: int) -> list[int]:
+    """Return the days of the largest eligible rises in order, over `separation` days apart."""
+    return sorted(find_peaks(np.where(is_eligible, rises, 0.0), separation))
+
+
+def _percent_of_resistance(history: FoulingHistory, section: str, change: float) -> str:
+    """Return a change of fouling as a share of the section's resistance, such as ``12 %``."""
+    return f"{100 * change / history.resistances[section]:.0f} %"
+
+
+def _onset_time(
+    history: FoulingHistory, days: np.ndarray, growth: np.ndarray, first_day: int, span: int
+) -> float:
+    """Return the time in s at which a rise of `growth` began, within `span` days of `first_day`.
+
+    That is where a line through a quarter and three quarters of the rise meets the level before it.
+    The result is moved on to the next point of the log, so that it never lies within a gap.
+    """
+    rise = growth[first_day : first_day + span + 1] - growth[first_day]
+    quarter_day = int(np.argmax(rise >= 0.25 * rise[-1]))
+    three_quarters_day = int(np.argmax(rise >= 0.75 * rise[-1]))
+    onset_day = first_day + max(quarter_day - (three_quarters_day - quarter_day) // 2, 0)
+    next_point = min(history.time.searchsorted(days[onset_day]), history.time.size - 1)
+    return float(history.time[next_point])
+
+
+def _lower_bound(draws: np.ndarray) -> np.ndarray:
+    """Return the value that nine draws in ten exceed."""
     return np.asarray(np.percentile(draws, 10, axis=0))

@@ -1,4 +1,9 @@
-"""What fouling costs: today, and at each point of the log."""
+"""What fouling costs in steam, water and money: today, and at each point of a log.
+
+Plants are compared at the same top brine temperature (TBT), so the heater's input rises to make up
+for fouling. The *margin* is the value of the water less the cost of the steam, in money per second.
+Fouling is in 1e-4 m2 K/W, and all else is in SI units.
+"""
 
 from __future__ import annotations
 
@@ -13,92 +18,157 @@ from ...plant.plant import Plant
 from ...plant.schema import HEAT_SOURCES
 from ..estimation.reconciliation import Reconciliation
 from ..estimation.steady_response import SteadyResponse
-from ..estimation.usual_errors import DAY
+from ..estimation.time_basis import MONTH
 from .result import Cost
 
-_SHOWN = ("steam_flow", "distillate_flow", "condensate_temperature", "TBT")
-_STEAM, _WATER, _, _TOP = range(len(_SHOWN))
+# The outputs that the costs need, and their places along the last axis of an array.
+_OUTPUTS = ("steam_flow", "distillate_flow", "condensate_temperature", "TBT")
+_STEAM, _WATER, _SHELL_TEMPERATURE, _TBT = range(len(_OUTPUTS))
+
+_NEWTON_ITERATIONS = 4
+_MIN_TBT_RESPONSE = 1e-2  # K, for a doubling of the heater's input
 
 
 @dataclass(frozen=True)
 class Prices:
-    """Of a kg of steam and of water, and of one cleaning, which takes `length` s."""
+    """The prices that the user gave, each of which may be None.
+
+    Attributes
+    ----------
+    steam, water : float or None
+        Money per kg.
+    cleaning_cost : float or None
+        Money for one acid cleaning, without the water that is not made during it.
+    cleaning_length : float or None
+        The time that a cleaning takes, in s.
+    """
 
     steam: float | None
     water: float | None
-    cleaning: float | None
-    length: float | None
+    cleaning_cost: float | None
+    cleaning_length: float | None
 
     def __post_init__(self) -> None:
-        for value in vars(self).values():
+        for value in (self.steam, self.water, self.cleaning_cost, self.cleaning_length):
             if value is not None and not (isinstance(value, Real) and 0 <= float(value) < math.inf):
                 raise InputError("Prices and a cleaning's length must be finite, and not negative.")
-        if (self.cleaning is None) != (self.length is None):
+        if (self.cleaning_cost is None) != (self.cleaning_length is None):
             raise InputError("Give both the cost and the length of a cleaning, or neither.")
-        if self.cleaning is not None and (self.steam is None or self.water is None):
+        if self.cleaning_cost is not None and (self.steam is None or self.water is None):
             raise InputError("The date of a cleaning needs the prices of both steam and water.")
 
-    def margin(self, state: np.ndarray) -> np.ndarray:
-        """A second's water less its steam."""
-        return (self.water or 0.0) * state[..., _WATER] - (self.steam or 0.0) * state[..., _STEAM]
+    def margin(self, outputs: np.ndarray) -> np.ndarray:
+        """Return the margin for outputs whose last axis is in the order of `_OUTPUTS`.
+
+        A price that was not given counts as zero.
+        """
+        income = (self.water or 0.0) * outputs[..., _WATER]
+        expense = (self.steam or 0.0) * outputs[..., _STEAM]
+        return income - expense
 
 
-class Today:
-    """The plant at today's flows and TBT, with any fouling. Its heater makes up for that."""
+def present_fouling_cost(
+    plant: Plant, inputs: np.ndarray, fouling: np.ndarray, clean_fouling: np.ndarray, prices: Prices
+) -> Cost | None:
+    """Compare the fouled plant with the cleaned one, at the fouled plant's TBT and flows.
 
-    def __init__(self, plant: Plant, inputs: np.ndarray, fouling: np.ndarray) -> None:
-        self._plant, self._inputs = plant, inputs
-        self._top = SteadyResponse(plant, _SHOWN).solve(inputs[None], fouling[None])[0, _TOP]
+    Parameters
+    ----------
+    plant : Plant
+        The plant to solve.
+    inputs : ndarray
+        Today's value of each input.
+    fouling, clean_fouling : ndarray
+        Each section's fouling today, and just after its last cleaning.
+    prices : Prices
+        With no price for either steam or water, the result has no cost in money.
 
-    def states(self, fouling: np.ndarray) -> np.ndarray:
-        """For each row of fouling: the steam, the water and the shell's temperature."""
-        response = SteadyResponse(self._plant, _SHOWN)
-        heat, inputs = _heat_input(response), np.tile(self._inputs, (len(fouling), 1))
-        for _ in range(4):
-            top = response.solve(inputs, fouling)[:, _TOP]
-            slope = _top_slope(response.slopes([heat])[:, _TOP, 0], self._inputs[heat])
-            inputs[:, heat] += (self._top - top) / slope
-        return response.solve(inputs, fouling)[:, :_TOP]
+    Returns
+    -------
+    Cost or None
+        None if either plant has no steady state.
+    """
+    tbt = SteadyResponse(plant, _OUTPUTS).solve(inputs[None], fouling[None])[0, _TBT]
+    fouled, clean = _solve_at_tbt(plant, inputs, np.array([fouling, clean_fouling]), tbt)
+    if not np.isfinite([fouled, clean]).all():
+        return None
+    change = (fouled - clean).tolist()
+    money = None
+    if prices.steam is not None or prices.water is not None:
+        money = float(prices.margin(clean) - prices.margin(fouled))
+    return Cost(
+        steam=change[_STEAM],
+        steam_share=change[_STEAM] / clean[_STEAM],
+        water=-change[_WATER],
+        water_share=-change[_WATER] / clean[_WATER],
+        steam_temperature=change[_SHELL_TEMPERATURE],
+        money=money,
+    )
 
-    def cost(self, today: np.ndarray, clean: np.ndarray, prices: Prices) -> Cost | None:
-        """None if the plant has no steady state so."""
-        now, then = self.states(np.array([today, clean]))
-        if not np.isfinite([now, then]).all():
-            return None
-        steam, water, shell = (now - then).tolist()
-        is_priced = prices.steam is not None or prices.water is not None
-        money = float(prices.margin(then) - prices.margin(now)) if is_priced else None
-        return Cost(steam, steam / then[_STEAM], -water, -water / then[_WATER], shell, money)
+
+def _solve_at_tbt(plant: Plant, inputs: np.ndarray, fouling: np.ndarray, tbt: float) -> np.ndarray:
+    """Return `_OUTPUTS` for each row of fouling, with the heater's input set to give this TBT."""
+    response = SteadyResponse(plant, _OUTPUTS)
+    heat = _heat_input_index(response)
+    trial_inputs = np.tile(inputs, (len(fouling), 1))
+    for _ in range(_NEWTON_ITERATIONS):
+        trial_tbt = response.solve(trial_inputs, fouling)[:, _TBT]
+        slope = _positive_tbt_slope(response.jacobian([heat])[:, _TBT, 0], inputs[heat])
+        trial_inputs[:, heat] += (tbt - trial_tbt) / slope
+    return response.solve(trial_inputs, fouling)[:, : len(_OUTPUTS)]
 
 
-class Stakes:
-    """The money a second that a unit of fouling costs at each point, with TBT held."""
+class FoulingCostRate:
+    """The margin that one unit of each section's fouling loses, through a reconciled log.
 
-    def __init__(self, found: Reconciliation, prices: Prices) -> None:
-        assert found.time is not None
-        response, self._time = found.response, found.time
-        rows, heat = [response.outputs.index(name) for name in _SHOWN], _heat_input(response)
-        slopes = found.linear.slopes[:, rows].transpose(0, 2, 1)
-        by_fouling, by_heat = slopes[:, len(response.inputs) :], slopes[:, heat, None]
-        tops = _top_slope(by_heat[..., _TOP], found.inputs[:, heat, None])
-        held = by_fouling - by_heat * (by_fouling[..., _TOP] / tops)[..., None]
-        self._losses = dict(zip(response.sections, -prices.margin(held).T, strict=True))
-        self.margin = float(np.mean(prices.margin(found.linear.values[:, rows])))
+    It comes from the model's Jacobian at each point, with TBT held.
+
+    Attributes
+    ----------
+    mean_margin : float
+        The plant's mean margin over the log.
+    """
+
+    def __init__(self, reconciliation: Reconciliation, prices: Prices) -> None:
+        assert reconciliation.time is not None
+        self._time = reconciliation.time
+        response = reconciliation.response
+        linearisation = reconciliation.linearisation
+        outputs = [response.outputs.index(name) for name in _OUTPUTS]
+        heat = _heat_input_index(response)
+
+        # The axes are the point, the input or fouling that changes, and the output.
+        derivatives = linearisation.jacobian[:, outputs].transpose(0, 2, 1)
+        by_fouling = derivatives[:, len(response.inputs) :]
+        by_heat = derivatives[:, heat, None]
+        tbt_by_heat = _positive_tbt_slope(by_heat[..., _TBT], reconciliation.inputs[:, heat, None])
+        heat_to_hold_tbt = -by_fouling[..., _TBT] / tbt_by_heat
+        by_fouling_at_held_tbt = by_fouling + by_heat * heat_to_hold_tbt[..., None]
+
+        losses = -prices.margin(by_fouling_at_held_tbt)
+        self._rates = dict(zip(response.sections, losses.T, strict=True))
+        self.mean_margin = float(np.mean(prices.margin(linearisation.outputs[:, outputs])))
 
     def mean(self, section: str) -> float:
-        return float(self._losses[section].mean())
+        """Return a section's rate, averaged over the log."""
+        return float(self._rates[section].mean())
 
-    def of(self, section: str, times: np.ndarray) -> np.ndarray:
-        """Beyond the log, the plant is taken to run as in its last month."""
-        losses = self._losses[section]
-        lately = losses[self._time > self._time[-1] - 30 * DAY].mean()
-        return np.asarray(np.interp(times, self._time, losses, losses.mean(), lately))
+    def at_times(self, section: str, times: np.ndarray) -> np.ndarray:
+        """Return a section's rate at these times in s.
+
+        Before the log it is the mean of the log, and after it the mean of the log's last month.
+        """
+        rates = self._rates[section]
+        last_month = rates[self._time > self._time[-1] - MONTH].mean()
+        return np.asarray(np.interp(times, self._time, rates, left=rates.mean(), right=last_month))
 
 
-def _heat_input(response: SteadyResponse) -> int:
-    return next(i for i, v in enumerate(response.inputs) if v.name in HEAT_SOURCES)
+def _heat_input_index(response: SteadyResponse) -> int:
+    """Return the index of the input that drives the heater."""
+    inputs = enumerate(response.inputs)
+    return next(index for index, variable in inputs if variable.name in HEAT_SOURCES)
 
 
-def _top_slope(slope: np.ndarray, heat: np.ndarray) -> np.ndarray:
-    """Where a valve is fully open, TBT has none."""
-    return np.asarray(np.maximum(slope, 1e-2 / heat))
+def _positive_tbt_slope(slope: np.ndarray, heat_input: np.ndarray) -> np.ndarray:
+    """Keep the slope of TBT by the heater's input above zero, which it is at a fully open valve."""
+    return np.asarray(np.maximum(slope, _MIN_TBT_RESPONSE / heat_input))

@@ -1,238 +1,384 @@
-"""A monitor's result in sentences: what to do, what is sure, suspected, and cannot be shown."""
+"""Puts a monitor's result into sentences, under four headings.
+
+Each `Finding` says what kind it is, so that a page can pick findings without reading their words.
+Times are in s from the log's first row.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import enum
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._typed import listed
+from ..._text import join_words
 from ...plant import quantities as q
 from ...plant.variables import VariableTable
-from ...units.dates import moment
-from ..estimation.gross_errors import is_like_loss
-from ..estimation.meters import describe_error
-from ..estimation.usual_errors import DAY
-from .result import Bias, Cause, Cleaning, Cost, Doubt, MonitorResult
+from ...units.dates import datetime_at
+from ..estimation.fault_profiles import CONSTANT, DRIFT
+from ..estimation.gross_errors import looks_like_heat_loss
+from ..estimation.meters import describe_error, describe_magnitude
+from ..estimation.time_basis import DAY
+from .cause_texts import CAUSE_TEXTS
+from .result import Advice, Bias, Cause, Cleaning, Cost, Doubt, MonitorResult
 
+# The keys are those of `MonitorResult.summary`.
 HEADINGS = {
     "do": "What to do",
     "sure": "What is sure",
     "suspected": "What is suspected",
     "unseen": "What these meters cannot show",
 }
-_CAUSES = {
-    "scale": "Scale",
-    "air": "Air",
-    "biofouling": "Biofouling",
-    "antiscalant": "Lost antiscalant",
-    "balls": "Ball cleaning",
-    "tube-leak": "A leaking heater tube",
-}
+
+_ROUTINE_CAUSES = ("scale", "balls")  # they have no date of onset, and call for no remedy
+_RECURRING_CAUSES = ("biofouling", "antiscalant")  # they call for a remedy even after they end
+_SAME_EVENT_TIME = 21 * DAY  # a cause or a doubt that begins this close to a rise explains it
+_MAX_EXACT_DATE_GAP = 2 * DAY  # an event within a longer gap is given as a range of dates
 
 
-def summary(result: MonitorResult) -> dict[str, list[str]]:
-    own = _Sentences(result)
+class FindingKind(enum.Enum):
+    """What a finding is about."""
+
+    NOTHING = enum.auto()  # it stands under a heading that would be empty
+    REMEDY = enum.auto()  # for a cause
+    METER_WORK = enum.auto()  # a meter to mend, recalibrate or check
+    CLEANING_DATE = enum.auto()
+    NO_CLEANING_DATE = enum.auto()
+    GROWTH = enum.auto()
+    CLEANINGS = enum.auto()
+    SURE_CAUSE = enum.auto()
+    SUSPECTED_CAUSE = enum.auto()
+    BIAS = enum.auto()
+    OUTAGE = enum.auto()
+    COST = enum.auto()
+    DOUBT = enum.auto()
+    RISE = enum.auto()
+    PLANT_MISMATCH = enum.auto()  # the plant file may be wrong
+    LIMITATION = enum.auto()
+
+
+class Finding(NamedTuple):
+    """One item under a heading.
+
+    Attributes
+    ----------
+    kind : FindingKind
+        What it is about.
+    headline : str
+        Its main statement, which can stand alone.
+    detail, preface : str
+        Sentences that follow the headline, and that come before it. Either may be empty.
+    cause : str or None
+        The `Cause.kind`, if it reports a cause or the remedy for one.
+    """
+
+    kind: FindingKind
+    headline: str
+    detail: str = ""
+    preface: str = ""
+    cause: str | None = None
+
+    @property
+    def text(self) -> str:
+        """The whole finding."""
+        return _join_sentences(self.preface, self.headline, self.detail)
+
+
+def findings_by_heading(result: MonitorResult) -> dict[str, list[Finding]]:
+    """Return a result's findings under each key of `HEADINGS`. No list is empty."""
+    actions = list(dict.fromkeys(_actions(result)))  # two causes may have the same remedy
+    suspicions = list(_suspicions(result))
     return {
-        "do": list(dict.fromkeys(own.actions())) or ["Nothing in this log calls for action."],
-        "sure": list(own.sure()),
-        "suspected": list(own.suspected()) or ["Nothing."],
-        "unseen": list(own.unseen()),
+        "do": actions or [Finding(FindingKind.NOTHING, "Nothing in this log calls for action.")],
+        "sure": list(_certainties(result)),
+        "suspected": suspicions or [Finding(FindingKind.NOTHING, "Nothing.")],
+        "unseen": list(_limitations(result)),
     }
 
 
 def format_date(result: MonitorResult, time: float) -> str:
-    return f"{moment(result.start, time):%Y-%m-%d}" if result.start else f"day {time / DAY:.0f}"
-
-
-class _Sentences:
-    def __init__(self, result: MonitorResult) -> None:
-        self.result, self._meters = result, VariableTable(result.plant).by_name
-        self._kinds = {cause.kind for cause in result.causes}
-        # The sentence on a leak has that on the steam's meter in it.
-        has_leak = "tube-leak" in self._kinds
-        self._doubts = [
-            d for d in result.doubts if not (has_leak and [*d.errors] == ["steam_flow"])
-        ]
-
-    def actions(self) -> Iterator[str]:
-        result = self.result
-        causes = [cause for cause in result.causes if cause.kind not in ("scale", "balls")]
-        yield from (self._remedy(cause) for cause in causes if cause.until is None)
-        for name in (name for name, (_, until) in result.outages.items() if until is None):
-            yield f"Mend {name}, which has no usable reading."
-        if wrong := [name for name, bias in result.biases.items() if bias.until is None]:
-            yield f"Recalibrate {listed(wrong)}."
-        doubts = [doubt for doubt in self._doubts if doubt.until is None and not doubt.is_faint]
-        if doubted := list(dict.fromkeys(name for doubt in doubts for name in doubt.errors)):
-            order = ", in that order" if doubted[1:] else ""
-            yield f"Check {listed(doubted)} against a reference{order}."
-        yield from self._advice()
-        may_return = (c for c in causes if c.until and c.kind in ("biofouling", "antiscalant"))
-        yield from map(self._remedy, may_return)
-
-    def _remedy(self, cause: Cause) -> str:
-        when = f" around {format_date(self.result, cause.time)}" * (cause.kind == "antiscalant")
-        return f"{_CAUSES[cause.kind]}{when}{'' if cause.is_sure else ', perhaps'}: {cause.remedy}"
-
-    def _advice(self) -> Iterator[str]:
-        result, advice = self.result, self.result.advice
-        if advice is None:
-            if "scale" in self._kinds:
-                yield "Scale grows. For a date to clean it off, give prices and a cleaning's cost."
-            return
-        cycle = ""
-        if advice.interval:
-            cycle = f" It pays to clean after each {advice.interval / DAY:.0f} days of running."
-        if advice.best is None:
-            yield f"There is no best date for an acid cleaning. {advice.reason}{cycle}"
-            return
-        date, low, high = (format_date(result, time) for time in advice.best)
-        text = f"Clean with acid between {low} and {high}. The best date is {date}."
-        if advice.best.value <= result.time[-1]:
-            text = f"Clean with acid now. The best date was {date}, within {low} to {high}."
-        yield text + cycle
-
-    def sure(self) -> Iterator[str]:
-        result = self.result
-        yield self._state()
-        cleaned = [
-            f"{self._when(e)} ({listed(e.sections or ['to no effect'])})" for e in result.cleanings
-        ]
-        if cleaned:
-            yield f"It was cleaned with acid {listed(cleaned)}."
-        elif result.advice and result.advice.best:
-            yield "The log shows no acid cleaning. The date counts from the last in the record."
-        else:
-            yield "The log shows no acid cleaning."
-        yield from (self._cause(cause) for cause in result.causes if cause.is_sure)
-        for name, bias in result.biases.items():
-            value, low, high = (describe_error(self._meters[name], error) for error in bias)
-            verb = "reads" if bias.until is None else "read"
-            yield (
-                f"{name} {verb} {value}{self._course(bias)} (95 % interval: {low} to {high}). "
-                "The fouling allows for that."
-            )
-        for name, (since, until) in result.outages.items():
-            end = "on" if until is None else f"to {format_date(result, until)}"
-            yield f"{name} is blank, frozen or dead from {format_date(result, since)} {end}."
-        has_changed = any(not band.low <= 0 <= band.high for band in result.growth.values())
-        if result.cost and (has_changed or "air" in self._kinds):
-            yield self._cost(result.cost)
-
-    def suspected(self) -> Iterator[str]:
-        result = self.result
-        yield from (self._cause(cause) for cause in result.causes if not cause.is_sure)
-        yield from map(self._doubt, self._doubts)
-        explained = [c.time for c in result.causes] + [d.since for d in result.doubts if d.since]
-        for event in result.rises:
-            if not any(abs(event.time - time) < 21 * DAY for time in explained):
-                yield (
-                    f"The {listed(event.sections)} fouling rose at once {self._when(event)}. "
-                    "Look for an upset, or a meter that changed."
-                )
-        for name, error in result.assumed.items():
-            yield (
-                f"{name} is not logged, and the plant's value seems "
-                f"{describe_error(self._meters[name], error)}. Log it, or set it."
-            )
-        if result.fits_badly:
-            yield "The balances close badly. Check the plant file, and each column's name and unit."
-        if below := [name for name, band in result.fouling.items() if band.high.min() < 0]:
-            yield f"The log puts {listed(below)} below zero. Check the plant's areas and tubes."
-
-    def unseen(self) -> Iterator[str]:
-        result = self.result
-        for section, remedy in result.undetermined.items():
-            how = f"Logging {remedy} would tell." if remedy else "It needs several more sensors."
-            if section == "heater" and "steam_temperature" not in self._meters:
-                how += " So would the steam's temperature, mapped to condensate_temperature."
-            yield f"The {section} fouling, which keeps the plant file's value. {how}"
-        for other in dict.fromkeys(result.blind.values()):
-            names = [name for name in result.blind if result.blind[name] == other]
-            yield f"An error in {listed(names, 'or')} would pass for fouling. {_settled_by(other)}"
-        if result.hidden:
-            sizes = [
-                f"{describe_error(self._meters[name], error).removesuffix(' high')} in {name}"
-                for name, error in result.hidden.items()
-            ]
-            yield (
-                f"A constant error of up to {listed(sizes, 'or')} can hide within the other "
-                "meters' classes. Better meters, given with --accuracy, would narrow that."
-            )
-        yield "The fouling's level takes up the model's error in heat transfer. Trust its changes."
-
-    def _doubt(self, doubt: Doubt) -> str:
-        options = [f"{n} {describe_error(self._meters[n], e)}" for n, e in doubt.errors.items()]
-        lead = "If all else is exact, a meter is" if doubt.is_faint else "A meter may be"
-        text = f"{lead} off{self._course(doubt)}: {listed(options, 'or')}."
-        meter, error = next(iter(doubt.errors.items()))
-        if doubt.kind == "constant" and is_like_loss(meter, np.array([error])):
-            text += " Heat loss would look the same."
-        return f"{text} {_settled_by(doubt.remedy)}"
-
-    def _state(self) -> str:
-        result, unit, parts = self.result, q.FOULING.shown, []
-        for name, band in result.growth.items():
-            value, low, high = map(unit.to_display, band)
-            within = max(high - value, value - low)
-            parts.append(
-                f"{value:.1e} (within {within:.0e}) in the {name.removesuffix('_fouling')}"
-            )
-        since = "the last cleaning" if result.cleanings else "the log began"
-        air = ", with air left out" if "air" in self._kinds else ""
-        return (
-            f"By {format_date(result, result.time[-1])}, the fouling had changed since {since} by "
-            f"{listed(parts)} tubes, in {unit.display_unit}{air}."
-        )
-
-    def _cause(self, cause: Cause) -> str:
-        result = self.result
-        since = (
-            ""
-            if cause.kind in ("scale", "balls")
-            else f", from about {format_date(result, cause.time)}"
-        )
-        until = "" if cause.until is None else f" to {format_date(result, cause.until)}"
-        return f"{_CAUSES[cause.kind]}{since}{until}. {cause.evidence}"
-
-    def _course(self, error: Bias | Doubt) -> str:
-        text = ", after a drift" if error.kind == "drift" else ""
-        if error.since is not None:
-            text += f" from about {format_date(self.result, error.since)}"
-        return (
-            text if error.until is None else f"{text} until {format_date(self.result, error.until)}"
-        )
-
-    def _when(self, event: Cleaning) -> str:
-        first, last = (
-            format_date(self.result, event.earliest),
-            format_date(self.result, event.latest),
-        )
-        is_vague = event.latest - event.earliest > 2 * DAY
-        return f"between {first} and {last}" if is_vague else f"on {last}"
-
-    def _cost(self, cost: Cost) -> str:
-        since = "after the last cleaning" if self.result.cleanings else "at the start of the log"
-        heat = "hotter" if cost.steam_temperature >= 0 else "colder"
-        hotter = f"{abs(cost.steam_temperature):.1f} K {heat}, "
-        hotter *= "heater" not in self.result.undetermined
-        steam, water = q.MASS_FLOW.shown.format(abs(cost.steam), 3), q.PRODUCT_FLOW.shown
-        text = (
-            f"Against its state {since}, at the same TBT, the plant takes about {steam} "
-            f"({100 * abs(cost.steam_share):.1f} %) {'more' if cost.steam >= 0 else 'less'} steam, "
-            f"{hotter}"
-            f"and makes {water.format(abs(cost.water), 3)} ({100 * abs(cost.water_share):.1f} %) "
-            f"{'less' if cost.water >= 0 else 'more'} water."
-        )
-        if cost.money is None:
-            return text
-        verb = "costs" if cost.money >= 0 else "saves"
-        return f"{text} That {verb} {abs(cost.money) * DAY:,.0f} a day."
-
-
-def _settled_by(name: str | None) -> str:
-    return f"Logging {name} would tell." if name else "Only a check against a reference would tell."
+    """Return a time as a date such as ``2025-03-01``, or as ``day 59`` if the log has no dates."""
+    if result.start:
+        return f"{datetime_at(result.start, time):%Y-%m-%d}"
+    return f"day {time / DAY:.0f}"
 
 
 day = format_date  # TRANSITIONAL: day -> format_date
+
+
+def _actions(result: MonitorResult) -> Iterator[Finding]:
+    """Yield what to do: about present causes, meters, the next cleaning, and causes that recur."""
+    for cause in result.causes:
+        if cause.until is None and cause.kind not in _ROUTINE_CAUSES:
+            yield _remedy(result, cause)
+    for sentence in _meter_work(result):
+        yield Finding(FindingKind.METER_WORK, sentence)
+    if result.advice is not None:
+        yield _cleaning_advice(result, result.advice)
+    elif _has_cause(result, "scale"):
+        yield Finding(
+            FindingKind.NO_CLEANING_DATE,
+            preface="Scale grows.",
+            headline="For a date to clean it off, give prices and a cleaning's cost.",
+        )
+    for cause in result.causes:
+        if cause.until is not None and cause.kind in _RECURRING_CAUSES:
+            yield _remedy(result, cause)
+
+
+def _remedy(result: MonitorResult, cause: Cause) -> Finding:
+    """Name a cause, and say what to do about it."""
+    words = CAUSE_TEXTS[cause.kind]
+    subject = words.name.capitalize()
+    if cause.kind == "antiscalant":  # its remedy refers to the date
+        subject += f" around {format_date(result, cause.time)}"
+    if not cause.is_sure:
+        subject += ", perhaps"
+    headline = f"{subject}: {words.action}"
+    return Finding(FindingKind.REMEDY, headline, detail=words.remark, cause=cause.kind)
+
+
+def _meter_work(result: MonitorResult) -> Iterator[str]:
+    """Yield a sentence on the meters that are still out, still faulty, or still in doubt."""
+    for name, (_since, until) in result.outages.items():
+        if until is None:
+            yield f"Mend {name}, which has no usable reading."
+    faulty = [name for name, bias in result.biases.items() if bias.until is None]
+    if faulty:
+        yield f"Recalibrate {join_words(faulty)}."
+    doubted = []
+    for doubt in _doubts_to_report(result):
+        if doubt.until is None and not doubt.is_faint:
+            doubted += [name for name in doubt.errors if name not in doubted]
+    if doubted:
+        order = ", in that order" if len(doubted) > 1 else ""
+        yield f"Check {join_words(doubted)} against a reference{order}."
+
+
+def _cleaning_advice(result: MonitorResult, advice: Advice) -> Finding:
+    """Give the date of the next acid cleaning, or the reason why there is none."""
+    cycle = ""
+    if advice.interval:
+        cycle = f"It pays to clean after each {advice.interval / DAY:.0f} days of running."
+    if advice.best is None:
+        headline = "There is no best date for an acid cleaning."
+        detail = _join_sentences(advice.reason, cycle)
+        return Finding(FindingKind.NO_CLEANING_DATE, headline, detail)
+    best, earliest, latest = (format_date(result, time) for time in advice.best)
+    if advice.best.value <= result.time[-1]:
+        headline = "Clean with acid now."
+        dates = f"The best date was {best}, within {earliest} to {latest}."
+    else:
+        headline = f"Clean with acid between {earliest} and {latest}."
+        dates = f"The best date is {best}."
+    return Finding(FindingKind.CLEANING_DATE, headline, _join_sentences(dates, cycle))
+
+
+def _certainties(result: MonitorResult) -> Iterator[Finding]:
+    """Yield what is sure: the growth, cleanings, causes, faulty meters, outages and the cost."""
+    yield _growth(result)
+    yield _cleanings(result)
+    for cause in result.causes:
+        if cause.is_sure:
+            yield _cause(result, cause)
+    for name, bias in result.biases.items():
+        yield _bias(result, name, bias)
+    for name, (since, until) in result.outages.items():
+        end = "on" if until is None else f"to {format_date(result, until)}"
+        headline = f"{name} is blank, frozen or dead from {format_date(result, since)} {end}."
+        yield Finding(FindingKind.OUTAGE, headline)
+    has_changed = any(not band.low <= 0 <= band.high for band in result.growth.values())
+    if result.cost and (has_changed or _has_cause(result, "air")):
+        yield _cost(result, result.cost)
+
+
+def _growth(result: MonitorResult) -> Finding:
+    """Say how much each section's fouling has changed since the last cleaning."""
+    unit = q.FOULING.shown
+    changes = []
+    for name, band in result.growth.items():
+        value, low, high = map(unit.to_display, band)
+        uncertainty = max(high - value, value - low)
+        section = name.removesuffix("_fouling")
+        changes.append(f"{value:.1e} (within {uncertainty:.0e}) in the {section}")
+    since = "the last cleaning" if result.cleanings else "the log began"
+    air = ", with air left out" if _has_cause(result, "air") else ""
+    return Finding(
+        FindingKind.GROWTH,
+        f"By {format_date(result, result.time[-1])}, the fouling had changed since {since} by "
+        f"{join_words(changes)} tubes, in {unit.display_unit}{air}.",
+    )
+
+
+def _cleanings(result: MonitorResult) -> Finding:
+    """List the acid cleanings with the sections that each cleaned, or say that there were none."""
+    cleanings = []
+    for cleaning in result.cleanings:
+        sections = join_words(cleaning.sections) if cleaning.sections else "to no effect"
+        cleanings.append(f"{_event_date(result, cleaning)} ({sections})")
+    if cleanings:
+        return Finding(FindingKind.CLEANINGS, f"It was cleaned with acid {join_words(cleanings)}.")
+    detail = ""
+    if result.advice and result.advice.best:
+        detail = "The date counts from the last in the record."
+    return Finding(FindingKind.CLEANINGS, "The log shows no acid cleaning.", detail)
+
+
+def _cause(result: MonitorResult, cause: Cause) -> Finding:
+    """Name a cause with its dates, and give the evidence for it."""
+    headline = CAUSE_TEXTS[cause.kind].name.capitalize()
+    if cause.kind not in _ROUTINE_CAUSES:
+        headline += f", from about {format_date(result, cause.time)}"
+    if cause.until is not None:
+        headline += f" to {format_date(result, cause.until)}"
+    kind = FindingKind.SURE_CAUSE if cause.is_sure else FindingKind.SUSPECTED_CAUSE
+    return Finding(kind, f"{headline}.", detail=cause.evidence, cause=cause.kind)
+
+
+def _bias(result: MonitorResult, name: str, bias: Bias) -> Finding:
+    """Say by how much a faulty meter is or was off, and when."""
+    meter = VariableTable(result.plant).by_name[name]
+    value, low, high = (describe_error(meter, error) for error in bias)
+    verb = "reads" if bias.until is None else "read"
+    timing = _error_timing(result, bias)
+    headline = f"{name} {verb} {value}{timing} (95 % interval: {low} to {high})."
+    return Finding(FindingKind.BIAS, headline, detail="The fouling allows for that.")
+
+
+def _cost(result: MonitorResult, cost: Cost) -> Finding:
+    """Say what the present fouling costs in steam, water and, with prices, money."""
+    since = "after the last cleaning" if result.cleanings else "at the start of the log"
+    steam_flow = q.MASS_FLOW.shown.format(abs(cost.steam), 3)
+    more_or_less = "more" if cost.steam >= 0 else "less"
+    steam = f"{steam_flow} ({100 * abs(cost.steam_share):.1f} %) {more_or_less} steam"
+    if "heater" not in result.undetermined:
+        hotter_or_colder = "hotter" if cost.steam_temperature >= 0 else "colder"
+        steam += f", {abs(cost.steam_temperature):.1f} K {hotter_or_colder}"
+    water_flow = q.PRODUCT_FLOW.shown.format(abs(cost.water), 3)
+    less_or_more = "less" if cost.water >= 0 else "more"
+    water = f"{water_flow} ({100 * abs(cost.water_share):.1f} %) {less_or_more} water"
+    headline = (
+        f"Against its state {since}, at the same TBT, the plant takes about {steam}, "
+        f"and makes {water}."
+    )
+    money = ""
+    if cost.money is not None:
+        verb = "costs" if cost.money >= 0 else "saves"
+        money = f"That {verb} {abs(cost.money) * DAY:,.0f} a day."
+    return Finding(FindingKind.COST, headline, detail=money)
+
+
+def _suspicions(result: MonitorResult) -> Iterator[Finding]:
+    """Yield what is suspected: causes, meters, unexplained rises and faults of the plant file."""
+    for cause in result.causes:
+        if not cause.is_sure:
+            yield _cause(result, cause)
+    for doubt in _doubts_to_report(result):
+        yield _doubt(result, doubt)
+    onsets = [cause.time for cause in result.causes]
+    onsets += [doubt.since for doubt in result.doubts if doubt.since]
+    for rise in result.rises:
+        if not any(abs(rise.time - onset) < _SAME_EVENT_TIME for onset in onsets):
+            sections = join_words(rise.sections)
+            headline = f"The {sections} fouling rose at once {_event_date(result, rise)}."
+            yield Finding(FindingKind.RISE, headline, "Look for an upset, or a meter that changed.")
+    yield from _plant_mismatches(result)
+
+
+def _doubt(result: MonitorResult, doubt: Doubt) -> Finding:
+    """List the meters of which one may be off, and say what would tell which."""
+    meters = VariableTable(result.plant).by_name
+    rivals = [f"{name} {describe_error(meters[name], size)}" for name, size in doubt.errors.items()]
+    opening = "If all else is exact, a meter is" if doubt.is_faint else "A meter may be"
+    headline = f"{opening} off{_error_timing(result, doubt)}: {join_words(rivals, 'or')}."
+    detail = _what_would_tell(doubt.remedy)
+    likeliest, size = next(iter(doubt.errors.items()))
+    if doubt.kind == CONSTANT and looks_like_heat_loss(likeliest, np.array([size])):
+        detail = f"Heat loss would look the same. {detail}"
+    return Finding(FindingKind.DOUBT, headline, detail)
+
+
+def _plant_mismatches(result: MonitorResult) -> Iterator[Finding]:
+    """Yield the signs that the plant file does not quite describe the logged plant."""
+    kind = FindingKind.PLANT_MISMATCH
+    meters = VariableTable(result.plant).by_name
+    for name, size in result.assumed.items():
+        error = describe_error(meters[name], size)
+        headline = f"{name} is not logged, and the plant's value seems {error}."
+        yield Finding(kind, headline, "Log it, or set it.")
+    if result.fits_badly:
+        detail = "Check the plant file, and each column's name and unit."
+        yield Finding(kind, "The balances close badly.", detail)
+    negative = [name for name, band in result.fouling.items() if band.high.min() < 0]
+    if negative:
+        headline = f"The log puts {join_words(negative)} below zero."
+        yield Finding(kind, headline, "Check the plant's areas and tubes.")
+
+
+def _limitations(result: MonitorResult) -> Iterator[Finding]:
+    """Yield what the logged meters cannot show, each with what would show it."""
+    kind = FindingKind.LIMITATION
+    meters = VariableTable(result.plant).by_name
+    for section, remedy in result.undetermined.items():
+        detail = _what_would_tell(remedy) if remedy else "It needs several more sensors."
+        if section == "heater" and "steam_temperature" not in meters:
+            detail += " So would the steam's temperature, mapped to condensate_temperature."
+        yield Finding(kind, f"The {section} fouling, which keeps the plant file's value.", detail)
+    for remedy in dict.fromkeys(result.blind.values()):
+        names = [name for name in result.blind if result.blind[name] == remedy]
+        headline = f"An error in {join_words(names, 'or')} would pass for fouling."
+        yield Finding(kind, headline, _what_would_tell(remedy))
+    if result.hidden:
+        sizes = [
+            f"{describe_magnitude(meters[name], size)} in {name}"
+            for name, size in result.hidden.items()
+        ]
+        headline = (
+            f"A constant error of up to {join_words(sizes, 'or')} can hide within the other "
+            "meters' classes."
+        )
+        yield Finding(kind, headline, "Better meters, given with --accuracy, would narrow that.")
+    headline = "The fouling's level takes up the model's error in heat transfer."
+    yield Finding(kind, headline, "Trust its changes.")
+
+
+def _doubts_to_report(result: MonitorResult) -> list[Doubt]:
+    """Return the doubts, but for one about the steam's meter that a suspected leak covers."""
+    if not _has_cause(result, "tube-leak"):
+        return result.doubts
+    return [doubt for doubt in result.doubts if list(doubt.errors) != ["steam_flow"]]
+
+
+def _has_cause(result: MonitorResult, kind: str) -> bool:
+    return any(cause.kind == kind for cause in result.causes)
+
+
+def _error_timing(result: MonitorResult, error: Bias | Doubt) -> str:
+    """Return a phrase such as ``, after a drift from about day 40``, or nothing for a constant."""
+    phrase = ", after a drift" if error.kind == DRIFT else ""
+    if error.since is not None:
+        phrase += f" from about {format_date(result, error.since)}"
+    if error.until is not None:
+        phrase += f" until {format_date(result, error.until)}"
+    return phrase
+
+
+def _event_date(result: MonitorResult, event: Cleaning) -> str:
+    """Return ``on`` a date, or ``between`` two dates if the event lies within a long gap."""
+    latest = format_date(result, event.latest)
+    if event.latest - event.earliest > _MAX_EXACT_DATE_GAP:
+        return f"between {format_date(result, event.earliest)} and {latest}"
+    return f"on {latest}"
+
+
+def _what_would_tell(output: str | None) -> str:
+    """Return a sentence on the further output that would settle a question, or that none would."""
+    if output:
+        return f"Logging {output} would tell."
+    return "Only a check against a reference would tell."
+
+
+def _join_sentences(*sentences: str) -> str:
+    """Join the sentences that are not empty."""
+    return " ".join(sentence for sentence in sentences if sentence)

@@ -1,168 +1,219 @@
-"""The fouling of every section through a log, as draws that cover the model's own error."""
+"""The fouling of each section through a log: its trend, its jumps, and its uncertainty.
+
+Uncertainty is carried as Monte Carlo *draws*, which cover the noise, the meters' errors and the
+model's error in heat transfer. In every array of draws the first is the best estimate, with no
+random part. The generator has a fixed seed, so the same log always gives the same result.
+
+A *point* is one steady operating point of the log. Times are in s. Fouling is in 1e-4 m2 K/W, as
+the model needs it at the operating point of the log's last week.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 
-from ..estimation.meters import CLASS
 from ..estimation.reconciliation import Reconciliation
-from ..estimation.usual_errors import DAY, months
-from .events import Record
-from .jumps import Context, ball_passes, judged, sudden_changes
+from ..estimation.time_basis import DAY, WEEK
+from .change_points import detect_ball_cleanings, detect_change_points
+from .events import EventRecord
+from .fouling_samples import (
+    HEAT_TRANSFER_ERRORS,
+    NO_SAMPLE_STD,
+    fouling_samples,
+    unchecked_meter_effects,
+)
+from .jumps import Jump, JumpContext, JumpKind, classify_jumps
 from .result import Band
-from .trend import WEEK, Curve, PointFouling
+from .trend import FoulingTrend
 
-DRAWS = 400
-_METER_DRAWS, _METER_WAYS = 80, 16
-_OUT, _NO_SAMPLE = 10.0, 1e3  # times a good point's deviation, and a deviation that says nothing
-_TELLING = 0.02  # fouling that an error of the usual class must feign, to be worth a word
-
-
-class LawError(NamedTuple):
-    """Standard deviations of the model's error, which fitted fouling takes up."""
-
-    level: float  # a share of the whole resistance
-    operation: float  # the same, for a large change of the operating point
-    gain: float  # a share of each change: tubes are plugged, and scale is not spread evenly
+_DRAW_COUNT = 400
+_AMBIGUOUS_JUMP_PROBABILITY = 0.3  # that such a jump is real fouling, and not a meter's step
+# Two events are the same if they are at most this long, or this many points, apart.
+_SAME_EVENT_TIME = 2 * DAY
+_SAME_EVENT_POINTS = 3
 
 
-# Assumed. The losses of a thin vapour, which are the least known, weigh most at the cold end.
-_LAW_ERRORS = {
-    "heater": LawError(0.10, 0.015, 0.08),
-    "recovery": LawError(0.15, 0.03, 0.18),
-    "rejection": LawError(0.30, 0.05, 0.15),
-}
-# What the operators and the sea set. The duty, which follows the fouling, would explain it away.
-_OF_THE_HEATER, _OF_THE_STAGES = ("TBT", "circulation"), ("sea", "cooling", "tempering", "feed")
+def credible_band(draws: np.ndarray) -> Band:
+    """Return the best estimate, which is the first draw, with the draws' central 95 % interval.
 
-
-def band(draws: np.ndarray) -> Band:
-    """The first draw is the likeliest."""
+    The interval is widened if need be to hold the estimate. The draws lie along the first axis.
+    """
+    best = draws[0]
     low, high = np.percentile(draws, [2.5, 97.5], axis=0)
-    value, low, high = draws[0], np.minimum(low, draws[0]), np.maximum(high, draws[0])
-    return Band(value, low, high) if draws.ndim > 1 else Band(float(value), float(low), float(high))
+    low = np.minimum(low, best)
+    high = np.maximum(high, best)
+    if draws.ndim == 1:
+        return Band(float(best), float(low), float(high))
+    return Band(best, low, high)
 
 
-class History:
-    """Of the sections that the sensors can tell, in 1e-4 m2 K/W, at today's operating point.
+class FoulingHistory:
+    """The fouling through time of the sections that the meters determine.
 
-    `blind` has the meters that no balance checks, each with the heater's fouling that an error of
-    its class would feign.
+    Parameters
+    ----------
+    reconciliation : Reconciliation
+        One that has been run, on points with times.
+    restarts : iterable of int
+        The first point after each stop.
+    record : EventRecord
+        The plant's own record of cleanings and recalibrations.
+
+    Attributes
+    ----------
+    time : ndarray
+        The time of each point.
+    is_recent : ndarray of bool
+        The points of the log's last week that have a steady state.
+    trends : dict
+        The `FoulingTrend` of each section, the hottest first.
+    resistances : dict
+        The whole thermal resistance 1/U of each section.
+    jumps : list of Jump
+        The acid cleanings and other abrupt changes, in order.
+    ball_cleanings : BallCleanings
+        The sponge-ball cleanings. They are no jumps: the trends pass through their mean.
+    unchecked_meters : dict
+        The meters that no balance checks, each with the heater's fouling that an error of its
+        accuracy class would feign.
     """
 
-    def __init__(self, found: Reconciliation, stops: Iterable[int], record: Record) -> None:
-        assert found.time is not None
-        self.time, self._random = found.time, np.random.default_rng(0)
-        self.lately = found.linear.is_solved & (
-            self.time > self.time[found.linear.is_solved][-1] - WEEK
-        )
-        self._samples, self.blind = self._sampled(found), _blind(found)
-        self.resistances = {name: own.resistance for name, own in self._samples.items()}
+    def __init__(
+        self, reconciliation: Reconciliation, restarts: Iterable[int], record: EventRecord
+    ) -> None:
+        assert reconciliation.time is not None
+        self.time = reconciliation.time
+        self._restarts = set(restarts)
+        self._rng = np.random.default_rng(0)
+        is_solved = reconciliation.linearisation.is_solved
+        self.is_recent = is_solved & (self.time > self.time[is_solved][-1] - WEEK)
+        self._samples = fouling_samples(reconciliation, self.is_recent, self._rng)
+        self.resistances = {name: samples.resistance for name, samples in self._samples.items()}
+        self.unchecked_meters = unchecked_meter_effects(reconciliation)
 
-        unchecked = [at for at, meter in record.recalibrations if meter in self.blind]
-        self.stops = set(stops)
-        cleanings, recalibrations = self._points(record.cleanings), self._points(unchecked)
-        known = self.stops | cleanings | recalibrations
-        curves = [*self._fitted(known).values()]
-        self.passes = ball_passes(self.time, curves[0])
-        sudden = sudden_changes(self.time, curves, self.passes)
-        others = [p for p in sudden if not any(self._is_near(p, own) for own in known)]
-        feigned = 2 * max(self.blind.values(), default=0.0)
-        context = Context(
-            self.time, self.stops, cleanings, recalibrations, feigned, self.passes.size
-        )
-        self.jumps = judged(self._fitted([*known, *others]), context)
-        self.curves = self._fitted(jump.point for jump in self.jumps)
-        self._unknowns = {s: curve.draws(self._random, DRAWS) for s, curve in self.curves.items()}
-        self._chances = {section: self.chances(2) for section in self.curves}
-        self._is_real = self._random.random(DRAWS) < 0.3  # that a jump in doubt is no meter's
-        self._is_real[0] = False
+        self._find_jumps(record)
+        self.trends = self._fit_trends(jump.point for jump in self.jumps)
+
+        self._coefficient_draws = {
+            section: trend.sample_coefficients(self._rng, _DRAW_COUNT)
+            for section, trend in self.trends.items()
+        }
+        # The model's errors in heat transfer, in standard deviations.
+        self._level_errors = {}
+        self._gain_errors = {}
+        for section in self.trends:
+            self._level_errors[section] = self.standard_normal_draws()[:, None]
+            self._gain_errors[section] = self.standard_normal_draws()[:, None]
+        self._is_ambiguous_jump_real = self._rng.random(_DRAW_COUNT) < _AMBIGUOUS_JUMP_PROBABILITY
+        self._is_ambiguous_jump_real[0] = False
 
     @property
     def knots(self) -> np.ndarray:
-        return next(iter(self.curves.values())).knots
+        """The times of the trends' knots, which are the same for all sections."""
+        return next(iter(self.trends.values())).knots
 
-    def last_seen(self, section: str) -> float:
-        return float(self.time[self._samples[section].deviations < _NO_SAMPLE][-1])
+    @property
+    def cleanings(self) -> list[Jump]:
+        """The jumps that are acid cleanings, in order."""
+        return [jump for jump in self.jumps if jump.kind is JumpKind.CLEANING]
 
-    def chances(self, count: int) -> np.ndarray:
-        """Standard normal numbers, a row of `DRAWS` for each. The first draw has none."""
-        return self._random.standard_normal((count, DRAWS)) * (np.arange(DRAWS) > 0)
+    @property
+    def largest_meter_effect(self) -> float:
+        """The most fouling of the heater that an unchecked meter feigns at the end of its class."""
+        return max(self.unchecked_meters.values(), default=0.0)
 
-    def levels(self, section: str, times: np.ndarray) -> np.ndarray:
-        """By draw and time."""
-        law, (level, gain) = _LAW_ERRORS[section], self._chances[section][:, :, None]
-        values = self._read(section, times, without=())
+    def last_observed(self, section: str) -> float:
+        """Return the time of the last point at which the meters showed a section's fouling."""
+        return float(self.time[self._samples[section].stds < NO_SAMPLE_STD][-1])
+
+    def last_cleaned(self, section: str) -> float:
+        """Return the time of the first point after a section's last cleaning, or else of the log."""
+        points = [cleaning.point for cleaning in self.cleanings if section in cleaning.changes]
+        return float(self.time[max(points, default=0)])
+
+    def standard_normal_draws(self) -> np.ndarray:
+        """Return a new standard normal number for each draw, but 0 for the best estimate."""
+        normals = self._rng.standard_normal(_DRAW_COUNT)
+        normals[0] = 0.0
+        return normals
+
+    def level_draws(self, section: str, times: np.ndarray) -> np.ndarray:
+        """Return a section's fouling, by draw and time."""
+        error = HEAT_TRANSFER_ERRORS[section]
+        values = self._trend_draws(section, times, with_cleanings=True)
         changes = values - values.mean(axis=1, keepdims=True)
-        return np.asarray(
-            values + law.gain * gain * changes + law.level * self.resistances[section] * level
-        )
+        gain_error = error.gain * self._gain_errors[section] * changes
+        level_error = error.level * self.resistances[section] * self._level_errors[section]
+        return np.asarray(values + gain_error + level_error)
 
-    def grown(self, section: str, times: np.ndarray) -> np.ndarray:
-        """Since the log began, as if no cleaning had taken any off."""
-        values = self._read(section, np.append(self.time[0], times), without=("cleaning",))
-        gain = 1 + _LAW_ERRORS[section].gain * self._chances[section][1, :, None]
+    def growth_draws(self, section: str, times: np.ndarray) -> np.ndarray:
+        """Return a section's growth since the log began, as if never cleaned, by draw and time."""
+        values = self._trend_draws(section, np.append(self.time[0], times), with_cleanings=False)
+        gain = 1 + HEAT_TRANSFER_ERRORS[section].gain * self._gain_errors[section]
         return np.asarray((values[:, 1:] - values[:, :1]) * gain)
 
-    def _read(self, section: str, times: np.ndarray, without: Sequence[str]) -> np.ndarray:
-        unknowns = self._unknowns[section].copy()
-        for place, jump in enumerate(self.jumps, self.knots.size):
-            unknowns[:, place] *= (
-                self._is_real if jump.kind == "doubt" else jump.kind not in without
-            )
-        return np.asarray(unknowns @ self.curves[section].basis(times).T)
+    def _trend_draws(self, section: str, times: np.ndarray, with_cleanings: bool) -> np.ndarray:
+        """Evaluate the trend by draw and time. An ambiguous jump is in only some of the draws."""
+        coefficients = self._coefficient_draws[section].copy()
+        for column, jump in enumerate(self.jumps, start=self.knots.size):
+            if jump.kind is JumpKind.AMBIGUOUS:
+                coefficients[~self._is_ambiguous_jump_real, column] = 0.0
+            elif jump.kind is JumpKind.CLEANING and not with_cleanings:
+                coefficients[:, column] = 0.0
+        return np.asarray(coefficients @ self.trends[section].basis(times).T)
 
-    def _fitted(self, breaks: Iterable[int]) -> dict[str, Curve]:
-        points = sorted(breaks)
-        return {name: Curve(self.time, own, points) for name, own in self._samples.items()}
+    def _find_jumps(self, record: EventRecord) -> None:
+        """Set `ball_cleanings` and `jumps`.
 
-    def _is_near(self, point: int, other: int) -> bool:
-        """In running time: a stop between them does not part them."""
-        return abs(point - other) <= max(3, 2 * DAY / float(np.median(np.diff(self.time))))
+        The trends are first allowed to jump at each stop and recorded event. Further change points
+        are sought in what that fit leaves, and a second fit then measures all of them.
+        """
+        cleanings = self._points_after(record.cleanings)
+        recalibrations = self._points_after(
+            time for time, meter in record.recalibrations if meter in self.unchecked_meters
+        )
+        known_points = self._restarts | cleanings | recalibrations
+        first_fit = list(self._fit_trends(known_points).values())
+        self.ball_cleanings = detect_ball_cleanings(self.time, first_fit[0])
+        new_points = [
+            point
+            for point in detect_change_points(self.time, first_fit, self.ball_cleanings)
+            if not any(self._is_same_event(point, known) for known in known_points)
+        ]
+        context = JumpContext(
+            time=self.time,
+            restarts=self._restarts,
+            recorded_cleanings=cleanings,
+            recalibrations=recalibrations,
+            meter_allowance=2 * self.largest_meter_effect,  # from one end of the class to the other
+            ball_fall=self.ball_cleanings.typical_fall,
+        )
+        self.jumps = classify_jumps(self._fit_trends([*known_points, *new_points]), context)
 
-    def _points(self, dates: Iterable[float]) -> set[int]:
-        """The first after each date within the log. A record's date may be a little off a stop."""
-        points = [int(self.time.searchsorted(at)) for at in dates]
+    def _fit_trends(self, jump_points: Iterable[int]) -> dict[str, FoulingTrend]:
+        """Fit each section's trend, with a jump just before each of these points."""
+        points = sorted(jump_points)
         return {
-            next((stop for stop in sorted(self.stops) if self._is_near(point, stop)), point)
-            for point in points
-            if 0 < point < self.time.size
+            section: FoulingTrend(self.time, samples, points)
+            for section, samples in self._samples.items()
         }
 
-    def _sampled(self, found: Reconciliation) -> dict[str, PointFouling]:
-        values = found.fouling(found.errors)
-        others = np.array([*map(found.fouling, found.drawn_errors(self._random, _METER_DRAWS))])
-        unknown, samples = np.column_stack([np.ones_like(self.time), months(self.time)]), {}
-        for section in found.sensors.known:
-            place, law = found.response.sections.index(section), _LAW_ERRORS[section]
-            # The chief ways in which the meters' errors, as far as they are open, would move it.
-            moves = (others[:, :, place] - values[:, place]) / np.sqrt(_METER_DRAWS)
-            ways = moves.T @ np.linalg.eigh(moves @ moves.T)[1][:, -_METER_WAYS:]
-            resistance = found.response.resistance(section)
-            by_operation = [
-                law.operation * resistance * (change - np.median(change[self.lately]))
-                for name, change in found.operation.items()
-                if name in _OF_THE_HEATER or (name in _OF_THE_STAGES and section != "heater")
-            ]
-            by_unknown = [own[:, None] * unknown for own in found.by_unknown[:, place].T]
-            errors = np.column_stack([ways, *by_operation, *by_unknown])
-            # Where a meter that it needs is out, the guess at that meter errs for weeks on end.
-            own = found.deviations[:, place]
-            own = np.where(own > _OUT * np.percentile(own, 10), _NO_SAMPLE, own)
-            samples[section] = PointFouling(values[:, place], own, errors, resistance)
-        return samples
+    def _is_same_event(self, point: int, other_point: int) -> bool:
+        """Tell whether two points are close in running time, which a stop does not add to."""
+        spacing = float(np.median(np.diff(self.time)))
+        return abs(point - other_point) <= max(_SAME_EVENT_POINTS, _SAME_EVENT_TIME / spacing)
 
+    def _points_after(self, recorded_times: Iterable[float]) -> set[int]:
+        """Return the first point after each recorded time that lies within the log.
 
-def _blind(found: Reconciliation) -> dict[str, float]:
-    known, blind = np.isin(found.response.sections, found.sensors.known), {}
-    for name in found.sensors.blind:
-        meter = found.names.index(name)
-        effects = np.abs(np.median(found.by_errors[:, :, meter], axis=0)) * known
-        if effects.max() * CLASS.for_quantity(found.meters[meter].quantity) > _TELLING:
-            blind[name] = float(
-                effects[found.response.sections.index("heater")] * found.classes[meter]
-            )
-    return blind
+        A record's date may be a little off, so a point that is near a restart moves to it.
+        """
+        points = set()
+        for time in recorded_times:
+            point = int(self.time.searchsorted(time))
+            if 0 < point < self.time.size:
+                nearby = [other for other in self._restarts if self._is_same_event(point, other)]
+                points.add(min(nearby, default=point))
+        return points

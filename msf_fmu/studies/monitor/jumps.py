@@ -1,192 +1,216 @@
-"""Where the fouling changed at once, and whether that was acid, balls or perhaps a meter."""
+"""Classifies each jump in the fouling as an acid cleaning, a sudden rise, or perhaps a meter's step.
+
+A *point* is one steady operating point of the log, and a jump is located by the first point after
+it. The *lead* section is the hottest one whose fouling is known, which is usually the heater. An
+*unchecked* meter enters no balance, so its error passes for fouling: a step in the steam's
+thermometer, for example, looks just like a jump of the heater alone.
+
+Fouling is in 1e-4 m2 K/W. All thresholds are assumed.
+"""
 
 from __future__ import annotations
 
+import enum
 from collections.abc import Collection, Mapping, Sequence
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ..estimation.usual_errors import DAY
-from .trend import Curve
+from .change_points import (
+    FORTNIGHT,
+    MIN_CHANGE_FRACTION,
+    SECTION_CHANGE_SIGMAS,
+    SIGNIFICANT_CHANGE_SIGMAS,
+    measure_lasting_fall,
+)
+from .trend import FoulingTrend
 
-# All assumed. Shares are of a section's whole resistance.
-_LEAST_JUMP = 0.03
-_PLAIN, _AT_A_STOP, _LIKELY = 4.5, 3.0, 2.5  # standard deviations
-_SHARP_WITHIN, _FORTNIGHT = 4 * DAY, 14 * DAY
-_BEYOND_A_METER = 7.5  # times what a sound one could feign: 3 K, for the usual class
-_PASS_WITHIN = 2 * DAY
-_FEWEST_PASSES, _TELLING_PASSES = 4, 8  # of balls
+# A jump at a stop is significant above this many standard deviations, fewer than elsewhere.
+_SIGNIFICANT_AT_STOP_SIGMAS = 3.0
+# A fall this many times what a sound meter could feign is no meter's: 3 K, for the default class.
+_BEYOND_ANY_METER_RATIO = 7.5
+# With no stop, a fall of the heater alone must equal the growth before it. It may differ by the
+# first fraction plus two standard deviations, but by no more than the second fraction.
+_GROWTH_MATCH_FRACTION = 0.1
+_MAX_GROWTH_MISMATCH = 0.3
 
 
-class Passes(NamedTuple):
-    """Of balls through the tubes, where that is a habit: the first point after each."""
+class JumpKind(enum.Enum):
+    """What a jump in the fouling was."""
 
-    points: list[int]
-    size: float  # of the usual fall, or 0
+    CLEANING = enum.auto()  # with acid
+    RISE = enum.auto()
+    AMBIGUOUS = enum.auto()  # of the heater alone, which may be an unchecked meter's step
 
 
 class Jump(NamedTuple):
-    """`kind` is `cleaning`, `rise`, or `doubt` for a change of the heater alone."""
+    """An abrupt change of the fouling just before `point`.
+
+    `changes` has its size in each section that clearly took part. It is empty for a recorded
+    cleaning that had no visible effect.
+    """
 
     point: int
-    kind: str
-    changes: dict[str, float]  # of the sections in which it is plain
+    kind: JumpKind
+    changes: dict[str, float]
 
 
-def ball_passes(time: np.ndarray, curve: Curve) -> Passes:
-    """A saw-tooth falls faster than it rises, again and again."""
-    near = _points_in(_PASS_WITHIN, time, 3)
-    (changes,), (deviations,) = _differences([curve], near)
-    changes = np.where(np.abs(changes) > _AT_A_STOP * deviations, changes, 0.0)
-    falls, rises = (peaks(sign * changes, near) for sign in (-1, 1))
-    rank = int(np.clip(np.ptp(time) / (1.5 * _FORTNIGHT), _FEWEST_PASSES, _TELLING_PASSES))
-    if len(falls) < rank or -changes[falls[rank - 1]] < 1.5 * changes[rises[rank - 1 : rank]].sum():
-        return Passes([], 0.0)
-    size = -float(changes[falls[rank // 2]])
-    return Passes(sorted(point for point in falls if -changes[point] > size / 2), 1.2 * size)
+class JumpContext(NamedTuple):
+    """What else is known about the log.
 
-
-def sudden_changes(time: np.ndarray, curves: Sequence[Curve], passes: Passes) -> list[int]:
-    """The first point after each rise, and after each fall of the first section that lasted."""
-    near = _points_in(_SHARP_WITHIN, time)
-    changes, deviations = _differences(curves, near)
-    scores, closer = changes / deviations, _differences(curves, max(near // 4, 2))[0] / deviations
-    scores[1:] = np.where(scores[0] < -_LIKELY, scores[1:], np.maximum(scores[1:], 0.0))
-    strengths, found = np.linalg.norm(scores, axis=0), list[int]()
-    for point in peaks(strengths * (strengths > _PLAIN), near):
-        own = scores[:, point]
-        if own @ closer[:, point] < 0.6 * own @ own or not 2 < point < time.size - 2:
-            continue  # a ramp would give a quarter
-        if own[0] > -_LIKELY:
-            is_real = own[0] < _LIKELY or changes[0, point] > passes.size
-        else:
-            since_last, since_lowest, is_cut_short = _lasting(time, curves[0], point, found)
-            least = max(_LEAST_JUMP * curves[0].samples.resistance, passes.size) / 2
-            is_real = since_last > max(least, passes.size * is_cut_short) and since_lowest > 0
-        found += [point] if is_real else []
-    return found
-
-
-def peaks(values: np.ndarray, span: int) -> list[int]:
-    """Of those above 0, the highest first, with no two within `span`."""
-    values, found = values.copy(), []
-    while values[peak := int(values.argmax())] > 0:
-        found.append(peak)
-        values[max(peak - span, 0) : peak + span + 1] = 0.0
-    return found
-
-
-def _lasting(
-    time: np.ndarray, curve: Curve, point: int, others: Collection[int]
-) -> tuple[float, float, bool]:
-    """How far the next fortnight lies below the last, and below the lowest of the last three.
-
-    An upset that balls take off again leaves the tubes no cleaner than they were before it.
+    Attributes
+    ----------
+    time : ndarray
+        The time of each point, in s.
+    restarts : collection of int
+        The first point after each stop.
+    recorded_cleanings, recalibrations : collection of int
+        The first point after each cleaning in the plant's record, and after each recorded
+        recalibration of an unchecked meter.
+    meter_allowance : float
+        The largest jump of the heater's fouling that a sound unchecked meter could feign, or 0 if
+        there is no such meter.
+    ball_fall : float
+        The typical fall at a ball cleaning, or 0 if there are none.
     """
-    far, weights = _points_in(_FORTNIGHT, time), curve.samples.deviations**-2
-    first = max([0, *(other for other in others if other < point)])
-    end = min([point + far, time.size, *(other for other in others if other > point)])
-    starts = range(point - far, max(point - 3 * far, first) - 1, -far) or [first]
-    spans = [slice(point, end), *(slice(start, min(start + far, point)) for start in starts)]
-    after, *before = (np.average(curve.plain[span], weights=weights[span]) for span in spans)
-    return before[0] - after, min(before) - after, min(end - point, point - first) < far
-
-
-def _points_in(span: float, time: np.ndarray, least: int = 6) -> int:
-    return max(round(span / float(np.median(np.diff(time)))), least)
-
-
-def _differences(curves: Sequence[Curve], count: int) -> tuple[np.ndarray, ...]:
-    """The mean of `count` points from each on, less that of those before, and its deviation."""
-    values = np.array([curve.plain for curve in curves])
-    weights = np.array([curve.samples.deviations**-2 for curve in curves])
-    places = np.arange(values.shape[1])
-    edges = np.clip([places - count, places, places + count], 0, places.size)
-    sums, totals = (
-        np.diff(np.cumsum(np.pad(part, ((0, 0), (1, 0))), axis=1)[:, edges], axis=1)
-        for part in (weights * values, weights)
-    )
-    totals = np.maximum(totals, 1e-9)
-    return np.diff(sums / totals, axis=1)[:, 0], np.sqrt((1 / totals).sum(axis=1))
-
-
-class Context(NamedTuple):
-    """What else is known of the points. `feigned` is what a sound meter could do to the heater."""
 
     time: np.ndarray
-    stops: Collection[int]
-    cleanings: Collection[int]  # in the plant's record
-    recalibrations: Collection[int]  # of a meter that no balance checks
-    feigned: float
-    usual_pass: float
+    restarts: Collection[int]
+    recorded_cleanings: Collection[int]
+    recalibrations: Collection[int]
+    meter_allowance: float
+    ball_fall: float
 
 
-def judged(curves: Mapping[str, Curve], context: Context) -> list[Jump]:
-    """Those of the curves' breaks that are real."""
-    jumps = list[Jump]()
-    for point in next(iter(curves.values())).breaks:
-        cleaned = [jump.point for jump in jumps if jump.kind == "cleaning"]
-        jumps += filter(None, [_jump(curves, point, cleaned, context)])
-    # A record whose date is a little off is that of the cleaning which the log shows.
-    shown = context.time[[jump.point for jump in jumps if jump.kind == "cleaning" and jump.changes]]
-    jumps = [
-        j for j in jumps if j.changes or not (abs(shown - context.time[j.point]) < _FORTNIGHT).any()
-    ]
-    # A plant that stops for acid, or records it, does so every time.
-    known = {*context.stops, *context.cleanings}
-    has_habit = any(jump.kind == "cleaning" and jump.point in known for jump in jumps)
-    return [
-        jump._replace(kind="doubt")
-        if has_habit
-        and context.feigned
-        and jump.point not in known
-        and [*jump.changes] == ["heater"]
-        else jump
-        for jump in jumps
-    ]
+def classify_jumps(trends: Mapping[str, FoulingTrend], context: JumpContext) -> list[Jump]:
+    """Return those of the trends' trial jumps that are real, in order, each with its kind.
+
+    `trends` are by section, with the lead section first, and all have the same jump points.
+    """
+    lead_trend = next(iter(trends.values()))
+    jumps: list[Jump] = []
+    for point in lead_trend.jump_points:
+        earlier_cleanings = [jump.point for jump in jumps if jump.kind is JumpKind.CLEANING]
+        jump = _classify_jump(trends, point, earlier_cleanings, context)
+        if jump is not None:
+            jumps.append(jump)
+    jumps = _drop_misdated_records(jumps, context.time)
+    return _doubt_unscheduled_jumps(jumps, context)
 
 
-def _jump(
-    curves: Mapping[str, Curve], point: int, cleaned: Sequence[int], context: Context
+def _drop_misdated_records(jumps: Sequence[Jump], time: np.ndarray) -> list[Jump]:
+    """Drop each recorded cleaning with no effect that lies within a fortnight of a visible one.
+
+    It is the same cleaning, and the record's date is a little off.
+    """
+    visible = [jump.point for jump in jumps if jump.kind is JumpKind.CLEANING and jump.changes]
+    kept = []
+    for jump in jumps:
+        is_near_visible = (np.abs(time[visible] - time[jump.point]) < FORTNIGHT).any()
+        if jump.changes or not is_near_visible:
+            kept.append(jump)
+    return kept
+
+
+def _doubt_unscheduled_jumps(jumps: list[Jump], context: JumpContext) -> list[Jump]:
+    """Mark as ambiguous each jump of the heater alone that has neither a stop nor a record.
+
+    That is done only if some cleaning has one, because a plant that stops for acid, or records it,
+    does so every time. There must also be an unchecked meter that could have stepped.
+    """
+    scheduled = {*context.restarts, *context.recorded_cleanings}
+    schedules_cleanings = any(
+        jump.kind is JumpKind.CLEANING and jump.point in scheduled for jump in jumps
+    )
+    if not (schedules_cleanings and context.meter_allowance):
+        return jumps
+    revised = []
+    for jump in jumps:
+        if jump.point not in scheduled and list(jump.changes) == ["heater"]:
+            revised.append(jump._replace(kind=JumpKind.AMBIGUOUS))
+        else:
+            revised.append(jump)
+    return revised
+
+
+def _classify_jump(
+    trends: Mapping[str, FoulingTrend],
+    point: int,
+    earlier_cleanings: Sequence[int],
+    context: JumpContext,
 ) -> Jump | None:
-    sizes, deviations = np.array([curve.jump(point) for curve in curves.values()]).T
-    least = _LEAST_JUMP * np.array([curve.samples.resistance for curve in curves.values()])
-    is_stop, scores = point in context.stops, np.abs(sizes / deviations)
-    is_plain = (scores > (_AT_A_STOP if is_stop else _PLAIN)) & (np.abs(sizes) > least)
-    seen = dict(compress(zip(curves, sizes.tolist(), strict=True), scores > _LIKELY))
-    falls = {section: size for section, size in seen.items() if size < 0}
-    lead, may_be_a_meter = next(iter(curves)), context.feigned > 0 and [*seen] == ["heater"]
-    if point in context.cleanings:
-        return Jump(point, "cleaning", falls)
-    if is_plain[0] and sizes[0] < 0:
-        if -sizes[0] < context.usual_pass / (1 + is_stop):
+    """Return the jump at one point, or None if it is insignificant or has no likely cause."""
+    is_at_stop = point in context.restarts
+    changes, significant = _measure_jump(trends, point, is_at_stop)
+    falls = {section: size for section, size in changes.items() if size < 0}
+    rises = {section: size for section, size in changes.items() if size > 0}
+    may_be_a_meter = context.meter_allowance > 0 and list(changes) == ["heater"]
+    lead = next(iter(trends))
+
+    if point in context.recorded_cleanings:
+        return Jump(point, JumpKind.CLEANING, falls)
+
+    if lead in significant and lead in falls:
+        min_fall = context.ball_fall / 2 if is_at_stop else context.ball_fall
+        if -falls[lead] < min_fall:
             return None
-        is_acid = _is_acid(curves[lead], point, cleaned, context, "recovery" not in falls)
-        if is_acid and (is_stop or lead == "heater"):
-            return Jump(point, "cleaning", falls)
-        return Jump(point, "doubt", falls) if may_be_a_meter else None
-    if (is_plain & (sizes > 0)).any():
-        rises = {section: size for section, size in seen.items() if size > 0}
-        return Jump(point, "doubt" if may_be_a_meter else "rise", rises)
+        is_acid = _is_acid_cleaning(
+            trends[lead], point, earlier_cleanings, context, recovery_fell="recovery" in falls
+        )
+        if is_acid and (is_at_stop or lead == "heater"):
+            return Jump(point, JumpKind.CLEANING, falls)
+        return Jump(point, JumpKind.AMBIGUOUS, falls) if may_be_a_meter else None
+
+    if significant & rises.keys():
+        return Jump(point, JumpKind.AMBIGUOUS if may_be_a_meter else JumpKind.RISE, rises)
     return None
 
 
-def _is_acid(
-    curve: Curve, point: int, cleaned: Sequence[int], context: Context, is_alone: bool
+def _measure_jump(
+    trends: Mapping[str, FoulingTrend], point: int, is_at_stop: bool
+) -> tuple[dict[str, float], set[str]]:
+    """Return a jump's size in each section that takes part, and the sections where it is significant."""
+    threshold = _SIGNIFICANT_AT_STOP_SIGMAS if is_at_stop else SIGNIFICANT_CHANGE_SIGMAS
+    changes = {}
+    significant = set()
+    for section, trend in trends.items():
+        size, std = trend.jump_at(point)
+        z_score = abs(size / std)
+        if z_score > SECTION_CHANGE_SIGMAS:
+            changes[section] = size
+        if z_score > threshold and abs(size) > MIN_CHANGE_FRACTION * trend.samples.resistance:
+            significant.add(section)
+    return changes, significant
+
+
+def _is_acid_cleaning(
+    trend: FoulingTrend,
+    point: int,
+    earlier_cleanings: Sequence[int],
+    context: JumpContext,
+    recovery_fell: bool,
 ) -> bool:
-    """A fall of the heater alone is also what a step in the steam's thermometer looks like."""
-    fall, deviation = -curve.jump(point)[0], curve.jump(point)[1]
-    if _lasting(context.time, curve, point, cleaned)[1] < -fall / 4:
+    """Tell whether a significant fall of the lead section's `trend` was an acid cleaning.
+
+    It must leave the tubes about as clean as they lately were at their cleanest. If the recovery
+    section did not fall too, it must also be unlike a step of an unchecked meter.
+    """
+    size, std = trend.jump_at(point)
+    fall = -size
+    lasting = measure_lasting_fall(context.time, trend, point, earlier_cleanings)
+    if lasting.below_lowest < -fall / 4:
         return False
-    if not (is_alone and context.feigned):
+    if recovery_fell or not context.meter_allowance:
         return True
     if point in context.recalibrations:
         return False
-    fitted = curve.plain - curve.residuals
-    grown = fitted[point - 1] - fitted[max([0, *cleaned])]
-    if point in context.stops:  # in which meters are recalibrated, too
-        return bool(fall > context.feigned * (1 if grown > fall / 4 else _BEYOND_A_METER))
-    # With no stop, it must take off just what had grown.
-    return bool(abs(fall - grown) < min(0.1 * fall + 2 * deviation, 0.3 * fall))
+
+    fitted = trend.corrected_values - trend.residuals
+    growth_before = fitted[point - 1] - fitted[max(earlier_cleanings, default=0)]
+    if point in context.restarts:  # meters are recalibrated in stops, too
+        if growth_before > fall / 4:
+            return fall > context.meter_allowance
+        return fall > context.meter_allowance * _BEYOND_ANY_METER_RATIO
+    # With no stop, the fall must take off just what had grown.
+    tolerance = min(_GROWTH_MATCH_FRACTION * fall + 2 * std, _MAX_GROWTH_MISMATCH * fall)
+    return bool(abs(fall - growth_before) < tolerance)

@@ -1,25 +1,28 @@
-"""What `monitor` found. All values are SI, and times are in s from the log's first row."""
+"""The result of `monitor`, and the records that it holds.
+
+All values are in SI units, and times are in s from the log's first row. A meter's error is the
+reading less the truth: in K for a temperature, and otherwise as a fraction of the reading.
+"""
 
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ...plant.interactive import Plotted
 from ...plant.plant import Plant
+from ...plant.wrappers import PlotMixin
 from ...simulation.dataframes import Tabular, frame_of
+from ..estimation.time_basis import DAY
 
-_AS_THEY_ARE = (
-    *("blind", "hidden", "undetermined", "assumed", "outages", "fits_badly"),
-    *("set_aside", "noise", "findings", "summary"),
-)
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Band(NamedTuple):
-    """A value, or one for each time, with its 95 % interval."""
+    """An estimate with its 95 % interval. All three are floats, or arrays over time."""
 
     value: Any
     low: Any
@@ -27,9 +30,16 @@ class Band(NamedTuple):
 
 
 class Bias(Band):
-    """A meter's error at its largest. Its `kind` is `constant`, `drift` or `step`.
+    """A faulty meter's error at its largest, with its 95 % interval.
 
-    `since` is when it began and `until` when it ended, where the log shows that.
+    It unpacks as the three values of a `Band`. The other attributes are set after it is made.
+
+    Attributes
+    ----------
+    kind : str
+        ``constant``, ``drift`` or ``step``.
+    since, until : float or None
+        When the error began and ended. None means before the log, or not within it.
     """
 
     kind: str
@@ -39,20 +49,43 @@ class Bias(Band):
 
 @dataclass(frozen=True)
 class Cleaning:
-    """It came between the steady points at `earliest` and `latest`."""
+    """An abrupt change of the fouling: an acid cleaning, or in `MonitorResult.rises` a rise.
+
+    Attributes
+    ----------
+    time : float
+        The middle between `earliest` and `latest`.
+    sections : list of str
+        The sections whose fouling changed. There are none for a recorded cleaning with no effect.
+    earliest, latest : float
+        The times of the steady points before and after it.
+    changes : dict
+        The change in each of those sections' fouling, in m2 K/W.
+    """
 
     time: float
     sections: list[str]
     earliest: float
     latest: float
-    changes: dict[str, float]  # of each of those sections' fouling
+    changes: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """One of these meters may be off, each by its own error. A `remedy` meter would tell which.
+    """A suspicion that one of several meters is off.
 
-    The rest is as for a `Bias`, of the first and likeliest.
+    Attributes
+    ----------
+    errors : dict
+        The error that each meter would have if it is the one, the likeliest first.
+    remedy : str or None
+        The further output to log that would tell which it is, if there is one.
+    kind : str
+        ``constant``, ``drift`` or ``step``, for the likeliest meter.
+    since, until : float or None
+        When that meter's error began and ended. None means before the log, or not within it.
+    is_faint : bool
+        Whether it holds only if the model and all other meters are exact.
     """
 
     errors: dict[str, float]
@@ -60,14 +93,25 @@ class Doubt:
     kind: str = "constant"
     since: float | None = None
     until: float | None = None
-    is_faint: bool = False  # it holds only if the model and all other meters are exact
+    is_faint: bool = False
 
 
 @dataclass(frozen=True)
 class Cause:
-    """`kind` is `scale`, `air`, `biofouling`, `antiscalant`, `balls` or `tube-leak`.
+    """A cause of a change in the plant.
 
-    It began at `time`, or before the log did. `until` is None while it lasts.
+    Attributes
+    ----------
+    kind : str
+        ``scale``, ``air``, ``biofouling``, ``antiscalant``, ``balls`` or ``tube-leak``.
+    time : float
+        When it began, or the start of the log if it began before that.
+    evidence, remedy : str
+        Sentences on how the log shows it, and on what to do.
+    until : float or None
+        When it ended, or None while it lasts.
+    is_sure : bool
+        False if it is only suspected, as a tube leak always is.
     """
 
     kind: str
@@ -80,32 +124,129 @@ class Cause:
 
 @dataclass(frozen=True)
 class Cost:
-    """Of the fouling gained since each section's last cleaning, at today's TBT and flows."""
+    """The cost of the fouling gained since each section's last cleaning, at today's TBT and flows.
+
+    Attributes
+    ----------
+    steam, steam_share : float
+        The extra steam, in kg/s and as a fraction of the cleaned plant's.
+    water, water_share : float
+        The lost distillate, in kg/s and as a fraction of the cleaned plant's.
+    steam_temperature : float
+        How much hotter the heater's steam must be, in K.
+    money : float or None
+        The loss per second, or None if no price was given.
+    """
 
     steam: float
     steam_share: float
-    water: float  # lost
+    water: float
     water_share: float
-    steam_temperature: float  # K more
-    money: float | None  # a second
+    steam_temperature: float
+    money: float | None
 
 
 @dataclass(frozen=True)
 class Advice:
-    """`best` is the next cleaning's time and window. If none is earned, `reason` says why."""
+    """The advice on the next acid cleaning.
+
+    Attributes
+    ----------
+    best : Band or None
+        The best time with its window, or None if the log supports no date.
+    reason : str
+        Why there is no date, if there is none.
+    interval : float or None
+        The best time of running between later cleanings, in s, where it is known.
+    """
 
     best: Band | None
     reason: str = ""
-    interval: float | None = None  # of running between cleanings, from then on
+    interval: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
-class MonitorResult(Tabular, Plotted):
-    """`fouling` has a band at each `time`, by names such as `heater_fouling`.
+class MonitorResult(Tabular, PlotMixin):
+    """What `monitor` found in a plant's log.
 
-    A bias is the reading less the truth: in K for a temperature, and else as a share. `plant` has
-    the last fouling, and `growth` its change since the last cleaning, with air left out. `summary`
-    says it all in sentences, under `do`, `sure`, `suspected` and `unseen`. `findings` lists those.
+    Values are in SI units, and times are in s from the log's first row. A meter's error is the
+    reading less the truth: in K for a temperature, and otherwise as a fraction of the reading. A
+    band has a ``value``, and the ``low`` and ``high`` ends of its 95 % interval.
+
+    Attributes
+    ----------
+    plant : Plant
+        The plant with the fouling that it has at the end of the log.
+    time : ndarray
+        The times of the trend: at least weekly, and on both sides of each jump.
+    start : datetime or None
+        The date of time 0, if the log has dates.
+    fouling : dict of str to Band
+        The fouling in m2 K/W at each `time`, by names such as ``heater_fouling``. Only the sections
+        that the meters determine are here.
+    cleanings : list of Cleaning
+        The acid cleanings. Each has a ``time`` between ``earliest`` and ``latest``, the
+        ``sections`` that it cleaned, and the ``changes`` of their fouling.
+    rises : list of Cleaning
+        The sudden rises of the fouling, in the same form.
+    biases : dict of str to Bias
+        The meters that are beyond their accuracy class with a probability above 0.95. Each is a
+        band of the error at its largest, with a ``kind``, ``since`` and ``until``.
+    doubts : list of Doubt
+        Groups of meters of which one may be off. Each has their ``errors``, and as its ``remedy``
+        the further output that would tell them apart.
+    blind : dict of str to str or None
+        The meters whose error would pass for fouling, each with the output that would check it.
+    assumed : dict of str to float
+        By how much the plant's value seems to be off, for inputs that are not logged.
+    cost : Cost or None
+        The ``steam`` and ``water`` in kg/s, and the ``money`` per second, that the fouling since
+        the last cleaning costs today. None if the plant has no steady state to compare.
+    advice : Advice or None
+        The ``best`` time for the next acid cleaning as a band, or else the ``reason`` why there is
+        none. None if the cost of a cleaning was not given.
+    set_aside : dict of str to int
+        The number of ``stopped`` and ``transient`` rows, and of ``frozen`` readings and ``spikes``.
+    noise : dict of str to float
+        The standard deviation of each meter's noise at one steady point, in the unit of its error.
+    point_times : ndarray
+        The times of the steady points into which the log was averaged.
+    residuals : dict of str to ndarray
+        Each output's reading less the model at those times, in the unit of its error.
+    notes : list of str
+        Remarks on how the log was read and used.
+    findings : list of str
+        All sentences of `summary`, in one list.
+    causes : list of Cause
+        Why the plant changed, in order of time. Each has a ``kind``, a ``time``, an ``until``, the
+        ``evidence`` and a ``remedy``.
+    growth : dict of str to Band
+        The change of each fouling since the last cleaning in m2 K/W, with air left out.
+    hidden : dict of str to float
+        The largest constant error that might not show, for meters where that matters.
+    undetermined : dict of str to str or None
+        The sections whose fouling the meters cannot show, each with the output that would.
+    outages : dict of str to tuple
+        The start and the end of a long time with no usable reading, by meter. The end is None if
+        the outage lasts.
+    fits_badly : bool
+        Whether the balances are off by more than those of a real plant should be.
+    summary : dict of str to list of str
+        The result in sentences, under ``do``, ``sure``, ``suspected`` and ``unseen``.
+
+    Examples
+    --------
+    Twelve days of a plant that does not change:
+
+    >>> import msf_fmu
+    >>> plant = msf_fmu.load_plant("rosso")
+    >>> state = msf_fmu.steady_state(plant)
+    >>> log = {name: state[name] for name in ("steam_temperature", "TBT", "BBT", "steam_flow")}
+    >>> result = msf_fmu.monitor(plant, log | {"time": [86400 * day for day in range(12)]})
+    >>> result
+    <MonitorResult: 11 days; cleanings: 0; biased: none>
+    >>> result.summary["do"]
+    ['Nothing in this log calls for action.']
     """
 
     plant: Plant
@@ -113,63 +254,137 @@ class MonitorResult(Tabular, Plotted):
     start: datetime | None
     fouling: dict[str, Band]
     cleanings: list[Cleaning]
-    rises: list[Cleaning]  # sudden ones
+    rises: list[Cleaning]
     biases: dict[str, Bias]
     doubts: list[Doubt]
-    blind: dict[str, str | None]  # meters whose error would pass for fouling, each with a remedy
-    assumed: dict[str, float]  # by how much the plant's value for an unlogged input seems off
+    blind: dict[str, str | None]
+    assumed: dict[str, float]
     cost: Cost | None
     advice: Advice | None
     set_aside: dict[str, int]
     noise: dict[str, float]
     point_times: np.ndarray
-    residuals: dict[str, np.ndarray]  # at those times, as a bias is measured
+    residuals: dict[str, np.ndarray]
     notes: list[str]
     findings: list[str] = field(default_factory=list)
     causes: list[Cause] = field(default_factory=list)
     growth: dict[str, Band] = field(default_factory=dict)
-    hidden: dict[str, float] = field(default_factory=dict)  # constant errors that might not show
-    undetermined: dict[str, str | None] = field(default_factory=dict)  # sections, with a remedy
-    outages: dict[str, tuple[float, float | None]] = field(default_factory=dict)  # since, until
-    fits_badly: bool = False  # the balances are off by more than a real plant's should be
+    hidden: dict[str, float] = field(default_factory=dict)
+    undetermined: dict[str, str | None] = field(default_factory=dict)
+    outages: dict[str, tuple[float, float | None]] = field(default_factory=dict)
+    fits_badly: bool = False
     summary: dict[str, list[str]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        days = (self.time[-1] - self.time[0]) / 86400
+        days = (self.time[-1] - self.time[0]) / DAY
         biased = ", ".join(self.biases) or "none"
         return (
             f"<MonitorResult: {days:.0f} days; cleanings: {len(self.cleanings)}; biased: {biased}>"
         )
 
-    def to_dataframe(self) -> Any:
-        """The trend, with columns such as `heater_fouling` and `heater_fouling_low`."""
+    def to_dataframe(self) -> pd.DataFrame:
+        """Return the trend of the fouling as a pandas table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The `columns`, in m2 K/W. The index has dates if the log had them, and otherwise s.
+
+        Raises
+        ------
+        MsfError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> plant = msf_fmu.load_plant("rosso")
+        >>> state = msf_fmu.steady_state(plant)
+        >>> log = {name: state[name] for name in ("steam_temperature", "TBT", "BBT", "steam_flow")}
+        >>> result = msf_fmu.monitor(plant, log | {"time": [86400 * day for day in range(12)]})
+        >>> print(f"{result.to_dataframe()['heater_fouling'].iloc[-1]:.0e}")
+        2e-04
+        """
         return frame_of(self.columns(), self.time, self.start)
 
     def columns(self) -> dict[str, np.ndarray]:
-        return {
-            name + suffix: values
-            for name, band in self.fouling.items()
-            for suffix, values in zip(("", "_low", "_high"), band, strict=True)
-        }
+        """Return the trend of the fouling as named columns.
+
+        Returns
+        -------
+        dict of str to ndarray
+            Three columns for each section, with a value in m2 K/W at each `time`: the estimate, and
+            the ends of its 95 % interval.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> plant = msf_fmu.load_plant("rosso")
+        >>> state = msf_fmu.steady_state(plant)
+        >>> log = {name: state[name] for name in ("steam_temperature", "TBT", "BBT", "steam_flow")}
+        >>> result = msf_fmu.monitor(plant, log | {"time": [86400 * day for day in range(12)]})
+        >>> list(result.columns())[:3]
+        ['heater_fouling', 'heater_fouling_low', 'heater_fouling_high']
+        """
+        columns = {}
+        for name, band in self.fouling.items():
+            columns[name] = band.value
+            columns[f"{name}_low"] = band.low
+            columns[f"{name}_high"] = band.high
+        return columns
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values that JSON can hold: all but the plant and the residuals."""
+        """Return the result as plain values that JSON can hold, as ``msf monitor --json`` does.
 
-        def plain(band: Band) -> dict[str, Any]:
-            return {key: np.asarray(value).tolist() for key, value in band._asdict().items()}
+        Returns
+        -------
+        dict
+            Every attribute but `plant`, `point_times`, `residuals` and `notes`, in SI units.
 
-        advice = self.advice
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> plant = msf_fmu.load_plant("rosso")
+        >>> state = msf_fmu.steady_state(plant)
+        >>> log = {name: state[name] for name in ("steam_temperature", "TBT", "BBT", "steam_flow")}
+        >>> result = msf_fmu.monitor(plant, log | {"time": [86400 * day for day in range(12)]})
+        >>> list(result.to_dict()["growth"]["heater_fouling"])
+        ['value', 'low', 'high']
+        """
         return {
-            "start": self.start and self.start.isoformat(),
+            "start": self.start.isoformat() if self.start else None,
             "time": self.time.tolist(),
-            "fouling": {name: plain(band) for name, band in self.fouling.items()},
-            "cleanings": list(map(asdict, self.cleanings)),
-            "rises": list(map(asdict, self.rises)),
-            "biases": {name: plain(bias) | vars(bias) for name, bias in self.biases.items()},
-            "doubts": list(map(asdict, self.doubts)),
-            "causes": list(map(asdict, self.causes)),
-            "growth": {name: plain(band) for name, band in self.growth.items()},
-            "cost": self.cost and asdict(self.cost),
-            "advice": advice and vars(advice) | {"best": advice.best and plain(advice.best)},
-            **{key: getattr(self, key) for key in _AS_THEY_ARE},
+            "fouling": {name: _band_to_dict(band) for name, band in self.fouling.items()},
+            "cleanings": [asdict(cleaning) for cleaning in self.cleanings],
+            "rises": [asdict(rise) for rise in self.rises],
+            "biases": {name: _bias_to_dict(bias) for name, bias in self.biases.items()},
+            "doubts": [asdict(doubt) for doubt in self.doubts],
+            "causes": [asdict(cause) for cause in self.causes],
+            "growth": {name: _band_to_dict(band) for name, band in self.growth.items()},
+            "cost": asdict(self.cost) if self.cost else None,
+            "advice": _advice_to_dict(self.advice) if self.advice else None,
+            "blind": self.blind,
+            "hidden": self.hidden,
+            "undetermined": self.undetermined,
+            "assumed": self.assumed,
+            "outages": self.outages,
+            "fits_badly": self.fits_badly,
+            "set_aside": self.set_aside,
+            "noise": self.noise,
+            "findings": self.findings,
+            "summary": self.summary,
         }
+
+
+def _band_to_dict(band: Band) -> dict[str, Any]:
+    """Return a band's three values by name, as floats or lists of floats."""
+    return {key: np.asarray(value).tolist() for key, value in band._asdict().items()}
+
+
+def _bias_to_dict(bias: Bias) -> dict[str, Any]:
+    return _band_to_dict(bias) | {"kind": bias.kind, "since": bias.since, "until": bias.until}
+
+
+def _advice_to_dict(advice: Advice) -> dict[str, Any]:
+    best = _band_to_dict(advice.best) if advice.best else None
+    return {"best": best, "reason": advice.reason, "interval": advice.interval}

@@ -1,4 +1,9 @@
-"""How fouled a plant is, which of its meters lies, and when to clean it."""
+"""`monitor`: how fouled a plant is, which of its meters are off, and when to clean it.
+
+This module runs the steps, and gathers what they find into a `MonitorResult`. A *point* is one
+steady operating point of the log. A *draw* is one Monte Carlo sample, and the first draw is the
+best estimate. Fouling is in `FOULING_UNIT` until it is put into the result, which is in SI units.
+"""
 
 from __future__ import annotations
 
@@ -9,33 +14,36 @@ import numpy as np
 
 from ...plant import quantities as q
 from ...plant.errors import InputError
-from ...plant.interactive import taking_units
 from ...plant.plant import Plant, checked_plant
 from ...plant.schema import HEAT_SOURCES, LEAKS
-from ...plant.variables import VariableTable, without_stage
+from ...plant.variables import VariableTable
+from ...plant.wrappers import accepts_units
 from ...simulation.threads import one_blas_thread
 from ...steady import steady_state
 from ..estimation.log import Log, LogData, read_log
-from ..estimation.meters import ErrorLevel, parse_accuracies, robust_std, size
+from ..estimation.meters import parse_accuracies
 from ..estimation.reconciliation import Measurements, Reconciliation
 from ..estimation.steady_response import FOULING_UNIT
-from .advice import advice
-from .causes import Diagnosis
-from .economics import Prices, Stakes, Today
-from .events import Record, read_record
-from .findings import summary
-from .history import History, band
-from .refusals import check_fit, check_sensors
-from .result import Band, Cleaning, MonitorResult
-from .sifting import Points, steady_points
-from .suspects import assumed, meters, tested
+from . import fit_diagnostics, meter_diagnosis
+from .advice import advise_cleaning
+from .causes import find_causes
+from .deposits import Deposits
+from .economics import FoulingCostRate, Prices, present_fouling_cost
+from .events import EventRecord, read_events
+from .findings import findings_by_heading
+from .history import FoulingHistory, credible_band
+from .jumps import Jump, JumpKind
+from .plausibility import check_enough_sensors, check_log_fits_plant
+from .result import Band, Cleaning, Cost, MonitorResult
+from .steady_state_detection import SteadyPoints, find_steady_points
 
-MIN_POINTS = 12
-_TO_BE_SUSPECTED = 3.3  # standard deviations, against the odds that a meter is sound
-_WORTH_A_WORD = ErrorLevel(0.8, 0.04)  # of a constant error; far above it, a meter matters little
+_MIN_POINTS = 12
+# The trend passes through the mean of the sawtooth of ball cleanings. So a change of the fouling
+# has a further standard deviation, of this fraction of the sawtooth's height.
+_SAWTOOTH_STD_FRACTION = 0.4
 
 
-@taking_units(
+@accepts_units(
     "settings", steam_price=q.MASS_PRICE, water_price=q.MASS_PRICE, cleaning_length=q.TIME
 )
 @one_blas_thread()
@@ -53,48 +61,120 @@ def monitor(
     settings: Mapping[str, float] | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> MonitorResult:
-    """Fouling through time, its causes, cleanings and meters' errors, from a log with times.
+    """Find a plant's fouling through time, its causes, its cleanings and its faulty meters.
 
-    `data` is as for `calibrate`. Prices are for a kg. With both, and the cost of a cleaning and its
-    length in s, the result advises a date. `accuracy` gives meters their class, the greatest error
-    of a sound one: in K, as a share, or as text such as `2 %`. `events` is a table with a `time`,
-    an `event` that is `cleaning` or `recalibration`, and for those a `meter`. `settings` hold
-    inputs at values of their own. `progress` is called with the share that is done.
+    The steady parts of the log are reconciled with the plant's mass and energy balances, which
+    shows the meters' errors. A trend is then fitted to the fouling of each section.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant that was logged.
+    data : path, DataFrame or mapping
+        A log of weeks to years, with times, inputs and measured outputs. A mapping has columns of
+        SI values by name, with ``time`` in s and NaN in the gaps.
+    steam_price, water_price : float, optional
+        Money per kg of steam, and per kg of distillate. With either one, the result gives the cost
+        of the fouling in money. By default it has none.
+    cleaning_cost : float, optional
+        Money for one acid cleaning, without the water that is lost. With it, `cleaning_length` and
+        both prices, the result advises a date for the next cleaning. By default it does not.
+    cleaning_length : float, optional
+        The time that a cleaning takes, in s or as text such as ``"3 d"``.
+    accuracy : mapping, optional
+        The accuracy class of meters by name, which is the greatest error of a sound one: in K for a
+        temperature and otherwise as a fraction, or as text such as ``"2 %"``. The defaults are
+        0.2 K and 1 %.
+    events : path, DataFrame or mapping, optional
+        The plant's own record, with a ``time``, an ``event`` that is ``cleaning`` or
+        ``recalibration``, and for a recalibration a ``meter``. By default there is none.
+    column_map : iterable of str, optional
+        Entries such as ``"TITLE=NAME"``, for columns whose titles are not the variables' names.
+    settings : mapping, optional
+        Inputs to hold at values of their own, in SI units or as text such as ``"30 degC"``. Their
+        columns in the log are ignored. Any other input with no column keeps the plant's value.
+    progress : callable, optional
+        Is called with the fraction of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    MonitorResult
+        The fouling, the meters' errors, the causes and the advice, as numbers and as sentences.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or if the log cannot be read, has fewer than 12 steady points,
+        determines no section's fouling, or cannot be a log of this plant.
+
+    Examples
+    --------
+    Make a log of twelve weeks, in which the heater's fouling grows by 1e-5 m2 K/W a week:
+
+    >>> import msf_fmu
+    >>> plant = msf_fmu.load_plant("rosso")
+    >>> weeks = range(12)
+    >>> states = [msf_fmu.steady_state(plant, heater_fouling=1e-5 * (10 + week)) for week in weeks]
+    >>> meters = ("steam_temperature", "recycle_flow", "TBT", "BBT", "steam_flow")
+    >>> log = {name: [state[name] for state in states] for name in meters}
+    >>> log["time"] = [7 * 86400 * week for week in weeks]
+    >>> result = msf_fmu.monitor(plant, log)
+    >>> print(f"{result.growth['heater_fouling'].value:.1e}")
+    1.1e-04
+    >>> [cause.kind for cause in result.causes]
+    ['scale']
     """
-    prices = Prices(steam_price, water_price, cleaning_cost, cleaning_length)
-    plant, held = checked_plant(plant).sized(), dict(settings or {})
-    table = VariableTable(plant)
-    start = table.updated(table.start_values(), held)
-    plant = plant.with_settings({name: start[name] for name in LEAKS if name in held})
-    tunable = [variable.name for variable in table.settings if variable not in table.inputs]
-    log = read_log(data, table, "steady", column_map, {*held, *tunable}, infers=HEAT_SOURCES)
-    points = _points(plant, table, log)
-    classes = parse_accuracies(accuracy or {}, log.meters(table))
-    record = Record() if events is None else read_record(events, log)
-    found = Reconciliation(
-        plant, start, Measurements(points.time, points.values, classes, record.recalibrations)
+    prices = Prices(
+        steam=steam_price,
+        water=water_price,
+        cleaning_cost=cleaning_cost,
+        cleaning_length=cleaning_length,
     )
-    check_sensors(found.sensors)
-    found.run(progress or (lambda _: None))
-    result = _result(plant.with_settings(held), log, points, found, record, prices)
-    sentences = summary(result)
-    return replace(
-        result, summary=sentences, findings=[s for own in sentences.values() for s in own]
+    plant = checked_plant(plant).sized()
+    overrides = dict(settings or {})
+    variables = VariableTable(plant)
+    start_values = variables.updated(variables.start_values(), overrides)
+    plant = plant.with_settings({name: start_values[name] for name in LEAKS if name in overrides})
+
+    # The fouling is estimated and the leaks are the plant's own, so their columns are ignored.
+    parameters = [setting.name for setting in variables.settings if setting not in variables.inputs]
+    log = read_log(
+        data,
+        variables,
+        mode="steady",
+        column_map=column_map,
+        not_from_log={*overrides, *parameters},
+        inferred=HEAT_SOURCES,
     )
+    points = _steady_points(plant, variables, log)
+    accuracy_classes = parse_accuracies(accuracy or {}, log.meters(variables))
+    record = EventRecord() if events is None else read_events(events, log)
+
+    readings = Measurements(points.time, points.values, accuracy_classes, record.recalibrations)
+    reconciliation = Reconciliation(plant, start_values, readings)
+    check_enough_sensors(reconciliation.observability)
+    reconciliation.run(progress)
+    result = _analyse(plant.with_settings(overrides), log, points, reconciliation, record, prices)
+    return _with_sentences(result)
 
 
-def _points(plant: Plant, table: VariableTable, log: Log) -> Points:
+def _steady_points(plant: Plant, variables: VariableTable, log: Log) -> SteadyPoints:
+    """Sort the log by time and average it into points, without the meters that are never read."""
     if log.clock is None or not np.isfinite(log.clock).all():
         raise InputError('A trend needs the time of each row. Name it with --map "TITLE=time".')
-    order = slice(None) if (np.diff(log.clock) >= 0).all() else np.argsort(log.clock, kind="stable")
+    time = log.clock - log.clock.min()
     columns = log.inputs | dict(zip(log.outputs, log.measured.T, strict=True))
-    columns = {name: values[order] for name, values in columns.items()}
-    points = steady_points(log.clock[order] - log.clock.min(), columns, steady_state(plant), table)
-    if points.time.size < MIN_POINTS:
+    if (np.diff(log.clock) < 0).any():
+        order = np.argsort(log.clock, kind="stable")
+        time = time[order]
+        columns = {name: values[order] for name, values in columns.items()}
+
+    points = find_steady_points(time, columns, steady_state(plant), variables)
+    if points.time.size < _MIN_POINTS:
         counts = points.set_aside
         raise InputError(
             f"The log has too few steady stretches: {points.time.size}, where a trend needs "
-            f"{MIN_POINTS} of half an hour. Of its {log.clock.size:,} rows, the plant is stopped "
+            f"{_MIN_POINTS} of half an hour. Of its {log.clock.size:,} rows, the plant is stopped "
             f"in {counts['stopped']:,} and in a transient in {counts['transient']:,}. Check the "
             "log's units, its outputs and its plant, or give a longer one. For one transient, "
             "use calibrate."
@@ -103,121 +183,143 @@ def _points(plant: Plant, table: VariableTable, log: Log) -> Points:
     return points._replace(values=read)
 
 
-def _result(
-    plant: Plant, log: Log, points: Points, found: Reconciliation, record: Record, prices: Prices
+def _analyse(
+    plant: Plant,
+    log: Log,
+    points: SteadyPoints,
+    reconciliation: Reconciliation,
+    record: EventRecord,
+    prices: Prices,
 ) -> MonitorResult:
-    verdict, history = tested(found, points.stops, record), History(found, points.stops, record)
-    check_fit(plant, found, verdict, history)
-    diagnosis = Diagnosis(history, found.linear.state["seawater_temperature"])
-    sides = [history.time[jump.point - 1 : jump.point + 1] for jump in history.jumps]
-    times = np.unique(np.concatenate([history.knots, *sides]))
-    levels = {section: history.levels(section, times) for section in history.curves}
-    cleanings, rises = (_events(history, kinds) for kinds in (["cleaning"], ["rise", "doubt"]))
-    fresh = {s: max([times[0], *(e.latest for e in cleanings if s in e.sections)]) for s in levels}
-    today = {section: max(float(own[0, -1]), 0.0) for section, own in levels.items()}
+    """Diagnose the meters and the fouling of a reconciled log. The result has no sentences yet."""
+    gross_errors = meter_diagnosis.detect_meter_errors(reconciliation, points.restarts, record)
+    history = FoulingHistory(reconciliation, points.restarts, record)
+    check_log_fits_plant(plant, reconciliation, gross_errors, history)
 
-    next_cleaning = None
-    if prices.cleaning is not None:
-        dates = [*(at for at in record.cleanings if at <= times[0]), *(e.latest for e in cleanings)]
-        next_cleaning = advice(history, diagnosis, Stakes(found, prices), prices, dates)
-    sections, sensors = found.response.sections, found.sensors
-    now, then = (
-        np.array([levels[s][0, at(s)] if s in levels else found.given[s] for s in sections])
-        for at in (lambda _: -1, lambda section: times.searchsorted(fresh[section]))
-    )
-    operation = Today(plant, np.median(found.inputs[history.lately], axis=0), now)
-    biases, doubts, leaks = meters(found, verdict, history)
-    residuals, noise = _residuals(found, points)
+    deposits = Deposits(history)
+    seawater_temperature = reconciliation.linearisation.anchor_state["seawater_temperature"]
+    causes = find_causes(history, deposits, seawater_temperature)
+    causes += meter_diagnosis.suspected_tube_leaks(gross_errors, history.time)
+    cleanings = [_as_event(jump, history.time) for jump in history.cleanings]
+
+    advice = None
+    if prices.cleaning_cost is not None:
+        cleaning_ends = [time for time in record.cleanings if time <= history.time[0]]
+        cleaning_ends += [cleaning.latest for cleaning in cleanings]
+        cost_rate = FoulingCostRate(reconciliation, prices)
+        advice = advise_cleaning(history, deposits, causes, cost_rate, prices, cleaning_ends)
+
+    times = _trend_times(history)
+    levels = {section: history.level_draws(section, times) for section in history.trends}
+    fouling = {
+        f"{section}_fouling": credible_band(FOULING_UNIT * draws)
+        for section, draws in levels.items()
+    }
+    last_fouling = {name: max(float(band.value[-1]), 0.0) for name, band in fouling.items()}
+    observability = reconciliation.observability
+    biases = meter_diagnosis.confirmed_biases(gross_errors, history.time)
+    blind = {name: observability.nonredundant_meters[name] for name in history.unchecked_meters}
+    residuals = fit_diagnostics.output_residuals(reconciliation, points)
     return MonitorResult(
-        plant=plant.with_settings({f"{s}_fouling": FOULING_UNIT * v for s, v in today.items()}),
+        plant=plant.with_settings(last_fouling),
         time=times,
         start=log.start,
-        fouling={f"{s}_fouling": band(FOULING_UNIT * own) for s, own in levels.items()},
-        growth={
-            f"{s}_fouling": _growth(history, diagnosis, s, max(fresh.values())) for s in levels
-        },
+        fouling=fouling,
+        growth=_growth_since_last_cleaning(history, deposits),
         cleanings=cleanings,
-        rises=rises,
-        causes=sorted([*diagnosis.causes, *leaks], key=lambda cause: cause.time),
+        rises=[_as_event(jump, history.time) for jump in history.jumps if _is_rise(jump)],
+        causes=sorted(causes, key=lambda cause: cause.time),
         biases=biases,
-        doubts=doubts,
-        blind={name: sensors.blind[name] for name in history.blind},
-        hidden=_hidden(found, [*biases, *history.blind]),
-        undetermined={section: sensors.for_fouling(section) for section in sensors.unknown},
-        assumed=assumed(found),
+        doubts=meter_diagnosis.meter_doubts(reconciliation, gross_errors, history),
+        blind=blind,
+        hidden=meter_diagnosis.undetectable_errors(reconciliation, [*biases, *blind]),
+        undetermined={
+            section: observability.output_to_observe(section)
+            for section in observability.unobservable_sections
+        },
+        assumed=meter_diagnosis.held_input_errors(reconciliation),
         outages=points.outages(),
-        fits_badly=found.fits_badly,
-        cost=operation.cost(now, then, prices),
-        advice=next_cleaning,
-        set_aside=_set_aside(found, points),
-        noise=noise,
+        fits_badly=reconciliation.fits_badly,
+        cost=_present_cost(plant, reconciliation, history, times, levels, prices),
+        advice=advice,
+        set_aside=fit_diagnostics.set_aside_counts(reconciliation, points),
+        noise=fit_diagnostics.noise_levels(reconciliation, points, residuals),
         point_times=history.time,
         residuals=residuals,
-        notes=[*log.notes, *_unused(found, points)],
+        notes=[*log.notes, *fit_diagnostics.unfitted_output_notes(reconciliation, points)],
     )
 
 
-def _events(history: History, kinds: list[str]) -> list[Cleaning]:
-    events = []
-    for point, kind, changes in history.jumps:
-        if kind in kinds and (kind != "doubt" or changes["heater"] > 0):
-            earliest, latest = history.time[point - 1 : point + 1].tolist()
-            own = {section: FOULING_UNIT * change for section, change in changes.items()}
-            events.append(Cleaning((earliest + latest) / 2, list(own), earliest, latest, own))
-    return events
+def _trend_times(history: FoulingHistory) -> np.ndarray:
+    """Return the times at which to report the trend: its knots, and both sides of each jump."""
+    jump_sides = [history.time[jump.point - 1 : jump.point + 1] for jump in history.jumps]
+    return np.unique(np.concatenate([history.knots, *jump_sides]))
 
 
-def _growth(history: History, diagnosis: Diagnosis, section: str, since: float) -> Band:
-    """The curve has the mean of what balls take off and comes back, so that widens it."""
-    deposits = diagnosis.deposits[section]
-    grown = deposits[:, -1] - deposits[:, diagnosis.days.searchsorted(since)]
-    return band(FOULING_UNIT * (grown + 0.4 * history.passes.size * history.chances(1)[0]))
+def _is_rise(jump: Jump) -> bool:
+    """Tell whether a jump went up, even if it may only be a meter's step."""
+    if jump.kind is JumpKind.AMBIGUOUS:
+        return jump.changes["heater"] > 0
+    return jump.kind is JumpKind.RISE
 
 
-def _hidden(found: Reconciliation, known: list[str]) -> dict[str, float]:
-    pairs = zip(
-        found.meters,
-        _TO_BE_SUSPECTED * found.constant_deviations,
-        found.classes,
-        strict=True,
+def _as_event(jump: Jump, point_times: np.ndarray) -> Cleaning:
+    """Return a cleaning or a rise in the form that the result has, with times and SI units."""
+    earliest = float(point_times[jump.point - 1])
+    latest = float(point_times[jump.point])
+    return Cleaning(
+        time=(earliest + latest) / 2,
+        sections=list(jump.changes),
+        earliest=earliest,
+        latest=latest,
+        changes={section: FOULING_UNIT * change for section, change in jump.changes.items()},
     )
-    return {
-        meter.name: float(error)
-        for meter, error, is_read in pairs
-        if is_read
-        and meter.name not in known
-        and 1 < error / _WORTH_A_WORD.for_quantity(meter.quantity) < 4
+
+
+def _growth_since_last_cleaning(history: FoulingHistory, deposits: Deposits) -> dict[str, Band]:
+    """Return each section's growth in m2 K/W since any section was last cleaned, without air."""
+    last_cleaning = max(history.last_cleaned(section) for section in history.trends)
+    first_day = deposits.days.searchsorted(last_cleaning)
+    sawtooth_std = _SAWTOOTH_STD_FRACTION * history.ball_cleanings.typical_fall
+    bands = {}
+    for section, growth in deposits.growth.items():
+        change = growth[:, -1] - growth[:, first_day]
+        draws = change + sawtooth_std * history.standard_normal_draws()
+        bands[f"{section}_fouling"] = credible_band(FOULING_UNIT * draws)
+    return bands
+
+
+def _present_cost(
+    plant: Plant,
+    reconciliation: Reconciliation,
+    history: FoulingHistory,
+    times: np.ndarray,
+    levels: Mapping[str, np.ndarray],
+    prices: Prices,
+) -> Cost | None:
+    """Price the fouling gained since each section's last cleaning, at the last week's inputs.
+
+    `levels` has draws of the fouling at `times`. A section that it lacks keeps the plant's own.
+    """
+    fouling = dict(reconciliation.plant_fouling)
+    clean_fouling = dict(reconciliation.plant_fouling)
+    for section, draws in levels.items():
+        fouling[section] = draws[0, -1]
+        clean_fouling[section] = draws[0, times.searchsorted(history.last_cleaned(section))]
+    return present_fouling_cost(
+        plant,
+        inputs=np.median(reconciliation.inputs[history.is_recent], axis=0),
+        fouling=np.array(list(fouling.values())),
+        clean_fouling=np.array(list(clean_fouling.values())),
+        prices=prices,
+    )
+
+
+def _with_sentences(result: MonitorResult) -> MonitorResult:
+    """Return the result with its `summary` and its `findings` filled in."""
+    summary = {
+        heading: [finding.text for finding in findings]
+        for heading, findings in findings_by_heading(result).items()
     }
-
-
-def _residuals(
-    found: Reconciliation, points: Points
-) -> tuple[dict[str, np.ndarray], dict[str, float]]:
-    """Of each output, and the noise of each meter."""
-    noise, linear, split = found.noise, found.linear, len(found.response.inputs)
-    errors = np.where(noise.is_used[:, split:], found.residuals / linear.sizes[:, split:], np.nan)
-    residuals = dict(zip(found.sensors.used, errors.T, strict=True))
-    levels = dict(zip(found.names, noise.levels.tolist(), strict=True))
-    for place, meter in enumerate(found.response.meters(found.response.outputs)[split:]):
-        if meter.name in points.values.keys() - residuals.keys():
-            value = np.where(linear.is_solved, linear.values[:, place], np.nan)
-            residuals[meter.name] = own = (points.values[meter.name] - value) / size(meter, value)
-            levels[meter.name] = robust_std(np.diff(own[np.isfinite(own)], prepend=0)) / np.sqrt(2)
-    return (
-        {name: residuals[name] for name in points.values if name in residuals},
-        {name: level for name, level in levels.items() if name in points.values},
-    )
-
-
-def _set_aside(found: Reconciliation, points: Points) -> dict[str, int]:
-    odd, counts = int((found.noise.is_odd | ~found.linear.is_solved).sum()), points.set_aside
-    return counts | {
-        "transient": counts["transient"] + points.rows * odd,
-        "spikes": counts["spikes"] + int(found.noise.is_spike.sum()),
-    }
-
-
-def _unused(found: Reconciliation, points: Points) -> list[str]:
-    names = dict.fromkeys(without_stage(name) for name in points.values if name not in found.names)
-    text = "Compared but not fitted, as they follow from others or from where the fouling lies"
-    return [f"{text}: {', '.join(names)}."] if names else []
+    all_sentences = [sentence for sentences in summary.values() for sentence in sentences]
+    return replace(result, summary=summary, findings=all_sentences)

@@ -1,0 +1,60 @@
+"""The name of each kind of cause that the monitor can find, and what to do about it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class CauseText(NamedTuple):
+    """The words for one kind of cause.
+
+    Attributes
+    ----------
+    name : str
+        As it stands within a sentence.
+    action : str
+        The main sentence of the remedy.
+    remark : str
+        A further sentence, or nothing.
+    """
+
+    name: str
+    action: str
+    remark: str = ""
+
+    @property
+    def remedy(self) -> str:
+        """The action, followed by any remark."""
+        return f"{self.action} {self.remark}".rstrip()
+
+
+# The keys are the values of `Cause.kind`.
+CAUSE_TEXTS = {
+    "scale": CauseText(
+        name="scale",
+        action="Acid removes it.",
+        remark="A lower TBT or more antiscalant slows it.",
+    ),
+    "air": CauseText(
+        name="air",
+        action="Look for an air leak, and check the vents and the ejector.",
+        remark="Acid would not help.",
+    ),
+    "biofouling": CauseText(
+        name="biofouling",
+        action="Check the chlorination of the intake before the warm season.",
+        remark="It needs no acid.",
+    ),
+    "antiscalant": CauseText(
+        name="lost antiscalant",
+        action="Check the dosing of antiscalant, and the TBT, at that time.",
+    ),
+    "balls": CauseText(
+        name="ball cleaning",
+        action="These are no acid cleanings, and need nothing.",
+    ),
+    "tube-leak": CauseText(
+        name="a leaking heater tube",
+        action="Measure the condensate's conductivity before you pull the meter.",
+    ),
+}
