@@ -15,31 +15,33 @@ sys.path.append(str(ROOT / "tests"))
 
 import numpy as np
 from adversary import Year
-from adversary.marks import marks
+from adversary.scoring import Score, score_year
 
 
 def trial(seed):
+    """Make the year of this seed, and score the monitor on it."""
     try:
         year = Year(seed)
     except ArithmeticError:
-        return {"the generator failed": [True]}
-    return {"the generator failed": [False]} | marks(year)
+        return Score(statistics={"the generator failed": [True]})
+    score = score_year(year)
+    score.statistics["the generator failed"] = [False]
+    return score
 
 
 def campaign(trial, seeds):
+    """Run `trial` on each seed. Print the seeds with a wrong claim, and then the totals."""
     totals = defaultdict(list)
     with ProcessPoolExecutor() as pool:
-        for seed, row in zip(seeds, pool.map(trial, seeds), strict=True):
-            for name, values in row.items():
-                totals[name] += values
-            if wrong := [
-                name for name, values in row.items() if name[:5] == "wrong" and any(values)
-            ]:
-                print(f"seed {seed}: {', '.join(wrong)}", flush=True)
+        for seed, score in zip(seeds, pool.map(trial, seeds), strict=True):
+            for question, answers in score.all_answers().items():
+                totals[question] += answers
+            if score.errors_made():
+                print(f"seed {seed}, wrong: {', '.join(score.errors_made())}", flush=True)
     heading(f"Seeds {seeds[0]} to {seeds[-1]}")
-    for name, values in sorted(totals.items()):
-        if values:
-            print(f"{name}: {sum(values)} of {len(values)}, {100 * np.mean(values):.1f} %")
+    for question, answers in sorted(totals.items()):
+        if answers:
+            print(f"{question}: {sum(answers)} of {len(answers)}, {100 * np.mean(answers):.1f} %")
 
 
 if __name__ == "__main__":

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from msf_fmu import simulate
-from msf_fmu.model.equations import Model
 from msf_fmu.model.outputs import outputs as outputs_of
 from msf_fmu.plant.variables import VariableTable
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.steady.solver import SteadySolver
 
 DAY = 86400.0
@@ -33,7 +33,7 @@ class Truth:
     biases: dict
 
     def fouling(self, section, time):
-        dates = np.array([0.0, *(at for at, sections in self.cleanings if section in sections)])
+        dates = np.array([0.0, *(date for date, sections in self.cleanings if section in sections)])
         age = time - dates[np.searchsorted(dates, time, "right") - 1]
         clean = float(np.mean(self.plant.bundles[section].tunable_fouling)) / 2 + 2e-5
         return clean + self.rates[section] * SHAPES[self.shape](age / (365 * DAY))
@@ -81,7 +81,8 @@ def exact_log(truth, rng, days, rows_a_day, dynamic=False):
         hours[0] = 0.0
         inputs = operation(truth, rng, hours) | {"time": hours}
         return dict(simulate(truth.plant, inputs, time[-1], DAY / rows_a_day, native=True))
-    model, settings = Model(truth.plant), operation(truth, rng, time)
+    model = sized_model(truth.plant)
+    settings = operation(truth, rng, time)
     values = outputs_of(model, SteadySolver(model).solve_many(np.array(list(settings.values()))))
     names = (variable.name for variable in model.variables.outputs)
     return {"time": time, **settings, **dict(zip(names, values, strict=True))}
@@ -94,7 +95,7 @@ def as_logged(exact, truth, rng, outputs=OUTPUTS):
     names += [n for n in outputs if not (truth.plant.once_through and n.startswith("reject"))]
     while True:  # a stop would hide the date of a cleaning
         stop = rng.uniform(0.1, 0.9) * time[-1]
-        if all(abs(at - stop) > 8 * DAY for at, _ in truth.cleanings):
+        if all(abs(date - stop) > 8 * DAY for date, _ in truth.cleanings):
             break
     is_stopped, log = np.abs(time - stop) < 2.5 * DAY, {"time": time}
     for name in names:

@@ -14,8 +14,10 @@ class Deposits:
         self.sections = np.array(unit.sections)
         self.grows = rng.random() < 0.75
         self.cleanings = self.draw_cleanings()  # of the first day and the length of the stop
-        own = {name: np.mean(tubes.fouling) for name, tubes in unit.plant.bundles.items()}
-        levels = {name: rng.uniform(0.3, 1.0) * value for name, value in own.items()}
+        design_fouling = {
+            name: np.mean(tubes.fouling) for name, tubes in unit.plant.bundles.items()
+        }
+        levels = {name: rng.uniform(0.3, 1.0) * value for name, value in design_fouling.items()}
         self.base = np.array([levels[name] for name in unit.sections])[:, None]
         self.soft, self.air = self.draw_soft(), self.draw_air()
         self.scale = self.draw_scale(operation["TBT"])

@@ -61,45 +61,45 @@ class Unit:
 
     def conductance(self, section, flow, t, resistance):
         """W/K, with a film coefficient of McAdams's form."""
-        tubes, own = self.plant.bundles[section], self.mismatch
+        tubes, mismatch = self.plant.bundles[section], self.mismatch
         bore, outer = tubes.inner_diameter, tubes.outer_diameter
-        is_open = 1 - own.plugged[section]
+        is_open = 1 - mismatch.plugged[section]
         velocity = flow / (1025 * is_open * tubes.tubes * np.pi / 4 * bore**2)
-        inside = own.inside * 3900 * (1.35 + 0.02 * t) * velocity**0.8 / (1e3 * bore) ** 0.2
-        outside = own.outside * (8500 + 55 * t)
+        inside = mismatch.inside * 3900 * (1.35 + 0.02 * t) * velocity**0.8 / (1e3 * bore) ** 0.2
+        outside = mismatch.outside * (8500 + 55 * t)
         wall = outer / (2 * tubes.tube_conductivity) * np.log(outer / bore)
         return is_open * tubes.area / (outer / bore / inside + 1 / outside + wall + resistance)
 
-    def solve(self, given, resistances):
+    def solve(self, inputs, resistances):
         """What each meter would read if perfect. `resistances` has a row for each bundle."""
-        top, sea = given["TBT"], given["seawater_temperature"]
+        top, sea = inputs["TBT"], inputs["seawater_temperature"]
         span = (top - sea) / (self.plant.stages * 0.5)
         guess = np.array([top - 1.05 * span, sea + 1.2 * span, 0.08 + 0 * top])
         for iteration in range(12):
-            errors, values = self.march(given, resistances, guess)
+            errors, values = self.march(inputs, resistances, guess)
             if np.abs(errors).max() < 1e-4:
                 return values
             if iteration in (0, 2, 6):
                 nudges = np.diag([1e-3, 1e-3, 1e-4])[:, :, None]
                 slopes = [
-                    (self.march(given, resistances, guess + nudge)[0] - errors) / nudge.sum()
+                    (self.march(inputs, resistances, guess + nudge)[0] - errors) / nudge.sum()
                     for nudge in nudges
                 ]
                 inverse = np.linalg.inv(np.transpose(slopes))
             guess = guess - np.einsum("pij,jp->ip", inverse, errors)
         raise ArithmeticError("The shooting did not converge.")
 
-    def march(self, given, resistances, guess):
+    def march(self, inputs, resistances, guess):
         """`guess` has the heater's inlet, the reject, and the product over the circulation."""
-        (inlet, reject, share), own, plant = guess, self.mismatch, self.plant
-        top, sea, salt = (given[n] for n in ("TBT", "seawater_temperature", "seawater_salinity"))
-        intake, tempering = given["seawater_flow"], given.get("tempering_flow", 0.0)
-        feed, recycle = given.get("makeup_flow", intake), given.get("recycle_flow", 0.0)
+        (inlet, reject, share), mismatch, plant = guess, self.mismatch, self.plant
+        top, sea, salt = (inputs[n] for n in ("TBT", "seawater_temperature", "seawater_salinity"))
+        intake, tempering = inputs["seawater_flow"], inputs.get("tempering_flow", 0.0)
+        feed, recycle = inputs.get("makeup_flow", intake), inputs.get("recycle_flow", 0.0)
         flow = feed + recycle
         last_salt = salt * feed / (feed - share * flow)
         mixed_salt = (feed * salt + recycle * last_salt) / flow
         # Each shell loses heat by its excess over the air, which follows the sea.
-        leak = own.heat_loss * np.median(flow) * 4000 * 7 / (38 * (plant.stages + 1))
+        leak = mismatch.heat_loss * np.median(flow) * 4000 * 7 / (38 * (plant.stages + 1))
 
         brine, t, vapour, tray, tube = flow, top, 0 * flow, 0 * flow, inlet
         drop, recovery_inlet = (top - sea - 8) / plant.stages, None
@@ -120,22 +120,22 @@ class Unit:
                 made = (heat_in - tray - brine * pool_heat) / (steam - pool_heat)
                 kept = vapour * (plant.options.distillate == "cascade") + made
                 heat_out = (brine - made) * pool_heat + kept * water + duty + leak * (pool - sea)
-                heat_out = heat_out + own.vented * made * (steam - water)
+                heat_out = heat_out + mismatch.vented * made * (steam - water)
                 drop = drop + (heat_out - heat_in) / (flow * 4000 + capacity * np.expm1(units))
             brine, t, tube = brine - made, pool, tube - duty / capacity
-            vapour = vapour + made * (1 - own.vented)
+            vapour = vapour + made * (1 - mismatch.vented)
             tray = vapour * water * (plant.options.distillate == "cascade")
 
         duty = flow * (enthalpy(top, mixed_salt) - enthalpy(inlet, mixed_salt))
         units = self.conductance("heater", flow, top - 3, resistances[0]) * (top - inlet) / duty
         shell = inlet + (top - inlet) / -np.expm1(-units)
-        steam = (duty + leak * (shell - sea)) / (latent_heat(shell) + 4200 * own.subcooling)
-        values = given | {"steam_temperature": shell, "BBT": t, "heater_inlet_temperature": inlet}
+        steam = (duty + leak * (shell - sea)) / (latent_heat(shell) + 4200 * mismatch.subcooling)
+        values = inputs | {"steam_temperature": shell, "BBT": t, "heater_inlet_temperature": inlet}
         values |= {"distillate_flow": vapour, "steam_flow": steam, "blowdown_flow": brine - recycle}
         concentration = 100 * (1 - brine / flow - share)
         if plant.once_through:
             return np.array([tube - sea, reject - sea, concentration]), values
-        heat = feed * enthalpy(reject, salt) + recycle * enthalpy(t + own.pump_heat, last_salt)
+        heat = feed * enthalpy(reject, salt) + recycle * enthalpy(t + mismatch.pump_heat, last_salt)
         mixer = (enthalpy(recovery_inlet, mixed_salt) - heat / flow) / 4000
         cold_end = tube - (intake * sea + tempering * reject) / (intake + tempering)
         return np.array([mixer, cold_end, concentration]), values | {"reject_temperature": reject}

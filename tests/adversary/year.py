@@ -47,20 +47,20 @@ class Year:
         sea = rng.uniform(24, 28) + rng.uniform(4, 8) * season + weather
         top = SUMMER_TBT[self.name] - rng.choice([0, 8, 15]) * (season < 0.25) + load(2.5)
         salinity = 1e3 * design.seawater_salinity * (1 + 0.03 * season)
-        given = {"TBT": top, "seawater_temperature": sea, "seawater_salinity": salinity}
+        inputs = {"TBT": top, "seawater_temperature": sea, "seawater_salinity": salinity}
         for name in ("seawater_flow", "recycle_flow", "makeup_flow"):
             if flow := getattr(design, name):
-                given[name] = flow * (1 + load(rng.choice([0.01, 0.04, 0.08])))
+                inputs[name] = flow * (1 + load(rng.choice([0.01, 0.04, 0.08])))
         if not self.plant.once_through and rng.random() < 0.5:
             share = np.clip((27 - sea) / (36 - sea), 0, 0.35)
-            given["tempering_flow"] = share * given["seawater_flow"]
-            given["seawater_flow"] = (1 - share) * given["seawater_flow"]
-        return given
+            inputs["tempering_flow"] = share * inputs["seawater_flow"]
+            inputs["seawater_flow"] = (1 - share) * inputs["seawater_flow"]
+        return inputs
 
     def solved(self, rows, resistances):
-        given = {name: values[rows] for name, values in self.operation.items()}
+        inputs = {name: values[rows] for name, values in self.operation.items()}
         return self.unit.solve(
-            given, np.broadcast_to(resistances, self.deposits.scale.shape)[:, rows]
+            inputs, np.broadcast_to(resistances, self.deposits.scale.shape)[:, rows]
         )
 
     def draw_leak(self):
@@ -100,8 +100,8 @@ class Year:
 
     def fouling(self, section, time):
         """The mean over its stages."""
-        own = self.deposits.fouling()[self.deposits.sections == section].mean(axis=0)
-        return np.interp(time / DAY, self.days, own)
+        section_mean = self.deposits.fouling()[self.deposits.sections == section].mean(axis=0)
+        return np.interp(time / DAY, self.days, section_mean)
 
     def best_date(self):
         """The end of the last cycle that loses least a day, each day at its own operating point."""

@@ -19,7 +19,7 @@ PRICES = {"steam_price": 8e-3, "water_price": 1.5e-3, "cleaning_length": 2 * DAY
 
 def logged(cleanings=(), biases=None, days=120, plant=ROSSO, outputs=OUTPUTS, shape="straight"):
     rates = {section: RATES[section] for section in plant.bundles}
-    truth = Truth(plant, shape, rates, [(at * DAY, s) for at, s in cleanings], biases or {})
+    truth = Truth(plant, shape, rates, [(day * DAY, s) for day, s in cleanings], biases or {})
     rng = np.random.default_rng(7)
     return truth, as_logged(exact_log(truth, rng, days, 2), truth, rng, outputs)
 
@@ -36,7 +36,7 @@ def likeliest(result):
 
 
 def check_trend(result, truth):
-    dates = np.array([at for at, _ in truth.cleanings])
+    dates = np.array([date for date, _ in truth.cleanings])
     away = np.abs(result.time[:, None] - dates).min(axis=1, initial=np.inf) > 7 * DAY
     assert np.diff(result.time).max() <= 7 * DAY
     for section in truth.plant.bundles:
@@ -57,7 +57,7 @@ def test_fouling_cleanings_and_meters_are_found(name, cleanings, biases):
     result = monitor(truth.plant, log)
     check_trend(result, truth)
     assert [(round(c.time / DAY), c.sections) for c in result.cleanings] == [
-        (round(at), sections) for at, sections in cleanings
+        (round(day), sections) for day, sections in cleanings
     ]
     assert likeliest(result) == pytest.approx(biases, abs=0.01)
     assert not (result.rises or result.assumed)
@@ -65,6 +65,7 @@ def test_fouling_cleanings_and_meters_are_found(name, cleanings, biases):
     assert min(result.set_aside["frozen"], result.set_aside["spikes"]) > 0
 
 
+@pytest.mark.quick
 def test_a_temperature_that_steps_is_named_in_kelvin():
     log = logged(days=60)[1]
     log["BBT"] += 1.5 * (log["time"] > 40 * DAY)
@@ -80,6 +81,7 @@ def test_a_meter_within_its_class_is_sound():
     assert (result.biases, result.doubts) == ({}, [])
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("accuracy", "message"),
     [
@@ -147,7 +149,7 @@ def test_a_meter_that_dies_is_named_and_ends_what_it_told():
     log["steam_temperature"][log["time"] > 75 * DAY] = np.nan
     log["steam_flow"][log["time"] > 80 * DAY] = 0.0
     result = monitor(ROSSO, log, cleaning_cost=4e4, **PRICES)
-    assert {name: (round(at / DAY), end) for name, (at, end) in result.outages.items()} == {
+    assert {name: (round(start / DAY), end) for name, (start, end) in result.outages.items()} == {
         "steam_temperature": (76, None),
         "steam_flow": (80, None),
     }
@@ -237,6 +239,7 @@ def test_the_best_date_is_that_of_a_search_over_all_dates():
     assert result.cost.money == pytest.approx(margin(DAY / 2) - margin(69.3 * DAY), rel=0.1)
 
 
+@pytest.mark.quick
 def test_a_short_log_gives_no_date():
     result = monitor(ROSSO, short_log(), cleaning_cost=4e4, **PRICES)
     assert result.advice.best is None
@@ -271,6 +274,7 @@ def test_a_log_that_gives_no_trend_is_refused_with_its_cause(plant, change, mess
         monitor(load_plant(plant), change(short_log()))
 
 
+@pytest.mark.quick
 def test_a_plant_that_never_rests_has_no_steady_stretch():
     time = np.arange(0, 3 * DAY, 60.0)
     swing = 4 * np.sin(time / 1500)

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from adversary import Year
-from adversary.marks import marks
+from adversary.scoring import CAUSE_KINDS, score_year
 from adversary.unit import enthalpy, latent_heat
 
 
 @pytest.mark.parametrize(
-    ("seed", "has"),
+    ("seed", "features"),
     [
         (56, {"air", "biofouling", "steam_temperature"}),
         (38, {"antiscalant", "steam_flow"}),
@@ -16,16 +16,27 @@ from adversary.unit import enthalpy, latent_heat
         (99, {"balls"}),
     ],
 )
-def test_no_wrong_claim_is_made_and_each_cause_is_found(seed, has):
+def test_no_wrong_claim_is_made_and_each_cause_is_found(seed, features):
     year = Year(seed)
-    assert has <= {*year.causes, *year.faults}
-    found = marks(year)
-    wrong = [name for name in found if name.startswith("wrong") or "claimed" in name]
-    assert [name for name in wrong if any(found[name])] == []
-    right = [name for name in found if name.endswith(("found", "week", "suspected", "30 days"))]
-    assert [name for name in right if not all(found[name])] == []
+    assert features <= {*year.causes, *year.faults}
+    score = score_year(year)
+    assert score.errors == {
+        "refused": [False],
+        "a sound meter named": [False],
+        "a false cleaning": [False],
+        "a date where no scale grows": [False],
+    }
+    assert score.false_causes == {kind: [False] for kind in CAUSE_KINDS if kind not in year.causes}
+
+    # Each cause, faulty meter and cleaning of the year must have been scored, and found.
+    expected = {f"{kind} found": [True] for kind in year.causes}
+    expected["all faulty meters: named or suspected"] = [True] * len(year.faults)
+    expected["cleanings found within a week"] = [True] * len(year.cleanings)
+    assert {question: score.detections[question] for question in expected} == expected
+    assert [question for question, found in score.detections.items() if not all(found)] == []
 
 
+@pytest.mark.quick
 def test_the_adversary_conserves_energy_but_for_its_losses():
     year = Year(0)
     true, lost = year.true, year.unit.mismatch.heat_loss

@@ -1,4 +1,7 @@
-"""The sentences of an exergy analysis, a calibration, a monitor and the best set points."""
+"""The sentences that open the pages of an exergy analysis, a calibration and the best set points.
+
+Each sentence is left out where it would not be true.
+"""
 
 from __future__ import annotations
 
@@ -6,27 +9,22 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ..._typed import listed
+from ..._text import join_words
 from ...plant import quantities as q
 from ...plant.status import WARNING_NAMES
 from .. import format as fmt
 from ..tables.exergy_tables import POWER
-from . import amount, counted
 
 if TYPE_CHECKING:
-    from ...studies.calibration.result import CalibrationResult
+    from ...studies.calibration.result import CalibrationResult, Estimate
     from ...studies.exergy.result import ExergyResult
-    from ...studies.monitor.result import MonitorResult
-    from ...studies.optimisation.demands import Row
-    from ...studies.optimisation.study import Optimum
+    from ...studies.optimisation.demands import SetPointRow
+    from ...studies.optimisation.result import Optimum
 
-_MOST_NAMED = 4
-_CAUSES = {
-    "balls": "ball cleaning",
-    "antiscalant": "lost antiscalant",
-    "tube-leak": "a leaking tube",
-}
-_PLACES = {
+_MAX_ESTIMATES_NAMED = 4
+_IMPROVED_ERROR_RATIO = 0.9  # an output counts as improved if its error fell by over a tenth
+# How a sentence names each place in which exergy is destroyed.
+_PLACE_NAMES = {
     "heater": "the brine heater",
     "recovery": "the recovery section",
     "rejection": "the rejection section",
@@ -35,93 +33,143 @@ _PLACES = {
 }
 
 
-def of_exergy(result: ExergyResult) -> Iterator[str]:
-    def power(watts: float) -> str:
-        return amount(POWER, watts, 3)
+def exergy_conclusions(result: ExergyResult) -> Iterator[str]:
+    """Yield the efficiency, the two largest losses, the worst stage, and any limits passed."""
+    yield (
+        f"The plant takes {_power(result.supplied)} of exergy, of which the separation itself "
+        f"needs {_power(result.minimum_work)}, or {100 * result.efficiency:z.1f} %."
+    )
 
+    losses = {}
+    for place, power in result.destroyed.items():
+        losses[f"destroyed in {_PLACE_NAMES[place]}"] = power
+    for stream, power in result.lost.items():
+        losses[f"lost with the {stream}"] = power
+    largest, second = sorted(losses, key=losses.__getitem__, reverse=True)[:2]
     yield (
-        f"The plant takes {power(result.supplied)} of exergy, of which the separation itself needs "
-        f"{power(result.minimum_work)}, or {100 * result.efficiency:z.1f} %."
+        f"The largest loss is the {_power(losses[largest])} {largest}, "
+        f"{100 * losses[largest] / result.supplied:.0f} % of the supply, "
+        f"and the next is the {_power(losses[second])} {second}."
     )
-    losses = {f"destroyed in {_PLACES[name]}": own for name, own in result.destroyed.items()}
-    losses |= {f"lost with the {name}": own for name, own in result.lost.items()}
-    (first, most), (second, less) = Counter(losses).most_common(2)
-    yield (
-        f"The largest loss is the {power(most)} {first}, {100 * most / result.supplied:.0f} % of "
-        f"the supply, and the next is the {power(less)} {second}."
-    )
+
     worst = max(result.stages, key=lambda stage: stage["destroyed"])
-    yield f"Of the stages, stage {worst['stage']} destroys the most: {power(worst['destroyed'])}."
-    if passed := [name for bit, name in WARNING_NAMES.items() if result.status & bit]:
-        yield f"At this state, limits are passed: {listed(passed)}."
+    yield f"Of the stages, stage {worst['stage']} destroys the most: {_power(worst['destroyed'])}."
+
+    passed_limits = [name for bit, name in WARNING_NAMES.items() if result.status & bit]
+    if passed_limits:
+        yield f"At this state, limits are passed: {join_words(passed_limits)}."
 
 
-def of_calibration(result: CalibrationResult) -> Iterator[str]:
-    rows = counted(result.fitted_rows.size, "row")
-    ended = "" if result.converged else ", but it did not converge"
-    yield f"The fit is of {counted(len(result.parameters), 'value')} to {rows} of the log{ended}."
+def _power(watts: float) -> str:
+    """Return a power to three digits, with its display unit."""
+    return fmt.value_with_unit(POWER, watts, 3)
+
+
+def calibration_conclusions(result: CalibrationResult) -> Iterator[str]:
+    """Yield what was fitted, the values found, how much the fit helped, and what not to trust."""
+    values = fmt.count_of(len(result.parameters), "value")
+    rows = fmt.count_of(result.fitted_rows.size, "row")
+    ending = "" if result.converged else ", but it did not converge"
+    yield f"The fit is of {values} to {rows} of the log{ending}."
+
     doubtful = {name for group in result.confounded for name in group}
-    doubtful |= {n for n, own in result.parameters.items() if own.at_bound or not own.determined}
-    found = [
-        f"{name} is {amount(own.quantity, own.value, 3)}"
-        + f" ({100 * (own.value / (own.start or 1) - 1):+z.0f} %)" * bool(own.start)
-        for name, own in result.parameters.items()
-        if result.converged and name not in doubtful
-    ]
-    if found:
-        more = ["others are below"] * (len(found) > _MOST_NAMED)
-        yield f"It finds that {'; '.join(found[:_MOST_NAMED] + more)}."
-    is_held_out = all(own.held_out for own in result.outputs.values())
-    fits = [own.held_out if is_held_out else own.fitted for own in result.outputs.values()]
-    better = sum(fit.median_after < 0.9 * fit.median_before for fit in fits if fit)
-    where = "On rows that were held out" if is_held_out else "On the fitted data"
-    yield f"{where}, the error fell by over a tenth in {better} of {counted(len(fits), 'output')}."
+    for name, estimate in result.parameters.items():
+        if estimate.at_bound or not estimate.determined:
+            doubtful.add(name)
+    reliable = [name for name in result.parameters if name not in doubtful]
+    if result.converged and reliable:
+        named = reliable[:_MAX_ESTIMATES_NAMED]
+        clauses = [_describe_estimate(name, result.parameters[name]) for name in named]
+        if len(reliable) > len(named):
+            clauses.append("others are below")
+        yield f"It finds that {'; '.join(clauses)}."
+
+    yield _describe_improvement(result)
     if doubtful:
-        yield f"Do not rely on {listed(sorted(doubtful))}, which this log does not settle."
+        yield f"Do not rely on {join_words(sorted(doubtful))}, which this log does not settle."
     if result.warnings:
         yield "Before using these values, read the warnings below."
 
 
-def of_monitor(result: MonitorResult) -> Iterator[str]:
-    found = [_CAUSES.get(cause.kind, cause.kind) for cause in result.causes if cause.is_sure]
-    found = [*dict.fromkeys(found), *(f"an error in {name}" for name in result.biases)]
-    shows = listed(found) if found else "no cause of fouling and no faulty meter"
-    days = (result.time[-1] - result.time[0]) / fmt.TIME_UNITS["d"]
-    yield f"For sure, these {days:.0f} days show {shows}."
-    yield from (text for text in result.summary["sure"] if text.startswith("Against its state"))
-    # One sentence of each, with the date of a cleaning first.
-    actions = sorted(result.summary["do"], key=lambda text: not text.startswith("Clean with"))
-    for text in actions[:2]:
-        yield text.removeprefix("Scale grows. ").split(". ")[0].rstrip(".") + "."
+def _describe_estimate(name: str, estimate: Estimate) -> str:
+    """Return a clause with a fitted value, and with its change in % unless it started at zero."""
+    clause = f"{name} is {fmt.value_with_unit(estimate.quantity, estimate.value, 3)}"
+    if estimate.start:
+        clause += f" ({100 * (estimate.value / estimate.start - 1):+z.0f} %)"
+    return clause
 
 
-def of_optimum(best: Optimum) -> Iterator[str]:
-    state = best.state
-    water = amount(q.PRODUCT_FLOW, state["distillate_flow"])
-    yield (
-        f"At the best set points the plant makes {water} "
-        f"of water from {amount(q.MASS_FLOW, state['steam_flow'])} of steam, with TBT at "
-        f"{amount(q.TEMPERATURE, state['TBT'])}."
+def _describe_improvement(result: CalibrationResult) -> str:
+    """Say in how many outputs the median error fell: on held-out rows, if all outputs have some."""
+    outputs = result.outputs.values()
+    if all(output.held_out for output in outputs):
+        where = "On rows that were held out"
+        misfits = [output.held_out for output in outputs]
+    else:
+        where = "On the fitted data"
+        misfits = [output.fitted for output in outputs]
+    improved_count = sum(
+        misfit.median_after < _IMPROVED_ERROR_RATIO * misfit.median_before
+        for misfit in misfits
+        if misfit
     )
-    if best.cost is not None:
-        each = best.cost / state["distillate_flow"] * fmt.density(state["distillate_temperature"])
-        daily = fmt.number(best.cost * fmt.TIME_UNITS["d"], 4)
-        yield f"That costs {daily} a day, or {fmt.number(each, 3)} per m³ of water."
-    binding = listed(list(best.binding)) if best.binding else ""
-    yield f"To do better, ease a limit that binds: {binding}." if binding else "No limit binds."
-    if best.warnings:
+    all_outputs = fmt.count_of(len(misfits), "output")
+    return f"{where}, the error fell by over a tenth in {improved_count} of {all_outputs}."
+
+
+def optimum_conclusions(optimum: Optimum) -> Iterator[str]:
+    """Yield what the plant makes at its best set points, the cost, and the limits that bind."""
+    state = optimum.state
+    water = fmt.value_with_unit(q.PRODUCT_FLOW, state["distillate_flow"])
+    steam = fmt.value_with_unit(q.MASS_FLOW, state["steam_flow"])
+    tbt = fmt.value_with_unit(q.TEMPERATURE, state["TBT"])
+    yield (
+        f"At the best set points the plant makes {water} of water from {steam} of steam, "
+        f"with TBT at {tbt}."
+    )
+    if optimum.cost is not None:
+        density = fmt.product_density(state["distillate_temperature"])
+        per_cubic_metre = fmt.number(optimum.cost / state["distillate_flow"] * density, 3)
+        per_day = fmt.number(optimum.cost * fmt.SECONDS_PER_DAY, 4)
+        yield f"That costs {per_day} a day, or {per_cubic_metre} per m³ of water."
+    if optimum.binding:
+        yield f"To do better, ease a limit that binds: {join_words(list(optimum.binding))}."
+    else:
+        yield "No limit binds."
+    if optimum.warnings:
         yield "Before using these set points, read the warnings below."
 
 
-def of_set_points(rows: Sequence[Row]) -> Iterator[str]:
-    met = [row for row in rows if row["reason"] is None]
-    yield f"Set points were found for {len(met):,} of {counted(len(rows), 'row')}."
-    if met:
-        low, high = (f"{pick(row['GOR'] for row in met):.2f}" for pick in (min, max))
-        yield f"Their GOR is {low}." if low == high else f"Their GOR runs from {low} to {high}."
-    if counts := Counter(name for row in met for name in row["binding"]):
-        most = max(counts.values())
-        names = [name for name, count in counts.items() if count == most]
-        yield f"What binds most often, in {counted(most, 'row')}, is {listed(names)}."
-    if failed := [row for row in rows if row["reason"] is not None]:
+def set_point_conclusions(rows: Sequence[SetPointRow]) -> Iterator[str]:
+    """Yield how many rows of demands were met, their gain output ratio (GOR), and what binds.
+
+    A row has a ``reason`` only if no set points were found for it.
+    """
+    solved = [row for row in rows if row["reason"] is None]
+    failed = [row for row in rows if row["reason"] is not None]
+    yield f"Set points were found for {len(solved):,} of {fmt.count_of(len(rows), 'row')}."
+
+    if solved:
+        ratios = [row["GOR"] for row in solved]
+        lowest = f"{min(ratios):.2f}"
+        highest = f"{max(ratios):.2f}"
+        if lowest == highest:
+            yield f"Their GOR is {lowest}."
+        else:
+            yield f"Their GOR runs from {lowest} to {highest}."
+
+    binding_counts = Counter(limit for row in solved for limit in row["binding"])
+    if binding_counts:
+        top_count = max(binding_counts.values())
+        limits = [limit for limit, count in binding_counts.items() if count == top_count]
+        in_rows = fmt.count_of(top_count, "row")
+        yield f"What binds most often, in {in_rows}, is {join_words(limits)}."
+
+    if failed:
         yield f"Look at row {failed[0]['row']:.0f}, the first that has none, for the reason."
+
+
+of_exergy = exergy_conclusions  # TRANSITIONAL: of_exergy -> exergy_conclusions
+of_calibration = calibration_conclusions  # TRANSITIONAL: of_calibration -> calibration_conclusions
+of_optimum = optimum_conclusions  # TRANSITIONAL: of_optimum -> optimum_conclusions
+of_set_points = set_point_conclusions  # TRANSITIONAL: of_set_points -> set_point_conclusions

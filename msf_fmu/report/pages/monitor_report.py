@@ -1,115 +1,178 @@
-"""A monitor's page, with the findings first, and its trend as CSV."""
+"""The output of a monitor's result: its HTML page, its trend as CSV, and its notebook display."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..._markup import Html, tag
 from ...files.table_writer import Column, table_text
 from ...files.tables import TIMESTAMP
 from ...plant.quantities import FOULING, TIME
 from ...plant.variables import VariableTable
 from ...studies.monitor.findings import HEADINGS, format_date
-from ...studies.monitor.result import Band, MonitorResult
-from ...units.dates import moment
+from ...studies.monitor.result import MonitorResult
+from ...units.dates import datetime_at
 from ...writing import write_file
 from .. import format as fmt
 from .. import page, style
-from ..conclusions.of_studies import of_monitor
+from ..conclusions.of_monitor import monitor_conclusions
+from ..notebook_registry import notebook_plots, notebook_tables
 from ..plots import residuals
 
+# Recognises a file that `write_trend` wrote, which may therefore be replaced.
 TREND_MARK = rb"\Atime \[s\],\w+_fouling \[.*\],\w+_fouling_low \["
-MAX_RESIDUAL_PLOTS = 30
+
+_MAX_RESIDUAL_PLOTS = 30
+_INTERVAL_COLOUR = style.translucent(style.BLUE, 0.25)
 
 
 def write_monitor_report(path: Path, result: MonitorResult, source: str) -> None:
-    """`source` names the log."""
-    axis, variables = style.TimeAxis(result.time[-1], result.start), VariableTable(result.plant)
-    legend = page.legend(
-        [
-            ("━", style.BLUE, "estimate"),
-            ("█", style.translucent(style.BLUE, 0.25), "95 % interval"),
-            *[("┆", style.GREEN, "acid cleaning")] * bool(result.cleanings),
-        ]
-    )
-    x, layout = axis.places(result.point_times), {"xaxis": axis.layout}
-    misfits = [
-        residuals.residual_plot(name, variables.by_name[name].quantity, x, errors, layout)
-        for name, errors in list(result.residuals.items())[:MAX_RESIDUAL_PLOTS]
-    ]
-    remark = f"{residuals.NOTE} The meters' errors above are taken out."
+    """Write the page, with the findings first. `source` is the log's name, for the subtitle."""
+    notes = [describe_set_aside(result), *result.notes]
     sections = [
-        *(
-            page.Chapter(
-                HEADINGS[key],
-                [page.tag("ul", *(page.tag("li", text) for text in texts), class_="findings")],
-            )
-            for key, texts in result.summary.items()
-        ),
-        page.Chapter("Fouling", [legend, page.grid(trend_plots(result).values())]),
-        page.Chapter("Residuals", [page.note(remark), page.grid(misfits)]),
-        page.Chapter(
-            "Data", [page.note(text) for text in (describe_set_aside(result), *result.notes)]
-        ),
+        *_finding_sections(result),
+        _fouling_section(result),
+        _residual_section(result),
+        page.Section("Data", [page.note(text) for text in notes]),
     ]
-    first, last = (format_date(result, time) for time in result.time[[0, -1]])
-    subtitle = f"From {source}, {first} to {last}"
+    first_date = format_date(result, result.time[0])
+    last_date = format_date(result, result.time[-1])
     page.write_page(
-        path, f"{result.plant.name}: fouling", of_monitor(result), sections, subtitle=subtitle
+        path,
+        f"{result.plant.name}: fouling",
+        monitor_conclusions(result),
+        sections,
+        subtitle=f"From {source}, {first_date} to {last_date}",
     )
-
-
-def trend_plots(result: MonitorResult) -> dict[str, page.Plot]:
-    axis = style.TimeAxis(result.time[-1], result.start)
-    return {name: _trend_plot(result, name, band, axis) for name, band in result.fouling.items()}
-
-
-def describe_set_aside(result: MonitorResult) -> str:
-    return (
-        "Used {:,} steady points. Set aside {stopped:,} rows in stops and {transient:,} in "
-        "transients, {frozen:,} samples of frozen sensors and {spikes:,} spikes."
-    ).format(result.point_times.size, **result.set_aside)
 
 
 def write_trend(path: Path, result: MonitorResult) -> None:
-    values: dict[str, Any] = {"time": result.time.round(), **result.columns()}
-    columns = [
-        Column("time", TIME),
-        *(Column(n, FOULING.shown, digits=5) for n in result.columns()),
-    ]
-    if start := result.start:
-        values[TIMESTAMP] = [moment(start, time).isoformat() for time in values["time"]]
+    """Write the fouling and its intervals as CSV, with timestamps too if the log had dates."""
+    times = result.time.round()
+    fouling = result.columns()
+    values: dict[str, Any] = {"time": times, **fouling}
+    columns = [Column("time", TIME)]
+    columns += [Column(name, FOULING.shown, digits=5) for name in fouling]
+    if result.start:
+        values[TIMESTAMP] = [datetime_at(result.start, time).isoformat() for time in times]
         columns.append(Column(TIMESTAMP, is_text=True))
-    rows = (dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True))
+    rows = ({name: column[row] for name, column in values.items()} for row in range(times.size))
     write_file(path, table_text(columns, rows))
 
 
-def _trend_plot(result: MonitorResult, name: str, band: Band, axis: style.TimeAxis) -> page.Plot:
-    x, shade = axis.places(result.time), style.translucent(style.BLUE, 0.25)
-
-    def trace(values: np.ndarray, **look: Any) -> dict[str, Any]:
-        y = style.rounded(FOULING.shown.to_display(values), 4)
-        return {"x": x, "y": y, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"} | look
-
-    hover = {"hoverinfo": "all", "hovertemplate": "%{y:.2e}<extra></extra>"}
-    traces = [
-        trace(band.low),
-        trace(band.high, fill="tonexty", fillcolor=shade),
-        trace(band.value, line={"color": style.BLUE, "width": 1.5}, **hover),
-    ]
-    dates = [e.time for e in result.cleanings if name.removesuffix("_fouling") in e.sections]
-    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}
-    line |= {"line": {"color": style.GREEN, "dash": "dash", "width": 1.5}}
-    layout = {
-        "xaxis": axis.layout,
-        "yaxis": {"rangemode": "tozero", "tickformat": ".1e"},
-        "shapes": [line | {"x0": at, "x1": at} for at in axis.places(np.array(dates))],
-        "showlegend": False,
-    }
-    return page.figure(fmt.caption(name, FOULING), traces, layout, link="rows")
+def describe_set_aside(result: MonitorResult) -> str:
+    """Return two sentences on how much of the log was used, and how much was set aside."""
+    counts = result.set_aside
+    return (
+        f"Used {result.point_times.size:,} steady points. "
+        f"Set aside {counts['stopped']:,} rows in stops and {counts['transient']:,} in transients, "
+        f"{counts['frozen']:,} samples of frozen sensors and {counts['spikes']:,} spikes."
+    )
 
 
 set_aside = describe_set_aside  # TRANSITIONAL: set_aside -> describe_set_aside
+
+
+@notebook_tables.register
+def findings_table(result: MonitorResult) -> list[Html]:
+    """Return what a notebook shows: one table, with each finding beside its heading."""
+    rows = [
+        [HEADINGS[heading], sentence]
+        for heading, sentences in result.summary.items()
+        for sentence in sentences
+    ]
+    return [page.table([], rows)]
+
+
+@notebook_plots.register
+def trend_plots(result: MonitorResult, names: Sequence[str] = ()) -> dict[str, page.Plot]:
+    """Return a plot of each section's fouling, by name. The caller picks out any `names`."""
+    axis = _time_axis(result)
+    return {name: _trend_plot(result, name, axis) for name in result.fouling}
+
+
+def _time_axis(result: MonitorResult) -> style.TimeAxis:
+    return style.TimeAxis(result.time[-1], result.start)
+
+
+def _finding_sections(result: MonitorResult) -> list[page.Section]:
+    """Return a section for each heading of the summary, with its findings as a list."""
+    sections = []
+    for heading, sentences in result.summary.items():
+        items = [tag("li", sentence) for sentence in sentences]
+        sections.append(page.Section(HEADINGS[heading], [tag("ul", *items, class_="findings")]))
+    return sections
+
+
+def _fouling_section(result: MonitorResult) -> page.Section:
+    """Return the section with the plots of the trend, under their legend."""
+    legend = [
+        page.LegendEntry("━", style.BLUE, "estimate"),
+        page.LegendEntry("█", _INTERVAL_COLOUR, "95 % interval"),
+    ]
+    if result.cleanings:
+        legend.append(page.LegendEntry("┆", style.GREEN, "acid cleaning"))
+    return page.Section("Fouling", [page.legend(legend), page.grid(trend_plots(result).values())])
+
+
+def _residual_section(result: MonitorResult) -> page.Section:
+    """Return the section with a plot of each output's residuals through time."""
+    axis = _time_axis(result)
+    x = axis.coordinates(result.point_times)
+    layout = {"xaxis": axis.layout}
+    variables = VariableTable(result.plant).by_name
+    plots = [
+        residuals.residual_plot(name, variables[name].quantity, x, errors, layout)
+        for name, errors in list(result.residuals.items())[:_MAX_RESIDUAL_PLOTS]
+    ]
+    remark = f"{residuals.NOTE} The meters' errors above are taken out."
+    return page.Section("Residuals", [page.note(remark), page.grid(plots)])
+
+
+def _trend_plot(result: MonitorResult, name: str, axis: style.TimeAxis) -> page.Plot:
+    """Plot one section's fouling, such as ``heater_fouling``, with its interval and cleanings."""
+    band = result.fouling[name]
+    x = axis.coordinates(result.time)
+
+    def invisible_line(values: np.ndarray) -> dict[str, Any]:
+        y = style.rounded(FOULING.shown.to_display(values), 4)
+        return {"x": x, "y": y, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
+
+    lower_edge = invisible_line(band.low)
+    upper_edge = invisible_line(band.high) | {"fill": "tonexty", "fillcolor": _INTERVAL_COLOUR}
+    estimate = invisible_line(band.value) | {
+        "line": {"color": style.BLUE, "width": 1.5},
+        "hoverinfo": "all",
+        "hovertemplate": "%{y:.2e}<extra></extra>",
+    }
+
+    section = name.removesuffix("_fouling")
+    cleaning_times = [event.time for event in result.cleanings if section in event.sections]
+    layout = {
+        "xaxis": axis.layout,
+        "yaxis": {"rangemode": "tozero", "tickformat": ".1e"},
+        "shapes": [_cleaning_line(place) for place in axis.coordinates(np.array(cleaning_times))],
+        "showlegend": False,
+    }
+    title = fmt.variable_title(name, FOULING)
+    return page.figure(title, [lower_edge, upper_edge, estimate], layout, link="rows")
+
+
+def _cleaning_line(x: float | str) -> dict[str, Any]:
+    """Return a Plotly shape: a dashed vertical line at `x`, over the full height of the plot."""
+    return {
+        "type": "line",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line": {"color": style.GREEN, "dash": "dash", "width": 1.5},
+        "x0": x,
+        "x1": x,
+    }
+
+
 plots = trend_plots  # TRANSITIONAL: plots -> trend_plots

@@ -77,10 +77,6 @@ class GrossErrorReport(NamedTuple):
     tentative: list[dict[str, MeterError]]
     process_related: dict[str, MeterError]
 
-    named = property(lambda self: self.confirmed)  # TRANSITIONAL: named -> confirmed
-    doubts = property(lambda self: self.suspected)  # TRANSITIONAL: doubts -> suspected
-    faint = property(lambda self: self.tentative)  # TRANSITIONAL: faint -> tentative
-
 
 def detect_gross_errors(
     reconciliation: Reconciliation, has_process_cause: ErrorTest = lambda name, error: False

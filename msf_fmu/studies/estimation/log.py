@@ -148,7 +148,9 @@ def read_log(
     schedule = None
     if mode == "transient":
         time = _elapsed_time(table.time)
-        inputs = {name: fill_gaps(time, values, np.isnan(values)) for name, values in inputs.items()}
+        inputs = {
+            name: fill_gaps(time, values, np.isnan(values)) for name, values in inputs.items()
+        }
         schedule = schedule_from_table(table, time, inputs)
     return Log(
         time=time,
@@ -294,6 +296,3 @@ def _elapsed_time(time: np.ndarray | None) -> np.ndarray:
             "A transient needs a time for each row, in order. Sort the rows, or use --mode steady."
         )
     return time - time[0]
-
-
-Data = LogData  # TRANSITIONAL: Data -> LogData

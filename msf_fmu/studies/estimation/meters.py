@@ -34,9 +34,6 @@ class ErrorLevel(NamedTuple):
         """Return the size that applies to a meter of this quantity."""
         return self.kelvin if quantity == q.TEMPERATURE else self.fraction
 
-    def of(self, quantity: q.Quantity) -> float:  # noqa: D102  # TRANSITIONAL: of -> for_quantity
-        return self.for_quantity(quantity)
-
     def for_meters(self, meters: Sequence[Variable]) -> np.ndarray:
         """Return the size that applies to each meter."""
         return np.array([self.for_quantity(meter.quantity) for meter in meters])
@@ -154,10 +151,3 @@ def describe_error(meter: Variable, error: float) -> str:
     """Return a meter's error in words, such as ``3.1 % high`` or ``0.50 K low``."""
     direction = "high" if error > 0 else "low"
     return f"{describe_magnitude(meter, error)} {direction}"
-
-
-Level = ErrorLevel  # TRANSITIONAL: Level -> ErrorLevel
-USUAL_NOISE = TYPICAL_NOISE  # TRANSITIONAL: USUAL_NOISE -> TYPICAL_NOISE
-given_classes = parse_accuracies  # TRANSITIONAL: given_classes -> parse_accuracies
-scatter = robust_std  # TRANSITIONAL: scatter -> robust_std
-error_text = describe_error  # TRANSITIONAL: error_text -> describe_error

@@ -71,9 +71,9 @@ class NoiseModel:
         return is_used
 
     def set_error_jacobian(self, error_jacobian: np.ndarray) -> None:
-        """Take the residuals' derivatives by the meters' errors, of shape (points, outputs, meters).
+        """Take the derivatives of the residuals with respect to the meters' errors.
 
-        This must be called before any other method.
+        Their shape is (points, outputs, meters). This must be called before any other method.
         """
         self._error_jacobian = error_jacobian
         self._update_whitening()
@@ -81,8 +81,8 @@ class NoiseModel:
     def estimate(self, residuals: np.ndarray) -> None:
         """Estimate the noise levels by maximum likelihood, and find the spikes.
 
-        `residuals` has the shape (points, outputs), in SI units. Each depends on the other, so the
-        levels and the spikes are found in turn.
+        `residuals` has the shape (points, outputs), in SI units. The levels and the spikes depend
+        on each other, so they are found in turn.
         """
         detrended = self._detrend(residuals)
         for _ in range(_SPIKE_PASSES):
@@ -117,7 +117,7 @@ class NoiseModel:
         return detrended
 
     def _rescale_levels(self, residuals: np.ndarray) -> None:
-        """Take one fixed-point step toward the levels at which each statistic has a variance of 1."""
+        """Take a fixed-point step toward the levels that give each statistic a variance of 1."""
         statistics, information = self._measurement_test(residuals)
         weights = information * self.is_used
         clipped_squares = np.minimum(statistics**2, SPIKE_SIGMAS**2)

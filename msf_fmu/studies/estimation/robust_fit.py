@@ -162,7 +162,7 @@ class RobustLeastSquares:
         loss: str,
         tolerance: float,
     ) -> tuple[np.ndarray, bool]:
-        """Minimise the loss at fixed noise levels; return the parameters and whether it converged."""
+        """Return the parameters of least loss at this noise, and whether the search converged."""
         stds = noise[self._columns]
 
         def weighted_residuals(x: np.ndarray) -> np.ndarray:
@@ -311,10 +311,3 @@ def _regularised_inverse(information: np.ndarray) -> np.ndarray:
 def _t_quantile(degrees_of_freedom: int) -> float:
     """Return Student's t for a two-sided 95 % confidence interval."""
     return float(stdtrit(degrees_of_freedom, (1 + _CONFIDENCE) / 2))
-
-
-Problem = RobustLeastSquares  # TRANSITIONAL: Problem -> RobustLeastSquares
-Fit = FitResult  # TRANSITIONAL: Fit -> FitResult
-OUTLIER = FIT_OUTLIER_SIGMAS  # TRANSITIONAL: OUTLIER -> FIT_OUTLIER_SIGMAS
-MIN_SAMPLES = MIN_NOISE_SAMPLES  # TRANSITIONAL: MIN_SAMPLES -> MIN_NOISE_SAMPLES
-MIN_BLOCKS = MIN_JACKKNIFE_BLOCKS  # TRANSITIONAL: MIN_BLOCKS -> MIN_JACKKNIFE_BLOCKS

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.snapshot import Snapshot
-from ...solver.sizing import sized_model
 from ...model.outputs import outputs
+from ...model.snapshot import Snapshot
 from ...plant.plant import Plant
 from ...plant.schema import LEAKS
 from ...plant.variables import Variable
+from ...solver.sizing import sized_model
 from ...steady.solver import SteadySolver
 from .meters import TYPICAL_NOISE, error_scales
 from .systematic_errors import BALANCE_OUTPUTS
@@ -88,8 +88,6 @@ class SteadyResponse:
         self._last_inputs = inputs
         self._last_outputs = self._outputs_of(self._last_snapshot)
         return self._last_outputs
-
-    values = solve  # TRANSITIONAL: values -> solve
 
     def jacobian(self, columns: Sequence[int] | None = None) -> np.ndarray:
         """Return the outputs' derivatives at the points of the last `solve`, by finite differences.

@@ -59,7 +59,7 @@ class Deposits:
         self.is_normal[first_day : first_day + day_count] = False
 
     def heater_growth_rate(self, last_days: int | None = None) -> np.ndarray:
-        """Return the heater's mean growth a day in each draw, on all normal days or the last few."""
+        """Return the heater's mean daily growth by draw, on all normal days or the last few."""
         daily = np.diff(self.growth["heater"], axis=1)[:, self.is_normal]
         if last_days is not None:
             daily = daily[:, -last_days:]

@@ -129,7 +129,7 @@ class FoulingHistory:
         return float(self.time[self._samples[section].stds < NO_SAMPLE_STD][-1])
 
     def last_cleaned(self, section: str) -> float:
-        """Return the time of the first point after a section's last cleaning, or else of the log."""
+        """Return the time of the point after a section's last cleaning, or of the first point."""
         points = [cleaning.point for cleaning in self.cleanings if section in cleaning.changes]
         return float(self.time[max(points, default=0)])
 

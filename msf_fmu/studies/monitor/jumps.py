@@ -1,4 +1,4 @@
-"""Classifies each jump in the fouling as an acid cleaning, a sudden rise, or perhaps a meter's step.
+"""Classifies each jump in the fouling as an acid cleaning, a rise, or perhaps a meter's step.
 
 A *point* is one steady operating point of the log, and a jump is located by the first point after
 it. The *lead* section is the hottest one whose fouling is known, which is usually the heater. An
@@ -169,7 +169,7 @@ def _classify_jump(
 def _measure_jump(
     trends: Mapping[str, FoulingTrend], point: int, is_at_stop: bool
 ) -> tuple[dict[str, float], set[str]]:
-    """Return a jump's size in each section that takes part, and the sections where it is significant."""
+    """Return a jump's size in each section that takes part, and those where it is significant."""
     threshold = _SIGNIFICANT_AT_STOP_SIGMAS if is_at_stop else SIGNIFICANT_CHANGE_SIGMAS
     changes = {}
     significant = set()

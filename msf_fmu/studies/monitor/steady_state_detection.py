@@ -207,7 +207,9 @@ def _has_moved(time: np.ndarray, values: np.ndarray, min_move: float) -> np.ndar
     changes = changes[(np.diff(time) < _SETTLING_TIME) & np.isfinite(changes)]
     threshold = 0.0
     if changes.size:
-        threshold = np.clip(_MOVE_SIGMAS * robust_std(changes), min_move, _MAX_MOVE_RATIO * min_move)
+        threshold = np.clip(
+            _MOVE_SIGMAS * robust_std(changes), min_move, _MAX_MOVE_RATIO * min_move
+        )
     has_moved = np.zeros(time.size, bool)
     max_lag = int(_SETTLING_TIME // _BLOCK_LENGTH) + 1
     for lag in range(1, max_lag + 1):
@@ -217,7 +219,7 @@ def _has_moved(time: np.ndarray, values: np.ndarray, min_move: float) -> np.ndar
 
 
 def _find_restarts(point_times: np.ndarray, stopped_times: np.ndarray) -> list[int]:
-    """Return the first point after each stop, and after each gap that is long enough to hide one."""
+    """Return the first point after each stop, and after each gap that could hide one."""
     gaps = np.diff(point_times)
     usual_spacing = np.median(gaps) if gaps.size else 0.0
     is_long_gap = gaps > max(_MIN_GAP_FOR_STOP, _MIN_GAP_SPACINGS * usual_spacing)
