@@ -1,4 +1,4 @@
-"""`python build_fmu.py [PLANT] [-o FILE.fmu]` is the command `msf build`."""
+"""Run the command `msf build` as a script: `python build_fmu.py [PLANT] [-o FILE.fmu]`."""
 
 import sys
 

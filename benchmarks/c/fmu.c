@@ -9,7 +9,7 @@
 
 static void *library, *plant;
 static fmi2DoStepTYPE *do_step;
-static fmi2ValueReference references[SETTINGS + OUTPUTS];
+static fmi2ValueReference references[N_SETTINGS + N_OUTPUTS];
 
 static void ignore(void *host, fmi2String name, fmi2Status status, fmi2String category,
                    fmi2String message, ...) {}
@@ -27,15 +27,15 @@ static void start(char **arguments, const double *settings) {
     const fmi2ValueReference all[] = {ALL_REFERENCES};
     memcpy(references, all, sizeof all);
     FMI(fmi2SetupExperiment)(plant, fmi2True, atof(arguments[3]), 0.0, fmi2False, 0.0);
-    FMI(fmi2SetReal)(plant, references, SETTINGS, settings);
+    FMI(fmi2SetReal)(plant, references, N_SETTINGS, settings);
     FMI(fmi2EnterInitializationMode)(plant);
     FMI(fmi2ExitInitializationMode)(plant);
 }
 
 static void set(const double *settings, const double *slopes) {
-    static double sent[SETTINGS];
-    FMI(fmi2SetReal)(plant, references, SETTINGS, settings);
-    for (int i = 0; i < SETTINGS; i++)
+    static double sent[N_SETTINGS];
+    FMI(fmi2SetReal)(plant, references, N_SETTINGS, settings);
+    for (int i = 0; i < N_SETTINGS; i++)
         if (slopes[i] != 0.0 || sent[i] != 0.0)
             FMI(fmi2SetRealInputDerivatives)(plant, references + i, 1, &(int){1}, slopes + i);
     memcpy(sent, slopes, sizeof sent);
@@ -46,5 +46,5 @@ static void step(double time, double duration) {
 }
 
 static void get(double *outputs) {
-    FMI(fmi2GetReal)(plant, references + SETTINGS, OUTPUTS, outputs);
+    FMI(fmi2GetReal)(plant, references + N_SETTINGS, N_OUTPUTS, outputs);
 }

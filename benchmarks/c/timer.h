@@ -32,7 +32,7 @@ static double now(void) {
 
 int main(int argc, char **argv) {
     enum { MOST_STEPS = 10000 };
-    static double settings[MOST_STEPS][SETTINGS], best[MOST_STEPS], outputs[OUTPUTS];
+    static double settings[MOST_STEPS][N_SETTINGS], best[MOST_STEPS], outputs[N_OUTPUTS];
     FILE *given = fopen(argv[1], "rb"), *results = fopen(argv[2], "wb");
     require(given && results, "opening the files");
     const int steps = fread(settings, sizeof settings[0], MOST_STEPS, given);
@@ -42,8 +42,8 @@ int main(int argc, char **argv) {
         start(argv + 6, settings[0]);
         total = 0.0;
         for (int i = 0; i < steps; i++) {
-            double slopes[SETTINGS] = {0.0};
-            for (int k = 0; k < SETTINGS && atoi(argv[5]) && i + 1 < steps; k++)
+            double slopes[N_SETTINGS] = {0.0};
+            for (int k = 0; k < N_SETTINGS && atoi(argv[5]) && i + 1 < steps; k++)
                 slopes[k] = (settings[i + 1][k] - settings[i][k]) / duration;
             set(settings[i], slopes);
             const double before = now();

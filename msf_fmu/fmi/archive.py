@@ -1,10 +1,14 @@
-"""The files of an FMU, before they are zipped."""
+"""Helpers for the files that go into an FMU, which is a zip archive.
+
+Until they are zipped, the files are held in a dictionary from path to content, called `Files`.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import io
 import json
+import uuid
 import zipfile
 from importlib import metadata
 from pathlib import Path
@@ -14,42 +18,65 @@ from .conventions import PLANT_FILE
 
 Files = dict[str, bytes]
 
-MODEL_CODE = [f"{package}/**/*.py" for package in ("physics", "plant", "model", "compat", "solver")]
+PACKAGE_FOLDER = Path(__file__).parents[1]
+
+# A regular file that all may read. Zip keeps the Unix mode in the upper 16 bits of an attribute.
+_FILE_ATTRIBUTES = 0o100644 << 16
 
 
 def zipped(files: Files) -> bytes:
-    """With no dates, so that the same files give the same bytes."""
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        for name, data in sorted(files.items()):
+    """Return a zip archive of the files. It holds no dates, so equal files give equal bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in sorted(files.items()):
             entry = zipfile.ZipInfo(name)
-            entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
-    return content.getvalue()
+            entry.external_attr = _FILE_ATTRIBUTES
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
 
 
 def plant_files(plant: Plant) -> Files:
-    """The plant's SI values, which either build carries."""
-    return {f"resources/{PLANT_FILE}": json.dumps(plant.to_dict(), indent=1).encode()}
+    """Return the JSON file of the plant's SI values, which both builds carry as a resource."""
+    content = json.dumps(plant.to_dict(), indent=1).encode()
+    return {f"resources/{PLANT_FILE}": content}
 
 
-def own_licence() -> Files:
-    """The standard's name for it leads to the others in its folder."""
-    text = metadata.distribution("msf-fmu").read_text("licenses/LICENSE")
+def licence_text(distribution_name: str) -> str:
+    """Return the licence of an installed distribution, such as "pythonfmu"."""
+    text = metadata.distribution(distribution_name).read_text("licenses/LICENSE")
     assert text is not None
-    entry = f"{text}\nAny other file in this folder covers a part that came from elsewhere.\n"
-    files = {"license.txt": entry, "msf-fmu.txt": text}
-    return {f"documentation/licenses/{name}": content.encode() for name, content in files.items()}
+    return text
+
+
+def licence_files() -> Files:
+    """Return the files that hold the licence of msf-fmu.
+
+    The FMI standard names `license.txt` as the entry point, so that copy points to the others.
+    """
+    licence = licence_text("msf-fmu")
+    entry_point = (
+        f"{licence}\nAny other file in this folder covers a part that came from elsewhere.\n"
+    )
+    return {
+        "documentation/licenses/license.txt": entry_point.encode(),
+        "documentation/licenses/msf-fmu.txt": licence.encode(),
+    }
 
 
 def package_files(*patterns: str) -> Files:
-    """Files of this package, by their path within it."""
-    root = Path(__file__).parents[1]
-    found = sorted(file for pattern in patterns for file in root.glob(pattern))
-    return {file.relative_to(root).as_posix(): file.read_bytes() for file in found}
+    """Read the files of the `msf_fmu` package that match glob patterns, by their path within it."""
+    paths = sorted(path for pattern in patterns for path in PACKAGE_FOLDER.glob(pattern))
+    return {path.relative_to(PACKAGE_FOLDER).as_posix(): path.read_bytes() for path in paths}
 
 
 def digest(files: Files) -> str:
-    total = hashlib.sha256()
+    """Return the SHA-256 hash of the files' names and contents, in hexadecimal."""
+    sha256 = hashlib.sha256()
     for name, content in sorted(files.items()):
-        total.update(f"{name}\0{len(content)}\0".encode() + content)
-    return total.hexdigest()
+        sha256.update(f"{name}\0{len(content)}\0".encode() + content)
+    return sha256.hexdigest()
+
+
+def guid_of(files: Files) -> str:
+    """Return a GUID for an FMU, made from the hash of the files that determine it."""
+    return str(uuid.UUID(digest(files)[:32]))

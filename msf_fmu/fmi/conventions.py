@@ -1,17 +1,24 @@
-"""Names that the builder, the slave and the runner agree on."""
+"""Names and texts that the builders, the slave and the code that runs an FMU must agree on."""
 
 MODEL_IDENTIFIER = "msf_plant"
-SOURCE_FILE = f"{MODEL_IDENTIFIER}.c"  # of the native build, which includes all the others
-PLANT_FILE = "plant.json"  # in resources/
+
+# The native build's main source file, which includes all the others.
+SOURCE_FILE = f"{MODEL_IDENTIFIER}.c"
+
+# The file in the archive's `resources` folder that holds the plant's values.
+PLANT_FILE = "plant.json"
 
 # The host of an instance with this name shows failures itself, so they skip standard error.
 QUIET_INSTANCE = "msf_runner"
 
+# Begins the warning for outputs that are read during initialisation while a value is bad.
 STALE_OUTPUTS = "The outputs are not yet those of the start values:"
 
-STOP_ROUNDING = 1e-9  # of the run's length, by which a host's sum of steps may pass its stop time
+# A host's sum of steps has rounding errors, so it may pass the stop time by this fraction of the
+# start time or the stop time, whichever is larger.
+STOP_ROUNDING = 1e-9
 
-# Follows the message that this input has left its range during a co-simulation.
+# By input: advice that follows the message that it has left its range during a co-simulation.
 STEP_ADVICE = {
     "supply_pressure": " If it swings from step to step, make the communication step shorter than "
     "the header's time constant, which this FMU's documentation explains."

@@ -1,4 +1,9 @@
-"""modelDescription.xml, from the variable table."""
+"""Writes modelDescription.xml, the file in which an FMU declares its variables and capabilities.
+
+`model_description` gives the whole file for the PythonFMU build. The other functions give its
+elements, which the native build and `CompanionSlave` use too. They follow FMI 2.0 unless they say
+otherwise.
+"""
 
 from __future__ import annotations
 
@@ -14,31 +19,36 @@ from ..plant.variables import Variable, VariableTable
 from ..solver.stepper import DEFAULT_TOLERANCE
 from .conventions import LOG_CATEGORIES, MODEL_IDENTIFIER
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ILLEGAL_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def model_description(plant: Plant, guid: str) -> ElementTree[Element]:
-    """The description of the plant's co-simulation FMU. Children are in the schema's order."""
+    """Return the model description of the plant's PythonFMU build."""
     variables = [*VariableTable(plant).all, *design_parameters(plant).values()]
     root = root_element(plant, guid)
-    root.extend([co_simulation(), *definitions(variables)])
-    root.extend([model_variables(variables), model_structure(variables)])
+    # The standard's schema prescribes this order.
+    root.append(co_simulation())
+    root.extend(definitions(variables))
+    root.append(model_variables(variables))
+    root.append(model_structure(variables))
     return ElementTree(root)
 
 
-def to_bytes(description: ElementTree[Element]) -> bytes:
-    indent(description)
-    return tostring(description.getroot(), encoding="UTF-8", xml_declaration=True)
+def to_bytes(document: ElementTree[Element]) -> bytes:
+    """Indent an XML document in place, and return it in UTF-8 with an XML declaration."""
+    indent(document)
+    return tostring(document.getroot(), encoding="UTF-8", xml_declaration=True)
 
 
 def root_element(plant: Plant, guid: str) -> Element:
+    """Return the `fmiModelDescription` element, with its attributes but no children."""
     summary = f"A dynamic multistage flash desalination plant of {plant.stages} stages."
     return Element(
         "fmiModelDescription",
         fmiVersion="2.0",
-        modelName=_NOT_XML.sub(" ", plant.name),
+        modelName=_ILLEGAL_IN_XML.sub(" ", plant.name),
         guid=guid,
-        description=_NOT_XML.sub(" ", f"{summary} {plant.source}".strip()),
+        description=_ILLEGAL_IN_XML.sub(" ", f"{summary} {plant.source}".strip()),
         version=__version__,
         license="MIT",
         generationTool=f"msf-fmu {__version__}",
@@ -48,6 +58,7 @@ def root_element(plant: Plant, guid: str) -> Element:
 
 
 def co_simulation() -> Element:
+    """Return the `CoSimulation` element, with the capabilities that both builds have."""
     return Element(
         "CoSimulation",
         modelIdentifier=MODEL_IDENTIFIER,
@@ -60,56 +71,67 @@ def co_simulation() -> Element:
 
 
 def definitions(variables: Sequence[Variable]) -> list[Element]:
-    """What comes between the interfaces and the variables, in either version of the standard."""
-    units = unit_definitions(v.quantity for v in variables if v.type == "Real")
-    return [units, _log_categories(), _default_experiment()]
+    """Return the unit definitions, the log categories and the default experiment.
+
+    In FMI 2.0 and 3.0 alike, these come between the interfaces and the variables.
+    """
+    quantities = [variable.quantity for variable in variables if variable.type == "Real"]
+    return [unit_definitions(quantities), _log_categories(), _default_experiment()]
 
 
 def unit_definitions(quantities: Iterable[Quantity]) -> Element:
-    definitions = Element("UnitDefinitions")
-    units: dict[str, Element] = {}
-    shown = {(own.unit, own.in_hosts.display_unit): own.in_hosts for own in quantities}
-    for (name, display), quantity in shown.items():
-        if name not in units:
-            units[name] = SubElement(definitions, "Unit", name=name)
-            bases = {base: str(n) for base, n in quantity.base_units.items()}
-            SubElement(units[name], "BaseUnit", bases)
-        if display != name:
-            scale = {"factor": _real(quantity.factor), "offset": _real(quantity.offset)}
-            SubElement(units[name], "DisplayUnit", {"name": display, **scale})
-    return definitions
+    """Return the `UnitDefinitions` element: each SI unit once, with its display units."""
+    distinct = {
+        (quantity.unit, quantity.in_hosts.display_unit): quantity.in_hosts
+        for quantity in quantities
+    }
+    element = Element("UnitDefinitions")
+    unit_elements: dict[str, Element] = {}
+    for (unit, display_unit), quantity in distinct.items():
+        if unit not in unit_elements:
+            unit_elements[unit] = SubElement(element, "Unit", name=unit)
+            exponents = {base: str(exponent) for base, exponent in quantity.base_units.items()}
+            SubElement(unit_elements[unit], "BaseUnit", exponents)
+        if display_unit != unit:
+            SubElement(
+                unit_elements[unit],
+                "DisplayUnit",
+                name=display_unit,
+                factor=_format_real(quantity.factor),
+                offset=_format_real(quantity.offset),
+            )
+    return element
 
 
 def _log_categories() -> Element:
-    categories = Element("LogCategories")
+    element = Element("LogCategories")
     for name, description in LOG_CATEGORIES.items():
-        SubElement(categories, "Category", name=name, description=description)
-    return categories
+        SubElement(element, "Category", name=name, description=description)
+    return element
 
 
 def _default_experiment() -> Element:
+    """Return the run that a host offers by default: two hours, in steps of 20 s."""
     return Element(
         "DefaultExperiment",
         startTime="0",
         stopTime="7200",
-        tolerance=_real(DEFAULT_TOLERANCE),
+        tolerance=_format_real(DEFAULT_TOLERANCE),
         stepSize="20",
     )
 
 
 def model_variables(variables: Sequence[Variable]) -> Element:
+    """Return the `ModelVariables` element, with a `ScalarVariable` for each variable."""
     element = Element("ModelVariables")
-    element.extend([scalar_variable(variable) for variable in variables])
-    return element
-
-
-def scalar_variable(variable: Variable) -> Element:
-    element = Element("ScalarVariable", common_attributes(variable))
-    SubElement(element, variable.type, type_attributes(variable))
+    for variable in variables:
+        scalar = SubElement(element, "ScalarVariable", common_attributes(variable))
+        SubElement(scalar, variable.type, type_attributes(variable))
     return element
 
 
 def common_attributes(variable: Variable) -> dict[str, str]:
+    """Return the XML attributes that a variable has whatever its type."""
     if variable.causality == "parameter":
         variability = "fixed" if variable.is_fixed else "tunable"
     else:
@@ -123,11 +145,33 @@ def common_attributes(variable: Variable) -> dict[str, str]:
     }
 
 
+def type_attributes(variable: Variable) -> dict[str, str]:
+    """Return the XML attributes that depend on a variable's type: unit, range and start value."""
+    if variable.type != "Real":
+        if variable.start is None:
+            return {}
+        return {"start": str(variable.start).lower()}  # XML writes False as "false"
+    quantity = variable.quantity.in_hosts
+    attributes = {"quantity": quantity.name, "unit": quantity.unit}
+    if quantity.display_unit != quantity.unit:
+        attributes["displayUnit"] = quantity.display_unit
+    if variable.limits is not None:
+        attributes["min"] = _format_real(variable.limits.minimum)
+        attributes["max"] = _format_real(variable.limits.maximum)
+    attributes["nominal"] = _format_real(variable.nominal)
+    if variable.start is not None:
+        attributes["start"] = _format_real(variable.start)
+    return attributes
+
+
 def model_structure(variables: Sequence[Variable]) -> Element:
-    """Outputs hold between steps, so they depend on no input; at the start, on all of them."""
+    """Return the `ModelStructure` element of an FMU that offers only Co-Simulation.
+
+    Outputs hold their values between steps, so they are declared to depend on no input.
+    """
     structure = Element("ModelStructure")
     outputs = SubElement(structure, "Outputs")
-    for index, variable in enumerate(variables, 1):
+    for index, variable in enumerate(variables, start=1):
         if variable.causality == "output":
             SubElement(outputs, "Unknown", index=str(index), dependencies="")
     structure.append(initial_unknowns(variables))
@@ -135,31 +179,21 @@ def model_structure(variables: Sequence[Variable]) -> Element:
 
 
 def initial_unknowns(variables: Sequence[Variable]) -> Element:
+    """Return the `InitialUnknowns` element.
+
+    Each variable without a start value is declared to depend on all the variables that have one.
+    """
+    numbered = list(enumerate(variables, start=1))
+    knowns = " ".join(str(index) for index, variable in numbered if variable.start is not None)
     element = Element("InitialUnknowns")
-    knowns = " ".join(str(i) for i, v in enumerate(variables, 1) if v.start is not None)
-    for index, variable in enumerate(variables, 1):
+    for index, variable in numbered:
         if variable.start is None:
             SubElement(element, "Unknown", index=str(index), dependencies=knowns)
     return element
 
 
-def type_attributes(variable: Variable) -> dict[str, str]:
-    if variable.type != "Real":
-        return {} if variable.start is None else {"start": str(variable.start).lower()}
-    quantity = variable.quantity.in_hosts
-    attributes = {"quantity": quantity.name, "unit": quantity.unit}
-    if quantity.display_unit != quantity.unit:
-        attributes["displayUnit"] = quantity.display_unit
-    if variable.limits is not None:
-        attributes |= {"min": _real(variable.limits.minimum), "max": _real(variable.limits.maximum)}
-    attributes["nominal"] = _real(variable.nominal)
-    if variable.start is not None:
-        attributes["start"] = _real(variable.start)
-    return attributes
-
-
-def _real(value: float) -> str:
-    """The shortest text that reads back to the same bits."""
+def _format_real(value: float) -> str:
+    """Return the shortest text that reads back as exactly the same number."""
     return repr(float(value))
 
 

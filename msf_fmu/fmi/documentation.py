@@ -1,4 +1,7 @@
-"""The page that an FMU carries as documentation/index.html."""
+"""Writes the HTML page that an FMU carries as documentation/index.html.
+
+The page shows a schematic of the plant, what to connect, a first run, and tables of the variables.
+"""
 
 from __future__ import annotations
 
@@ -18,8 +21,8 @@ _FAILURE_TEXT = {
     Failure.STEP_FAILED: "The solver could not finish the step.",
     Failure.BAD_INPUT: "An input, a parameter or a call cannot be used.",
 }
-# By an input of the heater: what a steam cycle gives, and what it reads back.
-_STEAM_WIRES = {
+# By the input that drives the heater: what a steam cycle gives, and what it reads back.
+_STEAM_CONNECTIONS = {
     "supply_pressure": (
         "`supply_pressure` and `supply_enthalpy`, of the header",
         "`steam_flow` and `condensate_enthalpy`",
@@ -67,49 +70,63 @@ rect[data-fill=TBT] { fill: #f0b8a0 }
 
 
 def documentation_page(plant: Plant, requirements: str) -> bytes:
-    """A self-contained page. `requirements` says what this build needs of its host."""
+    """Return the self-contained page. `requirements` says what this build needs of its host."""
     table = VariableTable(plant)
+    variables = [*table.all, *design_parameters(plant).values()]
+    summary = (
+        f"A dynamic multistage flash desalination plant of {plant.stages} stages, built by "
+        f"msf-fmu {__version__}. {plant.source}"
+    )
     head = [tag("meta", charset="utf-8"), tag("title", plant.name), tag("style", Html(_STYLE))]
     body = [
         tag("h1", plant.name),
-        tag(
-            "p",
-            f"A dynamic multistage flash desalination plant of {plant.stages} stages, built by "
-            f"msf-fmu {__version__}. {plant.source}",
-        ),
+        tag("p", summary),
         drawing(plant, shows_names=True),
         tag("p", requirements),
-        *_what_to_connect(plant),
-        *_first_run(table),
+        *_connections_section(plant),
+        *_first_run_section(table),
         tag("h2", "Limits"),
-        tag("ul", *(tag("li", with_code(text)) for text in _LIMITS)),
-        *_reference([*table.all, *design_parameters(plant).values()], plant.stages),
+        _bullet_list(_LIMITS),
+        *_settings_section(variables),
+        *_outputs_section(variables, plant.stages),
+        *_status_section(),
     ]
     page = tag("html", tag("head", *head), tag("body", *body), lang="en")
     return f"<!DOCTYPE html>\n{page}\n".encode(errors="replace")
 
 
-def _what_to_connect(plant: Plant) -> list[Html]:
-    gives, reads = next(wires for name, wires in _STEAM_WIRES.items() if plant.uses(name))
+def _connections_section(plant: Plant) -> list[Html]:
+    """Return the section that says which variables to connect to the models around the plant."""
+    heater_input = next(name for name in _STEAM_CONNECTIONS if plant.uses(name))
+    cycle_gives, cycle_reads = _STEAM_CONNECTIONS[heater_input]
     advice = [
-        f"A steam cycle gives {gives}. It reads back {reads}.",
+        f"A steam cycle gives {cycle_gives}. It reads back {cycle_reads}.",
         "A water network reads `distillate_flow`, and the grid `pumping_power`.",
         "Any other input may be left open, and keeps its start value. If your host sets open "
         "inputs to zero, connect constants.",
     ]
-    parts = [
+    section = [
         tag("h2", "What to connect"),
         _paragraph("All values are SI, whatever a host displays: 97 degC is `370.15`."),
-        tag("ul", *(tag("li", with_code(text)) for text in advice)),
+        _bullet_list(advice),
     ]
-    return parts + [_paragraph(_HEADER_RULE)] * plant.uses("supply_pressure")
+    if plant.uses("supply_pressure"):
+        section.append(_paragraph(_HEADER_RULE))
+    return section
 
 
-def _first_run(table: VariableTable) -> list[Html]:
-    driver = next(variable for variable in table.inputs if variable.name in HEAT_SOURCES)
-    before = driver.start or 0.0
-    after = before - 2.0 if driver.quantity.unit == "K" else 0.98 * before
-    rows = "".join(f"\n{t},{v:.6g}" for t, v in ((0, before), (600, before), (600, after)))
+def _first_run_section(table: VariableTable) -> list[Html]:
+    """Return the section with an example for FMPy, which lowers the heating after ten minutes."""
+    heat_input = next(variable for variable in table.inputs if variable.name in HEAT_SOURCES)
+    before = heat_input.start or 0.0
+    is_temperature = heat_input.quantity.unit == "K"
+    after = before - 2.0 if is_temperature else 0.98 * before
+    csv_lines = [
+        f"time,{heat_input.name}",
+        f"0,{before:.6g}",
+        f"600,{before:.6g}",
+        f"600,{after:.6g}",
+    ]
     command = "fmpy simulate plant.fmu --input-file step.csv --output-file run.csv"
     return [
         tag("h2", "A first run"),
@@ -117,7 +134,7 @@ def _first_run(table: VariableTable) -> list[Html]:
             "The plant starts at the steady state of the values given during initialisation. To "
             "heat it a little less after ten minutes, save this as `step.csv`:"
         ),
-        tag("pre", f"time,{driver.name}{rows}"),
+        tag("pre", "\n".join(csv_lines)),
         _paragraph("Run it with FMPy, giving this file's name in place of `plant.fmu`:"),
         tag("pre", f"{command} --output-variables TBT distillate_flow status"),
         _paragraph(
@@ -127,50 +144,82 @@ def _first_run(table: VariableTable) -> list[Html]:
     ]
 
 
-def _reference(variables: list[Variable], stages: int) -> list[Html]:
-    settings = [_setting_row(v) for v in variables if v.causality != "output"]
-    outputs = {  # one row stands for all the stages
-        _any_stage(v.name): (v.quantity.unit if v.type == "Real" else v.type, v.description)
-        for v in variables
-        if v.causality == "output"
-    }
-    statuses = [*_FAILURE_TEXT.items(), (0, "Fine."), *WARNING_TEXT.items()]
+def _settings_section(variables: list[Variable]) -> list[Html]:
+    """Return the section with the table of inputs and parameters."""
+    rows = [_setting_row(variable) for variable in variables if variable.causality != "output"]
     return [
         tag("h2", "Inputs and parameters"),
         _paragraph(
             "A parameter with a dot in its name is fixed once a run starts. For a section it is "
             "the mean of the stages."
         ),
-        _table(("Name", "Kind", "Unit", "Start", "Range", "Description"), settings),
+        _table(("Name", "Kind", "Unit", "Start", "Range", "Description"), rows),
+    ]
+
+
+def _setting_row(variable: Variable) -> tuple[str, ...]:
+    """Return the table cells of an input or a parameter. A Boolean shows its type as its unit."""
+    if variable.limits:
+        unit = variable.quantity.unit
+        start = f"{variable.start:.6g}"
+        allowed_range = f"{variable.limits.minimum:g} to {variable.limits.maximum:g}"
+    else:
+        unit = variable.type
+        start = str(variable.start).lower()
+        allowed_range = ""
+    return (variable.name, variable.causality, unit, start, allowed_range, variable.description)
+
+
+def _outputs_section(variables: list[Variable], stages: int) -> list[Html]:
+    """Return the section with the table of outputs, in which one row stands for all stages."""
+    rows = {}
+    for variable in variables:
+        if variable.causality == "output":
+            name = _with_stage_j(variable.name)
+            unit = variable.quantity.unit if variable.type == "Real" else variable.type
+            rows[name] = (name, unit, variable.description)
+    return [
         tag("h2", "Outputs"),
         _paragraph(f"The stage number j runs from 1, the hottest, to {stages}."),
-        _table(("Name", "Unit", "Description"), [(name, *row) for name, row in outputs.items()]),
+        _table(("Name", "Unit", "Description"), rows.values()),
+    ]
+
+
+def _with_stage_j(name: str) -> str:
+    """Replace the stage number in a name, so that `stage[3].pressure` is `stage[j].pressure`."""
+    if name.startswith("stage["):
+        return f"stage[j].{name.partition('.')[2]}"
+    return name
+
+
+def _status_section() -> list[Html]:
+    """Return the section that explains each value of the output `status`."""
+    meanings = [*_FAILURE_TEXT.items(), (0, "Fine."), *WARNING_TEXT.items()]
+    rows = [(str(int(value)), text) for value, text in meanings]
+    return [
         tag("h2", "Status"),
         _paragraph(
             "After a failed step the outputs are those of the last good state. If the run could "
             "not start, they are NaN. Warnings add up."
         ),
-        _table(("Value", "Meaning"), [(str(int(value)), text) for value, text in statuses]),
+        _table(("Value", "Meaning"), rows),
     ]
 
 
-def _any_stage(name: str) -> str:
-    return f"stage[j].{name.partition('.')[2]}" if name.startswith("stage[") else name
-
-
-def _setting_row(variable: Variable) -> tuple[str, ...]:
-    if limits := variable.limits:
-        span = f"{limits.minimum:g} to {limits.maximum:g}"
-        values = (variable.quantity.unit, f"{variable.start:.6g}", span)
-    else:
-        values = (variable.type, str(variable.start).lower(), "")
-    return (variable.name, variable.causality, *values, variable.description)
-
-
 def _paragraph(text: str) -> Html:
+    """Return a paragraph, in which text between backticks is set as code."""
     return tag("p", with_code(text))
 
 
+def _bullet_list(items: Iterable[str]) -> Html:
+    """Return a list, in which text between backticks is set as code."""
+    return tag("ul", *(tag("li", with_code(item)) for item in items))
+
+
 def _table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> Html:
-    lines = (tag("tr", *(tag("td", with_code(cell)) for cell in row)) for row in rows)
-    return tag("table", tag("tr", *(tag("th", title) for title in titles)), *lines)
+    """Return a table with a row of titles, in whose cells text between backticks is set as code."""
+    html_rows = [tag("tr", *(tag("th", title) for title in titles))]
+    for row in rows:
+        cells = [tag("td", with_code(cell)) for cell in row]
+        html_rows.append(tag("tr", *cells))
+    return tag("table", *html_rows)

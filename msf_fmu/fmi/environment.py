@@ -1,4 +1,7 @@
-"""What a host that is not Python needs in order to load the PythonFMU build."""
+"""The environment variables that a host needs to load the PythonFMU build, if it is not Python.
+
+The build's binary, PythonFMU's "wrapper", starts a Python interpreter inside the host.
+"""
 
 import shlex
 import sys
@@ -9,10 +12,11 @@ from ..plant.errors import InputError
 
 
 def shell_lines() -> list[str]:
-    """POSIX shell lines that lend this Python, and its packages, to programs started after them.
+    """Return POSIX shell lines that lend this Python and its packages to programs started later.
 
-    The wrapper is not linked to libpython, and it finds the environment by the first `python3`
-    on PATH: it ignores VIRTUAL_ENV, and PYTHONHOME breaks its start-up.
+    The wrapper is not linked to libpython, so that library is preloaded. The wrapper finds the
+    packages through the first `python3` on PATH: it ignores VIRTUAL_ENV, and PYTHONHOME breaks its
+    start-up. Raises InputError on any system but Linux.
     """
     if sys.platform != "linux":
         raise InputError(
@@ -20,14 +24,15 @@ def shell_lines() -> list[str]:
             "`msf build --native` makes an FMU that needs none."
         )
     library = shlex.quote(str(_shared_python()))
-    programs = shlex.quote(str(Path(sys.executable).parent))
+    python_folder = shlex.quote(str(Path(sys.executable).parent))
     return [
         f'export LD_PRELOAD={library}"${{LD_PRELOAD:+:$LD_PRELOAD}}"',
-        f'export PATH={programs}:"$PATH"',
+        f'export PATH={python_folder}:"$PATH"',
     ]
 
 
 def _shared_python() -> Path:
+    """Return the path of this Python's shared library, or raise InputError if it has none."""
     name = f"libpython{sysconfig.get_config_var('LDVERSION')}.so.1.0"
     folders = [Path(sys.base_prefix, "lib"), Path(sysconfig.get_config_var("LIBDIR"))]
     for folder in folders:

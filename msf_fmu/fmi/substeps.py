@@ -1,4 +1,8 @@
-"""Ramps for an FMU that takes no derivatives: stairs at midpoint values, within a bound."""
+"""Approximates input ramps by staircases, for an FMU that takes no input derivatives.
+
+Such an FMU holds its settings (inputs and tunable parameters) during a step. So a ramp is cut into
+substeps, each held at the ramp's value in its middle. This module says how many are needed.
+"""
 
 from __future__ import annotations
 
@@ -11,32 +15,58 @@ from ..plant.variables import Variable
 
 ALLOWED_ERROR = 0.005  # K, in any brine temperature
 
-_SHORTEST_LAG = 4.0  # s, the least time in which a volume answers
-# K that a brine temperature may move, at most, for a change in a setting
-_PER_UNIT = {q.TEMPERATURE.unit: 1.0, q.SALINITY.unit: 50.0, q.FOULING.unit: 5e4}
-_PER_SHARE = 20.0  # of any other setting, such as a flow
+_SHORTEST_TIME_CONSTANT = 4.0  # s, of any brine volume
+
+# The most that a brine temperature moves, in K, when a setting changes by one SI unit.
+_KELVIN_PER_UNIT = {q.TEMPERATURE.unit: 1.0, q.SALINITY.unit: 50.0, q.FOULING.unit: 5e4}
+# The same for any other setting, such as a flow, when it changes by 100 %.
+_KELVIN_PER_RELATIVE_CHANGE = 20.0
+# A relative change is measured against at least this fraction of the setting's nominal value.
+_SMALLEST_BASE = 0.1
 
 
 def count_substeps(
     settings: Sequence[Variable], begin: np.ndarray, end: np.ndarray, duration: np.ndarray | float
 ) -> np.ndarray:
-    """How many stairs each ramp needs; none if nothing moves. The last axis is the settings.
+    """Return how many substeps keep each ramp's error within ALLOWED_ERROR.
 
-    A stair of height H and length d leaves a lag T off by at most H / 2, and H d / (12 T).
+    A stair of height H and length d puts a first-order lag with the time constant T off by at most
+    H / 2, and by at most H d / (12 T). Meeting either bound is enough.
+
+    Parameters
+    ----------
+    settings : sequence of Variable
+        The settings that the last axis of `begin` and `end` holds.
+    begin, end : numpy.ndarray
+        The values at the start and at the end of each ramp, in SI units.
+    duration : numpy.ndarray or float
+        The length of each ramp, in s.
+
+    Returns
+    -------
+    numpy.ndarray
+        A whole number for each ramp, as a float. It is 0 where no setting moves.
     """
-    kelvin = temperature_change_bound(settings, begin, end)
-    if_long = kelvin / (2.0 * ALLOWED_ERROR)
-    if_short = np.sqrt(kelvin * duration / (12.0 * _SHORTEST_LAG * ALLOWED_ERROR))
-    return np.ceil(np.minimum(if_long, if_short))
+    height = temperature_change_bound(settings, begin, end)
+    count_for_long_stairs = height / (2.0 * ALLOWED_ERROR)
+    count_for_short_stairs = np.sqrt(
+        height * duration / (12.0 * _SHORTEST_TIME_CONSTANT * ALLOWED_ERROR)
+    )
+    return np.ceil(np.minimum(count_for_long_stairs, count_for_short_stairs))
 
 
 def temperature_change_bound(
     settings: Sequence[Variable], begin: np.ndarray, end: np.ndarray
 ) -> np.ndarray:
-    """The most that each change of the settings moves a brine temperature."""
-    size = np.maximum(np.minimum(begin, end), [0.1 * variable.nominal for variable in settings])
-    per_unit = np.array([_PER_UNIT.get(variable.quantity.unit, 0.0) for variable in settings])
-    return (np.abs(end - begin) * np.where(per_unit, per_unit, _PER_SHARE / size)).sum(axis=-1)
+    """Return the most, in K, that changing the settings from `begin` to `end` moves the brine.
+
+    The last axis of both arrays holds the `settings` in SI units, and is summed over.
+    """
+    smallest_bases = [_SMALLEST_BASE * variable.nominal for variable in settings]
+    base = np.maximum(np.minimum(begin, end), smallest_bases)
+    per_unit = np.array([_KELVIN_PER_UNIT.get(v.quantity.unit, 0.0) for v in settings])
+    sensitivity = np.where(per_unit > 0.0, per_unit, _KELVIN_PER_RELATIVE_CHANGE / base)
+    return (np.abs(end - begin) * sensitivity).sum(axis=-1)
 
 
 substeps = count_substeps  # TRANSITIONAL: substeps -> count_substeps

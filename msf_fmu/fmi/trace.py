@@ -1,4 +1,10 @@
-"""Runs the plant's equations on CasADi symbols, for the native FMU and the Modelica export."""
+"""Runs the plant's equations on CasADi symbols, for the native FMU and the Modelica export.
+
+The equations are written for NumPy arrays, and never branch on a value. So if they are given arrays
+of symbols, they return the expressions that they compute. This is called tracing.
+
+The equations take a "batch": an array with a row for each value and a column for each plant.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +17,7 @@ from ..model.outputs import readings
 from ..physics.smooth import Value
 from ..plant.parameters import design_parameters, with_parameters
 from ..plant.plant import Plant
+from ..solver.sizing import sized
 from .extra import require_native_extra
 
 require_native_extra("casadi")
@@ -18,52 +25,77 @@ import casadi  # noqa: E402
 
 
 class Trace(Model):
-    """The model, evaluated once on symbols: a batch of one column.
+    """The model of a plant, evaluated once on symbols.
 
-    A running total makes each stage depend on all before it, which would fill the Jacobian.
-    So the totals are symbols of their own, each defined from the last by `total_definitions`.
+    A running total over the stages would make each stage depend on all before it, and so fill the
+    Jacobian. Each total is therefore a symbol of its own, defined from the one before it.
+
+    Attributes
+    ----------
+    state, settings, parameters : casadi.SX
+        The symbols for the states, for the inputs and tunable parameters, and for the design
+        parameters.
+    design_parameters : dict of str to Variable
+        What each of `parameters` stands for, by name.
+    totals : casadi.SX
+        The symbols for the running totals.
+    total_definitions : casadi.SX
+        The expression that each of `totals` equals.
+    snapshot : Snapshot
+        The results of the model's parts, among them the rates, as a batch of one.
+    readings : Readings
+        The outputs by name.
+    outputs : numpy.ndarray
+        The outputs in the order of the variable table, as a batch of one.
     """
 
     def __init__(self, plant: Plant) -> None:
-        super().__init__(plant)
+        super().__init__(sized(plant))
+        self.design_parameters = design_parameters(self.plant)
         self.state = casadi.SX.sym("state", self.layout.size)
         self.settings = casadi.SX.sym("setting", len(self.variables.settings))
-        self.design_parameters = design_parameters(self.plant)
         self.parameters = casadi.SX.sym("parameter", len(self.design_parameters))
-        symbols = dict(
-            zip(self.design_parameters, to_batch(self.parameters.nonzeros()), strict=True)
-        )
-        self.redesign(with_parameters(self.plant, symbols))
-        self.totals = self.total_definitions = self._total_values = casadi.SX(0, 1)
-        self.layout.running_total = self._running_total
-        self.snapshot = self.evaluate(
-            to_batch(self.state.nonzeros()), to_batch(self.settings.nonzeros())
-        )
+
+        parameter_batch = to_batch(self.parameters.nonzeros())
+        symbol_by_name = dict(zip(self.design_parameters, parameter_batch, strict=True))
+        self.redesign(with_parameters(self.plant, symbol_by_name))
+
+        self.totals = casadi.SX(0, 1)
+        self.total_definitions = casadi.SX(0, 1)
+        self._explicit_totals = casadi.SX(0, 1)
+        self.layout.running_total = self._symbolic_running_total
+
+        state_batch = to_batch(self.state.nonzeros())
+        settings_batch = to_batch(self.settings.nonzeros())
+        self.snapshot = self.evaluate(state_batch, settings_batch)
         self.readings = readings(self, self.snapshot)
         self.outputs = self.readings.vector(self.variables)
         self.now = self.snapshot  # TRANSITIONAL: now -> snapshot
         self.design = self.design_parameters  # TRANSITIONAL: design -> design_parameters
 
-    def _running_total(self, values: Value) -> Value:
+    def _symbolic_running_total(self, values: Value) -> Value:
+        """Return new symbols for the cumulative sums of `values`, and record their definitions."""
         self.totals = casadi.SX.sym("total", len(values))
-        self.total_definitions = casadi.vertcat(0, self.totals[:-1]) + to_casadi_column(values)
-        self._total_values = to_casadi_column(np.cumsum(values, axis=0))
+        previous_totals = casadi.vertcat(0, self.totals[:-1])
+        self.total_definitions = previous_totals + to_casadi_column(values)
+        self._explicit_totals = to_casadi_column(np.cumsum(values, axis=0))
         return to_batch(self.totals.nonzeros())
 
-    def substitute_totals(self, expression: Any) -> Any:
-        """`expression` in terms of the state, the settings and the parameters alone."""
-        return casadi.substitute(expression, self.totals, self._total_values)
+    def substitute_totals(self, expression: casadi.SX) -> casadi.SX:
+        """Return an expression in terms of the state, the settings and the parameters alone."""
+        return casadi.substitute(expression, self.totals, self._explicit_totals)
 
     explicit = substitute_totals  # TRANSITIONAL: explicit -> substitute_totals
 
 
-def to_casadi_column(*arrays: Value) -> Any:
-    """Arrays of symbols and numbers as one CasADi column."""
-    return casadi.vertcat(*(casadi.SX(item) for array in arrays for item in array.flat))
+def to_casadi_column(*arrays: Value) -> casadi.SX:
+    """Join NumPy arrays of symbols and numbers into one CasADi column vector."""
+    elements = [casadi.SX(element) for array in arrays for element in array.flat]
+    return casadi.vertcat(*elements)
 
 
 def to_batch(scalars: list[Any]) -> np.ndarray:
-    """A batch of one, as the equations take it."""
+    """Return symbols or numbers as a batch of one plant: an object array with a single column."""
     batch = np.empty((len(scalars), 1), dtype=object)
     for row, scalar in enumerate(scalars):
         batch[row, 0] = scalar

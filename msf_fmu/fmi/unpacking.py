@@ -1,4 +1,4 @@
-"""Opens one of our FMUs, of this release or another, without running its code."""
+"""Reads an FMU that any release of msf-fmu built, without running the FMU's code."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
 
 import fmpy
+from fmpy.model_description import ModelDescription, ModelVariable
 
 from ..plant.errors import InputError
 from ..plant.keys import Key
@@ -24,52 +24,100 @@ from ..plant.variables import COLD_START, PLANT_OUTPUTS, STATUS, Variable
 from .conventions import PLANT_FILE
 
 MAX_UNPACKED_BYTES = 200_000_000
-_CAUSALITIES = ("input", "parameter", "output")
-_MAX_PLANT_BYTES = 10_000_000  # parsed JSON takes many times its size
+_MAX_PLANT_BYTES = 10_000_000  # parsed JSON takes many times its size in memory
+
+_NON_REAL_VARIABLES = {STATUS.name: STATUS, COLD_START.name: COLD_START}
+
+# What reading a damaged or foreign archive, or the XML and JSON in it, may raise.
+_DAMAGE_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    AttributeError,
+    EOFError,
+    KeyError,
+    RuntimeError,
+    SyntaxError,
+    TypeError,
+    ValueError,
+)
 
 
 def plant_of(fmu_path: str | os.PathLike[str]) -> Plant:
-    """The plant that an FMU was built from. None of the FMU's code is run."""
-    with _opened(fmu_path) as archive, archive.open(f"resources/{PLANT_FILE}") as file:
+    """Return the plant that an FMU was built from."""
+    with _open_archive(fmu_path) as archive, archive.open(f"resources/{PLANT_FILE}") as file:
         return Plant.from_dict(json.loads(file.read(_MAX_PLANT_BYTES)))
 
 
-def unpack(fmu_path: str | os.PathLike[str], folder: str) -> tuple[Any, list[Variable]]:
-    """FMPy's model description, and its inputs, parameters and outputs as those of FMI 2.0."""
-    with _opened(fmu_path) as archive:
+def unpack(
+    fmu_path: str | os.PathLike[str], folder: str
+) -> tuple[ModelDescription, list[Variable]]:
+    """Extract an FMU into a folder, and return FMPy's model description and the FMU's variables.
+
+    The variables are the inputs, the parameters and the outputs. An FMI 3.0 array is given as the
+    scalars that FMI 2.0 would have.
+    """
+    with _open_archive(fmu_path) as archive:
         archive.extractall(folder)
         description = fmpy.read_model_description(folder, validate=False)
-        listed = (v for v in description.modelVariables if v.causality in _CAUSALITIES)
-        return description, [scalar for variable in listed for scalar in _scalars(variable)]
+        variables = []
+        for declared in description.modelVariables:
+            if declared.causality in ("input", "parameter", "output"):
+                variables += _scalar_variables(declared)
+        return description, variables
 
 
-def _scalars(listed: Any) -> list[Variable]:
-    name, causality, description = listed.name, listed.causality, listed.description
-    if usual := {STATUS.name: STATUS, COLD_START.name: COLD_START}.get(name):
-        return [replace(usual, reference=listed.valueReference)]
-    quantity = BY_UNIT.get(listed.unit) or Quantity(listed.quantity, listed.unit, {}, listed.unit)
-    if name in PLANT_OUTPUTS and PLANT_OUTPUTS[name].quantity.unit == quantity.unit:
-        quantity = PLANT_OUTPUTS[name].quantity  # with its role
-    start, limits = None, None
-    if causality != "output":
-        start = float(listed.start)
-        limits = Key(description, quantity, float(listed.min), float(listed.max))
-    variable = Variable(
-        *(name, causality, description, quantity, float(listed.nominal), start, limits),
-        reference=listed.valueReference,
-        is_fixed=listed.variability == "fixed",
-    )
-    if not listed.shape:
+def _scalar_variables(declared: ModelVariable) -> list[Variable]:
+    """Convert one of FMPy's variables to ours: one for a scalar, or one a stage for an array."""
+    if declared.name in _NON_REAL_VARIABLES:
+        return [replace(_NON_REAL_VARIABLES[declared.name], reference=declared.valueReference)]
+    variable = _real_variable(declared)
+    if not declared.shape:
         return [variable]
     return [
-        replace(variable, name=name.replace(".", f"[{j + 1}]."), reference=variable.reference + j)
-        for j in range(listed.shape[0])
+        replace(
+            variable,
+            name=variable.name.replace(".", f"[{offset + 1}]."),  # stage.x becomes stage[1].x
+            reference=variable.reference + offset,
+        )
+        for offset in range(declared.shape[0])
     ]
 
 
+def _real_variable(declared: ModelVariable) -> Variable:
+    """Convert one of FMPy's real variables to ours, ignoring its shape."""
+    quantity = _quantity_of(declared)
+    start = None
+    limits = None
+    if declared.causality != "output":
+        start = float(declared.start)
+        limits = Key(declared.description, quantity, float(declared.min), float(declared.max))
+    return Variable(
+        name=declared.name,
+        causality=declared.causality,
+        description=declared.description,
+        quantity=quantity,
+        nominal=float(declared.nominal),
+        start=start,
+        limits=limits,
+        reference=declared.valueReference,
+        is_fixed=declared.variability == "fixed",
+    )
+
+
+def _quantity_of(declared: ModelVariable) -> Quantity:
+    """Return our quantity for a variable's unit, or a bare one if the unit is unknown."""
+    unit = declared.unit
+    quantity = BY_UNIT.get(unit) or Quantity(declared.quantity, unit, {}, unit)
+    # Several quantities share a unit but are displayed differently, as product and brine flow are.
+    known_output = PLANT_OUTPUTS.get(declared.name)
+    if known_output and known_output.quantity.unit == quantity.unit:
+        return known_output.quantity
+    return quantity
+
+
 @contextmanager
-def _opened(fmu_path: str | os.PathLike[str]) -> Iterator[zipfile.ZipFile]:
-    """The FMU's archive. Whatever is wrong with it becomes an InputError."""
+def _open_archive(fmu_path: str | os.PathLike[str]) -> Iterator[zipfile.ZipFile]:
+    """Open an FMU's zip archive. Any fault found in it, also by the caller, is an InputError."""
     try:
         with zipfile.ZipFile(fmu_path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -79,17 +127,7 @@ def _opened(fmu_path: str | os.PathLike[str]) -> Iterator[zipfile.ZipFile]:
         raise InputError(f"{fmu_path}: {error.strerror or error}.") from None
     except InputError as error:
         raise InputError(f"{fmu_path}: {error}") from None
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        AttributeError,
-        EOFError,
-        KeyError,
-        RuntimeError,
-        SyntaxError,
-        TypeError,
-        ValueError,
-    ):
+    except _DAMAGE_ERRORS:
         raise InputError(
             f"{fmu_path} is damaged, or is not an FMU of this version of msf-fmu. "
             "Make one with `msf build`."
@@ -97,18 +135,29 @@ def _opened(fmu_path: str | os.PathLike[str]) -> Iterator[zipfile.ZipFile]:
 
 
 def unpacking_folder() -> tempfile.TemporaryDirectory[str]:
-    """A temporary folder, if possible one that `is_plain`."""
-    usual = tempfile.gettempdir()
-    # On Windows, the usual one is under the user's name. These are under none.
-    shared = [os.environ.get(name, "") for name in ("PUBLIC", "PROGRAMDATA")]
-    for parent in filter(is_plain, [usual, *(shared if sys.platform == "win32" else ["/tmp"])]):
-        with suppress(OSError):
-            return tempfile.TemporaryDirectory("", "msf_fmu_", parent, ignore_cleanup_errors=True)
-    return tempfile.TemporaryDirectory("", "msf_fmu_", usual, ignore_cleanup_errors=True)
+    """Make a temporary folder to extract an FMU into, if possible one that PythonFMU can load."""
+    default_parent = tempfile.gettempdir()
+    if sys.platform == "win32":
+        # The default path holds the user's name, which may have accents. These hold no name.
+        shared_parents = [os.environ.get(name, "") for name in ("PUBLIC", "PROGRAMDATA")]
+    else:
+        shared_parents = ["/tmp"]
+    for parent in [default_parent, *shared_parents]:
+        if is_safe_for_pythonfmu(parent):
+            with suppress(OSError):
+                return _temporary_folder(parent)
+    return _temporary_folder(default_parent)
+
+
+def _temporary_folder(parent: str) -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="msf_fmu_", dir=parent, ignore_cleanup_errors=True)
 
 
 def is_safe_for_pythonfmu(folder: str) -> bool:
-    """Whether its URI has no escape but a space's. Any other crashes PythonFMU's wrapper."""
+    """Return whether PythonFMU's binary can run from this folder.
+
+    The binary gets the folder as a URI, and crashes on any escaped character but a space.
+    """
     return bool(re.fullmatch(r"[\w ./\\:~-]+", folder, re.ASCII))
 
 

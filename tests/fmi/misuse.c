@@ -7,7 +7,7 @@
 #define ME fmi2ModelExchange
 
 static int messages;
-static Run before;
+static RunState before;
 
 /* This status and one message, with the instance as it was. */
 #define LEFT_ALONE(status, call)                      \
@@ -17,16 +17,16 @@ static Run before;
 
 static const fmi2ValueReference steam = STEAM_REFERENCE, tbt = TBT_REFERENCE, status = STATUS_REFERENCE, cold = COLD_REFERENCE;
 static const fmi2ValueReference area = AREA_REFERENCE, state = STATE_REFERENCE;
-static double real, states[STATES];
+static double real, states[N_STATES];
 static int integer;
-static Flag flag;
+static FmiBoolean flag;
 static fmi2String text;
 static fmi2EventInfo event;
 
 static void in_each_mode(fmi2Type type, int mode) {
     fmi2Component c = NULL;
     const int exchange = type == ME ? ANY_MODE : 0, co_simulation = ~exchange;
-    const int may_start = STARTING | EVENT; /* this is the first event */
+    const int may_start = STARTING_MODES | MODE_EVENT; /* this is the first event */
 
 /* `modes` are the standard's, and a few harmless ones more. A null instance is always an error. */
 #define ONLY_IN(modes, call)                \
@@ -40,28 +40,28 @@ static void in_each_mode(fmi2Type type, int mode) {
     fmi2FreeInstance(c)
 
     ONLY_IN(ANY_MODE, fmi2SetDebugLogging(c, fmi2True, 0, NULL));
-    ONLY_IN(INSTANTIATED, fmi2EnterInitializationMode(c));
-    ONLY_IN(INITIALISING, fmi2ExitInitializationMode(c));
-    ONLY_IN(RUNNING, fmi2Terminate(c));
+    ONLY_IN(MODE_INSTANTIATED, fmi2EnterInitializationMode(c));
+    ONLY_IN(MODE_INITIALISATION, fmi2ExitInitializationMode(c));
+    ONLY_IN(RUNNING_MODES, fmi2Terminate(c));
     ONLY_IN(ANY_MODE, fmi2Reset(c));
-    ONLY_IN(~INSTANTIATED, fmi2GetReal(c, &tbt, 1, &real));
-    ONLY_IN(~INSTANTIATED, fmi2GetInteger(c, &status, 1, &integer));
+    ONLY_IN(~MODE_INSTANTIATED, fmi2GetReal(c, &tbt, 1, &real));
+    ONLY_IN(~MODE_INSTANTIATED, fmi2GetInteger(c, &status, 1, &integer));
     ONLY_IN(ANY_MODE, fmi2GetBoolean(c, &cold, 1, &flag));
     ONLY_IN(ANY_MODE, fmi2GetString(c, NULL, 0, NULL));
-    ONLY_IN(~TERMINATED, fmi2SetReal(c, &steam, 1, &(double){371.0}));
-    ONLY_IN(~TERMINATED, fmi2SetInteger(c, NULL, 0, NULL));
-    ONLY_IN(may_start, fmi2SetBoolean(c, &cold, 1, &(Flag){fmi2True}));
+    ONLY_IN(~MODE_TERMINATED, fmi2SetReal(c, &steam, 1, &(double){371.0}));
+    ONLY_IN(~MODE_TERMINATED, fmi2SetInteger(c, NULL, 0, NULL));
+    ONLY_IN(may_start, fmi2SetBoolean(c, &cold, 1, &(FmiBoolean){fmi2True}));
     ONLY_IN(may_start, fmi2SetReal(c, &area, 1, &(double){5000.0}));
-    ONLY_IN(EXCHANGING, fmi2SetReal(c, &state, 1, &(double){360.0}));
-    ONLY_IN(~TERMINATED, fmi2SetString(c, NULL, 0, NULL));
-    ONLY_IN(~INSTANTIATED, fmi2GetDirectionalDerivative(c, &tbt, 1, &steam, 1, states, &real));
+    ONLY_IN(EXCHANGE_MODES, fmi2SetReal(c, &state, 1, &(double){360.0}));
+    ONLY_IN(~MODE_TERMINATED, fmi2SetString(c, NULL, 0, NULL));
+    ONLY_IN(~MODE_INSTANTIATED, fmi2GetDirectionalDerivative(c, &tbt, 1, &steam, 1, states, &real));
 
-    ONLY_IN(STEPPING, fmi2DoStep(c, 0.0, 1.0, fmi2True));
+    ONLY_IN(MODE_STEP, fmi2DoStep(c, 0.0, 1.0, fmi2True));
 #if FMI_VERSION == 2
-    ONLY_IN(INSTANTIATED, fmi2SetupExperiment(c, fmi2False, 0.0, 0.0, fmi2False, 0.0));
-    ONLY_IN(co_simulation & (STEPPING | TERMINATED), fmi2GetRealStatus(c, 2, &real));
+    ONLY_IN(MODE_INSTANTIATED, fmi2SetupExperiment(c, fmi2False, 0.0, 0.0, fmi2False, 0.0));
+    ONLY_IN(co_simulation & (MODE_STEP | MODE_TERMINATED), fmi2GetRealStatus(c, 2, &real));
     ONLY_IN(0, fmi2CancelStep(c));
-    ONLY_IN(co_simulation & ~TERMINATED,
+    ONLY_IN(co_simulation & ~MODE_TERMINATED,
             fmi2SetRealInputDerivatives(c, &steam, 1, &(int){1}, &(double){0.01}));
     ONLY_IN(0, fmi2SetRealInputDerivatives(c, &steam, 1, &(int){2}, &(double){0.01}));
     ONLY_IN(0, fmi2SetRealInputDerivatives(c, &steam, 1, &(int){1}, &(double){NAN}));
@@ -80,16 +80,16 @@ static void in_each_mode(fmi2Type type, int mode) {
     ONLY_IN(0, fmi3DoStep(c, 0.0, 1.0, 1, &flag, &flag, &flag, NULL));
 #endif
 
-    ONLY_IN(EXCHANGING, fmi2EnterEventMode(c));
-    ONLY_IN(EVENT, fmi2NewDiscreteStates(c, &event));
-    ONLY_IN(EVENT, fmi2EnterContinuousTimeMode(c));
-    ONLY_IN(CONTINUOUS, fmi2CompletedIntegratorStep(c, fmi2True, &flag, &(Flag){0}));
-    ONLY_IN(exchange & ~TERMINATED, fmi2SetTime(c, 1.0));
-    ONLY_IN(EXCHANGING, fmi2SetContinuousStates(c, msf_design_state, STATES));
-    ONLY_IN(exchange & ~INSTANTIATED, fmi2GetContinuousStates(c, states, STATES));
-    ONLY_IN(exchange & ~INSTANTIATED, fmi2GetDerivatives(c, states, STATES));
-    ONLY_IN(exchange & ~INSTANTIATED, fmi2GetEventIndicators(c, NULL, 0));
-    ONLY_IN(exchange, fmi2GetNominalsOfContinuousStates(c, states, STATES));
+    ONLY_IN(EXCHANGE_MODES, fmi2EnterEventMode(c));
+    ONLY_IN(MODE_EVENT, fmi2NewDiscreteStates(c, &event));
+    ONLY_IN(MODE_EVENT, fmi2EnterContinuousTimeMode(c));
+    ONLY_IN(MODE_CONTINUOUS_TIME, fmi2CompletedIntegratorStep(c, fmi2True, &flag, &(FmiBoolean){0}));
+    ONLY_IN(exchange & ~MODE_TERMINATED, fmi2SetTime(c, 1.0));
+    ONLY_IN(EXCHANGE_MODES, fmi2SetContinuousStates(c, msf_design_state, N_STATES));
+    ONLY_IN(exchange & ~MODE_INSTANTIATED, fmi2GetContinuousStates(c, states, N_STATES));
+    ONLY_IN(exchange & ~MODE_INSTANTIATED, fmi2GetDerivatives(c, states, N_STATES));
+    ONLY_IN(exchange & ~MODE_INSTANTIATED, fmi2GetEventIndicators(c, NULL, 0));
+    ONLY_IN(exchange, fmi2GetNominalsOfContinuousStates(c, states, N_STATES));
 }
 
 static void bad_instantiations(void) {
@@ -113,7 +113,7 @@ static void bad_instantiations(void) {
     REFUSED(function(c, &(fmi2ValueReference){0xFFFFFFFF}, 1, &value))
 
 static void bad_arguments(void) {
-    fmi2Component c = instance_in(ME, CONTINUOUS, &messages);
+    fmi2Component c = instance_in(ME, MODE_CONTINUOUS_TIME, &messages);
     BAD_ACCESS(fmi2GetReal, tbt, (fmi2ValueReference){2999}, real);
     BAD_ACCESS(fmi2SetReal, steam, cold, real);
     BAD_ACCESS(fmi2GetInteger, status, tbt, integer);
@@ -141,21 +141,21 @@ static void bad_arguments(void) {
     REFUSED(fmi2CompletedIntegratorStep(c, fmi2True, &flag, NULL));
     REFUSED(fmi2GetEventIndicators(c, states, 1));
 #define BAD_STATES(function)            \
-    REFUSED(function(c, NULL, STATES)); \
-    REFUSED(function(c, states, STATES + 1))
+    REFUSED(function(c, NULL, N_STATES)); \
+    REFUSED(function(c, states, N_STATES + 1))
     BAD_STATES(fmi2SetContinuousStates);
     BAD_STATES(fmi2GetContinuousStates);
     BAD_STATES(fmi2GetDerivatives);
     BAD_STATES(fmi2GetNominalsOfContinuousStates);
-    states[STATES / 2] = NAN;
-    LEFT_ALONE(fmi2Discard, fmi2SetContinuousStates(c, states, STATES));
+    states[N_STATES / 2] = NAN;
+    LEFT_ALONE(fmi2Discard, fmi2SetContinuousStates(c, states, N_STATES));
     OK(fmi2EnterEventMode(c));
     REFUSED(fmi2NewDiscreteStates(c, NULL));
     fmi2FreeInstance(c);
 }
 
 static void bad_saved_states(void) {
-    fmi2Component c = instance_in(CS, STEPPING, &messages);
+    fmi2Component c = instance_in(CS, MODE_STEP, &messages);
     fmi2FMUstate state = NULL, copy = NULL;
     size_t size;
     OK(fmi2GetFMUstate(c, &state));
@@ -187,7 +187,7 @@ static void bad_saved_states(void) {
     free(bytes);
 
     fmi2FreeInstance(c);
-    c = instance_in(ME, EVENT, &messages);
+    c = instance_in(ME, MODE_EVENT, &messages);
     REFUSED(fmi2SetFMUstate(c, copy));
     OK(fmi2FreeFMUstate(c, &copy));
     OK(fmi2FreeFMUstate(c, &state));
@@ -197,9 +197,9 @@ static void bad_saved_states(void) {
 }
 
 void misuse(void) {
-    for (int mode = INSTANTIATED; mode <= TERMINATED; mode *= 2) {
-        if (!(mode & EXCHANGING)) in_each_mode(CS, mode);
-        if (mode != STEPPING) in_each_mode(ME, mode);
+    for (int mode = MODE_INSTANTIATED; mode <= MODE_TERMINATED; mode *= 2) {
+        if (!(mode & EXCHANGE_MODES)) in_each_mode(CS, mode);
+        if (mode != MODE_STEP) in_each_mode(ME, mode);
     }
     bad_instantiations();
     bad_arguments();

@@ -43,12 +43,12 @@ fmi2Component instance_in(fmi2Type type, int mode, int *messages) {
     fmi2EventInfo event;
     fmi2Component c = instantiated("plant", type, GUID, messages);
     EXPECT(c);
-    if (mode == INSTANTIATED) return c;
+    if (mode == MODE_INSTANTIATED) return c;
     OK(fmi2EnterInitializationMode(c));
-    if (mode == INITIALISING) return c;
+    if (mode == MODE_INITIALISATION) return c;
     OK(fmi2ExitInitializationMode(c));
-    if (mode == TERMINATED) OK(fmi2Terminate(c));
-    if (mode != CONTINUOUS) return c;
+    if (mode == MODE_TERMINATED) OK(fmi2Terminate(c));
+    if (mode != MODE_CONTINUOUS_TIME) return c;
     OK(fmi2NewDiscreteStates(c, &event));
     OK(fmi2EnterContinuousTimeMode(c));
     return c;
@@ -63,11 +63,11 @@ static fmi2Status step(fmi2Component c, double steam, double *top_brine_temperat
 
 /* Freed in every mode, with a saved state made and freed too. */
 static void lives(void) {
-    const int modes[] = {INITIALISING, EVENT, CONTINUOUS, TERMINATED};
+    const int modes[] = {MODE_INITIALISATION, MODE_EVENT, MODE_CONTINUOUS_TIME, MODE_TERMINATED};
     int messages = 0;
     for (int life = 0; life < LIVES; life++) {
-        const int mode = life % 10 < 4 ? modes[life % 10] : INSTANTIATED;
-        fmi2Component c = instance_in(mode & EXCHANGING ? fmi2ModelExchange : fmi2CoSimulation,
+        const int mode = life % 10 < 4 ? modes[life % 10] : MODE_INSTANTIATED;
+        fmi2Component c = instance_in(mode & EXCHANGE_MODES ? fmi2ModelExchange : fmi2CoSimulation,
                                       mode, &messages);
         fmi2FMUstate state = NULL;
         OK(fmi2GetFMUstate(c, &state));
@@ -85,7 +85,7 @@ static void *full_run(void *argument) {
     Trial *trial = argument;
     int messages = 0;
     const long at_first = allocations;
-    fmi2Component c = instance_in(fmi2CoSimulation, STEPPING, &messages);
+    fmi2Component c = instance_in(fmi2CoSimulation, MODE_STEP, &messages);
     fmi2FMUstate state = NULL;
     OK(fmi2GetFMUstate(c, &state));
     const long before = allocations;
@@ -124,7 +124,7 @@ int main(void) {
     for (int i = 0; i < THREADS; i++)
         EXPECT(pthread_create(&threads[i], NULL, full_run, &parallel[i]) == 0);
     for (int i = 0; i < THREADS; i++) pthread_join(threads[i], NULL);
-    EXPECT(SAME(serial, parallel) && !SAME(serial[0].history, serial[1].history));
+    EXPECT(ARRAYS_EQUAL(serial, parallel) && !ARRAYS_EQUAL(serial[0].history, serial[1].history));
     puts("threads");
 
     misuse();

@@ -114,7 +114,7 @@ def test_a_failure_of_the_compiler_is_shown():
 
 def test_a_universal_library_holds_each_processor_on_its_own_pages():
     thin = [struct.pack("<3I", 0xFEEDFACF, cpu, 3) + bytes([cpu]) * 20_000 for cpu in (7, 12)]
-    fat = compiler.universal(thin)
+    fat = compiler.universal_library(thin)
     assert struct.unpack_from(">2I", fat) == (0xCAFEBABE, 2)
     for entry, library in zip(struct.iter_unpack(">5I", fat[8:48]), thin, strict=True):
         cpu, subtype, offset, size, alignment = entry

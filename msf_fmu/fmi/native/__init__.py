@@ -1,1 +1,5 @@
-"""The FMU that needs no Python: the traced equations, compiled with a small C runtime."""
+"""The native build: an FMU that needs no Python.
+
+The plant's equations are traced with CasADi and written as C by `generator`. `compiler` compiles
+them with the hand-written C in `runtime`, and `builder` gathers the FMU's files.
+"""

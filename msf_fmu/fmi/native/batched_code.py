@@ -1,22 +1,31 @@
-"""Writes traced functions as C in which `exp`, `log` and `pow` work on all stages at once.
+"""Writes CasADi functions as C source.
 
-One at a time, those calls of the C library are most of an evaluation. Gathered, they run as the
-vector loops of runtime/elementary.c.
+Calls of the C library's `exp`, `log` and `pow`, one value at a time, would take most of the time of
+an evaluation. So `batched_code` gathers the calls that do not depend on each other, such as those
+of all stages, into a "batch": an array that one vectorised loop of runtime/elementary.c works on.
+
+In the C, a `Real` is a double or a SIMD vector of `LANES` doubles. runtime/plant.h defines both.
 """
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import casadi
 
+from ...plant.errors import BuildError
+
 _INCLUDES = '#include <math.h>\n\n#include "plant.h"\n\n'
-_BATCHED = {casadi.OP_EXP: "msf_exp", casadi.OP_LOG: "msf_log"}
+_CASADI_DEFINITIONS = "typedef double casadi_real;\n#define casadi_sq(x) ((x) * (x))\n"
+_CASADI_FUNCTION_BODY = re.compile(r"^static int casadi_f0\(.*?\{\n(.*?)\n\}", re.M | re.S)
+
+_STATEMENTS_PER_BLOCK = 400
+
+_BATCHED_FUNCTIONS = {casadi.OP_EXP: "msf_exp", casadi.OP_LOG: "msf_log"}
 _POWERS = (casadi.OP_POW, casadi.OP_CONSTPOW)
-_LINES_A_BLOCK = 400
-_FORMS = {
+_EXPRESSION_TEMPLATES = {
     casadi.OP_ADD: "{} + {}",
     casadi.OP_SUB: "{} - {}",
     casadi.OP_MUL: "{} * {}",
@@ -25,109 +34,169 @@ _FORMS = {
     casadi.OP_TWICE: "2.0 * {}",
     casadi.OP_INV: "1.0 / {}",
     casadi.OP_SQ: "{0} * {0}",
-    casadi.OP_SQRT: "REAL_ROOT({})",
+    casadi.OP_SQRT: "REAL_SQRT({})",
 }
 
 
-class _Term(NamedTuple):
-    operation: int
-    operands: tuple[str, ...]
-    batch: int  # how many rounds of batched calls must come before its value is known
+def batched_code(function: casadi.Function) -> str:
+    """Return a C file that defines a function of Reals, with its `exp` and `log` in batches.
+
+    Raises BuildError if the function uses an operation that has no C template here.
+    """
+    return _INCLUDES + _BatchingWriter(function).definition()
 
 
-def batched_code(function: Any) -> str:
-    """A C file that defines the function, with the signature `InLanes` of runtime/plant.h."""
-    return _INCLUDES + _Writer(function).text()
+def plain_code(*functions: casadi.Function) -> str:
+    """Return a C file that defines functions of doubles, with the bodies that CasADi generates.
 
-
-def plain_code(*functions: Any) -> str:
-    """The same as CasADi writes them, without the outer names that it adds."""
-    text = _INCLUDES + "typedef double casadi_real;\n#define casadi_sq(x) ((x) * (x))\n"
+    The further functions that CasADi would export are left out.
+    """
+    text = _INCLUDES + _CASADI_DEFINITIONS
     for function in functions:
         generator = casadi.CodeGenerator("plant", {"verbose": False})
         generator.add(function)
-        (body,) = re.findall(
-            r"^static int casadi_f0\(.*?\{\n(.*?)\n\}", generator.dump(), re.M | re.S
-        )
-        text += "\n" + _defined(function.name(), "double", body)
+        (body,) = _CASADI_FUNCTION_BODY.findall(generator.dump())
+        text += "\n" + _function_definition(function.name(), "double", body)
     return text
 
 
-def in_blocks(lines: list[str], size: int) -> str:
-    """A function's body, cut by branches, as a compiler's time grows with the square of a block."""
-    body = ["volatile int never = 0;"]
-    for first in range(0, len(lines), size):
-        body += [*lines[first : first + size], "if (never) return 1;"]
-    return "    " + "\n    ".join([*body, "return 0;"])
+def body_in_blocks(statements: list[str], block_size: int) -> str:
+    """Return the body of a C function, with a branch after every `block_size` statements.
+
+    The branches are never taken. They cut the code into basic blocks, because a compiler's time
+    grows with the square of a block's length.
+    """
+    lines = ["volatile int never = 0;"]
+    for first in range(0, len(statements), block_size):
+        lines += statements[first : first + block_size]
+        lines.append("if (never) return 1;")
+    lines.append("return 0;")
+    return "\n".join(f"    {line}" for line in lines)
 
 
-def _defined(name: str, number: str, body: str) -> str:
-    return f"int {name}(const {number} **arg, {number} **res) {{\n{body}\n}}\n"
+def _function_definition(name: str, number_type: str, body: str) -> str:
+    """Return a C function that takes an array of arguments and an array of results."""
+    return f"int {name}(const {number_type} **arg, {number_type} **res) {{\n{body}\n}}\n"
 
 
-class _Writer:
-    def __init__(self, function: Any) -> None:
-        self._name = function.name()
-        self._terms: dict[str, _Term] = {}  # by the name of its C variable, while it is unwritten
-        self._names: dict[tuple[int, tuple[str, ...]], str] = {}
-        self._results: dict[str, str] = {}
-        self._lines: list[str] = []
-        registers: dict[int, str] = {}
-        for k in range(function.n_instructions()):
-            operation = function.instruction_id(k)
-            sources, targets = function.instruction_input(k), function.instruction_output(k)
+class _Term(NamedTuple):
+    """One operation, whose result becomes a C variable."""
+
+    operation: int  # CasADi's code for it
+    operands: tuple[str, ...]  # C expressions: other terms' variables, arguments or numbers
+    depth: int  # the length of the longest chain of batched calls up to and including this term
+
+
+class _BatchingWriter:
+    """A translator of one CasADi function to C.
+
+    It first reads the function's instructions into terms. Calls of the same function at the same
+    depth cannot depend on each other, so they form one batch.
+    """
+
+    def __init__(self, function: casadi.Function) -> None:
+        self._function = function
+        self._unwritten: dict[str, _Term] = {}  # by the name of the C variable
+        self._variable_names: dict[tuple[int, tuple[str, ...]], str] = {}  # by what they compute
+        self._results: dict[str, str] = {}  # the value to assign to each element of `res`
+        self._statements: list[str] = []
+        self._read_instructions()
+
+    def _read_instructions(self) -> None:
+        """Turn the instructions of CasADi's register machine into terms and results."""
+        function = self._function
+        registers: dict[int, str] = {}  # the C expression that each holds at present
+        for index in range(function.n_instructions()):
+            operation = function.instruction_id(index)
+            sources = function.instruction_input(index)
+            targets = function.instruction_output(index)
             if operation == casadi.OP_OUTPUT:
-                self._results["res[{}][{}]".format(*targets)] = registers[sources[0]]
+                result, element = targets
+                self._results[f"res[{result}][{element}]"] = registers[sources[0]]
             elif operation == casadi.OP_INPUT:
-                registers[targets[0]] = "in{}[{}]".format(*sources)
+                argument, element = sources
+                registers[targets[0]] = f"in{argument}[{element}]"
             elif operation == casadi.OP_CONST:
-                registers[targets[0]] = f"({function.instruction_constant(k)!r})"
+                registers[targets[0]] = f"({function.instruction_constant(index)!r})"
             else:
-                registers[targets[0]] = self._term(operation, *(registers[i] for i in sources))
-        self._pointers = [f"*restrict in{i} = arg[{i}]" for i in range(function.n_in())]
+                operands = [registers[source] for source in sources]
+                registers[targets[0]] = self._add_term(operation, *operands)
 
-    def _term(self, operation: int, *operands: str) -> str:
-        if operation in _POWERS:
-            exponent = self._term(
-                casadi.OP_MUL, operands[1], self._term(casadi.OP_LOG, operands[0])
-            )
-            return self._term(casadi.OP_EXP, exponent)
-        name = self._names.setdefault((operation, operands), f"t{len(self._names)}")
-        batch = max((self._terms[o].batch for o in operands if o in self._terms), default=0)
-        self._terms[name] = _Term(operation, operands, batch + (operation in _BATCHED))
+    def _add_term(self, operation: int, *operands: str) -> str:
+        """Record an operation, and return the name of its C variable, which equal terms share."""
+        if operation in _POWERS:  # x^y = exp(y log x)
+            base, exponent = operands
+            logarithm = self._add_term(casadi.OP_LOG, base)
+            product = self._add_term(casadi.OP_MUL, exponent, logarithm)
+            return self._add_term(casadi.OP_EXP, product)
+        if operation not in _EXPRESSION_TEMPLATES and operation not in _BATCHED_FUNCTIONS:
+            raise _unsupported_operation(operation)
+
+        new_name = f"t{len(self._variable_names)}"
+        name = self._variable_names.setdefault((operation, operands), new_name)
+        depth = max((self._unwritten[o].depth for o in self._unwritten_among(operands)), default=0)
+        if operation in _BATCHED_FUNCTIONS:
+            depth += 1
+        self._unwritten[name] = _Term(operation, operands, depth)
         return name
 
-    def text(self) -> str:
+    def _unwritten_among(self, operands: tuple[str, ...]) -> list[str]:
+        """Return those operands that are terms whose statements have yet to be written."""
+        return [operand for operand in operands if operand in self._unwritten]
+
+    def definition(self) -> str:
+        """Return the C function: the batches in order of depth, and then the results."""
         batches: dict[tuple[int, int], list[str]] = defaultdict(list)
-        for name, term in self._terms.items():
-            if term.operation in _BATCHED:
-                batches[term.batch, term.operation].append(name)
+        for name, term in self._unwritten.items():
+            if term.operation in _BATCHED_FUNCTIONS:
+                batches[term.depth, term.operation].append(name)
         for number, ((_, operation), names) in enumerate(sorted(batches.items())):
-            self._write_batch(f"batch{number}", _BATCHED[operation], names)
-        for place, name in self._results.items():
-            self._lines.append(f"{place} = {self._written(name)};")
-        pointers = f"    const Real {', '.join(self._pointers)};\n"
-        return _defined(self._name, "Real", pointers + in_blocks(self._lines, _LINES_A_BLOCK))
+            self._write_batch(f"batch{number}", _BATCHED_FUNCTIONS[operation], names)
+        for element, value in self._results.items():
+            self._write_term(value)
+            self._statements.append(f"{element} = {value};")
 
-    def _write_batch(self, array: str, call: str, names: list[str]) -> None:
-        self._lines.append(f"Real {array}[{len(names)}];")
-        for place, name in enumerate(names):
-            argument = self._written(self._terms.pop(name).operands[0])
-            self._lines.append(f"{array}[{place}] = {argument};")
-        self._lines.append(f"{call}({len(names)} * LANES, (double *){array});")
-        self._lines += [f"const Real {name} = {array}[{i}];" for i, name in enumerate(names)]
+        pointers = [f"*restrict in{i} = arg[{i}]" for i in range(self._function.n_in())]
+        body = f"    const Real {', '.join(pointers)};\n"
+        body += body_in_blocks(self._statements, _STATEMENTS_PER_BLOCK)
+        return _function_definition(self._function.name(), "Real", body)
 
-    def _written(self, wanted: str) -> str:
-        """A term is written when it is first needed, which keeps few values waiting."""
-        pending = [wanted]
-        while pending:
-            term = self._terms.get(pending[-1])
-            if term and (unwritten := [name for name in term.operands if name in self._terms]):
-                pending.append(unwritten[0])
+    def _write_batch(self, array: str, c_function: str, names: list[str]) -> None:
+        """Write C that gathers the terms' arguments, makes one call, and names the results."""
+        self._statements.append(f"Real {array}[{len(names)}];")
+        for index, name in enumerate(names):
+            (argument,) = self._unwritten.pop(name).operands
+            self._write_term(argument)
+            self._statements.append(f"{array}[{index}] = {argument};")
+        self._statements.append(f"{c_function}({len(names)} * LANES, (double *){array});")
+        for index, name in enumerate(names):
+            self._statements.append(f"const Real {name} = {array}[{index}];")
+
+    def _write_term(self, wanted: str) -> None:
+        """Write the statement for a term, after those that it needs, unless that has been done.
+
+        Writing each term only when it is first needed keeps few values waiting in registers. The
+        search is depth-first, with its own stack in place of recursion.
+        """
+        stack = [wanted] if wanted in self._unwritten else []
+        while stack:
+            name = stack[-1]
+            term = self._unwritten[name]
+            needed = self._unwritten_among(term.operands)
+            if needed:
+                stack.append(needed[0])
                 continue
-            name = pending.pop()
-            if term:
-                del self._terms[name]
-                value = _FORMS[term.operation].format(*term.operands)
-                self._lines.append(f"const Real {name} = {value};")
-        return wanted
+            stack.pop()
+            del self._unwritten[name]
+            expression = _EXPRESSION_TEMPLATES[term.operation].format(*term.operands)
+            self._statements.append(f"const Real {name} = {expression};")
+
+
+def _unsupported_operation(operation: int) -> BuildError:
+    """Return the error for an operation that cannot be written as C, given CasADi's code for it."""
+    names = {value: name for name, value in vars(casadi).items() if name.startswith("OP_")}
+    name = names[operation].removeprefix("OP_").lower()
+    return BuildError(
+        f"The native build cannot compile the operation {name} in this plant's equations. "
+        "Write them with arithmetic, powers, sqrt, exp and log."
+    )

@@ -1,97 +1,149 @@
-"""Packs the native FMU, and keeps each build so that it is compiled once."""
+"""Gathers the files of the native FMU, and caches them so that each build is compiled only once."""
 
 from __future__ import annotations
 
-import uuid
 import zipfile
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
+from ...model.assembly import outside_parts
 from ...plant.plant import Plant
 from ...writing import write_file
-from ..archive import (
-    MODEL_CODE,
-    Files,
-    digest,
-    own_licence,
-    package_files,
-    plant_files,
-    zipped,
-)
+from ..archive import Files, digest, guid_of, licence_files, package_files, plant_files, zipped
 from ..conventions import MODEL_IDENTIFIER, SOURCE_FILE
 from ..description import to_bytes
 from ..documentation import documentation_page
 from ..extra import require_native_extra
 from ..platforms import PLATFORMS, platforms_for
-from .compiler import PARTS, cache_folder, compile_library, universal
-from .numbering import Form
+from .compiler import SEPARATE_UNITS, cache_folder, compile_library, universal_library
+from .numbering import FmiFormat
 
-_SEAL = "digest"  # of the other files of a cached build
-_RUNTIME = "fmi/native/runtime/*.[ch]"
-_RAMPS = {2: "first derivatives of the inputs", 3: "ramps by intermediate update"}
+_RUNTIME_SOURCES = "fmi/native/runtime/*.[ch]"
+# All code in this package that can have an effect on a native FMU.
+_CODE_PATTERNS = (
+    "_*.py",
+    "physics/**/*.py",
+    "plant/**/*.py",
+    "model/**/*.py",
+    "compat/**/*.py",
+    "solver/**/*.py",
+    "fmi/**/*.py",
+    _RUNTIME_SOURCES,
+)
+# The entry of a cached archive that holds the hash of its other files.
+_CHECKSUM_ENTRY = "digest"
+_RAMPS_BY_VERSION = {2: "first derivatives of the inputs", 3: "ramps by intermediate update"}
 
 
-def native_files(plant: Plant, platform: str | None, form: Form) -> Files:
-    """The content of the plant's native FMU."""
+def native_files(plant: Plant, platform: str | None, fmi_format: FmiFormat) -> Files:
+    """Return the files of a sized plant's native FMU, from the cache if they are there.
+
+    The FMU has a binary for this machine, and for `platform` if that is given.
+    """
     require_native_extra()
     platforms = platforms_for(platform)
-    files = plant_files(plant)
-    code = package_files("_*.py", *MODEL_CODE, "fmi/**/*.py", _RUNTIME)
-    tools = {name: metadata.version(name).encode() for name in ("casadi", "ziglang")}
-    guid = str(uuid.UUID(digest(files | code | tools | {"form": bytes(form)})[:32]))
+    ingredients = _ingredients(plant, fmi_format)
+    if outside_parts(plant):
+        # Such a part's code is not among the ingredients, so the cache could serve a stale FMU.
+        # The GUID must tell its versions apart too, as a saved state is checked against it.
+        traced = _text_files(plant, guid="", fmi_format=fmi_format)
+        return _build(plant, guid_of(ingredients | traced), platforms, fmi_format)
 
-    cached = cache_folder() / f"{guid}-{'-'.join(platforms)}.zip"
-    if kept := _from_cache(cached):
-        return kept
-    files |= _built(plant, guid, platforms, form)
-    with suppress(OSError):  # a cache that cannot be written only costs time
-        write_file(cached, zipped(files | {_SEAL: digest(files).encode()}))
+    guid = guid_of(ingredients)
+    cache_file = cache_folder() / f"{guid}-{'-'.join(platforms)}.zip"
+    files = _read_cache(cache_file)
+    if files is None:
+        files = _build(plant, guid, platforms, fmi_format)
+        _write_cache(cache_file, files)
     return files
 
 
-def _from_cache(path: Path) -> Files | None:
+def _ingredients(plant: Plant, fmi_format: FmiFormat) -> Files:
+    """Return what determines an FMU, for hashing: the plant, our code, the tools and the format."""
+    tool_versions = {name: metadata.version(name).encode() for name in ("casadi", "ziglang")}
+    code = package_files(*_CODE_PATTERNS)
+    return plant_files(plant) | code | tool_versions | {"format": repr(fmi_format).encode()}
+
+
+def _read_cache(path: Path) -> Files | None:
+    """Return the files of a cached build, or None if it is missing or damaged."""
     # A damaged archive can raise almost anything.
     with suppress(Exception), zipfile.ZipFile(path) as archive:
         files = {name: archive.read(name) for name in archive.namelist()}
-        if files.pop(_SEAL).decode() == digest(files):
+        checksum = files.pop(_CHECKSUM_ENTRY).decode()
+        if checksum == digest(files):
             return files
     return None
 
 
-def _built(plant: Plant, guid: str, platforms: list[str], form: Form) -> Files:
+def _write_cache(path: Path, files: Files) -> None:
+    """Store a build with its checksum. A cache that cannot be written only costs time."""
+    with suppress(OSError):
+        write_file(path, zipped(files | {_CHECKSUM_ENTRY: digest(files).encode()}))
+
+
+def _build(plant: Plant, guid: str, platforms: list[str], fmi_format: FmiFormat) -> Files:
+    """Generate and compile the FMU, and return all its files."""
+    files = _text_files(plant, guid, fmi_format)
+    c_sources = {
+        Path(name).name: content for name, content in files.items() if name.endswith((".c", ".h"))
+    }
+    for platform in platforms:
+        files |= _binary_files(c_sources, platform, fmi_format.version)
+    return files
+
+
+def _text_files(plant: Plant, guid: str, fmi_format: FmiFormat) -> Files:
+    """Trace the plant's equations, and return all files of the FMU but its binaries."""
+    # These load CasADi, which takes time that a cached build can save.
     from ..trace import Trace
     from . import description, description3
     from .generator import plant_sources
 
-    trace, fmi = Trace(plant), form.fmi
-    sources = {name: text.encode() for name, text in plant_sources(trace, guid, form).items()}
-    sources |= {Path(name).name: content for name, content in package_files(_RUNTIME).items()}
-    del sources["fmi3.c" if fmi == 2 else "fmi2.c"]
-    files = {f"sources/{name}": content for name, content in sources.items()} | own_licence()
-    described = (description if fmi == 2 else description3).model_description(trace, guid, form)
-    files["modelDescription.xml"] = to_bytes(described)
-    if fmi == 3:
+    trace = Trace(plant)
+    version = fmi_format.version
+    files = plant_files(plant) | licence_files()
+    for name, text in plant_sources(trace, guid, fmi_format).items():
+        files[f"sources/{name}"] = text.encode()
+    for name, content in package_files(_RUNTIME_SOURCES).items():
+        files[f"sources/{Path(name).name}"] = content
+
+    if version == 2:
+        del files["sources/fmi3.c"]
+        model_description = description.model_description(trace, guid, fmi_format)
+    else:
+        del files["sources/fmi2.c"]
+        model_description = description3.model_description(trace, guid, fmi_format)
         files["sources/buildDescription.xml"] = to_bytes(description3.build_description())
-    needs = f"It offers Model Exchange, and Co-Simulation with {_RAMPS[fmi]}."
-    needs += " It needs only the C library."
-    files["documentation/index.html"] = documentation_page(plant, needs)
-    for platform in platforms:
-        files |= _binaries(sources, platform, fmi)
+    files["modelDescription.xml"] = to_bytes(model_description)
+
+    requirements = (
+        f"It offers Model Exchange, and Co-Simulation with {_RAMPS_BY_VERSION[version]}. "
+        "It needs only the C library."
+    )
+    files["documentation/index.html"] = documentation_page(plant, requirements)
     return files
 
 
-def _binaries(sources: Files, platform: str, fmi: int) -> Files:
-    _, suffix, targets = PLATFORMS[platform]
-    units = (SOURCE_FILE, *PARTS)
-    libraries = {name: compile_library(sources, units, target) for name, target in targets.items()}
-    if fmi == 2:
-        thin = list(libraries.values())
-        libraries = {platform: universal(thin) if thin[1:] else thin[0]}
-    files = {
-        f"binaries/{name}/{MODEL_IDENTIFIER}{suffix}": code for name, code in libraries.items()
+def _binary_files(c_sources: Files, platform: str, fmi_version: int) -> Files:
+    """Compile the sources for a key of PLATFORMS, and return the binaries and any licence."""
+    suffix = PLATFORMS[platform].suffix
+    units = (SOURCE_FILE, *SEPARATE_UNITS)
+    library_by_folder = {
+        folder: compile_library(c_sources, units, target)
+        for folder, target in PLATFORMS[platform].targets.items()
     }
-    if suffix == ".dll":  # it holds parts of this runtime
-        notice = metadata.distribution("ziglang").locate_file("ziglang/lib/libc/mingw/COPYING")
-        files["documentation/licenses/mingw-w64.txt"] = Path(str(notice)).read_bytes()
+    if fmi_version == 2:  # it has one folder for all of a platform's processors
+        libraries = list(library_by_folder.values())
+        merged = universal_library(libraries) if len(libraries) > 1 else libraries[0]
+        library_by_folder = {platform: merged}
+
+    files = {
+        f"binaries/{folder}/{MODEL_IDENTIFIER}{suffix}": library
+        for folder, library in library_by_folder.items()
+    }
+    if suffix == ".dll":  # it contains parts of the MinGW-w64 runtime
+        licence = metadata.distribution("ziglang").locate_file("ziglang/lib/libc/mingw/COPYING")
+        files["documentation/licenses/mingw-w64.txt"] = Path(str(licence)).read_bytes()
     return files

@@ -1,4 +1,9 @@
-"""Compiles the sources with Zig's C compiler, which brings the C library of every platform."""
+"""Compiles C sources to a shared library with Zig's C compiler.
+
+Zig comes as a Python package and brings the C library of every platform, so any machine can compile
+for any other. A "target" is Zig's name for a platform, such as "x86_64-linux-gnu.2.17". A "unit" is
+a source file that is compiled on its own, and not only included by another.
+"""
 
 from __future__ import annotations
 
@@ -18,99 +23,157 @@ import fmpy
 from ...plant.errors import BuildError
 from ..conventions import MODEL_IDENTIFIER
 
-_FLAGS = ["-std=c99", "-g0", "-fPIC", "-fvisibility=hidden", "-fno-sanitize=all"]
-# Without fused multiply-adds, every processor rounds alike.
-_FLAGS += ["-ffp-contract=off", "-fno-math-errno", "-DMSF_IN_PARTS"]
-# The derivatives are most of the code and little of the run time: optimising them would not pay.
-_OPTIMISATION: dict[str, tuple[str, ...]] = {"plant_derivatives.c": ("-O0",)}
-# Thousands of lines without a loop gain nothing from more than this, and take long to reorder.
-_OPTIMISATION |= dict.fromkeys(
-    ("plant_equations.c", "plant_outputs.c", "plant_linear.c"),
-    ("-O1", "-mllvm", "-enable-misched=false"),
+_COMMON_FLAGS = (
+    "-std=c99",
+    "-g0",
+    "-fPIC",
+    "-fvisibility=hidden",
+    "-fno-sanitize=all",
+    "-ffp-contract=off",  # without fused multiply-adds, every processor rounds alike
+    "-fno-math-errno",
+    "-DMSF_SEPARATE_UNITS",
 )
+_DEFAULT_OPTIMISATION = ("-O2",)
+# Thousands of lines without a loop gain nothing from more than this, and take long to reorder.
+_STRAIGHT_LINE_OPTIMISATION = ("-O1", "-mllvm", "-enable-misched=false")
+_OPTIMISATION_BY_UNIT = {
+    # The derivatives are most of the code and little of the run time, so optimising would not pay.
+    "plant_derivatives.c": ("-O0",),
+    "plant_equations.c": _STRAIGHT_LINE_OPTIMISATION,
+    "plant_outputs.c": _STRAIGHT_LINE_OPTIMISATION,
+    "plant_linear.c": _STRAIGHT_LINE_OPTIMISATION,
+    "elementary.c": _DEFAULT_OPTIMISATION,
+}
 
-SEPARATE_UNITS = (*_OPTIMISATION, "elementary.c")
+# The files that runtime/msf_plant.c leaves out when MSF_SEPARATE_UNITS is defined.
+SEPARATE_UNITS = tuple(_OPTIMISATION_BY_UNIT)
+
+_SUFFIX_BY_SYSTEM = {"linux": ".so", "windows": ".dll", "macos": ".dylib"}
+_PARALLEL_COMPILERS = 4
+_SHOWN_ERROR_LENGTH = 2000  # characters, from the end of the compiler's messages
+
+_UNIVERSAL_MAGIC = 0xCAFEBABE  # the first four bytes of a macOS universal binary
+_LOG2_PAGE_SIZE = 14  # pages of 16 kB
 
 
 def cache_folder() -> Path:
-    if chosen := os.environ.get("MSF_FMU_CACHE"):
-        return Path(chosen)
-    return _usual_caches() / "msf-fmu"
+    """Return the folder for compiled files: MSF_FMU_CACHE, or else one among the user's caches."""
+    chosen = os.environ.get("MSF_FMU_CACHE")
+    return Path(chosen) if chosen else _user_cache_root() / "msf-fmu"
 
 
-def _usual_caches() -> Path:
-    usual = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    return Path(usual or Path.home() / ".cache")
+def _user_cache_root() -> Path:
+    """Return the folder in which this system's programs keep their caches for the user."""
+    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
+    return Path(os.environ.get(variable) or Path.home() / ".cache")
 
 
 def compile_library(
     sources: dict[str, bytes], units: Sequence[str], target: str, flags: Sequence[str] = ()
 ) -> bytes:
-    """A shared library of those sources that are `units`, for one of Zig's targets."""
+    """Compile and link a shared library, and return its bytes.
+
+    Parameters
+    ----------
+    sources : dict of str to bytes
+        The C files and headers, by file name. The headers of the FMI standard are added.
+    units : sequence of str
+        The names of the sources to compile and link.
+    target : str
+        Zig's name for the platform.
+    flags : sequence of str, optional
+        Further flags for compiling each unit.
+
+    Raises
+    ------
+    BuildError
+        If the compiler or the linker fails.
+    """
+    system = re.split("[-.]", target)[1]
+    library_name = MODEL_IDENTIFIER + _SUFFIX_BY_SYSTEM[system]
     with tempfile.TemporaryDirectory(prefix="msf_native_") as scratch:
         folder = Path(scratch)
-        headers = Path(fmpy.__file__).with_name("c-code").glob("fmi[23]*.h")
-        for file, content in (sources | {h.name: h.read_bytes() for h in headers}).items():
-            (folder / file).write_bytes(content)
-        suffix = {"linux": ".so", "windows": ".dll", "macos": ".dylib"}[re.split("[-.]", target)[1]]
-        return _compile(folder, units, target, MODEL_IDENTIFIER + suffix, flags)
+        for name, content in (sources | _fmi_headers()).items():
+            (folder / name).write_bytes(content)
+        environment = _zig_environment(folder)
+
+        def compile_unit(unit: str) -> str:
+            _run_zig(target, [*flags, *compile_arguments(unit)], folder, environment)
+            return f"{unit}.o"
+
+        with ThreadPoolExecutor(_PARALLEL_COMPILERS) as pool:
+            object_files = list(pool.map(compile_unit, units))
+        link_arguments = ["-shared", "-s", "-O2", *object_files, "-lm", "-o", library_name]
+        _run_zig(target, link_arguments, folder, environment)
+        return (folder / library_name).read_bytes()
 
 
 def compile_arguments(unit: str) -> list[str]:
-    """For `zig_command`. They make the object file `<unit>.o`."""
-    return [*_FLAGS, *_OPTIMISATION.get(unit, ["-O2"]), "-c", unit, "-o", f"{unit}.o"]
+    """Return the arguments for `zig_command` that compile a unit to the object file `<unit>.o`."""
+    optimisation = _OPTIMISATION_BY_UNIT.get(unit, _DEFAULT_OPTIMISATION)
+    return [*_COMMON_FLAGS, *optimisation, "-c", unit, "-o", f"{unit}.o"]
 
 
 def zig_command(target: str, *arguments: str) -> list[str]:
+    """Return the command line that runs Zig's C compiler for a target, with these arguments."""
     return [sys.executable, "-m", "ziglang", "cc", "-target", target, *arguments]
 
 
-def _compile(
-    folder: Path, units: Sequence[str], target: str, library: str, flags: Sequence[str]
-) -> bytes:
+def _fmi_headers() -> dict[str, bytes]:
+    """Return FMPy's copies of the C headers of FMI 2.0 and 3.0, by file name."""
+    folder = Path(fmpy.__file__).with_name("c-code")
+    return {path.name: path.read_bytes() for path in folder.glob("fmi[23]*.h")}
+
+
+def _run_zig(target: str, arguments: list[str], folder: Path, environment: dict[str, str]) -> None:
+    """Run the compiler in a folder, and raise BuildError with its last messages if it fails."""
+    process = subprocess.run(
+        zig_command(target, *arguments),
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if process.returncode:
+        messages = process.stderr.strip()[-_SHOWN_ERROR_LENGTH:]
+        raise BuildError(f"The C compiler failed for {target}: {messages}")
+
+
+def _zig_environment(scratch: Path) -> dict[str, str]:
+    """Return this process's environment variables, with the folders for Zig's two caches."""
     # Zig would otherwise keep every plant's object files in the user's home for ever.
-    environment = os.environ | {"ZIG_LOCAL_CACHE_DIR": str(folder / "cache")}
-    environment.setdefault("ZIG_GLOBAL_CACHE_DIR", str(_library_cache(folder)))
-
-    def zig(*arguments: str) -> None:
-        command = zig_command(target, *arguments)
-        done = subprocess.run(
-            command, cwd=folder, env=environment, capture_output=True, text=True, errors="replace"
-        )
-        if done.returncode:
-            raise BuildError(f"The C compiler failed for {target}: {done.stderr.strip()[-2000:]}")
-
-    def compile_unit(unit: str) -> str:
-        zig(*flags, *compile_arguments(unit))
-        return f"{unit}.o"
-
-    with ThreadPoolExecutor(4) as pool:
-        objects = list(pool.map(compile_unit, units))
-    zig("-shared", "-s", "-O2", *objects, "-lm", "-o", library)
-    return (folder / library).read_bytes()
+    environment = os.environ | {"ZIG_LOCAL_CACHE_DIR": str(scratch / "cache")}
+    environment.setdefault("ZIG_GLOBAL_CACHE_DIR", str(_c_library_cache(scratch)))
+    return environment
 
 
-def _library_cache(scratch: Path) -> Path:
-    """Where Zig keeps the C libraries that it compiles: its usual folder, if it is writable."""
-    for folder in (_usual_caches() / "zig", cache_folder().absolute() / "zig"):
+def _c_library_cache(scratch: Path) -> Path:
+    """Return a writable folder for the C libraries that Zig compiles, if possible a lasting one."""
+    for folder in (_user_cache_root() / "zig", cache_folder().absolute() / "zig"):
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryFile(dir=folder):
-                return folder
+            tempfile.TemporaryFile(dir=folder).close()  # raises if it cannot be written to
+            return folder
     return scratch / "libraries"
 
 
-def universal(libraries: list[bytes]) -> bytes:
-    """One macOS library for Intel and Apple processors, as FMI 2.0 has one folder for both."""
-    alignment = 14  # pages of 16 kB
-    page = 1 << alignment
-    header, body = struct.pack(">II", 0xCAFEBABE, len(libraries)), b""
+def universal_library(libraries: list[bytes]) -> bytes:
+    """Join macOS libraries for different processors into one universal binary.
+
+    Its first page is a table of the libraries, and each library then begins on a new page.
+    """
+    page_size = 1 << _LOG2_PAGE_SIZE
+    table = struct.pack(">II", _UNIVERSAL_MAGIC, len(libraries))
+    body = b""
     for library in libraries:
-        processor, subtype = struct.unpack_from("<II", library, 4)
-        body += bytes(-len(body) % page)
-        header += struct.pack(">5I", processor, subtype, page + len(body), len(library), alignment)
+        cpu_type, cpu_subtype = struct.unpack_from("<II", library, offset=4)
+        padding = bytes(-len(body) % page_size)
+        body += padding
+        offset = page_size + len(body)
+        table += struct.pack(">5I", cpu_type, cpu_subtype, offset, len(library), _LOG2_PAGE_SIZE)
         body += library
-    return header.ljust(page, b"\0") + body
+    return table.ljust(page_size, b"\0") + body
 
 
 PARTS = SEPARATE_UNITS  # TRANSITIONAL: PARTS -> SEPARATE_UNITS

@@ -1,4 +1,8 @@
-"""The model description and the build description of FMI 3.0."""
+"""Writes the native build's modelDescription.xml and buildDescription.xml for FMI 3.0.
+
+A `Trace` holds the plant's equations as CasADi expressions. A "rate" is a state's time derivative.
+One output over all stages may be declared as a single array, whose name has no stage number.
+"""
 
 from __future__ import annotations
 
@@ -9,69 +13,66 @@ from ...plant.variables import rate_of, without_stage
 from .. import description as common
 from ..conventions import MODEL_IDENTIFIER, SOURCE_FILE
 from ..trace import Trace
-from .description import dependencies
-from .numbering import TIME, Form, Listed, listing
+from .description import find_dependencies
+from .numbering import TIME, DeclaredVariable, FmiFormat, declared_variables
 
-_TYPES = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean"}
-_CAPABILITIES = ("canGetAndSetFMUState", "canSerializeFMUState", "providesDirectionalDerivatives")
+_FMI3_TYPE_BY_FMI2_TYPE = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean"}
+_ATTRIBUTES_OF_BOTH_INTERFACES = {
+    "modelIdentifier": MODEL_IDENTIFIER,
+    "canGetAndSetFMUState": "true",
+    "canSerializeFMUState": "true",
+    "providesDirectionalDerivatives": "true",
+}
 
 
-def model_description(trace: Trace, guid: str, form: Form) -> ElementTree[Element]:
-    entries = listing(trace, form)
-    references = {entry.variable.name: entry.variable.reference for entry in entries}
-    elements = {entry.variable.name: _variable(entry) for entry in entries}
-    for state in trace.layout.states:
-        elements[rate_of(state).name].set("derivative", str(references[state.name]))
-
-    root = common.header(trace.plant, guid)
+def model_description(trace: Trace, guid: str, fmi_format: FmiFormat) -> ElementTree[Element]:
+    """Return the model description of a native FMI 3.0 FMU."""
+    entries = declared_variables(trace, fmi_format)
+    root = common.root_element(trace.plant, guid)  # for FMI 2.0, so three attributes must change
     del root.attrib["numberOfEventIndicators"]
-    root.attrib |= {"fmiVersion": "3.0", "instantiationToken": root.attrib.pop("guid")}
-    both = {"modelIdentifier": MODEL_IDENTIFIER} | dict.fromkeys(_CAPABILITIES, "true")
-    SubElement(root, "ModelExchange", both, needsCompletedIntegratorStep="true")
-    stepping = ("canHandleVariableCommunicationStepSize", "providesIntermediateUpdate")
-    SubElement(root, "CoSimulation", both | dict.fromkeys(stepping, "true"))
+    root.set("fmiVersion", "3.0")
+    root.set("instantiationToken", root.attrib.pop("guid"))
+    SubElement(
+        root, "ModelExchange", _ATTRIBUTES_OF_BOTH_INTERFACES, needsCompletedIntegratorStep="true"
+    )
+    SubElement(
+        root,
+        "CoSimulation",
+        _ATTRIBUTES_OF_BOTH_INTERFACES,
+        canHandleVariableCommunicationStepSize="true",
+        providesIntermediateUpdate="true",
+    )
     root.extend(common.definitions([entry.variable for entry in entries]))
-    SubElement(root, "ModelVariables").extend(elements.values())
-
-    root.append(_structure(trace, entries))
+    root.append(_model_variables(trace, entries))
+    root.append(_model_structure(trace, entries))
     return ElementTree(root)
-
-
-def _structure(trace: Trace, entries: list[Listed]) -> Element:
-    structure = Element("ModelStructure")
-    references = {entry.variable.name: entry.variable.reference for entry in entries}
-
-    def add(title: str, reference: int, knowns: Iterable[int]) -> None:
-        listed = " ".join(map(str, sorted(knowns)))
-        SubElement(structure, title, valueReference=str(reference), dependencies=listed)
-
-    needs = dependencies(trace, on_parameters=True)
-    for title, unknowns in zip(("Output", "ContinuousStateDerivative"), needs, strict=True):
-        merged: dict[int, set[int]] = {}
-        for name, knowns in unknowns.items():
-            entry = name if name in references else without_stage(name)
-            merged.setdefault(references[entry], set()).update(references[k] for k in knowns)
-        for reference, own in merged.items():
-            add(title, reference, own)
-    given = [variable.reference for variable, *_ in entries if variable.start is not None]
-    for variable, *_ in entries:
-        if variable.start is None and variable != TIME:
-            add("InitialUnknown", variable.reference, given)
-    return structure
 
 
 def build_description() -> ElementTree[Element]:
+    """Return the build description, which tells a host how to compile the FMU's sources."""
     root = Element("fmiBuildDescription", fmiVersion="3.0")
     configuration = SubElement(root, "BuildConfiguration", modelIdentifier=MODEL_IDENTIFIER)
-    files = SubElement(configuration, "SourceFileSet", language="C99")
-    SubElement(files, "SourceFile", name=SOURCE_FILE)
+    source_files = SubElement(configuration, "SourceFileSet", language="C99")
+    SubElement(source_files, "SourceFile", name=SOURCE_FILE)
     return ElementTree(root)
 
 
-def _variable(entry: Listed) -> Element:
+def _model_variables(trace: Trace, entries: list[DeclaredVariable]) -> Element:
+    """Return the `ModelVariables` element, in which each rate refers to its state."""
+    elements = {entry.variable.name: _variable_element(entry) for entry in entries}
+    for state in trace.layout.states:
+        state_reference = elements[state.name].attrib["valueReference"]
+        elements[rate_of(state).name].set("derivative", state_reference)
+    model_variables = Element("ModelVariables")
+    model_variables.extend(elements.values())
+    return model_variables
+
+
+def _variable_element(entry: DeclaredVariable) -> Element:
+    """Return the element that declares one scalar or one array."""
     variable = entry.variable
     attributes = common.common_attributes(variable) | common.type_attributes(variable)
-    element = Element(_TYPES[variable.type], attributes)
+    element = Element(_FMI3_TYPE_BY_FMI2_TYPE[variable.type], attributes)
     if variable == TIME:
         element.set("causality", "independent")
     if variable.causality == "input":
@@ -79,3 +80,42 @@ def _variable(entry: Listed) -> Element:
     if entry.length:
         SubElement(element, "Dimension", start=str(entry.length))
     return element
+
+
+def _model_structure(trace: Trace, entries: list[DeclaredVariable]) -> Element:
+    """Return the `ModelStructure` element, which says what each calculated variable depends on.
+
+    During initialisation, each is declared to depend on all variables that have a start value.
+    """
+    variables = [entry.variable for entry in entries]
+    references = {variable.name: variable.reference for variable in variables}
+    dependencies = find_dependencies(trace, include_parameters=True)
+
+    structure = Element("ModelStructure")
+    for reference, knowns in _by_reference(dependencies.outputs, references).items():
+        structure.append(_unknown_element("Output", reference, knowns))
+    for reference, knowns in _by_reference(dependencies.rates, references).items():
+        structure.append(_unknown_element("ContinuousStateDerivative", reference, knowns))
+    with_start = [variable.reference for variable in variables if variable.start is not None]
+    for variable in variables:
+        if variable.start is None and variable != TIME:
+            structure.append(_unknown_element("InitialUnknown", variable.reference, with_start))
+    return structure
+
+
+def _by_reference(
+    knowns_by_unknown: dict[str, list[str]], references: dict[str, int]
+) -> dict[int, set[int]]:
+    """Convert dependencies from names to value references, merging the elements of each array."""
+    merged: dict[int, set[int]] = {}
+    for name, known_names in knowns_by_unknown.items():
+        declared_name = name if name in references else without_stage(name)
+        knowns = merged.setdefault(references[declared_name], set())
+        knowns.update(references[known_name] for known_name in known_names)
+    return merged
+
+
+def _unknown_element(tag: str, reference: int, known_references: Iterable[int]) -> Element:
+    """Return the element of `ModelStructure` that lists one variable's dependencies."""
+    dependencies = " ".join(str(known) for known in sorted(known_references))
+    return Element(tag, valueReference=str(reference), dependencies=dependencies)

@@ -1,80 +1,151 @@
-"""Plans a sparse LU factorisation once, and writes out its arithmetic as C."""
+"""Plans a sparse LU factorisation once, and writes out its arithmetic as C.
+
+The matrix is (shift I - J), where J is the plant's Jacobian. Its pattern of nonzeros is the same at
+every step, so the order of the pivots can be fixed when the FMU is built. "Fill" is an entry that
+is zero in the matrix but not in its factors.
+
+A plan maps each row to the columns in which the factors have an entry. Both the rows and their
+columns are in the order of elimination, so the entries before the diagonal belong to L and those
+after it to U.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Sequence
 
-from .batched_code import in_blocks
+from .batched_code import body_in_blocks
 
-_ENTRIES_A_BLOCK, _ROWS_A_BLOCK = 40, 400
+# The number of C statements between two branches, which shorten the time to compile.
+_ENTRIES_PER_BLOCK = 40
+_ROWS_PER_BLOCK = 400
 
-
-Place = tuple[int, int]  # a row and a column
-# The columns of the factors' entries by row, both in the order of elimination.
+Position = tuple[int, int]  # a row and a column
 Plan = dict[int, list[int]]
 
 
-def plan_elimination(size: int, nonzeros: Sequence[Place], last: Container[int]) -> Plan:
-    """Markowitz's rule on the diagonal: always the pivot that can cause the least fill.
+def plan_elimination(size: int, nonzeros: Sequence[Position], last: Container[int]) -> Plan:
+    """Choose the order of the pivots, and find the entries of the factors.
 
-    There is no numerical pivoting. Every state decays by itself, so the diagonal is strong.
-    An integrator does not: it must be among the `last`, when fill has given it a diagonal.
+    This is Markowitz's rule on the diagonal: always take the pivot that can cause the least fill.
+    There is no numerical pivoting. Most states decay by themselves, so their diagonal is strong.
+
+    Parameters
+    ----------
+    size : int
+        The number of rows, and of columns.
+    nonzeros : sequence of (int, int)
+        The row and the column of each nonzero of the Jacobian.
+    last : container of int
+        The rows to eliminate after all others. An integrator does not decay by itself, so it must
+        wait until fill has given it a diagonal.
+
+    Returns
+    -------
+    dict of int to list of int
+        The plan.
     """
-    rows: list[set[int]] = [set() for _ in range(size)]
-    columns: list[set[int]] = [set() for _ in range(size)]
+    # The pattern of the part of the matrix that has yet to be eliminated.
+    columns_of_row: list[set[int]] = [set() for _ in range(size)]
+    rows_of_column: list[set[int]] = [set() for _ in range(size)]
     for row, column in nonzeros:
-        rows[row].add(column)
-        columns[column].add(row)
-    entries = [set(row) for row in rows]
+        columns_of_row[row].add(column)
+        rows_of_column[column].add(row)
+    factor_columns = [set(columns) for columns in columns_of_row]
 
-    def cost(i: int) -> tuple[bool, int, int]:
-        return i in last, (len(rows[i]) - 1) * (len(columns[i]) - 1), i
+    def priority(pivot: int) -> tuple[bool, int, int]:
+        """Return a key that is smallest for the pivot to take next."""
+        most_fill = (len(columns_of_row[pivot]) - 1) * (len(rows_of_column[pivot]) - 1)
+        return pivot in last, most_fill, pivot
 
     order: list[int] = []
     remaining = set(range(size))
     while remaining:
-        pivot = min(remaining, key=cost)
+        pivot = min(remaining, key=priority)
         order.append(pivot)
         remaining.remove(pivot)
-        entries[pivot].add(pivot)
-        right, below = rows[pivot] - {pivot}, columns[pivot] - {pivot}
-        for row in below:
-            rows[row] = (rows[row] | right) - {pivot}
-            entries[row] |= right
-        for column in right:
-            columns[column] = (columns[column] | below) - {pivot}
+        factor_columns[pivot].add(pivot)
+        columns_right = columns_of_row[pivot] - {pivot}
+        rows_below = rows_of_column[pivot] - {pivot}
+        for row in rows_below:
+            columns_of_row[row] = (columns_of_row[row] | columns_right) - {pivot}
+            factor_columns[row] |= columns_right
+        for column in columns_right:
+            rows_of_column[column] = (rows_of_column[column] | rows_below) - {pivot}
 
-    rank = sorted(range(size), key=order.__getitem__)
-    return {row: sorted(entries[row], key=rank.__getitem__) for row in order}
+    rank = {pivot: position for position, pivot in enumerate(order)}
+    return {row: sorted(factor_columns[row], key=rank.__getitem__) for row in order}
 
 
-def linear_code(plan: Plan, nonzeros: Sequence[Place], states: int) -> str:
-    """Written out, with no loops or indices, it is three times as fast.
+def linear_code(plan: Plan, nonzeros: Sequence[Position], n_states: int) -> str:
+    """Return a C file that defines `msf_eliminate` and `msf_substitute` for a plan.
 
-    The factors are L, the pivots' reciprocals, and U over its pivots (Crout's form).
+    Written out in full, with no loops or index arrays, they are three times as fast. The shift is
+    added only in the first `n_states` rows, because the other rows are algebraic equations.
     """
-    places = [(row, column) for row, columns in plan.items() for column in columns]
-    entry = {place: f"f[{index}]" for index, place in enumerate(places)}
-    given = {place: f" - jacobian[{index}]" for index, place in enumerate(nonzeros)}
-    rank = {unknown: place for place, unknown in enumerate(plan)}
-    left = {row: columns[: columns.index(row)] for row, columns in plan.items()}
+    positions = [(row, column) for row, columns in plan.items() for column in columns]
+    factors = {position: f"f[{index}]" for index, position in enumerate(positions)}
+    elimination = _elimination_statements(plan, factors, nonzeros, n_states)
+    substitution = _substitution_statements(plan, factors)
+    return (
+        '#include "plant.h"\n'
+        "\nint msf_eliminate(const Real *jacobian, Real shift, Real *f) {\n"
+        f"{body_in_blocks(elimination, _ENTRIES_PER_BLOCK)}\n}}\n"
+        "\nint msf_substitute(const Real *restrict f, Real *restrict b) {\n"
+        f"{body_in_blocks(substitution, _ROWS_PER_BLOCK)}\n}}\n"
+    )
 
-    elimination = []
-    for row, column in places:
-        earlier = (k for k in left[row] if rank[k] < rank[column] and (k, column) in entry)
-        value = ("shift" if row == column < states else "0.0") + given.get((row, column), "")
-        value += "".join(f" - {entry[row, k]} * {entry[k, column]}" for k in earlier)
-        if rank[column] >= rank[row]:
-            value = f"1.0 / ({value})" if row == column else f"({value}) * {entry[row, row]}"
-        elimination.append(f"{entry[row, column]} = {value};")
 
-    def less(row: int, columns: Iterable[int]) -> str:
-        return f"b[{row}]" + "".join(f" - {entry[row, k]} * b[{k}]" for k in columns)
+def _elimination_statements(
+    plan: Plan, factors: dict[Position, str], nonzeros: Sequence[Position], n_states: int
+) -> list[str]:
+    """Return a C assignment for each entry of the factors, whose C names are in `factors`.
 
-    forward = [f"b[{row}] = ({less(row, left[row])}) * {entry[row, row]};" for row in plan]
-    back = [f"b[{row}] = {less(row, plan[row][: len(left[row]) : -1])};" for row in reversed(plan)]
-    factorise = "msf_eliminate(const Real *jacobian, Real shift, Real *f)"
-    solve = "msf_substitute(const Real *restrict f, Real *restrict b)"
-    bodies = in_blocks(elimination, _ENTRIES_A_BLOCK), in_blocks(forward + back, _ROWS_A_BLOCK)
-    functions = zip((factorise, solve), bodies, strict=True)
-    return '#include "plant.h"\n' + "".join(f"\nint {f} {{\n{body}\n}}\n" for f, body in functions)
+    This is Crout's form: U has a unit diagonal. The reciprocal of L's diagonal is stored there.
+    """
+    jacobian_index = {position: index for index, position in enumerate(nonzeros)}
+    rank = {row: position for position, row in enumerate(plan)}
+    statements = []
+    for (row, column), entry in factors.items():
+        value = "shift" if row == column and row < n_states else "0.0"
+        if (row, column) in jacobian_index:
+            value += f" - jacobian[{jacobian_index[row, column]}]"
+        for pivot in _lower_columns(plan, row):
+            if rank[pivot] < rank[column] and (pivot, column) in factors:
+                value += f" - {factors[row, pivot]} * {factors[pivot, column]}"
+
+        if row == column:
+            value = f"1.0 / ({value})"
+        elif rank[column] > rank[row]:  # an entry of U
+            value = f"({value}) * {factors[row, row]}"
+        statements.append(f"{entry} = {value};")
+    return statements
+
+
+def _substitution_statements(plan: Plan, factors: dict[Position, str]) -> list[str]:
+    """Return the C assignments that turn `b` into the solution: forward, then back substitution."""
+
+    def remainder(row: int, columns: Iterable[int]) -> str:
+        """Return the C expression for `b[row]` less the terms of these solved columns."""
+        terms = [f"{factors[row, column]} * b[{column}]" for column in columns]
+        return " - ".join([f"b[{row}]", *terms])
+
+    statements = []
+    for row in plan:
+        value = remainder(row, _lower_columns(plan, row))
+        statements.append(f"b[{row}] = ({value}) * {factors[row, row]};")
+    for row in reversed(plan):
+        value = remainder(row, reversed(_upper_columns(plan, row)))
+        statements.append(f"b[{row}] = {value};")
+    return statements
+
+
+def _lower_columns(plan: Plan, row: int) -> list[int]:
+    """Return the columns of a row's entries in L, without the diagonal."""
+    columns = plan[row]
+    return columns[: columns.index(row)]
+
+
+def _upper_columns(plan: Plan, row: int) -> list[int]:
+    """Return the columns of a row's entries in U, without the diagonal."""
+    columns = plan[row]
+    return columns[columns.index(row) + 1 :]

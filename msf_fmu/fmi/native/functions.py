@@ -1,52 +1,113 @@
-"""The functions that the runtime calls, with what depends on the parameters alone taken out."""
+"""Builds the CasADi functions that the C runtime calls, from a plant's traced equations.
+
+Every function takes the state, the settings (inputs and tunable parameters) and the "constants".
+Those are the design parameters, followed by each subexpression that depends on them alone. The
+runtime computes these once for a set of parameters, and so saves the work in every step.
+runtime/plant.h declares the functions, and says what each gives.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
 
 import casadi
 
 from ...solver.startup import cold_state
-from ..trace import Trace, vector
+from ..trace import Trace, to_casadi_column
 
 
 class RuntimeFunctions:
-    """runtime/plant.h says what each takes and gives."""
+    """The functions of one plant that become C.
 
-    def __init__(self, trace: Trace, watched: Any) -> None:
-        rates, outputs = vector(trace.now.rates), vector(trace.outputs)
-        cold = vector(cold_state(trace, trace.now.settings))
-        balances = casadi.vertcat(rates, trace.total_definitions - trace.totals)
-        self.jacobian = casadi.jacobian(balances, casadi.vertcat(trace.state, trace.totals))
+    Parameters
+    ----------
+    trace : Trace
+        The plant's equations as expressions.
+    checked_values : casadi.SX
+        The quantities that the runtime compares with the model's limits.
 
-        given = casadi.vertcat(trace.state, trace.settings, trace.parameters)
-        seed = casadi.SX.sym("seed", given.numel())
-        change = casadi.jtimes(trace.explicit(casadi.vertcat(rates, outputs, cold)), given, seed)
+    Attributes
+    ----------
+    jacobian : casadi.SX
+        The sparse Jacobian. Its unknowns are the states, followed by the trace's running totals.
+    constants : casadi.SX
+        The symbols for the constants.
+    is_stage_output : list of bool
+        For each output, whether it belongs to a stage and not to the whole plant.
+    rates : casadi.Function
+        Gives the rates, the checked values and the error weights.
+    outputs : list of casadi.Function
+        Two functions: one for the whole plant's outputs and one for the stages'. Each gives 0 for
+        the other's. Most hosts read only the first kind, which takes a quarter of the work.
+    seldom_called : list of casadi.Function
+        The functions whose speed matters little: those for the constants, the cold state, the
+        Jacobian and the directional derivative.
+    """
 
-        often = [rates, watched, vector(trace.weights(trace.now)), outputs, self.jacobian.nz[:]]
-        joined = casadi.cse(trace.explicit(casadi.vertcat(*often)))
-        joined, symbols, derived = casadi.extract_parametric(joined, trace.parameters)
-        ends = [0, *accumulate(part.numel() for part in often)]
-        rates, watched, weights, outputs, nonzeros = casadi.vertsplit(joined, ends)
-        self.constants = casadi.vertcat(trace.parameters, *symbols)
+    def __init__(self, trace: Trace, checked_values: casadi.SX) -> None:
+        self._trace = trace
+        rates = to_casadi_column(trace.snapshot.rates)
+        outputs = to_casadi_column(trace.outputs)
+        cold = to_casadi_column(cold_state(trace, trace.snapshot.settings))
+        self.jacobian = _sparse_jacobian(trace, rates)
+        direction, derivative = _directional_derivative(trace, casadi.vertcat(rates, outputs, cold))
 
-        def function(name: str, *results: Any, more: Any = ()) -> Any:
-            arguments = [trace.state, trace.settings, self.constants, *more]
-            dense = [casadi.densify(result) for result in results]
-            return casadi.Function(f"msf_{name}", arguments, dense, {"cse": True})
+        weights = to_casadi_column(trace.error_weights(trace.snapshot))
+        reduced, constant_symbols, constant_values = _extract_constants(
+            trace, [rates, checked_values, weights, outputs, self.jacobian.nz[:]]
+        )
+        rates, checked_values, weights, outputs, jacobian_nonzeros = reduced
+        self.constants = casadi.vertcat(trace.parameters, *constant_symbols)
 
-        # Most hosts read only the plant's outputs, which take a quarter of the work.
-        self.is_of_stage = [v.name.startswith("stage[") for v in trace.variables.outputs]
-        of_stage = casadi.DM(self.is_of_stage)
-        self.rates = function("rates", rates, watched, weights)
+        self.is_stage_output = [
+            output.name.startswith("stage[") for output in trace.variables.outputs
+        ]
+        stage_mask = casadi.DM(self.is_stage_output)
+        self.rates = self._function("msf_rates", [rates, checked_values, weights])
         self.outputs = [
-            function("plant_outputs", outputs * (1 - of_stage)),
-            function("stage_outputs", outputs * of_stage),
+            self._function("msf_plant_outputs", [outputs * (1 - stage_mask)]),
+            self._function("msf_stage_outputs", [outputs * stage_mask]),
         ]
         self.seldom_called = [
-            function("derive", casadi.vertcat(*derived)),
-            function("cold_state", cold),
-            function("jacobian", nonzeros),
-            function("change", change, more=[seed]),
+            self._function("msf_derived_constants", [casadi.vertcat(*constant_values)]),
+            self._function("msf_cold_state", [cold]),
+            self._function("msf_jacobian", [jacobian_nonzeros]),
+            self._function("msf_directional_derivative", [derivative], extra_arguments=[direction]),
         ]
+
+    def _function(
+        self, name: str, results: list[casadi.SX], extra_arguments: Sequence[casadi.SX] = ()
+    ) -> casadi.Function:
+        """Return a function of the state, the settings and the constants, with dense results."""
+        arguments = [self._trace.state, self._trace.settings, self.constants, *extra_arguments]
+        dense_results = [casadi.densify(result) for result in results]
+        return casadi.Function(name, arguments, dense_results, {"cse": True})
+
+
+def _sparse_jacobian(trace: Trace, rates: casadi.SX) -> casadi.SX:
+    """Return the Jacobian of the rates and the running totals' equations, by states and totals."""
+    equations = casadi.vertcat(rates, trace.total_definitions - trace.totals)
+    unknowns = casadi.vertcat(trace.state, trace.totals)
+    return casadi.jacobian(equations, unknowns)
+
+
+def _directional_derivative(trace: Trace, expressions: casadi.SX) -> tuple[casadi.SX, casadi.SX]:
+    """Return symbols for a change in state, settings and parameters, and the change it causes."""
+    variables = casadi.vertcat(trace.state, trace.settings, trace.parameters)
+    direction = casadi.SX.sym("direction", variables.numel())
+    return direction, casadi.jtimes(trace.substitute_totals(expressions), variables, direction)
+
+
+def _extract_constants(
+    trace: Trace, vectors: list[casadi.SX]
+) -> tuple[list[casadi.SX], list[casadi.SX], list[casadi.SX]]:
+    """Replace each subexpression that depends only on the design parameters by a new symbol.
+
+    Returns the rewritten vectors, the new symbols, and the subexpression that each stands for.
+    """
+    # The vectors are joined for this, so that they share their constants.
+    joined = casadi.cse(trace.substitute_totals(casadi.vertcat(*vectors)))
+    joined, symbols, values = casadi.extract_parametric(joined, trace.parameters)
+    boundaries = [0, *accumulate(vector.numel() for vector in vectors)]
+    return casadi.vertsplit(joined, boundaries), symbols, values

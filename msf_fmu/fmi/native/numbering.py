@@ -1,4 +1,8 @@
-"""The variables of a native FMU, and where the runtime keeps the value of each."""
+"""Lists the variables of a native FMU, and numbers them for its C runtime.
+
+A host names a variable by its value reference. The runtime keeps the values in an order of its own,
+in which each has a "slot". A "stage profile" is one output over all stages, such as their pressure.
+"""
 
 from __future__ import annotations
 
@@ -9,51 +13,88 @@ from typing import TYPE_CHECKING, NamedTuple
 from ...plant import quantities as q
 from ...plant.variables import COLD_START, STATUS, Variable, rate_of, without_stage
 
-if TYPE_CHECKING:  # it needs CasADi, and a cached build does not
+if TYPE_CHECKING:  # importing it loads CasADi, which a cached build does not need
     from ..trace import Trace
 
 TIME = Variable("time", "local", "Time of the simulation", q.TIME, reference=4999)
 
 
-class Listed(NamedTuple):
-    """One entry of the model description: a variable or, in FMI 3.0, a whole stage profile."""
+class FmiFormat(NamedTuple):
+    """The form in which a native FMU presents its variables.
+
+    Attributes
+    ----------
+    version : int
+        The major version of the FMI standard, 2 or 3.
+    has_arrays : bool
+        Whether each stage profile is one array, which only FMI 3.0 allows.
+    """
+
+    version: int = 2
+    has_arrays: bool = False
+
+
+class DeclaredVariable(NamedTuple):
+    """One entry of the model description: a scalar variable or, in FMI 3.0, a stage profile.
+
+    Attributes
+    ----------
+    variable : Variable
+        An array has the value reference of its first stage, and a name with no stage number.
+    slot : int
+        The slot of its first value.
+    length : int or None
+        The number of values in an array, or None for a scalar.
+    """
 
     variable: Variable
-    slot: int  # as runtime/instance.h counts them
+    slot: int
     length: int | None = None
 
 
-def states_and_rates(trace: Trace) -> list[Variable]:
-    """Their value references follow that of `cold_start`."""
-    states, first = trace.layout.states, trace.variables.by_name[COLD_START.name].reference + 1
-    listed = enumerate([*states, *map(rate_of, states)], first)
-    return [replace(variable, reference=reference) for reference, variable in listed]
+def declared_variables(trace: Trace, fmi_format: FmiFormat) -> list[DeclaredVariable]:
+    """Return the entries of the model description, in its order."""
+    slot_by_name = {variable.name: slot for slot, variable in enumerate(_in_slot_order(trace))}
+    variables = [*trace.variables.all, *_states_and_rates(trace), *trace.design_parameters.values()]
+    if fmi_format.version == 3:
+        variables.append(TIME)
+    if not fmi_format.has_arrays:
+        return [DeclaredVariable(variable, slot_by_name[variable.name]) for variable in variables]
+
+    entries = []
+    for name, group in groupby(variables, key=lambda variable: without_stage(variable.name)):
+        members = list(group)
+        first = members[0]
+        is_array = name != first.name
+        entry = DeclaredVariable(
+            variable=replace(first, name=name),
+            slot=slot_by_name[first.name],
+            length=len(members) if is_array else None,
+        )
+        entries.append(entry)
+    return entries
 
 
-def in_slots(trace: Trace) -> list[Variable]:
+def _states_and_rates(trace: Trace) -> list[Variable]:
+    """Return the states and then their rates, with the value references after `cold_start`."""
+    states = trace.layout.states
+    rates = [rate_of(state) for state in states]
+    first_reference = trace.variables.by_name[COLD_START.name].reference + 1
+    return [
+        replace(variable, reference=reference)
+        for reference, variable in enumerate([*states, *rates], start=first_reference)
+    ]
+
+
+def _in_slot_order(trace: Trace) -> list[Variable]:
+    """Return all scalar variables in the order of their slots, which runtime/instance.h defines."""
     table = trace.variables
-    flags = (table.by_name[STATUS.name], table.by_name[COLD_START.name])
-    given = (*table.settings, *trace.design.values())
-    return [*given, *table.outputs, *flags, TIME, *states_and_rates(trace)]
-
-
-class Form(NamedTuple):
-    """The version of FMI, and whether a stage profile is one array, as only 3.0 allows."""
-
-    fmi: int = 2
-    arrays: bool = False
-
-
-def listing(trace: Trace, form: Form) -> list[Listed]:
-    """In the order of the model description. An array has the value reference of its stage 1."""
-    slots = {variable.name: slot for slot, variable in enumerate(in_slots(trace))}
-    variables = [*trace.variables.all, *states_and_rates(trace), *trace.design.values()]
-    variables += [TIME] * (form.fmi == 3)
-    if not form.arrays:
-        return [Listed(variable, slots[variable.name]) for variable in variables]
-    listed = []
-    for name, group in groupby(variables, lambda variable: without_stage(variable.name)):
-        first, *others = group
-        length = None if name == first.name else 1 + len(others)
-        listed.append(Listed(replace(first, name=name), slots[first.name], length))
-    return listed
+    return [
+        *table.settings,
+        *trace.design_parameters.values(),
+        *table.outputs,
+        table.by_name[STATUS.name],
+        table.by_name[COLD_START.name],
+        TIME,
+        *_states_and_rates(trace),
+    ]

@@ -1,62 +1,122 @@
-/* Co-Simulation: steps, along which the settings hold or ramp. */
+/* Serves the FMI calls of Co-Simulation, in which the FMU integrates its own equations over each
+ * step that the host asks for.
+ *
+ * `run->settings` holds the inputs and the tunable parameters as the host set them. During a step
+ * they stay constant, or move linearly to end values. FMI 2.0 finds those from the time derivatives
+ * that the host has set, `run->slopes`, and FMI 3.0 asks the host for them.
+ *
+ * The refuse functions log a message and return FMI_ERROR. record_failure does the same, and also
+ * makes the output `status` negative. */
 #include <math.h>
 
 #include "instance.h"
 
-static Status end_of_slopes(Instance *instance, double duration, double *values) {
-    const Run *run = &instance->run;
-    for (int i = 0; i < SETTINGS; i++) values[i] = run->settings[i] + run->slopes[i] * duration;
-    return check_settings(instance, values, "By its derivative, at the end of the step ");
+/* A step no longer than this, in s, would not change any state by a single bit. */
+#define NEGLIGIBLE_DURATION (SMALLEST_STEP * SMALLEST_STEP)
+
+/* A function that finds the settings at the end of a step of `duration` seconds and checks them. */
+typedef FmiStatus EndSettingsFinder(Instance *instance, double duration, double *end_settings);
+
+/* Finds the settings at the end of a step by following their slopes, and checks them. */
+static FmiStatus extrapolate_settings(Instance *instance, double duration, double *end_settings) {
+    const RunState *run = &instance->run;
+    for (int i = 0; i < N_SETTINGS; i++) {
+        end_settings[i] = run->settings[i] + run->slopes[i] * duration;
+    }
+    return check_settings(instance, end_settings, "By its derivative, at the end of the step ");
 }
 
-/* Finds the settings at the end of a step, and checks them. */
-typedef Status Ramp(Instance *instance, double duration, double *values);
+/* Records a failure if a step's duration is negative or not finite, or passes the stop time. */
+static FmiStatus check_step_times(Instance *instance, double time, double duration) {
+    if (!(duration >= 0.0 && isfinite(duration))) {
+        return record_failure(instance, BAD_INPUT,
+                              "The step, %g s, must be finite and not negative.", duration);
+    }
+    if (time + duration > instance->stop_time + instance->stop_time_slack) {
+        return record_failure(instance, BAD_INPUT,
+                              "The step to %.10g s passes the stop time, %.10g s.", time + duration,
+                              instance->stop_time);
+    }
+    return FMI_OK;
+}
 
-static Status do_step(Instance *instance, double time, double duration, Ramp *find_end) {
-    ENTER(STEPPING);
-    if (!run->started && msf_start(instance) != FINE) return REFUSED;
-    if (msf_check_settings(instance) != FINE) return REFUSED;
-    if (!(duration >= 0.0 && isfinite(duration)))
-        return msf_fail(instance, BAD_INPUT, "The step, %g s, must be finite and not negative.",
-                        duration);
-    if (time + duration > instance->stop + instance->rounding)
-        return msf_fail(instance, BAD_INPUT, "The step to %.10g s passes the stop time, %.10g s.",
-                        time + duration, instance->stop);
+/* Advances the plant from `time` by `duration`, both in s, and leaves the settings at their end
+ * values. After a failure the plant's state is unchanged, so the host may try again. */
+static FmiStatus do_step(Instance *instance, double time, double duration,
+                         EndSettingsFinder *find_end_settings) {
+    if (!is_in_mode(instance, MODE_STEP)) {
+        return refuse_wrong_mode(instance);
+    }
+    if (ensure_started(instance) != FMI_OK || check_host_settings(instance) != FMI_OK ||
+        check_step_times(instance, time, duration) != FMI_OK) {
+        return FMI_ERROR;
+    }
+    RunState *run = &instance->run;
     run->time = time;
-    if (duration > SMALLEST_STEP * SMALLEST_STEP) { /* a shorter one changes no state by a bit */
+    if (duration > NEGLIGIBLE_DURATION) {
+        double end_settings[N_SETTINGS];
+        if (find_end_settings(instance, duration, end_settings) != FMI_OK) {
+            return FMI_ERROR;
+        }
         const double tolerance = fmin(fmax(run->tolerance, TIGHTEST_TOLERANCE), LOOSEST_TOLERANCE);
-        double to[SETTINGS];
-        if (find_end(instance, duration, to) != FINE) return REFUSED;
-        const Fault fault =
-            msf_advance(&instance->work, &run->progress, run->settings, to, duration, tolerance);
-        if (fault.cause) return msf_fail_step(instance, &fault, time);
-        COPY(run->settings, to);
+        const Fault fault = msf_advance(&instance->work, &run->integrator, run->settings,
+                                        end_settings, duration, tolerance);
+        if (fault.cause) {
+            return record_failed_step(instance, &fault, time);
+        }
+        COPY_ARRAY(run->settings, end_settings);
     }
     run->time += duration;
-    msf_succeed(instance);
-    return FINE;
+    record_success(instance);
+    return FMI_OK;
 }
 
-static Status set_slopes(Instance *instance, Selection inputs, const int *orders,
-                         const double *values) {
-    ENTER(STARTING | STEPPING);
-    if (run->type != CO_SIMULATION) return not_offered(instance);
-    NEED(!inputs.count || (inputs.references && orders && values));
-    EACH_VALUE(inputs) {
-        if (slot >= SETTINGS)
-            return msf_refuse(instance, "The value reference %u is no input.", reference);
-        if (orders[i] != 1 || !isfinite(values[i]))
-            return msf_refuse(instance, "%s takes a finite derivative of order 1, not %g of order %d.",
-                              msf_names[slot], values[i], orders[i]);
+/* Sets the first time derivatives of the selected settings: all of them, or none if any is refused.
+ * Each value has an `index` in the host's arrays, and a `slot`, which for a setting is its index in
+ * `run->settings`. */
+static FmiStatus set_input_derivatives(Instance *instance, Selection inputs, const int *orders,
+                                       const double *slopes) {
+    if (!is_in_mode(instance, STARTING_MODES | MODE_STEP)) {
+        return refuse_wrong_mode(instance);
     }
-    EACH_VALUE(inputs) run->slopes[slot] = values[i];
-    return FINE;
+    if (instance->run.type != CO_SIMULATION) {
+        return refuse_unsupported(instance);
+    }
+    if (inputs.n_references && (!inputs.references || !orders || !slopes)) {
+        return refuse_null_pointer(instance);
+    }
+    for (Cursor input = first_value(inputs); has_value(&input); next_value(&input)) {
+        if (input.slot >= N_SETTINGS) {
+            return refuse(instance, "The value reference %u is no input.",
+                          (unsigned)input.reference);
+        }
+        const int order = orders[input.index];
+        const double slope = slopes[input.index];
+        if (order != 1 || !isfinite(slope)) {
+            return refuse(instance, "%s takes a finite derivative of order 1, not %g of order %d.",
+                          msf_names[input.slot], slope, order);
+        }
+    }
+    for (Cursor input = first_value(inputs); has_value(&input); next_value(&input)) {
+        instance->run.slopes[input.slot] = slopes[input.index];
+    }
+    return FMI_OK;
 }
 
-/* A step is never pending or discarded, so little is known about it. */
-static Status ask_about_step(Instance *instance, const void *answer, int is_known) {
-    ENTER(STEPPING | TERMINATED);
-    if (run->type != CO_SIMULATION) return not_offered(instance);
-    NEED(answer);
-    return is_known ? FINE : msf_discard(instance, "No step is pending, so there is no such status.");
+/* Checks one of FMI 2.0's queries for the status of a step, and leaves the answer to the caller.
+ * No step is ever pending or discarded, so most queries have no answer, and give FMI_DISCARD. */
+static FmiStatus check_status_query(Instance *instance, const void *answer, int has_answer) {
+    if (!is_in_mode(instance, MODE_STEP | MODE_TERMINATED)) {
+        return refuse_wrong_mode(instance);
+    }
+    if (instance->run.type != CO_SIMULATION) {
+        return refuse_unsupported(instance);
+    }
+    if (!answer) {
+        return refuse_null_pointer(instance);
+    }
+    if (!has_answer) {
+        return discard(instance, "No step is pending, so there is no such status.");
+    }
+    return FMI_OK;
 }

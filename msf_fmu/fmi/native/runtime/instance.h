@@ -1,5 +1,10 @@
-/* One instance of the FMU, and what the files of the core share. The core does all the work of the
- * FMI functions, for either version: fmi2.c and fmi3.c only pass the calls on. */
+/* The data of one instance of the FMU, and small helpers that the files behind the FMI functions
+ * share. Those files serve FMI 2.0 and 3.0 alike: fmi2.c and fmi3.c only pass the calls on.
+ *
+ * The host is the program that runs the FMU. It names a variable by a number, its value reference.
+ * The runtime numbers all values in an order of its own, by "slot". A value reference stands for
+ * one slot or, if it is an FMI 3.0 array, for several in a row. The "settings" are the inputs and
+ * the tunable parameters; the "parameters" are the design parameters, fixed during a run. */
 #ifndef MSF_INSTANCE_H
 #define MSF_INSTANCE_H
 
@@ -8,120 +13,189 @@
 
 #include "solver.h"
 
+/* What differs between the versions: words in messages, and the C type of a Boolean. */
 #if FMI_VERSION == 2
-#define FMI "fmi2"
-#define REAL "Real"
-#define INTEGER "Integer"
-typedef int Flag;
+#define FMI_PREFIX "fmi2"
+#define REAL_TYPE_NAME "Real"
+#define INTEGER_TYPE_NAME "Integer"
+typedef int FmiBoolean;
 #else
-#define FMI "fmi3"
-#define REAL "Float64"
-#define INTEGER "Int32"
-typedef bool Flag;
+#define FMI_PREFIX "fmi3"
+#define REAL_TYPE_NAME "Float64"
+#define INTEGER_TYPE_NAME "Int32"
+typedef bool FmiBoolean;
 #endif
 
-/* Numbered as in the standard. */
-typedef int Status;
-enum { FINE, WARNING, DISCARD, REFUSED };
+/* What an FMI function returns, numbered as in the standard. */
+typedef int FmiStatus;
+enum { FMI_OK, FMI_WARNING, FMI_DISCARD, FMI_ERROR };
+
+/* The interface types, numbered as in FMI 2.0. */
 enum { MODEL_EXCHANGE, CO_SIMULATION };
 
-/* Slots: where the values are, after the settings at 0. A value reference stands for one or, if it
- * is an array's, for a run of them. */
+/* The modes of the standard's state machines, as bits, so that a set of modes is a mask. */
 enum {
-    FIRST_PARAMETER = SETTINGS,
-    FIRST_OUTPUT = FIRST_PARAMETER + PARAMETERS,
-    STATUS = FIRST_OUTPUT + OUTPUTS,
-    COLD_START,
-    TIME,
-    FIRST_STATE,
-    FIRST_RATE = FIRST_STATE + STATES,
-    NO_SLOT = FIRST_RATE + STATES
+    MODE_INSTANTIATED = 1,
+    MODE_INITIALISATION = 2,
+    MODE_STEP = 4,             /* Co-Simulation, between steps */
+    MODE_EVENT = 8,            /* Model Exchange */
+    MODE_CONTINUOUS_TIME = 16, /* Model Exchange */
+    MODE_TERMINATED = 32,
+    MODE_INTERMEDIATE_UPDATE = 64, /* within a step of FMI 3.0, while the host sets inputs */
+
+    STARTING_MODES = MODE_INSTANTIATED | MODE_INITIALISATION,
+    EXCHANGE_MODES = MODE_EVENT | MODE_CONTINUOUS_TIME,
+    RUNNING_MODES = MODE_STEP | EXCHANGE_MODES,
+    READABLE_MODES = MODE_INITIALISATION | RUNNING_MODES | MODE_TERMINATED,
+    ANY_MODE = MODE_INSTANTIATED | READABLE_MODES /* but for an intermediate update */
 };
 
-static inline int slot_of(uint32_t reference) {
-    return reference < REFERENCES && msf_slots[reference] >= 0 ? msf_slots[reference] : NO_SLOT;
-}
-
-static inline int length_of(int slot) { return slot < STATUS ? msf_lengths[slot] : 1; }
-
-/* The variables that a call names, and how many values it has room for. */
-typedef struct {
-    const uint32_t *references;
-    size_t count, size;
-} Selection;
-
-/* Gives each value's place `i`, its `slot` and its `reference`. */
-#define EACH_VALUE(selection)                                                    \
-    for (size_t r = 0, i = 0; r < (selection).count; r++)                        \
-        for (int reference = (selection).references[r], slot = slot_of(reference), \
-                 end = slot + length_of(slot);                                   \
-             slot < end; slot++, i++)
-
-/* The modes of the standard's state machines, as bits. */
+/* The slots, which begin with the settings at 0. */
 enum {
-    INSTANTIATED = 1,
-    INITIALISING = 2,
-    STEPPING = 4,
-    EVENT = 8,
-    CONTINUOUS = 16,
-    TERMINATED = 32,
-    STARTING = INSTANTIATED | INITIALISING,
-    EXCHANGING = EVENT | CONTINUOUS,
-    RUNNING = STEPPING | EXCHANGING,
-    READABLE = INITIALISING | RUNNING | TERMINATED,
-    ANY_MODE = INSTANTIATED | READABLE,
-    IN_A_STEP = 64 /* which asks the host for the inputs at its end */
+    FIRST_PARAMETER_SLOT = N_SETTINGS,
+    FIRST_OUTPUT_SLOT = FIRST_PARAMETER_SLOT + N_PARAMETERS,
+    STATUS_SLOT = FIRST_OUTPUT_SLOT + N_OUTPUTS,
+    COLD_START_SLOT,
+    TIME_SLOT,
+    FIRST_STATE_SLOT,
+    FIRST_RATE_SLOT = FIRST_STATE_SLOT + N_STATES,
+    NO_SLOT = FIRST_RATE_SLOT + N_STATES /* the end of the slots, and that of a bad reference */
 };
 
 enum { MESSAGE_LENGTH = 400 };
 
-/* All that a saved state holds. It has no pointers, so its bytes are its serialised form. */
+/* All that a saved FMU state holds. It has no pointers, so its bytes are its serialised form. */
 typedef struct {
-    double settings[SETTINGS], parameters[PARAMETERS]; /* as the host set them, good or bad */
-    double slopes[SETTINGS];                           /* per s; a step moves along them */
-    double settings_at_event[SETTINGS];                /* the last one */
-    double tolerance, time;                            /* no equation uses the time */
-    Progress progress;                                 /* the last good one */
-    double design[PARAMETERS];                         /* the parameters of `progress` */
-    int type, mode, cold_start;
-    int started; /* `progress` began from the host's values */
-    int is_fresh; /* initialised for Model Exchange, but the host has yet to take up the states */
-    int failure, warnings, warned;
-    char cause[MESSAGE_LENGTH];
-} Run;
+    double settings[N_SETTINGS];             /* as the host set them, valid or not */
+    double parameters[N_PARAMETERS];         /* as the host set them, valid or not */
+    double slopes[N_SETTINGS];               /* the settings' time derivatives in a step, per s */
+    double settings_at_event[N_SETTINGS];    /* at the last event of Model Exchange */
+    double tolerance;                        /* relative, as the host set it */
+    double time;                             /* in s; no equation uses it */
+    IntegratorState integrator;              /* after the last good start or step */
+    double parameters_in_use[N_PARAMETERS];  /* those that `integrator` was started with */
+    int type;                                /* MODEL_EXCHANGE or CO_SIMULATION */
+    int mode;                                /* one of the MODE_ bits */
+    int cold_start;                          /* whether to start filled with seawater */
+    int has_started;                         /* whether `integrator` began from the host's values */
+    int awaits_first_event;                  /* Model Exchange: the host has not taken the states */
+    int failure;                             /* the negative `status` of the last failure, or 0 */
+    int warnings;                            /* the warning bits of `status` */
+    int logged_warnings;                     /* the warning bits that have been logged */
+    char failure_message[MESSAGE_LENGTH];    /* the last that was logged, or "" */
+} RunState;
 
+/* A function of the host's. fmi2.c and fmi3.c cast it to its real type. */
 typedef void (*Callback)(void);
 
+/* One instance of the FMU. The host holds a pointer to it. */
 typedef struct {
-    Run run;
-    Workspace work;
-    double stop, rounding; /* no step may end after their sum; a restored state keeps this run's */
-    const char *call; /* the FMI function that is being served */
-    Callback logger, ask_for_inputs;
-    void *host;
-    int logs_warnings, logs_discards;
-    char name[];
+    RunState run;                 /* the part that is saved and restored */
+    Workspace work;               /* the solver's caches */
+    double stop_time;             /* in s, or infinity; a restored state does not change it */
+    double stop_time_slack;       /* by which rounding may carry a step past the stop time, in s */
+    const char *current_call;     /* the name of the FMI function being served, for messages */
+    Callback logger;              /* or NULL, to write to standard error */
+    Callback intermediate_update; /* FMI 3.0: asks the host for inputs within a step, or NULL */
+    void *host_environment;       /* the pointer that the host wants back in its callbacks */
+    int logs_warnings;            /* whether the category logStatusWarning is on */
+    int logs_discards;            /* whether the category logStatusDiscard is on */
+    char name[];                  /* the instance's name */
 } Instance;
 
-/* fmi2.c or fmi3.c */
-static void pass_to_logger(const Instance *instance, Status status, const char *category,
-                           const char *text);
+/* The variables that one FMI call names. */
+typedef struct {
+    const uint32_t *references; /* their value references */
+    size_t n_references;        /* how many there are */
+    size_t n_values;            /* the length of the host's array of values */
+} Selection;
 
-/* Opens a function of the core: checks the mode, and names the `run`. */
-#define ENTER(modes)                 \
-    if (!instance) return REFUSED;   \
-    Run *const run = &instance->run; \
-    if (!(run->mode & (modes))) return msf_wrong_mode(instance)
+/* A position in a walk over all values of a selection, with arrays taken element by element:
+ *
+ *     for (Cursor value = first_value(selection); has_value(&value); next_value(&value)) { ... }
+ */
+typedef struct {
+    Selection selection; /* what is walked over */
+    size_t variable;     /* the index in selection.references */
+    size_t index;        /* the index in the host's array of values */
+    uint32_t reference;  /* the variable's value reference */
+    int slot;            /* the value's slot, or NO_SLOT if the reference is unknown */
+    int end_slot;        /* the slot after the variable's last */
+} Cursor;
 
-#define NEED(pointer) \
-    if (!(pointer)) return msf_refuse(instance, "%s was given a null pointer.", instance->call)
+/* Returns the first slot of the variable with this value reference, or NO_SLOT. */
+static inline int slot_of(uint32_t reference) {
+    if (reference < N_REFERENCES && msf_slots[reference] >= 0) {
+        return msf_slots[reference];
+    }
+    return NO_SLOT;
+}
 
-/* The instance `c` of an FMI function, which it notes for messages. */
-#define INSTANCE called(c, __func__)
+/* Returns the number of values in the variable that begins at this slot. */
+static inline int length_at(int slot) {
+    const int may_be_array = FMI_VERSION == 3 && slot < STATUS_SLOT;
+    return may_be_array ? msf_lengths[slot] : 1;
+}
 
-static inline Instance *called(Instance *instance, const char *call) {
-    if (instance) instance->call = call;
+/* Returns whether the cursor is on a value, and not past the end. */
+static inline int has_value(const Cursor *cursor) {
+    return cursor->variable < cursor->selection.n_references;
+}
+
+/* Looks up the slots of the variable that the cursor has just reached, if there is one. */
+static inline void enter_variable(Cursor *cursor) {
+    if (has_value(cursor)) {
+        cursor->reference = cursor->selection.references[cursor->variable];
+        cursor->slot = slot_of(cursor->reference);
+        cursor->end_slot = cursor->slot + length_at(cursor->slot);
+    }
+}
+
+/* Returns a cursor on the first value of a selection. */
+static inline Cursor first_value(Selection selection) {
+    Cursor cursor = {.selection = selection};
+    enter_variable(&cursor);
+    return cursor;
+}
+
+/* Moves the cursor to the next element of an array, or else to the next variable. */
+static inline void next_value(Cursor *cursor) {
+    cursor->index++;
+    cursor->slot++;
+    if (cursor->slot >= cursor->end_slot) {
+        cursor->variable++;
+        enter_variable(cursor);
+    }
+}
+
+/* Returns whether a slot holds a real output. */
+static inline int is_output_slot(int slot) {
+    return FIRST_OUTPUT_SLOT <= slot && slot < STATUS_SLOT;
+}
+
+/* Returns whether a slot holds a continuous state. */
+static inline int is_state_slot(int slot) {
+    return FIRST_STATE_SLOT <= slot && slot < FIRST_RATE_SLOT;
+}
+
+/* Returns whether the instance is not NULL and is in one of these modes. */
+static inline int is_in_mode(const Instance *instance, int modes) {
+    return instance && (instance->run.mode & modes);
+}
+
+/* Notes which FMI function is being served, and returns the instance, which may be NULL. */
+static inline Instance *note_call(Instance *instance, const char *function_name) {
+    if (instance) {
+        instance->current_call = function_name;
+    }
     return instance;
 }
+
+/* In an exported function: returns its Instance, and notes the function's name for messages. */
+#define BEGIN_CALL(component) note_call(component, __func__)
+
+/* Passes a message to the host's logger. fmi2.c or fmi3.c defines it. */
+static void pass_to_logger(const Instance *instance, FmiStatus status, const char *category,
+                           const char *text);
 
 #endif

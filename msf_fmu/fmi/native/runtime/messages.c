@@ -1,118 +1,193 @@
-/* Tells the host what went wrong. Errors are logged even when debug logging is off. */
+/* Tells the host, the program that runs the FMU, about mistakes, failures and warnings.
+ *
+ * There are three ways for a call to go wrong:
+ *   a refusal  is a wrong call. It changes nothing, and returns FMI_ERROR;
+ *   a failure  is a bad value or a failed step. It also makes the output `status` negative;
+ *   a discard  gives no answer and returns FMI_DISCARD, but the host may go on.
+ * Refusals and failures are logged even if the host has turned logging off.
+ *
+ * Warnings are the positive bits of `status`, and come from the model's limits in msf_checks. */
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 
 #include "instance.h"
 
-static void report(const Instance *instance, Status status, const char *text) {
-    const char *category = status == WARNING   ? "logStatusWarning"
-                           : status == DISCARD ? "logStatusDiscard"
-                                               : "logStatusError";
-    if (instance->logger)
-        pass_to_logger(instance, status, category, text);
-    else
+/* Sends a message to the host's logger in the category for its status, or to standard error if the
+ * host gave no logger. */
+static void log_message(const Instance *instance, FmiStatus status, const char *text) {
+    if (!instance->logger) {
         fprintf(stderr, "%s: %s\n", instance->name, text);
+    } else if (status == FMI_WARNING) {
+        pass_to_logger(instance, status, "logStatusWarning", text);
+    } else if (status == FMI_DISCARD) {
+        pass_to_logger(instance, status, "logStatusDiscard", text);
+    } else {
+        pass_to_logger(instance, status, "logStatusError", text);
+    }
 }
 
-#define FORMAT(text)                                 \
-    char text[MESSAGE_LENGTH] = "";                  \
-    va_list arguments;                               \
-    va_start(arguments, format);                     \
-    vsnprintf(text, sizeof text, format, arguments); \
-    va_end(arguments)
-
-/* A refusal changes nothing; a failure also makes `status` negative. */
-static Status msf_refuse(const Instance *instance, const char *format, ...) {
-    FORMAT(text);
-    report(instance, REFUSED, text);
-    return REFUSED;
+/* Logs why a call is refused, with a format as for printf, and returns FMI_ERROR. */
+static FmiStatus refuse(const Instance *instance, const char *format, ...) {
+    char text[MESSAGE_LENGTH] = "";
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    log_message(instance, FMI_ERROR, text);
+    return FMI_ERROR;
 }
 
-static Status msf_fail(Instance *instance, int failure, const char *format, ...) {
-    Run *run = &instance->run;
-    FORMAT(text);
+/* Sets the output `status` to the negative code `failure`, logs the cause, with a format as for
+ * printf, and returns FMI_ERROR. A cause that is the same as the last one is not logged again. */
+static FmiStatus record_failure(Instance *instance, int failure, const char *format, ...) {
+    char text[MESSAGE_LENGTH] = "";
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+
+    RunState *run = &instance->run;
     run->failure = failure;
-    if (strcmp(text, run->cause) == 0) return REFUSED; /* a host may retry without end */
-    COPY(run->cause, text);
-    if (run->mode == INITIALISING) { /* it may be half-way through its values */
+    if (strcmp(text, run->failure_message) == 0) { /* a host may retry without end */
+        return FMI_ERROR;
+    }
+    COPY_ARRAY(run->failure_message, text);
+    if (run->mode == MODE_INITIALISATION) {
+        /* The host may be only half-way through setting its values, so this is just a warning. */
         char warning[2 * MESSAGE_LENGTH];
         snprintf(warning, sizeof warning, "%s %s", STALE_OUTPUTS, text);
-        report(instance, WARNING, warning);
+        log_message(instance, FMI_WARNING, warning);
     } else {
-        report(instance, REFUSED, text);
+        log_message(instance, FMI_ERROR, text);
     }
-    return REFUSED;
+    return FMI_ERROR;
 }
 
-/* The call gives no answer, but the host may go on. */
-static Status msf_discard(const Instance *instance, const char *text) {
-    if (instance->logs_discards) report(instance, DISCARD, text);
-    return DISCARD;
-}
-
-static Status msf_far_off(const Instance *instance) {
-    return msf_discard(instance, "The equations are not finite at these states. Try a shorter step.");
-}
-
-static Status msf_wrong_mode(const Instance *instance) {
-    const char *when;
-    switch (instance->run.mode) {
-    case INSTANTIATED: when = "before " FMI "EnterInitializationMode"; break;
-    case INITIALISING: when = "in initialisation, before " FMI "ExitInitializationMode"; break;
-    case STEPPING: when = "after initialisation, in Co-Simulation"; break;
-    case IN_A_STEP: when = "in an intermediate update"; break;
-    case EVENT: when = "after initialisation, in the event mode of Model Exchange"; break;
-    case CONTINUOUS: when = "after initialisation, in continuous-time mode"; break;
-    default: when = "after " FMI "Terminate";
+/* Logs why a call gives no answer, if that category is on, and returns FMI_DISCARD. */
+static FmiStatus discard(const Instance *instance, const char *text) {
+    if (instance->logs_discards) {
+        log_message(instance, FMI_DISCARD, text);
     }
-    return msf_refuse(instance, "%s is not allowed here: it came %s.", instance->call, when);
+    return FMI_DISCARD;
 }
 
-static Status not_offered(const Instance *instance) {
-    if (!instance) return REFUSED;
-    return msf_refuse(instance, "%s is not among this instance's capabilities.", instance->call);
+/* Discards a call at states where the equations are not finite, so that a solver can step back. */
+static FmiStatus discard_not_finite(const Instance *instance) {
+    return discard(instance, "The equations are not finite at these states. Try a shorter step.");
 }
 
-/* Clears the last failure, updates the warnings, and logs each of them once. */
-static void msf_succeed(Instance *instance) {
-    Run *run = &instance->run;
-    run->failure = run->cause[0] = 0;
-    run->warnings = msf_warnings(msf_evaluate(&instance->work, &run->progress.now));
-    if (run->mode == INITIALISING || !(run->warnings & ~run->warned)) return;
-    for (const Check *check = msf_checks; check < msf_checks + CHECKS; check++)
-        if (instance->logs_warnings && check->status > 0 &&
-            (check->status & run->warnings & ~run->warned))
-            report(instance, WARNING, check->text);
-    run->warned |= run->warnings;
+/* Returns the words that tell a user when, in the life of an instance, a mode applies. */
+static const char *describe_mode(int mode) {
+    switch (mode) {
+    case MODE_INSTANTIATED:
+        return "before " FMI_PREFIX "EnterInitializationMode";
+    case MODE_INITIALISATION:
+        return "in initialisation, before " FMI_PREFIX "ExitInitializationMode";
+    case MODE_STEP:
+        return "after initialisation, in Co-Simulation";
+    case MODE_INTERMEDIATE_UPDATE:
+        return "in an intermediate update";
+    case MODE_EVENT:
+        return "after initialisation, in the event mode of Model Exchange";
+    case MODE_CONTINUOUS_TIME:
+        return "after initialisation, in continuous-time mode";
+    default:
+        return "after " FMI_PREFIX "Terminate";
+    }
 }
 
-static Status msf_fail_step(Instance *instance, const Fault *fault, double start) {
-    char from[40] = "", finding[MESSAGE_LENGTH / 4] = "";
-    if (instance->run.type == CO_SIMULATION) snprintf(from, sizeof from, " from %g s", start);
-    if (fault->place)
-        snprintf(finding, sizeof finding, "; %s reaches %.4g %s", fault->place, fault->value,
+/* Refuses a call that is not allowed in the present mode. The instance may be NULL. */
+static FmiStatus refuse_wrong_mode(const Instance *instance) {
+    if (!instance) {
+        return FMI_ERROR;
+    }
+    return refuse(instance, "%s is not allowed here: it came %s.", instance->current_call,
+                  describe_mode(instance->run.mode));
+}
+
+/* Refuses a call that this instance does not support. The instance may be NULL. */
+static FmiStatus refuse_unsupported(const Instance *instance) {
+    if (!instance) {
+        return FMI_ERROR;
+    }
+    return refuse(instance, "%s is not among this instance's capabilities.",
+                  instance->current_call);
+}
+
+/* Refuses a call in which a required pointer is NULL. */
+static FmiStatus refuse_null_pointer(const Instance *instance) {
+    return refuse(instance, "%s was given a null pointer.", instance->current_call);
+}
+
+/* Clears the last failure, and sets the warning bits for the present state. After initialisation,
+ * also logs each warning that this run has not had before. */
+static void record_success(Instance *instance) {
+    RunState *run = &instance->run;
+    run->failure = 0;
+    run->failure_message[0] = '\0';
+    run->warnings = msf_warning_bits(msf_evaluate(&instance->work, &run->integrator.point));
+
+    const int new_warnings = run->warnings & ~run->logged_warnings;
+    if (run->mode == MODE_INITIALISATION || !new_warnings) {
+        return;
+    }
+    for (const LimitCheck *check = msf_checks; check < msf_checks + N_CHECKS; check++) {
+        const int is_new_warning = check->status > 0 && (check->status & new_warnings);
+        if (is_new_warning && instance->logs_warnings) {
+            log_message(instance, FMI_WARNING, check->text);
+        }
+    }
+    run->logged_warnings |= new_warnings;
+}
+
+/* Records the failure of a step that began at `start_time`, in s, with a message that gives the
+ * fault's cause, its place if it has one, and its time. Returns FMI_ERROR. */
+static FmiStatus record_failed_step(Instance *instance, const Fault *fault, double start_time) {
+    char start_text[40] = "";
+    if (instance->run.type == CO_SIMULATION) {
+        snprintf(start_text, sizeof start_text, " from %g s", start_time);
+    }
+    char place_text[MESSAGE_LENGTH / 4] = "";
+    if (fault->place) {
+        snprintf(place_text, sizeof place_text, "; %s reaches %.4g %s", fault->place, fault->value,
                  fault->unit);
-    return msf_fail(instance, STEP_FAILED, "The step%s failed: %s%s at %.8g s.", from, fault->cause,
-                    finding, start + fault->elapsed);
-}
-
-static int is_as_built(const Run *run) {
-    int same = 1;
-    for (int i = 0; i < SETTINGS + PARAMETERS; i++) {
-        const double value = i < SETTINGS ? run->settings[i] : run->parameters[i - SETTINGS];
-        same &= fabs(value - msf_settings[i].start) <= 1e-6 * msf_settings[i].nominal;
     }
-    return same;
+    return record_failure(instance, STEP_FAILED, "The step%s failed: %s%s at %.8g s.", start_text,
+                          fault->cause, place_text, start_time + fault->elapsed);
 }
 
-/* Damping takes eigenvalues, so it is known only at the start values. */
-static void msf_warn_if_unstable(Instance *instance) {
-    if (!CAN_BE_UNSTABLE || !instance->logs_warnings || instance->run.cold_start) return;
-    if (RINGING[0] && is_as_built(&instance->run)) report(instance, WARNING, RINGING);
-    const double rate = msf_growth_rate(&instance->work, &instance->run.progress.now);
-    if (!(rate > LEAST_GROWTH)) return;
-    char text[MESSAGE_LENGTH];
-    snprintf(text, sizeof text, "%s%.3g%s", msf_instability_words[0], 1.0 / (60.0 * rate),
-             msf_instability_words[1]);
-    report(instance, WARNING, text);
+/* Returns whether all inputs and parameters are, but for rounding, those that the FMU was built
+ * with. msf_setting_info describes the settings, and then the design parameters. */
+static int has_default_values(const RunState *run) {
+    const double rounding = 1e-6; /* of a nominal value */
+    for (int i = 0; i < N_SETTINGS + N_PARAMETERS; i++) {
+        const SettingInfo *info = &msf_setting_info[i];
+        const double value = i < N_SETTINGS ? run->settings[i] : run->parameters[i - N_SETTINGS];
+        if (!(fabs(value - info->start) <= rounding * info->nominal)) {
+            return 0;
+        }
+    }
+    return 1;
+}
+
+/* If warnings are logged, logs one if the steady state at the start is unstable or poorly damped.
+ * Damping needs eigenvalues, so it is known only for the values that the FMU was built with:
+ * RINGING_WARNING is the text for those, or empty. */
+static void warn_if_unstable(Instance *instance) {
+    const RunState *run = &instance->run;
+    if (!CAN_BE_UNSTABLE || !instance->logs_warnings || run->cold_start) {
+        return;
+    }
+    if (RINGING_WARNING[0] && has_default_values(run)) {
+        log_message(instance, FMI_WARNING, RINGING_WARNING);
+    }
+    const double growth_rate = msf_growth_rate(&instance->work, &run->integrator.point); /* 1/s */
+    if (growth_rate > LEAST_GROWTH) {
+        const double minutes_to_grow = 1.0 / (60.0 * growth_rate);
+        char text[MESSAGE_LENGTH];
+        snprintf(text, sizeof text, "%s%.3g%s", msf_instability_words[0], minutes_to_grow,
+                 msf_instability_words[1]);
+        log_message(instance, FMI_WARNING, text);
+    }
 }

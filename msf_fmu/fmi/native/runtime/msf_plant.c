@@ -1,7 +1,14 @@
-/* The whole FMU: compile this file alone. It defines no outer name but those of the standard, and
- * FMI2_FUNCTION_PREFIX or FMI3_FUNCTION_PREFIX goes before each, so that plants can be linked
- * together. Our own build defines MSF_IN_PARTS, and gives each part its own optimisation. */
-#ifndef MSF_IN_PARTS
+/* The whole FMU as one translation unit: compile this file alone.
+ *
+ * It exports only the functions of the FMI standard. FMI2_FUNCTION_PREFIX or FMI3_FUNCTION_PREFIX
+ * goes before each of their names, so that several plants can be linked into one program.
+ *
+ * The files named plant_* are generated for one plant, and the others are the same for all plants.
+ * Each file may call the static functions of the files that are included before it. */
+
+/* msf-fmu's own build defines MSF_SEPARATE_UNITS, and compiles these five files on their own, each
+ * with the optimisation that suits it. */
+#ifndef MSF_SEPARATE_UNITS
 #define MSF_LINKAGE static
 #include "elementary.c"
 #include "plant_derivatives.c"
@@ -10,21 +17,25 @@
 #include "plant_linear.c"
 #endif
 
+/* The numerical methods, which solver.h declares. */
 #include "evaluate.c"
 #include "linear.c"
 #include "stepper.c"
-#include "alone.c"
+#include "single_plant.c"
 #include "steady.c"
 
+/* The work behind the FMI functions, which is the same for both versions of the standard. */
 #include "messages.c"
-#include "run.c"
+#include "validation.c"
+#include "start.c"
 #include "lifecycle.c"
 #include "variables.c"
-#include "derivatives.c"
-#include "saving.c"
+#include "directional_derivatives.c"
+#include "fmu_state.c"
 #include "cosimulation.c"
-#include "exchange.c"
+#include "model_exchange.c"
 
+/* The exported functions. */
 #if FMI_VERSION == 2
 #include "fmi2.c"
 #else

@@ -1,78 +1,116 @@
-/* What the generated files define for one plant. */
+/* Declares the functions that msf-fmu generates for one plant, and the rows of its tables.
+ *
+ * The plant is a system of ordinary differential equations, and all its values are SI:
+ *   state       the vector that is integrated;
+ *   rates       its time derivative;
+ *   settings    the inputs, followed by the tunable parameters;
+ *   parameters  the design parameters, which are fixed during a run;
+ *   constants   the parameters, followed by all values that depend on them alone.
+ * The generated plant_sizes.h gives their lengths, N_STATES and so on. */
 #ifndef MSF_PLANT_H
 #define MSF_PLANT_H
 
 #include "plant_sizes.h"
 
+/* This is `static` when the whole FMU is compiled as one translation unit. */
 #ifndef MSF_LINKAGE
 #define MSF_LINKAGE
 #endif
 
-/* In an FMU a Real is one number. For a long run, msf-fmu compiles the equations and the stepper
- * again with a plant in each of several LANES of a vector. A Mask is the truth of each. */
+/* In an FMU, a Real is one double and a Mask is one truth value. For long runs, msf-fmu compiles
+ * the equations and the stepper again with LANES defined. A Real is then a SIMD vector with one
+ * plant in each lane, and a Mask holds a truth value for each lane. */
 #ifdef LANES
 typedef double Real __attribute__((ext_vector_type(LANES)));
 typedef __typeof__((Real)0.0 < (Real)0.0) Mask;
-#define OF_LANE(value) (value)[lane]
+#define LANE_OF(value, lane) (value)[lane]
 #define ANY(mask) (__builtin_reduce_or(mask) != 0)
 #define REAL_ABS __builtin_elementwise_abs
-#define REAL_ROOT __builtin_elementwise_sqrt
+#define REAL_SQRT __builtin_elementwise_sqrt
 #else
 #define LANES 1
 typedef double Real;
 typedef int Mask;
-#define OF_LANE(value) (value)
+#define LANE_OF(value, lane) (value)
 #define ANY(mask) (mask)
 #define REAL_ABS fabs
-#define REAL_ROOT sqrt
+#define REAL_SQRT sqrt
 #endif
-#define EACH_LANE for (int lane = 0; lane < LANES; lane++)
 
-/* An input or a parameter. */
+/* The description of a setting or of a design parameter. */
 typedef struct {
-    double start, nominal, minimum, maximum, margin;
-    double display_factor, display_offset;
-    const char *unit, *display_unit, *range;
-    const char *without_it; /* why there is no steady state at zero, or empty */
-    const char *advice;     /* for a co-simulation that drives it out of its range, or empty */
-} Setting;
+    double start;             /* the value that the plant was built with */
+    double nominal;           /* its order of magnitude */
+    double minimum;           /* the lower end of its range */
+    double maximum;           /* the upper end of its range */
+    double margin;            /* how far outside the range a value is still moved into it */
+    double display_factor;    /* displayed value = SI value * display_factor + display_offset */
+    double display_offset;    /* in the display unit */
+    const char *unit;         /* the SI unit, or "1" */
+    const char *display_unit; /* the unit that a user may have meant, such as "degC" */
+    const char *range_text;   /* the range, as a message gives it */
+    const char *zero_effect;  /* why there is no steady state if it is zero, or "" */
+    const char *advice;       /* for a co-simulation that drives it out of its range, or "" */
+} SettingInfo;
 
-/* A range for the next `count` watched values, and the status that leaving it causes. */
+/* A limit of the model. Each check owns the next `length` of an evaluation's checked values. */
 typedef struct {
-    int count, length; /* the last `count` of its `length` values are those that a message shows */
-    double low, high;
-    int status;
-    const char *text;
-    int first_place;
-    double display_factor, display_offset;
-    const char *display_unit;
-} Check;
+    int count;                /* how many values, from the first, must lie within the range */
+    int length;               /* `count`, or twice that if a message shows other values */
+    double low;               /* the lower end of the range */
+    double high;              /* the upper end of the range */
+    int status;               /* the warning bit (positive) or failure (negative) outside it */
+    const char *text;         /* the warning, or the cause of the failure */
+    int first_volume;         /* the first value's place in the plant, in msf_volume_names */
+    double display_factor;    /* displayed value = SI value * display_factor + display_offset */
+    double display_offset;    /* in the display unit */
+    const char *display_unit; /* the unit in which a message shows the value */
+} LimitCheck;
 
-/* The parameter `inner` must be less than `widest` times the parameter `outer`. */
+/* The rule that the tubes of one bundle must have a wall. */
 typedef struct {
-    int inner, outer;
-    double widest;
-    const char *problem;
-} Bore;
+    int inner;           /* the index of the inner diameter among the parameters */
+    int outer;           /* the index of the outer diameter */
+    double ratio_limit;  /* the inner diameter must be less than this times the outer one */
+    const char *problem; /* the message if it is not */
+} BoreCheck;
 
-/* The sparse LU factors of (shift I - J), and a solution with them. */
+/* Computes the sparse LU factors of (shift I - J), from the nonzeros of the Jacobian J. */
 MSF_LINKAGE int msf_eliminate(const Real *jacobian, Real shift, Real *factors);
+
+/* Solves (shift I - J) x = b with those factors, and overwrites b with x. */
 MSF_LINKAGE int msf_substitute(const Real *factors, Real *b);
 
-/* elementary.c */
+/* Replace each value by its exponential, or by its natural logarithm. See elementary.c. */
 MSF_LINKAGE void msf_exp(int count, double *values);
 MSF_LINKAGE void msf_log(int count, double *values);
 
-/* The arguments are the state, the settings, the constants and perhaps a seed. The constants are
- * the parameters, then all that depends on them alone. */
-typedef int Traced(const double **arg, double **res);
-typedef int InLanes(const Real **arg, Real **res);
-MSF_LINKAGE InLanes msf_rates; /* the rates, the watched values, and the weights */
-MSF_LINKAGE InLanes msf_plant_outputs, msf_stage_outputs; /* each has 0 for the other's */
-MSF_LINKAGE Traced msf_derive; /* the rest of the constants, from the parameters */
-MSF_LINKAGE Traced msf_cold_state;
-MSF_LINKAGE Traced msf_jacobian; /* its nonzeros, with running totals as further unknowns */
-/* Of the rates, outputs and cold state, along a seed in the state, settings and parameters. */
-MSF_LINKAGE Traced msf_change;
+/* The generated equations. `arg` points to the state, the settings and the constants, and `res` to
+ * an array for each result. The return value means nothing. */
+typedef int ScalarFunction(const double **arg, double **res);
+typedef int VectorFunction(const Real **arg, Real **res);
+
+/* Gives three results: the rates, the checked values, and the states' error weights. */
+MSF_LINKAGE VectorFunction msf_rates;
+
+/* Gives all N_OUTPUTS outputs, but with 0 for those that belong to a stage. */
+MSF_LINKAGE VectorFunction msf_plant_outputs;
+
+/* Gives all N_OUTPUTS outputs, but with 0 for those that belong to the whole plant. */
+MSF_LINKAGE VectorFunction msf_stage_outputs;
+
+/* Gives the constants that follow the parameters. It reads only the parameters. */
+MSF_LINKAGE ScalarFunction msf_derived_constants;
+
+/* Gives the state of a plant that is filled with seawater. */
+MSF_LINKAGE ScalarFunction msf_cold_state;
+
+/* Gives the nonzeros of the Jacobian of the rates. Its N_UNKNOWNS unknowns are the states, followed
+ * by running totals over the stages, which as unknowns of their own keep the matrix sparse. */
+MSF_LINKAGE ScalarFunction msf_jacobian;
+
+/* Gives the derivatives of the rates, the outputs and the cold state along a direction. A fourth
+ * argument holds that direction: a change in the state, in the settings and in the parameters. */
+MSF_LINKAGE ScalarFunction msf_directional_derivative;
 
 #endif

@@ -1,4 +1,9 @@
-/* The numerical side of the runtime. It knows nothing of FMI, and allocates nothing. */
+/* The types and functions of the runtime's numerical methods, which know nothing of FMI and
+ * allocate no memory.
+ *
+ * The plant's rates (the time derivative of its state) depend on the state and on the settings (its
+ * inputs and tunable parameters). A Real is a double or, if LANES is above 1, a SIMD vector with
+ * one plant in each lane. A Mask holds a truth value for each lane. */
 #ifndef MSF_SOLVER_H
 #define MSF_SOLVER_H
 
@@ -7,93 +12,111 @@
 #include "plant.h"
 #include "plant_tables.h"
 
-#define EACH_STATE for (int i = 0; i < STATES; i++)
-#define EACH_SETTING for (int i = 0; i < SETTINGS; i++)
-#define COPY(to, from) memcpy(to, from, sizeof(to))
-#define SAME(array, other) (memcmp(array, other, sizeof(array)) == 0)
+/* The first argument of each must be an array, not a pointer, as it gives the size. */
+#define COPY_ARRAY(to, from) memcpy(to, from, sizeof(to))
+#define ARRAYS_EQUAL(array, other) (memcmp(array, other, sizeof(array)) == 0)
 
+/* A point at which the equations can be evaluated. */
 typedef struct {
-    Real state[STATES], settings[SETTINGS];
+    Real state[N_STATES];      /* in SI units */
+    Real settings[N_SETTINGS]; /* in SI units */
 } Point;
 
+/* What the equations give at one point. */
 typedef struct {
-    Point at;
-    Real rates[STATES], watched[WATCHED];
-    Real weights[STATES]; /* one over the scale on which a change in each state matters here */
+    Point point;                           /* where they were evaluated */
+    Real rates[N_STATES];                  /* the time derivative of the state */
+    Real checked_values[N_CHECKED_VALUES]; /* the quantities that msf_checks sets limits on */
+    Real weights[N_STATES];                /* in the error norm: one over each state's scale here */
 } Evaluation;
 
-/* All that a step depends on. */
+/* All that the next step depends on, so that a copy of it replays a run exactly. */
 typedef struct {
-    Point now, jacobian_at;
-    Real step_size;
-} Progress;
+    Point point;          /* the present state and settings */
+    Point jacobian_point; /* where the Jacobian in use was computed */
+    Real step_size;       /* the size of the next internal step to try, in s */
+} IntegratorState;
 
-enum { KEPT = LANES == 1 ? KEPT_FACTORS : 1 }; /* the sizes of all lanes seldom come back together */
-
+/* The LU factors of (shift I - J), where J is the Jacobian of the rates. */
 typedef struct {
-    Real shift, entries[ENTRIES];
+    Real shift;                     /* in 1/s */
+    Real entries[N_FACTOR_ENTRIES]; /* as msf_eliminate writes them */
 } Factors;
 
-/* Caches. Each is a function of the parameters and the key stored with it, so a rollback need not
- * clear them. */
+/* Old factors are of little use to lanes, whose step sizes seldom all recur together. */
+enum { N_CACHED_FACTORS = LANES == 1 ? KEPT_FACTORS : 1 };
+
+/* Caches of what has been computed. Each depends only on the design parameters and on the point or
+ * the shift that is stored with it, so restoring a saved state need not clear them. */
 typedef struct {
-    Real constants[CONSTANTS];
-    Point outputs_at[2]; /* the plant's, and the stages' */
-    Real outputs[2][OUTPUTS];
-    Evaluation evaluations[2];
-    int latest;
-    Point jacobian_at;
-    Real jacobian[NONZEROS];
-    Factors factors[KEPT]; /* of that Jacobian */
-    int factors_made, factors_in_use;
+    Real constants[N_CONSTANTS];       /* the parameters, then all that depends on them alone */
+    Point output_points[2];            /* where each row of `outputs` was computed */
+    Real outputs[2][N_OUTPUTS];        /* [0] those of the whole plant, [1] those of the stages */
+    Evaluation evaluations[2];         /* the last two */
+    int latest;                        /* the index of the newer evaluation */
+    Point jacobian_point;              /* where `jacobian` was computed */
+    Real jacobian[N_NONZEROS];         /* the nonzeros of the Jacobian */
+    Factors factors[N_CACHED_FACTORS]; /* of that Jacobian, as a ring buffer */
+    int factors_made;                  /* counts the writes to that buffer; see msf_factorise */
+    int factors_in_use;                /* the index of those that msf_solve uses */
 } Workspace;
 
-/* A communication step, in whose `remaining` seconds the settings move evenly `to`. */
+/* The working values of a communication step, which is the interval that a host asks for. The
+ * stepper divides it into internal steps. */
 typedef struct {
-    Progress progress;
-    Real rates[STATES], weights[STATES];
-    Real trend[STATES]; /* the change in the rates that the moving settings cause, per s */
-    Real to[SETTINGS], remaining;
-    Real after_corner; /* the step size that followed the first step */
-    Real attempts;
-    Mask ramps;
-} Underway;
+    IntegratorState integrator;    /* after the last accepted internal step */
+    Real rates[N_STATES];          /* at integrator.point */
+    Real weights[N_STATES];        /* at integrator.point */
+    Real trend[N_STATES];          /* the change in the rates per second that a ramp causes */
+    Real end_settings[N_SETTINGS]; /* which the settings reach linearly, at the step's end */
+    Real remaining;                /* the time left in the communication step, in s */
+    Real size_after_corner;        /* proposed after the first accepted step, in s; 0 before it */
+    Real attempts;                 /* the number of internal steps tried so far */
+    Mask is_ramp;                  /* whether the settings change during the step */
+} StepState;
 
-/* What went wrong, if it has a cause. A broken limit has a place too. */
+/* Why a step or a start failed. */
 typedef struct {
-    const char *cause, *place, *unit;
-    double value, elapsed;
+    const char *cause; /* NULL if nothing failed */
+    const char *place; /* where in the plant a limit is broken, or NULL */
+    const char *unit;  /* of `value` */
+    double value;      /* of the quantity that breaks the limit */
+    double elapsed;    /* the time from the start of the communication step, in s */
 } Fault;
 
-/* evaluate.c, which takes lanes, as do the next two */
-static const Evaluation *msf_evaluate(Workspace *work, const Point *at);
-static Mask msf_warnings(const Evaluation *evaluation);
+/* These work for any number of lanes. Each is described where it is defined. */
+
+/* evaluate.c */
+static const Evaluation *msf_evaluate(Workspace *work, const Point *point);
+static Mask msf_warning_bits(const Evaluation *evaluation);
 static Mask msf_breaks_a_limit(const Evaluation *evaluation);
 
-/* linear.c: solves (shift I - J) x = b in place. b has UNKNOWNS places, the first STATES set. */
-static void msf_factorise(Workspace *work, const Point *at, Real shift);
+/* linear.c */
+static void msf_factorise(Workspace *work, const Point *point, Real shift);
 static void msf_solve(const Workspace *work, Real *b);
 
-/* stepper.c: tries one internal step, and moves on where its error is within the tolerance. It
- * tells where a limit was broken, or no step will do. */
-static Mask msf_attempt(Workspace *work, Underway *step, double tolerance);
+/* stepper.c */
+static Mask msf_attempt_step(Workspace *work, StepState *step, double tolerance);
 
-/* alone.c, for one plant. Lanes have their own msf_differentiate. */
-static void msf_differentiate(Workspace *work, const Point *at);
+/* single_plant.c. A program with several lanes defines its own. */
+static void msf_update_jacobian(Workspace *work, const Point *point);
+
+/* These are for one plant only. */
 #if LANES == 1
-static void msf_redesign(Workspace *work, const double *parameters);
-static void msf_call(const Workspace *work, Traced *function, const Point *at, const double *seed,
-                     double *result);
-static double msf_scaled_size(const double *change);
-static Fault msf_broken_limit(const Evaluation *evaluation, int status);
-/* The settings move evenly to `to`. After a fault, nothing has changed. */
-static Fault msf_advance(Workspace *work, Progress *progress, const double *settings,
-                         const double *to, double duration, double tolerance);
 
-/* steady.c: moves the state to rest. Returns whether it converged. */
-static int msf_settle(Workspace *work, Point *point);
-/* 1/s, of the fastest growing disturbance there; 0 if all decay. */
+/* single_plant.c */
+static void msf_set_parameters(Workspace *work, const double *parameters);
+static void msf_call(const Workspace *work, ScalarFunction *function, const Point *point,
+                     const double *direction, double *result);
+static double msf_scaled_norm(const double *vector);
+static Fault msf_broken_limit(const Evaluation *evaluation, int failure);
+static Fault msf_advance(Workspace *work, IntegratorState *integrator, const double *settings,
+                         const double *end_settings, double duration, double tolerance);
+
+/* steady.c */
+static int msf_solve_steady_state(Workspace *work, Point *point);
 static double msf_growth_rate(Workspace *work, const Point *point);
+
 #endif
 
 #endif
