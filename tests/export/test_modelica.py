@@ -13,7 +13,7 @@ import pytest
 from cases import CASES, ROOT, disturbance, plant_named, temperatures
 
 from msf_fmu import Simulator, export_modelica, simulate
-from msf_fmu.export.modelica.syntax import folded, identifier
+from msf_fmu.export.modelica.syntax import fold_into_loops, identifier
 from msf_fmu.model.bundles import Condensers, Tubes
 from msf_fmu.model.declarations import declarations
 from msf_fmu.plant.variables import VariableTable
@@ -115,7 +115,7 @@ def test_every_plant_and_option_follows_a_disturbance(case, tmp_path):
 
 
 def test_values_without_a_declared_name_still_export(small, tmp_path, monkeypatch):
-    monkeypatch.setattr("msf_fmu.export.modelica.system._LONGEST_REPEAT", 30)
+    monkeypatch.setattr("msf_fmu.export.modelica.system._MAX_REPEATED_LENGTH", 30)
     monkeypatch.setattr(
         "msf_fmu.export.modelica.system.declarations",
         lambda kind: {} if kind in (Tubes, Condensers) else declarations(kind),
@@ -207,7 +207,7 @@ def test_an_engineer_can_find_the_balances(tmp_path):
         r"duty\[j\] = conductance\[j\]\*Physics.positive\(condensing_temperature\[j\] - tubes_",
         r"pool_heat_gain\[j\] = pool_inflow\[j\]\*\(pool_enthalpy\[j-1\] - pool_enthalpy\[j\]\)",
         r'Real U\[16\]\(each unit="W/\(m2.K\)"',
-        r'function density "Sharqawy',
+        r'function density "The density by Sharqawy',
     ):
         assert re.search(equation, text), equation
 
@@ -234,7 +234,7 @@ def test_the_package_name_is_valid(stem, name):
 def test_only_equations_that_count_up_together_become_a_loop():
     equations = ["a[2] = b[1] + c[7];", "a[3] = b[2] + c[7];", "a[4] = b[3] + c[8];"]
     loop = ["for j in 2:3 loop", "  a[j] = b[j-1] + c[7];", "end for;"]
-    assert folded(equations) == [*loop, equations[2]]
+    assert fold_into_loops(equations) == [*loop, equations[2]]
 
 
 def test_the_command_writes_the_set_values(msf):

@@ -1,4 +1,8 @@
-"""Writes a plant as a Modelica package, from the trace of its equations."""
+"""Export a plant as a Modelica package.
+
+The plant's equations are run once on CasADi symbols, which is called *tracing*, and the resulting
+expressions are printed as Modelica. Start reading at `package.py`, which assembles the classes.
+"""
 
 from __future__ import annotations
 
@@ -7,25 +11,60 @@ from pathlib import Path
 from ...fmi.extra import require_native_extra
 from ...plant.errors import InputError
 from ...plant.plant import Plant
-from ...writing import PathLike, guard, named, write_file
+from ...writing import PathLike, check_outputs, user_named_output, write_file
 
-DEFAULT_LIBRARY = "4.0.0"
+DEFAULT_LIBRARY = "4.0.0"  # a version of the Modelica Standard Library
+
+_PACKAGE_MARK = rb'\Apackage \w+ "Desalination plant'  # how each exported package begins
 
 
 def export_modelica(
     plant: Plant, path: PathLike, *, fluid: bool = False, msl: str = DEFAULT_LIBRARY
 ) -> Path:
-    """Write a self-contained Modelica package, named after the file. Needs the `native` extra.
+    """Write a plant as a self-contained Modelica package, with the same equations as its FMU.
 
-    `fluid` adds `DesalinationUnit` and other models with fluid ports, and their examples. They
-    need the Standard Library, in the version `msl`: 4.0.0 or 3.2.3.
+    The package holds the model ``Plant`` and a runnable ``Example``. The export needs the
+    ``native`` extra: ``pip install msf-fmu[native]``.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant to export. Its inputs become the start values.
+    path : str or path-like
+        The file to write, usually with the suffix ``.mo``. The package is named after it.
+    fluid : bool, default False
+        Whether to add ``DesalinationUnit`` and ``SteamHeatedPlant``, which have fluid ports, and
+        their examples. Only these need the Modelica Standard Library.
+    msl : {"4.0.0", "3.2.3"}, default "4.0.0"
+        The version of the Standard Library that those models use.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of the file.
+
+    Raises
+    ------
+    InputError
+        If the ``native`` extra is missing or `msl` is another version. Also if `path` is a folder,
+        or an existing file with another suffix that is not an exported package.
+    SteadyStateError
+        If the plant has no steady state at its inputs.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> path = msf_fmu.export_modelica(msf_fmu.load_plant("rosso"), "Rosso.mo")
+    >>> path.read_text(encoding="utf-8").splitlines()[0]
+    'package Rosso "Desalination plant: Rosso 16-stage benchmark"'
     """
     require_native_extra("casadi")
-    from .fluid import LIBRARIES
+    # These import CasADi, so they must wait for the check above.
+    from .fluid import PID_INIT_TYPES
     from .package import package_text
 
-    if msl not in LIBRARIES:
-        versions = " or ".join(LIBRARIES)
+    if msl not in PID_INIT_TYPES:
+        versions = " or ".join(PID_INIT_TYPES)
         raise InputError(f"There is no export for the Standard Library {msl!r}. Give {versions}.")
-    guard(named(path, ".mo", rb'\Apackage \w+ "Desalination plant'))
+    check_outputs(user_named_output(path, ".mo", _PACKAGE_MARK))
     return write_file(path, package_text(plant, Path(path).stem, msl if fluid else None))

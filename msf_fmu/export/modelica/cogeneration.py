@@ -1,21 +1,39 @@
-"""`CogenerationExample`: the unit on a turbine's extraction, from Standard Library parts."""
+"""Write the Modelica model ``CogenerationExample``: the plant on a turbine's steam extraction.
+
+The plant is a ``DesalinationUnit``, and all else is from the Modelica Standard Library. The *design
+point* is the plant's steady state at the inputs in its file.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
-from .fluid import MEDIUM, MEDIUM_PACKAGE
-from .graphics import UNIT_PORTS, UNIT_SIGNALS, WATER, Point, connection, diagram, label, placement
-from .syntax import block, string
+from .fluid import MEDIUM_PACKAGE, REDECLARE_MEDIUM
+from .graphics import (
+    UNIT_HALF_SIDE,
+    UNIT_OUTPUTS,
+    UNIT_PORTS,
+    WATER_COLOUR,
+    Point,
+    connection,
+    diagram,
+    label,
+    placed_component,
+)
+from .syntax import class_definition, string_literal
 
-# All assumed.
-_EXTRACTED_SHARE = 0.2  # of the turbine's steam, at full load
-_CONDENSER = 8e3, 2.3e6  # Pa and J/kg
+# These three values are assumed.
+_EXTRACTED_FRACTION = 0.2  # of the turbine's steam, at full load
+_CONDENSER_PRESSURE = 8e3  # Pa
+_CONDENSER_ENTHALPY = 2.3e6  # J/kg
 
-_PLANT_AT, _PLANT_HALF = (30, -30), 40
+_PLANT_CENTRE = (30, -30)
+_PLANT_HALF_SIDE = 40
 _SOURCES = "Modelica.Fluid.Sources"
-_ONE_NOMINAL = "medium(p(nominal=1e6))"  # the library gives a source two, and the compiler warns
-_LOAD = (
+# The library gives a source's pressure two nominal values, and the compiler warns of that.
+_ONE_NOMINAL_PRESSURE = "medium(p(nominal=1e6))"
+# Rows of the time in s and the fraction of the full steam flow: a load change, and then a trip.
+_LOAD_TABLE = (
     "[0, 1; 600, 1; 900, load; trip_time, load; trip_time, 0; trip_time + trip_length, 0; "
     "trip_time + trip_length + 300, load; 1e9, load]"
 )
@@ -30,7 +48,10 @@ _DOCUMENTATION = (
 )
 
 
-def cogeneration_example(design: Mapping[str, float]) -> list[str]:
+def cogeneration_example(design_point: Mapping[str, float]) -> list[str]:
+    """Return the example's lines, sized from the plant's SI values at its design point."""
+    labels = [label((-70, 32), "High-pressure turbine"), label((40, 32), "Low-pressure turbine")]
+    canvas = diagram(half_width=160, half_height=110, shapes=labels)
     body = [
         MEDIUM_PACKAGE,
         'parameter Real load(unit="1", min=0) = 0.85 "Share of the full steam flow after 15 min";',
@@ -38,8 +59,10 @@ def cogeneration_example(design: Mapping[str, float]) -> list[str]:
         'parameter Real trip_length(unit="s", min=0) = 600 "Until it restarts";',
         'output Real heat_given(unit="J", start=0, fixed=true, nominal=1e11) "By the steam cycle";',
         'output Real heat_taken(unit="J", start=0, fixed=true, nominal=1e11) "By the brine";',
-        f"DesalinationUnit plant annotation({placement(_PLANT_AT, _PLANT_HALF)});",
-        *(f"{text} annotation({place});" for text, place in _components(design).items()),
+        placed_component("DesalinationUnit plant", _PLANT_CENTRE, _PLANT_HALF_SIDE),
+        placed_component("inner Modelica.Fluid.System system", (-140, -90)),
+        *_steam_cycle_components(design_point),
+        *_receiving_components(design_point),
         "equation",
         *_connections(),
         "der(heat_given) = -turbine.ports[1].m_flow*turbine.h"
@@ -47,70 +70,92 @@ def cogeneration_example(design: Mapping[str, float]) -> list[str]:
         " - feed_tank.ports[1].m_flow*actualStream(feed_tank.ports[1].h_outflow);",
         "der(heat_taken) = plant.heater_duty;",
         "annotation(experiment(StopTime=7200, Interval=10, Tolerance=1e-6), "
-        f"{diagram(160, 110, _labels())}, Documentation(info={string(_DOCUMENTATION)}));",
+        f"{canvas}, Documentation(info={string_literal(_DOCUMENTATION)}));",
     ]
-    title = "The unit on a turbine's extraction, through a load change and a steam trip"
-    return block("model", "CogenerationExample", title, body)
+    description = "The unit on a turbine's extraction, through a load change and a steam trip"
+    return class_definition("model", "CogenerationExample", description, body)
 
 
-def _components(design: Mapping[str, float]) -> dict[str, str]:
-    pressure, enthalpy = design["supply_pressure"], design["supply_enthalpy"]
-    full = design["steam_flow"] / _EXTRACTED_SHARE
-    passing, drop = full - design["steam_flow"], pressure - _CONDENSER[0]
-    return {
-        "inner Modelica.Fluid.System system": placement((-140, -90), 10),
-        f"Modelica.Blocks.Sources.TimeTable demand(table={_LOAD})": placement((-140, 58), 10),
-        f"Modelica.Blocks.Math.Gain boiler(k={full:.8g})": placement((-110, 58), 10),
-        f"{_SOURCES}.MassFlowSource_h turbine({MEDIUM}, use_m_flow_in=true, h={enthalpy:.8g}, "
-        f"nPorts=1, {_ONE_NOMINAL})": placement((-70, 50), 10),
-        f"Modelica.Fluid.Fittings.TeeJunctionIdeal extraction({MEDIUM})": placement(
-            (-30, 50), 10, rotation=180
-        ),
-        "Modelica.Blocks.Sources.Constant wide_open(k=1)": placement((10, 84), 6),
-        f"Modelica.Fluid.Valves.ValveLinear exhaust({MEDIUM}, dp_nominal={drop:.8g}, "
-        f"m_flow_nominal={passing:.8g})": placement((40, 50), 10),
-        f"{_SOURCES}.Boundary_ph condenser({MEDIUM}, p={_CONDENSER[0]:g}, h={_CONDENSER[1]:g}, "
-        "nPorts=1)": placement((130, 50), 10, mirrored=True),
-        f"{_SOURCES}.Boundary_pT feed_tank({MEDIUM}, p={pressure:.6g}, T=300, nPorts=1)": placement(
-            (-70, _on_plant("condensate")[1]), 10
-        ),
-        f"{_SOURCES}.Boundary_pT water_network({MEDIUM}, p=2e5, T=300, nPorts=1)": placement(
-            (130, _on_plant("product")[1]), 10, mirrored=True
-        ),
-        "Modelica.Blocks.Continuous.Integrator pumping_energy(y(nominal=1e9))": placement(
-            (130, -84), 10
-        ),
-    }
+def _steam_cycle_components(design_point: Mapping[str, float]) -> list[str]:
+    """Declare the steam's path from the boiler, past the extraction, to the condenser.
+
+    A flow source stands for the high-pressure turbine, and a valve for the low-pressure one.
+    """
+    full_flow = design_point["steam_flow"] / _EXTRACTED_FRACTION
+    exhaust_flow = full_flow - design_point["steam_flow"]
+    exhaust_pressure_drop = design_point["supply_pressure"] - _CONDENSER_PRESSURE
+    demand = f"Modelica.Blocks.Sources.TimeTable demand(table={_LOAD_TABLE})"
+    boiler = f"Modelica.Blocks.Math.Gain boiler(k={full_flow:.8g})"
+    turbine = (
+        f"{_SOURCES}.MassFlowSource_h turbine({REDECLARE_MEDIUM}, use_m_flow_in=true, "
+        f"h={design_point['supply_enthalpy']:.8g}, nPorts=1, {_ONE_NOMINAL_PRESSURE})"
+    )
+    extraction = f"Modelica.Fluid.Fittings.TeeJunctionIdeal extraction({REDECLARE_MEDIUM})"
+    exhaust = (
+        f"Modelica.Fluid.Valves.ValveLinear exhaust({REDECLARE_MEDIUM}, "
+        f"dp_nominal={exhaust_pressure_drop:.8g}, m_flow_nominal={exhaust_flow:.8g})"
+    )
+    condenser = (
+        f"{_SOURCES}.Boundary_ph condenser({REDECLARE_MEDIUM}, p={_CONDENSER_PRESSURE:g}, "
+        f"h={_CONDENSER_ENTHALPY:g}, nPorts=1)"
+    )
+    return [
+        placed_component(demand, (-140, 58)),
+        placed_component(boiler, (-110, 58)),
+        placed_component(turbine, (-70, 50)),
+        placed_component(extraction, (-30, 50), rotation=180),
+        placed_component("Modelica.Blocks.Sources.Constant wide_open(k=1)", (10, 84), half_side=6),
+        placed_component(exhaust, (40, 50)),
+        placed_component(condenser, (130, 50), mirrored=True),
+    ]
+
+
+def _receiving_components(design_point: Mapping[str, float]) -> list[str]:
+    """Declare what takes the plant's condensate and product, and what sums its pumping power."""
+    feed_tank = (
+        f"{_SOURCES}.Boundary_pT feed_tank({REDECLARE_MEDIUM}, "
+        f"p={design_point['supply_pressure']:.6g}, T=300, nPorts=1)"
+    )
+    network = f"{_SOURCES}.Boundary_pT water_network({REDECLARE_MEDIUM}, p=2e5, T=300, nPorts=1)"
+    energy_meter = "Modelica.Blocks.Continuous.Integrator pumping_energy(y(nominal=1e9))"
+    _, condensate_y = _connector_position("condensate")
+    _, product_y = _connector_position("product")
+    return [
+        placed_component(feed_tank, (-70, condensate_y)),
+        placed_component(network, (130, product_y), mirrored=True),
+        placed_component(energy_meter, (130, -84)),
+    ]
 
 
 def _connections() -> list[str]:
-    steam, condensate, product, power = map(
-        _on_plant, ("steam", "condensate", "product", "pumping_power")
-    )
+    """Connect all components of the example, each with its line in the diagram."""
+    steam = _connector_position("steam")
+    condensate = _connector_position("condensate")
+    product = _connector_position("product")
+    power = _connector_position("pumping_power")
+    steam_path = [(-30, 40), (-30, steam[1]), steam]
+    condensate_path = [condensate, (-60, condensate[1])]
+    product_path = [product, (120, product[1])]
+    power_path = [power, (96, power[1]), (96, -84), (118, -84)]
     return [
         connection("demand.y", "boiler.u", [(-129, 58), (-122, 58)]),
         connection("boiler.y", "turbine.m_flow_in", [(-99, 58), (-80, 58)]),
-        connection("turbine.ports[1]", "extraction.port_2", [(-60, 50), (-40, 50)], WATER),
-        connection("extraction.port_3", "plant.steam", [(-30, 40), (-30, steam[1]), steam], WATER),
-        connection("extraction.port_1", "exhaust.port_a", [(-20, 50), (30, 50)], WATER),
+        connection("turbine.ports[1]", "extraction.port_2", [(-60, 50), (-40, 50)], WATER_COLOUR),
+        connection("extraction.port_3", "plant.steam", steam_path, WATER_COLOUR),
+        connection("extraction.port_1", "exhaust.port_a", [(-20, 50), (30, 50)], WATER_COLOUR),
         connection("wide_open.y", "exhaust.opening", [(16.6, 84), (40, 84), (40, 58)]),
-        connection("exhaust.port_b", "condenser.ports[1]", [(50, 50), (120, 50)], WATER),
-        connection(
-            "plant.condensate", "feed_tank.ports[1]", [condensate, (-60, condensate[1])], WATER
-        ),
-        connection("plant.product", "water_network.ports[1]", [product, (120, product[1])], WATER),
-        connection(
-            "plant.pumping_power",
-            "pumping_energy.u",
-            [power, (96, power[1]), (96, -84), (118, -84)],
-        ),
+        connection("exhaust.port_b", "condenser.ports[1]", [(50, 50), (120, 50)], WATER_COLOUR),
+        connection("plant.condensate", "feed_tank.ports[1]", condensate_path, WATER_COLOUR),
+        connection("plant.product", "water_network.ports[1]", product_path, WATER_COLOUR),
+        connection("plant.pumping_power", "pumping_energy.u", power_path),
     ]
 
 
-def _labels() -> list[str]:
-    return [label((-70, 32), "High-pressure turbine"), label((40, 32), "Low-pressure turbine")]
-
-
-def _on_plant(connector: str) -> Point:
-    x, y = (UNIT_PORTS | UNIT_SIGNALS)[connector]
-    return _PLANT_AT[0] + x * _PLANT_HALF / 100, _PLANT_AT[1] + y * _PLANT_HALF / 100
+def _connector_position(name: str) -> Point:
+    """Return where one of the plant's ports or outputs lies in the example's diagram."""
+    icon_x, icon_y = (UNIT_PORTS | UNIT_OUTPUTS)[name]
+    centre_x, centre_y = _PLANT_CENTRE
+    return (
+        centre_x + icon_x * _PLANT_HALF_SIDE / UNIT_HALF_SIDE,
+        centre_y + icon_y * _PLANT_HALF_SIDE / UNIT_HALF_SIDE,
+    )

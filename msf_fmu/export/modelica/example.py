@@ -1,83 +1,119 @@
-"""`Example`, wired from source blocks of the package's own, so that it needs no library."""
+"""Write the Modelica model ``Example``, and the signal sources that drive its plant.
+
+The sources are the package's own, so that the example needs no library. Each function returns
+Modelica source, or coordinates in an example's diagram, where the plant sits at the origin.
+"""
 
 from __future__ import annotations
 
 from ...plant.quantities import TEMPERATURE
 from ...plant.schema import HEAT_SOURCES
 from ...plant.variables import Variable
-from .graphics import HALF, Point, connection, diagram, placement, source_icon
+from .graphics import PLANT_HALF_SIDE, Point, connection, diagram, placed_component, source_icon
 from .interface import Interface
-from .syntax import block, declaration, number, string
+from .syntax import (
+    class_definition,
+    declaration,
+    join_with_blank_lines,
+    real_literal,
+    string_literal,
+)
 
 EXPERIMENT = "experiment(StopTime=7200, Interval=20, Tolerance=1e-6)"
-STEP_TIME = 'parameter Real step_time(unit="s") = 600 "When it changes";'
-SCALE = 0.5  # of the plant in a diagram, to its own icon
+STEP_TIME_DECLARATION = 'parameter Real step_time(unit="s") = 600 "When it changes";'
 
-_SOURCES_AT, _SOURCE = -150, 8  # x, and half the size
+_PLANT_SCALE = 0.5  # the plant's size in a diagram, over that of its own icon
+_SOURCE_X = -150
+_SOURCE_HALF_SIDE = 8
+_SOURCE_OUTPUT_X = _SOURCE_X + 1.1 * _SOURCE_HALF_SIDE  # its connector lies just outside of it
 
 
-def source_classes() -> list[str]:
-    output = f"Interfaces.RealOutput y annotation({placement((110, 0), 10)});"
-    flat, raised = [(-80, 0), (80, 0)], [(-80, -50), (0, -50), (0, 50), (80, 50)]
-    constant = [
+def sources_package() -> list[str]:
+    """Return the package ``Sources``, with the blocks ``Constant`` and ``Step``."""
+    output = placed_component("Interfaces.RealOutput y", (110, 0))
+    constant_body = [
         "parameter Real k;",
         output,
         "equation",
         "y = k;",
-        f"annotation({source_icon(flat)});",
+        f"annotation({source_icon([(-80, 0), (80, 0)])});",
     ]
-    step = ['parameter Real offset, height, startTime(unit="s");', output, "equation"]
-    step += [
+    step_body = [
+        'parameter Real offset, height, startTime(unit="s");',
+        output,
+        "equation",
         "y = offset + (if time < startTime then 0 else height);",
-        f"annotation({source_icon(raised)});",
+        f"annotation({source_icon([(-80, -50), (0, -50), (0, 50), (80, 50)])});",
     ]
-    body = [*block("block", "Constant", "A value", constant), ""]
-    body += block("block", "Step", "A value that changes once", step)
-    return block("package", "Sources", "For the examples, as in Modelica.Blocks.Sources", body)
+    blocks = [
+        class_definition("block", "Constant", "A value", constant_body),
+        class_definition("block", "Step", "A value that changes once", step_body),
+    ]
+    description = "For the examples, as in Modelica.Blocks.Sources"
+    return class_definition("package", "Sources", description, join_with_blank_lines(blocks))
 
 
-def example(plant: Interface) -> list[str]:
-    """A step in the input that drives the heater: 2 K or 2 %, and down if up is out of range."""
-    driver = next(v for v in plant.inputs if v.name in HEAT_SOURCES)
-    assert driver.start is not None and driver.limits is not None
-    step = 2.0 if driver.quantity == TEMPERATURE else 0.02 * driver.start
-    if driver.start + step > driver.limits.maximum:
-        step = -step
-    unit = f"unit={string(driver.quantity.unit)}"
-    sources, wires = wired_inputs(plant, driver)
+def example_model(interface: Interface) -> list[str]:
+    """Return the model ``Example``, in which the input that drives the heater takes a step."""
+    heat_input = next(variable for variable in interface.inputs if variable.name in HEAT_SOURCES)
+    step_parameter = declaration(
+        "parameter Real",
+        "step",
+        modifiers=[f"unit={string_literal(heat_input.quantity.unit)}"],
+        value=real_literal(_step_height(heat_input)),
+        description=f"Change in {heat_input.name}",
+    )
+    sources, connections = input_sources(interface, stepped=heat_input)
     body = [
-        declaration("parameter Real", "step", [unit], f"Change in {driver.name}", number(step))
-        + ";",
-        STEP_TIME,
-        placed_plant("Plant"),
+        f"{step_parameter};",
+        STEP_TIME_DECLARATION,
+        plant_component("Plant"),
         *sources,
         "equation",
-        *wires,
-        f"annotation({EXPERIMENT}, {diagram(240, 140)});",
+        *connections,
+        f"annotation({EXPERIMENT}, {diagram(half_width=240, half_height=140)});",
     ]
-    return block("model", "Example", f"From the steady state, a step in {driver.name}", body)
+    description = f"From the steady state, a step in {heat_input.name}"
+    return class_definition("model", "Example", description, body)
 
 
-def placed_plant(kind: str) -> str:
-    return f"{kind} plant annotation({placement((0, 0), SCALE * HALF)});"
+def plant_component(plant_class: str) -> str:
+    """Declare a component ``plant`` of this class, at the centre of the diagram."""
+    return placed_component(f"{plant_class} plant", (0, 0), _PLANT_SCALE * PLANT_HALF_SIDE)
 
 
-def on_plant(point: Point) -> Point:
-    return SCALE * point[0], SCALE * point[1]
+def icon_to_diagram(point: Point) -> Point:
+    """Convert a point on the plant's icon to where it lies in the diagram."""
+    x, y = point
+    return _PLANT_SCALE * x, _PLANT_SCALE * y
 
 
-def wired_inputs(plant: Interface, stepped: Variable | None = None) -> tuple[list[str], list[str]]:
-    """A source at its design value for each input, and their connections."""
-    sources, wires = [], []
-    for variable in plant.inputs:
-        name, value = variable.name, number(variable.start or 0)
-        kind, values = "Constant", f"k={value}"
+def input_sources(
+    interface: Interface, stepped: Variable | None = None
+) -> tuple[list[str], list[str]]:
+    """Return the declarations of a source for each of the plant's inputs, and their connections.
+
+    Each source gives its input's design value. That of the `stepped` input then changes by the
+    model's parameter ``step``, at its ``step_time``.
+    """
+    sources = []
+    connections = []
+    for variable in interface.inputs:
+        name = variable.name
+        value = real_literal(variable.start or 0)
         if variable == stepped:
-            kind, values = "Step", f"offset={value}, height=step, startTime=step_time"
-        x, y = on_plant(plant.points[name])
-        place = placement((_SOURCES_AT, y), _SOURCE)
-        sources.append(f"Sources.{kind} {name}({values}) annotation({place});")
-        wires.append(
-            connection(f"{name}.y", f"plant.{name}", [(_SOURCES_AT + 1.1 * _SOURCE, y), (x, y)])
-        )
-    return sources, wires
+            source = f"Sources.Step {name}(offset={value}, height=step, startTime=step_time)"
+        else:
+            source = f"Sources.Constant {name}(k={value})"
+        x, y = icon_to_diagram(interface.positions[name])
+        sources.append(placed_component(source, (_SOURCE_X, y), _SOURCE_HALF_SIDE))
+        path = [(_SOURCE_OUTPUT_X, y), (x, y)]
+        connections.append(connection(f"{name}.y", f"plant.{name}", path))
+    return sources, connections
+
+
+def _step_height(variable: Variable) -> float:
+    """Return a step of 2 K for a temperature and else 2 %, downwards if up is out of range."""
+    assert variable.start is not None and variable.limits is not None
+    height = 2.0 if variable.quantity == TEMPERATURE else 0.02 * variable.start
+    return -height if variable.start + height > variable.limits.maximum else height

@@ -1,4 +1,9 @@
-"""`SteamHeatedPlant`, with ports of Modelica.Fluid, and `FluidExample`."""
+"""Write the Modelica models ``SteamHeatedPlant``, which has fluid ports, and ``FluidExample``.
+
+Both need the Modelica Standard Library. ``SteamHeatedPlant`` holds the plant as a component called
+``core``. TBT is the top brine temperature, and the *design point* is the plant's steady state at
+the inputs in its file.
+"""
 
 from __future__ import annotations
 
@@ -8,21 +13,30 @@ from ...model.steam_header import SUPERHEAT, SUPPLY_OVER_SHELL
 from ...model.tbt_control import STEAM_PER_BRINE_KELVIN, VALVE_MARGIN
 from ...physics import steam
 from ...plant.schema import Controller
-from .example import EXPERIMENT, STEP_TIME, on_plant, placed_plant, wired_inputs
-from .graphics import HALF, WATER, Point, connection, diagram, placement
+from .example import (
+    EXPERIMENT,
+    STEP_TIME_DECLARATION,
+    icon_to_diagram,
+    input_sources,
+    plant_component,
+)
+from .graphics import PLANT_HALF_SIDE, WATER_COLOUR, Point, connection, diagram, placed_component
 from .interface import Interface
-from .syntax import block
+from .syntax import class_definition
 
-DRIVEN = "steam_temperature"
+INPUT_FROM_STEAM_PORT = "steam_temperature"  # the plant's input that the port's pressure sets
 MEDIUM_PACKAGE = "package Medium = Modelica.Media.Water.StandardWater;"
-MEDIUM = "redeclare package Medium = Medium"
-# By version of the Standard Library, the type that says how `LimPID` starts.
-LIBRARIES = {"4.0.0": "Init", "3.2.3": "InitPID"}
+REDECLARE_MEDIUM = "redeclare package Medium = Medium"
+# For each supported version of the Standard Library, the type that says how `LimPID` starts.
+PID_INIT_TYPES = {"4.0.0": "Init", "3.2.3": "InitPID"}
 
-_STEAM_PORT, _CONDENSATE_PORT = (-140, HALF), (-140, -HALF)
+_STEAM_PORT = (-140, PLANT_HALF_SIDE)
+_CONDENSATE_PORT = (-140, -PLANT_HALF_SIDE)
+_PORT_HALF_SIDE = 14
 # W/K from the shell to the entering brine. With no steam, nothing else sets the shell's pressure.
 _SHELL_CONDUCTANCE = 100
-_FROM_THE_PORTS = {
+# The outputs that are taken from the ports, and not from the core.
+_OUTPUTS_FROM_PORTS = {
     "steam_flow": "steam.m_flow",
     "steam_pressure": "steam.p",
     "condensate_enthalpy": "condensate.h_outflow",
@@ -39,81 +53,138 @@ _DOCUMENTATION = (
 )
 
 
-def steam_heated_plant(plant: Interface, core: str) -> list[str]:
-    """`core` is the class of a plant that takes a steam temperature."""
+def steam_heated_plant(interface: Interface, core_class: str) -> list[str]:
+    """Return the model ``SteamHeatedPlant``, whose heater condenses steam from a fluid port.
+
+    `core_class` names a plant model whose input is the steam temperature, and `interface` is that
+    model's interface without this input.
+    """
+    steam_temperature = f"core.{INPUT_FROM_STEAM_PORT}"
     body = [
         MEDIUM_PACKAGE,
-        *plant.declarations(),
+        *interface.declarations(),
         "",
-        fluid_port("a", "steam", "Heating steam", _STEAM_PORT, 14),
-        fluid_port("b", "condensate", "Saturated water", _CONDENSATE_PORT, 14),
+        fluid_port("a", "steam", "Heating steam", _STEAM_PORT, _PORT_HALF_SIDE),
+        fluid_port("b", "condensate", "Saturated water", _CONDENSATE_PORT, _PORT_HALF_SIDE),
         "protected",
-        plant.core(core),
+        interface.core_declaration(core_class),
         f'constant Real shell_conductance(unit="W/K") = {_SHELL_CONDUCTANCE} '
         '"Sets the pressure when no steam flows";',
         "equation",
-        f"steam.p = Medium.saturationPressure(core.{DRIVEN});",
+        f"steam.p = Medium.saturationPressure({steam_temperature});",
         "// With bubbleEnthalpy in its place, OpenModelica starts off the steady state.",
         "condensate.h_outflow = Modelica.Media.Water.IF97_Utilities.hl_p(steam.p);",
         "steam.h_outflow = condensate.h_outflow;",
         "steam.m_flow*(inStream(steam.h_outflow) - condensate.h_outflow) = core.heater_duty"
-        f" + shell_conductance*(core.{DRIVEN} - core.heater_inlet_temperature);",
+        f" + shell_conductance*({steam_temperature} - core.heater_inlet_temperature);",
         "steam.m_flow + condensate.m_flow = 0;",
         "",
-        *(f"connect({variable.name}, core.{variable.name});" for variable in plant.inputs),
-        *plant.passed_out(_FROM_THE_PORTS),
-        plant.annotation(_DOCUMENTATION),
+        *(f"connect({variable.name}, core.{variable.name});" for variable in interface.inputs),
+        *interface.output_equations(_OUTPUTS_FROM_PORTS),
+        interface.class_annotation(_DOCUMENTATION),
     ]
-    return block("model", "SteamHeatedPlant", "The plant, with steam and condensate ports", body)
+    description = "The plant, with steam and condensate ports"
+    return class_definition("model", "SteamHeatedPlant", description, body)
 
 
-def fluid_port(side: str, name: str, description: str, at: Point, half: float) -> str:
-    kind = f"Modelica.Fluid.Interfaces.FluidPort_{side}"
-    return f'{kind} {name}({MEDIUM}) "{description}" annotation({placement(at, half)});'
+def fluid_port(
+    kind: str, name: str, description: str, position: Point, half_side: float = 10
+) -> str:
+    """Declare a port for water or steam, whose `kind` is "a" for an inlet or "b" for an outlet."""
+    port_class = f"Modelica.Fluid.Interfaces.FluidPort_{kind}"
+    text = f'{port_class} {name}({REDECLARE_MEDIUM}) "{description}"'
+    return placed_component(text, position, half_side)
 
 
-def fluid_example(plant: Interface, design: Mapping[str, float], msl: str) -> list[str]:
-    """The supply, the valve and the tuning are those that `steam-header` assumes."""
-    shell, flow = design["steam_pressure"], design["steam_flow"]
-    supply, most = SUPPLY_OVER_SHELL * shell, VALVE_MARGIN * flow
-    hot = float(steam.saturation_temperature(supply)) + SUPERHEAT
-    gain = Controller.gain * STEAM_PER_BRINE_KELVIN * design["heater_flow"] / most
-    tuning = f"controllerType=Modelica.Blocks.Types.SimpleController.PI, k={gain:.3g}, "
-    tuning += f"Ti={Controller.integral_time:g}, yMin=0, yMax=1, "
-    tuning += f"initType=Modelica.Blocks.Types.{LIBRARIES[msl]}.SteadyState, "
-    tuning += f"xi_start={flow / most / gain:.4g}"
-    sizes = f"dp_nominal={supply - shell:.6g}, m_flow_nominal={most:.6g}, "
-    sizes += f"dp_start={supply - shell:.6g}, m_flow_start={flow:.6g}"
-    boundary = "Modelica.Fluid.Sources.Boundary_pT"
-    components = {
-        "inner Modelica.Fluid.System system": (210, 210),
-        f"{boundary} supply({MEDIUM}, p={supply:.6g}, T={hot:.5g}, nPorts=1)": (-170, 140),
-        f"Modelica.Fluid.Valves.ValveLinear valve({MEDIUM}, {sizes})": (-110, 140),
-        f"{boundary} drain({MEDIUM}, p={shell:.6g}, T=300, nPorts=1)": (-170, -140),
-        f"Modelica.Blocks.Sources.Step setpoint(offset={design['TBT']:.8g}, height=step, "
-        "startTime=step_time)": (-200, 200),
-        f"Modelica.Blocks.Continuous.LimPID controller({tuning})": (-150, 200),
-    }
-    sources, wires = wired_inputs(plant)
-    inlet, outlet, top = map(on_plant, (_STEAM_PORT, _CONDENSATE_PORT, plant.points["TBT"]))
-    feedback = [top, (130, top[1]), (130, 170), (-150, 170), (-150, 188)]
+def fluid_example(interface: Interface, design_point: Mapping[str, float], msl: str) -> list[str]:
+    """Return the model ``FluidExample``, in which a PI controller's steam valve holds the TBT.
+
+    Parameters
+    ----------
+    interface : Interface
+        That of ``SteamHeatedPlant``.
+    design_point : mapping of str to float
+        The plant's SI outputs at its design point.
+    msl : str
+        The version of the Standard Library.
+    """
+    sources, source_connections = input_sources(interface)
     body = [
         MEDIUM_PACKAGE,
         'parameter Real step(unit="K") = 2 "Change in the set point of TBT";',
-        STEP_TIME,
-        placed_plant("SteamHeatedPlant"),
-        *(f"{text} annotation({placement(at, 10)});" for text, at in components.items()),
+        STEP_TIME_DECLARATION,
+        plant_component("SteamHeatedPlant"),
+        *_steam_loop_components(design_point, msl),
         *sources,
         "equation",
-        connection("supply.ports[1]", "valve.port_a", [(-160, 140), (-120, 140)], WATER),
-        connection("valve.port_b", "plant.steam", [(-100, 140), (inlet[0], 140), inlet], WATER),
-        connection(
-            "plant.condensate", "drain.ports[1]", [outlet, (outlet[0], -140), (-160, -140)], WATER
-        ),
-        connection("setpoint.y", "controller.u_s", [(-189, 200), (-162, 200)]),
-        connection("plant.TBT", "controller.u_m", feedback),
-        connection("controller.y", "valve.opening", [(-139, 200), (-110, 200), (-110, 148)]),
-        *wires,
-        f"annotation({EXPERIMENT}, {diagram(240, 240)});",
+        *_steam_loop_connections(interface),
+        *source_connections,
+        f"annotation({EXPERIMENT}, {diagram(half_width=240, half_height=240)});",
     ]
-    return block("model", "FluidExample", "Steam through a valve that holds TBT, which steps", body)
+    description = "Steam through a valve that holds TBT, which steps"
+    return class_definition("model", "FluidExample", description, body)
+
+
+def _steam_loop_components(design_point: Mapping[str, float], msl: str) -> list[str]:
+    """Declare the example's steam supply, valve, drain, set point and controller.
+
+    The supply, the valve and the tuning are those that the option ``steam-header`` assumes.
+    """
+    shell_pressure = design_point["steam_pressure"]
+    steam_flow = design_point["steam_flow"]
+    supply_pressure = SUPPLY_OVER_SHELL * shell_pressure
+    supply_temperature = float(steam.saturation_temperature(supply_pressure)) + SUPERHEAT
+    pressure_drop = supply_pressure - shell_pressure
+    max_flow = VALVE_MARGIN * steam_flow
+    # The controller's output is the valve's opening, from 0 to 1, so its gain is in 1/K.
+    gain = Controller.gain * STEAM_PER_BRINE_KELVIN * design_point["heater_flow"] / max_flow
+    design_opening = steam_flow / max_flow
+
+    boundary = "Modelica.Fluid.Sources.Boundary_pT"
+    supply = (
+        f"{boundary} supply({REDECLARE_MEDIUM}, p={supply_pressure:.6g}, "
+        f"T={supply_temperature:.5g}, nPorts=1)"
+    )
+    valve = (
+        f"Modelica.Fluid.Valves.ValveLinear valve({REDECLARE_MEDIUM}, "
+        f"dp_nominal={pressure_drop:.6g}, m_flow_nominal={max_flow:.6g}, "
+        f"dp_start={pressure_drop:.6g}, m_flow_start={steam_flow:.6g})"
+    )
+    drain = f"{boundary} drain({REDECLARE_MEDIUM}, p={shell_pressure:.6g}, T=300, nPorts=1)"
+    setpoint = (
+        f"Modelica.Blocks.Sources.Step setpoint(offset={design_point['TBT']:.8g}, height=step, "
+        "startTime=step_time)"
+    )
+    controller = (
+        "Modelica.Blocks.Continuous.LimPID controller("
+        f"controllerType=Modelica.Blocks.Types.SimpleController.PI, k={gain:.3g}, "
+        f"Ti={Controller.integral_time:g}, yMin=0, yMax=1, "
+        f"initType=Modelica.Blocks.Types.{PID_INIT_TYPES[msl]}.SteadyState, "
+        f"xi_start={design_opening / gain:.4g})"
+    )
+    return [
+        placed_component("inner Modelica.Fluid.System system", (210, 210)),
+        placed_component(supply, (-170, 140)),
+        placed_component(valve, (-110, 140)),
+        placed_component(drain, (-170, -140)),
+        placed_component(setpoint, (-200, 200)),
+        placed_component(controller, (-150, 200)),
+    ]
+
+
+def _steam_loop_connections(interface: Interface) -> list[str]:
+    """Connect the example's steam path and its control loop to the plant."""
+    inlet = icon_to_diagram(_STEAM_PORT)
+    outlet = icon_to_diagram(_CONDENSATE_PORT)
+    tbt = icon_to_diagram(interface.positions["TBT"])
+    steam_path = [(-100, 140), (inlet[0], 140), inlet]
+    condensate_path = [outlet, (outlet[0], -140), (-160, -140)]
+    feedback_path = [tbt, (130, tbt[1]), (130, 170), (-150, 170), (-150, 188)]
+    return [
+        connection("supply.ports[1]", "valve.port_a", [(-160, 140), (-120, 140)], WATER_COLOUR),
+        connection("valve.port_b", "plant.steam", steam_path, WATER_COLOUR),
+        connection("plant.condensate", "drain.ports[1]", condensate_path, WATER_COLOUR),
+        connection("setpoint.y", "controller.u_s", [(-189, 200), (-162, 200)]),
+        connection("plant.TBT", "controller.u_m", feedback_path),
+        connection("controller.y", "valve.opening", [(-139, 200), (-110, 200), (-110, 148)]),
+    ]

@@ -1,59 +1,83 @@
-"""The correlations that a plant calls, each traced on its own into a Modelica function."""
+"""Write the Modelica package ``Physics``, with a function for each correlation that a plant calls.
+
+A *correlation* is a function of the `physics` package, such as a density. Each is run on CasADi
+symbols by itself, and its expression is printed as the algorithm of a Modelica function.
+"""
 
 from __future__ import annotations
 
 import inspect
+import re
 
 import casadi
 
-from ...fmi.trace import column
-from .calls import Calls, Correlation, nodes
-from .expressions import Printer
-from .syntax import block, identifier
+from ...fmi.trace import to_batch
+from .calls import Correlation, record_calls, to_nodes
+from .expressions import ExpressionPrinter
+from .syntax import class_definition, identifier, join_with_blank_lines
+
+_DOCSTRING_HEADING = r"\n\w[\w ]*\n-{3,}\n"  # such as "Parameters", with its underline
 
 
-class Functions:
-    """Writes each function when its name is first asked for."""
+class PhysicsPackage:
+    """The package ``Physics``, which gains each function when its name is first asked for."""
 
     def __init__(self) -> None:
         self._names: dict[Correlation, str] = {}
-        self._classes: dict[str, list[str]] = {}
+        self._lines_by_name: dict[str, list[str]] = {}
 
-    def name_of(self, correlation: Correlation) -> str:
+    def function_name(self, correlation: Correlation) -> str:
+        """Return the name of a correlation's Modelica function, and write the function if new."""
         if correlation not in self._names:
-            wanted = "_".join(filter(None, (correlation.function.__name__, correlation.field)))
-            name = self._names[correlation] = identifier(wanted, self._names.values())
-            self._classes[name] = self._function(name, correlation)
+            preferred_name = correlation.function.__name__
+            if correlation.field:
+                preferred_name += f"_{correlation.field}"
+            name = identifier(preferred_name, taken=self._names.values())
+            self._names[correlation] = name
+            self._lines_by_name[name] = self._function_definition(name, correlation)
         return self._names[correlation]
 
-    def package(self) -> list[str]:
-        body = [line for name in sorted(self._classes) for line in ("", *self._classes[name])]
-        return block("package", "Physics", "Properties and correlations, in SI units", body[1:])
+    def definition(self) -> list[str]:
+        """Return the lines of the package, with the functions so far in alphabetical order."""
+        functions = [self._lines_by_name[name] for name in sorted(self._lines_by_name)]
+        description = "Properties and correlations, in SI units"
+        return class_definition("package", "Physics", description, join_with_blank_lines(functions))
 
-    def _function(self, name: str, correlation: Correlation) -> list[str]:
+    def _function_definition(self, name: str, correlation: Correlation) -> list[str]:
+        """Run a correlation on symbols, and return the lines of its Modelica function."""
         function, field = correlation
-        inputs = {identifier(p): casadi.SX.sym(p) for p in inspect.signature(function).parameters}
-        with Calls() as calls:
-            returned = function(*column(list(inputs.values())))
-        (result,) = nodes(getattr(returned, field) if field else returned)
+        parameters = inspect.signature(function).parameters
+        inputs = {identifier(parameter): casadi.SX.sym(parameter) for parameter in parameters}
+        with record_calls() as calls:
+            returned = function(*to_batch(list(inputs.values())))
+        (result,) = to_nodes(getattr(returned, field) if field else returned)
 
-        printer = Printer(calls, self.name_of, longest_repeat=0)
-        for local, node in {**inputs, "result": result}.items():
-            printer.name(node, local)
+        # Every term that is used twice becomes a local variable.
+        printer = ExpressionPrinter(calls, self.function_name, max_repeated_length=0)
+        for input_name, symbol in inputs.items():
+            printer.assign_name(symbol, input_name)
+        printer.assign_name(result, "result")
         printer.count_uses([result])
-        value = printer.right_side("result", result)
+        result_text = printer.right_hand_side("result", result)
+        local_variables = {
+            variable: text for variable, text in printer.definitions.items() if variable != "result"
+        }
 
-        steps = {local: text for local, text in printer.definitions.items() if local != "result"}
-        description = " ".join((inspect.getdoc(function) or "").split())
-        if field or not description:
-            description = (field or name).replace("_", " ").strip().capitalize()
-        body = [
-            *(f"input Real {argument};" for argument in inputs),
-            "output Real result;",
-            *(["protected", f"Real {', '.join(steps)};"] if steps else []),
-            "algorithm",
-            *(f"{local} := {text};" for local, text in steps.items()),
-            f"result := {value};",
-            "annotation(smoothOrder=2);",
-        ]
-        return block("function", name, description, body)
+        body = [f"input Real {input_name};" for input_name in inputs]
+        body.append("output Real result;")
+        if local_variables:
+            body += ["protected", f"Real {', '.join(local_variables)};"]
+        body.append("algorithm")
+        body += [f"{variable} := {text};" for variable, text in local_variables.items()]
+        body += [f"result := {result_text};", "annotation(smoothOrder=2);"]
+        return class_definition("function", name, _description(name, correlation), body)
+
+
+def _description(name: str, correlation: Correlation) -> str:
+    """Describe a function by the opening of its Python docstring, or else by its field or name."""
+    docstring = inspect.getdoc(correlation.function)
+    if correlation.field or not docstring:
+        return (correlation.field or name).replace("_", " ").strip().capitalize()
+    opening = re.split(_DOCSTRING_HEADING, docstring)[0]
+    text = " ".join(opening.split()).removeprefix("Return ")
+    return text[0].upper() + text[1:]

@@ -1,18 +1,29 @@
-"""What a user of a plant's model sees: its parameters, its connectors and their classes."""
+"""Write what a user of a plant's Modelica model sees: its parameters and its connectors.
+
+*Design parameters*, such as ``recovery.area``, are fixed during a run, and are grouped in one
+record for each table of the plant file. *Tunable* parameters are the fouling and the leaks. A
+*wrapper* is a model that holds the plant as a component called ``core``, and adds fluid ports.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+import inspect
+from collections.abc import Container, Mapping, Sequence
 from itertools import groupby
-from types import MappingProxyType
 
 from ...fmi.trace import Trace
-from ...plant.schema import LEAKS
+from ...plant.schema import LEAKS, TABLES
 from ...plant.variables import COLD_START, STATUS, Variable, VariableTable, stage_name
-from .graphics import Point, connector_icon, edge_points, placement, plant_icon
-from .syntax import block, declaration, number, string
+from .graphics import LEFT, RIGHT, Point, connector_icon, edge_positions, placement, plant_icon
+from .syntax import (
+    class_definition,
+    declaration,
+    join_with_blank_lines,
+    real_literal,
+    string_literal,
+)
 
-_TABLES = {
+_TABLE_DESCRIPTIONS = {
     "heater": "The brine heater",
     "recovery": "The heat recovery stages; each value is their mean",
     "rejection": "The heat rejection stages; each value is their mean",
@@ -22,139 +33,234 @@ _TABLES = {
 }
 
 
-class Records:
-    """A record class for each table of design parameters, shared by the models that agree."""
+class DesignPackage:
+    """The package ``Design``, with a record class for each table of design parameters.
+
+    Models whose table has the same fields and values share one record class.
+    """
 
     def __init__(self) -> None:
-        self._classes: dict[tuple[str, ...], list[str]] = {}
+        # Each record's name, by its table and the declarations of its fields.
+        self._names: dict[tuple[str, tuple[str, ...]], str] = {}
 
-    def declared(self, trace: Trace, model: str) -> dict[str, str]:
-        """The class of each of the plant's tables."""
-        found = {}
-        for table, group in groupby(trace.design.values(), lambda v: v.name.split(".")[0]):
-            fields = [f"{parameter(v, v.name.split('.')[1])};" for v in group]
-            is_taken = any(key[0] == table for key in self._classes)
-            name = table.capitalize() + (f"Of{model}" if is_taken else "")
-            lines = block("record", name, _TABLES[table], fields)
-            found[table] = (
-                f"Design.{self._classes.setdefault((table, *fields), lines)[0].split()[1]}"
+    def add_records(self, trace: Trace, model_name: str) -> dict[str, str]:
+        """Add the records that a model needs, and return the full name of each by its table."""
+        records = {}
+        parameters = trace.design_parameters.values()
+        for table, members in groupby(parameters, lambda member: member.name.partition(".")[0]):
+            fields = tuple(
+                f"{parameter_declaration(member, member.name.partition('.')[2])};"
+                for member in members
             )
-        return found
+            if (table, fields) not in self._names:
+                name = table.capitalize()
+                if name in self._names.values():  # an earlier model's differs from this one
+                    name += f"Of{model_name}"
+                self._names[table, fields] = name
+            records[table] = f"Design.{self._names[table, fields]}"
+        return records
 
-    def package(self) -> list[str]:
-        body = [line for lines in self._classes.values() for line in ("", *lines)]
-        return block(
-            "package", "Design", "Sizes and settings, as the plant file gave them", body[1:]
-        )
+    def definition(self) -> list[str]:
+        """Return the lines of the package, with all records that were added."""
+        records = [
+            class_definition("record", name, _table_description(table), fields)
+            for (table, fields), name in self._names.items()
+        ]
+        description = "Sizes and settings, as the plant file gave them"
+        return class_definition("package", "Design", description, join_with_blank_lines(records))
 
 
 class Interface:
-    """Of the plant's model, or of one around it that drives the inputs that are `hidden`."""
+    """The parameters and connectors of a plant's model, or of a wrapper around it.
 
-    def __init__(self, trace: Trace, records: dict[str, str], hidden: Container[str] = ()) -> None:
-        self.table, self.records, self._trace = trace.variables, records, trace
-        self.inputs = [variable for variable in self.table.inputs if variable.name not in hidden]
-        self.tunable = [v for v in self.table.settings if v.causality == "parameter"]
-        outputs = [*(variable.name for variable in self.table.plant_outputs), "stage", STATUS.name]
-        self.points = edge_points(-1, [v.name for v in self.inputs]) | edge_points(1, outputs)
+    Parameters
+    ----------
+    trace : Trace
+        The plant's model.
+    records : dict of str to str
+        The record class of each table of design parameters.
+    hidden_inputs : container of str
+        The inputs that a wrapper drives itself, and so does not offer.
 
-    def without(self, hidden: Container[str]) -> Interface:
-        return Interface(self._trace, self.records, hidden)
+    Attributes
+    ----------
+    variables : VariableTable
+        All of the plant's variables.
+    inputs : list of Variable
+        The inputs that are offered.
+    positions : dict of str to Point
+        Where each connector sits on the plant's icon.
+    """
+
+    def __init__(
+        self, trace: Trace, records: dict[str, str], hidden_inputs: Container[str] = ()
+    ) -> None:
+        self._trace = trace
+        self._records = records
+        self.variables = trace.variables
+        self.inputs = [
+            variable for variable in self.variables.inputs if variable.name not in hidden_inputs
+        ]
+        self._tunable_parameters = [
+            variable for variable in self.variables.settings if variable.causality == "parameter"
+        ]
+        input_names = [variable.name for variable in self.inputs]
+        output_names = [variable.name for variable in self.variables.plant_outputs]
+        output_names += ["stage", STATUS.name]
+        self.positions = edge_positions(LEFT, input_names) | edge_positions(RIGHT, output_names)
+
+    def without_inputs(self, hidden_inputs: Container[str]) -> Interface:
+        """Return the interface of a wrapper that drives these inputs of the plant itself."""
+        return Interface(self._trace, self._records, hidden_inputs)
 
     def declarations(self) -> list[str]:
-        inputs = [
-            _connector("RealInput", v, self.points, f"start={number(v.start or 0)}")
-            for v in self.inputs
-        ]
-        return [*self.parameters(), "", *inputs, "", *self.outputs(self.points)]
+        """Declare the parameters, the inputs and the outputs, all placed on the plant's icon."""
+        inputs = []
+        for variable in self.inputs:
+            start = f"start={real_literal(variable.start or 0)}"
+            inputs.append(_connector("RealInput", variable, self.positions, [start]))
+        outputs = self.output_declarations(self.positions)
+        return [*self.parameter_declarations(), "", *inputs, "", *outputs]
 
-    def parameters(self) -> list[str]:
-        lines = [
-            f"{parameter(v, v.name)} {dialog('Leaks' if v.name in LEAKS else 'Fouling')};"
-            for v in self.tunable
-        ]
-        cold = declaration(
-            "parameter Boolean", COLD_START.name, [], COLD_START.description, "false"
+    def parameter_declarations(self) -> list[str]:
+        """Declare the tunable parameters, the switch for a cold start and the design records."""
+        lines = []
+        for variable in self._tunable_parameters:
+            dialog = dialog_annotation("Leaks" if variable.name in LEAKS else "Fouling")
+            lines.append(f"{parameter_declaration(variable, variable.name)} {dialog};")
+        cold_start = declaration(
+            "parameter Boolean", COLD_START.name, value="false", description=COLD_START.description
         )
-        lines.append(f"{cold} {dialog('Start', 'Evaluate=true, ')};")
-        for table, kind in self.records.items():
-            lines.append(f"parameter {kind} {table} {string(_TABLES[table])} {dialog('Design')};")
+        lines.append(f"{cold_start} {dialog_annotation('Start', flags=['Evaluate=true'])};")
+        for table, record in self._records.items():
+            text = declaration(f"parameter {record}", table, description=_table_description(table))
+            lines.append(f"{text} {dialog_annotation('Design')};")
         return lines
 
-    def outputs(self, points: Mapping[str, Point]) -> list[str]:
-        """Only those with a point are on the icon."""
+    def output_declarations(self, positions: Mapping[str, Point]) -> list[str]:
+        """Declare all outputs. Only those that have one of the `positions` show on the icon."""
+        lines = [
+            _connector("RealOutput", variable, positions)
+            for variable in self.variables.plant_outputs
+        ]
         stages = declaration(
             "Interfaces.Stage",
             f"stage[{self._trace.layout.stages}]",
-            [],
-            "Each stage, hottest first",
+            description="Each stage, hottest first",
         )
         status = declaration(
-            "Interfaces.IntegerOutput", STATUS.name, [], "0, or a sum of warning bits"
+            "Interfaces.IntegerOutput", STATUS.name, description="0, or a sum of warning bits"
         )
-        return [
-            *(_connector("RealOutput", variable, points) for variable in self.table.plant_outputs),
-            _placed(stages, points.get("stage")),
-            _placed(status, points.get(STATUS.name)),
-        ]
+        lines.append(_with_placement(stages, positions.get("stage")))
+        lines.append(_with_placement(status, positions.get(STATUS.name)))
+        return lines
 
-    def core(self, kind: str) -> str:
-        """The plant inside a model that has this interface."""
-        names = [*(variable.name for variable in self.tunable), COLD_START.name, *self.records]
-        passed = (f"final {name}={name}" for name in names)
-        return f"{kind} core({', '.join(passed)});"
+    def core_declaration(self, plant_class: str) -> str:
+        """Declare the plant inside a wrapper, with all of the wrapper's parameters passed to it."""
+        names = [variable.name for variable in self._tunable_parameters]
+        names += [COLD_START.name, *self._records]
+        modifiers = [f"final {name}={name}" for name in names]
+        return f"{declaration(plant_class, 'core', modifiers=modifiers)};"
 
-    def passed_out(self, own: Mapping[str, str] = MappingProxyType({})) -> list[str]:
-        """The core's outputs, but for those that have their `own` expression."""
-        names = [*(variable.name for variable in self.table.plant_outputs), STATUS.name]
-        lines = [f"{name} = {own.get(name, f'core.{name}')};" for name in names]
+    def output_equations(self, overrides: Mapping[str, str] | None = None) -> list[str]:
+        """Set a wrapper's outputs to those of its core, or to their expressions in `overrides`."""
+        overrides = overrides or {}
+        names = [*(variable.name for variable in self.variables.plant_outputs), STATUS.name]
+        lines = [f"{name} = {overrides.get(name, f'core.{name}')};" for name in names]
         return [*lines, "connect(core.stage, stage);"]
 
-    def annotation(self, html: str) -> str:
-        return f"annotation({plant_icon(self.points)}, Documentation(info={string(html)}));"
+    def class_annotation(self, html: str) -> str:
+        """Return the annotation that gives the model the plant's icon and this documentation."""
+        icon = plant_icon(self.positions)
+        return f"annotation({icon}, Documentation(info={string_literal(html)}));"
 
 
-def connector_classes(table: VariableTable) -> list[str]:
-    prefix = stage_name(1, "")
-    stage = [
-        declaration("RealOutput", v.name.removeprefix(prefix), attributes(v), v.description) + ";"
-        for v in table.outputs
-        if v.name.startswith(prefix)
-    ]
-    outgoing = connector_icon(filled=False)
+def interfaces_package(variables: VariableTable) -> list[str]:
+    """Return the package ``Interfaces``: the signal connectors, and one for a stage's outputs."""
+    first_stage = stage_name(1, "")
+    stage_outputs = []
+    for variable in variables.outputs:
+        if variable.name.startswith(first_stage):
+            text = declaration(
+                "RealOutput",
+                variable.name.removeprefix(first_stage),
+                modifiers=unit_and_range_modifiers(variable),
+                description=variable.description,
+            )
+            stage_outputs.append(f"{text};")
+    input_icon = connector_icon(filled=True)
+    output_icon = connector_icon(filled=False)
+    stage_body = [*stage_outputs, f"{output_icon};"]
     body = [
-        f"connector RealInput = input Real {connector_icon(filled=True)};",
-        f"connector RealOutput = output Real {outgoing};",
-        f"connector IntegerOutput = output Integer {outgoing};",
-        *block("connector", "Stage", "The outputs of one stage", [*stage, f"{outgoing};"]),
+        f"connector RealInput = input Real {input_icon};",
+        f"connector RealOutput = output Real {output_icon};",
+        f"connector IntegerOutput = output Integer {output_icon};",
+        *class_definition("connector", "Stage", "The outputs of one stage", stage_body),
     ]
-    return block("package", "Interfaces", "Signals, as in Modelica.Blocks.Interfaces", body)
+    description = "Signals, as in Modelica.Blocks.Interfaces"
+    return class_definition("package", "Interfaces", description, body)
 
 
-def attributes(variable: Variable) -> list[str]:
+def unit_and_range_modifiers(variable: Variable) -> list[str]:
+    """Return the modifiers for a variable's unit, and for its display unit and range if any."""
     quantity = variable.quantity
-    listed = [f"unit={string(quantity.unit)}"]
-    if (shown := quantity.in_hosts.display_unit) != quantity.unit:
-        listed.append(f"displayUnit={string(shown)}")
-    if limits := variable.limits:
-        listed += [f"min={number(limits.minimum)}", f"max={number(limits.maximum)}"]
-    return listed
+    modifiers = [f"unit={string_literal(quantity.unit)}"]
+    display_unit = quantity.in_hosts.display_unit
+    if display_unit != quantity.unit:
+        modifiers.append(f"displayUnit={string_literal(display_unit)}")
+    if variable.limits:
+        modifiers.append(f"min={real_literal(variable.limits.minimum)}")
+        modifiers.append(f"max={real_literal(variable.limits.maximum)}")
+    return modifiers
 
 
-def parameter(variable: Variable, name: str) -> str:
-    value = number(variable.start or 0)
-    return declaration("parameter Real", name, attributes(variable), variable.description, value)
+def parameter_declaration(variable: Variable, name: str) -> str:
+    """Declare a variable as a parameter `name` at its start value, without the semicolon."""
+    return declaration(
+        "parameter Real",
+        name,
+        modifiers=unit_and_range_modifiers(variable),
+        value=real_literal(variable.start or 0),
+        description=variable.description,
+    )
 
 
-def dialog(group: str, more: str = "", enable: str = "") -> str:
-    return f"annotation({more}Dialog(group={string(group)}{enable and f', enable={enable}'}))"
+def dialog_annotation(group: str, *, flags: Sequence[str] = (), enable: str = "") -> str:
+    """Return the annotation that puts a parameter in a group of a tool's parameter dialog.
+
+    `flags` are further annotations, such as ``Evaluate=true``. If the condition `enable` is
+    given, the parameter can be edited only while it is true.
+    """
+    settings = f"group={string_literal(group)}"
+    if enable:
+        settings += f", enable={enable}"
+    annotations = [*flags, f"Dialog({settings})"]
+    return f"annotation({', '.join(annotations)})"
 
 
-def _connector(kind: str, variable: Variable, points: Mapping[str, Point], *more: str) -> str:
-    name, modifiers = variable.name, [*attributes(variable), *more]
-    line = declaration(f"Interfaces.{kind}", name, modifiers, variable.description)
-    return _placed(line, points.get(name))
+def _table_description(table: str) -> str:
+    """Describe a table of parameters. One that a part brings is described by its docstring."""
+    if table in _TABLE_DESCRIPTIONS:
+        return _TABLE_DESCRIPTIONS[table]
+    return (inspect.getdoc(TABLES[table]) or table).partition("\n")[0]
 
 
-def _placed(line: str, at: Point | None) -> str:
-    return f"{line} annotation({placement(at)});" if at else f"{line};"
+def _connector(
+    connector_class: str,
+    variable: Variable,
+    positions: Mapping[str, Point],
+    extra_modifiers: Sequence[str] = (),
+) -> str:
+    """Declare a variable as a connector, which shows on the icon if it has a position."""
+    text = declaration(
+        f"Interfaces.{connector_class}",
+        variable.name,
+        modifiers=[*unit_and_range_modifiers(variable), *extra_modifiers],
+        description=variable.description,
+    )
+    return _with_placement(text, positions.get(variable.name))
+
+
+def _with_placement(text: str, position: Point | None) -> str:
+    """End a declaration with its semicolon, after a placement if it has a position."""
+    return f"{text} annotation({placement(position)});" if position else f"{text};"

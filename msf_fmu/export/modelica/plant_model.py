@@ -1,178 +1,223 @@
-"""The protected variables and the equations of a plant's model."""
+"""Write the inside of a plant's Modelica model: its protected variables and its equations.
+
+The `EquationSystem` holds the variables, and prints the expression that each stands for. Its
+*dimensions* follow from the design parameters, and its *intermediates* from the states and inputs.
+*Shared terms* are long expressions that are used twice, and that the printer names as it goes.
+"""
 
 from __future__ import annotations
 
-import math
 import re
 from itertools import groupby
 
 import numpy as np
 
 from ...model.equations import Model
-from ...model.limits import Check, checks
-from ...plant.parameters import widest_bores
-from ...plant.plant import BORE_PROBLEM
-from ...plant.status import Failure
 from ...plant.variables import COLD_START
 from ...solver.startup import solve_stagewise
-from .calls import nodes
-from .syntax import array, declaration, folded, indented, number, string
-from .system import EASED, Group, System
+from .assertions import assertions, status_equation
+from .syntax import (
+    array_literal,
+    declaration,
+    fold_into_loops,
+    indent,
+    join_with_blank_lines,
+    real_literal,
+    string_literal,
+)
+from .system import HOMOTOPY_INPUTS, EquationSystem, ModelicaVariable
 
-_ALIAS = re.compile(r"\S+ = -?[\w\[\]]+;")
+_ALIAS_EQUATION = re.compile(r"\S+ = -?[\w\[\]]+;")  # as in "a = b[3];" or "a = -b;"
+
+_STATE_DIGITS = 10  # significant digits of a start value
+_INTERMEDIATE_DIGITS = 5
+_INTERMEDIATE_DECIMALS = 9  # so that a balance that is zero but for rounding starts at zero
+_MIN_NOMINAL = 10  # up to this size, an intermediate keeps Modelica's default nominal value of 1
 
 
-def plant_body(system: System) -> list[str]:
-    equations = _equations(system)  # first, as printing finds the unnamed terms
+def plant_body(system: EquationSystem) -> list[str]:
+    """Return the model's lines from ``protected`` to its last equation."""
+    # The equations are printed first, since that finds the shared terms that must be declared.
+    equations = _equations(system)
+    used_names = set(re.findall(r"\w+", " ".join(equations)))
     return [
         "protected",
-        *_internals(system, set(re.findall(r"\w+", " ".join(equations)))),
+        *_protected_declarations(system, used_names),
         "initial equation",
-        *_start(system),
+        *_initial_equations(system),
         "equation",
         *equations,
     ]
 
 
-def _internals(system: System, used: set[str]) -> list[str]:
-    """All have start values, as a tool may iterate on any of them to find the steady state."""
-    trace = system.trace
-    design = trace.variables.start_values()
-    point = solve_stagewise(Model(trace.plant), design).state, trace.settings_vector(design)
-    lines = ["// Sizes. An index is a stage."]
-    for group in (group for group in system.sizes if group.name in used):
-        binding = _joined(group, system.bindings(group))
-        lines.append(_declare("final parameter Real", group, [], binding))
-    for name in EASED.keys() & design.keys():
-        eased = f"homotopy({name}, 0.5*({name} + {number(design[name], 6)}))"
-        scalar = Group(
-            EASED[name], "kg/s", "The same, but in the search for a start", {EASED[name]: 0}
-        )
-        lines.append(_declare("Real", scalar, [], eased))
+def _protected_declarations(system: EquationSystem, used_names: set[str]) -> list[str]:
+    """Declare the dimensions that are among `used_names`, the states and the intermediates.
 
-    lines += ["", "// States, from the steady state at the design inputs"]
-    scales = dict(zip(system.state_names, trace.layout.scales, strict=True))
-    for group, values in zip(system.states, system.values(system.states, *point), strict=True):
-        nominal = max(scales[member] for member in group.members)
-        lines.append(_variable(group, values, nominal, 10))
+    Every variable starts at the design point's steady state, since a tool may iterate on any of
+    them to find a steady state.
+    """
+    design_settings = system.trace.variables.start_values()
+    settings = system.trace.settings_vector(design_settings)
+    state = solve_stagewise(Model(system.trace.plant), design_settings).state
+    return [
+        "// Sizes. An index is a stage.",
+        *_dimension_declarations(system, used_names),
+        *_homotopy_declarations(design_settings),
+        "",
+        "// States, from the steady state at the design inputs",
+        *_state_declarations(system, state, settings),
+        "",
+        "// What follows from the states",
+        *_intermediate_declarations(system, state, settings),
+    ]
 
-    lines += ["", "// What follows from the states"]
-    groups = [group for group in system.intermediates if group.name not in system.outputs]
-    groups += [Group(name, "", "", {name: node}) for name, node in system.printer.unnamed.items()]
-    for group, values in zip(groups, system.values(groups, *point), strict=True):
-        # A balance is zero when steady, which says nothing of its size. An alias has another's.
-        is_alias = any(
-            _ALIAS.fullmatch(system.equation(*member)) for member in group.members.items()
-        )
-        largest = 0.0 if is_alias else np.abs(values).max()
-        lines.append(_variable(group, values.round(9), largest if largest > 10 else None, 5))
+
+def _dimension_declarations(system: EquationSystem, used_names: set[str]) -> list[str]:
+    """Declare each dimension that the equations use, as a function of the design parameters."""
+    lines = []
+    for dimension in system.dimensions:
+        if dimension.name in used_names:
+            value = _scalar_or_array(dimension, system.dimension_expressions(dimension))
+            lines.append(_declare("final parameter Real", dimension, [], value))
     return lines
 
 
-def _variable(group: Group, start: np.ndarray, nominal: float | None, digits: int) -> str:
-    each = "each " if group.is_array else ""
-    scale = [f"{each}nominal={number(nominal, 1)}"] if nominal else []
-    return _declare("Real", group, [*scale, f"start={_numbers(group, start, digits)}"])
+def _homotopy_declarations(design_settings: dict[str, float]) -> list[str]:
+    """Declare the stand-ins for flows that, while a tool seeks the start, lie halfway to design."""
+    lines = []
+    for input_name, stand_in in HOMOTOPY_INPUTS.items():
+        if input_name not in design_settings:
+            continue
+        design_value = real_literal(design_settings[input_name], digits=6)
+        text = declaration(
+            "Real",
+            stand_in,
+            modifiers=['unit="kg/s"'],
+            value=f"homotopy({input_name}, 0.5*({input_name} + {design_value}))",
+            description="The same, but in the search for a start",
+        )
+        lines.append(f"{text};")
+    return lines
 
 
-def _declare(kind: str, group: Group, more: list[str], value: str = "") -> str:
-    name, each = group.name, ""
-    if group.is_array:
-        name, each = f"{name}[{len(group.members)}]", "each "
-    unit = [f"{each}unit={string(group.unit)}"] if group.unit else []
-    return declaration(kind, name, unit + more, group.description, value) + ";"
+def _state_declarations(
+    system: EquationSystem, state: np.ndarray, settings: np.ndarray
+) -> list[str]:
+    """Declare the states, with start values from `state` and the solver's scales as nominals."""
+    scales = dict(zip(system.state_names, system.trace.layout.scales, strict=True))
+    start_values = system.evaluate(system.states, state, settings)
+    lines = []
+    for variable, start in zip(system.states, start_values, strict=True):
+        nominal = max(scales[element] for element in variable.elements)
+        lines.append(_declare_with_start(variable, start, nominal, _STATE_DIGITS))
+    return lines
 
 
-def _numbers(group: Group, values: np.ndarray, digits: int) -> str:
-    return _joined(group, [number(value, digits) for value in values])
+def _intermediate_declarations(
+    system: EquationSystem, state: np.ndarray, settings: np.ndarray
+) -> list[str]:
+    """Declare the intermediates and shared terms, starting from their values at this state."""
+    variables = [
+        variable for variable in system.intermediates if variable.name not in system.outputs
+    ]
+    for name, node in system.printer.shared_terms.items():
+        variables.append(ModelicaVariable(name, unit="", description="", elements={name: node}))
+    start_values = system.evaluate(variables, state, settings)
+    lines = []
+    for variable, start in zip(variables, start_values, strict=True):
+        # An alias takes the nominal value of the variable that it equals. A balance gets none
+        # either: it is zero when steady, which says nothing of its size.
+        is_alias = any(map(_ALIAS_EQUATION.fullmatch, system.equations(variable.elements)))
+        magnitude = np.abs(start).max()
+        nominal = magnitude if magnitude > _MIN_NOMINAL and not is_alias else None
+        rounded_start = start.round(_INTERMEDIATE_DECIMALS)
+        lines.append(_declare_with_start(variable, rounded_start, nominal, _INTERMEDIATE_DIGITS))
+    return lines
 
 
-def _joined(group: Group, texts: list[str]) -> str:
-    if not group.is_array:
-        return texts[0]
-    runs = [f"fill({text}, {len(list(run))})" for text, run in groupby(texts)]
-    if len(runs) > 2:
-        return array(texts)
-    return f"cat(1, {', '.join(runs)})" if runs[1:] else runs[0]
+def _declare_with_start(
+    variable: ModelicaVariable, start: np.ndarray, nominal: float | None, digits: int
+) -> str:
+    """Declare a Real variable with start values rounded to `digits`, and any nominal value."""
+    modifiers = []
+    if nominal:
+        modifiers.append(_for_each(variable, f"nominal={real_literal(nominal, digits=1)}"))
+    start_texts = [real_literal(value, digits) for value in start]
+    modifiers.append(f"start={_scalar_or_array(variable, start_texts)}")
+    return _declare("Real", variable, modifiers)
 
 
-def _start(system: System) -> list[str]:
-    values = map(system.printer.text, system.cold_state)
-    cold = [f"{name} = {value};" for name, value in zip(system.state_names, values, strict=True)]
+def _declare(
+    type_name: str, variable: ModelicaVariable, modifiers: list[str], value: str = ""
+) -> str:
+    """Declare a variable with its size, unit and description, and with these further modifiers."""
+    name = f"{variable.name}[{len(variable.elements)}]" if variable.is_array else variable.name
+    if variable.unit:
+        modifiers = [_for_each(variable, f"unit={string_literal(variable.unit)}"), *modifiers]
+    text = declaration(
+        type_name, name, modifiers=modifiers, value=value, description=variable.description
+    )
+    return f"{text};"
+
+
+def _for_each(variable: ModelicaVariable, modifier: str) -> str:
+    """Make a modifier apply to every element, if the variable is an array."""
+    return f"each {modifier}" if variable.is_array else modifier
+
+
+def _scalar_or_array(variable: ModelicaVariable, element_texts: list[str]) -> str:
+    """Combine the expressions for a variable's elements into one for the whole variable.
+
+    One or two runs of equal elements, as the plant's two sections give, are written with ``fill``.
+    """
+    if not variable.is_array:
+        return element_texts[0]
+    runs = [f"fill({text}, {len(list(run))})" for text, run in groupby(element_texts)]
+    if len(runs) == 1:
+        return runs[0]
+    if len(runs) == 2:
+        return f"cat(1, {', '.join(runs)})"
+    return array_literal(element_texts)
+
+
+def _initial_equations(system: EquationSystem) -> list[str]:
+    """Return the equations that start the plant cold or, by default, at its steady state."""
+    cold = [
+        f"{name} = {system.printer.text(value)};"
+        for name, value in zip(system.state_names, system.cold_state, strict=True)
+    ]
     steady = [f"der({name}) = 0;" for name in system.state_names]
     return [
         f"if {COLD_START.name} then",
-        *indented(folded(cold)),
+        *indent(fold_into_loops(cold)),
         "else",
-        *indented(folded(steady)),
+        *indent(fold_into_loops(steady)),
         "end if;",
     ]
 
 
-def _equations(system: System) -> list[str]:
-    defined = {name: node for g in system.intermediates for name, node in g.members.items()}
-    lines: list[str] = []
-    for part, groups in system.parts.items():
-        lines += ["", f"// {part}"] if groups else []
-        for group in groups:
-            lines += folded([system.equation(*member) for member in group.members.items()])
+def _equations(system: EquationSystem) -> list[str]:
+    """Return the model's equations, in sections that each begin with a comment."""
+    sections = []
+    for title, variables in system.sections.items():
+        if not variables:
+            continue
+        section = [f"// {title}"]
+        for variable in variables:
+            section += fold_into_loops(system.equations(variable.elements))
+        sections.append(section)
 
-    rates = zip(system.state_names, system.rates, strict=True)
-    lines += ["", "// Rates of change"]
-    lines += folded([f"der({name}) = {system.printer.text(rate)};" for name, rate in rates])
-    outputs = [item for item in system.outputs.items() if item[0] not in defined]
-    lines += ["", "// Outputs", *folded([system.equation(*output) for output in outputs])]
-    lines += ["", "// Warnings and limits", *_checks(system)]
-    if terms := system.printer.unnamed:
-        lines += ["", "// Shared terms", *(system.equation(*term) for term in terms.items())]
-    return lines[1:]
-
-
-def _checks(system: System) -> list[str]:
-    trace = system.trace
-    holding: dict[int, list[str]] = {}
-    for check in checks(trace.now, trace.readings):
-        if check.values.size:
-            holding.setdefault(int(check.limit.effect), []).append(_holds(system, check))
-    bits = [f"(if {' and '.join(held)} then 0 else {bit})" for bit, held in holding.items()]
-    conditions = {
-        f"The model stops: {check.limit.cause}.": _holds(system, check)
-        for check in checks(trace.now, failure=Failure.STEP_FAILED)
-    }
-    for v in (*trace.variables.settings, *trace.design.values()):
-        assert v.limits is not None
-        low, high = number(v.limits.minimum - v.margin), number(v.limits.maximum + v.margin)
-        message = f"{v.name} is outside its range, {v.limits.span(v.quantity)}."
-        conditions[message] = f"{v.name} >= {low} and {v.name} <= {high}"
-    for table, widest in widest_bores(trace.plant).items():
-        share = "" if widest == 1 else f"{number(widest)}*"
-        conditions[BORE_PROBLEM.format(table)] = (
-            f"{table}.inner_diameter < {share}{table}.outer_diameter"
-        )
-    if makeup := trace.variables.by_name.get("makeup_flow"):
-        most = f"seawater_flow + {number(makeup.margin)}"
-        conditions["makeup_flow is more than seawater_flow."] = f"makeup_flow <= {most}"
-    return [
-        f"status = {' + '.join(bits)};",
-        *(f"assert({condition}, {string(why)});" for why, condition in conditions.items()),
+    rate_equations = [
+        f"der({name}) = {system.printer.text(rate)};"
+        for name, rate in zip(system.state_names, system.rates, strict=True)
     ]
+    sections.append(["// Rates of change", *fold_into_loops(rate_equations)])
 
+    defined = {name for variable in system.intermediates for name in variable.elements}
+    other_outputs = {name: node for name, node in system.outputs.items() if name not in defined}
+    sections.append(["// Outputs", *fold_into_loops(system.equations(other_outputs))])
+    sections.append(["// Warnings and limits", status_equation(system), *assertions(system)])
 
-def _holds(system: System, check: Check) -> str:
-    texts = [system.printer.text(node) for node in nodes(check.values)]
-    whole_arrays = []
-    for group in (*system.states, *system.intermediates):
-        if group.is_array and group.members.keys() <= set(texts):
-            whole_arrays.append(group.name)
-            texts = [text for text in texts if text not in group.members]
-
-    def extreme(which: str) -> str:
-        parts = [*texts, *(f"{which}({name})" for name in whole_arrays)]
-        return parts[0] if len(parts) == 1 else f"{which}({array(parts)})"
-
-    bounds = (("min", ">=", check.limit.low), ("max", "<=", check.limit.high))
-    return " and ".join(
-        f"{extreme(which)} {sign} {number(bound)}"
-        for which, sign, bound in bounds
-        if math.isfinite(bound)
-    )
+    if system.printer.shared_terms:
+        sections.append(["// Shared terms", *system.equations(system.printer.shared_terms)])
+    return join_with_blank_lines(sections)

@@ -25,8 +25,8 @@ from .replay import Replay
 from .result import CalibrationResult
 
 _MAX_HOLDOUT = 0.9
-# The work that one steady point and one step of a transient cause over a whole fit, counted in
-# steps of a single run.
+# The work that one steady point and one step of a transient cause over all trials of a fit, in
+# the relative units by which a build is chosen.
 _WORK_PER_STEADY_POINT = 1000
 _WORK_PER_TRANSIENT_STEP = 200
 
@@ -159,7 +159,7 @@ def calibrate(
 
 
 def _expected_work(log: Log) -> float:
-    """Estimate the steps that the whole fit takes, which decide if a native build saves time."""
+    """Estimate the work of the whole fit, which decides whether a native build saves time."""
     if log.time is None:
         return _WORK_PER_STEADY_POINT * len(log.measured)
     steps_per_run = max(log.time.size, log.time[-1] / DEFAULT_STEP)

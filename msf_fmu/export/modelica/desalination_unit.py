@@ -1,0 +1,159 @@
+"""Write the Modelica model ``DesalinationUnit``, the plant as a component of a fluid diagram.
+
+It holds a plant with the option ``steam-header`` as a component called ``core``, and has fluid
+ports for steam, condensate and product. The *design point* is the plant's steady state at the
+inputs in its file.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ...plant.keys import keys_of
+from ...plant.schema import Operation
+from ...plant.variables import Variable
+from .fluid import MEDIUM_PACKAGE, fluid_port
+from .graphics import (
+    UNIT_OUTPUTS,
+    UNIT_PORTS,
+    Point,
+    placed_component,
+    unit_icon,
+    unit_input_positions,
+)
+from .interface import Interface, dialog_annotation, parameter_declaration, unit_and_range_modifiers
+from .syntax import class_definition, declaration, string_literal
+
+INPUTS_FROM_HEADER = ("supply_pressure", "supply_enthalpy")  # the steam port sets these inputs
+
+# The fraction of the design steam flow that leaks past the valve at the design pressure drop.
+# The leak sets the port's pressure when it lies between two shut valves.
+_LEAK_FRACTION = 1e-6
+_PASCALS_PER_BAR = 1e5
+_IF97 = "Modelica.Media.Water.IF97_Utilities"
+_PRODUCT_ENTHALPY = (
+    f"{_IF97}.h_pT(pumps.distillate_pressure, core.distillate_temperature, region=1)"
+)
+_DOCUMENTATION = (
+    "<html><p>A multistage flash unit with its own steam valve, desuperheater, controller of the "
+    "top brine temperature (TBT) and interlock, which shuts the steam when the brine stops.</p>"
+    "<ul><li>Connect <code>steam</code> to a header or an extraction. The valve is sized for "
+    "{supply:.3g} bar: for another pressure, change <code>controller.valve_area</code> in inverse "
+    "proportion. A millionth of the steam leaks past it.</li>"
+    "<li><code>condensate</code> and <code>product</code> are pumped, so they deliver against any "
+    "pressure. Either may be left open.</li>"
+    "<li>Each input is a parameter until its <code>use_..._in</code> is switched on.</li>"
+    "<li>Every output of <code>Plant</code> is among its variables.</li></ul>"
+    "<p>See <code>CogenerationExample</code>.</p></html>"
+)
+
+
+def desalination_unit(
+    interface: Interface, core_class: str, design_point: Mapping[str, float]
+) -> list[str]:
+    """Return the lines of the model ``DesalinationUnit``.
+
+    Parameters
+    ----------
+    interface : Interface
+        That of the core, without the `INPUTS_FROM_HEADER`.
+    core_class : str
+        The name of a plant model whose inputs include a header's pressure and enthalpy.
+    design_point : mapping of str to float
+        That plant's SI inputs and outputs at its design point.
+    """
+    positions = unit_input_positions([variable.name for variable in interface.inputs])
+    input_parameters = []
+    input_connectors = []
+    input_equations = []
+    for variable in interface.inputs:
+        input_parameters += _switch_and_parameter(variable)
+        input_connectors.append(_conditional_connector(variable, positions[variable.name]))
+        input_equations += _core_input_equations(variable.name)
+    html = _DOCUMENTATION.format(supply=design_point["supply_pressure"] / _PASCALS_PER_BAR)
+    body = [
+        MEDIUM_PACKAGE,
+        *input_parameters,
+        *interface.parameter_declarations(),
+        "",
+        fluid_port("a", "steam", "From the header", UNIT_PORTS["steam"]),
+        fluid_port("b", "condensate", "Saturated water", UNIT_PORTS["condensate"]),
+        fluid_port("b", "product", "Distillate", UNIT_PORTS["product"]),
+        *input_connectors,
+        *interface.output_declarations(UNIT_OUTPUTS),
+        "protected",
+        interface.core_declaration(core_class),
+        "equation",
+        *_steam_port_equations(design_point),
+        *_outlet_equations("condensate", flow="steam.m_flow", enthalpy="core.condensate_enthalpy"),
+        *_outlet_equations("product", flow="core.distillate_flow", enthalpy=_PRODUCT_ENTHALPY),
+        "",
+        *input_equations,
+        *interface.output_equations(),
+        f'annotation({unit_icon(positions)}, defaultComponentName="plant", '
+        f"Documentation(info={string_literal(html)}));",
+    ]
+    description = "The plant, with its steam valve and ports"
+    return class_definition("model", "DesalinationUnit", description, body)
+
+
+def _switch_and_parameter(variable: Variable) -> list[str]:
+    """Declare an input's check box, and the parameter that stands in for it while that is off."""
+    switch = f"use_{variable.name}_in"
+    switch_declaration = declaration(
+        "parameter Boolean", switch, value="false", description=f"Connect {variable.name}"
+    )
+    check_box = ["Evaluate=true", "HideResult=true", "choices(checkBox=true)"]
+    switch_dialog = dialog_annotation("Operation", flags=check_box)
+    parameter_dialog = dialog_annotation("Operation", enable=f"not {switch}")
+    return [
+        f"{switch_declaration} {switch_dialog};",
+        f"{parameter_declaration(variable, variable.name)} {parameter_dialog};",
+    ]
+
+
+def _conditional_connector(variable: Variable, position: Point) -> str:
+    """Declare an input's connector, which exists only while the input's check box is on."""
+    connector = declaration(
+        "Interfaces.RealInput", f"{variable.name}_in", modifiers=unit_and_range_modifiers(variable)
+    )
+    return placed_component(f"{connector} if use_{variable.name}_in", position, rotation=-90)
+
+
+def _core_input_equations(name: str) -> list[str]:
+    """Feed one of the core's inputs from its connector if that exists, else from its parameter."""
+    return [
+        f"connect({name}_in, core.{name});",
+        f"if not use_{name}_in then core.{name} = {name}; end if;",
+    ]
+
+
+def _steam_port_equations(design_point: Mapping[str, float]) -> list[str]:
+    """Give the core the steam port's pressure and enthalpy, and the port the core's flow."""
+    supply_pressure = design_point["supply_pressure"]
+    min_pressure = keys_of(Operation)["supply_pressure"].minimum
+    leak_conductance = _LEAK_FRACTION * design_point["steam_flow"] / supply_pressure  # kg/(s Pa)
+    # The search for a start begins with an ample supply: at its design ratio to the shell's.
+    ample_pressure = f"{supply_pressure / design_point['steam_pressure']:.4g}*core.steam_pressure"
+    return [
+        "// A solver's guess may be below zero. Nothing flows at so low a pressure.",
+        f"core.supply_pressure = homotopy(max(steam.p, {min_pressure:g}), {ample_pressure});",
+        "core.supply_enthalpy = max(inStream(steam.h_outflow), 0);",
+        f"steam.m_flow = core.steam_flow + {leak_conductance:.1g}*(steam.p - core.steam_pressure);",
+        f"steam.h_outflow = {_IF97}.hv_p(core.steam_pressure);",
+    ]
+
+
+def _outlet_equations(port: str, *, flow: str, enthalpy: str) -> list[str]:
+    """Make a port deliver this flow at this enthalpy, against any pressure.
+
+    A port that is left unconnected has no flow, and so needs a pressure in its place.
+    """
+    return [
+        f"{port}.h_outflow = {enthalpy};",
+        f"if cardinality({port}) == 0 then",
+        f"  {port}.p = Medium.p_default;",
+        "else",
+        f"  {port}.m_flow = -{flow};",
+        "end if;",
+    ]
