@@ -28,7 +28,7 @@ def with_options(plant, options):
     return plant.with_values(dict(f"options.{option}".split("=") for option in options.split()))
 
 
-def library(version):
+def library_param(version):
     """A parameter that is skipped unless that Standard Library is where omc looks."""
     folders = os.environ.get("OPENMODELICALIBRARY", str(Path.home() / ".openmodelica/libraries"))
     is_there = any([*Path(f).glob(f"Modelica {version}*")] for f in folders.split(os.pathsep))
@@ -37,28 +37,29 @@ def library(version):
 
 
 @functools.cache
-def offline():
+def no_network_prefix():
     """omc looks for its package index when it starts."""
     prefix = ["unshare", "--map-root-user", "--net"]
-    return prefix * bool(shutil.which("unshare") and not subprocess.call([*prefix, "true"]))
+    is_usable = shutil.which("unshare") and not subprocess.call([*prefix, "true"])
+    return prefix if is_usable else []
 
 
-def said(folder, *script):
+def run_script(folder, *script):
     (folder / "run.mos").write_text("\n".join([SETUP, *script]))
-    command = [*offline(), "omc", "run.mos"]
+    command = [*no_network_prefix(), "omc", "run.mos"]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
 
 
-def simulated(folder, model, *before, stop=1800, step=20, ours=True):
-    """The results by name. A model that is `ours` must give no warning."""
-    text = said(
+def simulate_model(folder, model, *before, stop=1800, step=20, forbid_warnings=True):
+    """Simulate a model after the script lines `before`, and return its results by name."""
+    text = run_script(
         folder,
         *before,
         f"simulate({model}, stopTime={stop}, numberOfIntervals={int(stop // step)}, "
         'tolerance=1e-6, outputFormat="csv", fileNamePrefix="run"); getErrorString();',
     )
     assert "simulation finished successfully" in text, text
-    assert not ours or not re.search("warning|error|assert", text, re.IGNORECASE), text
+    assert not forbid_warnings or not re.search("warning|error|assert", text, re.IGNORECASE), text
     names = re.findall(r'"(.*?)"', (folder / "run_res.csv").read_text().partition("\n")[0])
     rows = np.loadtxt(folder / "run_res.csv", delimiter=",", skiprows=1)
     first = np.searchsorted(

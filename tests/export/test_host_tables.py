@@ -65,6 +65,7 @@ def test_it_says_when_no_fair_interval_follows_a_ramp(msf):
     assert "--output-interval 1 " in out and "up to 1 K" in err
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("seed", range(20))
 def test_plain_interpolation_of_either_form_gives_the_schedule(plant, tmp_path, seed):
     rng = np.random.default_rng(seed)
@@ -84,6 +85,7 @@ def test_plain_interpolation_of_either_form_gives_the_schedule(plant, tmp_path, 
         assert np.interp(probes, times, steam) == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.quick
 def test_the_exported_table_is_an_input_file_too(plant, tmp_path):
     inputs = {"time": [0, 60, 60, 120], "steam_temperature": [370.0, 371.0, 368.0, 368.0]}
     again = simulate(plant, export_inputs(plant, tmp_path / "a.csv", inputs))

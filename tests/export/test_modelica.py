@@ -26,6 +26,17 @@ KELVIN = 0.02
 STEP_TIME, STOP, INTERVAL = 100.0, 900.0, 100.0
 # The connector of the Modelica Standard Library, declared apart from the export's own.
 SOURCE = "connector Signal = output Real;"
+LONG_CASES = (
+    "azzour",
+    "zuetina",
+    "resistances",
+    "drawn-helal-lior",
+    "tbt-control",
+    "fixed-u-by-stage",
+)
+CASE_PARAMS = [
+    pytest.param(case, marks=pytest.mark.long if case in LONG_CASES else ()) for case in CASES
+]
 
 
 def shrunk(plant):
@@ -109,7 +120,7 @@ def test_the_example_follows_the_fmu_through_a_steam_step(tmp_path):
     assert np.abs(np.delete(difference, 29, axis=1)).max() < KELVIN  # but at the step itself
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", CASE_PARAMS)
 def test_every_plant_and_option_follows_a_disturbance(case, tmp_path):
     assert_follows_a_disturbance(shrunk(plant_named(case)), tmp_path)
 
@@ -134,7 +145,8 @@ def test_renaming_every_local_variable_changes_nothing(tmp_path):
             local = {node.id for node in names if isinstance(node.ctx, ast.Store)}
             local -= {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
             for node in names:
-                node.id += "_renamed" * (node.id in local)
+                if node.id in local:
+                    node.id += "_renamed"
         file.write_text(ast.unparse(tree))
     assert "effectiveness_renamed" in (copy / "model" / "bundles.py").read_text()
     plant = ROOT / "models" / "rosso.toml"
@@ -192,7 +204,7 @@ def test_only_the_fluid_classes_need_the_library(small, tmp_path):
     assert "model SteamHeatedPlant" in fluid and rumoca.validate(tmp_path / "P.mo") == []
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", CASE_PARAMS)
 def test_every_plant_and_option_has_the_unit_for_either_library(case, tmp_path):
     msl = "3.2.3" if list(CASES).index(case) % 2 else "4.0.0"
     path = export_modelica(shrunk(plant_named(case)), tmp_path / "P.mo", fluid=True, msl=msl)
@@ -201,6 +213,7 @@ def test_every_plant_and_option_has_the_unit_for_either_library(case, tmp_path):
     assert "DesalinationUnit plant" in text and ("InitPID" in text) == (msl == "3.2.3")
 
 
+@pytest.mark.quick
 def test_an_engineer_can_find_the_balances(tmp_path):
     text = " ".join(export_modelica(plant_named("rosso"), tmp_path / "R.mo").read_text().split())
     for equation in (
@@ -224,6 +237,7 @@ def test_any_name_and_source_stay_text(small, tmp_path):
     assert len(pages) == 2 and all("محطة" in page and "<script" not in page for page in pages)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("stem", "name"), [("Rosso", "Rosso"), ("model", "model_"), ("a.b", "a_b"), ("محطة", "MSF")]
 )
@@ -231,6 +245,7 @@ def test_the_package_name_is_valid(stem, name):
     assert identifier(stem) == name
 
 
+@pytest.mark.quick
 def test_only_equations_that_count_up_together_become_a_loop():
     equations = ["a[2] = b[1] + c[7];", "a[3] = b[2] + c[7];", "a[4] = b[3] + c[8];"]
     loop = ["for j in 2:3 loop", "  a[j] = b[j-1] + c[7];", "end for;"]

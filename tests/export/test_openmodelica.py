@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from cases import plant_named, temperatures
-from omc import OPTIONS, needs_omc, said, simulated, with_options
+from omc import OPTIONS, needs_omc, run_script, simulate_model, with_options
 
 from msf_fmu import Simulator, export_modelica, simulate
 from msf_fmu.plant.schema import HEAT_SOURCES
@@ -11,11 +11,19 @@ from msf_fmu.plant.variables import VariableTable
 
 pytestmark = needs_omc
 
+LONG_OPTIONS = ("levels=gates", "heater=steam-flow", "heater=tbt-control")
 
-@pytest.mark.parametrize("options", OPTIONS)
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        pytest.param(options, marks=pytest.mark.long if options.startswith(LONG_OPTIONS) else ())
+        for options in OPTIONS
+    ],
+)
 def test_the_example_follows_the_fmu(plant, options, tmp_path):
     export_modelica(varied := with_options(plant, options), tmp_path / "P.mo")
-    found = simulated(tmp_path, "P.Example", 'loadFile("P.mo");')
+    found = simulate_model(tmp_path, "P.Example", 'loadFile("P.mo");')
     table = VariableTable(varied)
     name = next(variable.name for variable in table.inputs if variable.name in HEAT_SOURCES)
     before, after = found[name][[0, -1]]
@@ -28,7 +36,7 @@ def test_the_example_follows_the_fmu(plant, options, tmp_path):
     assert np.abs(temperatures(ours) - temperatures(theirs)).max() < 0.01
 
 
-@pytest.mark.parametrize("case", ["whole-unit", "rosso"])
+@pytest.mark.parametrize("case", ["whole-unit", pytest.param("rosso", marks=pytest.mark.long)])
 def test_an_operable_plant_follows_the_fmu_through_two_trips(case, tmp_path):
     export_modelica(plant := plant_named(case).operable(), tmp_path / "P.mo")
     table, flow = VariableTable(plant), plant.operation.circulation_flow
@@ -38,7 +46,7 @@ def test_an_operable_plant_follows_the_fmu_through_two_trips(case, tmp_path):
     }
     inputs = "".join(f"plant.{v.name} = {trips.get(v.name, v.start)};" for v in table.inputs)
     model = f'loadString("model M P.Plant plant; equation {inputs} end M;");'
-    found = simulated(tmp_path, "M", 'loadFile("P.mo");', model, stop=12600, step=60)
+    found = simulate_model(tmp_path, "M", 'loadFile("P.mo");', model, stop=12600, step=60)
     rows = {
         "time": [0, 600, 600, 4200, 4200, 6000, 6000, 9000, 10800],
         "ejector_limit": [1, 1, 0, 0, 1, 1, 1, 1, 1],
@@ -51,12 +59,12 @@ def test_an_operable_plant_follows_the_fmu_through_two_trips(case, tmp_path):
     assert np.abs(temperatures(ours) - temperatures(theirs)).max() < 0.02
 
 
-@pytest.mark.parametrize("recycle", [-1e-12, 1.0])
+@pytest.mark.parametrize("recycle", [-1e-12, pytest.param(1.0, marks=pytest.mark.long)])
 def test_it_starts_with_no_recycle_and_another_area(plant, tmp_path, recycle):
     export_modelica(plant, tmp_path / "P.mo")
     changes = f"recycle_flow(k={recycle}), plant(recovery(area=3500))"
     model = f'loadString("model M extends P.Example({changes}); end M;");'
-    found = simulated(tmp_path, "M", 'loadFile("P.mo");', model, stop=100)
+    found = simulate_model(tmp_path, "M", 'loadFile("P.mo");', model, stop=100)
     expected = Simulator(plant.with_values({"recovery.area": 3500.0}), recycle_flow=max(recycle, 0))
     assert found["TBT"] == pytest.approx(expected["TBT"], abs=1e-3)
 
@@ -64,17 +72,17 @@ def test_it_starts_with_no_recycle_and_another_area(plant, tmp_path, recycle):
 def test_a_negative_guess_under_a_root_stops_nothing(other_plant, tmp_path):
     export_modelica(other_plant, tmp_path / "P.mo")
     call = "P.Physics.burns_roe_allowance(350, 3, -1, -0.1, 3); getErrorString();"
-    _, value, errors = said(tmp_path, 'loadFile("P.mo");', call).split()[-3:]
+    _, value, errors = run_script(tmp_path, 'loadFile("P.mo");', call).split()[-3:]
     assert 0 < float(value) < 1 and errors == '""'
 
 
 def imported(fmu, name="msf_plant_me_FMU"):
     """Connectors would need the Standard Library."""
     plain = "generateInputConnectors=false, generateOutputConnectors=false"
-    own = f', workdir=cd() + "/{name}", fullPath=true, modelName={name}' * (
-        name != "msf_plant_me_FMU"
-    )
-    return f'mkdir("{name}"); loadFile(importFMU("{fmu}", {plain}{own}));'
+    naming = ""
+    if name != "msf_plant_me_FMU":
+        naming = f', workdir=cd() + "/{name}", fullPath=true, modelName={name}'
+    return f'mkdir("{name}"); loadFile(importFMU("{fmu}", {plain}{naming}));'
 
 
 def held_inputs(plant, component):
@@ -96,7 +104,7 @@ def test_the_imported_fmu_starts_from_its_parameters(plant, native_fmu, tmp_path
     model = f"model M msf_plant_me_FMU plant({modifier}); equation {held_inputs(plant, 'plant')}"
     before = REINIT, imported(native_fmu), f'loadString("{model} end M;");'
     # The compiler warns of the wrapper that it wrote.
-    found = simulated(tmp_path, "M", *before, stop=600, ours=False)
+    found = simulate_model(tmp_path, "M", *before, stop=600, forbid_warnings=False)
     changed = plant if values else plant.with_values({"recovery.area": 3500.0})
     start = {name: [value] for name, value in values.items() if name != "cold_start"}
     expected = simulate(changed, {"time": [0], **start}, 600, cold_start="cold_start" in values)
@@ -109,6 +117,6 @@ def test_two_plants_are_imported_under_their_own_names(other_plant, fmu_factory,
     loads = [imported(fmu_factory(plant, "native"), n.upper()) for n, plant in plants.items()]
     inputs = "".join(held_inputs(plant, name) for name, plant in plants.items())
     model = f'loadString("model M A a; B b; equation {inputs} end M;");'
-    found = simulated(tmp_path, "M", REINIT, *loads, model, stop=40, ours=False)
+    found = simulate_model(tmp_path, "M", REINIT, *loads, model, stop=40, forbid_warnings=False)
     for name, plant in plants.items():
         assert found[f"{name}.TBT"] == pytest.approx(Simulator(plant)["TBT"], abs=1e-3)

@@ -5,11 +5,14 @@ import pytest
 import scenarios
 from cases import plant_named, temperatures
 from iapws import IAPWS97
-from omc import OPTIONS, library, needs_omc, simulated, with_options
+from omc import OPTIONS, library_param, needs_omc, simulate_model, with_options
 
 from msf_fmu import Simulator, export_inputs, export_modelica, simulate, steady_state
 
-pytestmark = [needs_omc, pytest.mark.parametrize("msl", [library("4.0.0"), library("3.2.3")])]
+pytestmark = [
+    needs_omc,
+    pytest.mark.parametrize("msl", [library_param("4.0.0"), library_param("3.2.3")]),
+]
 
 MEDIUM = "redeclare package Medium = Modelica.Media.Water.StandardWater"
 SCENARIOS = ["load-change", "winter", "steam-trip", "pump-trip", "cold-start", "shutdown"]
@@ -20,7 +23,7 @@ def run(tmp_path, msl):
     def run(plant, body, **times):
         export_modelica(plant, tmp_path / "P.mo", fluid=True, msl=msl)
         (tmp_path / "M.mo").write_text(f"model M {body} end M;")
-        return simulated(tmp_path, "M", 'loadFile("P.mo"); loadFile("M.mo");', **times)
+        return simulate_model(tmp_path, "M", 'loadFile("P.mo"); loadFile("M.mo");', **times)
 
     return run
 

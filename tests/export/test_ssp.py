@@ -55,19 +55,23 @@ def test_every_input_is_wired_and_connectors_match_the_fmu(name, tmp_path):
     variables = {variable.name: variable for variable in fmu.modelVariables}
     inputs = [name for name, variable in variables.items() if variable.causality == "input"]
 
+    assert inputs
     wires = [(a.parent.name, a.name, b.parent.name, b.name) for a, b in get_connections(system)]
     assert wires == [("inputs", name, "plant", name) for name in inputs]
     assert list(table(path)[0]) == [0, *(float(variables[name].start) for name in inputs)]
 
     root = structure(path)
     units = {None, *root.xpath("ssd:Units/ssc:Unit/@name", namespaces=ns)}
-    for connector in root.iterfind(".//ssd:Connector", ns):
+    connectors = root.findall(".//ssd:Connector", ns)
+    assert len(connectors) > 2 * len(inputs)
+    for connector in connectors:
         variable = variables[connector.get("name")]
         assert etree.QName(connector[0]).localname == variable.type
         assert connector[0].get("unit") == variable.unit
         assert variable.unit in units
 
 
+@pytest.mark.quick
 def test_by_default_the_steam_takes_a_small_step(plant, tmp_path):
     path = export_ssp(plant, tmp_path / "plant.ssp")
     rows = table(path)
@@ -89,6 +93,7 @@ def test_plain_interpolation_of_the_table_gives_the_schedule(plant, tmp_path, ti
     assert found == pytest.approx([schedule.at(t)["steam_temperature"] for t in times], abs=1e-5)
 
 
+@pytest.mark.quick
 def test_a_constant_parameter_is_bound(plant, tmp_path):
     root = structure(export_ssp(plant, tmp_path / "plant.ssp", inputs=schedule_of(**INPUTS)))
     (entry,) = valid(root.find(".//ssv:ParameterSet", ns), "ParameterValues")[0]

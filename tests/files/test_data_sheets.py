@@ -35,6 +35,7 @@ def read(tmp_path):
     return read
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -49,14 +50,17 @@ def test_a_sheets_keys_give_the_same_bundle(read, old, new):
     assert (heater.area, heater.tubes, heater.inner_diameter) == pytest.approx((3530, 3800, 0.022))
 
 
-def test_a_gauge_and_a_material_are_known_and_an_idle_key_is_named(read):
+@pytest.mark.quick
+def test_a_gauge_and_a_material_are_known_and_an_unused_key_is_named(read):
     lines = TUBES.replace('inner_diameter = "22 mm"', 'bwg = 18\ntube_material = "Cu-Ni 70/30"')
     plant, notes = read(with_heater(lines))
     assert plant.heater.inner_diameter == pytest.approx(0.0244 - 2 * 0.049 * 0.0254)
     assert plant.heater.tube_conductivity == 29
     assert "heater.tube_material has no effect without options.heat_transfer=res" in notes[0]
+    assert notes[0].name == "heater.tube_material"
 
 
+@pytest.mark.quick
 def test_all_errors_come_at_once(read):
     text = with_heater(TUBES + 'tube_length = "6 m"\nbore = 1').replace("0.457 m", "0.457")
     with pytest.raises(InputError, match="4 errors") as error:
@@ -65,6 +69,7 @@ def test_all_errors_come_at_once(read):
         assert part in str(error.value)
 
 
+@pytest.mark.quick
 def test_an_edit_leaves_no_key_that_contradicts_it(read):
     text = with_heater(TUBES.replace("tubes = 3800", f'tube_length = "{LENGTH} m"'))
     heater = read(edit_plant_text(text, {"heater.area": 3000.0}))[0].heater
@@ -74,12 +79,12 @@ def test_an_edit_leaves_no_key_that_contradicts_it(read):
 def test_volumes_are_weighed_at_each_streams_own_density(read):
     state, densities = steady_state(ROSSO), UnitConverter(ROSSO)
     water = IAPWS97(T=state["distillate_temperature"], P=0.1).rho
-    found = densities.parse("1 MIGD", q.MASS_FLOW, "distillate_flow")
+    found = converter.parse("1 MIGD", q.MASS_FLOW, "distillate_flow")
     assert found == pytest.approx(4546.09 / 86400 * water, rel=3e-4)
-    salinity = densities.parse("45000 mg/l", q.SALINITY, "seawater_salinity")
+    salinity = converter.parse("45000 mg/l", q.SALINITY, "seawater_salinity")
     assert salinity * seawater.density(298.15, salinity) == pytest.approx(45.0)
     with pytest.raises(InputError, match="density is not known"):
-        densities.parse("5 m3/h", q.MASS_FLOW, "steam_flow")
+        converter.parse("5 m3/h", q.MASS_FLOW, "steam_flow")
 
     brine = seawater.density(state["BBT"], state["blowdown_salinity"])
     volume = f'recycle_flow = "{float(3600 * state["recycle_flow"] / brine)} m3/h" #'

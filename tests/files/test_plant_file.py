@@ -3,8 +3,11 @@
 import pytest
 
 from msf_fmu import InputError, load_plant
-from msf_fmu.files.plant.reader import bundled_plants, parse_assignments, plant_text
+from msf_fmu.files.plant.reader import bundled_plants, plant_text
+from msf_fmu.files.plant.values import parse_assignments
 from msf_fmu.files.plant.writer import edit_plant_text
+
+pytestmark = pytest.mark.quick
 
 ROSSO = plant_text("rosso")
 NAME = "Rosso 16-stage benchmark"

@@ -33,6 +33,7 @@ def written(tmp_path_factory):
     return path, dict(zip(names, np.transpose(rows), strict=True))
 
 
+@pytest.mark.quick
 def test_values_are_in_the_units_that_the_header_names(written):
     path, si = written
     *_, last = csv.DictReader(path.read_text(encoding="utf-8").splitlines())
@@ -50,6 +51,7 @@ def test_a_results_file_is_an_input_file_that_replays_the_run(written):
     assert simulate(PLANT, inputs=path)["TBT"] == pytest.approx(si["TBT"], abs=1e-6)
 
 
+@pytest.mark.quick
 def test_an_earlier_file_stays_until_the_first_row_and_each_row_is_on_disk_at_once(tmp_path):
     path = tmp_path / "results.csv"
     path.write_text("earlier")
@@ -89,6 +91,7 @@ def test_a_full_disk_leaves_whole_rows(tmp_path):
     assert path.read_text() == "time [s]\n1000.125\n1001.125\n"
 
 
+@pytest.mark.quick
 def test_numbers_keep_their_digits_at_any_size(tmp_path):
     rng = np.random.default_rng(0)
     rows = rng.normal(size=(40, len(COLUMNS) + 1)) * 10.0 ** rng.integers(-25, 25, (40, 1))

@@ -29,14 +29,14 @@ INPUT_NOISE = {"steam_temperature": 0.05, "seawater_temperature": 0.05, "recycle
 needs_native = pytest.mark.skipif(not has_native_extra(), reason="needs the native extra")
 
 
-def points(plant, inputs, outputs=NOISE, **settings):
+def steady_points(plant, inputs, outputs=NOISE, **settings):
     rows = [dict(zip(inputs, row, strict=True)) for row in zip(*inputs.values(), strict=True)]
     states = [steady_state(plant, **row, **settings) for row in rows]
     return {name: np.array([state[name] for state in states]) for name in (*inputs, *outputs)}
 
 
 @functools.cache
-def exact(mode):
+def exact_log(mode):
     if mode == "steady":
         uniform = np.random.default_rng(0).uniform
         inputs = {
@@ -44,7 +44,7 @@ def exact(mode):
             "seawater_temperature": uniform(298, 308, 40),
             "recycle_flow": uniform(1600, 1900, 40),
         }
-        return points(ROSSO, inputs, **TRUTH)
+        return steady_points(ROSSO, inputs, **TRUTH)
     inputs = {
         "time": [0, 600, 900, 1800, 2100],
         "steam_temperature": [370, 370, 374, 374, 368],
@@ -54,9 +54,9 @@ def exact(mode):
     return {name: run[name] for name in ("time", *INPUT_NOISE, *NOISE)}
 
 
-def logged(mode, seed, noisy_inputs=True, memory=0.0):
+def noisy_log(mode, seed, noisy_inputs=True, memory=0.0):
     """5 % gaps, and 3 % outliers that are all too high. `memory` correlates the noise in time."""
-    random, log = np.random.default_rng(seed), dict(exact(mode))
+    random, log = np.random.default_rng(seed), dict(exact_log(mode))
     rows = log["TBT"].size
     for name, level in NOISE.items():
         noise = random.normal(size=rows)
@@ -73,7 +73,7 @@ def coverage(mode, seeds, **kind):
     """The share of intervals that hold the truth, and the largest relative error."""
     hits, errors = [], []
     for seed in range(seeds):
-        for name, found in calibrate(ROSSO, logged(mode, seed, **kind)).parameters.items():
+        for name, found in calibrate(ROSSO, noisy_log(mode, seed, **kind)).parameters.items():
             hits.append(found.low <= TRUTH[name] <= found.high)
             errors.append(abs(found.value / TRUTH[name] - 1))
     return np.mean(hits), max(errors)
@@ -81,7 +81,7 @@ def coverage(mode, seeds, **kind):
 
 @pytest.mark.parametrize("mode", ["steady", "transient"])
 def test_known_fouling_is_recovered_through_noise_gaps_and_outliers(mode):
-    log = logged(mode, 1)
+    log = noisy_log(mode, 1)
     result = calibrate(ROSSO, log)
     assert result.native == has_native_extra()
     assert result.to_dict()["mode"] == mode
@@ -89,9 +89,14 @@ def test_known_fouling_is_recovered_through_noise_gaps_and_outliers(mode):
     assert result.plant.recovery.fouling == result["recovery_fouling"]
     assert sum(result.gaps.values()) == sum(np.isnan(log[name]).sum() for name in NOISE) > 0
     assert (result.warnings, result.converged) == ([], True)
+    assert result.outputs.keys() == NOISE.keys()
+    far_off_count = 0
     for name, output in result.outputs.items():
         assert output.noise == pytest.approx(NOISE[name], rel=0.5)
-        assert output.is_outlier[np.abs(log[name] - exact(mode)[name]) > 8 * NOISE[name]].all()
+        is_far_off = np.abs(log[name] - exact_log(mode)[name]) > 8 * NOISE[name]
+        assert output.is_outlier[is_far_off].all()
+        far_off_count += is_far_off.sum()
+    assert far_off_count > 0
     held_out = result.outputs["TBT"].held_out
     assert held_out.median_after < 0.2 < 2 < held_out.median_before
 
@@ -99,9 +104,10 @@ def test_known_fouling_is_recovered_through_noise_gaps_and_outliers(mode):
 @needs_native
 @pytest.mark.parametrize(("mode", "rows"), [("steady", slice(7)), ("transient", slice(27, 39))])
 def test_the_native_build_gives_the_same_answer(mode, rows):
-    log = {name: column[rows] for name, column in logged(mode, 1, noisy_inputs=False).items()}
+    log = {name: column[rows] for name, column in noisy_log(mode, 1, noisy_inputs=False).items()}
     result, in_python = (calibrate(ROSSO, log, noise=NOISE, native=way) for way in (True, False))
     assert (result.native, in_python.native) == (True, False)
+    assert result.parameters.keys() == TRUTH.keys()
     for name, found in result.parameters.items():
         other = in_python.parameters[name]
         expected = pytest.approx([other.value, other.low, other.high], rel=1e-4)
@@ -110,7 +116,9 @@ def test_the_native_build_gives_the_same_answer(mode, rows):
 
 @needs_native
 def test_a_design_key_is_fitted_on_the_native_build():
-    log = points(ROSSO.with_values({"heater.area": 3000.0}), {"steam_temperature": [368.0, 372.0]})
+    log = steady_points(
+        ROSSO.with_values({"heater.area": 3000.0}), {"steam_temperature": [368.0, 372.0]}
+    )
     result = calibrate(ROSSO, log, ["heater.area"], noise=NOISE, native=True, holdout=0)
     assert result.native and result.plant.heater.area == pytest.approx(3000.0, rel=1e-4)
 
@@ -133,12 +141,12 @@ def test_intervals_are_neither_narrow_nor_wide_even_if_a_rows_errors_go_together
     assert 0.92 <= np.mean(hits) <= 0.99
 
 
-def few(rows=3):
-    return {name: column[:rows].copy() for name, column in exact("steady").items()}
+def first_rows(rows=3):
+    return {name: column[:rows].copy() for name, column in exact_log("steady").items()}
 
 
 def test_held_out_rows_do_not_move_the_fit():
-    log = few(5)
+    log = first_rows(5)
     log["TBT"][-1] += 3
     result = calibrate(ROSSO, log, robust=False)
     assert {name: result[name] for name in TRUTH} == pytest.approx(TRUTH, rel=1e-3)
@@ -147,7 +155,9 @@ def test_held_out_rows_do_not_move_the_fit():
 
 def test_keys_that_act_alike_or_not_at_all_are_named():
     plant = ROSSO.with_values({"heater.heat_transfer_coefficient": 2000.0})
-    log = points(plant.with_values({"heater.area": 3000.0}), {"steam_temperature": [368, 375]})
+    log = steady_points(
+        plant.with_values({"heater.area": 3000.0}), {"steam_temperature": [368, 375]}
+    )
     alike = ["heater.area", "heater.heat_transfer_coefficient"]
     result = calibrate(plant, log, [*alike, "recovery.area", "pumps.efficiency"])
     assert result.confounded == [alike]
@@ -157,6 +167,7 @@ def test_keys_that_act_alike_or_not_at_all_are_named():
     assert "pumps.efficiency has no effect" in result.warnings[-1]
 
 
+@pytest.mark.quick
 def test_a_key_that_the_outputs_barely_feel_is_named():
     plant = ROSSO.with_values(TRUTH)
     result = calibrate(plant, {"BBT": steady_state(plant)["BBT"]}, "rejection_fouling")
@@ -166,7 +177,7 @@ def test_a_key_that_the_outputs_barely_feel_is_named():
 def test_a_list_keeps_its_proportions_and_an_input_can_be_fitted():
     plant = ROSSO.with_values({"rejection.area": [3000.0, 3500.0, 4000.0]})
     true = plant.with_values({"rejection.area": [2400.0, 2800.0, 3200.0]})
-    log = points(true, {"steam_temperature": [368, 375]}, seawater_temperature=303.0)
+    log = steady_points(true, {"steam_temperature": [368, 375]}, seawater_temperature=303.0)
     fitted = calibrate(plant, log, ["rejection.area", "seawater_temperature"], noise=NOISE).plant
     assert fitted.rejection.area == pytest.approx(true.rejection.area, rel=1e-3)
     assert fitted.operation.seawater_temperature == pytest.approx(303.0, abs=0.01)
@@ -182,14 +193,14 @@ def test_a_list_keeps_its_proportions_and_an_input_can_be_fitted():
 )
 def test_other_heaters_and_gates(options, inputs):
     plant = ROSSO.with_values(options)
-    log = points(plant, inputs, [*NOISE, "condensate_temperature"], **TRUTH)
+    log = steady_points(plant, inputs, [*NOISE, "condensate_temperature"], **TRUTH)
     result = calibrate(plant, log, noise=NOISE)
     assert {name: result[name] for name in TRUTH} == pytest.approx(TRUTH, rel=1e-3)
     assert result.plant.recovery.gate_height == plant.sized().recovery.gate_height
 
 
 def test_rows_with_a_missing_input_or_a_stopped_plant_are_skipped():
-    log = few(5) | {"makeup_flow": np.full(5, ROSSO.operation.makeup_flow)}
+    log = first_rows(5) | {"makeup_flow": np.full(5, ROSSO.operation.makeup_flow)}
     log["steam_temperature"][0], log["recycle_flow"][1], log["makeup_flow"][2] = np.nan, -9999, 0
     result = calibrate(ROSSO, log)
     assert (result.skipped_rows, result.gaps) == (3, {"steam_temperature": 1, "recycle_flow": 1})
@@ -198,14 +209,14 @@ def test_rows_with_a_missing_input_or_a_stopped_plant_are_skipped():
 
 
 def test_a_sensor_with_an_offset_is_named_and_does_not_spoil_the_fit():
-    log = logged("steady", 3)
+    log = noisy_log("steady", 3)
     result = calibrate(ROSSO, log | {"steam_flow": 1.2 * log["steam_flow"]})
     assert "to one side of steam_flow." in result.warnings[-1]
     assert result["heater_fouling"] == pytest.approx(TRUTH["heater_fouling"], rel=0.05)
 
 
 def test_given_noise_is_a_difference_or_a_share():
-    log = few(1)
+    log = first_rows(1)
     noise = {"TBT": "0.9degF", "BBT": "2e-1 degC", "steam_flow": "5 %", "distillate_flow": "3.6t/h"}
     outputs = calibrate(ROSSO, log, "heater.fouling", noise=noise).outputs
     expected = [0.5, 0.2, 0.05 * log["steam_flow"][0], 1.0]
@@ -218,6 +229,7 @@ def test_a_transient_that_the_plant_cannot_follow_names_the_row():
         calibrate(ROSSO, log | {"seawater_flow": [3000, 3000, 100]})
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("data", "remedy"),
     [

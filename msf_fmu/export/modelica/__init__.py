@@ -24,7 +24,7 @@ def export_modelica(
     """Write a plant as a self-contained Modelica package, with the same equations as its FMU.
 
     The package holds the model ``Plant`` and a runnable ``Example``. The export needs the
-    ``native`` extra: ``pip install msf-fmu[native]``.
+    ``native`` extra.
 
     Parameters
     ----------
