@@ -77,7 +77,7 @@ def test_an_edit_leaves_no_key_that_contradicts_it(read):
 
 
 def test_volumes_are_weighed_at_each_streams_own_density(read):
-    state, densities = steady_state(ROSSO), UnitConverter(ROSSO)
+    state, converter = steady_state(ROSSO), UnitConverter(ROSSO)
     water = IAPWS97(T=state["distillate_temperature"], P=0.1).rho
     found = converter.parse("1 MIGD", q.MASS_FLOW, "distillate_flow")
     assert found == pytest.approx(4546.09 / 86400 * water, rel=3e-4)

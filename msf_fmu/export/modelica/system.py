@@ -21,6 +21,7 @@ import numpy as np
 from ...fmi.trace import Trace, to_batch
 from ...model.declarations import Declaration, declarations
 from ...model.geometry import Geometry
+from ...model.outputs import Readings
 from ...model.snapshot import Snapshot
 from ...physics.smooth import Value
 from ...plant.plant import Plant
@@ -179,7 +180,7 @@ class EquationSystem:
         function = casadi.Function("values", symbols, expressions)
 
         geometry = Geometry(trace.plant)
-        parameters = [parameter.start for parameter in trace.design_parameters.values()]
+        parameters = np.array([parameter.start for parameter in trace.design_parameters.values()])
         dimensions = np.concatenate([getattr(geometry, name) for name in trace.dimension_symbols])
         results = function.call([state, settings, parameters, dimensions])
         return [result.full().ravel() for result in results]
@@ -302,11 +303,11 @@ def _running_total_definitions(trace: Trace) -> dict[int, Node]:
 
 def _part_results(trace: Trace) -> Iterator[tuple[str, Any]]:
     """Yield a title and the results, a dataclass or None, of each part in order of evaluation."""
-    for name, declared in declarations(type(trace.snapshot)).items():
+    for name, declared in declarations(Snapshot).items():
         yield declared.description, getattr(trace.snapshot, name)
     for option, result in getattr(trace.snapshot, "part_results", {}).items():  # TRANSITIONAL
         yield option.replace("_", " ").capitalize(), result
-    for name, declared in declarations(type(trace.readings)).items():
+    for name, declared in declarations(Readings).items():
         yield declared.description, getattr(trace.readings, name)
 
 
