@@ -90,32 +90,37 @@ LIMITS = '\n[limits]\nTBT = "80 degC..95 degC"\nseawater_flow = "..12000 m3/h"\n
 
 
 class Hang(BaseException):
-    """No `except Exception` may swallow it."""
+    """A reader took too long. It is no Exception, so that no `except Exception` swallows it."""
 
 
 def mutated(text, rng):
+    """Replace or prefix a few numbers, words, lines, cells or characters with other text."""
     for _ in range(rng.choice([1, 1, 2, 3, 6])):
         pattern = rng.choice([r"\d[\d.]*", r"\w+", r".*\n", r"[^,;\t\n]+", r"(?s).", r"\b"])
         spans = [match.span() for match in re.finditer(pattern, text)] or [(0, 0)]
-        (start, end), other = rng.choice(spans), slice(*rng.choice(spans))
+        start, end = rng.choice(spans)
+        other = slice(*rng.choice(spans))
         new = rng.choice([rng.choice(PIECES), rng.choice(NUMBERS.split()), text[other], ""])
         text = text[:start] + new + text[rng.choice([start, end, end]) :]
     return text
 
 
 def encoded(text, rng):
+    """Encode a text in a random encoding, and perhaps damage the bytes."""
     encoding = rng.choice(["utf-8"] * 6 + ["utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp1256"])
     return damaged(text.encode(encoding, "replace"), rng)
 
 
 def damaged(data, rng):
+    """Cut one file in ten short, or change one of its bytes."""
     if rng.random() > 0.1:
         return data
-    at = rng.randrange(len(data) + 1)
-    return data[:at] + rng.choice([b"", rng.randbytes(1) + data[at + 1 :]])
+    position = rng.randrange(len(data) + 1)
+    return data[:position] + rng.choice([b"", rng.randbytes(1) + data[position + 1 :]])
 
 
 def workbook_parts():
+    """Return the XML of each part of an .xlsx file with dates, formats and a merged cell."""
     book = openpyxl.Workbook()
     sheet = book.active
     sheet.append(["time", "steam_temperature [degC]", "seawater_salinity", "remark"])
@@ -124,7 +129,8 @@ def workbook_parts():
     sheet["C2"].number_format = sheet["C3"].number_format = "0.0%"
     sheet.merge_cells("B2:B3")
     sheet.row_dimensions[3].hidden = True
-    book.save(stream := io.BytesIO())
+    stream = io.BytesIO()
+    book.save(stream)
     with zipfile.ZipFile(stream) as archive:
         names = [name for name in archive.namelist() if "theme" not in name]
         return {name: archive.read(name).decode() for name in names}
@@ -133,13 +139,17 @@ def workbook_parts():
 WORKBOOK = workbook_parts()
 
 
-def table(rng):
+def random_table(rng):
+    """Return the bytes of a mutated text table."""
     return encoded(mutated(rng.choice(TABLES), rng), rng)
 
 
-def archive(rng):
-    data = table(rng) if rng.random() < 0.9 else workbook(rng)
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", rng.choice([0, 8])) as packed:
+def random_archive(rng):
+    """Return a mutated table or workbook in a .zip or a .gz, which may be damaged too."""
+    data = random_table(rng) if rng.random() < 0.9 else random_workbook(rng)
+    stream = io.BytesIO()
+    method = rng.choice([zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED])
+    with zipfile.ZipFile(stream, "w", method) as packed:
         packed.writestr("a.csv", data)
     data = bytearray(rng.choice([stream.getvalue(), gzip.compress(data)]))
     for _ in range(rng.choice([0, 1, 1, 4])):
@@ -147,7 +157,8 @@ def archive(rng):
     return damaged(bytes(data), rng)
 
 
-def old_workbook():
+def xls_workbook():
+    """Return the bytes of an .xls file with formats and a merged cell."""
     book = xlwt.Workbook()
     sheet = book.add_sheet("Log", cell_overwrite_ok=True)
     sheet.merge(1, 2, 1, 1)
@@ -155,30 +166,37 @@ def old_workbook():
     for row, cells in enumerate([("time", "recycle_flow"), (0.5, 6350), (1.5, "")]):
         for column, cell in enumerate(cells):
             sheet.write(row, column, cell, forms[column])
-    book.save(stream := io.BytesIO())
+    stream = io.BytesIO()
+    book.save(stream)
     return stream.getvalue()
 
 
-OLD_WORKBOOK = old_workbook()
+XLS_WORKBOOK = xls_workbook()
 
 
-def workbook(rng):
+def random_workbook(rng):
+    """Return an .xls file with changed bytes, or an .xlsx file with one part mutated."""
     if rng.random() < 0.3:
-        data = bytearray(OLD_WORKBOOK)
+        data = bytearray(XLS_WORKBOOK)
         for _ in range(rng.choice([1, 2, 8])):
             data[rng.randrange(8, rng.choice([2200, len(data)]))] = rng.randrange(256)
         return bytes(data)
     chosen = rng.choice([*WORKBOOK, *["xl/worksheets/sheet1.xml"] * 20])
-    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
         for name, text in WORKBOOK.items():
             archive.writestr(zipfile.ZipInfo(name), mutated(text, rng) if name == chosen else text)
     return damaged(stream.getvalue(), rng)
 
 
-def plant(rng):
-    """Most changes to the text end in the parser, so half of the files change only in values."""
+def random_plant(rng):
+    """Return a mutated plant file.
+
+    Most changes to the text end in the parser, so half of the files change only in their values.
+    """
 
     def scaled(number):
+        """Multiply a matched number by a random factor, in 6 % of cases."""
         factor = 10 ** rng.gauss(0, rng.choice([0.2, 1, 4, 40]))
         value = float(number[0]) * factor
         changed = f"{value:.6g}" if "." in number[0] else f"{value:.0f}"
@@ -188,13 +206,16 @@ def plant(rng):
     text = re.sub(r" *#.*", "", text)
     for option in rng.sample(OPTIONS, rng.randrange(3)):
         text = re.sub(rf"(?m)^{option.split()[0]} = .*", "", text)
-        text += "" if "[options]" in text else "\n[options]\n"
+        if "[options]" not in text:
+            text += "\n[options]\n"
         text = text.replace("[options]", f"[options]\n{option}")
     if rng.random() < 0.5:
-        sheet = 'tube_length = "12.1 m"\nbwg = 18\ntube_material = "Ti"\nold = '
-        text = text.replace("inner_diameter = ", sheet.replace("old", "#"), rng.randrange(3))
+        # Give the tubes as a data sheet does, and turn the old diameter into a comment.
+        data_sheet = 'tube_length = "12.1 m"\nbwg = 18\ntube_material = "Ti"\n# = '
+        text = text.replace("inner_diameter = ", data_sheet, rng.randrange(3))
         text = text.replace('kg/h"', 'l/h"', rng.randrange(3))
-        text += LIMITS * rng.randrange(2)
+        if rng.randrange(2):
+            text += LIMITS
         return encoded(mutated(text, rng), rng)
     return re.sub(r'(?<== )\d[\d.]*|(?<== ")\d[\d.]*', scaled, text).encode()
 
@@ -212,6 +233,7 @@ READERS["workbooks"] = READERS["archives"] = READERS["tables"]
 
 
 def outcome(read, path):
+    """Read a file, and return "accepted", the name of the refusal, or "FAULT" and its place."""
     signal.setitimer(signal.ITIMER_PROF, HANG)
     try:
         read(path)
@@ -231,6 +253,7 @@ def raise_hang(*_):
 
 
 def main():
+    """Read random files until the time is up, and return whether any gave a fault."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=READERS)
     parser.add_argument("--seconds", type=float, default=600, help="of processor time")
@@ -242,12 +265,19 @@ def main():
     warnings.simplefilter("error")
     logging.disable()
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
-    rng, counts = random.Random(arguments.seed), collections.Counter()
-    make = {"tables": table, "workbooks": workbook, "archives": archive, "plants": plant}
+    rng = random.Random(arguments.seed)
+    counts = collections.Counter()
+    make = {
+        "tables": random_table,
+        "workbooks": random_workbook,
+        "archives": random_archive,
+        "plants": random_plant,
+    }
     with tempfile.TemporaryDirectory() as folder, contextlib.suppress(KeyboardInterrupt):
         path = Path(folder, "input")
         while time.process_time() < arguments.seconds:
-            path.write_bytes(data := make[arguments.kind](rng))
+            data = make[arguments.kind](rng)
+            path.write_bytes(data)
             result = outcome(rng.choice(READERS[arguments.kind]), path)
             counts[result] += 1
             if result.startswith("FAULT") and counts[result] == 1:

@@ -1,7 +1,13 @@
-"""The one reader of tables: named columns in SI units, as people and plants save them.
+"""The one reader of tables. It gives named columns in SI units, from files as people save them.
 
-It takes three steps: `sources` turns bytes into cells, `layout` cells into columns, and `values`
-columns into numbers and times.
+Reading takes three steps, each of which is a package beside this file:
+
+1. `sources` turns the bytes of a text file or a workbook, or a DataFrame, into rows of cells.
+2. `layout` finds the header, and decides what each column is for.
+3. `values` turns the wanted columns into numbers and times.
+
+The rest of msf-fmu imports what it needs from here, and not from those packages. A *results file*
+is the results.csv of an earlier run, which may be read back as a table of inputs.
 """
 
 from __future__ import annotations
@@ -10,30 +16,32 @@ import datetime
 import shlex
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any
 
 import numpy as np
 
-from .._typed import quoted
+from .._text import quoted
 from ..plant.errors import InputError
 from ..plant.keys import Key
 from ..plant.quantities import Quantity
 from ..plant.variables import STATUS
-from ..units.densities import Densities
-from .layout.body import Body
-from .layout.header import Titles, find_header
-from .layout.heading import split_title
-from .layout.portions import portions
-from .layout.selection import Selection
-from .layout.shape import Shape
+from ..units.converter import UnitConverter
+from .layout.body import TableBody
+from .layout.column import split_title
+from .layout.header import find_header
+from .layout.row_blocks import read_row_blocks
+from .layout.table_layout import TableLayout
+from .layout.titles import TitleMatcher
+from .layout.where_filter import WhereFilter
 from .read_trace import ReadTrace
 from .sources.pandas_frame import is_frame
-from .sources.source import Source, is_table, opened, read_map_file, source_of
-from .values.collection import Collector
-from .values.doubts import doubts
-from .values.holding import holding_notes, insert_step_rows, stepped_names
-from .values.samples import Table, aligned, fill_gaps
+from .sources.sheet import NumberedRow
+from .sources.source import Source, is_table, open_sheets, read_map_file, source_of
+from .values.alignment import align_series
+from .values.collector import Collector
 from .values.series import Range
+from .values.stepped import insert_step_rows, resolve_stepped_names, suggest_stepped
+from .values.table import Table, fill_gaps
+from .values.time_notes import notes_on_times
 
 __all__ = [
     "TIMESTAMP",
@@ -50,12 +58,12 @@ __all__ = [
     "suggest_inspect_on_error",
 ]
 
-TIMESTAMP = "timestamp"  # the last column of a results file, if it was asked for
-_IN_RESULTS = {"time", "status", "stage[1].brine_temperature"}
+TIMESTAMP = "timestamp"  # the title of a results file's column of dates, if it has one
+_TITLES_OF_RESULTS = {"time", "status", "stage[1].brine_temperature"}
 
 
 def read_table(
-    data: Any,
+    data: object,
     quantities: Mapping[str, Quantity],
     *,
     column_map: Iterable[str] = (),
@@ -64,74 +72,158 @@ def read_table(
     needs_time: bool = False,
     bad_as_gaps: bool = False,
     is_log: bool = False,
-    densities: Densities | None = None,
+    converter: UnitConverter | None = None,
     choices: Mapping[str, Key] | None = None,
     if_unnamed: str = "",
     trace: ReadTrace | None = None,
     account: ReadTrace | None = None,  # TRANSITIONAL: account -> trace
+    densities: UnitConverter | None = None,  # TRANSITIONAL: densities -> converter
 ) -> Table:
-    """The columns of a file, a DataFrame or a `Source` that `quantities` names: at least one.
+    """Read the wanted variables from a table, in SI units. It must have at least one of them.
 
-    `ranges` (SI) settle the unit of a column that has none, and `densities` convert volumes.
-    `outputs` are names to pass over without a note in a results file. `needs_time` demands times,
-    from 0 on and in order. `bad_as_gaps` reads words such as `Bad`, and fill values, as gaps.
-    A table that `is_log` may have flags, untitled times, and its newest row first.
+    Parameters
+    ----------
+    data : str, os.PathLike, pandas.DataFrame or Source
+        The table.
+    quantities : mapping of str to Quantity
+        The physical quantity of each wanted variable, by its name.
+    column_map : iterable of str
+        Entries such as `TI-7=steam_temperature[degC]`, in addition to those of a `Source`.
+    ranges : mapping of str to (float, float), optional
+        The lowest and highest SI value of variables. They settle the unit of a column that has
+        none, and tell fill values such as 999.9 from readings.
+    outputs : collection of str
+        The model's variables. Their titles are no misspellings, and need no note in a results file.
+    needs_time : bool
+        Whether the table must have times, in order and from 0 on.
+    bad_as_gaps : bool
+        Whether words such as `Bad`, and fill values, are gaps. Otherwise a word is an error.
+    is_log : bool
+        Whether the table may have quality flags, untitled times, and its newest row first.
+    converter : UnitConverter, optional
+        Converts units, and knows the densities at which volume flows become mass flows.
+    choices : mapping of str to Key, optional
+        The wanted variables whose cells are words. Each is read as its index in its key's choices.
+    if_unnamed : str
+        If given, some title in the header must be a wanted name, and this ends the message
+        "Row N ..." if none is. So the table cannot be one of tags.
+    trace : ReadTrace, optional
+        A record to fill in as the reading goes, which shows how far a refused table got.
+    account : ReadTrace, optional
+        TRANSITIONAL: the same as `trace`.
+    densities : UnitConverter, optional
+        TRANSITIONAL: the same as `converter`.
 
-    A name among `choices` holds words, each read as its place among its key's choices.
-    `if_unnamed` demands a plain header, and says what is wrong with one that has none of the names.
-    An `trace` is filled in as the reading goes, so that it tells how far a refused file got.
+    Returns
+    -------
+    Table
+        The times, the columns, and notes for the user on how they were read.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or could be read in two ways. The message names the file.
     """
-    source, densities = source_of(data, column_map), densities or Densities()
-    titles, choices, notes = Titles(quantities, source.column_map), choices or {}, list[str]()
+    source = source_of(data, column_map)
+    converter = converter or densities or UnitConverter()
+    choices = choices or {}
+    matcher = TitleMatcher(quantities, source.column_map)
+    notes: list[str] = []
     trace = trace or account or ReadTrace()
     trace.notes = notes
-    with opened(source) as sheets:
-        trace.sheet = next(iter(sheets), None)
-        sheet, (row, header) = trace.sheet, trace.header = find_header(sheets, titles)
+
+    with open_sheets(source) as sheets:
+        trace.sheet = sheets[0] if sheets else None
+        sheet, header = find_header(sheets, matcher)
+        trace.sheet = sheet
+        trace.header = header
         if if_unnamed:
-            titles.require(row, header, if_unnamed)
-        if is_results := {split_title(title)[0] for title in header} >= _IN_RESULTS:
-            titles = _for_results(quantities, header, source)
-        infers = is_log and not is_results
-        shape = trace.shape = Shape(sheet, (row, header), titles, outputs, choices, infers)
-        shape.check_titles(needs_time)
-        notes += shape.notes
-        selection, body = Selection(shape, source.where), Body(shape, notes)
-        collector = Collector(body, selection.sample, choices, bad_as_gaps)
-        trace.body, trace.collector = body, collector
-        for portion in portions(body, selection):
-            collector.add(portion)
+            matcher.require_wanted_title(header.number, header.cells, problem=if_unnamed)
+        is_results_file = _is_results_header(header)
+        if is_results_file:
+            matcher = _matcher_for_results(quantities, header, source)
+
+        layout = TableLayout(
+            sheet,
+            header,
+            matcher,
+            output_names=outputs,
+            choice_names=choices,
+            infers_roles=is_log and not is_results_file,
+        )
+        trace.layout = layout
+        layout.check_header(needs_time)
+        notes += layout.notes
+
+        collector = _read_rows(layout, source, choices, bad_as_gaps, trace)
         notes += sheet.notes
         if sheet.title and len(sheets) > 1:
             notes.append(f"Read only the worksheet {quoted(sheet.title)}.")
-        samples = collector.samples(ranges or {}, densities)
-        notes += collector.ignored()
-        table = trace.table = aligned(samples, shape, needs_time, is_log)
-        table.stepped = stepped_names(source.stepped, [s.column for s in samples.values])
+        collected = collector.finish(ranges or {}, converter)
+        table = align_series(collected, layout, needs_time, is_log)
+        trace.table = table
+        read_columns = [series.column for series in collected.values]
+        table.stepped = resolve_stepped_names(source.stepped, read_columns)
+
     table.gaps = {name: np.isnan(values) for name, values in table.columns.items()}
-    if samples.times:
-        table.notes += doubts(table, samples.times, needs_time)
-        table.notes += holding_notes(table, samples) if infers else []
-    table.notes = [*notes, *table.notes, *densities.take_notes()]
-    if is_results:
-        _take_slopes_and_start(table, shape)
-    collector.add_choices(table)
+    if collected.times:
+        table.notes += notes_on_times(table, collected.times, needs_time)
+        if layout.infers_roles:
+            table.notes += suggest_stepped(table, collected.values, collected.times.is_dated)
+    table.notes = [*notes, *table.notes, *converter.take_notes()]
+    if is_results_file:
+        _move_slopes_out_of_columns(table)
+        _take_start_from_timestamps(table, layout)
+    collector.add_choice_columns(table)
     return table
+
+
+def _read_rows(
+    layout: TableLayout,
+    source: Source,
+    choices: Mapping[str, Key],
+    bad_as_gaps: bool,
+    trace: ReadTrace,
+) -> Collector:
+    """Pass the rows that the source asks for to a new Collector, and add to the trace's notes."""
+    where = WhereFilter(layout, source.where)
+    body = TableBody(layout, trace.notes)
+    collector = Collector(body, where.sample, choices, bad_as_gaps)
+    trace.body = body
+    trace.collector = collector
+    for block in read_row_blocks(body, where):
+        collector.add(block)
+    return collector
 
 
 @contextmanager
 def suggest_inspect_on_error(
-    data: Any, trace: ReadTrace | None, *flags: str
+    data: object, trace: ReadTrace | None, *flags: str
 ) -> Iterator[ReadTrace]:
-    """Ends the error for a file that could be opened with the command that shows more.
+    """Give a trace for `read_table`, and add an `msf inspect` command to an error from the block.
 
-    A caller that has an `trace` of its own needs no pointer.
+    The command is added only for a file whose header was found.
+
+    Parameters
+    ----------
+    data : str, os.PathLike, pandas.DataFrame or Source
+        The table that the block reads.
+    trace : ReadTrace or None
+        The caller's trace. A caller that has one shows it itself, so its errors are left alone.
+    *flags : str
+        Further flags for the command, such as "--log".
     """
-    own = trace or ReadTrace()
+    if trace:
+        yield trace
+        return
+    trace = ReadTrace()
     try:
-        yield own
+        yield trace
     except InputError as error:
-        if trace or not own.header or is_frame((source := source_of(data)).data):
+        if not trace.header:
+            raise
+        source = source_of(data)
+        if is_frame(source.data):
             raise
         command = shlex.join(["msf", "inspect", str(source), *flags])
         raise InputError(
@@ -139,22 +231,40 @@ def suggest_inspect_on_error(
         ) from None
 
 
-def _for_results(quantities: Mapping[str, Quantity], header: list[str], source: Source) -> Titles:
-    """Our own results also have the slopes of their inputs, and columns that need no note."""
-    slopes = {f"der({name})": of.per_second() for name, of in quantities.items()}
-    left_out = [f"{name}=" for name in header if name in {STATUS.name, TIMESTAMP} - {*quantities}]
-    return Titles({**quantities, **slopes}, [*source.column_map, *left_out])
+def _is_results_header(header: NumberedRow) -> bool:
+    names = {split_title(title)[0] for title in header.cells}
+    return names >= _TITLES_OF_RESULTS
 
 
-def _take_slopes_and_start(table: Table, shape: Shape) -> None:
-    found = {name: table.columns.pop(f"der({name})", None) for name in list(table.columns)}
-    table.slopes = {name: np.nan_to_num(v) for name, v in found.items() if v is not None}
-    with suppress(ValueError):  # if it has no dates, or spoilt ones
-        first = shape.sample.column(shape.header.index(TIMESTAMP))[0]
-        table.start = datetime.datetime.fromisoformat(first)
+def _matcher_for_results(
+    quantities: Mapping[str, Quantity], header: NumberedRow, source: Source
+) -> TitleMatcher:
+    """Return a matcher that also wants each `der(NAME)`, and leaves out status and timestamp."""
+    slopes = {f"der({name})": quantity.per_second() for name, quantity in quantities.items()}
+    entries_to_leave_out = [
+        f"{title}="
+        for title in header.cells
+        if title in (STATUS.name, TIMESTAMP) and title not in quantities
+    ]
+    return TitleMatcher({**quantities, **slopes}, [*source.column_map, *entries_to_leave_out])
+
+
+def _move_slopes_out_of_columns(table: Table) -> None:
+    """Move each column `der(NAME)` to `table.slopes[NAME]`, with 0 for a gap."""
+    table.slopes = {}
+    for name in list(table.columns):
+        slope = table.columns.pop(f"der({name})", None)
+        if slope is not None:
+            table.slopes[name] = np.nan_to_num(slope)
+
+
+def _take_start_from_timestamps(table: Table, layout: TableLayout) -> None:
+    """Set `table.start` to the first date in a results file, unless it has none or a spoilt one."""
+    with suppress(ValueError):
+        index = layout.header.cells.index(TIMESTAMP)
+        table.start = datetime.datetime.fromisoformat(layout.sample.column(index)[0])
 
 
 Account = ReadTrace  # TRANSITIONAL: Account -> ReadTrace
 filled = fill_gaps  # TRANSITIONAL: filled -> fill_gaps
-with_steps = insert_step_rows  # TRANSITIONAL: with_steps -> insert_step_rows
 pointing_to_inspect = suggest_inspect_on_error  # TRANSITIONAL: -> suggest_inspect_on_error

@@ -112,8 +112,8 @@ def test_what_unpacks_past_a_limit_is_refused_in_little_memory(
 
 
 def test_an_exported_combitimetable_reads_back(read, tmp_path):
-    given = {"time": [0, 60, 60, 90], "steam_temperature": [369, 369, 371, 372]}
-    schedule, notes = read(export_inputs(ROSSO, tmp_path / "a.txt", given).read_bytes())
+    inputs = {"time": [0, 60, 60, 90], "steam_temperature": [369, 369, 371, 372]}
+    schedule, notes = read(export_inputs(ROSSO, tmp_path / "a.txt", inputs).read_bytes())
     assert [schedule.at(time)["steam_temperature"] for time in (59, 60, 75)] == [369, 371, 371.5]
     assert notes == []
 

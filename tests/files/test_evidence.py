@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from table_makers import HARMLESS, TITLES, is_true, made_table
+from table_makers import HARMLESS, TITLES, matches_truth, random_table
 
 from msf_fmu import InputError
 
@@ -12,7 +12,8 @@ READINGS = [96.0, 96.4, 61.0, 97.2, 97.6, 98.0]
 WITHOUT_THE_THIRD = [96.0, 96.4, 96.8, 97.2, 97.6, 98.0]
 
 
-def beside(title, usual, third, readings=READINGS):
+def with_side_column(title, usual, third, readings=READINGS):
+    """Return a table with a further column, whose third cell differs from the others."""
     cells = [usual, usual, third, usual, usual, usual]
     rows = (
         f"{60 * i},{v},{cell}\n" for i, (v, cell) in enumerate(zip(readings, cells, strict=True))
@@ -25,22 +26,27 @@ def steam(schedule):
 
 
 def test_an_unrelated_column_never_changes_the_result_in_silence(read):
+    read_with_added_columns = 0
     for seed in range(500):
-        made = made_table(random.Random(seed))
+        table = random_table(random.Random(seed))
         try:
-            schedule, notes = read(made.text, *made.column_map)
+            schedule, notes = read(table.text, *table.column_map)
         except InputError:
-            assert made.added, seed
+            assert table.added, seed
             continue
         told = " ".join(note for note in notes if not note.startswith("Ignored"))
-        assert is_true(made, schedule) or any(repr(title) in told for title in made.added), seed
+        assert matches_truth(table, schedule) or any(
+            repr(title) in told for title in table.added
+        ), seed
+        read_with_added_columns += bool(table.added)
+    assert read_with_added_columns > 250
 
 
 def test_a_title_alone_changes_nothing(read):
-    titles = {kind: own for kind, own in TITLES.items() if kind != "time"}
+    titles = {kind: words for kind, words in TITLES.items() if kind != "time"}
     for seed in range(300):
-        made = made_table(random.Random(seed), titles, HARMLESS)
-        assert is_true(made, read(made.text, *made.column_map)[0]), seed
+        table = random_table(random.Random(seed), titles, HARMLESS)
+        assert matches_truth(table, read(table.text, *table.column_map)[0]), seed
 
 
 @pytest.mark.parametrize(
@@ -62,7 +68,7 @@ def test_a_title_alone_changes_nothing(read):
     ],
 )
 def test_title_cells_and_place_make_a_flag(read, title, usual, third):
-    schedule, notes = read(beside(title, usual, third), STEAM)
+    schedule, notes = read(with_side_column(title, usual, third), STEAM)
     assert steam(schedule) == WITHOUT_THE_THIRD
     assert f"flagged as bad in '{title}': 1 in steam_temperature from row 4" in notes[-2]
 
@@ -84,24 +90,24 @@ def test_title_cells_and_place_make_a_flag(read, title, usual, third):
 def test_any_other_column_keeps_the_samples_and_is_named_if_it_marks_outliers(
     read, title, usual, third
 ):
-    schedule, notes = read(text := beside(title, usual, third), STEAM)
+    schedule, notes = read(text := with_side_column(title, usual, third), STEAM)
     assert steam(schedule) == READINGS
     assert f"'{title}' may flag bad samples: it has '{third}' where" in notes[0]
     column, value = notes[0].split('--where "')[1].split('"')[0].split("=")
     assert read(text, STEAM, **{column: value})[0].at(120)["steam_temperature"] == pytest.approx(
         96.8 + 273.15
     )
-    schedule, notes = read(beside(title, usual, third, WITHOUT_THE_THIRD), STEAM)
+    schedule, notes = read(with_side_column(title, usual, third, WITHOUT_THE_THIRD), STEAM)
     assert steam(schedule) == WITHOUT_THE_THIRD and "may flag" not in " ".join(notes)
 
 
 def test_unknown_codes_are_refused_only_where_they_matter(read):
     with pytest.raises(InputError, match="holds the flags '0', '1'"):
-        read(beside("Quality", "0", "1"), STEAM)
-    schedule, notes = read(beside("Quality", "0", "1", WITHOUT_THE_THIRD), STEAM)
+        read(with_side_column("Quality", "0", "1"), STEAM)
+    schedule, notes = read(with_side_column("Quality", "0", "1", WITHOUT_THE_THIRD), STEAM)
     assert steam(schedule) == WITHOUT_THE_THIRD and "holds the flags '0', '1'" in notes[0]
     with pytest.raises(InputError, match="holds the flags 'a', 'b'"):
-        read(beside("Mark", "a", "b", WITHOUT_THE_THIRD), STEAM, "Mark=quality")
+        read(with_side_column("Mark", "a", "b", WITHOUT_THE_THIRD), STEAM, "Mark=quality")
 
 
 def test_a_depth_that_changes_is_one_place_and_a_second_station_is_named(read):
@@ -163,7 +169,7 @@ def test_what_the_first_release_read_rightly_stays_so(read, title, cells):
 
 
 def test_a_flags_word_under_any_title_is_named_though_the_value_is_plausible(read):
-    notes = read(beside("Zustand", "SPONT", "INVALID", WITHOUT_THE_THIRD), STEAM)[1]
+    notes = read(with_side_column("Zustand", "SPONT", "INVALID", WITHOUT_THE_THIRD), STEAM)[1]
     assert "'Zustand' may flag bad samples: it has 'INVALID', as in row 4" in notes[0]
 
 

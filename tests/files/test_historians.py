@@ -10,6 +10,8 @@ from msf_fmu import InputError, load_plant
 from msf_fmu.plant.variables import VariableTable
 from msf_fmu.studies.estimation.log import read_log
 
+pytestmark = pytest.mark.quick
+
 VARIABLES = VariableTable(load_plant("rosso"))
 SEA = "T2=seawater_temperature[degC]"
 BOTH = ["T1=steam_temperature[degC]", SEA]

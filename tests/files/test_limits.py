@@ -13,7 +13,7 @@ import pytest
 from msf_fmu import InputError
 from msf_fmu.files.layout import header
 from msf_fmu.files.plant import reader as plant_file
-from msf_fmu.files.sources import decoding, delimited, sheet, source, xls, xlsx
+from msf_fmu.files.sources import decoding, delimited, sheet, source, xls, xlsx, xlsx_limits
 from msf_fmu.files.tables import read_table
 from msf_fmu.fmi import unpacking
 from msf_fmu.plant import plant
@@ -30,11 +30,11 @@ LIMITS = {
     "columns of a table": sheet.MAX_COLUMNS,
     "characters in a line": delimited.MAX_LINE,
     "rows above the header": header.MAX_PREAMBLE,
-    "workbook, unpacked": xlsx.MAX_UNPACKED_BYTES,
+    "workbook, unpacked": xlsx_limits.MAX_UNPACKED_BYTES,
     "cells of a worksheet, with the empty ones between": xlsx.MAX_CELLS,
-    "`.xls` workbook": xls.MAX_OLD_BYTES,
-    "its shared texts": xlsx.MAX_TEXT_BYTES,
-    "its styles": xlsx.MAX_STYLE_BYTES,
+    "`.xls` workbook": xls.MAX_XLS_BYTES,
+    "its shared texts": xlsx_limits.MAX_TEXT_BYTES,
+    "its styles": xlsx_limits.MAX_STYLE_BYTES,
     "plant file": plant_file.MAX_BYTES,
     "stages": plant.MAX_STAGES,
     "output points of a run": run.MAX_OUTPUT_POINTS,
@@ -69,9 +69,9 @@ def with_a_far_cell(path):
 TABLES = {
     "Row 2 is over the limit of 100,000 char": lambda p: p.write_text("TBT\n" + "9" * 20_000_000),
     "5,000 columns": lambda p: p.write_text("TBT" + ",x" * sheet.MAX_COLUMNS + "\n90\n"),
-    "500 MB": lambda p: zipped(p, SHEET, b"", xlsx.MAX_UNPACKED_BYTES + 1),
-    "50 MB": lambda p: zipped(p, "xl/sharedStrings.xml", b"", xlsx.MAX_TEXT_BYTES + 1),
-    "10 MB": lambda p: zipped(p, "xl/styles.xml", b"", xlsx.MAX_STYLE_BYTES + 1),
+    "500 MB": lambda p: zipped(p, SHEET, b"", xlsx_limits.MAX_UNPACKED_BYTES + 1),
+    "50 MB": lambda p: zipped(p, "xl/sharedStrings.xml", b"", xlsx_limits.MAX_TEXT_BYTES + 1),
+    "10 MB": lambda p: zipped(p, "xl/styles.xml", b"", xlsx_limits.MAX_STYLE_BYTES + 1),
     "20,000,000 cells": lambda p: with_a_far_cell(p),
     "2,000,000 rows": lambda p: zipped(p, SHEET, b"<row/>" * (sheet.MAX_ROWS + 9)),
     "a row of several MB": lambda p: zipped(p, SHEET, b"<row>" + b"<c/>" * 2_100_000),
@@ -81,7 +81,8 @@ TABLES = {
 
 @pytest.mark.parametrize("message", TABLES)
 def test_a_table_past_a_limit_is_refused_in_little_memory(tmp_path, message):
-    TABLES[message](path := tmp_path / "table")
+    path = tmp_path / "table"
+    TABLES[message](path)
     tracemalloc.start()
     try:
         with pytest.raises(InputError, match=message):

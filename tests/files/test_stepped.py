@@ -7,6 +7,8 @@ from msf_fmu.files.schedules import read_inputs
 from msf_fmu.plant.variables import VariableTable
 from msf_fmu.studies.estimation.log import read_log
 
+pytestmark = pytest.mark.quick
+
 VARIABLES = VariableTable(load_plant("rosso"))
 MAP = ["T.SP=steam_temperature[K]", "Sea=seawater_temperature[K]"]
 WIDE = "time [s],T.SP,Sea,BBT [K]\n0,369,300,310\n100,,301,310\n200,372,302,310\n300,,303,310\n"

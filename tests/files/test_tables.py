@@ -3,6 +3,7 @@
 import datetime
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from msf_fmu import InputError, load_plant, simulate
@@ -10,6 +11,8 @@ from msf_fmu.files.schedules import read_inputs
 from msf_fmu.files.tables import read_table
 from msf_fmu.plant import quantities as q
 from msf_fmu.plant.variables import VariableTable
+
+pytestmark = pytest.mark.quick
 
 VARIABLES = VariableTable(load_plant("rosso"))
 HEADER = "time [s],steam_temperature [degC],recycle_flow [kg/s]\n"
@@ -182,6 +185,12 @@ def test_measurements_may_have_bad_cells_and_no_time(path):
     assert table.time is None
     assert table.gaps["TBT"].tolist() == [False, True, True, False]
     assert table.columns["TBT"][[0, 3]] == pytest.approx([363.15, 364.15])
+
+
+def test_a_dataframe_may_end_with_a_row_of_spaces():
+    frame = pd.DataFrame({"time [s]": ["0", "60", " "], "TBT [K]": ["360", "361", " "]})
+    table = read_table(frame, {"TBT": q.TEMPERATURE})
+    assert table.columns["TBT"].tolist() == [360, 361]
 
 
 def test_simulate_takes_a_file_and_logs_its_notes(path, caplog):

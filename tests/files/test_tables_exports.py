@@ -9,6 +9,8 @@ from msf_fmu.plant import quantities as q
 from msf_fmu.plant.variables import VariableTable
 from msf_fmu.studies.sweep.input import read_cases
 
+pytestmark = pytest.mark.quick
+
 ROSSO = load_plant("rosso")
 VARIABLES = VariableTable(ROSSO)
 STEAM = "steam_temperature [degC]"

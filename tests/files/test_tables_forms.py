@@ -61,7 +61,7 @@ def time_column(rng, times, in_workbook):
     return "", moments if in_workbook else [moment.strftime(stamp) for moment in moments]
 
 
-def dressed_rows(rng, columns):
+def decorated_rows(rng, columns):
     """The rows for `(name, unit, cells)` columns, and the map that they need."""
     length = len(columns[0][2])
     has_unit_row, column_map, written = rng.random() < 0.4, [], []
@@ -118,7 +118,7 @@ def write_forms(rng, path):
             cells[2] = ""
             expected[name][2] = np.interp(times[2], times[1:4:2], expected[name][1:4:2])
         columns.append((name, unit, cells))
-    rows, column_map = dressed_rows(rng, columns)
+    rows, column_map = decorated_rows(rng, columns)
     if path.suffix == ".xlsx":
         save_workbook(rows, path)
     else:
@@ -132,17 +132,20 @@ def test_every_combination_of_forms_gives_the_same_numbers(tmp_path, suffix, see
         rng, path = random.Random(seed), tmp_path / f"seed-{seed}{suffix}"
         column_map, expected = write_forms(rng, path)
         schedule, _ = read_inputs(path, VARIABLES, column_map)
+        assert set(schedule.names) == set(expected) == set(COLUMNS), path
         for name, (times, values) in expected.items():
             assert schedule.time == pytest.approx(times, abs=1e-5), path
             assert schedule[name] == pytest.approx(values, rel=1e-8), path
 
 
-def shaped(rng, samples):
-    """Rows of `{tag: [(moment, value, flag)]}`: long, on own clocks, or wide with split dates."""
-    stamp, shape = rng.choice(STAMPS), rng.choice(["long", "own clocks", "split"])
+def log_rows(rng, samples):
+    """Return `{tag: [(moment, value, flag)]}` as long rows, or wide ones in two forms."""
+    stamp, shape = rng.choice(STAMPS), rng.choice(["long", "separate times", "split"])
     order = rng.choice([1, -1])
     if shape == "long":
-        rows = [[t, m, v, f] for t, own in samples.items() for m, v, f in own[::order]]
+        rows = [
+            [t, m, v, f] for t, tag_samples in samples.items() for m, v, f in tag_samples[::order]
+        ]
         if rng.random() < 0.5:
             rows.sort(key=lambda row: row[1], reverse=order < 0)
         header = [
@@ -152,20 +155,24 @@ def shaped(rng, samples):
             "Quality",
         ]
         rows = [[t, m.strftime(stamp), v, f] for t, m, v, f in rows]
-    elif shape == "own clocks":
+    elif shape == "separate times":
         header = [f"{tag} {part}" for tag in samples for part in ("Time", "", "Quality")]
         columns = [
-            [[m.strftime(stamp), v, f] for m, v, f in own[::order]] for own in samples.values()
+            [[m.strftime(stamp), v, f] for m, v, f in tag_samples[::order]]
+            for tag_samples in samples.values()
         ]
         lines = itertools.zip_longest(*columns, fillvalue=[""] * 3)
         rows = [[cell for three in line for cell in three] for line in lines]
     else:
         header = ["Year", "Month", "Day", "Hour", "Minute", "Second"]
         header += [f"{tag}{part}" for tag in samples for part in ("", " Status")]
-        found = [{m: [v, f] for m, v, f in own} for own in samples.values()]
-        moments = sorted({moment for own in found for moment in own})[::order]
+        cells_by_tag = [{m: [v, f] for m, v, f in tag_samples} for tag_samples in samples.values()]
+        moments = sorted({moment for cells in cells_by_tag for moment in cells})[::order]
         rows = [
-            [*m.timetuple()[:6], *(cell for own in found for cell in own.get(m, ["", ""]))]
+            [
+                *m.timetuple()[:6],
+                *(cell for cells in cells_by_tag for cell in cells.get(m, ["", ""])),
+            ]
             for m in moments
         ]
     return [header, *rows, *[["Total"]] * rng.randrange(2)]
@@ -179,16 +186,22 @@ def write_shapes(rng, path):
             rng.choice([*units]),
         )
         values = [rng.uniform(*span) for _ in times]
-        own = [
+        tag_samples = [
             (START + datetime.timedelta(seconds=time), units[unit](value), "Good")
             for time, value in zip(times, values, strict=True)
         ]
-        own[2] = own[2][0], *rng.choice([("Shutdown", ""), (0.0, "Bad"), (-9999.0, "Good")])
+        tag_samples[2] = (
+            tag_samples[2][0],
+            *rng.choice([("Shutdown", ""), (0.0, "Bad"), (-9999.0, "Good")]),
+        )
         expected[name] = np.delete(times, 2), np.delete(values, 2)
-        samples[f"TI{number}"] = own
+        samples[f"TI{number}"] = tag_samples
         column_map.append(f"TI{number}={name}[{unit}]")
-    rows = shaped(rng, samples)
-    save_workbook(rows, path) if path.suffix == ".xlsx" else save_text(rng, rows, path)
+    rows = log_rows(rng, samples)
+    if path.suffix == ".xlsx":
+        save_workbook(rows, path)
+    else:
+        save_text(rng, rows, path)
     return column_map, expected
 
 
@@ -199,5 +212,6 @@ def test_every_shape_of_log_gives_the_same_numbers(tmp_path, suffix, seeds):
         column_map, expected = write_shapes(rng, path)
         schedule, _ = read_inputs(path, VARIABLES, column_map)
         assert schedule.start.replace(tzinfo=None) == START, path
+        assert set(schedule.names) == set(expected) == set(COLUMNS), path
         for name, known in expected.items():
             assert schedule[name] == pytest.approx(np.interp(schedule.time, *known), rel=1e-8), path

@@ -6,6 +6,8 @@ import pytest
 
 from msf_fmu import InputError
 
+pytestmark = pytest.mark.quick
+
 STEAM = "T1=steam_temperature[degC]"
 START = datetime.datetime(2025, 6, 14, 23, 50)
 

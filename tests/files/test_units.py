@@ -96,14 +96,20 @@ def test_an_array_converts_with_its_offset():
     assert to_si(np.array([32.0, 212.0]), "°F", q.TEMPERATURE) == pytest.approx([273.15, 373.15])
 
 
-@pytest.mark.parametrize("quantity", [v for v in vars(q).values() if isinstance(v, q.Quantity)])
+QUANTITIES = [value for value in vars(q).values() if isinstance(value, q.Quantity)]
+assert q.TEMPERATURE in QUANTITIES
+
+
+@pytest.mark.parametrize("quantity", QUANTITIES)
 def test_what_is_printed_reads_back(quantity):
     assert parse_value(quantity.format(312.5), quantity, "x") == pytest.approx(312.5)
 
 
 @pytest.mark.parametrize("name", ["ton", "gal", "gallon", "mt", "mgd", "mlb", "mbtu", "psu"])
 def test_an_ambiguous_unit_stays_so_with_any_prefix_and_as_a_plural(name):
-    for prefix in pint.UnitRegistry()._prefixes:
+    prefixes = pint.UnitRegistry()._prefixes
+    assert {"", "k", "mega"} <= set(prefixes)
+    for prefix in prefixes:
         for unit in (f"{prefix}{name}/d", f"{prefix}{name}s/d".upper()):
             if prefix + name not in ("mmbtu", "Mmbtu", "gmt", "Gmt"):  # MMBtu is a million
                 with pytest.raises(InputError, match="is ambiguous"):

@@ -1,23 +1,27 @@
-"""A new vendor's export takes one new file, and no other change."""
+"""A new vendor's export takes one new file and its registration, and no other change."""
 
 import os
+import pkgutil
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import msf_fmu
+from msf_fmu.files.layout import vendors
 
 VENDOR = """
-from . import Codes, Vendor
+from ..vendor import FlagCodes, Vendor
 
 VENDOR = Vendor(
     time_titles=("clk",),
     tag_titles=("chan",),
     value_titles=("pv",),
-    codes=(Codes(("health",), lambda code: code == 7, usual=(3, 7)),),
+    flag_codes=(FlagCodes(("health",), lambda code: code == 7, usual=(3, 7)),),
     closing_labels=("EOF",),
-    no_samples=(r"X\\d+X",),
+    missing_value_patterns=(r"X\\d+X",),
     fill_values=(7777.0,),
 )
 """
@@ -34,7 +38,16 @@ print(table.time.tolist(), (table.columns["TBT"] - 273.15).round(6).tolist())
 """
 
 
-def test_a_new_vendor_is_one_new_file(tmp_path):
+@pytest.mark.quick
+def test_every_vendor_file_is_registered():
+    names = [module.name for module in pkgutil.iter_modules(vendors.__path__)]
+    assert "pi" in names
+    assert [name for name in names if not hasattr(vendors, name)] == [], "Import these files."
+    unlisted = [name for name in names if getattr(vendors, name).VENDOR not in vendors.VENDORS]
+    assert unlisted == [], "Add these to VENDORS."
+
+
+def test_a_new_vendor_is_one_new_file_and_its_registration(tmp_path):
     def read():
         environment = os.environ | {"PYTHONPATH": str(tmp_path)}
         command = [sys.executable, "-c", READ]
@@ -45,5 +58,9 @@ def test_a_new_vendor_is_one_new_file(tmp_path):
     package = shutil.copytree(Path(msf_fmu.__file__).parent, tmp_path / "msf_fmu")
     (tmp_path / "log.csv").write_text(EXPORT)
     assert "InputError" in read().stderr
-    (package / "files" / "layout" / "vendors" / "acme.py").write_text(VENDOR)
+    folder = package / "files" / "layout" / "vendors"
+    (folder / "acme.py").write_text(VENDOR)
+    registry = folder / "__init__.py"
+    registration = "\nfrom . import acme\nVENDORS = (acme.VENDOR,"
+    registry.write_text(registry.read_text().replace("\nVENDORS = (", registration))
     assert read().stdout.strip() == "[0.0, 60.0, 120.0, 180.0, 240.0] [90.0, nan, nan, nan, 92.0]"

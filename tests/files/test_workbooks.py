@@ -11,6 +11,8 @@ from msf_fmu import InputError, Source, load_plant
 from msf_fmu.files.schedules import read_inputs
 from msf_fmu.plant.variables import VariableTable
 
+pytestmark = pytest.mark.quick
+
 VARIABLES = VariableTable(load_plant("rosso"))
 STRICT = {
     b"schemas.openxmlformats.org/spreadsheetml/2006": b"purl.oclc.org/ooxml/spreadsheetml",
@@ -18,7 +20,7 @@ STRICT = {
 }
 
 
-def save_new(path, sheets, merged, hidden):
+def save_xlsx(path, sheets, merged, hidden):
     with xlsxwriter.Workbook(path) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
@@ -31,7 +33,7 @@ def save_new(path, sheets, merged, hidden):
 
 
 def save_strict(path, *content):
-    save_new(path, *content)
+    save_xlsx(path, *content)
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     with zipfile.ZipFile(path, "w") as archive:
@@ -41,7 +43,7 @@ def save_strict(path, *content):
             archive.writestr(name, text)
 
 
-def save_old(path, sheets, merged, hidden):
+def save_xls(path, sheets, merged, hidden):
     book = xlwt.Workbook()
     for name, rows in sheets.items():
         sheet = book.add_sheet(name, cell_overwrite_ok=True)
@@ -61,7 +63,7 @@ def cells(rows):
             yield row, column, *(value if isinstance(value, tuple) else (value, "General"))
 
 
-@pytest.fixture(params=[save_new, save_strict, save_old])
+@pytest.fixture(params=[save_xlsx, save_strict, save_xls])
 def read(request, tmp_path):
     def read(rows, merged=(), hidden=(), sheet=None, **others):
         request.param(path := tmp_path / "book", {"Log": rows, **others}, merged, hidden)
@@ -107,15 +109,19 @@ def test_times_may_pass_midnight(read, form):
 
 def test_dates_stay_dates_and_a_sheet_can_be_chosen(read):
     titles, start = ["time", "steam_temperature [K]"], datetime.datetime(2025, 2, 1)
-    own = [titles, [(start, "dd/mm/yyyy"), 360], [(start.replace(hour=1), "dd/mm/yyyy hh:mm"), 361]]
-    schedule, _ = read([titles, [0, 370]], sheet="new", New=own)
+    dated_rows = [
+        titles,
+        [(start, "dd/mm/yyyy"), 360],
+        [(start.replace(hour=1), "dd/mm/yyyy hh:mm"), 361],
+    ]
+    schedule, _ = read([titles, [0, 370]], sheet="new", New=dated_rows)
     assert (schedule.start, schedule.time[-1], schedule.first()[titles[1][:-4]]) == (
         start,
         3600,
         360,
     )
     with pytest.raises(InputError, match="no visible worksheet 'Nwe'"):
-        read([titles, [0, 370]], sheet="Nwe", New=own)
+        read([titles, [0, 370]], sheet="Nwe", New=dated_rows)
 
 
 def test_a_formula_counts_only_once_it_is_calculated(tmp_path):

@@ -1,4 +1,13 @@
-"""Tells a table's rows of values from what surrounds them: titles, comments, units and totals."""
+"""The part of a table below its header: the captions at its top, and then the rows of samples.
+
+A *caption* is a row of words between the header and the samples. One may give units, and the rest
+are descriptions, as in this export::
+
+    Time,TI-7,FI-2
+    ,LP steam,Brine
+    ,deg F,t/h
+    0:00:00,212,3600
+"""
 
 from __future__ import annotations
 
@@ -6,178 +15,171 @@ import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from typing import NamedTuple
 
-from ..._typed import quoted
-from ...plant import quantities as q
-from ...plant.errors import InputError
-from ...plant.quantities import Quantity
-from ...units.parsing import looks_like_unit, to_si
-from ..sources.sheet import CELLS_A_CHUNK, Chunk, NumberedRow, counted, is_comment
-from .clocks import is_stamp
-from .heading import DATE, TIME, Heading, split_title
-from .shape import Shape
-from .title_units import title_unit
-from .vendors import HABITS
+from ..._text import quoted
+from ..sources.sheet import Chunk, NumberedRow
+from .column import DATE, TIME, Column, split_title
+from .column_units import find_title_unit, is_unit_of
+from .long_format import NUMBER_START
+from .row_filter import RowFilter
+from .table_layout import TableLayout
+from .timestamp_text import looks_like_timestamp
 
-_MOST_TOTALS = 6  # closing rows, whose label may be in any column
-_MAX_CAPTIONS = 5  # rows of descriptions or units below the header
-_LABELS = (
-    r"(?:grand |sub-?)?totals?|sum(?:me)?|average|avg|mean|median|min(?:imum)?|max(?:imum)?",
-    r"count|st(?:d|andard)\.? ?dev\w*|المجموع|المتوسط|end(?: of [^\n]*)?",
-    *map(re.escape, HABITS.summary_labels + HABITS.closing_labels),
-)
-_SUMMARY = re.compile(f"(?:{'|'.join(_LABELS)})[.:]?", re.IGNORECASE)
-_CLOSING = {label.lower() for label in HABITS.closing_labels}
-_DOUBTFUL = re.compile(rf"\n(?:#|//|{_SUMMARY.pattern}\n)", re.IGNORECASE)
-_FORMAT = re.compile("|".join(HABITS.format_cells))
-_NUMBER = re.compile(r"\W{0,2}\d")
-_ABOVE, _COMMENTS, _TOTALS = "above the header", "that start as comments", "that sum up the others"
+_MAX_CAPTIONS = 5
+_LETTER = re.compile(r"[^\W\d]")
+_LETTER_OR_UNIT_SIGN = re.compile(r"[^\W\d]|[-%‰℃℉]")
+# Words that stand for a missing sample, in lower case: "bad input", "#n/a", "nan".
+_MISSING_SAMPLE = re.compile(r"bad.*|#.*|n/?a|nan|inf")
 
 
-class Body:
-    """The rows below a header. Whatever is skipped and might hold values gets a note."""
+class StatedUnit(NamedTuple):
+    """A unit that is given for a column, with the number of the row that gives it."""
 
-    def __init__(self, shape: Shape, notes: list[str]) -> None:
-        self.shape, self._quantities, self.notes = shape, shape.titles.names, notes
-        self._columns = [replace(shape.value, name="")] if shape.value else list(shape.values)
-        self._columns += [replace(k.column, name=k.column.name or TIME) for k in shape.clocks]
-        self._skipped: dict[str, list[int]] = {_ABOVE: [], _COMMENTS: [], _TOTALS: []}
-        self.untitled: list[int] = []  # columns that turn out to have cells
-        self.tags: list[Heading] = []  # of a long table, as they are met
-        self.caption_width = 0  # of the rows of words below the header, which may title more
-        self.chunks = self._below()
-        self._unit_row, units = self._units_among(self._take_captions())
-        self._units = {c.index: unit for c, unit in zip(self._columns, units, strict=True)}
+    row_number: int
+    unit: str
 
-    def units_of(self, column: Heading) -> list[tuple[int, str]]:
-        """Those that the map, the title and a row of units give, each with its row."""
-        row, value = self.shape.row, self.shape.value
-        titles = [column, value] if value and value.index == column.index else [column]
-        is_unit = partial(_may_be_unit, self._quantities.get(column.name))
-        titled = [title_unit(title, is_unit) for title in titles]
-        given = [(row, column.mapped_unit), *((row, unit) for unit, is_firm in titled if is_firm)]
-        given += [(self._unit_row, self._units[column.index])]
-        if column.name not in self._quantities or not any(unit for _, unit in given):
-            given += [(row, unit) for unit, is_firm in titled if not is_firm]
-        return [(at, unit) for at, unit in given if unit]
 
-    def _below(self) -> Iterator[Chunk]:
-        shape = self.shape
-        for chunk in shape.sheet.chunks(CELLS_A_CHUNK // len(shape.header) + 1):
-            is_kept = chunk.numbers > shape.row
-            # Only rows that may be something else are looked at one by one.
-            labels = {cell for cell in chunk.column(0) if not "0" <= cell[:1] <= "9"}
-            has_label = shape.header[0] in labels or _DOUBTFUL.search("\n".join(["", *labels, ""]))
-            is_doubtful = ~is_kept | bool(has_label)
-            is_doubtful[-_MOST_TOTALS:] = True
-            for row, cells in chunk.rows(is_doubtful):
-                place = chunk.numbers.searchsorted(row)
-                is_kept[place] = self._is_kept(row, cells)
-                if is_kept[place] and self._is_marked_caption(row, cells):
-                    chunk.cells[place][0] = cells[0].lstrip("#/")
-            if is_kept.any():
-                yield chunk.where(is_kept)
-        for why, rows in self._skipped.items():
-            if rows:
-                self.notes.append(f"Skipped rows of numbers {why}: {counted(rows)}.")
+class TableBody:
+    """The rows of samples in a table, and the units that stand above them.
 
-    def _is_kept(self, number: int, cells: list[str]) -> bool:
-        if number < self.shape.row:
-            why = _ABOVE
-        elif cells == self.shape.header or (
-            number == self.shape.row + 1 and all(map(_FORMAT.fullmatch, cells))
-        ):
-            return False
-        elif self._is_summary(cells):
-            why = _TOTALS
-        elif is_comment(cells) and not self._is_marked_caption(number, cells):
-            why = _COMMENTS
-        else:
-            return True
-        # One number is usual in a title, such as the date of the export.
-        if self._has_numbers(cells, least=2 if why == _ABOVE else 1):
-            self._skipped[why].append(number)
-        return False
+    Creating it reads the captions. Notes for the user are added to `notes` as the rows are read.
 
-    def _is_marked_caption(self, number: int, cells: list[str]) -> bool:
-        """Below a header that starts as a comment, a row of units may do so too."""
-        is_next = number == self.shape.row + 1 and is_comment(self.shape.header)
-        return is_next and bool(self._columns) and not self._has_numbers(cells)
+    Attributes
+    ----------
+    layout : TableLayout
+        The role of each column.
+    chunks : iterator of Chunk
+        The rows of samples, which can be iterated over once.
+    caption_width : int
+        The most filled cells in any caption. A caption may title more columns than the header does.
+    filled_untitled_indices : list of int
+        The untitled columns that turn out to have cells. The consumer of `chunks` fills it in.
+    tags : list of Column
+        The tags of a table with one sample a row, as they are met. The consumer fills it in too.
+    """
 
-    def _is_summary(self, cells: list[str]) -> bool:
-        """A row such as `Total`, which has no time. `min` above no number is a unit."""
-        times = (c.cell(cells) for c in self._columns if c.name in (TIME, DATE))
-        label = next(filter(None, cells))
-        if not _SUMMARY.fullmatch(label):
-            return False
-        is_total = self._has_numbers(cells) or sum(map(bool, cells)) == 1 < len(self._columns)
-        is_timed = any(re.search(r"\d", time) for time in times)
-        return label.lower().rstrip(".:") in _CLOSING or (is_total and not is_timed)
+    def __init__(self, layout: TableLayout, notes: list[str]) -> None:
+        self.layout = layout
+        self.notes = notes
+        self.caption_width = 0
+        self.filled_untitled_indices: list[int] = []
+        self.tags: list[Column] = []
+        self._quantities = layout.matcher.quantities
+        self._read_columns = _value_and_time_columns(layout)
+        self.chunks: Iterator[Chunk] = RowFilter(layout, self._read_columns, notes).chunks()
 
-    def _has_numbers(self, cells: list[str], least: int = 1) -> bool:
-        numbers = sum(c.cell(cells).lstrip("+-")[:1].isdigit() for c in self._columns)
-        return numbers > 0 and numbers >= min(least, len(self._columns))
+        captions = self._take_captions()
+        unit_row = self._choose_unit_row(captions)
+        self._caption_units: dict[int, StatedUnit] = {}  # by the index of the column
+        for caption in captions:
+            if caption is unit_row:
+                for column, unit in zip(self._read_columns, caption.cells, strict=True):
+                    self._caption_units[column.index] = StatedUnit(caption.number, unit)
+            else:
+                words = quoted(", ".join(filter(None, caption.cells)))
+                notes.append(f"Skipped row {caption.number}, which has no numbers: {words}.")
+
+    def stated_units(self, column: Column) -> list[StatedUnit]:
+        """Return every unit that the map, the title and the row of units give a column or a tag.
+
+        A title's less certain unit comes last. For a variable, it counts only if there is no other.
+        """
+        header_row = self.layout.header.number
+        value_column = self.layout.value_column
+        titled_columns = [column]
+        if value_column and value_column.index == column.index:  # a tag has that title too
+            titled_columns.append(value_column)
+        quantity = self._quantities.get(column.name)
+        title_units = [find_title_unit(titled, quantity) for titled in titled_columns]
+
+        units = [StatedUnit(header_row, column.mapped_unit)]
+        units += [StatedUnit(header_row, found.unit) for found in title_units if found.is_definite]
+        if column.index in self._caption_units:
+            units.append(self._caption_units[column.index])
+        if quantity is None or not any(stated.unit for stated in units):
+            units += [
+                StatedUnit(header_row, found.unit) for found in title_units if not found.is_definite
+            ]
+        return [stated for stated in units if stated.unit]
 
     def _take_captions(self) -> list[NumberedRow]:
-        """Passes the rows of words at the top, and gives what they say of each column."""
+        """Remove the captions from `chunks`, and return their cells in the read columns."""
         captions: list[NumberedRow] = []
         for chunk in self.chunks:
-            for row, cells in chunk.rows():
-                if len(captions) == _MAX_CAPTIONS or not self._are_words(cells):
-                    self.chunks = itertools.chain([chunk.where(chunk.numbers >= row)], self.chunks)
+            for row_number, cells in chunk.rows():
+                if len(captions) == _MAX_CAPTIONS or not self._is_caption(cells):
+                    rest_of_chunk = chunk.select(chunk.row_numbers >= row_number)
+                    self.chunks = itertools.chain([rest_of_chunk], self.chunks)
                     return captions
-                self.caption_width = max(self.caption_width, len([*filter(None, cells)]))
-                captions.append((row, [_bare(column.cell(cells)) for column in self._columns]))
+                self.caption_width = max(self.caption_width, sum(map(bool, cells)))
+                texts = [_caption_text(column.cell(cells)) for column in self._read_columns]
+                captions.append(NumberedRow(row_number, texts))
         return captions
 
-    def _units_among(self, captions: list[NumberedRow]) -> NumberedRow:
-        def known_units(caption: NumberedRow) -> int:
-            pairs = zip(self._columns, caption[1], strict=True)
-            return sum(_is_unit(unit, self._quantities.get(column.name)) for column, unit in pairs)
+    def _choose_unit_row(self, captions: list[NumberedRow]) -> NumberedRow | None:
+        """Return the last caption with the most known units, or None if all are descriptions.
 
-        units = max(reversed(captions), key=known_units, default=None)
-        # Words that are no units are descriptions, but only if no column is left to guess.
-        if units and not known_units(units):
-            needed = [column for column in self._columns if column.name in self._quantities]
-            units = None if all(column.mapped_unit or column.unit for column in needed) else units
-        for row, words in captions:
-            if not units or row != units[0]:
-                shown = quoted(", ".join(filter(None, words)))
-                self.notes.append(f"Skipped row {row}, which has no numbers: {shown}.")
-        return units or (0, [""] * len(self._columns))
+        A caption with no known unit is still chosen while some variable has no unit from its title
+        or the map. A misspelt unit is then refused, where otherwise one would be guessed.
+        """
+        if not captions:
+            return None
+        best = max(reversed(captions), key=self._count_known_units)
+        all_have_units = all(
+            column.stated_unit for column in self._read_columns if column.name in self._quantities
+        )
+        if all_have_units and not self._count_known_units(best):
+            return None
+        return best
 
-    def _are_words(self, row: list[str]) -> bool:
-        cells = [column.cell(row).lower() for column in self._columns]
-        ones = ["1", "[1]"] if any(cell.strip("1-") for cell in cells) else []  # a ratio's unit
-        times = [cell for c, cell in zip(self._columns, cells, strict=True) if c.name == TIME]
-        if times and not is_stamp(times[0]) and re.match(r"[^\W\d]", times[0]):
-            ones += ["1e-3", "0.001"]
-        for column, cell in zip(self._columns, cells, strict=True):
-            if _NUMBER.match(cell) and cell not in ones:
-                return False
-            if column.name in (TIME, DATE) and is_stamp(cell):
-                return False
-        return any(re.search(r"[^\W\d]|[-%‰℃℉]", cell) for cell in cells) and not any(
-            re.fullmatch(r"bad.*|#.*|n/?a|nan|inf", cell) for cell in cells
+    def _count_known_units(self, caption: NumberedRow) -> int:
+        return sum(
+            is_unit_of(text, self._quantities.get(column.name))
+            for column, text in zip(self._read_columns, caption.cells, strict=True)
         )
 
+    def _is_caption(self, row_cells: list[str]) -> bool:
+        """Tell whether the columns that are read have words here, and no number, time or gap."""
+        cells = [column.cell(row_cells).lower() for column in self._read_columns]
+        numeric_units = self._numbers_that_may_be_units(cells)
+        for column, cell in zip(self._read_columns, cells, strict=True):
+            if NUMBER_START.match(cell) and cell not in numeric_units:
+                return False
+            if column.name in (TIME, DATE) and looks_like_timestamp(cell):
+                return False
+            if _MISSING_SAMPLE.fullmatch(cell):
+                return False
+        return any(map(_LETTER_OR_UNIT_SIGN.search, cells))
 
-def _bare(cell: str) -> str:
-    unit = split_title(cell)[1] if cell[:1] in ("[", "(") else cell
-    return "" if unit.lower() in ("-", "unit", "units") else unit
+    def _numbers_that_may_be_units(self, cells: list[str]) -> list[str]:
+        """Return the numbers that can stand for a unit in a row, given its cells that are read.
+
+        "1" is the unit of a ratio, unless the row has only ones and dashes. "1e-3" can be that of
+        a salinity, but only beside a word such as "UTC" in the column of times.
+        """
+        numbers = []
+        if any(cell.strip("1-") for cell in cells):
+            numbers += ["1", "[1]"]
+        pairs = zip(self._read_columns, cells, strict=True)
+        time_cell = next((cell for column, cell in pairs if column.name == TIME), "")
+        if _LETTER.match(time_cell) and not looks_like_timestamp(time_cell):
+            numbers += ["1e-3", "0.001"]
+        return numbers
 
 
-def _is_unit(text: str, quantity: Quantity | None) -> bool:
-    try:
-        to_si(1.0, text, quantity or q.TIME)
-    except InputError:
-        if quantity is None:
-            return bool(re.match(r"(dd|mm|yy+|hh?)\W|utc$", text.lower()))
-        return looks_like_unit(text) and "/" in text
-    return True
+def _value_and_time_columns(layout: TableLayout) -> list[Column]:
+    """Return the columns of numbers, and then the main column of each time, named TIME or DATE."""
+    if layout.value_column:
+        columns = [replace(layout.value_column, name="")]  # it is of no single variable
+    else:
+        columns = list(layout.numeric_columns)
+    for source in layout.time_sources:
+        columns.append(replace(source.main_column, name=source.main_column.name or TIME))
+    return columns
 
 
-def _may_be_unit(quantity: Quantity | None, text: str) -> bool:
-    """One of another quantity is a unit too, and will be refused."""
-    return looks_like_unit(text) or _is_unit(text, quantity)
+def _caption_text(cell: str) -> str:
+    """Return a caption's cell without brackets, or "" if it is a dash or the label "Unit"."""
+    text = split_title(cell)[1] if cell.startswith(("[", "(")) else cell
+    return "" if text.lower() in ("-", "unit", "units") else text

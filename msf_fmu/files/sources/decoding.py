@@ -1,4 +1,8 @@
-"""Reads a user's file as text, whichever way it was saved."""
+"""Opens a user's file, and finds the text encoding in which it was saved.
+
+A *code page* is one of the encodings that Windows uses for a region, such as cp1256 for Arabic.
+A file does not say which one it is in, so that has to be guessed.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ import codecs
 import io
 import re
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -14,15 +18,31 @@ from ...plant.errors import InputError
 
 MEGABYTE = 1_000_000
 MAX_PIPE_BYTES = 100 * MEGABYTE
-LEGACY_ENCODING = "cp1252"
+LEGACY_ENCODING = "cp1252"  # Western European
 CODE_PAGES = (
-    *(LEGACY_ENCODING, "cp1256", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255"),
-    *("cp932", "gbk", "cp949", "cp950", "cp874"),
+    LEGACY_ENCODING,
+    "cp1256",  # Arabic
+    "cp1251",  # Cyrillic
+    "cp1250",  # Central European
+    "cp1253",  # Greek
+    "cp1254",  # Turkish
+    "cp1255",  # Hebrew
+    "cp932",  # Japanese
+    "gbk",  # simplified Chinese
+    "cp949",  # Korean
+    "cp950",  # traditional Chinese
+    "cp874",  # Thai
 )
-# Western words have few accents in a row. Arabic, Cyrillic or UTF-8, so decoded, has many.
+# Signs that a text was wrongly decoded as cp1252. Western words have few accents in a row, but
+# Arabic or Cyrillic comes out as "ÍÑÇÑÉ", and the UTF-8 for "é" as "Ã©". The symbols of units,
+# such as ° and ², do not count as accents.
 NOT_WESTERN = re.compile("[^\0-\x7f\u00a0°º²³µ·‰]{3}|Ã[¡-¿]")
+# A line such as ```csv, which comes along when a text is copied from Markdown.
 CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
-_MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
+
+_HALF_WIDTH_KATAKANA = re.compile("[\uff61-\uff9f]")
+_SAMPLE_BYTES = 20_000  # from which the encoding is guessed
+_BYTE_ORDER_MARKS = {  # UTF-32 comes first, since its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -33,60 +53,96 @@ _MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
 
 @contextmanager
 def open_bytes(path: Path, limit: int) -> Iterator[BinaryIO]:
-    """A seekable stream of at most `limit` bytes. The caller names the file in errors."""
+    """Open a file or a pipe as a seekable stream, and refuse one of more than `limit` bytes.
+
+    An InputError from here does not name the file. The caller adds that.
+    """
     try:
-        with path.open("rb") as stream:
-            source: BinaryIO = stream
+        with path.open("rb") as file:
+            stream: BinaryIO = file
             if not path.is_file():  # a pipe has no size, and can be read only once
                 limit = min(limit, MAX_PIPE_BYTES)
-                source = io.BytesIO(stream.read(limit + 1))
-            if source.seek(0, io.SEEK_END) > limit:
+                stream = io.BytesIO(file.read(limit + 1))
+            byte_count = stream.seek(0, io.SEEK_END)
+            if byte_count > limit:
                 raise InputError(f"It is over the limit of {limit // MEGABYTE} MB. Shorten it.")
-            source.seek(0)
-            yield source
+            stream.seek(0)
+            yield stream
     except OSError as error:
         raise InputError(f"Cannot read it: {error.strerror or error}. Check the path.") from None
 
 
-def as_text(stream: BinaryIO, expected: Collection[str] | None = None) -> TextIO:
-    """Unicode or Windows-1252 as text, with plain line ends.
+def as_text(stream: BinaryIO, expected_words: Collection[str] | None = None) -> TextIO:
+    """Wrap a stream as text with plain line ends, in the likeliest encoding that fits all of it.
 
-    Given `expected` words, if only none, it may be in another of the `CODE_PAGES`.
+    Parameters
+    ----------
+    stream : binary file
+        The seekable stream to decode.
+    expected_words : collection of str, optional
+        Words that the file should contain, which help to pick a code page. With None, only Unicode
+        and Windows-1252 are tried. With a collection, even an empty one, all `CODE_PAGES` are.
     """
     stream.seek(0)
-    for encoding in _encodings(stream.read(20_000), expected):
-        stream.seek(0)
-        blocks = iter(lambda: stream.read(MEGABYTE), b"")
-        with suppress(UnicodeError):
-            if not any("\0" in text for text in codecs.iterdecode(blocks, encoding)):
-                stream.seek(0)
-                return io.TextIOWrapper(stream, encoding)
+    sample = stream.read(_SAMPLE_BYTES)
+    for encoding in _candidate_encodings(sample, expected_words):
+        if _is_text_in(stream, encoding):
+            stream.seek(0)
+            return io.TextIOWrapper(stream, encoding)
     raise InputError("It is not text in a known encoding. Save it as UTF-8.")
 
 
-def _encodings(data: bytes, expected: Collection[str] | None) -> Iterator[str]:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+def _is_text_in(stream: BinaryIO, encoding: str) -> bool:
+    """Tell whether the whole stream decodes without an error and without a NUL character."""
+    stream.seek(0)
+    blocks = iter(lambda: stream.read(MEGABYTE), b"")
+    try:
+        return not any("\0" in text for text in codecs.iterdecode(blocks, encoding))
+    except UnicodeError:
+        return False
+
+
+def _candidate_encodings(sample: bytes, expected_words: Collection[str] | None) -> Iterator[str]:
+    """Yield the encodings to try on a file that starts with `sample`, the likeliest first."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if sample.startswith(mark):
             yield encoding
             return
-    if data.count(0) > len(data) // 10:  # a stray zero byte does not make it UTF-16
-        yield "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    # In UTF-16 every other byte of Latin text is zero. A stray zero byte does not make it UTF-16.
+    if sample.count(0) > len(sample) // 10:
+        has_zeros_second = sample[1::2].count(0) > sample[::2].count(0)
+        yield "utf-16-le" if has_zeros_second else "utf-16-be"
         return
     yield "utf-8"
-    if expected is not None:
-        yield from _likely_code_pages(data.rpartition(b"\n")[0] or data, expected)
+    if expected_words is not None:
+        whole_lines = sample.rpartition(b"\n")[0] or sample
+        # A title that the user typed is proof. Statistics on a header's few words are not.
+        yield from _code_pages_with_words(whole_lines, expected_words)
+        yield from _code_pages_by_statistics(whole_lines)
     yield LEGACY_ENCODING
 
 
-def _likely_code_pages(data: bytes, expected: Collection[str]) -> Iterator[str]:
-    """A title that the user typed is proof. Statistics on a header's few words are not."""
-    words = [word.casefold() for word in expected if not word.isascii()]
-    found = {p: sum(w in data.decode(p, "replace").casefold() for w in words) for p in CODE_PAGES}
-    yield from sorted(filter(found.__getitem__, found), key=lambda page: -found[page])
-    if NOT_WESTERN.search(data.decode(LEGACY_ENCODING, "replace")):
-        import charset_normalizer
+def _code_pages_with_words(sample: bytes, expected_words: Collection[str]) -> list[str]:
+    """Return the code pages in which the sample has expected non-ASCII words, the most first."""
+    words = [word.casefold() for word in expected_words if not word.isascii()]
+    if not words:
+        return []
+    hits = {}
+    for code_page in CODE_PAGES:
+        text = sample.decode(code_page, "replace").casefold()
+        hits[code_page] = sum(word in text for word in words)
+    matching = [code_page for code_page in CODE_PAGES if hits[code_page]]
+    return sorted(matching, key=lambda code_page: -hits[code_page])
 
-        lines = b"\n".join(line for line in data.split(b"\n") if not line.isascii())
-        guesses = charset_normalizer.from_bytes(lines, cp_isolation=list(CODE_PAGES))
-        # Almost any bytes pass for half-width katakana.
-        yield from (g.encoding for g in guesses if not re.search("[\uff61-\uff9f]", str(g)))
+
+def _code_pages_by_statistics(sample: bytes) -> Iterator[str]:
+    """Yield charset_normalizer's guesses, unless the sample reads well as Western text."""
+    if not NOT_WESTERN.search(sample.decode(LEGACY_ENCODING, "replace")):
+        return
+    import charset_normalizer
+
+    non_ascii_lines = b"\n".join(line for line in sample.split(b"\n") if not line.isascii())
+    for guess in charset_normalizer.from_bytes(non_ascii_lines, cp_isolation=list(CODE_PAGES)):
+        # Almost any bytes pass for half-width katakana, so such a guess means nothing.
+        if not _HALF_WIDTH_KATAKANA.search(str(guess)):
+            yield guess.encoding

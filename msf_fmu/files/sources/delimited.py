@@ -1,4 +1,8 @@
-"""Splits a text file into rows, in one way for each delimiter that it may have."""
+"""Splits a text file, such as a CSV, into rows of cells.
+
+The delimiter is not guessed here. The file is offered as one `Sheet` for each possible delimiter,
+and the search for the header later picks the sheet in which it recognises the most titles.
+"""
 
 from __future__ import annotations
 
@@ -15,78 +19,135 @@ import numpy as np
 from ...plant.errors import InputError
 from .decoding import CODE_FENCE, as_text
 from .modelica_table import modelica_sheets
-from .sheet import MAX_COLUMNS, Chunk, Sheet, check_size, has_text
+from .sheet import MAX_COLUMNS, Chunk, Sheet, check_row_count, check_row_width, non_empty_mask
 
 MAX_LINE = 100_000  # characters
 
-_END = "\uffff"  # a last line, which a quote that is left open swallows
-_IN_SINGLE_QUOTES = re.compile(r"(?m)(^|[,;\t]) ?'[^'\n]*[^'\n,;\t]' ?([,;\t]|$)")
+_DELIMITERS = (",", ";", "\t", "|", " ")
+# An extra last line that is fed to the CSV parser. It comes out as a row of its own, unless a quote
+# was left open and swallows it.
+_END_MARKER = "\uffff"
+# A whole cell in single quotes, as in 'time',TBT.
+_CELL_IN_SINGLE_QUOTES = re.compile(r"(?m)(^|[,;\t]) ?'[^'\n]*[^'\n,;\t]' ?([,;\t]|$)")
+# Spaces that belong to a cell even where spaces part the cells: before a unit ("TBT [K]"), before
+# AM or PM, and between a date and its clock time ("01-JUL-25 00:10", "01.07.2025 00:10").
 _SPACE_IN_A_CELL = re.compile(r" (?=\[|[AP]M\b)|(?<=[-/.]\d\d) (?=\d+:)|(?<=[-/.]\d{4}) (?=\d+:)")
-_COMMENT_WITH_A_QUOTE = re.compile(r'^#[^"\n]*"(?:[^"\n]*"[^"\n]*")*[^"\n]*$', re.MULTILINE)
+# A comment line with an odd number of double quotes, as in: # a 6" valve
+_COMMENT_WITH_OPEN_QUOTE = re.compile(r'^#[^"\n]*"(?:[^"\n]*"[^"\n]*")*[^"\n]*$', re.MULTILINE)
+_NO_BREAK_SPACE = "\u00a0"
+_BYTE_ORDER_MARK = "\ufeff"
+_DOS_END_OF_FILE = "\x1a"
 
 
-def text_sheets(stream: BinaryIO, expected: Collection[str]) -> list[Sheet]:
-    """The header tells which of them is right. `expected` are words that the file has."""
-    text = as_text(stream, expected)
+def text_sheets(stream: BinaryIO, expected_words: Collection[str]) -> list[Sheet]:
+    """Return a sheet for each possible delimiter, or for each matrix of a Modelica table.
+
+    `expected_words` are titles that the user has named. They help to find the file's encoding.
+    """
+    text = as_text(stream, expected_words)
     opening = text.read(MAX_LINE)
-    quote = "'" if '"' not in opening and _IN_SINGLE_QUOTES.search(opening) else '"'
     text.seek(0)
-    _check_lines(text)
-    guess = f"Read it in the encoding {text.encoding}, which is a guess. UTF-8 needs none."
-    notes = [] if text.encoding.startswith("utf") else [guess]
-    return modelica_sheets(text, opening) or [
-        Sheet(partial(_text_chunks, text, mark, quote), mark, notes=notes, encoding=text.encoding)
-        for mark in ",;\t| "
+    _check_line_limits(text)
+    matrices = modelica_sheets(text, opening)
+    if matrices:
+        return matrices
+    uses_single_quotes = '"' not in opening and _CELL_IN_SINGLE_QUOTES.search(opening)
+    quote = "'" if uses_single_quotes else '"'
+    notes = []
+    if not text.encoding.startswith("utf"):
+        notes.append(
+            f"Read it in the encoding {text.encoding}, which is a guess. UTF-8 needs none."
+        )
+    return [
+        Sheet(
+            read_chunks=partial(_read_chunks, text, delimiter, quote),
+            delimiter=delimiter,
+            notes=notes,
+            encoding=text.encoding,
+        )
+        for delimiter in _DELIMITERS
     ]
 
 
-def _check_lines(text: TextIO) -> None:
-    """A quick pass, so that a file past a limit is refused before any row is parsed."""
-    count, unfinished = 0, ""
-    while piece := text.read(MAX_LINE):
-        line, end, rest = piece.partition("\n")
-        if len(unfinished) + len(line + end) > MAX_LINE:
+def _check_line_limits(text: TextIO) -> None:
+    """Refuse too long a line or too many lines, in a quick pass before any row is parsed."""
+    line_count = 0
+    unfinished_line = ""
+    # A block is as long as the limit, so only a line that began in an earlier block can pass it.
+    while block := text.read(MAX_LINE):
+        first_line, newline, rest = block.partition("\n")
+        if len(unfinished_line) + len(first_line + newline) > MAX_LINE:
             raise InputError(
-                f"Row {count + 1} is over the limit of {MAX_LINE:,} characters. "
+                f"Row {line_count + 1} is over the limit of {MAX_LINE:,} characters. "
                 "Remove some columns."
             )
-        count += piece.count("\n")
-        unfinished = rest.rpartition("\n")[2] if end else unfinished + line
-        check_size(count + bool(unfinished))
+        line_count += block.count("\n")
+        if newline:
+            unfinished_line = rest.rpartition("\n")[2]
+        else:
+            unfinished_line += first_line
+        check_row_count(line_count + 1 if unfinished_line else line_count)
 
 
-def _text_chunks(text: TextIO, delimiter: str, quote: str, size: int) -> Iterator[Chunk]:
+def _read_chunks(text: TextIO, delimiter: str, quote: str, rows_per_chunk: int) -> Iterator[Chunk]:
+    """Parse the text from its start, and yield its non-blank rows in chunks."""
     text.seek(0)
-    lines = chain(chain.from_iterable(_tidied_lines(text, delimiter)), [_END])
+    lines = chain(chain.from_iterable(_cleaned_line_blocks(text, delimiter)), [_END_MARKER])
     reader = csv.reader(lines, delimiter=delimiter, quotechar=quote, skipinitialspace=True)
     while True:
-        first, rows = reader.line_num + 1, list[list[str]]()
+        first_line = reader.line_num + 1
+        rows: list[list[str]] = []
         try:
-            rows.extend(islice(reader, size))
-        except csv.Error:  # a cell too long for it
-            rows.append([_END + _END])
+            rows.extend(islice(reader, rows_per_chunk))
+        except csv.Error:
+            # A cell is too long for the parser. Report it as a quote that swallowed the marker.
+            rows.append([_END_MARKER + _END_MARKER])
         if not rows:
             return
-        numbers = first + np.arange(len(rows))
-        if reader.line_num != numbers[-1]:  # a quoted cell has line breaks
-            numbers[1:] += np.cumsum(["".join(row).count("\n") for row in rows[:-1]], dtype=int)
-        if rows[-1] == [_END]:
-            rows[-1] = []
-        elif "".join(rows[-1][-1:]).endswith(_END):
-            raise InputError(f"Row {numbers[-1]} opens a quote and does not close it. Close it.")
-        for place in np.flatnonzero(Chunk(numbers, rows).widths > MAX_COLUMNS):
-            check_size(numbers[place], [cell.strip() for cell in rows[place]])
-            del rows[place][MAX_COLUMNS:]
-        yield Chunk(numbers, rows).where(has_text(list(map(str.strip, map("".join, rows)))))
+        row_numbers = _number_rows(rows, first_line, last_line=reader.line_num)
+        _remove_end_marker(rows, row_numbers[-1])
+        _cut_to_column_limit(rows, row_numbers)
+        row_texts = list(map(str.strip, map("".join, rows)))
+        yield Chunk(row_numbers, rows).select(non_empty_mask(row_texts))
 
 
-def _tidied_lines(text: TextIO, delimiter: str) -> Iterator[list[str]]:
-    """Without code fences, stray marks, and a lone quote in a comment, which would open a cell."""
-    while piece := text.read(MAX_LINE) + text.readline():
-        if "`" in piece:
-            piece = CODE_FENCE.sub("", piece)
+def _number_rows(rows: list[list[str]], first_line: int, last_line: int) -> np.ndarray:
+    """Return the line on which each row starts, allowing for line breaks in quoted cells."""
+    row_numbers = first_line + np.arange(len(rows))
+    if last_line != row_numbers[-1]:
+        line_breaks = ["".join(row).count("\n") for row in rows[:-1]]
+        row_numbers[1:] += np.cumsum(line_breaks, dtype=int)
+    return row_numbers
+
+
+def _remove_end_marker(rows: list[list[str]], last_row_number: int) -> None:
+    """Blank the last row if it is the end marker, and raise if an open quote swallowed that."""
+    last_row = rows[-1]
+    if last_row == [_END_MARKER]:
+        rows[-1] = []
+    elif last_row and last_row[-1].endswith(_END_MARKER):
+        raise InputError(f"Row {last_row_number} opens a quote and does not close it. Close it.")
+
+
+def _cut_to_column_limit(rows: list[list[str]], row_numbers: np.ndarray) -> None:
+    """Delete blank cells beyond `MAX_COLUMNS` in place, and raise if any there has text."""
+    for position in np.flatnonzero(Chunk(row_numbers, rows).widths > MAX_COLUMNS):
+        check_row_width(row_numbers[position], [cell.strip() for cell in rows[position]])
+        del rows[position][MAX_COLUMNS:]
+
+
+def _cleaned_line_blocks(text: TextIO, delimiter: str) -> Iterator[list[str]]:
+    """Yield the lines in blocks, cleared of whatever would mislead the CSV parser.
+
+    Code fences and stray control marks go, and so does a comment's lone quote, which would open a
+    cell. If spaces part the cells, those inside a cell become no-break spaces.
+    """
+    while block := text.read(MAX_LINE) + text.readline():
+        if "`" in block:
+            block = CODE_FENCE.sub("", block)
         if delimiter == " ":
-            piece = _SPACE_IN_A_CELL.sub("\u00a0", piece)
-        if "#" in piece:
-            piece = _COMMENT_WITH_A_QUOTE.sub(lambda line: line[0].replace('"', ""), piece)
-        yield io.StringIO(piece.replace("\ufeff", "").replace("\x1a", "")).readlines()
+            block = _SPACE_IN_A_CELL.sub(_NO_BREAK_SPACE, block)
+        if "#" in block:
+            block = _COMMENT_WITH_OPEN_QUOTE.sub(lambda line: line[0].replace('"', ""), block)
+        block = block.replace(_BYTE_ORDER_MARK, "").replace(_DOS_END_OF_FILE, "")
+        yield io.StringIO(block).readlines()

@@ -1,4 +1,16 @@
-"""The text format of Modelica's `CombiTimeTable`: `#1`, then matrices that each have a name."""
+"""Reads the text format of Modelica's `CombiTimeTable`.
+
+A file starts with `#1`, and holds one or more named matrices. Each is declared with its size, and
+its first column is the time::
+
+    #1
+    # y[1]: steam_temperature [K]
+    double inputs(2,2)
+    0 370
+    60 371
+
+The format has no column titles. `msf export inputs` writes them as comments, as above.
+"""
 
 from __future__ import annotations
 
@@ -8,64 +20,90 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple, TextIO
 
-from ..._typed import quoted
+from ..._text import quoted
 from ...plant.errors import InputError
-from .sheet import MATRIX, MAX_COLUMNS, Chunk, NumberedRow, Sheet
+from .sheet import MAX_COLUMNS, MODELICA_MATRIX, Chunk, NumberedRow, Sheet, in_chunks
 
-_DECLARATION = re.compile(r"\s*(?:double|float)\s+(\S+?)\s*\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)")
-_OUR_TITLE = re.compile(r"# y\[(\d{1,9})\]: (.+)")  # as `msf export inputs` writes them
-_MOST_MATRICES = 100
+# As in "double inputs(2,2)".
+_DECLARATION = re.compile(
+    r"\s*(?:double|float)\s+(?P<name>\S+?)"
+    r"\s*\(\s*(?P<rows>\d{1,9})\s*,\s*(?P<columns>\d{1,9})\s*\)"
+)
+# As in "# y[1]: steam_temperature [K]". Output y[1] is the column after the time.
+_TITLE_COMMENT = re.compile(r"# y\[(?P<index>\d{1,9})\]: (?P<title>.+)")
+_MAX_MATRICES = 100
 
 
 class _Matrix(NamedTuple):
     name: str
-    row: int
-    height: int
+    declaration_row: int
+    row_count: int
     titles: list[str]
 
 
 def modelica_sheets(text: TextIO, opening: str) -> list[Sheet]:
-    """One for each matrix, or none for a file of another kind. Its first column is the time."""
-    if not re.match(r"#1\b", opening) or not any(map(_DECLARATION.match, opening.splitlines())):
+    """Return a sheet for each matrix, or no sheets if the text's `opening` is of another format."""
+    if not re.match(r"#1\b", opening):
+        return []
+    if not any(_DECLARATION.match(line) for line in opening.splitlines()):
         return []
     return [
-        Sheet(partial(_chunks, text, one), title=one.name, encoding=text.encoding, kind=MATRIX)
-        for one in islice(_matrices(text), _MOST_MATRICES)
+        Sheet(
+            read_chunks=partial(_read_chunks, text, matrix),
+            title=matrix.name,
+            encoding=text.encoding,
+            kind=MODELICA_MATRIX,
+        )
+        for matrix in islice(_find_matrices(text), _MAX_MATRICES)
     ]
 
 
-def _matrices(text: TextIO) -> Iterator[_Matrix]:
+def _find_matrices(text: TextIO) -> Iterator[_Matrix]:
+    """Yield each declared matrix, titled by the comments above it or else as "column 2" and on."""
     text.seek(0)
-    known: dict[int, str] = {}
-    for row, line in enumerate(text, 1):
-        if title := _OUR_TITLE.match(line):
-            known[int(title[1])] = title[2].strip()
-        elif declared := _DECLARATION.match(line):
-            places = range(1, min(int(declared[3]), MAX_COLUMNS))
-            titles = ["column 1", *(known.get(i, f"column {i + 1}") for i in places)]
-            yield _Matrix(declared[1], row, int(declared[2]), titles)
-            known = {}
+    commented_titles: dict[int, str] = {}
+    for row_number, line in enumerate(text, 1):
+        if comment := _TITLE_COMMENT.match(line):
+            commented_titles[int(comment["index"])] = comment["title"].strip()
+        elif declaration := _DECLARATION.match(line):
+            column_count = min(int(declaration["columns"]), MAX_COLUMNS)
+            titles = ["column 1"]
+            for index in range(1, column_count):
+                titles.append(commented_titles.get(index, f"column {index + 1}"))
+            yield _Matrix(
+                name=declaration["name"],
+                declaration_row=row_number,
+                row_count=int(declaration["rows"]),
+                titles=titles,
+            )
+            commented_titles = {}
 
 
-def _chunks(text: TextIO, matrix: _Matrix, size: int) -> Iterator[Chunk]:
-    rows = _rows(text, matrix)
-    return map(Chunk.of, iter(lambda: list(islice(rows, size)), []))
+def _read_chunks(text: TextIO, matrix: _Matrix, rows_per_chunk: int) -> Iterator[Chunk]:
+    return in_chunks(_read_rows(text, matrix), rows_per_chunk)
 
 
-def _rows(text: TextIO, matrix: _Matrix) -> Iterator[NumberedRow]:
+def _read_rows(text: TextIO, matrix: _Matrix) -> Iterator[NumberedRow]:
+    """Yield the titles as a header and then the matrix's rows, which must fit its declared size."""
     text.seek(0)
-    yield matrix.row, matrix.titles
-    count, width = 0, len(matrix.titles)
-    for row, line in islice(enumerate(text, 1), matrix.row, None):
+    yield NumberedRow(matrix.declaration_row, matrix.titles)
+    row_count = 0
+    width = len(matrix.titles)
+    for row_number, line in islice(enumerate(text, 1), matrix.declaration_row, None):
         if _DECLARATION.match(line):
             break
-        if cells := re.findall(r"[^\s,;]+", line.partition("#")[0]):
-            if len(cells) != width:
-                raise InputError(f"Row {row} has {len(cells)} numbers, where {width} are declared.")
-            count += 1
-            yield row, cells
-    if count != matrix.height:
+        without_comment = line.partition("#")[0]
+        cells = re.findall(r"[^\s,;]+", without_comment)
+        if not cells:
+            continue
+        if len(cells) != width:
+            raise InputError(
+                f"Row {row_number} has {len(cells)} numbers, where {width} are declared."
+            )
+        row_count += 1
+        yield NumberedRow(row_number, cells)
+    if row_count != matrix.row_count:
         raise InputError(
-            f"{quoted(matrix.name)} has {count} rows, where {matrix.height} are declared. "
+            f"{quoted(matrix.name)} has {row_count} rows, where {matrix.row_count} are declared. "
             "Correct its size."
         )

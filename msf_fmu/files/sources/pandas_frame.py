@@ -1,44 +1,89 @@
-"""A pandas DataFrame as a sheet, so that it is read as a file is. pandas is never imported."""
+"""Presents a pandas DataFrame as a sheet of text cells, so that it is read just as a file is.
+
+pandas is optional, and is never imported here.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .sheet import Chunk, Sheet, check_size, has_text, number_text
+from .sheet import Chunk, Sheet, check_row_count, format_number, non_empty_mask
+
+if TYPE_CHECKING:
+    import pandas
+
+# NumPy's codes for kinds of dtype.
+_TIMEDELTA = "m"
+_DATETIME = "M"
+_FLOAT = "f"
+_OBJECT = "O"
+
+_MIN_ROWS_PER_CHUNK = 500
+_FIRST_DATA_ROW = 2  # the titles are row 1, as in a CSV file
 
 
 def is_frame(data: object) -> bool:
+    """Tell whether an object is a DataFrame, by its attributes."""
     return all(hasattr(data, name) for name in ("columns", "index", "iloc"))
 
 
-def frame_sheet(frame: Any) -> Sheet:
-    """An index of times, or one with a name, is its first column. Row 1 is the titles."""
-    kind = getattr(frame.index.dtype, "kind", "O")
-    if kind in "mM" or any(frame.index.names) or (kind == "f" and "time" not in frame.columns):
-        is_time = kind in "mM" or not any(frame.index.names)
-        frame = frame.rename_axis("time") if is_time else frame
-        is_given = any(str(title) in frame.index.names for title in frame.columns)
-        frame = frame if is_given else frame.reset_index()
-    check_size(len(frame))
-    return Sheet(partial(_chunks, frame), delimiter=",")
+def frame_sheet(frame: pandas.DataFrame) -> Sheet:
+    """Return a DataFrame as a sheet, whose first column is the index if that holds data."""
+    frame = _with_index_as_column(frame)
+    check_row_count(len(frame))
+    return Sheet(read_chunks=partial(_read_chunks, frame), delimiter=",")
 
 
-def _chunks(frame: Any, size: int) -> Iterator[Chunk]:
-    titles = [" ".join(map(str, t)) if isinstance(t, tuple) else str(t) for t in frame.columns]
+def _with_index_as_column(frame: pandas.DataFrame) -> pandas.DataFrame:
+    """Make the index a column if it has a name or holds times, unless a column has that name.
+
+    An index of floats with no name is taken as the time, if there is no column "time".
+    """
+    kind = getattr(frame.index.dtype, "kind", _OBJECT)
+    is_named = any(frame.index.names)
+    is_float_time = kind == _FLOAT and not is_named and "time" not in frame.columns
+    if kind in (_TIMEDELTA, _DATETIME) or is_float_time:
+        frame = frame.rename_axis("time")
+    elif not is_named:
+        return frame
+    if any(str(title) in frame.index.names for title in frame.columns):
+        return frame
+    return frame.reset_index()
+
+
+def _read_chunks(frame: pandas.DataFrame, rows_per_chunk: int) -> Iterator[Chunk]:
+    """Yield a chunk with the titles, and then the non-blank rows as text."""
+    titles = [_title_text(label) for label in frame.columns]
     yield Chunk(np.array([1]), [titles or [""]])
-    for first in range(0, len(frame), size := max(size, 500)):
-        part = frame.iloc[first : first + size]
-        rows = list(map(list, zip(*(_cells(column) for _, column in part.items()), strict=True)))
-        yield Chunk(first + 2 + np.arange(len(rows)), rows).where(has_text([*map("".join, rows)]))
+    rows_per_chunk = max(rows_per_chunk, _MIN_ROWS_PER_CHUNK)
+    for start in range(0, len(frame), rows_per_chunk):
+        part = frame.iloc[start : start + rows_per_chunk]
+        columns = [_column_cells(column) for _, column in part.items()]
+        rows = list(map(list, zip(*columns, strict=True)))
+        row_numbers = _FIRST_DATA_ROW + start + np.arange(len(rows))
+        row_texts = list(map("".join, rows))
+        yield Chunk(row_numbers, rows).select(non_empty_mask(row_texts))
 
 
-def _cells(column: Any) -> list[str]:
-    if getattr(column.dtype, "kind", "O") == "m":
-        cells = [f"{number_text(seconds)} s" for seconds in column.dt.total_seconds().tolist()]
+def _title_text(label: object) -> str:
+    """Return a column's label as text, with the levels of a MultiIndex joined by spaces."""
+    if isinstance(label, tuple):
+        return " ".join(map(str, label))
+    return str(label)
+
+
+def _column_cells(column: pandas.Series) -> list[str]:
+    """Return a column's values as text: durations in seconds, and "" for a missing value."""
+    if getattr(column.dtype, "kind", _OBJECT) == _TIMEDELTA:
+        cells = [f"{format_number(seconds)} s" for seconds in column.dt.total_seconds().tolist()]
     else:
-        cells = [number_text(float(v)) if isinstance(v, float) else str(v) for v in column.tolist()]
-    return ["" if gap else cell for cell, gap in zip(cells, column.isna().tolist(), strict=True)]
+        cells = [
+            format_number(float(value)) if isinstance(value, float) else str(value)
+            for value in column.tolist()
+        ]
+    missing = column.isna().tolist()
+    return ["" if is_missing else cell for cell, is_missing in zip(cells, missing, strict=True)]

@@ -1,89 +1,140 @@
-"""What a spreadsheet shows of its cells, as the text that a CSV file would hold."""
+"""Turns a spreadsheet's cells into the text that it shows, as a CSV file would hold it.
+
+This is the part that the readers of .xls and .xlsx files share. A cell's *number format*, such as
+`0.0%` or `0" t/h"`, can scale its stored value and give it a unit, so the format is read too.
+"""
 
 from __future__ import annotations
 
 import datetime
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...plant.errors import InputError
 from ...units.parsing import looks_like_unit
-from .sheet import MAX_COLUMNS, Chunk, NumberedRow, check_size, counted, number_text
+from .sheet import (
+    MAX_COLUMNS,
+    NumberedRow,
+    check_row_count,
+    check_row_width,
+    count_and_first_row,
+    format_number,
+)
 
-Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and last row and column, from 0
+# ((top row, left column), (bottom row, right column)) of merged cells, all counted from 0.
+MergedRange = tuple[tuple[int, int], tuple[int, int]]
 
-_DAY_ZERO, _AFTER_DURATIONS = datetime.datetime(1899, 12, 31), datetime.datetime(1900, 3, 1)
+# A spreadsheet stores a clock time that has passed midnight as a date early in 1900.
+_DURATION_EPOCH = datetime.datetime(1899, 12, 31)
+_EARLIEST_TRUE_DATE = datetime.datetime(1900, 3, 1)
+
+# One token of a number format: "quoted text", an escaped or padding character (\h, _%, *-),
+# a [colour or condition], or any single character.
+_FORMAT_TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|.')
+_UNQUOTED_UNIT_CHARACTERS = "°/ ‰℃"
+_DATE_OR_TIME_CODE = re.compile("[ydhs]")
+# Commas after the last digit, as in `#,##0,`. Each divides the number that is shown by 1000.
+_SCALING_COMMAS = re.compile(r"[0#](,+)(?![0#,])")
 
 
-class Dress(NamedTuple):
-    """What a number format does to the meaning of a number."""
+class NumberFormat(NamedTuple):
+    """A number format that gives its cell a unit, and shows the stored value times `scale`."""
 
     scale: float
     unit: str
 
-    def on(self, value: Any) -> str:
-        is_number = isinstance(value, int | float) and not isinstance(value, bool)
-        return f"{value * self.scale:.15e} {self.unit}" if is_number else cell_text(value)
+    def apply(self, value: object) -> str:
+        """Return a number as it is shown, with its unit, and any other value as plain text."""
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            return f"{value * self.scale:.15e} {self.unit}"
+        return cell_text(value)
 
 
-def dress_of(number_format: str) -> Dress | None:
-    """Per cent, or a unit as in `0" t/h"`. The `%` of `0.0_%` only pads."""
-    pieces = re.findall(r'"[^"]*"|[\\_*].|\[[^\]]*\]|.', number_format)
-    pieces = pieces[: pieces.index(";")] if ";" in pieces else pieces
-    bare = "".join(piece for piece in pieces if len(piece) == 1)
-    if "%" in bare:
-        return Dress(100.0, "%")
-    literal = (p for p in pieces if p[0] in '"\\' or p in "°/ ‰℃")
-    unit = "".join(piece.strip('"') if piece[0] == '"' else piece[-1] for piece in literal)
-    if re.search("[ydhs]", bare.lower()) or not looks_like_unit(unit := unit.strip(" ()[]")):
+def parse_number_format(format_code: str) -> NumberFormat | None:
+    """Return the scale and unit of a format such as `0.0%` or `0" t/h"`, or None if it has none.
+
+    The `%` of `0.0_%` only pads the cell, and is no unit.
+    """
+    tokens = _FORMAT_TOKEN.findall(format_code)
+    if ";" in tokens:  # the later sections are for negative numbers, zero and text
+        tokens = tokens[: tokens.index(";")]
+    placeholders = "".join(token for token in tokens if len(token) == 1)
+    if "%" in placeholders:
+        return NumberFormat(scale=100.0, unit="%")
+    if _DATE_OR_TIME_CODE.search(placeholders.lower()):
         return None
-    thousands = re.search(r"[0#](,+)(?![0#,])", bare)
-    return Dress(1000.0 ** -len(thousands[1]) if thousands else 1.0, unit)
+    unit = "".join(map(_literal_text, tokens)).strip(" ()[]")
+    if not looks_like_unit(unit):
+        return None
+    commas = _SCALING_COMMAS.search(placeholders)
+    scale = 1000.0 ** -len(commas[1]) if commas else 1.0
+    return NumberFormat(scale=scale, unit=unit)
 
 
-def cell_text(value: Any) -> str:
+def _literal_text(token: str) -> str:
+    """Return the text that a format's token adds to the number, or "" if it adds none."""
+    if token.startswith('"'):
+        return token.strip('"')
+    if token.startswith("\\") or token in _UNQUOTED_UNIT_CHARACTERS:
+        return token[-1]
+    return ""
+
+
+def cell_text(value: object) -> str:
+    """Return a cell's value as text: numbers exactly, dates in ISO form, durations as h:mm:ss."""
     if type(value) is float:
-        return number_text(value)
+        return format_number(value)
     if type(value) is datetime.date:
         value = datetime.datetime.combine(value, datetime.time())
-    if isinstance(value, datetime.datetime) and value < _AFTER_DURATIONS:
-        value -= _DAY_ZERO  # a clock time that has passed midnight
+    if isinstance(value, datetime.datetime) and value < _EARLIEST_TRUE_DATE:
+        value = value - _DURATION_EPOCH
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+        return format_clock_time(value.total_seconds())
     return str(value).strip()
 
 
-def shown_chunks(rows: Iterable[list[str]], merged: Iterable[Merged], size: int) -> Iterator[Chunk]:
-    shown = _shown_rows(rows, merged)
-    return map(Chunk.of, iter(lambda: list(islice(shown, size)), []))
+def format_clock_time(total_seconds: float) -> str:
+    """Write a number of seconds as h:mm:ss.fff, in which the hours may pass 24."""
+    minutes, seconds = divmod(round(total_seconds, 3), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
 
 
-def _shown_rows(rows: Iterable[list[str]], merged: Iterable[Merged]) -> Iterator[NumberedRow]:
-    """A cell that is merged downward stands in each of its rows."""
-    tall = sorted((top, bottom, left) for (top, left), (bottom, _) in merged if bottom > top)[::-1]
-    spreading: dict[int, tuple[int, str]] = {}
-    for place, cells in enumerate(rows):
-        check_size(place + 1, cells)
-        while tall and tall[-1][0] <= place:
-            _, bottom, column = tall.pop()
+def rows_as_shown(
+    rows: Iterable[list[str]], merged_ranges: Iterable[MergedRange]
+) -> Iterator[NumberedRow]:
+    """Yield a worksheet's non-blank rows, with a merged cell repeated in each of its rows."""
+    # The topmost range comes last, so that it is popped first.
+    waiting = sorted(
+        ((top, bottom, left) for (top, left), (bottom, _) in merged_ranges if bottom > top),
+        reverse=True,
+    )
+    active: dict[int, tuple[int, str]] = {}  # by column: the range's bottom row, and its text
+    for row_index, cells in enumerate(rows):
+        row_number = row_index + 1
+        check_row_count(row_number)
+        check_row_width(row_number, cells)
+        while waiting and waiting[-1][0] <= row_index:
+            _, bottom, column = waiting.pop()
             if column < len(cells):
-                spreading[column] = bottom, cells[column]
-        for column, (bottom, text) in list(spreading.items()):
-            if place > bottom:
-                del spreading[column]
+                active[column] = (bottom, cells[column])
+        for column, (bottom, text) in list(active.items()):
+            if row_index > bottom:
+                del active[column]
             elif column < len(cells):
                 cells[column] = text
         if any(cells):
-            yield place + 1, cells[:MAX_COLUMNS]
+            yield NumberedRow(row_number, cells[:MAX_COLUMNS])
 
 
-def hidden_note(rows: list[int]) -> list[str]:
-    text = "Read hidden rows as any other: {}. Delete them to leave them out."
-    return [text.format(counted(rows))] if rows else []
+def hidden_rows_notes(row_numbers: list[int]) -> list[str]:
+    """Return a note that these hidden rows were read, or no note if there are none."""
+    if not row_numbers:
+        return []
+    rows = count_and_first_row(row_numbers)
+    return [f"Read hidden rows as any other: {rows}. Delete them to leave them out."]
 
 
-def broken_workbook() -> InputError:
+def broken_workbook_error() -> InputError:
+    """Return the error for a workbook that its library could not read."""
     return InputError("It is not a readable workbook, or is locked. Save it again as .xlsx or CSV.")

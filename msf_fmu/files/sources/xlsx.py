@@ -1,4 +1,14 @@
-"""Reads the worksheets of an .xlsx file: values by calamine, and what it omits from the XML."""
+"""Reads the worksheets of an .xlsx file as rows of text cells.
+
+The library calamine gives the cells' values. It does not report hidden rows, number formats that
+add a unit, or formulas that were never calculated, so those are found by searching the worksheet's
+XML. There, a row of one cell looks like this::
+
+    <row r="2" hidden="1"><c r="B2" s="3"><f>1700+1</f><v>1701</v></c></row>
+
+`r` is the row number or the cell's reference, `s` the index of its style, `f` its formula and `v`
+its stored result. A tag may have a namespace prefix, as in `<x:c>`.
+"""
 
 from __future__ import annotations
 
@@ -8,173 +18,255 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from html import unescape
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 from xml.etree import ElementTree
 
-from ..._typed import quoted
+from ..._text import quoted
 from ...plant.errors import InputError
 from .decoding import MEGABYTE
-from .sheet import Chunk, Sheet, check_size
-from .spreadsheet import Dress, broken_workbook, cell_text, dress_of, hidden_note, shown_chunks
+from .sheet import Chunk, Sheet, check_row_count, in_chunks
+from .spreadsheet import (
+    NumberFormat,
+    broken_workbook_error,
+    cell_text,
+    hidden_rows_notes,
+    parse_number_format,
+    rows_as_shown,
+)
+from .xlsx_limits import check_workbook_size
 
-MAX_UNPACKED_BYTES = 500 * MEGABYTE
-MAX_CELLS = 20_000_000  # of the rectangle around a sheet's cells, all of which calamine holds
-# These parts are held whole too, at many times their size.
-MAX_TEXT_BYTES = 50 * MEGABYTE
-MAX_STYLE_BYTES = 10 * MEGABYTE
-_PART_LIMITS = {
-    r"sharedStrings\.xml$": MAX_TEXT_BYTES,
-    r"(styles|workbook|theme\d*|core|custom|\])\.xml$|\.rels$": MAX_STYLE_BYTES,
-}
-_PIECE = 4 * MEGABYTE
-_PER_CENT_FORMATS = {"9": "0%", "10": "0.00%"}  # built in, so that no file lists them
-_PLACE = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)""")
-_COLUMN, _ROW = (re.compile(rb"""r=["']""" + p) for p in (rb"([A-Za-z]+)\d", rb"[A-Za-z]*(\d+)"))
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
+MAX_CELLS = 20_000_000  # in the rectangle around a sheet's cells, all of which calamine holds
+
+_XML_BLOCK_BYTES = MEGABYTE // 2
+_BUILT_IN_PER_CENT_FORMATS = {"9": "0%", "10": "0.00%"}  # by id; no file lists them
+_MAX_COLUMN_LETTERS = 9  # more than any valid reference has
+
+# From r="B2", these take ("B", "2"), "B" and "2". The last also takes the number of a <row>.
+_CELL_REFERENCE = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)""")
+_COLUMN_LETTERS = re.compile(rb"""r=["']([A-Za-z]+)\d""")
+_ROW_NUMBER = re.compile(rb"""r=["'][A-Za-z]*(\d+)""")
+# Takes "2" from <row r="2" hidden="1">, whatever the order of the attributes.
 _HIDDEN_ROW = re.compile(rb'row (?=[^<>]*hidden="(?:1|true)")[^<>]*?\br="(\d+)"')
-_FORMULA = re.compile(
+# Takes a cell's attributes, its formula and its stored result. The last two may be empty.
+_FORMULA_CELL = re.compile(
     rb"c ([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*?(?:/>|>([^<]*)</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*))?"
 )
 
 
+class _Correction(NamedTuple):
+    """A change to calamine's value of one cell: a text to put there, or a format to apply."""
+
+    row_number: int
+    column_index: int
+    change: str | NumberFormat
+
+
 def xlsx_sheets(stream: BinaryIO) -> list[Sheet]:
-    with _reading():
-        return [Sheet(s.chunks, title=s.name, notes=s.notes) for s in _Book(stream).sheets]
+    """Return a sheet for each visible worksheet of an .xlsx file."""
+    with _reporting_damage():
+        return [
+            Sheet(read_chunks=worksheet.read_chunks, title=worksheet.name, notes=worksheet.notes)
+            for worksheet in _Workbook(stream).worksheets
+        ]
 
 
 @contextmanager
-def _reading() -> Iterator[None]:
+def _reporting_damage() -> Iterator[None]:
+    """Turn whatever a damaged workbook makes the parsers raise into an InputError."""
     try:
         yield
     except (InputError, KeyboardInterrupt, GeneratorExit):
         raise
-    except BaseException:  # a panic in calamine is no Exception
-        raise broken_workbook() from None
+    except BaseException:  # a Rust panic in calamine is not an Exception
+        raise broken_workbook_error() from None
 
 
-class _Book:
+class _Workbook:
+    """An open .xlsx file, with what its worksheets share.
+
+    Attributes
+    ----------
+    archive : zipfile.ZipFile
+        The file as a zip of XML parts.
+    worksheets : list of _Worksheet
+        The visible worksheets.
+    uncalculated_results : tuple of bytes
+        The stored results which show that a formula was never calculated.
+    number_formats : dict of bytes to NumberFormat
+        The formats that add a unit, by the index of their style as the XML writes it.
+    calamine : python_calamine.CalamineWorkbook
+        The source of the cells' values.
+    """
+
     def __init__(self, stream: BinaryIO) -> None:
         from python_calamine import CalamineWorkbook
 
-        self.archive = archive = zipfile.ZipFile(stream)
-        _check_unpacked(archive)
-        main = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        parts = {link.get("Id"): link.get("Target", "") for link in links}
-        self.sheets = []
-        for sheet in main.iterfind("{*}sheets/{*}sheet"):
-            part = next(parts[link] for key, link in sheet.items() if key.endswith("}id"))
-            part = part[1:] if part.startswith("/") else f"xl/{part}"
-            if sheet.get("state", "visible") == "visible" and "chartsheet" not in part:
-                self.sheets.append(_Worksheet(self, sheet.attrib["name"], part))
-        # A program that cannot calculate writes 0 as each result, and leaves the rest to Excel.
-        flags = (settings.get("fullCalcOnLoad") for settings in main.iterfind("{*}calcPr"))
-        self.no_results = (b"", b"0") if {"1", "true"}.intersection(flags) else (b"",)
-        self.dresses = self._dresses() if "xl/styles.xml" in archive.namelist() else {}
+        self.archive = zipfile.ZipFile(stream)
+        check_workbook_size(self.archive)
+        workbook_xml = self._parse("xl/workbook.xml")
+        self.worksheets = list(self._visible_worksheets(workbook_xml))
+        self.uncalculated_results = _uncalculated_results(workbook_xml)
+        self.number_formats = self._read_number_formats()
         stream.seek(0)
-        self.values = CalamineWorkbook.from_filelike(stream)
+        self.calamine = CalamineWorkbook.from_filelike(stream)
 
-    def _dresses(self) -> dict[bytes, Dress]:
-        styles = ElementTree.fromstring(self.archive.read("xl/styles.xml"))
-        own = {f.get("numFmtId"): f.get("formatCode") for f in styles.iterfind("{*}numFmts/*")}
-        formats = (_PER_CENT_FORMATS | own).get
-        found = (
-            dress_of(formats(x.get("numFmtId")) or "") for x in styles.iterfind("{*}cellXfs/*")
-        )
-        return {b"%d" % style: dress for style, dress in enumerate(found) if dress}
+    def _parse(self, part_name: str) -> ElementTree.Element:
+        return ElementTree.fromstring(self.archive.read(part_name))
+
+    def _visible_worksheets(self, workbook_xml: ElementTree.Element) -> Iterator[_Worksheet]:
+        """Yield each worksheet that is neither hidden nor a chart, with the name of its part."""
+        relationships = self._parse("xl/_rels/workbook.xml.rels")
+        targets = {link.get("Id"): link.get("Target", "") for link in relationships}
+        for sheet in workbook_xml.iterfind("{*}sheets/{*}sheet"):
+            # The namespace of the attribute r:id differs between strict and transitional files.
+            link_ids = [value for name, value in sheet.items() if name.endswith("}id")]
+            target = targets[link_ids[0]]
+            part_name = target[1:] if target.startswith("/") else f"xl/{target}"
+            if sheet.get("state", "visible") == "visible" and "chartsheet" not in part_name:
+                yield _Worksheet(self, sheet.attrib["name"], part_name)
+
+    def _read_number_formats(self) -> dict[bytes, NumberFormat]:
+        """Return the number formats that add a unit, by the index of each style that has one."""
+        if "xl/styles.xml" not in self.archive.namelist():
+            return {}
+        styles = self._parse("xl/styles.xml")
+        custom_codes = {
+            element.get("numFmtId"): element.get("formatCode")
+            for element in styles.iterfind("{*}numFmts/*")
+        }
+        format_codes = _BUILT_IN_PER_CENT_FORMATS | custom_codes
+        number_formats = {}
+        for style_index, style in enumerate(styles.iterfind("{*}cellXfs/*")):
+            number_format = parse_number_format(format_codes.get(style.get("numFmtId")) or "")
+            if number_format:
+                number_formats[b"%d" % style_index] = number_format
+        return number_formats
+
+
+def _uncalculated_results(workbook_xml: ElementTree.Element) -> tuple[bytes, ...]:
+    """Return the stored results which show that a formula of this workbook was never calculated.
+
+    A program that cannot calculate, such as XlsxWriter, stores 0 as each result, and asks Excel to
+    recalculate the workbook when it is opened.
+    """
+    asks_to_recalculate = any(
+        settings.get("fullCalcOnLoad") in ("1", "true")
+        for settings in workbook_xml.iterfind("{*}calcPr")
+    )
+    return (b"", b"0") if asks_to_recalculate else (b"",)
 
 
 class _Worksheet:
-    def __init__(self, book: _Book, name: str, part: str) -> None:
-        self._book, self.name, self._part = book, name, part
-        self.notes: list[str] = []
+    """One worksheet, which is loaded when its rows are first asked for."""
 
-    def chunks(self, size: int) -> Iterator[Chunk]:
-        with _reading():
-            if self._values.start is not None:
-                yield from shown_chunks(self._rows(), self._values.merged_cell_ranges or (), size)
+    def __init__(self, workbook: _Workbook, name: str, part_name: str) -> None:
+        self.name = name
+        self.notes: list[str] = []
+        self._workbook = workbook
+        self._part_name = part_name
+
+    def read_chunks(self, rows_per_chunk: int) -> Iterator[Chunk]:
+        """Yield the non-blank rows in chunks, as the spreadsheet shows them."""
+        with _reporting_damage():
+            top_left = self._values.start
+            if top_left is None:  # the worksheet is empty
+                return
+            rows = self._text_rows(first_column=top_left[1])
+            merged_ranges = self._values.merged_cell_ranges or ()
+            yield from in_chunks(rows_as_shown(rows, merged_ranges), rows_per_chunk)
 
     @cached_property
-    def _values(self) -> Any:
-        """Measured first, as calamine would take the memory for any span before it tells of it."""
-        rows, columns, hidden = 0, 0, list[int]()
-        for piece in self._pieces():
-            rows = max([rows, *map(int, set(_ROW.findall(piece)))])
-            columns = max([columns, *map(_column_number, set(_COLUMN.findall(piece)))])
-            hidden += map(int, _HIDDEN_ROW.findall(piece)) if b"hidden" in piece else ()
-        check_size(rows)
-        if rows * columns > MAX_CELLS:
+    def _values(self) -> CalamineSheet:
+        """The worksheet as calamine loads it, after a scan that checks its span.
+
+        calamine would take the memory for any span before it reports it. The same scan adds the
+        note on hidden rows.
+        """
+        row_count = 0
+        column_count = 0
+        hidden_rows: list[int] = []
+        for block in self._xml_blocks():
+            row_numbers = map(int, set(_ROW_NUMBER.findall(block)))
+            row_count = max([row_count, *row_numbers])
+            column_numbers = map(_column_number, set(_COLUMN_LETTERS.findall(block)))
+            column_count = max([column_count, *column_numbers])
+            if b"hidden" in block:
+                hidden_rows += map(int, _HIDDEN_ROW.findall(block))
+        check_row_count(row_count)
+        if row_count * column_count > MAX_CELLS:
             raise InputError(
                 f"The worksheet {quoted(self.name)} spans more than the limit of {MAX_CELLS:,} "
                 "cells. Delete stray cells, or save it as CSV."
             )
-        self.notes += hidden_note(hidden)
-        return self._book.values.get_sheet_by_name(self.name)
+        self.notes += hidden_rows_notes(hidden_rows)
+        return self._workbook.calamine.get_sheet_by_name(self.name)
 
-    def _rows(self) -> Iterator[list[str]]:
-        left, marks = self._values.start[1], self._marks()
-        mark = next(marks, None)
-        for number, values in enumerate(self._values.iter_rows(), 1):
-            cells = [""] * left + list(map(cell_text, values))
-            while mark and mark[0] <= number:
-                _, column, change = mark
+    def _text_rows(self, first_column: int) -> Iterator[list[str]]:
+        """Yield each row of calamine's values as text, with the corrections from the XML.
+
+        calamine leaves out the empty columns before `first_column`, and they are put back.
+        """
+        corrections = self._corrections()
+        correction = next(corrections, None)
+        for row_number, values in enumerate(self._values.iter_rows(), 1):
+            cells = [""] * first_column + list(map(cell_text, values))
+            while correction and correction.row_number <= row_number:
+                _, column, change = correction
                 cells += [""] * (column + 1 - len(cells))
+                has_value = 0 <= column - first_column < len(values)
                 if isinstance(change, str):
                     cells[column] = change
-                elif 0 <= column - left < len(values) and cells[column][:1] != "=":
-                    cells[column] = change.on(values[column - left])
-                mark = next(marks, None)
+                elif has_value and not cells[column].startswith("="):
+                    cells[column] = change.apply(values[column - first_column])
+                correction = next(corrections, None)
             yield cells
 
-    def _marks(self) -> Iterator[tuple[int, int, str | Dress]]:
-        """In order: formulas that have no result, and cells whose format says something."""
-        dresses = self._book.dresses
-        styled = re.compile(rb'c ([^<>]*\bs="(' + b"|".join(dresses) + rb')"[^<>]*)>')
-        for piece in self._pieces():
-            formulas = _FORMULA.findall(piece) if b"f" in piece else ()
-            found: list[tuple[bytes, str | Dress]] = [
-                (attributes, "=" + unescape(formula.decode()))
-                for attributes, formula, result in formulas
-                if result in self._book.no_results and b't="str"' not in attributes
-            ]
-            found += [(cell, dresses[s]) for cell, s in styled.findall(piece)] if dresses else []
-            places = ((_PLACE.findall(attributes)[0], change) for attributes, change in found)
-            marks = [(int(row), _column_number(c) - 1, change) for (c, row), change in places]
-            yield from sorted(marks, key=lambda mark: mark[0])
+    def _corrections(self) -> Iterator[_Correction]:
+        """Yield, by row, the cells with an uncalculated formula or a format that adds a unit."""
+        for block in self._xml_blocks():
+            corrections = [*self._uncalculated_formulas(block), *self._formatted_cells(block)]
+            yield from sorted(corrections, key=lambda correction: correction.row_number)
 
-    def _pieces(self) -> Iterator[bytes]:
-        """Of its XML, each ending with a row."""
-        rest = b""
-        with self._book.archive.open(self._part) as content:
-            while piece := content.read(_PIECE // 8):
-                whole, end, rest = (rest + piece).rpartition(b"row>")
-                yield whole + end
+    def _uncalculated_formulas(self, block: bytes) -> Iterator[_Correction]:
+        """Yield a formula's text, such as "=B2", for each cell that has no true result."""
+        if b"f" not in block:
+            return
+        for attributes, formula, result in _FORMULA_CELL.findall(block):
+            has_text_result = b't="str"' in attributes  # which may rightly be empty
+            if result in self._workbook.uncalculated_results and not has_text_result:
+                yield _correction_of_cell(attributes, "=" + unescape(formula.decode()))
+
+    def _formatted_cells(self, block: bytes) -> Iterator[_Correction]:
+        """Yield the number format of each cell whose style adds a unit."""
+        number_formats = self._workbook.number_formats
+        if not number_formats:
+            return
+        # Takes the attributes and the style from <c r="B2" s="3">, for those styles only.
+        styled_cell = rb'c ([^<>]*\bs="(' + b"|".join(number_formats) + rb')"[^<>]*)>'
+        for attributes, style_index in re.findall(styled_cell, block):
+            yield _correction_of_cell(attributes, number_formats[style_index])
+
+    def _xml_blocks(self) -> Iterator[bytes]:
+        """Yield the worksheet's XML in blocks, each of which ends with a whole row."""
+        unfinished_row = b""
+        with self._workbook.archive.open(self._part_name) as content:
+            while block := content.read(_XML_BLOCK_BYTES):
+                whole_rows, end_tag, unfinished_row = (unfinished_row + block).rpartition(b"row>")
+                yield whole_rows + end_tag
+
+
+def _correction_of_cell(attributes: bytes, change: str | NumberFormat) -> _Correction:
+    """Place a change at the cell that XML attributes such as `r="B2" s="3"` refer to."""
+    letters, row_number = _CELL_REFERENCE.findall(attributes)[0]
+    return _Correction(int(row_number), _column_number(letters) - 1, change)
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(letters.upper()[::-1][:9]))
-
-
-def _check_unpacked(archive: zipfile.ZipFile) -> None:
-    parts = archive.infolist()
-    sizes = [("It", sum(part.file_size for part in parts), MAX_UNPACKED_BYTES)]
-    for pattern, limit in _PART_LIMITS.items():
-        held = [part for part in parts if re.search(pattern, part.filename)]
-        sizes += [(f"Its part {quoted(part.filename)}", part.file_size, limit) for part in held]
-    for what, size, limit in sizes:
-        if size > limit:
-            raise InputError(
-                f"{what} unpacks to over the limit of {limit // MEGABYTE} MB. Save it as CSV."
-            )
-    for part in parts:
-        _scan(archive, part)
-
-
-def _scan(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> None:
-    """Unpacking in pieces shows up a false size, too many rows, and a row with no end."""
-    rows, is_sheet = 0, re.search(r"worksheets/[^/]*\.xml$", part.filename)
-    with archive.open(part) as content:
-        while piece := content.read(_PIECE):
-            if is_sheet:
-                check_size(rows := rows + piece.count(b"<row"))
-                if len(piece) == _PIECE and b"row" not in piece:
-                    raise InputError("A worksheet has a row of several MB. Save it as CSV.")
+    """Return the number of a spreadsheet's column: 1 for A, 26 for Z and 27 for AA."""
+    number = 0
+    for letter in letters.upper()[-_MAX_COLUMN_LETTERS:]:
+        number = 26 * number + letter - ord("A") + 1
+    return number

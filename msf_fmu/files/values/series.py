@@ -1,4 +1,9 @@
-"""One variable's cells, as they are collected, and their values in SI units."""
+"""One variable's samples: their collection from a table's rows, their unit, and their SI values.
+
+A *fill value* is a number such as -9999 that a logger writes where it has no sample. A quantity's
+*display unit* is the one that people usually use for it, such as degC or g/kg. The *map* is the
+user's list of entries such as `TI-7=steam_temperature[degC]`.
+"""
 
 from __future__ import annotations
 
@@ -8,140 +13,228 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._typed import quoted
-from ...plant import quantities as q
+from ..._text import quoted
 from ...plant.errors import InputError
-from ...plant.quantities import Quantity
-from ...units.densities import Densities
-from ..layout.body import Body
-from ..layout.heading import Heading
-from ..layout.vendors import HABITS
+from ...plant.quantities import SALINITY, TEMPERATURE, Quantity
+from ...units.converter import UnitConverter
+from ..layout.body import StatedUnit, TableBody
+from ..layout.column import Column
+from ..layout.vendors import ALL_VENDORS
 from ..sources.sheet import Chunk
 from .numbers import NumberColumn
 
-Range = tuple[float, float]
-_USUAL_RANGES = {q.TEMPERATURE: (273.15, 473.15), q.SALINITY: (0.0, 0.16)}
-# What formats write for no sample: packed and plain NetCDF, and many loggers.
-_FILLS = (99.9, 99.99, 999.9, 999.99, 9999.9, 99999.0, 999999.0, *HABITS.fill_values)
-_FILLS_AT_AN_END = (32767.0, 32768.0, 327.67, 327.68, 65535.0, 9.0, 9.999)
+Range = tuple[float, float]  # the lowest and the highest plausible value, in SI units
+
+_DEFAULT_RANGES = {TEMPERATURE: (273.15, 473.15), SALINITY: (0.0, 0.16)}
+_MAX_STATED_UNITS = 10  # after which a column of units is no longer searched for more
+_ROUNDNESS_SAMPLES = 1000
+
+# The fill values of packed and plain NetCDF and of many loggers, without their sign.
+_FILL_VALUES = (99.9, 99.99, 999.9, 999.99, 9999.9, 99999.0, 999999.0, *ALL_VENDORS.fill_values)
+# These are weaker evidence: being out of range makes one a fill value only if it is negative.
+_WEAK_FILL_VALUES = (32767.0, 32768.0, 327.67, 327.68, 65535.0, 9.0, 9.999)
+_HUGE_FILL_VALUE = 1e20  # any number from here on is one, such as NetCDF's 9.96921e36
+# A fill value is far from the other samples if it is this large and well above all of them,
+_LARGE_FILL_VALUE = 9999
+_FAR_ABOVE_FACTOR = 1.3
+# or if it is this negative and none of them is negative.
+_NEGATIVE_FILL_VALUE = -99
 
 
 class Series:
-    """`units` are those that the map, the header and the rows give, each with its row."""
+    """The samples of one variable, which come from one column or from the rows with one tag.
+
+    Parameters
+    ----------
+    column : Column
+        The column or the tag.
+    quantity : Quantity
+        The variable's physical quantity.
+    body : TableBody
+        The table, which knows the units that are stated above the samples.
+    bad_as_gaps : bool
+        Whether fill values and words such as `Bad` are gaps.
+
+    Attributes
+    ----------
+    stated_units : list of StatedUnit
+        The units that the map, the title, a row of units and a column of units give.
+    numbers : NumberColumn
+        The cells that have been read.
+    guessed_unit : str
+        The unit that `convert_to_si` chose, if none was given.
+    has_round_values : bool
+        Whether `convert_to_si` found only multiples of 0.5, as in values that someone has typed.
+    """
 
     def __init__(
-        self, column: Heading, quantity: Quantity, body: Body, bad_as_gaps: bool = False
+        self, column: Column, quantity: Quantity, body: TableBody, bad_as_gaps: bool = False
     ) -> None:
-        self.column, self.quantity, self.units = column, quantity, body.units_of(column)
-        self.numbers, self._bad_as_gaps = NumberColumn(column, bad_as_gaps), bad_as_gaps
+        self.column = column
+        self.quantity = quantity
+        self.stated_units = body.stated_units(column)
+        self.numbers = NumberColumn(column, bad_as_gaps)
         self.guessed_unit = ""
-        self.is_round = False  # as values that someone typed are
-        self._shape, self._places = body.shape, array("q")
-        self._left_out: dict[str, np.ndarray] = {}
+        self.has_round_values = False
+        self._bad_as_gaps = bad_as_gaps
+        self._layout = body.layout
+        self._time_indices = array("q")
+        self._discarded_rows: dict[str, np.ndarray] = {}
 
-    def extend(self, chunk: Chunk, places: np.ndarray) -> None:
-        self.numbers.extend(chunk.numbers, chunk.column(self.column.index))
-        if self._shape.is_merged:
-            self._places.frombytes(places.tobytes())
-        if self._shape.unit and len(self.units) < 10:
-            units = chunk.column(self._shape.unit.index)
-            for unit in sorted(set(units) - {"", *(known for _, known in self.units)}):
-                self.units.append((int(chunk.numbers[units.index(unit)]), unit))
+    def extend(self, chunk: Chunk, time_indices: np.ndarray) -> None:
+        """Add the samples in some rows, given each row's index in the table's list of all times."""
+        self.numbers.extend(chunk.row_numbers, chunk.column(self.column.index))
+        if self._layout.series_have_own_times:
+            self._time_indices.frombytes(time_indices.tobytes())
+        unit_column = self._layout.unit_column
+        if unit_column and len(self.stated_units) < _MAX_STATED_UNITS:
+            cells = chunk.column(unit_column.index)
+            known = {stated.unit for stated in self.stated_units}
+            for unit in sorted(set(cells) - known - {""}):
+                first_row = int(chunk.row_numbers[cells.index(unit)])
+                self.stated_units.append(StatedUnit(first_row, unit))
 
     @property
-    def places(self) -> np.ndarray | slice:
-        """Of its samples among all the times. Series that share their rows need keep none."""
-        return np.frombuffer(self._places, np.int64) if self._shape.is_merged else slice(None)
+    def time_indices(self) -> np.ndarray | slice:
+        """The index of each sample in the table's list of all times, or a slice of all of them."""
+        if self._layout.series_have_own_times:
+            return np.frombuffer(self._time_indices, np.int64)
+        return slice(None)
 
     @property
-    def left_out(self) -> dict[str, np.ndarray]:
-        """The rows, by why."""
-        words = np.array(self.numbers.bad_rows)
-        return ({"cells that are not numbers": words} if words.size else {}) | self._left_out
+    def discarded_rows(self) -> dict[str, np.ndarray]:
+        """The numbers of the rows whose samples were left out, by the reason as a note words it."""
+        rows_by_reason = {}
+        if self.numbers.bad_rows:
+            rows_by_reason["cells that are not numbers"] = np.array(self.numbers.bad_rows)
+        return rows_by_reason | self._discarded_rows
+
+    def discard(
+        self, values: np.ndarray, row_numbers: np.ndarray, mask: np.ndarray, reason: str
+    ) -> None:
+        """Set the masked `values` to NaN in place, and record their rows under `reason`."""
+        newly_discarded = mask & ~np.isnan(values)
+        if newly_discarded.any():
+            values[newly_discarded] = np.nan
+            self._discarded_rows[reason] = row_numbers[newly_discarded]
 
     @np.errstate(over="ignore", invalid="ignore")
-    def in_si(
-        self, values: np.ndarray, rows: np.ndarray, limits: Range | None, densities: Densities
-    ) -> np.ndarray:
-        """Converts `values` in place, with NaN for those left out."""
-        quantity, unit = self.quantity, self.unit(densities)
-        limits = limits or _USUAL_RANGES.get(quantity, (-math.inf, math.inf))
+    def convert_to_si(
+        self,
+        values: np.ndarray,
+        row_numbers: np.ndarray,
+        limits: Range | None,
+        converter: UnitConverter,
+    ) -> None:
+        """Convert `values` to SI units in place, and make gaps of fill values if that is allowed.
+
+        `limits` are the plausible range, or None for the quantity's default. They tell fill values
+        from readings, and settle the unit if none is given. `converter` converts the units.
+        """
+        unit = self.agreed_unit(converter)
+        limits = limits or _DEFAULT_RANGES.get(self.quantity, (-math.inf, math.inf))
         if self._bad_as_gaps:
-            is_fill = self._fills(values, [unit] if unit else _guesses(quantity), limits, densities)
-            self.leave_out(values, rows, is_fill, "fill values")
+            possible_units = [unit] if unit else _guessable_units(self.quantity)
+            is_fill = self._find_fill_values(values, possible_units, limits, converter)
+            self.discard(values, row_numbers, is_fill, "fill values")
         if not unit:
-            unit = self.guessed_unit = self._guess_unit(values, rows, limits)
-        self.is_round = not np.nansum(values[:1000] % 0.5)
-        values[:] = densities.to_si(values, unit, quantity, self.column.name)
-        return values
+            unit = self._guess_unit(values, row_numbers, limits)
+            self.guessed_unit = unit
+        self.has_round_values = not np.nansum(values[:_ROUNDNESS_SAMPLES] % 0.5)
+        values[:] = converter.to_si(values, unit, self.quantity, self.column.name)
 
-    def leave_out(self, values: np.ndarray, rows: np.ndarray, which: np.ndarray, why: str) -> None:
-        if (which := which & ~np.isnan(values)).any():
-            values[which], self._left_out[why] = np.nan, rows[which]
-
-    def _fills(
-        self, values: np.ndarray, units: Sequence[str], limits: Range, densities: Densities
+    def _find_fill_values(
+        self, values: np.ndarray, units: Sequence[str], limits: Range, converter: UnitConverter
     ) -> np.ndarray:
-        """A usual fill value is one if it cannot be a reading, or stands far from all that are."""
-        is_fill = np.abs(values) >= 1e20
-        suspects = np.isin(np.abs(values), _FILLS + _FILLS_AT_AN_END)
-        others = values[~suspects & ~is_fill & ~np.isnan(values)]
-        for value in np.unique(values[suspects]).tolist():
-            readings = (
-                densities.to_si(value, unit, self.quantity, self.column.name) for unit in units
+        """Return a mask of the fill values.
+
+        A number such as 999.9 is one only if it is out of range in each of the `units` that the
+        column may have, or if it stands far from all other samples.
+        """
+        is_fill = np.abs(values) >= _HUGE_FILL_VALUE
+        is_suspect = np.isin(np.abs(values), _FILL_VALUES + _WEAK_FILL_VALUES)
+        other_samples = values[~is_suspect & ~is_fill & ~np.isnan(values)]
+        lowest, highest = limits
+        for suspect in np.unique(values[is_suspect]).tolist():
+            is_in_range = any(
+                lowest <= converter.to_si(suspect, unit, self.quantity, self.column.name) <= highest
+                for unit in units
             )
-            is_far = others.size and value >= 9999 and value > 1.3 * others.max()
-            is_far = is_far or (value <= -99 and not (others < 0).any())
-            is_possible = any(limits[0] <= reading <= limits[1] for reading in readings)
-            if is_far or (not is_possible and (abs(value) in _FILLS or value < 0)):
-                is_fill |= values == value
+            is_typical_fill = abs(suspect) in _FILL_VALUES or suspect < 0
+            if (is_typical_fill and not is_in_range) or _is_far_from(suspect, other_samples):
+                is_fill |= values == suspect
         return is_fill
 
-    def unit(self, densities: Densities) -> str:
-        """The column's, on which the map, the header and the cells must agree."""
-        numbers, given = self.numbers, list(self.units)
-        if numbers.cell_unit:
-            given.append((numbers.unit_row, numbers.cell_unit))
-        readings: list[tuple[str, np.ndarray]] = []
-        for row, unit in given:
-            is_explained = readings and self.column.mapped_unit and unit != numbers.cell_unit
-            if is_explained and unit == "1":  # as the CF conventions call practical salinity
+    def agreed_unit(self, converter: UnitConverter) -> str:
+        """Return the unit of the samples, or "" if none is given.
+
+        All that the map, the header and the cells give must convert alike, or else an InputError
+        is raised. But if the map gives a unit, the header may have a text that is no known unit.
+        """
+        cell_unit = self.numbers.cell_unit
+        stated_units = list(self.stated_units)
+        if cell_unit:
+            stated_units.append(StatedUnit(self.numbers.cell_unit_row, cell_unit))
+        first_unit = ""
+        first_probe = None
+        for row_number, unit in stated_units:
+            is_overruled_by_map = first_unit and self.column.mapped_unit and unit != cell_unit
+            if is_overruled_by_map and unit == "1":  # the CF conventions' unit of salinity
                 continue
             try:
-                probe = densities.to_si(np.array([1.0, 2.0]), unit, self.quantity, self.column.name)
+                # Two values show both the factor and the offset of a conversion.
+                probe = converter.to_si(np.array([1.0, 2.0]), unit, self.quantity, self.column.name)
             except InputError as error:
-                if is_explained:
+                if is_overruled_by_map:
                     continue
-                raise self.column.error(row, str(error)) from None
-            readings.append((unit, probe))
-            if not np.allclose(readings[0][1], probe, rtol=1e-9, atol=0):
-                raise self.column.error(
-                    row, f"It is in both {quoted(readings[0][0])} and {quoted(unit)}. Keep one."
-                )
-        return readings[0][0] if readings else ""
+                raise self.column.error(row_number, str(error)) from None
+            if first_probe is None:
+                first_unit = unit
+                first_probe = probe
+            if not np.allclose(first_probe, probe, rtol=1e-9, atol=0):
+                problem = f"It is in both {quoted(first_unit)} and {quoted(unit)}. Keep one."
+                raise self.column.error(row_number, problem)
+        return first_unit
 
-    def _guess_unit(self, values: np.ndarray, rows: np.ndarray, limits: Range) -> str:
-        column, quantity = self.column, self.quantity
+    def _guess_unit(self, values: np.ndarray, row_numbers: np.ndarray, limits: Range) -> str:
+        """Return the SI unit if all values are in range in it, or else the display unit, or raise.
 
-        def fits(si: np.ndarray) -> np.ndarray:
-            return ((limits[0] <= si) & (si <= limits[1])) | ~np.isfinite(values)
+        A salinity such as 4.5 is refused, as it is plausible both in per cent and in g/kg.
+        """
+        quantity = self.quantity
+        lowest, highest = limits
 
-        in_si, in_display = fits(values), fits(quantity.from_display(values))
-        if in_si.all():
+        def in_range(si_values: np.ndarray) -> np.ndarray:
+            return ((lowest <= si_values) & (si_values <= highest)) | ~np.isfinite(values)
+
+        fits_si_unit = in_range(values)
+        if fits_si_unit.all():
             return quantity.unit
-        if quantity == q.SALINITY and in_display.all() and fits(values / 100).all():
-            at, problem = int(np.argmin(in_si)), "may be in % or g/kg"
-        elif in_display.all():
-            return quantity.display_unit
+        fits_display_unit = in_range(quantity.from_display(values))
+        if not fits_display_unit.all():
+            si_fits_more = fits_si_unit.sum() > fits_display_unit.sum()
+            fits = fits_si_unit if si_fits_more else fits_display_unit
+            problem = "does not fit the range in " + " or ".join(_guessable_units(quantity))
+        elif quantity == SALINITY and in_range(values / 100).all():
+            fits = fits_si_unit
+            problem = "may be in % or g/kg"
         else:
-            at = int(np.argmin(in_si if in_si.sum() > in_display.sum() else in_display))
-            problem = "does not fit the range in " + " or ".join(_guesses(quantity))
-        raise column.error(
-            rows[at],
-            f"{values[at]:g} {problem}. Which unit is it in? "
-            f'Add it to the title, as in "{column.name} [{quantity.display_unit}]".',
+            return quantity.display_unit
+        first_misfit = int(np.argmin(fits))
+        raise self.column.error(
+            row_numbers[first_misfit],
+            f"{values[first_misfit]:g} {problem}. Which unit is it in? "
+            f'Add it to the title, as in "{self.column.name} [{quantity.display_unit}]".',
         )
 
 
-def _guesses(quantity: Quantity) -> list[str]:
+def _is_far_from(suspect: float, other_samples: np.ndarray) -> bool:
+    """Tell whether a possible fill value is far above all other samples, or alone below zero."""
+    if suspect >= _LARGE_FILL_VALUE and other_samples.size:
+        return bool(suspect > _FAR_ABOVE_FACTOR * other_samples.max())
+    return suspect <= _NEGATIVE_FILL_VALUE and not (other_samples < 0).any()
+
+
+def _guessable_units(quantity: Quantity) -> list[str]:
+    """Return the SI unit, and the display unit if that is another."""
     return list(dict.fromkeys([quantity.unit, quantity.display_unit]))

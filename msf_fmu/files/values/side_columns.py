@@ -1,131 +1,231 @@
-"""What unused columns say of the samples beside them: that some are bad, or of another place."""
+"""Watches the columns beside the values, for what they say about the samples.
+
+A *side column* is not read as a variable. It may still hold quality *flags*, which mark each sample
+as good or bad, or show that the rows are of several stations. A flag *candidate* is a column whose
+title suggests flags. A *verdict* on a flag is True for good, False for bad, and None for unknown.
+
+Only a candidate can make samples be left out. Any other column that looks like flags gets a note.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..._typed import quoted
-from ..layout.few_values import FewValues, fall_on_outliers
-from ..layout.flags import Claim, code_in, verdict_alone, verdicts
-from ..layout.heading import Heading, listed, untitled
-from ..layout.places import check_one_series, may_part_series
-from ..layout.portions import Portion
-from ..layout.shape import Shape
+from ..._text import quoted
+from ..layout.column import Column, quoted_list
+from ..layout.flag_columns import FlagCandidate, parse_flag_code
+from ..layout.row_blocks import RowBlock
+from ..layout.table_layout import TableLayout
 from ..sources.sheet import Chunk
+from .categorical import CategoricalColumn, Categories
+from .flag_meanings import Verdict, interpret_flags, verdict_under_any_title
+from .mixed_series import check_single_series, find_splitting_columns
+from .outliers import find_code_on_outliers
 from .series import Series
 
-_MOST_FLAGS, _MOST_TITLED = 12, 30_000  # different cells, of any column and of one with a claim
-_NEIGHBOURS = 6  # unused columns that are watched for each of values
+# The most different cells that a column may have and still be watched. The limit is higher if its
+# title or its first rows suggest flags or stations.
+_MAX_CATEGORIES = 12
+_MAX_CATEGORIES_IF_SUGGESTED = 30_000
+_WATCHED_NEIGHBOURS = 6  # unused columns, for each column of values
 
 
 class SideColumns:
-    """`flags` gathers the columns that proved to hold flags."""
+    """The cells of a table's side columns, and the checks that use them.
 
-    def __init__(self, shape: Shape, sample: Chunk, notes: list[str]) -> None:
-        self._shape, self._notes, self.flags = shape, notes, dict[Heading, Claim]()
-        self._places = may_part_series(shape, sample)
-        self._near = {holder.index: self._beside(holder) for holder in shape.holders}
-        titled = {*self._places, *(claim.column for claim in shape.claims)}
-        self._watched = {
-            column: FewValues(column, _MOST_TITLED if column in titled else _MOST_FLAGS)
-            for columns in (self._places, *self._near.values())
-            for column in columns
+    In its methods, `values` and `row_numbers` have one entry for each sample of the series.
+
+    Parameters
+    ----------
+    layout : TableLayout
+        The role of each column.
+    sample : Chunk
+        The first rows that are read.
+    notes : list of str
+        The lines for the user, to which the checks add.
+
+    Attributes
+    ----------
+    confirmed_flags : dict of Column to FlagCandidate
+        The candidates whose cells have proved to be flags.
+    """
+
+    def __init__(self, layout: TableLayout, sample: Chunk, notes: list[str]) -> None:
+        self.confirmed_flags: dict[Column, FlagCandidate] = {}
+        self._layout = layout
+        self._notes = notes
+        self._splitting_columns = find_splitting_columns(layout, sample)
+        self._neighbours_by_index = {
+            column.index: self._find_neighbours(column) for column in layout.data_columns
         }
+        suggested = {candidate.column for candidate in layout.flag_candidates}
+        suggested.update(self._splitting_columns)
+        self._watched: dict[Column, CategoricalColumn] = {}
+        for columns in (self._splitting_columns, *self._neighbours_by_index.values()):
+            for column in columns:
+                limit = _MAX_CATEGORIES_IF_SUGGESTED if column in suggested else _MAX_CATEGORIES
+                self._watched[column] = CategoricalColumn(column, limit)
 
-    def _beside(self, holder: Heading) -> list[Heading]:
-        shape, known = self._shape, {self._shape.tag, *self._shape.ours}
-        unused = [column for column in shape.ignored if shape.infers and column not in known]
-        nearest = sorted(unused, key=lambda column: abs(column.index - holder.index - 0.1))
-        claimed = [claim.column for claim in shape.claims_on(holder)]
-        return list(dict.fromkeys([*claimed, *nearest[:_NEIGHBOURS]]))
+    def _find_neighbours(self, value_column: Column) -> list[Column]:
+        """Return a column's flag candidates and, in a log, the unused columns nearest to it."""
+        layout = self._layout
+        neighbours = [candidate.column for candidate in layout.flag_candidates_for(value_column)]
+        if layout.infers_roles:
+            explained = {layout.tag_column, *layout.output_columns}
+            unused = [column for column in layout.ignored_columns if column not in explained]
+            # Of two columns that are as near, the one on the right comes first.
+            unused.sort(key=lambda column: (abs(column.index - value_column.index), -column.index))
+            neighbours += unused[:_WATCHED_NEIGHBOURS]
+        return list(dict.fromkeys(neighbours))
 
-    def add(self, portion: Portion) -> None:
-        needed = {*self._places, *(c for own in portion.owners for c in self._near[own.index])}
+    def add(self, block: RowBlock) -> None:
+        """Store the cells in a block of rows, for each side column that concerns its series."""
+        needed = set(self._splitting_columns)
+        for value_column in block.series_masks:
+            needed.update(self._neighbours_by_index[value_column.index])
         for column, watched in self._watched.items():
             if column in needed:
-                watched.extend(portion.chunk)
+                watched.extend(block.chunk)
             else:
-                watched.skip(len(portion.chunk))
+                watched.skip(len(block.chunk))
 
-    def check_places(self, series: Series, time: np.ndarray | None, values: np.ndarray) -> None:
-        for column in (column for column in self._places if self._watched[column].are_few):
-            cells = self._watched[column].at(series.places)
-            self._note(*check_one_series(self._shape, column, cells, time, values))
-
-    def leave_out_flagged(self, series: Series, values: np.ndarray, rows: np.ndarray) -> None:
-        """Flags with no known meaning are left alone where others have one."""
-        claims, unknown = self._shape.claims_on(series.column), []
-        for claim in claims:
-            if not (watched := self._watched[claim.column]).are_few:
+    def check_not_mixed(self, series: Series, time: np.ndarray | None, values: np.ndarray) -> None:
+        """Raise an InputError if a series mixes several stations or tags, and note it if it may."""
+        for column in self._splitting_columns:
+            watched = self._watched[column]
+            if not watched.is_within_limit:
                 continue
-            # One tag's flags may all be bad, so those of all tags are judged together.
-            texts, numbers = watched.at(slice(None) if self._shape.value else series.places)
-            found = verdicts(claim, texts, np.bincount(numbers), bool(self._shape.value))
-            if found:
-                self.flags[claim.column] = claim
-                is_bad = np.array([verdict is False for verdict in found])[numbers]
-                why = f"samples that are flagged as bad in {quoted(claim.column.title)}"
-                own = series.places if self._shape.value else slice(None)
-                series.leave_out(values, rows, is_bad[own], why)
-            if None in found if found else claim.is_firm:
-                unknown.append((claim, bool(found)))
-        is_settled = any(claim.column in self.flags for claim in claims)
-        for claim, are_flags in unknown:
-            if are_flags or not is_settled:
-                cells = self._watched[claim.column].at(series.places)
-                self._check_unknown(claim, are_flags, cells, values, int(rows[0]))
+            categories = watched.categories(series.time_indices)
+            is_tag_column = column == self._layout.tag_column
+            note = check_single_series(column, categories, time, values, is_tag_column)
+            if note:
+                self._add_note(note)
 
-    def _check_unknown(
+    def discard_flagged(self, series: Series, values: np.ndarray, row_numbers: np.ndarray) -> None:
+        """Set the `values` that are flagged as bad to NaN, and report flags of unknown meaning.
+
+        A column that is titled like flags but has unknown cells is not reported if another column
+        has known flags for the series, as AVEVA's `OPCQuality` has beside its `Quality`.
+        """
+        candidates = self._layout.flag_candidates_for(series.column)
+        unclear = []
+        for candidate in candidates:
+            if not self._watched[candidate.column].is_within_limit:
+                continue
+            verdicts = self._apply_flags(candidate, series, values, row_numbers)
+            if verdicts and None in verdicts:
+                unclear.append((candidate, True))
+            elif not verdicts and candidate.is_strong:
+                unclear.append((candidate, False))
+        has_known_flags = any(candidate.column in self.confirmed_flags for candidate in candidates)
+        for candidate, is_confirmed in unclear:
+            if is_confirmed or not has_known_flags:
+                first_row = int(row_numbers[0])
+                self._report_unknown_flags(candidate, is_confirmed, series, values, first_row)
+
+    def _apply_flags(
+        self, candidate: FlagCandidate, series: Series, values: np.ndarray, row_numbers: np.ndarray
+    ) -> list[Verdict] | None:
+        """Discard the samples that a candidate flags as bad, and return its verdicts.
+
+        There is one verdict for each different cell. None means that the cells are not flags.
+        """
+        is_long = self._layout.is_long
+        # One tag's flags may all be bad, so in a table of tags all rows are judged together.
+        judged_rows = slice(None) if is_long else series.time_indices
+        categories = self._watched[candidate.column].categories(judged_rows)
+        verdicts = interpret_flags(candidate, categories.texts, categories.counts, is_long)
+        if not verdicts:
+            return None
+        self.confirmed_flags[candidate.column] = candidate
+        is_bad = np.array([verdict is False for verdict in verdicts])[categories.codes]
+        if is_long:
+            is_bad = is_bad[series.time_indices]
+        reason = f"samples that are flagged as bad in {quoted(candidate.column.title)}"
+        series.discard(values, row_numbers, is_bad, reason)
+        return verdicts
+
+    def _report_unknown_flags(
         self,
-        claim: Claim,
-        are_flags: bool,
-        cells: tuple[list[str], np.ndarray],
+        candidate: FlagCandidate,
+        is_confirmed: bool,
+        series: Series,
         values: np.ndarray,
-        row: int,
+        first_row: int,
     ) -> None:
-        """Codes that may mean either are refused where that matters."""
-        (texts, numbers), title = cells, claim.column.title
-        has_usual = len(texts) <= _MOST_FLAGS and 2 * np.bincount(numbers).max() >= numbers.size
-        are_codes = bool(has_usual) and all(code_in(text) is not None for text in texts if text)
-        if len([*filter(None, texts)]) < 2 or not (are_flags or are_codes):
+        """Add a note on flags of unknown meaning, or raise an InputError where they matter.
+
+        0 is good in one system and bad in the next. That matters if the column is known to hold
+        flags, or if its rare codes stand beside outliers. A column that is not confirmed as flags
+        is passed over unless it has numeric codes.
+        """
+        categories = self._watched[candidate.column].categories(series.time_indices)
+        are_codes = _look_like_codes(categories)
+        flags = [text for text in categories.texts if text]
+        if len(flags) < 2 or not (is_confirmed or are_codes):
             return
+        title = candidate.column.title
         problem = (
-            f"holds the flags {listed(texts)}, which systems use differently. Keep the good rows "
-            f'with --where "{title}=FLAG", or all with --map "{title}=".'
+            f"holds the flags {quoted_list(flags)}, which systems use differently. Keep the good "
+            f'rows with --where "{title}=FLAG", or all with --map "{title}=".'
         )
-        if claim.proof or (are_codes and _odd_on_outliers(numbers, values) is not None):
-            raise claim.column.error(row, f"It {problem}")
-        self._note(f"{quoted(title)} {problem} Those that are not known were kept.")
+        marks_outliers = are_codes and find_code_on_outliers(categories.codes, values) is not None
+        if candidate.proof or marks_outliers:
+            raise candidate.column.error(first_row, f"It {problem}")
+        self._add_note(f"{quoted(title)} {problem} Those that are not known were kept.")
 
-    def note_suspects(self, series: Series, values: np.ndarray, rows: np.ndarray) -> None:
-        """Of the samples that are left."""
-        for column in self._near[series.column.index]:
-            if not ((watched := self._watched[column]).are_few and watched.vary):
+    def note_possible_flags(
+        self, series: Series, values: np.ndarray, row_numbers: np.ndarray
+    ) -> None:
+        """Add a note for each nearby column that seems to flag samples which were kept.
+
+        Such a column has few different cells, and a rare one either stands beside outliers or is
+        a word such as `INVALID`.
+        """
+        for column in self._neighbours_by_index[series.column.index]:
+            watched = self._watched[column]
+            if not (watched.is_within_limit and watched.varies):
                 continue
-            texts, numbers = watched.at(series.places)
-            if not 1 < len(texts) <= min(_MOST_FLAGS, numbers.size // 2 + 1):
+            categories = watched.categories(series.time_indices)
+            texts, codes = categories
+            if not 1 < len(texts) <= min(_MAX_CATEGORIES, codes.size // 2 + 1):
                 continue
-            said = (place for place, text in enumerate(texts) if verdict_alone(text) is False)
-            outlying, usual = _odd_on_outliers(numbers, values), np.bincount(numbers).argmax()
-            odd = outlying if outlying is not None or column in self.flags else next(said, None)
-            if odd is not None and odd != usual and not verdict_alone(texts[odd]):
-                title = column.title or untitled(column.index)
-                where = f" where {series.column.name} stands out" * (outlying is not None)
-                self._note(
-                    f"{quoted(title)} may flag bad samples: it has {quoted(texts[odd])}{where}, "
-                    f"as in row {rows[numbers == odd][0]}. They were kept. To leave them out, "
-                    f'add --where "{title}={texts[usual]}".'
-                )
+            suspect_code = find_code_on_outliers(codes, values)
+            evidence = f" where {series.column.name} stands out"
+            if suspect_code is None and column not in self.confirmed_flags:
+                suspect_code = _first_bad_word(texts)
+                evidence = ""
+            usual_code = categories.counts.argmax()
+            if suspect_code is None or suspect_code == usual_code:
+                continue
+            if verdict_under_any_title(texts[suspect_code]) is True:
+                continue
+            title = column.display_title
+            first_row = row_numbers[codes == suspect_code][0]
+            self._add_note(
+                f"{quoted(title)} may flag bad samples: it has {quoted(texts[suspect_code])}"
+                f"{evidence}, as in row {first_row}. They were kept. To leave them out, "
+                f'add --where "{title}={texts[usual_code]}".'
+            )
 
-    def _note(self, *notes: str) -> None:
-        self._notes += [note for note in notes if note not in self._notes]
+    def _add_note(self, note: str) -> None:
+        """Add a note once, although several series may give rise to it."""
+        if note not in self._notes:
+            self._notes.append(note)
 
 
-def _odd_on_outliers(numbers: np.ndarray, values: np.ndarray) -> int | None:
-    """A cell other than that of most rows, whose samples stand out."""
-    counts = np.bincount(numbers)
-    if 2 * counts.max() < numbers.size:
-        return None
-    is_usual = numbers == counts.argmax()
-    odd = (place for place in range(min(counts.size, _MOST_FLAGS)) if place != counts.argmax())
-    return next((o for o in odd if fall_on_outliers(values, numbers == o, is_usual)), None)
+def _look_like_codes(categories: Categories) -> bool:
+    """Tell whether a column has a few whole numbers, one of which fills half of its rows."""
+    if len(categories.texts) > _MAX_CATEGORIES:
+        return False
+    if 2 * categories.counts.max() < categories.codes.size:
+        return False
+    return all(parse_flag_code(text) is not None for text in categories.texts if text)
+
+
+def _first_bad_word(texts: list[str]) -> int | None:
+    """Return the index of the first text that marks a bad sample under any title, or None."""
+    for index, text in enumerate(texts):
+        if verdict_under_any_title(text) is False:
+            return index
+    return None

@@ -1,4 +1,8 @@
-"""Collects a table's times, whether they are timestamps or counts of some unit."""
+"""Collects the times of a table, whether they are timestamps or plain numbers.
+
+A plain number is a *count* of some unit of time. Usually that is an elapsed time. It is a date if
+it is a spreadsheet's *serial day*, such as 45822.4 under the unit [d], or a Unix time.
+"""
 
 from __future__ import annotations
 
@@ -8,102 +12,172 @@ from array import array
 
 import numpy as np
 
-from ...plant import quantities as q
-from ...units.dates import shown_date
-from ...units.densities import Densities
-from ..layout.body import Body
-from ..layout.clocks import is_stamp
-from ..layout.compact_times import DAY_ZERO, SERIAL_DAYS
-from ..layout.heading import DATE, TIME, Heading
-from ..layout.portions import Portion
+from ...plant import quantities
+from ...units.converter import UnitConverter
+from ...units.dates import format_date
+from ..layout.body import TableBody
+from ..layout.column import DATE, TIME, Column
+from ..layout.compact_times import SECONDS_PER_DAY, SERIAL_DAYS, SPREADSHEET_EPOCH
+from ..layout.row_blocks import RowBlock
+from ..layout.time_source import TimeSource
+from ..layout.timestamp_text import looks_like_timestamp
 from .series import Series
-from .times import StampColumn, Times
+from .timestamps import Times, TimestampColumn
 
-_LATEST = 1e30  # s; sums and products of times then stay finite
-_UNIX_TIMES = (1e9, 1e10)  # s; the years 2001 to 2286
-_DAY, _LONGEST_SPAN = 86400.0, 1e10  # s
+_MAX_SECONDS = 1e30  # below this, sums and products of times stay finite
+_FIRST_UNIX_TIME = 1e9  # s, in the year 2001
+_LAST_UNIX_TIME = 1e10  # s, in the year 2286
+_MAX_DATED_SPAN = 1e10  # s
+# Counts with no unit may be serial days if they start after 2000 and span less than ten years.
+_SERIAL_DAY_OF_2000 = 36526
+_TEN_YEARS = 3660  # days
+# A zone outside a title's brackets, as in HOBO's "Date Time, GMT+04:00".
 _ZONE_IN_TITLE = re.compile(r"\b(?:UTC|GMT)(?: ?[-+][\d:]+)?(?!\w)")
-_LIKELY_FROM, _LONGEST_LOG = 36526, 3660  # days: the year 2000, and ten years
 
 
 class Timeline:
-    """All clocks fill one list of times, and so settle the order of day and month together."""
+    """One list of all the times in a table, in the order in which they are read.
 
-    def __init__(self, body: Body) -> None:
-        self.rows = array("q")  # of each time, or else of each row
+    If tags have their own columns of times, all go into this list, so that together they settle
+    whether the day or the month comes first.
+
+    Attributes
+    ----------
+    row_numbers : array of int
+        The row in the file of each time. In a table with no times, it lists every row.
+    counts : Series or None
+        The times, if they are plain numbers.
+    """
+
+    def __init__(self, body: TableBody) -> None:
+        self.row_numbers = array("q")
         self.counts: Series | None = None
+        self._timestamps: TimestampColumn | None = None
         self._body = body
-        self._stamps: StampColumn | None = None
 
-    def extend(self, portion: Portion) -> None:
-        rows, cells = portion.chunk.numbers, portion.times
-        self.rows.frombytes(rows.astype(np.int64).tobytes())
-        if not portion.clock or not cells:
+    def extend(self, block: RowBlock) -> None:
+        """Add the times of a block of rows. The first time of all decides how they are read."""
+        row_numbers = block.chunk.row_numbers
+        self.row_numbers.frombytes(row_numbers.astype(np.int64).tobytes())
+        source = block.time_source
+        if not source or not block.times:
             return
-        column, body = portion.clock.column, self._body
-        if not (self._stamps or self.counts):
-            if is_stamp(cells[0]) or ":" in cells[0]:
-                forms = [unit for _, unit in body.units_of(column)]
-                for part in portion.clock.parts.values():
-                    forms += [part.stated_unit, *_ZONE_IN_TITLE.findall(part.stem)]
-                mapped = [part.mapped_unit for part in portion.clock.parts.values()]
-                self._stamps = StampColumn(column, forms, mapped, (int(rows[0]), cells[0]))
+        if not self._timestamps and not self.counts:
+            first_cell = block.times[0]
+            if looks_like_timestamp(first_cell) or ":" in first_cell:
+                self._timestamps = self._start_timestamps(source, int(row_numbers[0]), first_cell)
             else:
-                self.counts = Series(column, q.TIME, body)
-                for other in body.shape.clocks:  # whose units must agree
-                    self.counts.units += body.units_of(other.column)
-        if self._stamps:
-            self._stamps.column = column
-            self._stamps.extend(rows, cells)
+                self.counts = self._start_counts(source)
+        if self._timestamps:
+            self._timestamps.column = source.main_column
+            self._timestamps.extend(row_numbers, block.times)
         elif self.counts:
-            self.counts.numbers.extend(rows, cells)
+            self.counts.numbers.extend(row_numbers, block.times)
 
-    def times(self, marks: set[str], densities: Densities, notes: list[str]) -> Times | None:
-        if not (series := self.counts):
-            return self._stamps.values(notes) if self._stamps else None
-        column, series.units = series.column, [u for u in series.units if u[1].lower() != "utc"]
-        unit = series.unit(densities)
+    def _start_timestamps(
+        self, source: TimeSource, first_row: int, first_cell: str
+    ) -> TimestampColumn:
+        """Return a reader of timestamps, with what titles and map say of their form and zone."""
+        hints = [stated.unit for stated in self._body.stated_units(source.main_column)]
+        for column in source.parts.values():
+            hints.append(column.stated_unit)
+            hints += _ZONE_IN_TITLE.findall(column.bare_title)
+        return TimestampColumn(
+            source.main_column,
+            hints=hints,
+            mapped_hints=[column.mapped_unit for column in source.parts.values()],
+            first_row=first_row,
+            first_cell=first_cell,
+        )
+
+    def _start_counts(self, source: TimeSource) -> Series:
+        """Return a series for counts, with the units of all columns of times, which must agree."""
+        counts = Series(source.main_column, quantities.TIME, self._body)
+        for other in self._body.layout.time_sources:
+            counts.stated_units += self._body.stated_units(other.main_column)
+        return counts
+
+    def finish(
+        self, decimal_marks: set[str], converter: UnitConverter, notes: list[str]
+    ) -> Times | None:
+        """Return all times in s, or None if there are none. `decimal_marks` are the file's."""
+        if self.counts:
+            return self._times_from_counts(self.counts, decimal_marks, converter, notes)
+        return self._timestamps.finish(notes) if self._timestamps else None
+
+    def _times_from_counts(
+        self, counts: Series, decimal_marks: set[str], converter: UnitConverter, notes: list[str]
+    ) -> Times:
+        """Read counts as serial days, as Unix time, or as elapsed time, by default in seconds."""
+        # "UTC" in a title or a row of units is a zone, and no unit.
+        counts.stated_units = [
+            stated for stated in counts.stated_units if stated.unit.lower() != "utc"
+        ]
+        unit = counts.agreed_unit(converter)
         with np.errstate(over="ignore"):
-            time = densities.to_si(series.numbers.values(marks, notes), unit or "s", q.TIME, TIME)
-        if not (finite := np.abs(time) < _LATEST).all():
+            numbers = counts.numbers.finish(decimal_marks, notes)
+            seconds = converter.to_si(numbers, unit or "s", quantities.TIME, TIME)
+        is_usable = np.abs(seconds) < _MAX_SECONDS
+        if not is_usable.all():
             problem = "The time is not a finite number, or is beyond any clock."
-            raise column.error(self.rows[np.argmin(finite)], problem)
-        if not unit:
-            self._refuse_dates(series, time)
-            series.guessed_unit = "s"
-        elif densities.to_si(1.0, unit, q.TIME, TIME) == _DAY and _is_serial(time[0] / _DAY):
-            time = self._as_dates(np.round(time, 3), column)
-            start = DAY_ZERO + datetime.timedelta(seconds=time[0])
-            notes.append(
-                f"Read the days as a spreadsheet's dates, the first as {shown_date(start, 0)}."
-            )
-            return Times(np.round(time - time[0], 3), start, is_dated=True, is_local=True)
-        if not _UNIX_TIMES[0] < time[0] < _UNIX_TIMES[1]:
-            return Times(time, counts_from_zero=True)
-        time = self._as_dates(time, column)
-        notes.append(f"Time counts from the first row, Unix time {time[0]:.12g} s.")
-        return Times(time - time[0], datetime.datetime.fromtimestamp(time[0], datetime.UTC), True)
+            raise counts.column.error(self.row_numbers[np.argmin(is_usable)], problem)
 
-    def _as_dates(self, time: np.ndarray, column: Heading) -> np.ndarray:
-        if (is_far := np.abs(time - time[0]) > _LONGEST_SPAN).any():
+        if unit:
+            is_in_days = converter.to_si(1.0, unit, quantities.TIME, TIME) == SECONDS_PER_DAY
+            if is_in_days and _is_serial_day(seconds[0] / SECONDS_PER_DAY):
+                return self._times_from_serial_days(seconds, counts.column, notes)
+        else:
+            self._refuse_possible_dates(seconds, counts.column)
+            counts.guessed_unit = "s"
+        if _FIRST_UNIX_TIME < seconds[0] < _LAST_UNIX_TIME:
+            return self._times_from_unix_time(seconds, counts.column, notes)
+        return Times(seconds, counts_from_zero=True)
+
+    def _times_from_serial_days(
+        self, seconds: np.ndarray, column: Column, notes: list[str]
+    ) -> Times:
+        """Return dated times, given a spreadsheet's serial days converted to seconds."""
+        seconds = np.round(seconds, 3)  # a fraction of a day is not exact
+        self._check_dated_span(seconds, column)
+        start = SPREADSHEET_EPOCH + datetime.timedelta(seconds=seconds[0])
+        notes.append(
+            f"Read the days as a spreadsheet's dates, the first as {format_date(start, 0)}."
+        )
+        return Times(np.round(seconds - seconds[0], 3), start, is_dated=True, is_local=True)
+
+    def _times_from_unix_time(self, seconds: np.ndarray, column: Column, notes: list[str]) -> Times:
+        """Return dated times in UTC, given seconds since 1970."""
+        self._check_dated_span(seconds, column)
+        notes.append(f"Time counts from the first row, Unix time {seconds[0]:.12g} s.")
+        start = datetime.datetime.fromtimestamp(seconds[0], datetime.UTC)
+        return Times(seconds - seconds[0], start, is_dated=True)
+
+    def _check_dated_span(self, seconds: np.ndarray, column: Column) -> None:
+        """Raise an InputError if counts that begin as a date move centuries away from it."""
+        is_far = np.abs(seconds - seconds[0]) > _MAX_DATED_SPAN
+        if is_far.any():
             problem = "The first row's time is a date, and this one is centuries from it."
-            raise column.error(self.rows[np.argmax(is_far)], problem)
-        return time
+            raise column.error(self.row_numbers[np.argmax(is_far)], problem)
 
-    def _refuse_dates(self, series: Series, counts: np.ndarray) -> None:
-        """A spreadsheet's days and Unix milliseconds would pass for seconds."""
-        first, column = counts[0], series.column
-        if first > _LIKELY_FROM and _is_serial(first) and counts[-1] - first < _LONGEST_LOG:
-            date = shown_date(DAY_ZERO, first * _DAY)
-            other = f"a date, {date}, as a spreadsheet counts days. Add [s] or [d]"
-        elif first > _UNIX_TIMES[1]:
-            other = "a date in Unix time. Add [s], [ms], [us] or [ns]"
+    def _refuse_possible_dates(self, counts: np.ndarray, column: Column) -> None:
+        """Raise an InputError if counts with no unit may be dates, which would pass for seconds.
+
+        They may be serial days, Unix time in a unit below the second, or be titled as the date.
+        """
+        first = counts[0]
+        is_recent_serial_day = first > _SERIAL_DAY_OF_2000 and _is_serial_day(first)
+        if is_recent_serial_day and counts[-1] - first < _TEN_YEARS:
+            date = format_date(SPREADSHEET_EPOCH, first * SECONDS_PER_DAY)
+            alternative = f"a date, {date}, as a spreadsheet counts days. Add [s] or [d]"
+        elif first > _LAST_UNIX_TIME:
+            alternative = "a date in Unix time. Add [s], [ms], [us] or [ns]"
         elif column.name == DATE:
-            other = "a date. Save dates as yyyy-mm-dd hh:mm:ss, or add the unit"
+            alternative = "a date. Save dates as yyyy-mm-dd hh:mm:ss, or add the unit"
         else:
             return
-        raise column.error(self.rows[0], f"{first:.12g} may be seconds, or {other} to the title.")
+        problem = f"{first:.12g} may be seconds, or {alternative} to the title."
+        raise column.error(self.row_numbers[0], problem)
 
 
-def _is_serial(days: float) -> bool:
+def _is_serial_day(days: float) -> bool:
     return SERIAL_DAYS.start < days < SERIAL_DAYS.stop

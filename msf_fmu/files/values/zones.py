@@ -1,4 +1,8 @@
-"""Time zones: offsets, abbreviations such as CEST, and places such as Asia/Riyadh."""
+"""Reads time zones, in a cell or in a title.
+
+A zone is written as an *offset* (+03:00, GMT-5), as an *abbreviation* (CEST), or as a *region*
+(Asia/Riyadh), whose rules for summer time are known.
+"""
 
 from __future__ import annotations
 
@@ -6,140 +10,161 @@ import datetime
 import functools
 import re
 import zoneinfo
-from typing import NamedTuple
 
-import numpy as np
-
-from ..._typed import quoted
+from ..._text import quoted
 from ...plant.errors import InputError
 
-_OFFSET = re.compile(r"(?:z|utc|gmt)?(?:([-+])([01]?\d):?([0-5]\d)?)?(?: ?[\[(].*[\])])?", re.I)
-_ABBREVIATION = re.compile(r"[a-z]{1,4}[tzk]|[a-z. ]+ time")
-_FORM = re.compile(  # a part of the form of a date, or a word that says nothing of its zone
-    r"([a-z])\1*|ts|mon|day|month|year|date|time|am|pm|iso|local|min|sec"
+# As in "Z", "UTC", "+0300", "GMT-5" and "+01:00 (CET)".
+_OFFSET = re.compile(
+    r"(?:z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?)?"
+    r"(?: ?[\[(].*[\])])?",
+    re.IGNORECASE,
 )
-_AREAS = ("africa", "america", "asia", "europe", "australia", "pacific", "atlantic", "indian", "us")
-_SLOT, _A_DAY = 1800, 48  # s, within which no clock is set; and so many of them
-# Summer time's, each with the name of its winter. Only that difference matters to a run, and many
-# names stand for several zones: AST is Arabia's and the Atlantic's.
-_WINTER_OF = {"bst": "gmt", "idt": "ist", "irdt": "irst", "aedt": "aest", "acdt": "acst"}
-_WINTER_OF |= {f"{part}est": f"{part}et" for part in "wce"} | {"mesz": "mez", "nzdt": "nzst"}
-_WINTER_OF |= {f"{part}dt": f"{part}st" for part in "aecmp"}
+# In lower case: "cest", "mez", "msk", or a name such as "arab standard time".
+_ABBREVIATION = re.compile(r"[a-z]{1,4}[tzk]|[a-z. ]+ time")
+# Letters in the form of a date, such as "dd" or "mon", and words that say nothing about its zone.
+_FORMAT_WORD = re.compile(r"([a-z])\1*|ts|mon|day|month|year|date|time|am|pm|iso|local|min|sec")
+_CONTINENTS = ("africa", "america", "asia", "europe")  # whose cities may be named alone
+_AREAS = (*_CONTINENTS, "australia", "pacific", "atlantic", "indian", "us")
+
+# The abbreviations of summer times, each with that of its winter. Only the hour between the two
+# matters to a run. True offsets could not be given, since many abbreviations stand for several
+# zones: AST is both Arabia's and the Atlantic's.
+_WINTER_ABBREVIATIONS = {
+    "bst": "gmt",
+    "west": "wet",
+    "cest": "cet",
+    "mesz": "mez",
+    "eest": "eet",
+    "idt": "ist",
+    "irdt": "irst",
+    "aedt": "aest",
+    "acdt": "acst",
+    "nzdt": "nzst",
+    "adt": "ast",
+    "edt": "est",
+    "cdt": "cst",
+    "mdt": "mst",
+    "pdt": "pst",
+}
+_GMT = "gmt"
 
 
-class Zones:
-    """Those of one column. `offset` is the first row's, in minutes, unless a `place` sets it."""
+class CellZones:
+    """The zones that follow the clock times in one column, which must all have one reference.
+
+    The reference of an offset is GMT. That of an abbreviation is its own winter time, and that of
+    a region is the region itself.
+
+    Attributes
+    ----------
+    first_offset : int or None
+        The minutes by which the first row is ahead of the reference. It is None if the cells have
+        no zone, or name a region.
+    region : datetime.tzinfo or None
+        The region that the cells name, if they do.
+    offset_changes : bool
+        Whether some row's offset differs from the first, as when summer time begins or ends.
+    """
 
     def __init__(self) -> None:
-        self.offset: int | None = None
-        self.place: datetime.tzinfo | None = None
-        self.have_changed = False  # to summer time or back
-        self._family: str | None = None
+        self.first_offset: int | None = None
+        self.region: datetime.tzinfo | None = None
+        self.offset_changes = False
+        self._reference: str | None = None
 
-    def minutes_east(self, text: str) -> int:
-        name, minutes = text.strip("[]() ").lower(), 0
+    def read_offset(self, text: str) -> int:
+        """Return the minutes by which a cell's zone is ahead of its reference: 0 for no zone.
+
+        It raises an InputError if the text is no zone, or has another reference than the first.
+        """
         if not text:
             return 0
-        if match := _OFFSET.fullmatch(text):
-            family, minutes = "gmt", _minutes(match)
-        elif "/" in text and (place := zone_in(name, True, [])):
-            self.place, family = place, name
-        elif _ABBREVIATION.fullmatch(name):
-            family = _WINTER_OF.get(name, re.sub("daylight|summer", "standard", name))
-            minutes = 60 * (family != name)
-        else:
-            raise InputError(f"{quoted(text)} is no time zone. Write it as in +03:00.")
-        if self._family is None:
-            self._family, self.offset = family, None if self.place else minutes
-        if family != self._family:
+        reference, minutes = self._parse(text)
+        if self._reference is None:
+            self._reference = reference
+            self.first_offset = None if self.region else minutes
+        if reference != self._reference:
             raise InputError("It is in another zone than the first row. Write both as in +03:00.")
-        self.have_changed |= self.offset not in (None, minutes)
+        if self.first_offset is not None and minutes != self.first_offset:
+            self.offset_changes = True
         return minutes
 
-    def on_its_clock(self, moment: datetime.datetime) -> datetime.datetime:
-        """A moment from which `minutes_east` were taken, as the first row would show it."""
-        shift = datetime.timedelta(minutes=self.offset or 0)
-        zone = datetime.timezone(shift) if self._family == "gmt" else None
-        return (moment + shift).replace(tzinfo=zone)
+    def _parse(self, text: str) -> tuple[str, int]:
+        """Return a zone's reference and its minutes ahead of that, and remember any region."""
+        if offset := _OFFSET.fullmatch(text):
+            return _GMT, _offset_minutes(offset)
+        name = text.strip("[]() ").lower()
+        if "/" in text:
+            region = find_zone(name, must_be_known=True, notes=[])
+            if region:
+                self.region = region
+                return name, 0
+        if not _ABBREVIATION.fullmatch(name):
+            raise InputError(f"{quoted(text)} is no time zone. Write it as in +03:00.")
+        winter_name = _WINTER_ABBREVIATIONS.get(name) or re.sub("daylight|summer", "standard", name)
+        is_summer_time = winter_name != name
+        return winter_name, 60 if is_summer_time else 0
+
+    def in_zone_of_first_row(self, reference_time: datetime.datetime) -> datetime.datetime:
+        """Convert a time on the reference's clock to the clock of the first row.
+
+        The result has a tzinfo only if the reference is GMT, as otherwise its offset is not known.
+        """
+        shift = datetime.timedelta(minutes=self.first_offset or 0)
+        zone = datetime.timezone(shift) if self._reference == _GMT else None
+        return (reference_time + shift).replace(tzinfo=zone)
 
 
-def zone_in(form: str, must_be_known: bool, notes: list[str]) -> datetime.tzinfo | None:
-    """That which a title's brackets name, in any letter case and beside the form of its dates."""
-    words = [word for word in re.split(r"[\s,;]+", form.lower()) if not _is_form(word)]
-    if not (text := " ".join(words)):
+def find_zone(text: str, must_be_known: bool, notes: list[str]) -> datetime.tzinfo | None:
+    """Return the offset or the region in a text such as "yyyy-mm-dd Europe/Madrid", or None.
+
+    The text is what a title has in brackets, in any letter case. Words that are neither a zone nor
+    the form of a date are explained in `notes`. They raise an InputError instead if they look like
+    a misspelt region, or if the zone `must_be_known`.
+    """
+    words = [word for word in re.split(r"[\s,;]+", text.lower()) if not _is_date_format(word)]
+    name = " ".join(words)
+    if not name:
         return None
-    if match := _OFFSET.fullmatch(text.replace(" ", "")):
-        return datetime.timezone(datetime.timedelta(minutes=_minutes(match)))
-    if name := _zone_names().get(text.replace(" ", "_")):
-        return zoneinfo.ZoneInfo(name)
-    if _ABBREVIATION.fullmatch(text):
-        notes.append(f"Read {text.upper()} as a zone whose clocks do not change.")
-    elif must_be_known or text.partition("/")[0] in _AREAS:
-        raise InputError(f"There is no time zone {quoted(text)}. Write one such as Asia/Riyadh.")
+    if offset := _OFFSET.fullmatch(name.replace(" ", "")):
+        return datetime.timezone(datetime.timedelta(minutes=_offset_minutes(offset)))
+    if region := _regions_by_name().get(name.replace(" ", "_")):
+        return zoneinfo.ZoneInfo(region)
+    if _ABBREVIATION.fullmatch(name):
+        notes.append(f"Read {name.upper()} as a zone whose clocks do not change.")
+    elif must_be_known or name.partition("/")[0] in _AREAS:
+        raise InputError(f"There is no time zone {quoted(name)}. Write one such as Asia/Riyadh.")
     else:
-        notes.append(f"{quoted(text)} is no zone that is known, so times were read as they stand.")
+        notes.append(f"{quoted(name)} is no zone that is known, so times were read as they stand.")
     return None
 
 
-def _is_form(word: str) -> bool:
-    """Such as dd/mm/yyyy or AM/PM, but no offset."""
-    parts = re.findall("[a-z]+", word)
-    is_offset = bool(re.match(r"[a-z]*[-+]\d", word))
-    return not is_offset and (bool(re.search("yy|hh", word)) or all(map(_FORM.fullmatch, parts)))
+def _is_date_format(word: str) -> bool:
+    """Tell whether a word describes the form of a date, as "dd/mm/yyyy" and "am/pm" do."""
+    is_offset = re.match(r"[a-z]*[-+]\d", word)  # as in "utc+3"
+    if is_offset:
+        return False
+    if "yy" in word or "hh" in word:
+        return True
+    return all(map(_FORMAT_WORD.fullmatch, re.findall("[a-z]+", word)))
 
 
-def _minutes(offset: re.Match[str]) -> int:
-    return int(offset[1] + "1") * (60 * int(offset[2]) + int(offset[3] or 0)) if offset[1] else 0
+def _offset_minutes(offset: re.Match[str]) -> int:
+    """Return the minutes east of GMT for a match of `_OFFSET`."""
+    if not offset["sign"]:
+        return 0
+    minutes = 60 * int(offset["hours"]) + int(offset["minutes"] or 0)
+    return -minutes if offset["sign"] == "-" else minutes
 
 
 @functools.cache
-def _zone_names() -> dict[str, str]:
-    """By their names and their cities', in lower case."""
-    names = sorted(zoneinfo.available_timezones() - {"localtime", "Factory"})
-    cities = {n.rpartition("/")[2].lower(): n for n in names if n.lower().startswith(_AREAS[:4])}
-    return cities | {name.lower(): name for name in names}
-
-
-def may_repeat(local: datetime.datetime) -> bool:
-    """Whether summer time may end then, north or south of the equator."""
-    return local.month in (2, 3, 4, 9, 10, 11) and local.hour in (23, 0, 1, 2, 3)
-
-
-def direction_of(seconds: np.ndarray) -> int:
-    """-1 if most rows have the newest on top, and else 1."""
-    return -1 if np.sign(np.diff(seconds)).sum() < 0 else 1
-
-
-class TrueTimes(NamedTuple):
-    """`skipped` marks clock times that never were. `unsure` ones may be an hour later."""
-
-    seconds: np.ndarray
-    skipped: np.ndarray
-    unsure: np.ndarray
-
-
-def in_zone(shown: np.ndarray, start: datetime.datetime, zone: datetime.tzinfo) -> TrueTimes:
-    """The true seconds for those that a clock of this zone showed after `start`, in one series.
-
-    The hour that it shows twice is the second one once the rows have gone back. If they were
-    sorted, the second of two rows with one time is of the second.
-    """
-    hour = start.replace(minute=0, second=0, microsecond=0)
-    slots, places = np.unique(
-        (shown + (start - hour).total_seconds()) // _SLOT, return_inverse=True
-    )
-    moments = [start, *(hour + datetime.timedelta(seconds=_SLOT * n) for n in slots.tolist())]
-    (origin, *first), (_, *second) = (
-        np.array([zone.utcoffset(m.replace(fold=fold)) for m in moments], "m8[s]").astype(float)
-        for fold in (0, 1)
-    )
-    offsets, unsure = np.take(first, places), np.zeros(shown.size, bool)
-    twice, direction = np.flatnonzero(np.less(second, first)), direction_of(shown)
-    for night in np.split(twice, 1 + np.flatnonzero(np.diff(slots[twice]) > _A_DAY)):
-        rows = np.flatnonzero(np.isin(places, night))[::direction]
-        steps = np.diff(shown[rows])
-        is_sorted = not (steps < 0).any()
-        later = rows[1:][steps == 0 if is_sorted else np.maximum.accumulate(steps < 0)]
-        offsets[later] = np.take(second, places[later])
-        unsure[rows] = is_sorted
-    return TrueTimes(shown - (offsets - origin), np.greater(second, first)[places], unsure)
+def _regions_by_name() -> dict[str, str]:
+    """Map both "europe/madrid" and "madrid" to "Europe/Madrid", and so on for all regions."""
+    regions = sorted(zoneinfo.available_timezones() - {"localtime", "Factory"})
+    by_city = {
+        region.rpartition("/")[2].lower(): region
+        for region in regions
+        if region.lower().startswith(_CONTINENTS)
+    }
+    return by_city | {region.lower(): region for region in regions}

@@ -1,5 +1,8 @@
-"""Aspen IP.21, from SQLplus: NAME, IP_TREND_TIME, IP_TREND_VALUE, IP_TREND_QSTATUS."""
+"""Aspen IP.21, exported from SQLplus.
 
-from . import Vendor
+Its columns are NAME, IP_TREND_TIME, IP_TREND_VALUE and IP_TREND_QSTATUS.
+"""
 
-VENDOR = Vendor(value_titles=("iptrendvalue",), flag_titles=("qstatus",))
+from ..vendor import Vendor
+
+VENDOR = Vendor(value_titles=("iptrendvalue",), flag_title_endings=("qstatus",))

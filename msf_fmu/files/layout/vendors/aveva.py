@@ -1,5 +1,9 @@
-"""AVEVA Historian: DateTime, TagName, Value, Quality, OPCQuality."""
+"""AVEVA Historian, whose columns are DateTime, TagName, Value, Quality and OPCQuality."""
 
-from . import Vendor
+from ..vendor import Vendor
 
-VENDOR = Vendor(time_titles=("datetime",), tag_titles=("tagname",), flag_titles=("opcquality",))
+VENDOR = Vendor(
+    time_titles=("datetime",),
+    tag_titles=("tagname",),
+    flag_title_endings=("opcquality",),
+)

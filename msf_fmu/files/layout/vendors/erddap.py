@@ -1,7 +1,12 @@
-"""ERDDAP's sea data: a row of units, and flags such as sst_qc_agg."""
+"""Sea data from an ERDDAP server, with a row of units and flags under titles like sst_qc_agg."""
 
-from . import Codes, Vendor
+from ..vendor import FlagCodes, Vendor
 
-# The codes of QARTOD and OceanSITES: 3 is suspect, and 4 is bad.
-_FLAGS = Codes(("qc", "qcflag", "qcagg"), lambda code: code in (0, 1, 2), usual=range(10))
-VENDOR = Vendor(codes=(_FLAGS,))
+# These are the codes of QARTOD and OceanSITES, in which 3 is suspect and 4 is bad.
+_QC_CODES = FlagCodes(
+    title_endings=("qc", "qcflag", "qcagg"),
+    is_good=lambda code: code in (0, 1, 2),
+    usual=range(10),
+)
+
+VENDOR = Vendor(flag_codes=(_QC_CODES,))

@@ -1,9 +1,16 @@
-"""FactoryTalk View's data log. A letter in Status marks a bad sample; Marker is of the log."""
+"""The data log of FactoryTalk View.
 
-from . import Signature, Vendor
+Any letter under Status marks a bad sample. Marker is about the log itself, and is not a flag.
+"""
 
-_TITLES = ("date", "time", "millitm", "value", "status", "marker")
-VENDOR = Vendor(
-    tag_titles=("tagindex",),
-    signatures=(Signature("FactoryTalk", _TITLES, "value", "status", lambda flag: not flag),),
+from ..vendor import HeaderSignature, Vendor
+
+_SIGNATURE = HeaderSignature(
+    system="FactoryTalk",
+    titles=("date", "time", "millitm", "value", "status", "marker"),
+    value_title="value",
+    flag_title="status",
+    is_good=lambda flag: not flag,
 )
+
+VENDOR = Vendor(tag_titles=("tagindex",), signatures=(_SIGNATURE,))

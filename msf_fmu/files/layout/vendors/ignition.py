@@ -1,10 +1,21 @@
-"""Ignition's table of history, whose dataintegrity is an OPC quality."""
+"""Ignition's table of tag history, whose column dataintegrity holds an OPC quality."""
 
-from . import OPC_GOOD, Codes, Signature, Vendor
+from ..vendor import OPC_GOOD_CODES, FlagCodes, HeaderSignature, Vendor
 
-_TITLES = ("tagid", "intvalue", "floatvalue", "dataintegrity", "tstamp")
+_DATA_INTEGRITY = FlagCodes(
+    title_endings=("dataintegrity",),
+    is_good=lambda code: code in OPC_GOOD_CODES,
+    usual=OPC_GOOD_CODES,
+)
+_SIGNATURE = HeaderSignature(
+    system="Ignition",
+    titles=("tagid", "intvalue", "floatvalue", "dataintegrity", "tstamp"),
+    value_title="floatvalue",
+    flag_title="dataintegrity",
+)
+
 VENDOR = Vendor(
     value_titles=("floatvalue",),
-    codes=(Codes(("dataintegrity",), OPC_GOOD.__contains__, usual=OPC_GOOD),),
-    signatures=(Signature("Ignition", _TITLES, "floatvalue", "dataintegrity"),),
+    flag_codes=(_DATA_INTEGRITY,),
+    signatures=(_SIGNATURE,),
 )

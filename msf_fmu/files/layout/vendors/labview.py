@@ -1,5 +1,5 @@
-"""LabVIEW's measurement files, whose X_Value is the time in seconds."""
+"""LabVIEW's measurement files, whose column X_Value is the time in seconds."""
 
-from . import Vendor
+from ..vendor import Vendor
 
 VENDOR = Vendor(time_titles=("xvalue",))

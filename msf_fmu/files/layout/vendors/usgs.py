@@ -1,5 +1,5 @@
-"""The USGS's RDB files, with a row of each column's width and type, such as 20d."""
+"""The RDB files of the USGS. The row below the header has each column's width and type, as 20d."""
 
-from . import Vendor
+from ..vendor import Vendor
 
-VENDOR = Vendor(format_cells=(r"\d+[snd]",))
+VENDOR = Vendor(format_cell_patterns=(r"\d+[snd]",))
