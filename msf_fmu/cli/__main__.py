@@ -1,4 +1,4 @@
-"""`python -m msf_fmu.cli` is the command `msf`."""
+"""Makes `python -m msf_fmu.cli` run the command `msf`."""
 
 from . import main
 

@@ -1,4 +1,7 @@
-"""Registers the commands. Each imports the model only when it runs, so help answers at once."""
+"""The entry point of `msf`, and the list of its commands.
+
+Each command imports the model only when it runs, so that `msf --help` answers at once.
+"""
 
 from collections.abc import Callable, Sequence
 from contextvars import copy_context
@@ -27,6 +30,7 @@ from . import (
 )
 from .failures import reporting_failures
 
+# In the order in which the help lists them. A function's name is the name of its command.
 COMMANDS: list[Callable[..., None]] = [
     simulate.simulate,
     design.design,
@@ -47,7 +51,7 @@ COMMANDS: list[Callable[..., None]] = [
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run `msf` with these arguments, or those of the process, and exit."""
+    """Run `msf` with these arguments, or with those of the process, and then raise SystemExit."""
     terminal.escape_unprintable()
     app = typer.Typer(
         add_completion=False,
@@ -56,19 +60,23 @@ def main(arguments: Sequence[str] | None = None) -> None:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,  # [degC] is a unit, not a style
     )
-    app.callback()(_msf)
+    app.callback()(_top_level_options)
     for command in COMMANDS:
-        app.command()(reporting_failures()(command))
-    copy_context().run(app, args=arguments, prog_name="msf")  # --units ends with the command
+        with_error_messages = reporting_failures()(command)
+        app.command()(with_error_messages)
+    # `--units` sets a context variable. In a copy of the context, it ends with the command.
+    copy_context().run(app, args=arguments, prog_name="msf")
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
+def _show_version(is_requested: bool) -> None:
+    """Print the version and exit, if `--version` was given."""
+    if is_requested:
         terminal.print_result(f"msf-fmu {__version__}")
         raise typer.Exit
 
 
-def _msf(
+# Typer takes the options before the command, and the text of `msf --help`, from this function.
+def _top_level_options(
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),

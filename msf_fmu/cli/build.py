@@ -1,10 +1,14 @@
-"""`msf build`"""
+"""The command `msf build`, which writes a plant's FMU and says where that FMU can run.
+
+The *native* build is compiled C. The other build needs Python in its host.
+"""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..plant.errors import BuildError, InputError
 from . import options, terminal
 
 
@@ -39,37 +43,45 @@ def build(
     Inputs given with --set become the FMU's start values.
     """
     from ..fmi.builder import FMU_MARK, build_fmu
-    from ..plant.errors import InputError
     from .chosen_plant import guard_outputs, load_chosen_plant
 
-    mark = None
     if out.is_dir() or not out.suffix:
-        out, mark = out / f"{Path(plant).stem}.fmu", FMU_MARK
-    if out.suffix.lower() != ".fmu":
+        path = out / f"{Path(plant).stem}.fmu"
+        # The user did not choose this name, so only an earlier FMU of ours may be replaced.
+        guard_outputs({path: FMU_MARK}, plant)
+    elif out.suffix.lower() == ".fmu":
+        path = out
+        guard_outputs({path: None}, plant)
+    else:
         raise InputError(f"-o {out}: An FMU's name ends in .fmu. Give such a name, or a folder.")
-    guard_outputs({out: mark}, plant)
     chosen = load_chosen_plant(plant, assignments, operable)
     built = chosen.plant.with_settings(chosen.settings)
-    build_fmu(built, out, native=native, platform=platform, fmi=fmi, arrays=not no_arrays)
-    terminal.print_result(f"Wrote {out}: {built.name}, {built.stages} stages.")
-    terminal.print_result(*_where_it_runs(out, native, platform))
+    build_fmu(built, path, native=native, platform=platform, fmi=fmi, arrays=not no_arrays)
+    terminal.print_result(f"Wrote {path}: {built.name}, {built.stages} stages.")
+    terminal.print_result(_describe_hosts(native, platform), _try_on_this_machine(path))
 
 
-def _where_it_runs(path: Path, native: bool, platform: str | None) -> list[str]:
+def _describe_hosts(native: bool, platform: str | None) -> str:
+    """Say which hosts can run an FMU that was built with these values of the two options."""
     from ..fmi.platforms import PLATFORMS, platforms_for
-    from ..plant.errors import BuildError
-    from ..simulation.fmu_simulator import FmuSimulator
 
-    if native:
-        titles = ", ".join(PLATFORMS[name].title for name in platforms_for(platform))
-        lines = [f"It has binaries for {titles}" + ("." if platform else "; --platform adds more.")]
-    else:
-        lines = [
+    if not native:
+        return (
             "It needs Python in its host, on x86-64 Windows, or x86-64 Linux with glibc 2.32 and "
             "the C++ library of GCC 12. For any other, add --native."
-        ]
+        )
+    titles = ", ".join(PLATFORMS[name].title for name in platforms_for(platform))
+    if platform:
+        return f"It has binaries for {titles}."
+    return f"It has binaries for {titles}; --platform adds more."
+
+
+def _try_on_this_machine(path: Path) -> str:
+    """Load and start the FMU, and say whether that worked."""
+    from ..simulation.fmu_simulator import FmuSimulator
+
     try:
         with FmuSimulator(path, cold_start=True):
-            return [*lines, "It runs on this machine."]
+            return "It runs on this machine."
     except BuildError as error:
-        return [*lines, f"{error} `msf simulate` will use another."]
+        return f"{error} `msf simulate` will use another."

@@ -1,4 +1,4 @@
-"""`msf calibrate`"""
+"""The command `msf calibrate`, which fits a plant to a log and writes the fitted plant file."""
 
 from __future__ import annotations
 
@@ -9,11 +9,15 @@ from typing import Annotated
 import typer
 
 from . import options, terminal
+from .failures import RUN_FAILED
 
-PLANT_FILE, REPORT_FILE = "calibrated.toml", "calibration.html"
+PLANT_FILE = "calibrated.toml"
+REPORT_FILE = "calibration.html"
 
 
 class Mode(StrEnum):
+    """The choices of `--mode`: the log's rows are separate steady states, or one run in time."""
+
     STEADY = "steady"
     TRANSIENT = "transient"
 
@@ -60,29 +64,30 @@ def calibrate(
     from ..report.page import PAGE_MARK
     from ..report.pages.calibration_report import write_calibration_report
     from ..report.tables import calibration_tables as tables
-    from ..studies.calibration.study import calibrate as fit_to_log
+    from ..studies.calibration import study
     from .chosen_plant import guard_outputs, load_chosen_plant, refuse_fmu
 
     refuse_fmu(plant)
-    files = {out / PLANT_FILE: FITTED_MARK, out / REPORT_FILE: PAGE_MARK}
-    guard_outputs(files, plant, data, table_options.map_file)
+    outputs = {out / PLANT_FILE: FITTED_MARK, out / REPORT_FILE: PAGE_MARK}
+    guard_outputs(outputs, plant, data, table_options.map_file)
     chosen = load_chosen_plant(plant, assignments, operable, units)
-    with terminal.progress("Fitting; runs through the log", None) as show:
-        result = fit_to_log(
+    log = table_options.required_source(data)
+    noise_texts = options.split_assignments(noise, "--noise", "NAME=VALUE, with the value's unit")
+    with terminal.progress("Fitting; runs through the log", total=None) as show_progress:
+        result = study.calibrate(
             chosen.plant,
-            table_options.source(data) or data,
+            log,
             fit or (),
-            mode=mode and mode.value,
-            noise=dict(
-                options.split_assignments(noise, "--noise", "NAME=VALUE, with the value's unit")
-            ),
+            mode=mode.value if mode else None,
+            noise=dict(noise_texts),
             accuracy=options.parse_accuracy(accuracy),
             holdout=holdout,
             robust=robust,
             native=native,
             settings=chosen.settings,
-            progress=show,
+            progress=show_progress,
         )
+
     terminal.print_note(*(f"{data}: {note}" for note in result.notes))
     if as_json:
         terminal.print_json(result.to_dict())
@@ -91,9 +96,10 @@ def calibrate(
         terminal.print_result(tables.parameter_table(result), "")
         terminal.print_result("Median absolute error", tables.error_table(result))
     terminal.print_warning(*result.warnings)
+
     comments = tables.fitted_comments(result, data.name)
     write_fitted_plant(out / PLANT_FILE, plant, chosen.plant, result.plant, comments)
     write_calibration_report(out / REPORT_FILE, result, data.name)
-    terminal.print_written(*files)
+    terminal.print_written(*outputs)
     if not result.converged:
-        raise typer.Exit(1)
+        raise typer.Exit(RUN_FAILED)

@@ -1,14 +1,21 @@
-"""The plant that a command names, with its `--set` values."""
+"""Loads the plant that a command names, applies its `--set` values, and reads its input table.
+
+`--set NAME=VALUE` takes three kinds of name. A *key* of the plant file is dotted, as in
+`recovery.area`, and changes the plant itself. A *setting* is an input or a tunable parameter, such
+as `steam_temperature`, and leaves the plant's design point alone. `name` and `source` are the
+plant's descriptive texts.
+"""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from ..files.plant.reader import parse_assignments, plant_path, read_plant, without_effect
+from ..files.plant.reader import plant_path, read_plant
+from ..files.plant.unused_keys import NoEffectNote, no_effect_note
+from ..files.plant.values import parse_assignments
 from ..files.schedules import read_inputs
 from ..files.tables import Source
 from ..model.geometry import Geometry
@@ -17,83 +24,170 @@ from ..plant.plant import Plant
 from ..plant.schema import ALTERNATIVES
 from ..plant.variables import VariableTable
 from ..simulation.schedule import Schedule
-from ..units.densities import Densities
+from ..units.converter import UnitConverter
 from ..units.systems import use_units
-from ..writing import guard
+from ..writing import check_outputs
 from . import terminal
 
-_LONGEST_TUBE = 60.0  # m, about twice the width of the widest stages
+_LONGEST_PLAUSIBLE_TUBE = 60.0  # m, about twice the width of the widest stages
 
 
 @dataclass(frozen=True)
 class ChosenPlant:
-    """A plant at its design point, and the inputs and tunable parameters to run it with.
+    """A plant as the command line describes it.
 
-    `fmu` is the FMU that the plant came from, if it came from one and is unchanged.
+    Attributes
+    ----------
+    plant : Plant
+        The plant at its design point, with the keys that were set.
+    settings : dict of str to float
+        The inputs and tunable parameters that were set, in SI units.
+    fmu : Path or None
+        The FMU that the plant came from, if it came from one and is unchanged.
+    converter : UnitConverter
+        Parses further values, such as volume flows, at this plant's densities.
     """
 
     plant: Plant
     settings: dict[str, float]
     fmu: Path | None
-    densities: Densities
+    converter: UnitConverter
+
+    densities = property(lambda self: self.converter)  # TRANSITIONAL: densities -> converter
 
 
-def guard_outputs(outputs: Mapping[Path, bytes | None], plant: str, *tables: Path | None) -> None:
-    guard(outputs, [plant_path(plant), *tables])
+class _Assignments(NamedTuple):
+    """The `NAME=VALUE` texts of `--set`, by their kind of name."""
+
+    keys: list[str]
+    settings: list[str]
+    descriptions: list[str]
+
+
+def is_fmu(plant_name: str) -> bool:
+    """Tell whether a command's PLANT argument names an FMU, and not a plant file."""
+    return plant_name.lower().endswith(".fmu")
+
+
+def refuse_fmu(plant_name: str) -> None:
+    """Raise an InputError if the plant is an FMU, for a command that edits the plant's file."""
+    if is_fmu(plant_name):
+        raise InputError(f"{plant_name}: The fit edits a plant file. Give the FMU's plant file.")
+
+
+def guard_outputs(
+    outputs: Mapping[Path, bytes | None], plant_name: str, *input_files: Path | None
+) -> None:
+    """Raise an InputError if writing the outputs would lose the plant, an input or a user's file.
+
+    Each output comes with the pattern that an existing file must match to be replaced, or with None
+    if the user named that output.
+    """
+    check_outputs(outputs, [plant_path(plant_name), *input_files])
 
 
 def load_chosen_plant(
     name: str, assignments: Sequence[str] | None, operable: bool, units: str = "metric"
 ) -> ChosenPlant:
-    """Keys such as `recovery.area` change the plant first, as they decide which inputs it has."""
-    fmu = Path(name) if name.lower().endswith(".fmu") else None
-    if fmu:
-        from ..fmi.unpacking import plant_of
+    """Load a plant, apply the command's options to it, and print notes on how they were read.
 
-        plant, notes = plant_of(fmu), list[str]()
-    else:
-        plant, notes = read_plant(name)
-    keys = [text for text in assignments or () if "." in text.partition("=")[0]]
-    others = [text for text in assignments or () if text not in keys]
-    for text in [text for text in others if text.startswith(("name=", "source="))]:
-        field, _, words = text.partition("=")
-        plant, fmu = replace(plant, **dict[str, Any]({field: words})), None
-        others.remove(text)
+    Parameters
+    ----------
+    name : str
+        A bundled plant's name, or the path of a plant file or of an FMU.
+    assignments : sequence of str, or None
+        The `NAME=VALUE` texts of `--set`.
+    operable : bool
+        Whether `--operable` was given, which switches on the options that a trip needs.
+    units : str
+        The unit system in which the rest of the command shows its results.
+
+    Returns
+    -------
+    ChosenPlant
+        The changed plant, and the settings to run it with.
+    """
+    original, notes = _read_plant_or_fmu(name)
+    texts = _sort_assignments(assignments or ())
+    plant = _with_descriptions(original, texts.descriptions)
     try:
-        before = Densities(plant)
-        changes, as_read = parse_assignments(plant, keys, before), plant
-        plant = plant.operable(changes) if operable else plant.with_values(changes)
-        settings = parse_assignments(plant, others, densities := Densities(plant))
-        # The other form of an input, such as a supply's temperature, sets the design point.
-        if forms := [n for n in settings if ALTERNATIVES.get(n) in plant.input_names]:
-            forms += {"supply_pressure"} & settings.keys() if "supply_temperature" in forms else ()
-            plant, fmu = plant.with_values({name: settings.pop(name) for name in forms}), None
-        _check_ranges(settings, VariableTable(plant))
+        # Keys come first, as they decide which inputs the plant has.
+        key_converter = UnitConverter(plant)
+        key_values = parse_assignments(plant, texts.keys, key_converter)
+        plant = plant.operable(key_values) if operable else plant.with_values(key_values)
+        converter = UnitConverter(plant)
+        settings = parse_assignments(plant, texts.settings, converter)
+        design_values = _pop_alternative_inputs(settings, plant)
+        if design_values:
+            plant = plant.with_values(design_values)
+        _check_settings(settings, VariableTable(plant))
     except InputError as error:
         raise InputError(f"--set: {error}") from None
-    if plant.options != as_read.options:  # which may give a key its effect
-        idle = ((note, re.search(r"(\S+) has no effect", note)) for note in notes)
-        notes = [note for note, key in idle if not key or without_effect(plant, key[1])]
-    terminal.print_note(*notes, *before.take_notes(), *densities.take_notes())
-    terminal.print_note(*filter(None, (without_effect(plant, name) for name in changes)))
-    use_units(units, densities)
-    if (longest := Geometry(plant).tube_length.max()) > _LONGEST_TUBE:
-        terminal.print_note(
-            f"Warning: An area and its tubes imply tubes {longest:.0f} m long. "
-            "Check that `area` is that of one stage, not of a section."
-        )
-    return ChosenPlant(
-        plant, settings, None if keys or (operable and plant != as_read) else fmu, densities
-    )
+
+    if plant.options != original.options:  # another option may give a key of the file its effect
+        notes = [note for note in notes if _still_applies(note, plant)]
+    notes += [*key_converter.take_notes(), *converter.take_notes()]
+    for key in key_values:
+        if note := no_effect_note(plant, key):
+            notes.append(note)
+    terminal.print_note(*notes)
+    use_units(units, converter)
+    _warn_of_long_tubes(plant)
+
+    is_changed = texts.keys or texts.descriptions or design_values or (operable and plant != original)
+    fmu = Path(name) if is_fmu(name) and not is_changed else None
+    return ChosenPlant(plant=plant, settings=settings, fmu=fmu, converter=converter)
 
 
-def refuse_fmu(plant: str) -> None:
-    if plant.lower().endswith(".fmu"):
-        raise InputError(f"{plant}: The fit edits a plant file. Give the FMU's plant file.")
+def _read_plant_or_fmu(name: str) -> tuple[Plant, list[str]]:
+    """Return the plant that a name or a path stands for, and notes on how its file was read."""
+    if not is_fmu(name):
+        return read_plant(name)
+    from ..fmi.unpacking import plant_of  # which only an FMU needs
+
+    return plant_of(Path(name)), []
 
 
-def _check_ranges(settings: dict[str, float], variables: VariableTable) -> None:
-    """Each value on its own: an input file may yet change the others."""
+def _sort_assignments(texts: Sequence[str]) -> _Assignments:
+    """Sort `NAME=VALUE` texts by their kind of name, and keep their order within each kind."""
+    assignments = _Assignments(keys=[], settings=[], descriptions=[])
+    for text in texts:
+        name, equals, _ = text.partition("=")
+        if "." in name:
+            assignments.keys.append(text)
+        elif equals and name in ("name", "source"):
+            assignments.descriptions.append(text)
+        else:
+            assignments.settings.append(text)
+    return assignments
+
+
+def _with_descriptions(plant: Plant, assignments: Sequence[str]) -> Plant:
+    """Return the plant with the texts that `name=...` and `source=...` give it."""
+    for assignment in assignments:
+        field, _, text = assignment.partition("=")
+        plant = replace(plant, name=text) if field == "name" else replace(plant, source=text)
+    return plant
+
+
+def _pop_alternative_inputs(settings: dict[str, float], plant: Plant) -> dict[str, float]:
+    """Remove and return the settings that are another form of one of the plant's inputs.
+
+    An example is the steam supply's temperature, where the input is its enthalpy. The plant has no
+    such input, so the value sets its design point. A supply's temperature fixes its enthalpy only
+    together with its pressure, so that pressure goes with it.
+    """
+    names = [name for name in settings if ALTERNATIVES.get(name) in plant.input_names]
+    if "supply_temperature" in names and "supply_pressure" in settings:
+        names.append("supply_pressure")
+    return {name: settings.pop(name) for name in names}
+
+
+def _check_settings(settings: Mapping[str, float], variables: VariableTable) -> None:
+    """Raise an InputError for a setting that the plant lacks, or that is outside its own range.
+
+    They are not checked against each other, as an input file may yet change the others.
+    """
     limits = {variable.name: variable.limits for variable in variables.settings if variable.limits}
     for name, value in settings.items():
         if name not in limits:
@@ -102,18 +196,54 @@ def _check_ranges(settings: dict[str, float], variables: VariableTable) -> None:
             raise InputError(problem)
 
 
+def _still_applies(note: str, plant: Plant) -> bool:
+    """Tell whether a note on the plant file holds for the changed plant too."""
+    if isinstance(note, NoEffectNote):
+        return no_effect_note(plant, note.name) is not None
+    return True
+
+
+def _warn_of_long_tubes(plant: Plant) -> None:
+    """Warn of implausibly long tubes, which come of giving a section's area for one stage's."""
+    longest = Geometry(plant).tube_length.max()
+    if longest > _LONGEST_PLAUSIBLE_TUBE:
+        terminal.print_warning(
+            f"An area and its tubes imply tubes {longest:.0f} m long. "
+            "Check that `area` is that of one stage, not of a section."
+        )
+
+
 def read_schedule(
     source: Source | None, chosen: ChosenPlant, with_prices: bool = False
 ) -> tuple[Schedule | None, list[str]]:
-    """The table's inputs, but for those that `--set` holds, and notes on how it was read."""
+    """Read a table of inputs against time, and check the inputs with which the run would start.
+
+    Parameters
+    ----------
+    source : Source or None
+        The table, if the command was given one.
+    chosen : ChosenPlant
+        The plant. Its settings are held constant, so their columns are left out.
+    with_prices : bool
+        Whether to read columns of prices too.
+
+    Returns
+    -------
+    schedule : Schedule or None
+        The inputs, or None if there is no table.
+    notes : list of str
+        Remarks on how the table was read.
+    """
     if source is None:
         return None, []
     variables = VariableTable(chosen.plant)
     schedule, notes = read_inputs(source, variables, with_prices=with_prices)
-    if held := [name for name in schedule.names if name in chosen.settings]:
-        notes.append(f"Ignored columns that --set holds constant: {', '.join(held)}.")
-        schedule = schedule.without(held)
-    if problem := variables.problem(variables.start_values() | chosen.settings | schedule.first()):
+    held_constant = [name for name in schedule.names if name in chosen.settings]
+    if held_constant:
+        notes.append(f"Ignored columns that --set holds constant: {', '.join(held_constant)}.")
+        schedule = schedule.without(held_constant)
+    start_values = variables.start_values() | chosen.settings | schedule.first()
+    if problem := variables.problem(start_values):
         raise InputError(f"{source}: At the start, {problem}")
     return schedule, [f"{source}: {note}" for note in notes]
 

@@ -1,4 +1,8 @@
-"""`msf design`"""
+"""The command `msf design`, which sizes a plant and prints its data sheet.
+
+The *requirements* are the five numbers that a design starts from. An *override* replaces one of the
+design's rules, or gives a key of the plant file.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from ..plant.errors import InputError
-from ..writing import guard, write_file
+from ..writing import check_outputs, write_file
 from . import options, terminal
 
 
@@ -56,44 +60,64 @@ def design(
     units: options.Units = options.UnitSystem.PLANT,
 ) -> None:
     """Size a plant from its capacity, TBT, performance ratio and sea."""
-    from ..files.plant.writer import text_of
+    from ..files.plant.writer import format_plant
     from ..plant.operable import with_operable
     from ..report.tables.design_tables import data_sheet_lines
-    from ..studies.design.request import Request
-    from ..studies.design.study import SOURCE, data_sheet
-    from ..studies.design.typed_request import typed_numbers
-    from ..units.densities import Densities
+    from ..studies.design.parsing import parse_requirements
+    from ..studies.design.request import DesignRequest
+    from ..studies.design.study import SOURCE_PREFIX, solve_design
+    from ..units.converter import UnitConverter
     from ..units.systems import use_units
 
-    guard({out: f'source = "{SOURCE}'.encode()} if out else {})
-    sea = {"seawater_temperature": seawater_temperature, "seawater_salinity": seawater_salinity}
-    texts = {"TBT": tbt, "performance_ratio": performance_ratio, **sea, "capacity": capacity}
-    given = _given(assignments, once_through)
-    added = with_operable(given, {}) if operable else given
-    asked, notes = typed_numbers(texts, added)
-    terminal.print_note(*notes)
-    sheet = data_sheet(Request(**asked, stages=stages, once_through=once_through, given=added))
     if out:
-        name = out.stem.encode(errors="replace").decode()  # a file's name need not be UTF-8
-        sheet = replace(sheet, plant=replace(sheet.plant, name=name))
+        earlier_design_mark = f'source = "{SOURCE_PREFIX}'.encode()
+        check_outputs({out: earlier_design_mark})
+    user_overrides = _parse_overrides(assignments, once_through)
+    overrides = with_operable(user_overrides, {}) if operable else user_overrides
+    sea = {"seawater_temperature": seawater_temperature, "seawater_salinity": seawater_salinity}
+    texts = {"capacity": capacity, "TBT": tbt, "performance_ratio": performance_ratio, **sea}
+    requirements, notes = parse_requirements(texts, overrides)
+    terminal.print_note(*notes)
+
+    request = DesignRequest(
+        capacity=requirements["capacity"],
+        TBT=requirements["TBT"],
+        performance_ratio=requirements["performance_ratio"],
+        seawater_temperature=requirements["seawater_temperature"],
+        seawater_salinity=requirements["seawater_salinity"],
+        stages=stages,
+        once_through=once_through,
+        overrides=overrides,
+    )
+    sheet = solve_design(request)
+    if out:
+        sheet = replace(sheet, plant=replace(sheet.plant, name=options.plant_name_for(out)))
     if as_json:
         terminal.print_json(sheet.to_dict())
     else:
-        use_units(units, Densities(sheet.plant))
+        use_units(units, UnitConverter(sheet.plant))
         terminal.print_result(*data_sheet_lines(sheet))
     terminal.print_warning(*sheet.warnings)
+
     if out:
-        assumed = {f"operation.{name}": "by rule: the default" for name in sea if not sea[name]}
-        assumed |= dict.fromkeys(added.keys() - given.keys(), "assumed, by --operable")
-        write_file(out, text_of(sheet.plant, sheet.marks | assumed))
+        # A comment beside each value in the plant file says where the value came from.
+        comments = dict(sheet.provenance)
+        for name, text in sea.items():
+            if not text:
+                comments[f"operation.{name}"] = "by rule: the default"
+        for name in overrides.keys() - user_overrides.keys():
+            comments[name] = "assumed, by --operable"
+        write_file(out, format_plant(sheet.plant, comments))
         terminal.print_written(out)
 
 
-def _given(assignments: list[str] | None, once_through: bool) -> dict[str, Any]:
-    from ..studies.design.typed_request import typed_settings
+def _parse_overrides(assignments: list[str] | None, once_through: bool) -> dict[str, Any]:
+    """Convert the `NAME=VALUE` texts of `--set` to SI values by their full names."""
+    from ..studies.design.parsing import parse_overrides
 
     try:
-        pairs = options.split_assignments(assignments, "", "NAME=VALUE, with the value's unit")
-        return typed_settings(dict(pairs), once_through)
+        # The flag is left empty here, as it is put before every message below.
+        texts = options.split_assignments(assignments, "", "NAME=VALUE, with the value's unit")
+        return parse_overrides(dict(texts), once_through)
     except InputError as error:
         raise InputError(f"--set: {str(error).strip()}") from None

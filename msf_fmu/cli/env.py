@@ -1,4 +1,4 @@
-"""`msf env`"""
+"""The command `msf env`, which tells a host program where to find the FMU's Python."""
 
 from . import terminal
 

@@ -1,4 +1,7 @@
-"""`msf exergy`"""
+"""The command `msf exergy`, which prints the exergy balance of a plant's steady state.
+
+The *dead state* is the environment against which exergy is measured.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from ..plant.errors import InputError
 from . import options, terminal
 
 REPORT_FILE = "exergy.html"
@@ -39,39 +43,46 @@ def exergy(
     from ..report.page import PAGE_MARK
     from ..report.pages.exergy_report import write_exergy_report
     from ..report.tables import exergy_tables as tables
-    from ..studies.exergy.study import exergy as analyse
+    from ..studies.exergy import study
     from .chosen_plant import guard_outputs, load_chosen_plant
 
     guard_outputs({out / REPORT_FILE: PAGE_MARK} if out else {}, plant)
-    dead_state = _dead_state(
+    dead_state = _parse_dead_state(
         temperature=dead_temperature, pressure=dead_pressure, salinity=dead_salinity
     )
     chosen = load_chosen_plant(plant, assignments, operable, units)
-    result = analyse(chosen.plant, **dead_state, **chosen.settings)
+    result = study.exergy(chosen.plant, **dead_state, **chosen.settings)
     if as_json:
         terminal.print_json(dict(result))
     else:
         terminal.print_result(f"{chosen.plant.name}: exergy", tables.dead_state_text(result))
         terminal.print_result(f"Second-law efficiency: {100 * result.efficiency:z.2f} %")
-        for table in (tables.balance_table, tables.stream_table, tables.stage_table):
-            terminal.print_result("", table(result))
+        terminal.print_result("", tables.balance_table(result))
+        terminal.print_result("", tables.stream_table(result))
+        terminal.print_result("", tables.stage_table(result))
     terminal.print_warning(*warning_texts(result.status))
     if out:
         write_exergy_report(out / REPORT_FILE, chosen.plant.name, result)
         terminal.print_written(out / REPORT_FILE)
 
 
-def _dead_state(**texts: str | None) -> dict[str, float]:
-    """The keywords for `exergy`. An error names the option as it was typed."""
-    from ..plant.errors import InputError
+def _parse_dead_state(**texts: str | None) -> dict[str, float]:
+    """Convert the `--dead-*` options that were given to SI keywords, such as `dead_pressure`.
+
+    Their ranges are checked here, so that an error names the option as it was typed.
+    """
     from ..studies.exergy.study import DEAD_STATE_LIMITS
     from ..units.parsing import parse_value
 
-    values = {}
+    keywords = {}
     for name, text in texts.items():
-        limits, option = DEAD_STATE_LIMITS[name], f"--dead-{name}"
-        if text is not None and limits.quantity:
-            value = values[f"dead_{name}"] = parse_value(text, limits.quantity, option)
-            if problem := limits.problem(option, value):
-                raise InputError(problem)
-    return values
+        if text is None:
+            continue
+        flag = f"--dead-{name}"
+        limits = DEAD_STATE_LIMITS[name]
+        assert limits.quantity
+        value = parse_value(text, limits.quantity, flag)
+        if problem := limits.problem(flag, value):
+            raise InputError(problem)
+        keywords[f"dead_{name}"] = value
+    return keywords

@@ -1,32 +1,37 @@
-"""`msf export`"""
+"""The command `msf export`, which writes files for other simulation programs, the *hosts*."""
 
 from __future__ import annotations
 
 import shlex
 import subprocess
 import sys
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..plant.errors import InputError
 from . import options, terminal
 
 if TYPE_CHECKING:
+    from ..export.host_tables import HostTable
     from ..simulation.schedule import Schedule
     from .chosen_plant import ChosenPlant
 
 
 class Kind(StrEnum):
+    """What to export: a Modelica package, an SSP system, or a table of inputs."""
+
     MODELICA = "modelica"
     SSP = "ssp"
     INPUTS = "inputs"
 
 
-_typed = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
 _SUFFIXES = {Kind.MODELICA: [".mo"], Kind.SSP: [".ssp"], Kind.INPUTS: [".csv", ".txt"]}
-_FLAGS = {
+# The flags that only some kinds take.
+_KINDS_BY_FLAG = {
     "--inputs": [Kind.SSP, Kind.INPUTS],
     "--native": [Kind.SSP],
     "--name": [Kind.SSP],
@@ -81,16 +86,22 @@ def export(
     """
     from .chosen_plant import guard_outputs, load_chosen_plant, read_schedule
 
-    _check_flags(kind, out, [inputs, native, name, fluid, msl])
+    _check_suffix(kind, out)
+    flags = {"--inputs": inputs, "--native": native, "--name": name, "--fluid": fluid, "--msl": msl}
+    _check_flags(kind, flags)
     guard_outputs({out: None}, plant, inputs, table_options.map_file)
     source = table_options.source(inputs)
     chosen = load_chosen_plant(plant, assignments, operable)
     schedule, notes = read_schedule(source, chosen)
     terminal.print_note(*notes)
+
     if kind == Kind.INPUTS:
-        build = [plant, *(word for text in assignments or () for word in ("--set", text))]
-        build += ["--operable"] * operable
-        return _export_inputs(chosen, schedule, out, build)
+        table = _write_input_table(chosen, schedule, out)
+        if out.suffix.lower() == ".csv":
+            build_command = _build_command(plant, assignments or (), operable)
+            _print_fmpy_commands(table, out, chosen.fmu, build_command)
+        return
+
     exported = chosen.plant.with_settings(chosen.settings)
     if kind == Kind.MODELICA:
         from ..export.modelica import DEFAULT_LIBRARY, export_modelica
@@ -100,24 +111,25 @@ def export(
         from ..export.ssp import SYSTEM_NAME, export_ssp
 
         export_ssp(exported, out, schedule, native=native, name=name or SYSTEM_NAME)
-    return terminal.print_result(f"Wrote {out}: {exported.name}, {exported.stages} stages.")
+    terminal.print_result(f"Wrote {out}: {exported.name}, {exported.stages} stages.")
 
 
-def _check_flags(kind: Kind, out: Path, given: list[object]) -> None:
-    from ..plant.errors import InputError
-
+def _check_suffix(kind: Kind, out: Path) -> None:
+    """Raise an InputError unless the output's name ends as this kind of file does."""
     if out.suffix.lower() not in _SUFFIXES[kind]:
         suffixes = " or ".join(_SUFFIXES[kind])
         raise InputError(f"-o {out}: Give the name of a file that ends in {suffixes}.")
-    for (flag, kinds), value in zip(_FLAGS.items(), given, strict=True):
-        if value and kind not in kinds:
+
+
+def _check_flags(kind: Kind, values_by_flag: Mapping[str, object]) -> None:
+    """Raise an InputError for a flag that was given, but is only for other kinds of export."""
+    for flag, kinds in _KINDS_BY_FLAG.items():
+        if values_by_flag[flag] and kind not in kinds:
             raise InputError(f"{flag} is for {' and '.join(kinds)}, not for {kind}. Leave it out.")
 
 
-def _export_inputs(
-    chosen: ChosenPlant, schedule: Schedule | None, out: Path, build: list[str]
-) -> None:
-    """`build` are the arguments of `msf build` for this plant."""
+def _write_input_table(chosen: ChosenPlant, schedule: Schedule | None, out: Path) -> HostTable:
+    """Write the schedule as a host's table of inputs, with the `--set` values as constants."""
     from ..export.host_tables import HostTable
     from ..plant.variables import VariableTable
     from ..simulation.schedule import Schedule
@@ -126,21 +138,50 @@ def _export_inputs(
     columns = {name: schedule[name] for name in schedule.names} | chosen.settings
     table = HostTable(VariableTable(chosen.plant), Schedule(schedule.time, columns, schedule.start))
     table.write(out)
-    since = f" Time 0 is {table.start}." if table.start else ""
-    terminal.print_result(f"Wrote {out}: {', '.join(table.names)}, in SI units.{since}")
-    if out.suffix.lower() == ".txt":
-        return
+    message = f"Wrote {out}: {', '.join(table.names)}, in SI units."
+    if table.start:
+        message += f" Time 0 is {table.start}."
+    terminal.print_result(message)
+    return table
+
+
+def _build_command(plant: str, assignments: Sequence[str], operable: bool) -> list[str]:
+    """Return the words of the `msf build` command for the same plant, without its output."""
+    words = ["msf", "build", plant]
+    for assignment in assignments:
+        words += ["--set", assignment]
+    if operable:
+        words.append("--operable")
+    return words
+
+
+def _print_fmpy_commands(
+    table: HostTable, table_path: Path, fmu: Path | None, build_command: list[str]
+) -> None:
+    """Print how to run the table in FMPy, and first how to build the FMU if `fmu` is None."""
+    commands = []
+    if fmu is None:
+        fmu = table_path.with_suffix(".fmu")
+        commands.append([*build_command, "-o", str(fmu)])
     step, lag = table.holding_step()
-    fmu, results = chosen.fmu or out.with_suffix(".fmu"), out.with_stem(f"{out.stem}-run")
-    run = ["fmpy", "simulate", fmu, "--input-file", out, "--stop-time", f"{table.stop:.10g}"]
-    run += ["--output-interval", f"{step:g}", "--output-file", results]
-    run += ["--output-variables", "TBT", "BBT", "distillate_flow", "steam_flow", "status"]
-    commands = [run] if chosen.fmu else [["msf", "build", *build, "-o", fmu], run]
+    results_path = table_path.with_stem(f"{table_path.stem}-run")
+    simulate = ["fmpy", "simulate", str(fmu), "--input-file", str(table_path)]
+    simulate += ["--stop-time", f"{table.stop:.10g}", "--output-interval", f"{step:g}"]
+    simulate += ["--output-file", str(results_path)]
+    simulate += ["--output-variables", "TBT", "BBT", "distillate_flow", "steam_flow", "status"]
+    commands.append(simulate)
     terminal.print_result(
         "FMPy holds the inputs over each output interval. To follow this table, run:",
-        *(_typed([*map(str, command)]) for command in commands),
+        *(_shell_line(command) for command in commands),
     )
     if lag:
         terminal.print_warning(
             f"At that interval, temperatures may trail its ramps by up to {lag:.2g} K."
         )
+
+
+def _shell_line(words: Sequence[str]) -> str:
+    """Join a command's words, quoted as this platform's shell needs them."""
+    if sys.platform == "win32":
+        return subprocess.list2cmdline(words)
+    return shlex.join(words)

@@ -12,59 +12,75 @@ import typer
 from ..plant.errors import InputError, MsfError
 from . import terminal
 
+# The exit statuses.
 RUN_FAILED = 1
 BAD_INPUT = 2
+
+_OUT_OF_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
 def reporting_failures() -> Iterator[None]:
-    """Wraps every command. Any other exception is a bug, and keeps its traceback."""
+    """Wrap a command: print what it logs, and end an expected error with a message and a status.
+
+    Any other exception is a bug, and keeps its traceback.
+    """
     try:
         with terminal.printing_log_messages():
             yield
     except InputError as error:
-        _exit(BAD_INPUT, str(error))
+        _exit_with_error(BAD_INPUT, str(error))
     except MsfError as error:
-        _exit(RUN_FAILED, str(error))
+        _exit_with_error(RUN_FAILED, str(error))
     except BrokenPipeError:
         raise  # the reader has left, as `head` does; Typer then exits quietly
     except OSError as error:
-        cause = error.strerror or str(error)
-        if error.filename is None:
-            _exit(RUN_FAILED, f"{cause}.")
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            remedy = "Free some space, or write to another folder."
-            _exit(RUN_FAILED, f"{error.filename}: Cannot write it: {cause}. {remedy}")
-        _exit(BAD_INPUT, f"{error.filename}: {cause}. Check the path, or choose another.")
+        _exit_with_os_error(error)
     except MemoryError:
-        _exit(RUN_FAILED, "Out of memory. Close other programs, or use a smaller case.")
+        _exit_with_error(RUN_FAILED, "Out of memory. Close other programs, or use a smaller case.")
     except KeyboardInterrupt:
-        _exit(RUN_FAILED, "Interrupted.")
+        _exit_with_error(RUN_FAILED, "Interrupted.")
+
+
+def _exit_with_os_error(error: OSError) -> NoReturn:
+    """Exit with a system error's cause. An unusable path is bad input, but a full disk is not."""
+    cause = error.strerror or str(error)
+    if error.filename is None:
+        _exit_with_error(RUN_FAILED, f"{cause}.")
+    if error.errno in _OUT_OF_SPACE:
+        remedy = "Free some space, or write to another folder."
+        _exit_with_error(RUN_FAILED, f"{error.filename}: Cannot write it: {cause}. {remedy}")
+    _exit_with_error(BAD_INPUT, f"{error.filename}: {cause}. Check the path, or choose another.")
+
+
+def _exit_with_error(status: int, message: str) -> NoReturn:
+    """Print the message to standard error, and end the command with this exit status."""
+    terminal.print_note(f"Error: {message}")
+    raise typer.Exit(status) from None
 
 
 @contextmanager
 def deferred_interrupt() -> Iterator[threading.Event]:
-    """Ctrl-C or `kill` sets the event, so that work can end tidily. A second one acts at once."""
+    """Let work end tidily on Ctrl-C or `kill`: the first signal only sets the yielded event.
+
+    A second signal raises KeyboardInterrupt at once. Outside the main thread, where Python cannot
+    handle signals, the event is never set.
+    """
     interrupted = threading.Event()
 
-    def defer(*_: object) -> None:
+    def on_signal(*_: object) -> None:
         if interrupted.is_set():
             raise KeyboardInterrupt
         interrupted.set()
 
-    previous = {
-        number: signal.signal(number, defer)
-        for number in (signal.SIGINT, signal.SIGTERM)
-        if threading.current_thread() is threading.main_thread()
-        and signal.getsignal(number) not in (signal.SIG_IGN, None)
-    }
+    previous_handlers = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, signal.SIGTERM):
+            # An ignored signal stays ignored. None is a handler that Python could not put back.
+            if signal.getsignal(number) not in (signal.SIG_IGN, None):
+                previous_handlers[number] = signal.signal(number, on_signal)
     try:
         yield interrupted
     finally:
-        for number, handler in previous.items():
+        for number, handler in previous_handlers.items():
             signal.signal(number, handler)
-
-
-def _exit(status: int, message: str) -> NoReturn:
-    terminal.print_note(f"Error: {message}")
-    raise typer.Exit(status) from None

@@ -1,4 +1,4 @@
-"""`msf inspect`"""
+"""The command `msf inspect`, which shows how a table of inputs or a log would be read."""
 
 from pathlib import Path
 from typing import Annotated
@@ -27,10 +27,11 @@ def inspect(
     from ..studies.inspection import inspect_table
     from .chosen_plant import load_chosen_plant
 
-    source = table_options.source(file)
-    assert source
-    found = inspect_table(load_chosen_plant(plant, assignments, operable, units).plant, source, log)
-    if lines := inspection_lines(found):
+    source = table_options.required_source(file)
+    chosen = load_chosen_plant(plant, assignments, operable, units)
+    inspection = inspect_table(chosen.plant, source, log)
+    # Of a table that is refused, show how far the reading got before giving the error.
+    if lines := inspection_lines(inspection):
         terminal.print_result(*lines)
-    if found.refusal:
-        raise found.refusal
+    if inspection.error:
+        raise inspection.error

@@ -1,4 +1,7 @@
-"""`msf monitor`"""
+"""The command `msf monitor`, which follows a plant's fouling through a log.
+
+It writes a page, the trend of the fouling as CSV, and a plant file with the latest fouling.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,10 @@ import typer
 from ..plant.quantities import MASS_PRICE
 from . import options, terminal
 
-FILES = PAGE_FILE, TREND_FILE, PLANT_FILE = "monitor.html", "fouling.csv", "today.toml"
+PAGE_FILE = "monitor.html"
+TREND_FILE = "fouling.csv"
+PLANT_FILE = "today.toml"
+FILES = (PAGE_FILE, TREND_FILE, PLANT_FILE)
 
 
 @options.with_table_options
@@ -50,50 +56,53 @@ def monitor(
     """Follow a plant's fouling, cleanings and meters through a log."""
     from ..files.plant.fitted import FITTED_MARK, write_fitted_plant
     from ..report.page import PAGE_MARK
-    from ..report.pages.monitor_report import (
-        TREND_MARK,
-        set_aside,
-        write_monitor_report,
-        write_trend,
-    )
-    from ..studies.monitor.findings import HEADINGS, day
-    from ..studies.monitor.study import monitor as follow
+    from ..report.pages import monitor_report
+    from ..studies.monitor import study
+    from ..studies.monitor.findings import HEADINGS, format_date
     from .chosen_plant import guard_outputs, load_chosen_plant, refuse_fmu
 
     refuse_fmu(plant)
-    files = {
+    outputs = {
         out / PAGE_FILE: PAGE_MARK,
-        out / TREND_FILE: TREND_MARK,
+        out / TREND_FILE: monitor_report.TREND_MARK,
         out / PLANT_FILE: FITTED_MARK,
     }
-    guard_outputs(files, plant, data, events, table_options.map_file)
+    guard_outputs(outputs, plant, data, events, table_options.map_file)
     chosen = load_chosen_plant(plant, assignments, operable, units)
-    length = (
-        options.parse_duration(cleaning_length, "--cleaning-length") if cleaning_length else None
-    )
-    with terminal.progress("Fitting", 1.0) as show:
-        result = follow(
+    cleaning_seconds = None
+    if cleaning_length:
+        cleaning_seconds = options.parse_duration(cleaning_length, "--cleaning-length")
+    with terminal.progress("Fitting", total=1.0) as show_progress:
+        result = study.monitor(
             chosen.plant,
-            table_options.source(data) or data,
-            steam_price=steam_price and MASS_PRICE.from_display(steam_price),
-            water_price=water_price and MASS_PRICE.from_display(water_price),
+            table_options.required_source(data),
+            steam_price=_price_per_kg(steam_price),
+            water_price=_price_per_kg(water_price),
             cleaning_cost=cleaning_cost,
-            cleaning_length=length,
+            cleaning_length=cleaning_seconds,
             accuracy=options.parse_accuracy(accuracy),
             events=events,
             settings=chosen.settings,
-            progress=show,
+            progress=show_progress,
         )
-    terminal.print_note(*(f"{data}: {note}" for note in (*result.notes, set_aside(result))))
+
+    notes = [*result.notes, monitor_report.describe_set_aside(result)]
+    terminal.print_note(*(f"{data}: {note}" for note in notes))
     if as_json:
         terminal.print_json(result.to_dict())
     else:
         terminal.print_result(f"{chosen.plant.name}: fouling")
-        for key, texts in result.summary.items():
-            terminal.print_result("", HEADINGS[key], *(f"- {text}" for text in texts))
-    remark = f"fitted to {data.name}, for {day(result, result.time[-1])}"
-    comments = dict.fromkeys(result.fouling, remark)
+        for topic, findings in result.summary.items():
+            terminal.print_result("", HEADINGS[topic], *(f"- {finding}" for finding in findings))
+
+    last_day = format_date(result, result.time[-1])
+    comments = dict.fromkeys(result.fouling, f"fitted to {data.name}, for {last_day}")
     write_fitted_plant(out / PLANT_FILE, plant, chosen.plant, result.plant, comments)
-    write_trend(out / TREND_FILE, result)
-    write_monitor_report(out / PAGE_FILE, result, data.name)
-    terminal.print_written(*files)
+    monitor_report.write_trend(out / TREND_FILE, result)
+    monitor_report.write_monitor_report(out / PAGE_FILE, result, data.name)
+    terminal.print_written(*outputs)
+
+
+def _price_per_kg(price_per_tonne: float | None) -> float | None:
+    """Convert a price to SI. One that was left out stays None."""
+    return None if price_per_tonne is None else MASS_PRICE.from_display(price_per_tonne)

@@ -1,4 +1,8 @@
-"""`msf new`"""
+"""The command `msf new`, which copies a plant file and adds its optional keys as comments.
+
+A plant file is TOML. Each of its tables, such as `[heater]`, is a dataclass of the plant, and each
+field of that dataclass describes its key in `field.metadata["key"]`.
+"""
 
 from __future__ import annotations
 
@@ -11,16 +15,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..plant.errors import InputError
-from ..writing import guard, write_file
-from . import terminal
+from ..writing import check_outputs, write_file
+from . import options, terminal
 
 if TYPE_CHECKING:
+    from ..plant.keys import Key
     from ..plant.plant import Plant
 
 _INTRODUCTION = """\
 # Write each value with its unit. Optional keys are commented out, at their defaults.
 # A mark such as "published" describes the copied value: change the mark with the value.
 """
+_BEFORE_TABLE_HEADER = re.compile(r"(?m)^(?=[ \t]*\[\w+\])")
+_TABLE_HEADER = re.compile(r"\s*\[(\w+)\]")
+_REMARK_COLUMN = 35
 
 
 def new(
@@ -32,53 +40,68 @@ def new(
     """Start a commented plant file. An existing file is never replaced."""
     if file.name and not file.suffix and not file.is_dir():
         file = file.with_suffix(".toml")
-    name = file.stem.encode(errors="replace").decode()  # a file's name need not be UTF-8
     if os.path.lexists(file):
         raise InputError(f"{file} exists already. Choose another name, or remove it.")
-    guard({file: None})
-    write_file(file, _plant_file(like, name))
+    check_outputs({file: None})
+    write_file(file, _new_plant_text(like, options.plant_name_for(file)))
     terminal.print_result(f"Wrote {file}. Edit it, then give it to msf steady or msf simulate.")
 
 
-def _plant_file(like: str, name: str) -> str:
+def _new_plant_text(like: str, name: str) -> str:
+    """Return the plant file `like` under a new name, with a commented line for each absent key."""
     import tomlkit
 
-    from ..files.plant.fitted import unmarked
+    from ..files.plant.fitted import remove_fitted_mark
     from ..files.plant.reader import plant_text, read_plant
     from ..plant.schema import TABLES
 
     plant, _ = read_plant(like)
-    document: Any = tomlkit.parse(unmarked(plant_text(like)).replace(_INTRODUCTION, ""))
+    # The original may itself be such a copy, whose introduction must not appear twice.
+    original = remove_fitted_mark(plant_text(like)).replace(_INTRODUCTION, "")
+    document = tomlkit.parse(original)
     document["name"] = name
-    document["source"] = f"Started from {plant.name}" + (plant.source and f": {plant.source}")
-    absent = [table for table in TABLES if table not in document and getattr(plant, table)]
-    text = tomlkit.dumps(document) + "".join(f"\n[{table}]\n" for table in absent)
+    origin = f"{plant.name}: {plant.source}" if plant.source else plant.name
+    document["source"] = f"Started from {origin}"
+    text = tomlkit.dumps(document)
+    for table in TABLES:
+        if table not in document and getattr(plant, table):
+            text += f"\n[{table}]\n"
 
-    parts = []
-    for part in re.split(r"(?m)^(?=[ \t]*\[\w+\])", text):
-        header = re.match(r"\s*\[(\w+)\]", part)
-        optional = _optional_lines(plant, header[1], part) if header and header[1] in TABLES else []
-        parts.append("\n".join([part.rstrip(), *optional]))
-    return _INTRODUCTION + "\n\n".join(parts) + "\n"
+    blocks = []
+    for block in _BEFORE_TABLE_HEADER.split(text):
+        lines = [block.rstrip()]
+        header = _TABLE_HEADER.match(block)
+        if header and header[1] in TABLES:
+            lines += _optional_key_lines(plant, table=header[1], table_text=block)
+        blocks.append("\n".join(lines))
+    return _INTRODUCTION + "\n\n".join(blocks) + "\n"
 
 
-def _optional_lines(plant: Plant, table: str, text: str) -> list[str]:
-    """A commented line for each key of `table` that its `text` does not mention."""
+def _optional_key_lines(plant: Plant, table: str, table_text: str) -> list[str]:
+    """Return a commented line for each key of a table that its text lacks, even as a comment."""
     lines = []
     for field in dataclasses.fields(getattr(plant, table)):
-        key, default = field.metadata["key"], field.default
-        mentioned = re.search(rf"(?m)^[#\s\"']*{field.name}[\"']?\s*=", text)
-        if mentioned or (table == "operation" and field.name not in plant.input_names):
+        is_mentioned = re.search(rf"(?m)^[#\s\"']*{field.name}[\"']?\s*=", table_text)
+        is_input_of_other_plants = table == "operation" and field.name not in plant.input_names
+        if is_mentioned or is_input_of_other_plants:
             continue
-        remark = key.description + (f": {', '.join(key.choices)}" if key.choices else "")
-        if default is None:
-            value = f'"... {key.quantity.display_unit}"' if key.quantity else "..."
+        key = field.metadata["key"]
+        assignment = f"# {field.name} = {_default_as_toml(key, field.default)}"
+        remark = key.description
+        if key.choices:
+            remark += f": {', '.join(key.choices)}"
+        if field.default is None:
             remark += "; no default"
-        elif key.choices:
-            value = f'"{default}"'
-        elif key.quantity is None or key.quantity.unit == "1":
-            value = f"{default:g}"
-        else:
-            value = f'"{key.quantity.format(default, digits=12)}"'
-        lines.append(f"{f'# {field.name} = {value}':<35}  # {remark}")
+        lines.append(f"{assignment:<{_REMARK_COLUMN}}  # {remark}")
     return lines
+
+
+def _default_as_toml(key: Key, default: Any) -> str:
+    """Write a key's SI default as a plant file would, or dots to fill in if it has none."""
+    if default is None:
+        return f'"... {key.quantity.display_unit}"' if key.quantity else "..."
+    if key.choices:
+        return f'"{default}"'
+    if key.quantity is None or key.quantity.unit == "1":
+        return f"{default:g}"
+    return f'"{key.quantity.format(default, digits=12)}"'

@@ -1,9 +1,15 @@
-"""`msf optimize`"""
+"""The command `msf optimize`, which finds the best steady set points.
+
+It solves for one demand of water, for one supply of steam, or for each row of a table of them. A
+limit *binds* if the optimum lies on it. A file's *mark* is a pattern that matches the files which
+msf-fmu wrote: a file whose name the user did not choose is replaced only if it matches.
+"""
 
 from __future__ import annotations
 
 import math
 import os
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,11 +22,21 @@ from .failures import deferred_interrupt
 
 if TYPE_CHECKING:
     from ..studies.optimisation.bounds import Limits
-    from ..studies.optimisation.demands import Row, SetPointTable
-    from ..studies.optimisation.study import Optimum
+    from ..studies.optimisation.demands import SetPointRow, SetPointTable
+    from ..studies.optimisation.result import Optimum
     from .chosen_plant import ChosenPlant
 
-PAGE_FILE, TABLE_FILE = "set-points.html", "set-points.csv"
+PAGE_FILE = "set-points.html"
+TABLE_FILE = "set-points.csv"
+
+
+@dataclass(frozen=True)
+class _Outputs:
+    """The page and the CSV to write, where there are any, and the mark of each by its path."""
+
+    page: Path | None = None
+    csv: Path | None = None
+    marks: dict[Path, bytes | None] = field(default_factory=dict)
 
 
 @options.with_table_options
@@ -75,109 +91,153 @@ def optimize(
     With prices, it seeks the least cost.
     """
     from ..plant.quantities import MASS_FLOW
-    from ..report.pages.set_point_report import write_optimum_report, write_table_report
-    from ..report.tables.set_point_tables import limit_table, value_table
     from ..studies.optimisation.demands import SetPointTable
-    from ..studies.optimisation.study import Optimiser
+    from ..studies.optimisation.optimiser import Optimiser
     from .chosen_plant import guard_outputs, load_chosen_plant
 
-    if [demand, steam, table].count(None) != 2:
+    if sum(target is not None for target in (demand, steam, table)) != 1:
         raise InputError("Give one of --demand, --steam and --table, as in --demand 240kg/s.")
-    files = _files(out, has_table=bool(table))
-    guard_outputs(files, plant, table, table_options.map_file)
+    outputs = _choose_outputs(out, has_table=table is not None)
+    guard_outputs(outputs.marks, plant, table, table_options.map_file)
     source = table_options.source(table, "--table")
     chosen = load_chosen_plant(plant, assignments, operable, units)
-    optimiser = Optimiser(
-        chosen.plant,
-        _limits(limit or [], chosen),
-        **options.prices_in_si(steam_price, power_price, makeup_price),
-    )
+    limits = _parse_limits(limit or [], chosen)
+    prices = options.prices_in_si(steam_price, power_price, makeup_price)
+    optimiser = Optimiser(chosen.plant, limits, **prices)
+
     if source:
-        demands = SetPointTable(source, optimiser, chosen.settings)
-        terminal.print_note(*(f"{table}: {note}" for note in demands.notes))
-        rows = _run_table(demands, next(iter(files), None), as_json)
-        if files:
-            write_table_report([*files][-1], demands, rows)
-            terminal.print_written(*files)
-        _check_rows(rows, len(demands))
+        targets = SetPointTable(source, optimiser, chosen.settings)
+        terminal.print_note(*(f"{table}: {note}" for note in targets.notes))
+        rows = _solve_rows(targets)
+        _report_rows(targets, rows, outputs, as_json)
+        _check_all_solved(rows, expected_count=len(targets))
         return
-    best = optimiser.best(
-        None if demand is None else chosen.densities.parse(demand, MASS_FLOW, "--demand"),
-        None if steam is None else chosen.densities.parse(steam, MASS_FLOW, "--steam"),
-        chosen.settings,
-    )
-    terminal.print_note(*chosen.densities.take_notes())
-    aim = "most water" if steam else "least cost" if optimiser.prices else "least steam"
-    title = f"{chosen.plant.name}: set points for the {aim}"
-    if as_json:
-        terminal.print_json(_plain(best))
+
+    converter = chosen.converter
+    demand_flow = None if demand is None else converter.parse(demand, MASS_FLOW, "--demand")
+    steam_flow = None if steam is None else converter.parse(steam, MASS_FLOW, "--steam")
+    optimum = optimiser.solve(demand_flow, steam_flow, chosen.settings)
+    terminal.print_note(*converter.take_notes())
+    if steam:
+        objective = "most water"
+    elif optimiser.prices:
+        objective = "least cost"
     else:
-        terminal.print_result(title, "", value_table(best), "", limit_table(best), "")
-        terminal.print_result(f"Limits that bind: {', '.join(best.binding) or 'none'}.")
-    terminal.print_warning(*best.warnings)
-    for page in files:
-        write_optimum_report(page, title, best)
-        terminal.print_written(page)
+        objective = "least steam"
+    title = f"{chosen.plant.name}: set points for the {objective}"
+    _report_optimum(optimum, title, outputs.page, as_json)
 
 
-def _files(typed: str | None, has_table: bool) -> dict[Path, bytes | None]:
-    """The CSV, if there is a table, and then the page. A name that we make up has a mark."""
+def _choose_outputs(out: str | None, has_table: bool) -> _Outputs:
+    """Work out the files to write from `--out`, which names a page, a folder or a table's CSV.
+
+    The file that the user named has no mark. With no table there is no CSV, and any name but a
+    page's is taken as a folder.
+    """
     from ..report.page import PAGE_MARK
     from ..studies.optimisation.demands import SET_POINTS_MARK
 
-    if typed is None:
-        return {}
-    out = Path(typed)
-    is_folder = out.is_dir() or typed.endswith(("/", os.sep))
-    if out.suffix.lower() in (".html", ".htm") and not is_folder:
-        return {out.with_suffix(".csv"): SET_POINTS_MARK, out: None} if has_table else {out: None}
+    if out is None:
+        return _Outputs()
+    path = Path(out)
+    is_folder = path.is_dir() or out.endswith(("/", os.sep))
+    if path.suffix.lower() in (".html", ".htm") and not is_folder:
+        page = path
+        csv = path.with_suffix(".csv")
+    elif is_folder or not has_table:
+        page = path / PAGE_FILE
+        csv = path / TABLE_FILE
+    else:
+        page = path.with_suffix(".html")
+        csv = path
+    page_mark = None if page == path else PAGE_MARK
+    csv_mark = None if csv == path else SET_POINTS_MARK
     if not has_table:
-        return {out / PAGE_FILE: PAGE_MARK}
-    if is_folder:
-        return {out / TABLE_FILE: SET_POINTS_MARK, out / PAGE_FILE: PAGE_MARK}
-    return {out: None, out.with_suffix(".html"): PAGE_MARK}
+        return _Outputs(page=page, marks={page: page_mark})
+    return _Outputs(page=page, csv=csv, marks={csv: csv_mark, page: page_mark})
 
 
-def _limits(texts: list[str], chosen: ChosenPlant) -> Limits:
-    from ..files.plant.spans import parse_limits
+def _parse_limits(texts: list[str], chosen: ChosenPlant) -> Limits:
+    """Convert the `NAME=LOW..HIGH` texts of `--limit` to SI bounds by name."""
+    from ..files.plant.limits import parse_limits
 
+    ranges = []
+    for text in texts:
+        name, _, bounds = text.partition("=")
+        ranges.append((name.strip(), bounds))
     try:
-        pairs = ((name.strip(), span) for name, _, span in (t.partition("=") for t in texts))
-        return parse_limits(chosen.plant, pairs, chosen.densities)
+        return parse_limits(chosen.plant, ranges, chosen.converter)
     except InputError as error:
         raise InputError(f"--limit: {error}") from None
 
 
-def _run_table(table: SetPointTable, out: Path | None, as_json: bool) -> list[Row]:
+def _report_optimum(optimum: Optimum, title: str, page: Path | None, as_json: bool) -> None:
+    """Print one optimum with its warnings, and write its page if there is a path for it."""
+    from ..report.pages.set_point_report import write_optimum_report
+    from ..report.tables.set_point_tables import limit_table, value_table
+
+    if as_json:
+        terminal.print_json(_optimum_as_json(optimum))
+    else:
+        terminal.print_result(title, "", value_table(optimum), "", limit_table(optimum), "")
+        terminal.print_result(f"Limits that bind: {', '.join(optimum.binding) or 'none'}.")
+    terminal.print_warning(*optimum.warnings)
+    if page:
+        write_optimum_report(page, title, optimum)
+        terminal.print_written(page)
+
+
+def _optimum_as_json(optimum: Optimum) -> dict[str, Any]:
+    """Return an optimum as plain values. JSON has no infinity, so a limit's open end is None."""
+    limits = {
+        name: [end if math.isfinite(end) else None for end in ends]
+        for name, ends in optimum.limits.items()
+    }
+    fields = {name: value for name, value in vars(optimum).items() if not name.startswith("_")}
+    return fields | {"limits": limits, "state": dict(optimum.state), "warnings": optimum.warnings}
+
+
+def _solve_rows(targets: SetPointTable) -> list[SetPointRow]:
+    """Solve the table row by row, with a progress bar. After Ctrl-C, return the rows so far."""
     rows = []
-    with deferred_interrupt() as interrupted, terminal.progress("Optimising", len(table)) as show:
-        for row in table:
+    with (
+        deferred_interrupt() as interrupted,
+        terminal.progress("Optimising", total=len(targets)) as show_progress,
+    ):
+        for row in targets:  # each step of this loop is one optimisation
             rows.append(row)
-            show(len(rows))
+            show_progress(len(rows))
             if interrupted.is_set():
                 break
-    if out:
-        write_file(out, table.text(rows))
-    if as_json:
-        terminal.print_json(rows)
-    elif not out:
-        terminal.print_result(table.text(rows).removesuffix("\n"))
-    terminal.print_warning(*table.warnings)
     return rows
 
 
-def _check_rows(rows: list[Row], count: int) -> None:
-    if len(rows) < count:
-        raise MsfError(f"Interrupted after {len(rows)} of {count} rows, which are kept.")
-    if failed := sum(row["reason"] is not None for row in rows):
-        note = f"No set points for {failed} of {len(rows)} rows. The reason column says why."
-        if failed == len(rows):
-            raise MsfError(note)
-        terminal.print_note(note)
+def _report_rows(
+    targets: SetPointTable, rows: list[SetPointRow], outputs: _Outputs, as_json: bool
+) -> None:
+    """Write the solved rows as a CSV and a page. With no files and no JSON, print the CSV."""
+    from ..report.pages.set_point_report import write_table_report
+
+    if outputs.csv:
+        write_file(outputs.csv, targets.to_csv(rows))
+    if as_json:
+        terminal.print_json(rows)
+    elif not outputs.csv:
+        terminal.print_result(targets.to_csv(rows).removesuffix("\n"))
+    terminal.print_warning(*targets.warnings)
+    if outputs.page:
+        write_table_report(outputs.page, targets, rows)
+        terminal.print_written(outputs.csv, outputs.page)
 
 
-def _plain(best: Optimum) -> dict[str, Any]:
-    """JSON has no infinity, so an open end is null."""
-    limits = {n: [e if math.isfinite(e) else None for e in ends] for n, ends in best.limits.items()}
-    public = {name: value for name, value in vars(best).items() if not name.startswith("_")}
-    return public | {"limits": limits, "state": dict(best.state), "warnings": best.warnings}
+def _check_all_solved(rows: list[SetPointRow], expected_count: int) -> None:
+    """Raise an error if the work was interrupted or every row failed. Note it if only some did."""
+    if len(rows) < expected_count:
+        raise MsfError(f"Interrupted after {len(rows)} of {expected_count} rows, which are kept.")
+    failed_count = sum(row["reason"] is not None for row in rows)
+    if not failed_count:
+        return
+    message = f"No set points for {failed_count} of {len(rows)} rows. The reason column says why."
+    if failed_count == len(rows):
+        raise MsfError(message)
+    terminal.print_note(message)

@@ -189,6 +189,11 @@ def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
+def plant_name_for(path: Path) -> str:
+    """Name a new plant after its file. Bytes of the file's name that are not UTF-8 become `?`."""
+    return path.stem.encode(errors="replace").decode()
+
+
 def prices_in_si(
     steam: float | None, power: float | None, makeup: float | None
 ) -> dict[str, float | None]:

@@ -1,4 +1,4 @@
-"""`msf plants`"""
+"""The command `msf plants`, which lists the plants that ship with the package."""
 
 from . import terminal
 

@@ -1,7 +1,12 @@
-"""`msf steady`"""
+"""The command `msf steady`, which prints a plant's steady state.
+
+With `--fix`, an output gets a *target* value. Each target needs one input or key to be *freed*,
+whose value the solver then finds.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,9 +18,8 @@ from . import options, terminal
 
 if TYPE_CHECKING:
     from ..plant.plant import Plant
-    from ..plant.variables import VariableTable
     from ..simulation.results import SteadyState
-    from ..units.densities import Densities
+    from .chosen_plant import ChosenPlant
 
 
 def steady(
@@ -64,71 +68,84 @@ def steady(
     """Print a plant's steady state, and what its water takes in energy and money."""
     from ..plant.status import warning_texts
     from ..plant.tariff import Tariff
-    from ..plant.variables import VariableTable
     from ..report.tables.steady_tables import steady_lines
     from ..simulation.per_water import cost_of
     from ..steady import steady_state
     from .chosen_plant import guard_outputs, load_chosen_plant
 
-    tariff = Tariff.of(*options.prices_in_si(steam_price, power_price, makeup_price).values())
+    prices = options.prices_in_si(steam_price, power_price, makeup_price)
+    tariff = Tariff.from_prices(prices["steam_price"], prices["power_price"], prices["makeup_price"])
     if out:
         from ..files.plant.writer import plant_output
 
         guard_outputs(plant_output(out), plant)
     chosen = load_chosen_plant(plant, assignments, operable, units)
-    variables = VariableTable(chosen.plant)
-    targets = _targets(fix or [], variables, chosen.densities)
-    terminal.print_note(*chosen.densities.take_notes())
-    if targets and not free:
+    targets = _parse_targets(fix or [], chosen)
+    terminal.print_note(*chosen.converter.take_notes())
+    freed = free or []
+    if targets and not freed:
         example = chosen.plant.input_names[0]
         raise InputError(f"Each --fix needs an input to find. Add one, as in --free {example}.")
-    state = steady_state(
-        chosen.plant, method=method, fix=targets, free=free or (), **chosen.settings
-    )
-    turbine: list[Any] = [turbine_efficiency, condenser_temperature]
-    answers = state.energy(*turbine)
+
+    state = steady_state(chosen.plant, method=method, fix=targets, free=freed, **chosen.settings)
+    # `energy` also takes texts with units, which its annotations do not say.
+    turbine: dict[str, Any] = {
+        "turbine_efficiency": turbine_efficiency,
+        "condenser_temperature": condenser_temperature,
+    }
+    energy_and_cost = state.energy(**turbine)
     if tariff:
-        answers |= cost_of(state, tariff, chosen.plant.once_through)
+        energy_and_cost |= cost_of(state, tariff, chosen.plant.once_through)
+
     if as_json:
-        terminal.print_json({**state, **answers})
+        terminal.print_json({**state, **energy_and_cost})
     else:
-        terminal.print_result(
-            f"{chosen.plant.name}: steady state", *steady_lines(state, free or (), answers)
-        )
+        title = f"{chosen.plant.name}: steady state"
+        terminal.print_result(title, *steady_lines(state, freed, energy_and_cost))
     terminal.print_warning(*warning_texts(int(state["status"])), state.instability, state.ringing)
     if out:
-        found = dict.fromkeys(free or (), f"solved for {', '.join(fix or ())}")
-        write_file(out, _plant_text(plant, chosen.plant, state, found))
+        comments = dict.fromkeys(freed, f"solved for {', '.join(fix or ())}")
+        write_file(out, _solved_plant_text(plant, chosen.plant, state, comments))
         terminal.print_written(out)
 
 
-def _plant_text(name: str, given: Plant, state: SteadyState, found: dict[str, str]) -> str:
-    """The user's own file with the new values. An FMU has none."""
-    from ..files.plant.fitted import edited_text, unmarked
-    from ..files.plant.writer import text_of
-    from ..steady.at_rest import plant_at
+def _parse_targets(assignments: list[str], chosen: ChosenPlant) -> dict[str, float]:
+    """Convert the `NAME=VALUE` texts of `--fix` to SI values by the output's name."""
+    from ..plant.variables import VariableTable
+    from ..steady.targets import fixable_output
 
-    solved = plant_at(state)
-    if name.lower().endswith(".fmu"):
-        return text_of(solved, {".".join(solved.locate(key)): why for key, why in found.items()})
-    return unmarked(edited_text(name, given, solved, found, "msf steady"))
-
-
-def _targets(
-    assignments: list[str], variables: VariableTable, densities: Densities
-) -> dict[str, float]:
-    from ..steady.targets import fixable
-
+    variables = VariableTable(chosen.plant)
     targets = {}
-    for assignment in assignments:
-        name, equals, text = (part.strip() for part in assignment.partition("="))
-        try:
-            quantity = fixable(variables, name).quantity
+    try:
+        for assignment in assignments:
+            name, equals, text = [part.strip() for part in assignment.partition("=")]
+            quantity = fixable_output(variables, name).quantity
             if not equals:
                 raise InputError(f"{name} has no value. Write {name}=VALUE, with its unit.")
             if name in targets:
                 raise InputError(f"{name} is fixed twice. Give it one value.")
-            targets[name] = densities.parse(text, quantity, name)
-        except InputError as error:
-            raise InputError(f"--fix: {error}") from None
+            targets[name] = chosen.converter.parse(text, quantity, name)
+    except InputError as error:
+        raise InputError(f"--fix: {error}") from None
     return targets
+
+
+def _solved_plant_text(
+    plant_name: str, start: Plant, state: SteadyState, comments: Mapping[str, str]
+) -> str:
+    """Return a plant file whose design point is this steady state.
+
+    It is the user's own file `plant_name` with the values that changed, so that its comments are
+    kept. An FMU has no such file, and gets a new one. `start` is the plant that was solved, and
+    `comments` go beside the freed values.
+    """
+    from ..files.plant.fitted import fitted_plant_text, remove_fitted_mark
+    from ..files.plant.writer import format_plant
+    from ..steady.operating_point import plant_from_steady_state
+    from .chosen_plant import is_fmu
+
+    solved = plant_from_steady_state(state)
+    if is_fmu(plant_name):
+        by_dotted_name = {".".join(solved.locate(name)): text for name, text in comments.items()}
+        return format_plant(solved, by_dotted_name)
+    return remove_fitted_mark(fitted_plant_text(plant_name, start, solved, comments, "msf steady"))
