@@ -87,4 +87,4 @@ def _top_level_options(
     Start with: msf simulate rosso, or msf design for a plant of your own
 
     Exit status: 0 done, 1 the run failed, 2 bad input.
-    """
+    """  # noqa: D401 (this is the help text)

@@ -134,7 +134,9 @@ def load_chosen_plant(
     use_units(units, converter)
     _warn_of_long_tubes(plant)
 
-    is_changed = texts.keys or texts.descriptions or design_values or (operable and plant != original)
+    is_changed = (
+        texts.keys or texts.descriptions or design_values or (operable and plant != original)
+    )
     fmu = Path(name) if is_fmu(name) and not is_changed else None
     return ChosenPlant(plant=plant, settings=settings, fmu=fmu, converter=converter)
 

@@ -74,7 +74,9 @@ def steady(
     from .chosen_plant import guard_outputs, load_chosen_plant
 
     prices = options.prices_in_si(steam_price, power_price, makeup_price)
-    tariff = Tariff.from_prices(prices["steam_price"], prices["power_price"], prices["makeup_price"])
+    tariff = Tariff.from_prices(
+        prices["steam_price"], prices["power_price"], prices["makeup_price"]
+    )
     if out:
         from ..files.plant.writer import plant_output
 

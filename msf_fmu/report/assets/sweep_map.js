@@ -1,4 +1,13 @@
-// Draws a sweep against the two varied values that the reader picks, with a slider for each other.
+// Draws each output of a sweep against two varied values, which the reader picks from two lists.
+//
+// The cases are a grid if they are every combination of the varied values. A grid's other varied
+// values are then held, each at the level of its slider. The element #map-data holds, as JSON:
+//   isGrid
+//   varied[]               a varied value: its name, title and unit, and `values[case]`
+//   outputs[plot][case]    the value to draw in each plot, or null if the case has none
+//   outcomes[case]         a code for solved, warned or failed
+//   marks[]                how to mark the cases with one outcome: symbol, color and label
+// `drawPlot` comes from page.js.
 "use strict";
 
 const mapsDrawn = (() => {
@@ -7,114 +16,194 @@ const mapsDrawn = (() => {
   );
   const controls = document.getElementById("map-controls");
   const plots = [...document.querySelectorAll(".map")];
-  const colours = { colorscale: "Viridis", colorbar: { thickness: 10, outlinewidth: 0 } };
-  for (const axis of varied) {
-    axis.levels = [...new Set(axis.values)];
-    axis.isText = typeof axis.levels[0] === "string";
-    if (!axis.isText) axis.levels.sort((a, b) => a - b);
-    axis.place = Math.floor((axis.levels.length - 1) / 2);
-  }
-  // Numbers that take several values make the best axes.
-  const worth = (axis) => (axis.levels.length > 1) * (axis.isText ? 1 : 2);
-  const chosen = [...varied].sort((a, b) => worth(b) - worth(a)).slice(0, 2);
-  const held = () => (isGrid ? varied.filter((axis) => !chosen.includes(axis)) : []);
 
-  function element(name, properties, ...children) {
-    const made = Object.assign(document.createElement(name), properties);
-    made.append(...children);
-    return made;
+  const COLOUR_SCALE = { colorscale: "Viridis", colorbar: { thickness: 10, outlinewidth: 0 } };
+  const MANY_CASES = 400; // above which the marks are small
+
+  // Each varied value gets its distinct `levels`, and the index of the one at which it is held.
+  for (const variable of varied) {
+    variable.levels = [...new Set(variable.values)];
+    variable.isText = typeof variable.levels[0] === "string";
+    if (!variable.isText) variable.levels.sort((a, b) => a - b);
+    variable.heldIndex = Math.floor((variable.levels.length - 1) / 2);
   }
 
-  function picker(label, slot) {
-    const choices = [...varied, ...(slot ? [undefined] : [])];
-    const options = choices.map(
-      (axis) => new Option(axis?.name ?? "each output", "", false, axis === chosen[slot]),
-    );
-    const select = element("select", {}, ...options);
+  /** Rank a varied value as an axis: numbers are best, then text, and a constant is of no use. */
+  function axisScore(variable) {
+    if (variable.levels.length <= 1) return 0;
+    return variable.isText ? 1 : 2;
+  }
+
+  // The varied values on the two axes. If `axes.y` is undefined, the outputs themselves are on y.
+  const ranked = [...varied].sort((a, b) => axisScore(b) - axisScore(a));
+  const axes = { x: ranked[0], y: ranked[1] };
+
+  /** Return the varied values that are on neither axis and so have a slider. Only a grid has any. */
+  function heldVariables() {
+    if (!isGrid) return [];
+    return varied.filter((variable) => variable !== axes.x && variable !== axes.y);
+  }
+
+  function createElement(tagName, properties, ...children) {
+    const element = Object.assign(document.createElement(tagName), properties);
+    element.append(...children);
+    return element;
+  }
+
+  /** Put a varied value on the axis "x" or "y". If it was on the other axis, the two swap. */
+  function setAxis(axisName, variable) {
+    const otherName = axisName === "x" ? "y" : "x";
+    if (variable && variable === axes[otherName]) {
+      axes[otherName] = axes[axisName] ?? varied.find((other) => other !== variable);
+    }
+    axes[axisName] = variable;
+  }
+
+  /** Return a labelled list from which the reader picks what is on the axis "x" or "y". */
+  function axisPicker(label, axisName) {
+    const choices = axisName === "y" ? [...varied, undefined] : varied;
+    const options = choices.map((variable) => {
+      const isSelected = variable === axes[axisName];
+      return new Option(variable?.name ?? "each output", "", false, isSelected);
+    });
+    const select = createElement("select", {}, ...options);
     select.onchange = () => {
-      const axis = choices[select.selectedIndex];
-      if (axis && axis === chosen[1 - slot]) {
-        chosen[1 - slot] = chosen[slot] ?? varied.find((other) => other !== axis);
-      }
-      chosen[slot] = axis;
+      setAxis(axisName, choices[select.selectedIndex]);
       showControls();
-      draw();
+      drawMaps();
     };
-    return element("label", {}, label, select);
+    return createElement("label", {}, label, select);
   }
 
-  function slider(axis) {
-    const text = () => `${axis.levels[axis.place] ?? "the plant's own"} ${axis.unit}`;
-    const value = element("output", {}, text());
-    const input = element("input", { type: "range", max: axis.levels.length - 1 });
-    input.value = axis.place;
+  /** Return a labelled slider that sets the level at which a varied value is held. */
+  function levelSlider(variable) {
+    function levelText() {
+      return `${variable.levels[variable.heldIndex] ?? "the plant's own"} ${variable.unit}`;
+    }
+    const readout = createElement("output", {}, levelText());
+    const input = createElement("input", { type: "range", max: variable.levels.length - 1 });
+    input.value = variable.heldIndex;
     input.oninput = () => {
-      axis.place = input.valueAsNumber;
-      value.textContent = text();
-      draw();
+      variable.heldIndex = input.valueAsNumber;
+      readout.textContent = levelText();
+      drawMaps();
     };
-    return element("label", {}, axis.name, input, value);
+    return createElement("label", {}, variable.name, input, readout);
   }
 
+  /** Rebuild the two lists and the sliders for the present choice of axes. */
   function showControls() {
-    controls.replaceChildren(picker("Across", 0), picker("Up", 1), ...held().map(slider));
+    const sliders = heldVariables().map(levelSlider);
+    controls.replaceChildren(axisPicker("Across", "x"), axisPicker("Up", "y"), ...sliders);
   }
 
-  function surface(cases, values) {
-    const [x, y] = chosen;
-    const of = (all) => cases.map((i) => all[i]);
-    if (!y) {
-      const mode = isGrid && !x.isText ? "lines+markers" : "markers";
-      return { x: of(x.values), y: of(values), mode, line: { color: "#1769aa" } };
-    }
-    const hovertemplate = `%{x}, %{y}: %{${isGrid ? "z" : "marker.color"}:.5~g}<extra></extra>`;
-    if (!isGrid) {
-      const marker = { color: of(values), size: 9, ...colours };
-      return { x: of(x.values), y: of(y.values), mode: "markers", marker, hovertemplate };
-    }
+  /** Return the items of `values` at the indices `cases`. */
+  function pick(values, cases) {
+    return cases.map((index) => values[index]);
+  }
+
+  /** Return a trace of an output against the x axis alone. */
+  function curveTrace(cases, output) {
+    return {
+      x: pick(axes.x.values, cases),
+      y: pick(output, cases),
+      mode: isGrid && !axes.x.isText ? "lines+markers" : "markers",
+      line: { color: "#1769aa" },
+    };
+  }
+
+  /** Return a trace with a dot for each case, in the colour of its output. */
+  function scatterTrace(cases, output) {
+    return {
+      x: pick(axes.x.values, cases),
+      y: pick(axes.y.values, cases),
+      mode: "markers",
+      marker: { color: pick(output, cases), size: 9, ...COLOUR_SCALE },
+      hovertemplate: "%{x}, %{y}: %{marker.color:.5~g}<extra></extra>",
+    };
+  }
+
+  /** Return an output over a grid: as contours if both axes are ranges of numbers, else as cells. */
+  function gridTrace(cases, output) {
+    const { x, y } = axes;
     const z = y.levels.map(() => x.levels.map(() => null));
-    for (const i of cases) {
-      z[y.levels.indexOf(y.values[i])][x.levels.indexOf(x.values[i])] = values[i];
+    for (const index of cases) {
+      const row = y.levels.indexOf(y.values[index]);
+      const column = x.levels.indexOf(x.values[index]);
+      z[row][column] = output[index];
     }
-    const isSmooth = chosen.every((axis) => !axis.isText && axis.levels.length > 1);
-    const look = isSmooth
+    const isContinuous = [x, y].every((variable) => !variable.isText && variable.levels.length > 1);
+    const style = isContinuous
       ? { type: "contour", ncontours: 12, line: { color: "#fff8" }, connectgaps: false }
       : { type: "heatmap" };
-    return { x: x.levels, y: y.levels, z, hoverongaps: false, hovertemplate, ...look, ...colours };
+    return {
+      x: x.levels,
+      y: y.levels,
+      z,
+      hoverongaps: false,
+      hovertemplate: "%{x}, %{y}: %{z:.5~g}<extra></extra>",
+      ...style,
+      ...COLOUR_SCALE,
+    };
   }
 
-  function marked(cases, values, { outcome, symbol, color, label }) {
-    const [x, y] = chosen;
-    const own = cases.filter((i) => outcomes[i] === outcome);
-    const floor = Math.min(...cases.map((i) => values[i] ?? Infinity));
+  /** Return the kind of trace that suits the axes and the sweep, for one output. */
+  function outputTrace(cases, output) {
+    if (!axes.y) return curveTrace(cases, output);
+    return isGrid ? gridTrace(cases, output) : scatterTrace(cases, output);
+  }
+
+  /** Return a trace that marks those of the cases that have one outcome, such as a failure. */
+  function markTrace(cases, output, { outcome, symbol, color, label }) {
+    const marked = cases.filter((index) => outcomes[index] === outcome);
+    let y;
+    if (axes.y) {
+      y = pick(axes.y.values, marked);
+    } else {
+      // A case with no value is marked level with the lowest value of the curve.
+      const lowest = Math.min(...pick(output, cases).map((value) => value ?? Infinity));
+      const fallback = Number.isFinite(lowest) ? lowest : 0;
+      y = pick(output, marked).map((value) => value ?? fallback);
+    }
+    const size = cases.length > MANY_CASES ? 5 : 10;
     return {
-      x: own.map((i) => x.values[i]),
-      y: own.map((i) => (y ? y.values[i] : (values[i] ?? (floor < Infinity ? floor : 0)))),
+      x: pick(axes.x.values, marked),
+      y,
       mode: "markers",
-      marker: { symbol, color, size: cases.length > 400 ? 5 : 10, line: { color: "#fff", width: 1 } },
+      marker: { symbol, color, size, line: { color: "#fff", width: 1 } },
       cliponaxis: false,
       hovertemplate: `${label}<extra></extra>`,
     };
   }
 
-  function draw() {
-    const [x, y] = chosen;
-    const slice = held();
-    const cases = [...outcomes.keys()]
-      .filter((i) => slice.every((axis) => axis.values[i] === axis.levels[axis.place]))
-      .sort((a, b) => (x.isText ? 0 : x.values[a] - x.values[b]));
-    const look = { showlegend: false, hovermode: "closest", margin: { t: 34 } };
-    const titled = (axis) => ({ title: { text: axis?.title ?? "" } });
-    return Promise.all(
-      plots.map((plot, n) =>
-        drawPlot(plot, {
-          data: [surface(cases, outputs[n]), ...marks.map((m) => marked(cases, outputs[n], m))],
-          layout: { ...look, xaxis: titled(x), yaxis: titled(y) },
-        }),
-      ),
+  /** Return the indices of the cases that match every slider, in order along a numeric x axis. */
+  function visibleCases() {
+    const held = heldVariables();
+    const cases = [...outcomes.keys()].filter((index) =>
+      held.every((variable) => variable.values[index] === variable.levels[variable.heldIndex]),
     );
+    if (!axes.x.isText) cases.sort((a, b) => axes.x.values[a] - axes.x.values[b]);
+    return cases;
+  }
+
+  /** Draw every output's map, and return a promise that resolves when all are drawn. */
+  function drawMaps() {
+    const cases = visibleCases();
+    const drawings = plots.map((plot, plotIndex) => {
+      const output = outputs[plotIndex];
+      const markTraces = marks.map((mark) => markTrace(cases, output, mark));
+      const layout = {
+        showlegend: false,
+        hovermode: "closest",
+        margin: { t: 34 },
+        xaxis: { title: { text: axes.x.title } },
+        yaxis: { title: { text: axes.y?.title ?? "" } },
+      };
+      return drawPlot(plot, { data: [outputTrace(cases, output), ...markTraces], layout });
+    });
+    return Promise.all(drawings);
   }
 
   showControls();
-  return draw().then(() => plots);
+  return drawMaps().then(() => plots);
 })();
