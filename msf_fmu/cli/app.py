@@ -30,6 +30,13 @@ from . import (
 )
 from .failures import reporting_failures
 
+_HELP = """A dynamic multistage flash desalination plant as an FMI 2.0 component.
+
+Start with: msf simulate rosso, or msf design for a plant of your own
+
+Exit status: 0 done, 1 the run failed, 2 bad input.
+"""
+
 # In the order in which the help lists them. A function's name is the name of its command.
 COMMANDS: list[Callable[..., None]] = [
     simulate.simulate,
@@ -60,7 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,  # [degC] is a unit, not a style
     )
-    app.callback()(_top_level_options)
+    app.callback(help=_HELP)(_top_level_options)
     for command in COMMANDS:
         with_error_messages = reporting_failures()(command)
         app.command()(with_error_messages)
@@ -75,16 +82,10 @@ def _show_version(is_requested: bool) -> None:
         raise typer.Exit
 
 
-# Typer takes the options before the command, and the text of `msf --help`, from this function.
 def _top_level_options(
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """A dynamic multistage flash desalination plant as an FMI 2.0 component.
-
-    Start with: msf simulate rosso, or msf design for a plant of your own
-
-    Exit status: 0 done, 1 the run failed, 2 bad input.
-    """  # noqa: D401 (this is the help text)
+    """Declare the options that come before a command. Their callbacks do the work."""
