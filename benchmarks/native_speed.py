@@ -21,10 +21,10 @@ from year_speed import si_columns
 
 from msf_fmu import build_fmu
 from msf_fmu.fmi.environment import shell_lines
-from msf_fmu.fmi.native.compiler import PARTS, compile_arguments, zig_command
+from msf_fmu.fmi.native.compiler import SEPARATE_UNITS, compile_arguments, zig_command
 from msf_fmu.fmi.native.functions import RuntimeFunctions
 from msf_fmu.fmi.platforms import PLATFORMS
-from msf_fmu.fmi.trace import Trace, vector
+from msf_fmu.fmi.trace import Trace, to_casadi_column
 from msf_fmu.plant.variables import VariableTable
 from msf_fmu.solver.stepper import DEFAULT_TOLERANCE
 
@@ -59,7 +59,7 @@ class Bench:
 
     def solver_objects(self):
         """The equations, compiled just as in the FMU, so that only the method differs."""
-        for name in PARTS:
+        for name in SEPARATE_UNITS:
             command = zig_command(
                 PLATFORMS["linux64"].targets["x86_64-linux"], *compile_arguments(name)
             )
@@ -95,7 +95,9 @@ class Bench:
 
     def noisy_day(self):
         columns = si_columns(1439)[1]
-        return [self.rows({name: own[i] for name, own in columns.items()} for i in range(1440))]
+        return [
+            self.rows({name: column[i] for name, column in columns.items()} for i in range(1440))
+        ]
 
     def wandering(self, steps):
         """Inputs that differ at every step, as they do beside another model."""
@@ -131,7 +133,7 @@ def compare(bench, title, runs):
 
 def jacobian_places(plant):
     trace = Trace(plant)
-    jacobian = RuntimeFunctions(trace, vector(trace.now.rates)).jacobian
+    jacobian = RuntimeFunctions(trace, to_casadi_column(trace.snapshot.rates)).jacobian
     rows, columns = jacobian.sparsity().get_triplet()
     order = sorted(range(len(rows)), key=lambda i: (rows[i] < trace.layout.size, rows[i]))
     return ",".join(f"{{{rows[i]},{columns[i]},{i}}}" for i in order)

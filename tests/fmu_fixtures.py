@@ -7,6 +7,7 @@ from pathlib import Path
 
 import fmpy
 import pytest
+from cases import CASES
 from fmpy.fmi2 import fmi2Discard, fmi2Error
 
 from msf_fmu import build_fmu, load_plant
@@ -16,6 +17,15 @@ BUILDERS = {"python": build_fmu, "native": functools.partial(build_fmu, native=T
 EVERY_BUILDER = BUILDERS | {"fmi3": functools.partial(build_fmu, native=True, fmi=3)}
 FAILED_STEP = {"python": fmi2Discard, "native": fmi2Error}
 SHELL_LINES = {"python": shell_lines, "native": list}  # what a host that is not Python needs first
+
+
+def each_case_with_long(*long_cases):
+    """Parametrize a test by `case`, over all of CASES. These cases run only with --long."""
+    assert set(long_cases) <= CASES.keys()
+    params = [
+        pytest.param(case, marks=pytest.mark.long) if case in long_cases else case for case in CASES
+    ]
+    return pytest.mark.parametrize("case", params)
 
 
 @pytest.fixture(scope="session", params=list(BUILDERS))

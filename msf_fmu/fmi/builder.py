@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..plant.errors import InputError
 from ..plant.plant import Plant, checked_plant
-from ..writing import PathLike, guard, named, write_file
+from ..writing import PathLike, check_outputs, user_named_output, write_file
 from .archive import zipped
 from .conventions import PLANT_FILE
 from .native.builder import native_files
@@ -70,7 +70,7 @@ def build_fmu(
     >>> path.name, path.is_file()
     ('rosso.fmu', True)
     """
-    guard(named(path, ".fmu", FMU_MARK))
+    check_outputs(user_named_output(path, ".fmu", FMU_MARK))
     if platform and not native:
         raise InputError(
             "Only the native build takes a platform. The PythonFMU build always has Linux and "

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from cases import CASES, disturbance, plant_named
 from fmi_host import Instance, unpacked
+from fmu_fixtures import each_case_with_long
 
 from msf_fmu.plant.variables import VariableTable
 
@@ -14,8 +15,26 @@ INTERVAL = 20.0
 HOLD = 300.0  # between one input's step and the next one's
 COLD_RUN = 1200.0
 
+LONG_CASES = (
+    "azzour",
+    "zuetina",
+    "resistances",
+    "drawn-helal-lior",
+    "fixed-u-by-stage",
+    "tbt-control",
+)
+LONG_COLD_CASES = (*LONG_CASES, "gases-el-dessouky-equilibrium", "operable")
+
 each_case = pytest.mark.parametrize("case", CASES)
 each_start = pytest.mark.parametrize("cold", [False, True], ids=["disturbed", "cold"])
+
+
+def cases_and_starts():
+    """Yield each case with each kind of start, and mark those that run only with --long."""
+    for start, long_cases in (("disturbed", LONG_CASES), ("cold", LONG_COLD_CASES)):
+        for case in CASES:
+            marks = [pytest.mark.long] if case in long_cases else []
+            yield pytest.param(case, start == "cold", id=f"{start}-{case}", marks=marks)
 
 
 def start_values(case):
@@ -25,14 +44,14 @@ def start_values(case):
 def one_step_after_another(settings):
     """FMPy's input table, in which each disturbed input steps in its turn."""
     changes = disturbance(settings)
-    now = {name: settings[name] for name in changes}
-    rows = [(0.0, *now.values())]
+    values = {name: settings[name] for name in changes}
+    rows = [(0.0, *values.values())]
     for turn, name in enumerate(changes):
         time = INTERVAL + turn * HOLD
-        rows.append((time, *now.values()))
-        now[name] = changes[name]
-        rows.append((time, *now.values()))
-    rows.append((time + HOLD, *now.values()))
+        rows.append((time, *values.values()))
+        values[name] = changes[name]
+        rows.append((time, *values.values()))
+    rows.append((time + HOLD, *values.values()))
     return np.array(rows, dtype=[(name, float) for name in ("time", *changes)])
 
 
@@ -64,13 +83,15 @@ def assert_agree(found, expected, fmu):
     assert found["time"].tolist() == expected["time"].tolist()
     assert found["status"].tolist() == expected["status"].tolist()
     assert np.ptp(expected["BBT"]) > 0.5
-    for variable in unpacked(fmu)[1].modelVariables:
-        if (variable.causality, variable.type) == ("output", "Real"):
-            name = variable.name
-            size = np.maximum(abs(expected[name]), 0.01 * float(variable.nominal))
-            size = 1.0 if name == "scale_index" else size  # a logarithm, so already relative
-            allowed = 0.01 if variable.unit == "K" else 1e-3 * size
-            assert np.max(abs(found[name] - expected[name]) / allowed) < 1, name
+    variables = unpacked(fmu)[1].modelVariables
+    outputs = [v for v in variables if (v.causality, v.type) == ("output", "Real")]
+    assert {v.name for v in outputs} == set(found.dtype.names) - {"time", "status"}
+    for variable in outputs:
+        name = variable.name
+        scale = np.maximum(abs(expected[name]), 0.01 * float(variable.nominal))
+        scale = 1.0 if name == "scale_index" else scale  # a logarithm, so already relative
+        allowed = 0.01 if variable.unit == "K" else 1e-3 * scale
+        assert np.max(abs(found[name] - expected[name]) / allowed) < 1, name
 
 
 @each_case
@@ -80,8 +101,7 @@ def test_the_native_build_follows_the_pythonfmu_build(fmu_factory, case, cold):
     assert_agree(simulated(native, case, cold), simulated(python, case, cold), native)
 
 
-@each_case
-@each_start
+@pytest.mark.parametrize(("case", "cold"), list(cases_and_starts()))
 def test_model_exchange_under_cvode_follows_co_simulation(fmu_factory, case, cold):
     """The solvers differ, so their own errors must be small: empty trays make that hard."""
     native, tolerance = fmu_factory(plant_named(case), "native"), 1e-10 if cold else 1e-7
@@ -89,7 +109,7 @@ def test_model_exchange_under_cvode_follows_co_simulation(fmu_factory, case, col
     assert_agree(exchanged, simulated(native, case, cold, tolerance=tolerance), native)
 
 
-@each_case
+@each_case_with_long(*LONG_CASES)
 def test_every_plant_replays_bit_for_bit_from_a_serialised_state(fmu_of, case):
     def disturb(instance):
         changes = disturbance(start_values(case)).items()

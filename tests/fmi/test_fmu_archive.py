@@ -70,8 +70,8 @@ def test_it_declares_what_it_can_do(fmu):
 def test_its_page_lists_every_input_parameter_and_output(fmu):
     with zipfile.ZipFile(fmu) as archive:
         page = archive.read("documentation/index.html").decode()
-    for variable in unpacked(fmu)[1].modelVariables:
-        if variable.causality == "local":
-            continue
-        if not variable.name.startswith("stage[") or variable.name.startswith("stage[1]"):
-            assert f"<td>{variable.name.replace('[1]', '[j]')}</td>" in page
+    variables = unpacked(fmu)[1].modelVariables
+    names = {re.sub(r"\[\d+\]", "[j]", v.name) for v in variables if v.causality != "local"}
+    assert {"TBT", "recovery.area", "stage[j].pressure"} <= names
+    for name in names:
+        assert f"<td>{name}</td>" in page

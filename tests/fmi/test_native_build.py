@@ -8,14 +8,16 @@ import sys
 import zipfile
 from pathlib import Path
 
+import casadi
 import fmpy
 import numpy as np
 import pytest
 from fmi_host import unpacked
 from fmpy.build import build_platform_binary
 
-from msf_fmu import InputError, build_fmu, simulate
+from msf_fmu import BuildError, InputError, build_fmu, simulate
 from msf_fmu.fmi.native import builder, compiler
+from msf_fmu.fmi.native.batched_code import batched_code
 
 
 def printed(*command):
@@ -90,6 +92,7 @@ def test_a_cache_that_cannot_be_written_stops_nothing(compiled, other_plant, tmp
     assert folders == {"linux64", "aarch64-linux", "win64", "darwin64"}
 
 
+@pytest.mark.quick
 def test_an_arm_machine_has_its_own_folder(compiled, other_plant, tmp_path, monkeypatch):
     monkeypatch.setattr(fmpy, "platform_tuple", "aarch64-linux")
     with zipfile.ZipFile(build_fmu(other_plant, tmp_path / "plant.fmu", native=True)) as archive:
@@ -107,11 +110,19 @@ def test_a_home_that_cannot_be_written_stops_nothing(tmp_path, monkeypatch):
     assert library.startswith(b"\x7fELF")
 
 
+@pytest.mark.quick
+def test_an_operation_that_cannot_be_compiled_is_named():
+    x = casadi.SX.sym("x")
+    with pytest.raises(BuildError, match="the operation tanh"):
+        batched_code(casadi.Function("f", [x], [casadi.tanh(x)]))
+
+
 def test_a_failure_of_the_compiler_is_shown():
     with pytest.raises(Exception, match=r"(?s)C compiler failed.*undeclared"):
         compiler.compile_library({"bad.c": b"int a = b;"}, ["bad.c"], "x86_64-linux-gnu")
 
 
+@pytest.mark.quick
 def test_a_universal_library_holds_each_processor_on_its_own_pages():
     thin = [struct.pack("<3I", 0xFEEDFACF, cpu, 3) + bytes([cpu]) * 20_000 for cpu in (7, 12)]
     fat = compiler.universal_library(thin)

@@ -4,11 +4,19 @@ import ctypes
 
 import numpy as np
 import pytest
-from cases import CASES, disturbance, plant_named
+from cases import disturbance, plant_named
 from fmi_host import Instance, unpacked
 from fmpy.fmi2 import FMU2Model
+from fmu_fixtures import each_case_with_long
 
-each_case = pytest.mark.parametrize("case", CASES)
+LONG_CASES = (
+    "doha",
+    "zuetina",
+    "resistances",
+    "drawn-helal-lior",
+    "gases-el-dessouky-equilibrium",
+    "fixed-u-by-stage",
+)
 
 
 class Probe:
@@ -18,8 +26,8 @@ class Probe:
         self.plant = Instance(fmu, **options)
         self.fmi, description = self.plant.fmi, unpacked(fmu)[1]
         reals = [v for v in description.modelVariables if v.type == "Real"]
-        given = [v for v in reals if v.causality in ("input", "parameter")]
-        self.settings = [v for v in given if design or v.variability != "fixed"]
+        settable = [v for v in reals if v.causality in ("input", "parameter")]
+        self.settings = [v for v in settable if design or v.variability != "fixed"]
         self.outputs = [v for v in reals if v.causality == "output"]
         self.rates = [unknown.variable for unknown in description.derivatives]
         self.states = [rate.derivative for rate in self.rates]
@@ -65,14 +73,14 @@ def exchanging(fmu):
     return probe
 
 
-@each_case
+@each_case_with_long(*LONG_CASES, "azzour", "gates")
 def test_in_model_exchange(fmu_factory, case):
     probe = exchanging(fmu_factory(plant_named(case), "native"))
     unknowns, knowns = probe.outputs + probe.rates, probe.settings + probe.states
     probe.assert_matches_differences(unknowns, knowns, step=1e-7)
 
 
-@each_case
+@each_case_with_long(*LONG_CASES)
 @pytest.mark.parametrize("cold", [False, True], ids=["steady", "cold"])
 def test_in_initialisation_the_start_state_moves_too(fmu_factory, case, cold):
     probe = Probe(fmu_factory(plant_named(case), "native"), design=True)
@@ -98,6 +106,7 @@ def test_the_declared_dependencies_cover_the_true_ones(native_fmu):
         u for u in description.outputs + description.derivatives if u.variable.type == "Real"
     ]
     inputs = [v for v in probe.settings if v.causality == "input"]
+    assert inputs and probe.states
     for known in inputs + probe.states:
         moved = probe.derivative([u.variable for u in unknowns], [known], [1.0]) != 0
         declared = np.array([known in unknown.dependencies for unknown in unknowns])

@@ -7,7 +7,7 @@ import pytest
 from fmi_host import Instance, status_of, unpacked
 from fmpy.fmi2 import FMU2Model, fmi2Discard, fmi2Error
 
-from msf_fmu.model.equations import Model
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import cold_state
 
 
@@ -113,7 +113,7 @@ def test_casadi_loads_it_and_evaluates_its_rates(small_native_fmu, other_plant):
     casadi = pytest.importorskip("casadi")
     dae = casadi.DaeBuilder("plant", str(unpacked(small_native_fmu)[0]))
     function = dae.create("f", ["x", "u"], ["ode", "y"])
-    model = Model(other_plant)
+    model = sized_model(other_plant)
     settings = model.variables.start_values() | {"steam_temperature": 372.0}
     state = cold_state(model, settings) * np.linspace(1.1, 1.0, model.layout.size)
     assert dae.x() == [variable.name for variable in model.layout.states]

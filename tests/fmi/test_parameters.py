@@ -32,6 +32,9 @@ def changed(plant, name):
     return plant.with_values({name: value.tolist()}), float(value.mean())
 
 
+@pytest.mark.parametrize(
+    "build", [pytest.param("python", marks=pytest.mark.long), "native"], indirect=True
+)
 def test_each_gives_the_steady_state_and_the_response_of_the_changed_plant(fmu_of, sized):
     instance, idle = Instance(fmu_of(sized), logging=False), []
     names = list(instance.references("output"))
@@ -50,7 +53,8 @@ def test_each_gives_the_steady_state_and_the_response_of_the_changed_plant(fmu_o
         ours, theirs = (dict(zip(names, np.transpose(v), strict=True)) for v in (found, expected))
         assert np.abs(temperatures(ours) - temperatures(theirs)).max() < 1e-3, name
         np.testing.assert_allclose(found, expected, rtol=1e-4, atol=1e-7, err_msg=name)
-        idle += [name] * (found[0] + found[1] == usual)
+        if found[0] + found[1] == usual:
+            idle.append(name)
     assert len(design_parameters(sized)) > 45
     # These act only at a limit, or on no gate, or under no fixed U, or only split a pressure drop.
     assert set(idle) <= {
@@ -60,6 +64,7 @@ def test_each_gives_the_steady_state_and_the_response_of_the_changed_plant(fmu_o
     }
 
 
+@pytest.mark.quick
 def test_only_keys_that_the_options_use_are_parameters():
     rosso, doha = (design_parameters(plant_named(name)) for name in ("rosso", "doha"))
     assert {"recovery.tubes", "pumps.intake_pressure", "rejection.width"} <= rosso.keys()

@@ -93,8 +93,8 @@ def test_the_sources_of_two_plants_link_into_one_program(fmu_factory, other_plan
     for prefix, plant in plants.items():
         folder, description = unpacked(fmu_factory(plant, "native"))
         (source,) = description.buildConfigurations[0].sourceFileSets[0].sourceFiles
-        own = [f"-DFMI2_FUNCTION_PREFIX={prefix}", "-c", folder / "sources" / source]
-        subprocess.run([*compiler, *own, "-o", tmp_path / f"{prefix}.o"], check=True)
+        arguments = [f"-DFMI2_FUNCTION_PREFIX={prefix}", "-c", folder / "sources" / source]
+        subprocess.run([*compiler, *arguments, "-o", tmp_path / f"{prefix}.o"], check=True)
         top = next(v.valueReference for v in description.modelVariables if v.name == "TBT")
         calls += f'SHOW({prefix}, "{description.guid}", {top})'
     (tmp_path / "main.c").write_text(TWO_PLANTS.replace("CALLS", calls))

@@ -19,6 +19,7 @@ import msf_fmu
 from msf_fmu import InputError, build_fmu
 from msf_fmu.fmi import archive as packing
 from msf_fmu.fmi.environment import shell_lines
+from msf_fmu.fmi.import_closure import import_closure
 from msf_fmu.plant.errors import BuildError
 from msf_fmu.simulation.builds import chosen_build
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
@@ -37,18 +38,36 @@ rows = fmpy.simulate_fmu(sys.argv[1], stop_time=40, output=["TBT"])
 print(rows["time"][-1], rows["TBT"][-1], sys.modules["pythonfmu"].__file__)
 """
 
+# Prints the file of each module that importing the slave from an FMU's resources really loads.
+LIST_IMPORTS = """
+import importlib
+import sys
+from pathlib import Path
+
+resources = Path(sys.argv[1])
+sys.path.insert(0, str(resources))
+entry = (resources / "slavemodule.txt").read_text()
+importlib.import_module(entry)
+package = entry.removesuffix("_entry")
+for name, module in list(sys.modules.items()):
+    if name.partition(".")[0] == package:
+        print(Path(module.__file__).relative_to(resources / package).as_posix())
+"""
+
 
 @pytest.fixture(scope="module")
 def python_fmu(fmu_factory, plant):
     return fmu_factory(plant, "python")
 
 
+@pytest.mark.quick
 def test_a_build_makes_its_folders_and_is_reproducible(python_fmu, plant, tmp_path):
     path = build_fmu(plant, tmp_path / "new" / "folder" / "plant.fmu")
     assert path.read_bytes() == python_fmu.read_bytes()
     assert list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.quick
 def test_it_carries_the_wrappers_and_their_licence(python_fmu):
     assert fmpy.supported_platforms(python_fmu) == ["linux64", "win64"]
     with zipfile.ZipFile(python_fmu) as archive:
@@ -63,6 +82,35 @@ def test_it_needs_only_fmpy_numpy_and_scipy(python_fmu, plant, tmp_path):
     assert float(time) == 40
     assert float(top_brine_temperature) == pytest.approx(msf_fmu.Simulator(plant)["TBT"])
     assert Path(pythonfmu_file).parts[-3] == "resources"  # the FMU's own copy
+
+
+def test_it_carries_exactly_the_modules_that_the_slave_imports(python_fmu):
+    resources = unpacked(python_fmu)[0] / "resources"
+    package = resources / (resources / "slavemodule.txt").read_text().removesuffix("_entry")
+    carried = {path.relative_to(package).as_posix() for path in package.rglob("*.py")}
+    command = [sys.executable, "-c", LIST_IMPORTS, resources]
+    imported = set(subprocess.check_output(command, text=True).split())
+    assert {"fmi/slave.py", "model/equations.py"} <= imported
+    assert carried == imported
+
+
+@pytest.mark.quick
+def test_the_import_closure_follows_only_what_importing_a_module_runs(tmp_path, monkeypatch):
+    sources = {
+        "__init__.py": "from . import unused",
+        "a/__init__.py": "",
+        "a/start.py": "import os\nfrom ..b.first import VALUE\ndef f():\n    from .. import unused",
+        "b/__init__.py": "from . import by_package",
+        "b/by_package.py": "",
+        "b/first.py": "from . import second as alias\nVALUE = 1",
+        "b/second.py": "from ..a import start",
+        "unused.py": "",
+    }
+    for name, source in sources.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(source)
+    monkeypatch.setattr(packing, "PACKAGE_FOLDER", tmp_path)
+    assert import_closure("a.start").keys() == sources.keys() - {"__init__.py", "unused.py"}
 
 
 def test_a_missing_package_is_named(python_fmu):
@@ -80,7 +128,7 @@ def fmu_of_other_code(plant, tmp_path):
     copy = shutil.copytree(Path(msf_fmu.__file__).parent, tmp_path / "msf_fmu")
     with (copy / "solver" / "simulator.py").open("a") as source:
         source.write("Simulator.step = lambda self, t, step=Simulator.step: step(self, 2 * t)\n")
-    with mock.patch.object(packing, "__file__", str(copy / "fmi" / "archive.py")):
+    with mock.patch.object(packing, "PACKAGE_FOLDER", copy):
         return build_fmu(plant, tmp_path / "other.fmu")
 
 
@@ -137,7 +185,6 @@ def test_beyond_linux_a_host_without_python_is_sent_to_the_native_build(monkeypa
 
 @in_own_process
 def test_a_plant_that_needs_sizing_loads_after_another_fmu_is_gone(plant):
-
     for options in ({}, {"options.heater": "tbt-control"}):
         varied = plant.with_values(options)
         with chosen_build(varied, native=False, prefers_fmu=True) as build:

@@ -23,8 +23,8 @@ from fmpy.validation import validate_fmu
 
 from msf_fmu import Simulator, build_fmu
 from msf_fmu.fmi.unpacking import unpacking_folder
-from msf_fmu.model.equations import Model
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import solve_stagewise
 
 
@@ -158,7 +158,7 @@ def test_casadis_gradient_by_a_parameter_is_that_of_the_python_model(
     if parameter not in dae.p():
         dae.set_category(parameter, "p")
     function = dae.create("f", ["x", "u", "p"], ["ode", "y"])
-    model = Model(other_plant)
+    model = sized_model(other_plant)
     state = solve_stagewise(model, model.variables.start_values()).state
     symbols, place = casadi.MX.sym("p", dae.np()), dae.p().index(parameter)
     rates, outputs = function(state, dae.start(dae.u()), symbols)
@@ -166,9 +166,11 @@ def test_casadis_gradient_by_a_parameter_is_that_of_the_python_model(
     found = casadi.Function("g", [symbols], [casadi.jacobian(both, symbols)])(dae.start(dae.p()))
 
     def by_python(value):
-        changed = Model(other_plant.with_values({parameter: value}))
-        now = changed.evaluate(state, changed.settings_vector(changed.variables.start_values()))
-        return np.array([now.rates[0], now.condensers.duty[0]])
+        changed = sized_model(other_plant.with_values({parameter: value}))
+        snapshot = changed.evaluate(
+            state, changed.settings_vector(changed.variables.start_values())
+        )
+        return np.array([snapshot.rates[0], snapshot.condensers.duty[0]])
 
     value = dae.start(parameter)
     value = value[0] if isinstance(value, list) else value
@@ -233,8 +235,8 @@ def test_on_windows_an_accent_in_temp_sends_it_to_a_shared_folder(
 def test_with_no_plain_folder_only_the_pythonfmu_build_gives_way(
     accented_temp, native_fmu, plant, msf, monkeypatch
 ):
-    for module in ("running.fmu_simulator", "fmi.unpacking"):
-        monkeypatch.setattr(f"msf_fmu.{module}.is_plain", lambda folder: False)
+    for module in ("simulation.fmu_simulator", "fmi.unpacking"):
+        monkeypatch.setattr(f"msf_fmu.{module}.is_safe_for_pythonfmu", lambda folder: False)
     with FmuSimulator(native_fmu) as running:
         assert math.isclose(running["TBT"], Simulator(plant)["TBT"])
     status, _, err = msf("simulate rosso --stop 20s")
