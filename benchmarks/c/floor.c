@@ -1,4 +1,5 @@
-/* Two evaluations of the compiled equations a step, and nothing else. */
+/* A "solver" for timer.h that gives a lower bound on the time: it evaluates the compiled equations
+ * twice a step, as the stepper must, and does nothing else. */
 #include "evaluate.c"
 #include "linear.c"
 #include "stepper.c"
@@ -6,20 +7,27 @@
 #include "design.h"
 #include "timer.h"
 
-static Evaluation last;
+static Evaluation evaluation;
 static Workspace work;
 
+/* Puts the plant at its design state, where it stays. */
 static void start(char **arguments, const double *settings) {
-    take_design(&work);
-    memcpy(last.point.state, msf_design_state, sizeof last.point.state);
+    set_default_parameters(&work);
+    COPY_ARRAY(evaluation.point.state, msf_design_state);
 }
 
-static void set(const double *settings, const double *slopes) { COPY_ARRAY(last.point.settings, settings); }
+/* Takes the settings, and ignores their slopes. */
+static void set(const double *settings, const double *slopes) {
+    COPY_ARRAY(evaluation.point.settings, settings);
+}
 
+/* Evaluates the equations twice. */
 static void step(double time, double duration) {
-    const double *arguments[] = {last.point.state, last.point.settings, work.constants};
-    double *results[] = {last.rates, last.checked_values, last.weights};
-    for (int i = 0; i < 2; i++) msf_rates(arguments, results);
+    const double *arguments[] = {evaluation.point.state, evaluation.point.settings, work.constants};
+    double *results[] = {evaluation.rates, evaluation.checked_values, evaluation.weights};
+    msf_rates(arguments, results);
+    msf_rates(arguments, results);
 }
 
+/* Gives no outputs. */
 static void get(double *outputs) {}

@@ -1,10 +1,11 @@
-/* The host's loop, which is not timed. A solver supplies the four functions below.
+/* The main program of each timing benchmark. The file that includes it supplies a solver, through
+ * the four functions below, and only the time spent in `step` is counted.
  *
  *     program SETTINGS_FILE OUTPUTS_FILE STEP REPEATS RAMPS SOLVER_ARGUMENT...
  *
- * The files hold rows of doubles, one row a step. With RAMPS 1, each leads to the next.
- * It prints the seconds spent in `step`. Each
- * step counts with its shortest time over the repeats, which removes other programs' noise.
+ * The files hold rows of doubles, one row for each step of STEP seconds. If RAMPS is 1, the settings
+ * move linearly from each row to the next. The program prints the seconds spent stepping. Each step
+ * counts with its shortest time over the repeats, which removes the noise of other programs.
  */
 #include <math.h>
 #include <stdio.h>
@@ -13,48 +14,73 @@
 
 #include "plant_sizes.h"
 
+enum { MAX_STEPS = 10000 };
+
+/* Starts a run at the steady state of these settings, given the solver's arguments. */
 static void start(char **arguments, const double *settings);
+
+/* Takes the settings at the start of the next step, and their time derivatives. */
 static void set(const double *settings, const double *slopes);
+
+/* Advances from `time` by `duration`, both in s. */
 static void step(double time, double duration);
+
+/* Writes all outputs at the end of the last step. */
 static void get(double *outputs);
 
-static void require(int holds, const char *what) {
-    if (holds) return;
-    fprintf(stderr, "%s failed\n", what);
-    exit(1);
+/* Ends the program with a message if an action has failed. */
+static void require(int has_succeeded, const char *action) {
+    if (!has_succeeded) {
+        fprintf(stderr, "%s failed\n", action);
+        exit(1);
+    }
 }
 
-static double now(void) {
+/* Returns the reading of a monotonic clock, in s. */
+static double clock_seconds(void) {
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
     return time.tv_sec + 1e-9 * time.tv_nsec;
 }
 
+/* Runs the solver over the rows of settings, and writes the outputs of the first repeat. */
 int main(int argc, char **argv) {
-    enum { MOST_STEPS = 10000 };
-    static double settings[MOST_STEPS][N_SETTINGS], best[MOST_STEPS], outputs[N_OUTPUTS];
-    FILE *given = fopen(argv[1], "rb"), *results = fopen(argv[2], "wb");
-    require(given && results, "opening the files");
-    const int steps = fread(settings, sizeof settings[0], MOST_STEPS, given);
+    static double settings[MAX_STEPS][N_SETTINGS];
+    static double shortest_times[MAX_STEPS];
+    static double outputs[N_OUTPUTS];
+    FILE *settings_file = fopen(argv[1], "rb");
+    FILE *outputs_file = fopen(argv[2], "wb");
+    require(settings_file && outputs_file, "opening the files");
+    const int n_steps = fread(settings, sizeof settings[0], MAX_STEPS, settings_file);
     const double duration = atof(argv[3]);
-    double total = 0.0;
-    for (int repeat = 0; repeat < atoi(argv[4]); repeat++) {
+    const int n_repeats = atoi(argv[4]);
+    const int has_ramps = atoi(argv[5]);
+
+    for (int repeat = 0; repeat < n_repeats; repeat++) {
         start(argv + 6, settings[0]);
-        total = 0.0;
-        for (int i = 0; i < steps; i++) {
+        for (int i = 0; i < n_steps; i++) {
             double slopes[N_SETTINGS] = {0.0};
-            for (int k = 0; k < N_SETTINGS && atoi(argv[5]) && i + 1 < steps; k++)
-                slopes[k] = (settings[i + 1][k] - settings[i][k]) / duration;
+            if (has_ramps && i + 1 < n_steps) {
+                for (int k = 0; k < N_SETTINGS; k++) {
+                    slopes[k] = (settings[i + 1][k] - settings[i][k]) / duration;
+                }
+            }
             set(settings[i], slopes);
-            const double before = now();
+            const double before = clock_seconds();
             step(i * duration, duration);
-            const double spent = now() - before;
-            best[i] = repeat ? fmin(best[i], spent) : spent;
-            total += best[i];
+            const double spent = clock_seconds() - before;
+            shortest_times[i] = repeat == 0 ? spent : fmin(shortest_times[i], spent);
             get(outputs);
-            if (!repeat) fwrite(outputs, sizeof outputs, 1, results);
+            if (repeat == 0) {
+                fwrite(outputs, sizeof outputs, 1, outputs_file);
+            }
         }
     }
+
+    double total = 0.0;
+    for (int i = 0; i < n_steps; i++) {
+        total += shortest_times[i];
+    }
     printf("%.9f\n", total);
-    return fclose(results);
+    return fclose(outputs_file);
 }

@@ -9,9 +9,14 @@ folder that the modules came from.
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Iterator
 
 from . import archive
+
+# A relative import that is not indented, to the end of its line or of its parentheses. Parsing only
+# these, and not whole files, saves a tenth of a second in every build.
+_RELATIVE_IMPORT = re.compile(rb"^from \.[\w.]* import (?:\([^)]*\)|.*)", re.MULTILINE)
 
 
 def import_closure(module: str) -> archive.Files:
@@ -53,9 +58,9 @@ def _imported_names(path: str, source: bytes) -> Iterator[str]:
     `from .a import b` loads `a`, and also `a.b` if that is a module, so both are yielded.
     """
     folders = path.split("/")[:-1]
-    for statement in ast.parse(source).body:
-        if not isinstance(statement, ast.ImportFrom) or statement.level == 0:
-            continue
+    for text in _RELATIVE_IMPORT.findall(source):
+        (statement,) = ast.parse(text).body
+        assert isinstance(statement, ast.ImportFrom)
         levels_up = statement.level - 1
         origin = folders[: len(folders) - levels_up]
         if statement.module:

@@ -92,8 +92,8 @@ def test_calls_that_make_no_sense_are_refused(fmu, other_fmu, failed_step):
     assert refused("after initialisation", plant.fmi.setupExperiment)
 
     other = Instance(other_fmu).start().fmi
-    serialised = plant.fmi.serializeFMUstate(plant.fmi.getFMUstate())
-    for serialised in (other.serializeFMUstate(other.getFMUstate()), serialised[:-9], b"\xff" * 50):
+    intact = plant.fmi.serializeFMUstate(plant.fmi.getFMUstate())
+    for serialised in (other.serializeFMUstate(other.getFMUstate()), intact[:-9], b"\xff" * 50):
         status_of(plant.step, 0.0)  # takes up the failure of the call before
         plant.step(0.0)
         assert refused(

@@ -102,7 +102,7 @@ def test_the_import_closure_follows_only_what_importing_a_module_runs(tmp_path, 
         "a/start.py": "import os\nfrom ..b.first import VALUE\ndef f():\n    from .. import unused",
         "b/__init__.py": "from . import by_package",
         "b/by_package.py": "",
-        "b/first.py": "from . import second as alias\nVALUE = 1",
+        "b/first.py": "from . import (\n    second as unused,\n)\nVALUE = 1",
         "b/second.py": "from ..a import start",
         "unused.py": "",
     }

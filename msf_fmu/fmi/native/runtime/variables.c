@@ -315,6 +315,9 @@ static FmiStatus set_reals(Instance *instance, Selection selection, const double
             set_host_value(&instance->run, value.slot, values[value.index]);
         }
     }
+    if (!(instance->run.mode & EXCHANGE_MODES)) {
+        return FMI_OK;
+    }
     /* The states come last, so that a start for new parameters cannot overwrite them. */
     for (Cursor value = first_value(selection); has_value(&value); next_value(&value)) {
         if (is_state_slot(value.slot)) {
