@@ -195,6 +195,3 @@ def initial_unknowns(variables: Sequence[Variable]) -> Element:
 def _format_real(value: float) -> str:
     """Return the shortest text that reads back as exactly the same number."""
     return repr(float(value))
-
-
-header = root_element  # TRANSITIONAL: header -> root_element

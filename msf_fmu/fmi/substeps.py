@@ -70,4 +70,3 @@ def temperature_change_bound(
 
 
 substeps = count_substeps  # TRANSITIONAL: substeps -> count_substeps
-kelvin_moved = temperature_change_bound  # TRANSITIONAL: kelvin_moved -> temperature_change_bound

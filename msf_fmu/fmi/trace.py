@@ -70,8 +70,6 @@ class Trace(Model):
         self.snapshot = self.evaluate(state_batch, settings_batch)
         self.readings = readings(self, self.snapshot)
         self.outputs = self.readings.vector(self.variables)
-        self.now = self.snapshot  # TRANSITIONAL: now -> snapshot
-        self.design = self.design_parameters  # TRANSITIONAL: design -> design_parameters
 
     def _symbolic_running_total(self, values: Value) -> Value:
         """Return new symbols for the cumulative sums of `values`, and record their definitions."""
@@ -84,8 +82,6 @@ class Trace(Model):
     def substitute_totals(self, expression: casadi.SX) -> casadi.SX:
         """Return an expression in terms of the state, the settings and the parameters alone."""
         return casadi.substitute(expression, self.totals, self._explicit_totals)
-
-    explicit = substitute_totals  # TRANSITIONAL: explicit -> substitute_totals
 
 
 def to_casadi_column(*arrays: Value) -> casadi.SX:
@@ -100,7 +96,3 @@ def to_batch(scalars: list[Any]) -> np.ndarray:
     for row, scalar in enumerate(scalars):
         batch[row, 0] = scalar
     return batch
-
-
-vector = to_casadi_column  # TRANSITIONAL: vector -> to_casadi_column
-column = to_batch  # TRANSITIONAL: column -> to_batch
