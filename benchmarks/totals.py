@@ -20,22 +20,25 @@ import numpy as np
 from days import integrals, random_day
 
 from msf_fmu import MsfError, build_fmu, load_plant, simulate
-from msf_fmu.report.conclusions.watch import Watch
+from msf_fmu.report.peak_tracker import PeakTracker
+from msf_fmu.simulation.experiment import Experiment
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
-from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.run import run_on
 from msf_fmu.simulation.schedule import Schedule
-from msf_fmu.simulation.totals import Tally
+from msf_fmu.simulation.totals import RunTotals
 
 
 def days(first=2000, count=120):
+    """Print how far the totals of random days at a step of 2 h are from those at 5 s."""
     plants = [ROSSO, load_plant("doha"), load_plant("azzour").operable(), ROSSO.operable()]
     errors = []
     for seed in range(int(first), int(first) + int(count)):
-        plant, how = plants[seed % 4], {"cold_start": seed % 5 == 0, "native": True}
+        plant = plants[seed % 4]
+        options = {"cold_start": seed % 5 == 0, "native": True}
         inputs = random_day(plant, seed)
         try:
-            found = simulate(plant, inputs, step=7200.0, **how).totals
-            exact = integrals(simulate(plant, inputs, step=5.0, **how))
+            found = simulate(plant, inputs, step=7200.0, **options).totals
+            exact = integrals(simulate(plant, inputs, step=5.0, **options))
             errors.append(max(abs(found[name] / total - 1) for name, total in exact.items()))
             if errors[-1] >= 1e-3:
                 print(
@@ -49,27 +52,29 @@ def days(first=2000, count=120):
 
 
 def speed():
+    """Print what totals add to the time of a year's replay."""
     time, minutes = si_columns(MINUTES)
-    hours = {name: own[::60] for name, own in minutes.items()}
+    hours = {name: column[::60] for name, column in minutes.items()}
     prices = Schedule([0.0], {"steam_price": 8e-3, "power_price": 2e-8, "makeup_price": 1e-5})
     with tempfile.TemporaryDirectory() as folder:
         path = build_fmu(ROSSO, Path(folder, "native.fmu"), native=True)
-        for title, run in {
-            "A row a minute, results every 10 min": Run(Schedule(time, minutes), step=600.0),
-            "A row and a result an hour": Run(Schedule(time[::60], hours), step=3600.0),
+        for title, experiment in {
+            "A row a minute, results every 10 min": Experiment(Schedule(time, minutes), step=600.0),
+            "A row and a result an hour": Experiment(Schedule(time[::60], hours), step=3600.0),
         }.items():
-            plain, counted = np.transpose([in_turns(run, path, prices) for _ in range(7)])
+            plain, counted = np.transpose([in_turns(experiment, path, prices) for _ in range(7)])
             low, middle, high = np.percentile(counted / plain, [0, 50, 100])
             spread = f"{middle:.3f} of that with totals ({low:.3f} to {high:.3f})"
             print(f"{title}: {np.median(plain):.2f} s, and {spread}")
 
 
-def in_turns(run, path, prices):
-    """Seconds without and with totals, block about, so that both meet the same noise."""
-    start, seconds = run.schedule.first(), [0.0, 0.0]
+def in_turns(experiment, path, prices):
+    """Return the seconds without and with totals. They take turns, to meet the same noise."""
+    start = experiment.schedule.first()
+    seconds = [0.0, 0.0]
     with FmuSimulator(path, **start) as one, FmuSimulator(path, **start) as other:
-        tally = Tally(other.variables, prices, watch=Watch(other.variables, None))
-        going = dict(enumerate((run.blocks(one), run.blocks(other, tally))))
+        totals = RunTotals(other.variables, prices, observer=PeakTracker(other.variables))
+        going = {0: run_on(one, experiment).blocks(), 1: run_on(other, experiment).blocks(totals)}
         while going:
             for side, blocks in [*going.items()]:
                 began = perf_counter()

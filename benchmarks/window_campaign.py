@@ -23,12 +23,14 @@ from long_logs import DAY, HOUR
 
 from msf_fmu import MsfError, design_plant
 
-DAYS = {"lanes": 12, "batch": 3}
+DAYS = {"simd": 12, "numpy": 3}
 KINDS = ("held", "weirs", "operable")
 
 
-def drawn(seed, days):
-    rng, kind = np.random.default_rng(seed), KINDS[seed % 3]
+def draw_case(seed, days):
+    """Return a random plant, a noisy log with upsets for it, and options for the run."""
+    rng = np.random.default_rng(seed)
+    kind = KINDS[seed % 3]
     plant = design_plant(**request(seed))
     plant = plant.operable() if kind == "operable" else plant.with_values({"options.levels": kind})
     spans = rng.exponential(60.0, int(days * 1440)).round() if seed % 2 else [60.0] * days * 1440
@@ -46,14 +48,14 @@ def drawn(seed, days):
     return plant, log, options
 
 
-def case(seed, way):
-    """The gaps, or None if the two runs did not end alike."""
+def compare_case(seed, way):
+    """Return the gaps between windows and one piece, or None if they did not end alike."""
     label = f"seed {seed} {KINDS[seed % 3]:8} {way}"
     try:
-        plant, log, options = drawn(seed, DAYS[way])
+        plant, log, options = draw_case(seed, DAYS[way])
         reference, expected = logs.in_one_piece(plant, log, **options)
         start = time.process_time()
-        run, failure = logs.in_windows(plant, log, native=way == "lanes", jobs=1, **options)
+        run, failure = logs.in_windows(plant, log, native=way == "simd", jobs=1, **options)
     except MsfError as error:
         print(f"{label} DID NOT START: {error}", flush=True)
         return None
@@ -69,9 +71,10 @@ def case(seed, way):
 
 
 def campaign(first=7000, count=12):
+    """Compare both ensembles for each seed, and print the greatest gaps."""
     cases = [(seed, way) for seed in range(first, first + count) for way in DAYS]
     with ProcessPoolExecutor() as pool:
-        every = list(pool.map(case, *zip(*cases, strict=True)))
+        every = list(pool.map(compare_case, *zip(*cases, strict=True)))
     alike = np.array([found for found in every if found])
     heading(f"{len(alike)} of {len(every)} runs ended alike, {alike[:, -1].sum():.0f} in a failure")
     titles = ("TBT, K", "a stage's temperature, K", "a level, m", "the distillate's total")

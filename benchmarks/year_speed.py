@@ -29,8 +29,8 @@ from timing import (
 )
 
 import msf_fmu
-from msf_fmu.model.equations import Model
 from msf_fmu.solver.jacobian import jacobian
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import solve_stagewise
 
 MINUTES = 365 * 1440
@@ -66,6 +66,7 @@ def write_log(path, minutes):
 
 
 def si_columns(minutes):
+    """Return the times and the columns of `noisy_columns`, in SI units and by name."""
     time, columns = noisy_columns(minutes)
     split = ((*title.split(), values) for title, values in columns.items())
     return time, {name: TO_SI[unit][0] * values + TO_SI[unit][1] for name, unit, values in split}
@@ -84,12 +85,12 @@ def run_cost(folder, days, *options, source=ROOT, plant="rosso", rounds=2):
     return Cost(whole.wall - start.wall, whole.processor - start.processor, whole.megabytes)
 
 
-def told(cost):
+def describe(cost):
     return f"{cost.wall:6.1f} s, processor {cost.processor:6.1f} s, {cost.megabytes:4.0f} MB"
 
 
 def side_by_side(there, here):
-    return f"  {told(there)}\n  {told(here)}: {there.wall / here.wall:.2f} x"
+    return f"  {describe(there)}\n  {describe(here)}: {there.wall / here.wall:.2f} x"
 
 
 def results(folder):
@@ -97,7 +98,9 @@ def results(folder):
 
 
 def release(folder):
-    (old := folder / "release").mkdir()
+    """Time whole commands at the last release and here, and compare their results."""
+    old = folder / "release"
+    old.mkdir()
     check_out(LAST_RELEASE, old)
     weirs = ["--native", "--set", "options.levels=weirs"]
     jobs = {  # days, the options there, and those here
@@ -126,6 +129,7 @@ def release(folder):
 
 
 def growth(folder):
+    """Print how the time grows with rows and stages, and falls with cores."""
     for stages in (40, 100):
         msf_fmu.save_plant(with_stages(stages), folder / f"{stages}.toml")
     cases = {  # days, the plant, and more options
@@ -142,10 +146,11 @@ def growth(folder):
         heading(build)
         for title, (days, plant, *options) in cases.items():
             cost = run_cost(folder, days, build, *options, plant=plant, rounds=rounds)
-            print(f"{title:22}{told(cost)}", flush=True)
+            print(f"{title:22}{describe(cost)}", flush=True)
 
 
 def floor(folder):
+    """Print the time for a row in each backend, beside `solve_ivp` and reading the log."""
     time, columns = si_columns(MINUTES)
     whole = run_cost(folder, 365, "--native").processor
     inputs, options = {"time": time, **columns}, {"step": 600.0, "jobs": 1}
@@ -156,9 +161,9 @@ def floor(folder):
     print(f"Command {whole:.1f} s, simulate() from arrays {stepping:.1f} s, pandas {reading:.1f} s")
 
     heading("Processor time for each row, in us")
-    print(f"Lanes   {1e6 * stepping / MINUTES:8.1f}")
-    batch = best_time(lambda: msf_fmu.simulate(ROSSO, inputs, 60 * 86400.0, **options), 1)[0]
-    print(f"Batch   {1e6 * batch / (60 * 1440):8.1f}")
+    print(f"SIMD    {1e6 * stepping / MINUTES:8.1f}")
+    ensemble = best_time(lambda: msf_fmu.simulate(ROSSO, inputs, 60 * 86400.0, **options), 1)[0]
+    print(f"NumPy   {1e6 * ensemble / (60 * 1440):8.1f}")
     hours = 3 * 3600.0
     alone = best_time(lambda: msf_fmu.simulate(ROSSO, inputs, hours, 600.0))[0]
     print(f"Python  {1e6 * alone / 180:8.1f}")
@@ -173,8 +178,8 @@ def floor(folder):
 
 def by_scipy(method, tolerance, time, columns):
     """TBT at each of these times, from one call that is never restarted."""
-    model = Model(ROSSO)
-    rows = [{name: own[i] for name, own in columns.items()} for i in range(time.size)]
+    model = sized_model(ROSSO)
+    rows = [{name: column[i] for name, column in columns.items()} for i in range(time.size)]
     rows = [model.variables.start_values() | row for row in rows]
     settings = make_interp_spline(time, [*map(model.settings_vector, rows)], k=1)
     options = {"method": method, "rtol": 1e-13, "atol": tolerance * model.layout.scales}

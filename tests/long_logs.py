@@ -3,10 +3,10 @@
 import numpy as np
 
 from msf_fmu import SimulationError, Simulator, simulate
-from msf_fmu.simulation.builds import chosen_build
-from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.experiment import Experiment
+from msf_fmu.simulation.run import open_build, run_on
 from msf_fmu.simulation.schedule import Schedule
-from msf_fmu.simulation.totals import Tally
+from msf_fmu.simulation.totals import RunTotals
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 PUMPS = ("circulation_flow", "recycle_flow", "seawater_flow", "makeup_flow")
@@ -60,10 +60,11 @@ def in_one_piece(plant, log, step, tolerance=1e-7, hold=False, cold_start=False)
     """By the native FMU itself, as any host would run it."""
     columns = dict(log)
     schedule = Schedule(columns.pop("time"), columns)
-    with chosen_build(plant, True) as build:
-        fmu = build.started(plant, tolerance=tolerance, cold_start=cold_start, **schedule.first())
-        run, tally = Run(schedule, None, step, hold), Tally(fmu.variables, is_cold=cold_start)
-        return outcome(lambda: run.collect(fmu, tally))
+    with open_build(plant, True) as build:
+        fmu = build.start(plant, tolerance=tolerance, cold_start=cold_start, **schedule.first())
+        run = run_on(fmu, Experiment(schedule, step=step, hold=hold))
+        totals = RunTotals(fmu.variables, cold_start=cold_start)
+        return outcome(lambda: run.collect(totals))
 
 
 def gaps(run, reference):

@@ -7,6 +7,8 @@ import time
 import psutil
 import pytest
 
+from msf_fmu.simulation import workers
+
 MSF = [sys.executable, "-m", "msf_fmu.cli"]
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -28,7 +30,8 @@ def has_ended(process):
 
 def own_workers():
     children = psutil.Process().children()
-    return [c for c in children if not has_ended(c) and "running.workers" in c.cmdline()[-1]]
+    living = [child for child in children if not has_ended(child)]
+    return [child for child in living if child.cmdline()[-1:] == [workers.__name__]]
 
 
 def started(stack, command, **options):

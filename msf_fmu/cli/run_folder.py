@@ -1,4 +1,4 @@
-"""Runs an FMU for `msf simulate`, and leaves what it gave, however the run ends."""
+"""Streams the run of `msf simulate` into a folder, and keeps what it gave, however the run ends."""
 
 from __future__ import annotations
 
@@ -11,122 +11,182 @@ import numpy as np
 
 from ..files.results_file import RESULTS_MARK, ResultsWriter
 from ..plant.errors import SimulationError
-from ..plant.plant import Plant
-from ..plant.status import WARNING_TEXT
 from ..plant.variables import rate_of
-from ..report.conclusions.of_runs import of_run
-from ..report.conclusions.watch import Watch
+from ..report.conclusions.of_runs import run_conclusions
 from ..report.page import PAGE_MARK
-from ..report.pages.run_report import write_report
+from ..report.pages.run_report import write_run_report
+from ..report.peak_tracker import PeakTracker
 from ..report.recording import Recording
-from ..report.tables.run_tables import run_lines, unseen_warnings, warning_times
-from ..simulation.run import Block, Run
-from ..simulation.runs import Started
-from ..simulation.schedule import Schedule
-from ..simulation.totals import Tally
+from ..report.tables.run_tables import run_summary_lines, run_warnings
+from ..simulation.run import RowBlock, StartedRun
+from ..simulation.totals import RunTotals
+from ..studies.simulation import Simulation
 from . import terminal
 from .failures import deferred_interrupt
 
 RESULTS_FILE = "results.csv"
 REPORT_FILE = "report.html"
 
+# Blocks of rows are merged until this much time has passed, or this many rows wait.
+_MAX_MERGE_SECONDS = 0.1
+_MAX_MERGED_ROWS = 400
 
-def files_of(out: Path) -> dict[Path, bytes | None]:
-    return {out / RESULTS_FILE: RESULTS_MARK, out / REPORT_FILE: PAGE_MARK}
+
+def output_marks(folder: Path) -> dict[Path, bytes | None]:
+    """Return each file that a run writes, with the pattern that shows it may be replaced."""
+    return {folder / RESULTS_FILE: RESULTS_MARK, folder / REPORT_FILE: PAGE_MARK}
 
 
 def run_to_folder(
-    plant: Plant,
-    started: Started,
-    run: Run,
-    prices: Schedule | None,
-    is_cold: bool,
-    out: Path,
+    simulation: Simulation,
+    folder: Path,
+    *,
     notes: Sequence[str],
     setup: Sequence[tuple[str, str]],
     timestamps: bool,
     as_json: bool,
 ) -> None:
-    """Write the results and the report, and print a summary. A failure is raised after that."""
-    fmu, instability = started.plant, started.instability
-    recording = Recording(fmu.variables.columns, run.ramping, start := run.schedule.start)
-    tally = Tally(fmu.variables, prices, is_cold, watch := Watch(fmu.variables, start))
-    rates = [rate_of(fmu.variables.by_name[name]) for name in run.ramping]
-    dated = start if timestamps else None
+    """Run the simulation, write its results and its report, and print a summary.
+
+    If the run fails or is interrupted, all that is done for the rows so far, and SimulationError
+    is raised afterwards.
+
+    Parameters
+    ----------
+    simulation : Simulation
+        The started run.
+    folder : Path
+        Where the two files go.
+    notes : sequence of str
+        Notes on the inputs, for the report.
+    setup : sequence of (str, str)
+        The label and the text of each line in the report's table of how the run was set up.
+    timestamps : bool
+        Whether each row of results gets its date.
+    as_json : bool
+        Whether to print the summary as JSON.
+    """
+    run = simulation.run
+    experiment = run.experiment
+    plant = simulation.request.plant
+    results_path = folder / RESULTS_FILE
+    report_path = folder / REPORT_FILE
+    recording = Recording(
+        run.variables.columns, experiment.ramping_inputs, experiment.schedule.start
+    )
+    peak_tracker = PeakTracker(run.variables)
+    totals = simulation.new_totals(observer=peak_tracker)
+
     with deferred_interrupt() as interrupted:
-        failure = None
-
-        def heed_interrupt() -> None:
-            if interrupted.is_set() and recording.rows < run.points:
-                raise KeyboardInterrupt
-
-        try:
-            with (
-                ResultsWriter(out / RESULTS_FILE, recording.columns, dated, rates) as writer,
-                terminal.progress("Simulating", run.stop) as show_progress,
-            ):
-                blocks = run.blocks(fmu, tally, started.follow(heed_interrupt))
-                for time, rows in _gathered(blocks, interrupted):
-                    if len(rows):
-                        slopes = run.slopes(recording.rows, recording.rows + len(rows))
-                        writer.write(rows, slopes)
-                        recording.add(rows)
-                    show_progress(time)
-                    heed_interrupt()
-        except SimulationError as error:
-            failure = str(error)
-        except KeyboardInterrupt:
-            failure = "Interrupted."
-        if not recording.rows:  # the files of an earlier run stay as they are
+        failure = _stream_rows(run, totals, recording, results_path, timestamps, interrupted)
+        if not recording.row_count:  # the files of an earlier run stay as they are
             raise SimulationError(failure)
-        conclusions = of_run(recording, watch.recorded(), tally, failure)
+        conclusions = run_conclusions(recording, peak_tracker, totals, failure)
         try:
-            write_report(
-                out / REPORT_FILE,
+            write_run_report(
+                report_path,
                 plant,
                 recording,
-                tally,
+                totals,
                 conclusions,
                 failure=failure,
                 notes=notes,
                 setup=setup,
-                instability=instability,
+                instability=simulation.start_warning,
             )
         except OSError as error:
             raise SimulationError(
-                f"{failure or ''} {out / REPORT_FILE}: Cannot write it: {error.strerror}. "
-                f"The results are in {out / RESULTS_FILE}.".lstrip()
+                f"{failure or ''} {report_path}: Cannot write it: {error.strerror}. "
+                f"The results are in {results_path}.".lstrip()
             ) from None
-    warnings = [instability] if instability else []
-    for warning, episodes in recording.warnings.items():
-        warnings.append(f"{WARNING_TEXT[warning]} {warning_times(episodes, start)}")
-    warnings += map(" ".join, unseen_warnings(recording, tally))
+
+    warnings = [simulation.start_warning] if simulation.start_warning else []
+    warnings += [str(warning) for warning in run_warnings(recording, totals)]
     if as_json:
-        files = {"results": str(out / RESULTS_FILE), "report": str(out / REPORT_FILE)}
-        told = {"conclusions": conclusions, "warnings": warnings}
-        terminal.say_json({"totals": tally.totals, **told, "failure": failure, **files})
+        summary = {
+            "totals": totals.as_dict(),
+            "conclusions": conclusions,
+            "warnings": warnings,
+            "failure": failure,
+            "results": str(results_path),
+            "report": str(report_path),
+        }
+        terminal.print_json(summary)
     else:
-        terminal.say(*run_lines(plant.name, recording, run, tally.totals))
-        terminal.say(f"Results: {out / RESULTS_FILE}", f"Report:  {out / REPORT_FILE}")
-    terminal.warn(*warnings)
+        lines = run_summary_lines(plant.name, recording, experiment, totals.as_dict())
+        terminal.print_result(*lines, f"Results: {results_path}", f"Report:  {report_path}")
+    terminal.print_warning(*warnings)
     if failure:
-        raise SimulationError(f"{failure}\nThe results so far are in {out / RESULTS_FILE}.")
+        raise SimulationError(f"{failure}\nThe results so far are in {results_path}.")
 
 
-def _gathered(blocks: Iterator[Block], hurry: Event) -> Iterator[Block]:
-    """Blocks that come faster than the eye can follow, joined, as a large one costs little more."""
-    waiting: list[np.ndarray] = []
-    last, time, count = 0.0, 0.0, 0
+def _stream_rows(
+    run: StartedRun,
+    totals: RunTotals,
+    recording: Recording,
+    path: Path,
+    timestamps: bool,
+    interrupted: Event,
+) -> str | None:
+    """Run to the end, passing each row to the results file at `path` and to the recording.
+
+    Return why the run ended early, or None if it did not. Once `interrupted` is set, the run ends
+    at the next point at which the file, the recording and the totals agree.
+    """
+    experiment = run.experiment
+    start_date = experiment.schedule.start if timestamps else None
+    slope_variables = [rate_of(run.variables.by_name[name]) for name in experiment.ramping_inputs]
+
+    def check_interrupt() -> None:
+        if interrupted.is_set() and recording.row_count < experiment.row_count:
+            raise KeyboardInterrupt
+
     try:
-        for time, rows in blocks:
-            waiting.append(rows)
-            count += max(len(rows), 1)
-            if monotonic() - last > 0.1 or count > 400 or hurry.is_set():
-                rows, waiting, last, count = np.concatenate(waiting), [], monotonic(), 0
-                yield Block(time, rows)
+        with (
+            ResultsWriter(path, recording.columns, start_date, slope_variables) as writer,
+            terminal.progress("Simulating", experiment.stop) as show_progress,
+        ):
+            for block in _merge_quick_blocks(run.blocks(totals, check_interrupt), interrupted):
+                if len(block.rows):
+                    first_row = recording.row_count
+                    slopes = experiment.input_slopes(first_row, first_row + len(block.rows))
+                    writer.write(block.rows, slopes)
+                    recording.add(block.rows)
+                show_progress(block.time)
+                check_interrupt()
+    except SimulationError as error:
+        return str(error)
+    except KeyboardInterrupt:
+        return "Interrupted."
+    return None
+
+
+def _merge_quick_blocks(blocks: Iterator[RowBlock], interrupted: Event) -> Iterator[RowBlock]:
+    """Join blocks that come faster than the eye can follow, as a large one costs little more.
+
+    Rows that wait are yielded at once when `interrupted` is set, and before any error is raised.
+    """
+    waiting: list[RowBlock] = []
+    waiting_count = 0
+    last_yield = 0.0
+    try:
+        for block in blocks:
+            waiting.append(block)
+            waiting_count += max(len(block.rows), 1)  # so that empty blocks cannot pile up
+            is_overdue = monotonic() - last_yield > _MAX_MERGE_SECONDS
+            if is_overdue or waiting_count > _MAX_MERGED_ROWS or interrupted.is_set():
+                merged = _merge(waiting)
+                waiting = []
+                waiting_count = 0
+                last_yield = monotonic()
+                yield merged
     except (SimulationError, KeyboardInterrupt):
         if waiting:
-            yield Block(time, np.concatenate(waiting))
+            yield _merge(waiting)
         raise
     if waiting:
-        yield Block(time, np.concatenate(waiting))
+        yield _merge(waiting)
+
+
+def _merge(blocks: list[RowBlock]) -> RowBlock:
+    return RowBlock(blocks[-1].time, np.concatenate([block.rows for block in blocks]))

@@ -1,4 +1,4 @@
-"""`msf simulate`"""
+"""The command `msf simulate`, which runs a plant and writes its results and a report."""
 
 from __future__ import annotations
 
@@ -13,11 +13,13 @@ from . import options, terminal
 
 
 class StartFrom(StrEnum):
+    """The choices of `--start`."""
+
     STEADY = "steady"
     COLD = "cold"
 
 
-@options.with_reading
+@options.with_table_options
 def simulate(
     plant: options.PlantName,
     inputs: Annotated[
@@ -33,10 +35,10 @@ def simulate(
         StartFrom, typer.Option(help="Start at the steady state, or filled with seawater.")
     ] = StartFrom.STEADY,
     native: options.Native = False,
-    out: Annotated[Path, options.folder("results.csv and report.html")] = Path("run"),
+    out: Annotated[Path, options.output_folder("results.csv and report.html")] = Path("run"),
     assignments: options.Assignments = None,
     operable: options.Operable = False,
-    reading: options.Reading = options.PLAINLY,
+    table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
     tolerance: Annotated[
         float | None,
@@ -59,68 +61,76 @@ def simulate(
     ] = None,
 ) -> None:
     """Run a plant's FMU, and write results, totals and a report."""
-    from ..plant.variables import VariableTable
-    from ..simulation.run import Run
-    from ..simulation.runs import started_run
-    from ..simulation.totals import split_prices
-    from ..solver.stepper import DEFAULT_TOLERANCE
-    from .chosen_plant import chosen_plant, guard_outputs, read_schedule
-    from .run_folder import files_of, run_to_folder
+    # These imports are here so that `msf --help` answers at once.
+    from ..simulation.plan import Preferences
+    from ..simulation.workers import checked_jobs
+    from ..studies.simulation import start_simulation
+    from .chosen_plant import guard_outputs, load_chosen_plant, read_schedule
+    from .run_folder import output_marks, run_to_folder
 
-    _check_tolerance(tolerance)
-    if native and no_native:
-        raise InputError("Give --native or --no-native, not both.")
-    stop_time = None if stop is None else options.seconds(stop, "--stop")
-    step_time = options.seconds(step, "--step")
-    guard_outputs(files_of(out), plant, inputs, reading.map_file)
-    chosen = chosen_plant(plant, assignments, operable, units)
-    schedule, notes = read_schedule(reading.source(inputs), chosen, with_prices=True)
-    given = options.prices(steam_price, power_price, makeup_price)
-    schedule, prices, on_prices = split_prices(schedule, given)
+    tolerance = _checked_tolerance(tolerance)
+    native_choice = _native_choice(native, no_native)
+    stop_time = None if stop is None else options.parse_duration(stop, "--stop")
+    step_time = options.parse_duration(step, "--step")
+    guard_outputs(output_marks(out), plant, inputs, table_options.map_file)
+    chosen = load_chosen_plant(plant, assignments, operable, units)
+    schedule, reading_notes = read_schedule(table_options.source(inputs), chosen, with_prices=True)
     if timestamps and not (schedule and schedule.start):
         raise InputError("--timestamps needs --inputs whose times are dates, with a clear month.")
-    run = Run(schedule, stop_time, step_time, hold)
-    notes += on_prices + run.coarse_ramps(VariableTable(chosen.plant))
-    terminal.tell(*notes)
-    cold = start == StartFrom.COLD
-    choice = native if native or no_native else None
-    tolerance = tolerance or DEFAULT_TOLERANCE
-    with started_run(
+    terminal.print_note(*reading_notes)
+
+    cold_start = start == StartFrom.COLD
+    changes = list(assignments or [])
+    if operable:
+        changes.insert(0, "operable")
+    with start_simulation(
         chosen.plant,
-        run,
-        chosen.settings,
-        cold_start=cold,
+        schedule,
+        stop=stop_time,
+        step=step_time,
+        hold=hold,
+        settings=chosen.settings,
+        constant_prices=options.prices_in_si(steam_price, power_price, makeup_price),
+        cold_start=cold_start,
         tolerance=tolerance,
-        native=choice,
-        jobs=jobs,
-        fmu=chosen.fmu,
-        prefers_fmu=True,
-    ) as started:
+        preferences=Preferences(
+            native=native_choice, jobs=checked_jobs(jobs), fmu=chosen.fmu, prefers_fmu=True
+        ),
+    ) as simulation:
         setup = [
-            ("Build", started.name),
-            ("Start", "cold, full of seawater" if cold else "at the steady state"),
+            ("Build", simulation.run.description),
+            ("Start", "cold, full of seawater" if cold_start else "at the steady state"),
             ("Input file", inputs.name if inputs else "none"),
             ("Inputs", "held over each step" if hold else "linear between rows"),
-            ("Changes", ", ".join(["operable"] * operable + (assignments or [])) or "none"),
+            ("Changes", ", ".join(changes) or "none"),
             ("Tolerance", f"{tolerance:g}"),
         ]
         run_to_folder(
-            chosen.plant,
-            started,
-            run,
-            prices,
-            cold,
+            simulation,
             out,
-            notes,
-            setup,
-            timestamps,
-            as_json,
+            notes=reading_notes + simulation.notes,
+            setup=setup,
+            timestamps=timestamps,
+            as_json=as_json,
         )
 
 
-def _check_tolerance(tolerance: float | None) -> None:
-    from ..solver.stepper import TOLERANCE_RANGE
+def _checked_tolerance(tolerance: float | None) -> float:
+    """Return the value of `--tolerance`, or the solver's default, or raise InputError."""
+    from ..solver.stepper import DEFAULT_TOLERANCE, TOLERANCE_RANGE
 
+    if tolerance is None:
+        return DEFAULT_TOLERANCE
     low, high = TOLERANCE_RANGE
-    if tolerance is not None and not low <= tolerance <= high:
+    if not low <= tolerance <= high:
         raise InputError(f"--tolerance {tolerance:g} is outside its range, {low:g} to {high:g}.")
+    return tolerance
+
+
+def _native_choice(native: bool, no_native: bool) -> bool | None:
+    """Return True for `--native`, False for `--no-native`, and None if neither is given."""
+    if native and no_native:
+        raise InputError("Give --native or --no-native, not both.")
+    if native or no_native:
+        return native
+    return None

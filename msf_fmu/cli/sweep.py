@@ -1,16 +1,20 @@
-"""`msf sweep`"""
+"""The command `msf sweep`, which runs many cases and writes their table and a report."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..plant.errors import InputError, MsfError
 from . import options, terminal
 
+if TYPE_CHECKING:
+    from ..studies.sweep.result import SweepResult
 
-@options.with_reading
+
+@options.with_table_options
 def sweep(
     plant: options.PlantName,
     vary: Annotated[
@@ -47,63 +51,75 @@ def sweep(
         bool | None,
         typer.Option(help="Use the compiled FMU.  [default: if it is installed and saves time]"),
     ] = None,
-    out: Annotated[Path, options.folder("sweep.csv and sweep.html")] = Path("sweep"),
+    out: Annotated[Path, options.output_folder("sweep.csv and sweep.html")] = Path("sweep"),
     assignments: options.Assignments = None,
     operable: options.Operable = False,
-    reading: options.Reading = options.PLAINLY,
+    table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
     hold: options.Hold = False,
 ) -> None:
     """Run many steady or dynamic cases. Repeat the command to resume."""
-    from ..plant.errors import InputError, MsfError
+    # These imports are here so that `msf --help` answers at once.
     from ..report.page import PAGE_MARK
     from ..report.pages.sweep_report import write_sweep_report
-    from ..simulation.run import DEFAULT_STEP, Run
-    from ..studies.sweep.cases import Cases
-    from ..studies.sweep.folder import REPORT_FILE, TABLE_FILE
-    from ..studies.sweep.input import parse_axes, read_cases
-    from ..studies.sweep.study import files_of, job_for, run_sweep
-    from .chosen_plant import chosen_plant, guard_outputs, read_schedule
+    from ..studies.sweep.folder import REPORT_FILE, TABLE_FILE, output_marks
+    from ..studies.sweep.input import parse_axes
+    from ..studies.sweep.study import make_cases, make_job, run_sweep
+    from .chosen_plant import guard_outputs, load_chosen_plant, read_schedule
 
     if bool(vary) == bool(cases):
         raise InputError("Give either --vary NAME=FROM:TO:COUNT or --cases FILE.")
-    files = files_of(out) | {out / REPORT_FILE: PAGE_MARK}
-    guard_outputs(files, plant, cases, inputs, reading.map_file)
-    source = reading.source(inputs or cases, "--inputs or --cases")
-    chosen = chosen_plant(plant, assignments, operable, units)
-    if cases:
-        table, notes = read_cases(chosen.plant, cases if inputs else source)
-        terminal.tell(*notes)
-    else:
-        table = Cases.of(
-            chosen.plant, parse_axes(chosen.plant, vary or [], chosen.densities), is_grid=True
-        )
-        terminal.tell(*chosen.densities.take_notes())
-    run = None
-    if inputs or stop is not None or step is not None:
-        schedule, notes = read_schedule(source if inputs else None, chosen)
-        terminal.tell(*notes)
-        run = Run(
-            schedule,
-            None if stop is None else options.seconds(stop, "--stop"),
-            DEFAULT_STEP if step is None else options.seconds(step, "--step"),
-            hold,
-        )
-    job = job_for(chosen.plant, table, chosen.settings, run, output or [])
+    table_path = out / TABLE_FILE
+    report_path = out / REPORT_FILE
+    outputs = output_marks(out) | {report_path: PAGE_MARK}
+    guard_outputs(outputs, plant, cases, inputs, table_options.map_file)
+    # The options for reading a table apply to the inputs if there are any, and else to the cases.
+    source = table_options.source(inputs or cases, "--inputs or --cases")
+    inputs_source = source if inputs else None
+    cases_source = cases if inputs else source
+
+    chosen = load_chosen_plant(plant, assignments, operable, units)
+    axes = parse_axes(chosen.plant, vary, chosen.densities) if vary else None
+    all_cases = make_cases(chosen.plant, axes, cases_source)
+    schedule, reading_notes = read_schedule(inputs_source, chosen)
+    terminal.print_note(*chosen.densities.take_notes(), *reading_notes)
+    job = make_job(
+        chosen.plant,
+        all_cases,
+        settings=chosen.settings,
+        inputs=schedule,
+        stop=None if stop is None else options.parse_duration(stop, "--stop"),
+        step=None if step is None else options.parse_duration(step, "--step"),
+        hold=hold,
+        outputs=output or [],
+    )
+
     try:
-        with terminal.progress(f"Sweeping {len(table):,} cases", len(table)) as show:
-            result = run_sweep(job, table, out, jobs, scheduler, native, show)
+        with terminal.progress(f"Sweeping {len(all_cases):,} cases", len(all_cases)) as progress:
+            result = run_sweep(
+                job,
+                all_cases,
+                out,
+                jobs=jobs,
+                scheduler=scheduler,
+                native=native,
+                progress=progress,
+            )
     except KeyboardInterrupt:
         raise MsfError(
-            f"Interrupted. The cases so far are in {out / TABLE_FILE}. Repeat the command to go on."
+            f"Interrupted. The cases so far are in {table_path}. Repeat the command to go on."
         ) from None
 
-    write_sweep_report(out / REPORT_FILE, job, table, result)
-    earlier = f" {result.resumed:,} were already done." if result.resumed else ""
-    terminal.say(
-        f"Cases: {result.cases - result.failed:,} solved, {result.failed:,} failed.{earlier}",
-        f"Wrote {out / TABLE_FILE} and {out / REPORT_FILE}",
-    )
+    write_sweep_report(report_path, job, all_cases, result)
+    terminal.print_result(_describe_counts(result), f"Wrote {table_path} and {report_path}")
     if result.failed == result.cases:
         reason = next(row["reason"] for row in result.rows("reason") if row["reason"])
         raise MsfError(f"Every case failed. The first: {reason}")
+
+
+def _describe_counts(result: SweepResult) -> str:
+    """Return the line on how many cases were solved, failed, and were done by an earlier call."""
+    text = f"Cases: {result.cases - result.failed:,} solved, {result.failed:,} failed."
+    if result.resumed:
+        text += f" {result.resumed:,} were already done."
+    return text

@@ -1,115 +1,105 @@
-"""Chooses the build that runs a plant. One that cannot be had here gives way to the next."""
+"""Loads a build of a plant, and starts runs on it.
+
+A build is a form of the plant's equations: a native FMU, a PythonFMU, or the Python model with no
+FMU at all. Loading an FMU takes far longer than restarting it, so one serves all runs of a study.
+"""
 
 from __future__ import annotations
 
-import logging
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..fmi.extra import has_native_extra
-from ..plant.errors import BuildError, InputError
-from ..plant.parameters import is_built_in, parameters_for
+from ..plant.errors import BuildError
+from ..plant.parameters import parameters_for
 from ..plant.plant import Plant
 from ..plant.variables import VariableTable
 from ..solver.simulator import Simulator
 from ..writing import write_file
-from .segments import Steppable
-from .work import WORTH_A_BUILD
+from .backends.base import Steppable
 
 if TYPE_CHECKING:
     from .fmu_simulator import FmuSimulator
 
-_LOADING = threading.Lock()  # FMPy changes the working folder, and Dask's workers have threads
-_log = logging.getLogger("msf_fmu")
+# FMPy changes the working folder while it loads an FMU, and Dask's workers have threads.
+_LOADING_LOCK = threading.Lock()
 
 
 class Build:
-    """A loaded FMU and its `archive`, or else the Python model."""
+    """A loaded FMU, or with no arguments the Python model.
+
+    Parameters
+    ----------
+    fmu : FmuSimulator, optional
+        The loaded FMU.
+    archive : bytes, optional
+        The content of its file, if it was built here. A user's own FMU has none.
+    """
 
     def __init__(self, fmu: FmuSimulator | None = None, archive: bytes | None = None) -> None:
-        self.fmu, self.archive = fmu, archive
-        self.is_native = bool(fmu and fmu.is_native)
-        kinds = {True: "native", False: "PythonFMU"}
-        self.name = kinds[self.is_native] if fmu else "the Python model, with no FMU"
+        self.fmu = fmu
+        self.archive = archive
 
-    def started(self, plant: Plant, **start: Any) -> Steppable:
-        """At time 0, as `Simulator(plant, **start)` would be. An FMU's last run ends with it."""
-        if self.fmu and (plant == self.fmu.plant or plant.sized() == self.fmu.plant):
-            return self.fmu.restarted(**start)
-        # Gates that were sized anew, and differ stage by stage, are no parameter.
-        if self.fmu and (parameters := parameters_for(self.fmu.plant, plant.sized())):
-            start = parameters | VariableTable(plant).start_values() | start
-            return self.fmu.restarted(**start)
-        return Simulator(plant, **start)
+    @property
+    def is_native(self) -> bool:
+        """Whether this is a native FMU."""
+        return self.fmu is not None and self.fmu.is_native
+
+    @property
+    def name(self) -> str:
+        """The kind of build, as a report shows it."""
+        if self.fmu is None:
+            return "the Python model, with no FMU"
+        return "native" if self.fmu.is_native else "PythonFMU"
+
+    def start(self, plant: Plant, **options: Any) -> Steppable:
+        """Return `plant` at time 0, as `Simulator(plant, **options)` would.
+
+        This restarts the FMU, which ends its last run. The plant may differ from the one that
+        the FMU was built for. If the FMU's parameters cannot express that, as with gates that
+        were sized anew and differ stage by stage, the Python model runs in its place.
+        """
+        if self.fmu is None:
+            return Simulator(plant, **options)
+        if plant == self.fmu.plant or plant.sized() == self.fmu.plant:
+            return self.fmu.restart(**options)
+        parameters = parameters_for(self.fmu.plant, plant.sized())
+        if not parameters:
+            return Simulator(plant, **options)
+        design_settings = VariableTable(plant).start_values()
+        options = parameters | design_settings | options
+        return self.fmu.restart(**options)
+
+    started = start  # TRANSITIONAL: started -> start
 
 
 @contextmanager
-def chosen_build(
-    plant: Plant,
-    native: bool | None,
-    work: float = 0.0,
-    *,
-    varied: Iterable[str] = (),
-    fmu: Path | None = None,
-    prefers_fmu: bool = False,
-) -> Iterator[Build]:
-    """`native` forces or forbids that build. By default it is taken if the `work` is worth it.
+def load_build(fmu: Path | bytes | None) -> Iterator[Build]:
+    """Load an FMU from its path or its content, and free it at the end of the block.
 
-    `varied` are the keys that the runs will change. The user's own `fmu` comes first, and one who
-    `prefers_fmu` gets the PythonFMU build before the bare Python model.
+    With None, give the Python model. Raise BuildError if the FMU cannot run on this machine.
     """
-    native = possible_choice(native, varied)
-    pays = native is None and work >= WORTH_A_BUILD and has_native_extra()
-    candidates: list[Path | bool] = [fmu] if fmu and not native else []  # a file, or `native`
-    if native or pays:
-        candidates.append(True)
-    if prefers_fmu and not fmu:
-        candidates.append(False)
-    with ExitStack() as stack:
-        build = Build()
-        for kind in candidates:
-            from ..fmi.builder import fmu_archive  # which loads FMPy
-
-            try:
-                source = fmu_archive(plant, native=kind) if isinstance(kind, bool) else kind
-                build = stack.enter_context(loaded_build(source))
-            except BuildError as error:
-                if native:
-                    raise
-                _log.warning(fallback_note(error))
-                continue
-            if kind is True and pays:
-                _log.info("Using the native build, as it saves time. --no-native forbids it.")
-            break
-        yield build
-
-
-def possible_choice(native: bool | None, varied: Iterable[str]) -> bool | None:
-    """The native build is ruled out if one of the `varied` keys is compiled into it."""
-    built_in = next(filter(is_built_in, varied), None)
-    if native and built_in:
-        raise InputError(f"The native build cannot vary {built_in}. Leave out --native.")
-    return False if built_in else native
-
-
-@contextmanager
-def loaded_build(fmu: Path | bytes | None) -> Iterator[Build]:
-    """Of a file, or of a build's `archive`, as another process gets it."""
     if fmu is None:
         yield Build()
         return
-    from .fmu_simulator import FmuSimulator
+    from .fmu_simulator import FmuSimulator  # which imports FMPy, and that takes time
 
-    with _LOADING, tempfile.TemporaryDirectory(prefix="msf_") as folder:
+    archive = fmu if isinstance(fmu, bytes) else None
+    with _LOADING_LOCK, tempfile.TemporaryDirectory(prefix="msf_") as folder:
         path = write_file(Path(folder, "plant.fmu"), fmu) if isinstance(fmu, bytes) else fmu
-        running = FmuSimulator(path, starts=False)
-    with running:
-        yield Build(running, fmu if isinstance(fmu, bytes) else None)
+        simulator = FmuSimulator(path, start=False)
+    with simulator:
+        yield Build(simulator, archive)
 
 
 def fallback_note(error: BuildError) -> str:
+    """Return the note that tells the user why a build was given up for another."""
     return f"{str(error).rstrip('.')}. Going on without that build."
+
+
+def chosen_build(*args: Any, **kwargs: Any) -> Any:  # TRANSITIONAL: chosen_build -> run.open_build
+    """Call `run.open_build`."""
+    return __import__("msf_fmu.simulation.run", fromlist=["run"]).open_build(*args, **kwargs)

@@ -1,17 +1,24 @@
-"""Results as pandas tables. pandas is optional, so it loads only here."""
+"""Turns results into pandas tables. pandas is optional, so it is imported only on demand."""
 
 from __future__ import annotations
 
 import datetime
 from collections.abc import Mapping
-from importlib import import_module
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
+
+import numpy as np
 
 from ..plant.errors import MsfError
 
+if TYPE_CHECKING:
+    import pandas
+
 
 class Tabular:
-    """A mapping that pandas and NumPy would otherwise take for the list of its names."""
+    """A base for results that NumPy and pandas would otherwise take for a list of their names.
+
+    Converting one to an array raises a TypeError that says what to do instead.
+    """
 
     def __array__(self, *arguments: object, **keywords: object) -> NoReturn:
         remedy = "to_dataframe()" if hasattr(self, "to_dataframe") else "its fields"
@@ -19,13 +26,28 @@ class Tabular:
 
 
 def frame_of(
-    columns: Mapping[str, Any], time: Any = None, start: datetime.datetime | None = None
-) -> Any:
-    """Indexed by `time`, if given: as dates where there is a `start`, and else in s."""
+    columns: Mapping[str, object],
+    time: np.ndarray | None = None,
+    start: datetime.datetime | None = None,
+) -> pandas.DataFrame:
+    """Return a DataFrame with these columns, or raise MsfError if pandas is not installed.
+
+    Parameters
+    ----------
+    columns : mapping of str to array_like
+        The values of each column.
+    time : ndarray, optional
+        The time of each row, in s, which becomes the index.
+    start : datetime, optional
+        The date of time 0. With it the index holds dates, and not seconds.
+    """
     try:
-        pandas = import_module("pandas")
+        import pandas
     except ImportError:
         raise MsfError("to_dataframe() needs pandas: pip install pandas.") from None
-    if time is not None and start is not None:
-        time = pandas.Timestamp(start) + pandas.to_timedelta(time, unit="s").round("us")
-    return pandas.DataFrame(columns, None if time is None else pandas.Index(time, name="time"))
+    if time is None:
+        return pandas.DataFrame(columns)
+    index = time
+    if start is not None:
+        index = pandas.Timestamp(start) + pandas.to_timedelta(time, unit="s").round("us")
+    return pandas.DataFrame(columns, index=pandas.Index(index, name="time"))

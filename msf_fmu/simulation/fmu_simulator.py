@@ -1,109 +1,122 @@
-"""Runs one of our FMUs in FMPy, behind the interface of `Simulator`."""
+"""Runs one of this package's FMUs in FMPy, behind the interface of `Simulator`.
+
+The settings are the FMU's inputs and tunable parameters. Its fixed parameters, such as the areas
+of its tubes, can be set only when it starts. All values are in SI units.
+"""
 
 from __future__ import annotations
 
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from types import FrameType
 from typing import Any, Self
 
 import numpy as np
 from fmpy.fmi1 import FMICallException
 
-from ..fmi.substeps import substeps
-from ..fmi.unpacking import is_plain, plant_of, unpack, unpacking_folder
-from ..plant.errors import (
-    BuildError,
-    InputError,
-    MsfError,
-    SimulationError,
-    SteadyStateError,
-)
+from ..fmi.substeps import count_substeps
+from ..fmi.unpacking import is_safe_for_pythonfmu, plant_of, unpack, unpacking_folder
+from ..plant.errors import BuildError, InputError, MsfError, SimulationError, SteadyStateError
 from ..plant.status import Failure
 from ..plant.variables import COLD_START, STATUS, VariableTable
-from .bindings import Binding, Fmi2, Fmi3
-from .driver import driver_for
-from .segments import Legs, Reached, leg_by_leg
+from .bindings import Binding, Fmi2Binding, Fmi3Binding
+
+_FINAL_INSTANT = 1e-7  # of a stair's duration
 
 
 @contextmanager
-def _interrupt_held() -> Iterator[None]:
-    """Put Ctrl-C off until the block ends.
+def interrupt_deferred() -> Iterator[None]:
+    """Put off Ctrl-C until the block, or the decorated function, ends.
 
-    It can strike a method of the slave before its first line, where nothing catches it, and
-    PythonFMU's wrapper then crashes the process.
+    It could strike a method of a PythonFMU's slave before its first line, where nothing catches
+    it, and PythonFMU's wrapper would then crash the process.
     """
     handler = signal.getsignal(signal.SIGINT)
     if not callable(handler) or threading.current_thread() is not threading.main_thread():
         yield
         return
-    held = []
-    signal.signal(signal.SIGINT, lambda number, frame: held.append(frame))
+    interrupted_frames: list[FrameType | None] = []
+    signal.signal(signal.SIGINT, lambda number, frame: interrupted_frames.append(frame))
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, handler)
-        if held:
-            handler(signal.SIGINT, held[0])
+        if interrupted_frames:
+            handler(signal.SIGINT, interrupted_frames[0])
 
 
 class FmuSimulator:
     """A running FMU. Use it in a `with` block, which frees it and its unpacked files.
 
-    Unless it `starts`, it is only loaded, and `restarted` comes first.
+    Parameters
+    ----------
+    fmu_path : path-like
+        A native FMU or a PythonFMU, which any release may have built.
+    start : bool
+        Whether to start it at once. Otherwise it is only loaded, and `restart` must come first.
+    **options
+        The arguments of `restart`.
+
+    Attributes
+    ----------
+    plant : Plant
+        The plant that the FMU was built for.
+    variables : VariableTable
+        The FMU's own variables, without its fixed parameters.
+    is_native : bool
+        Whether it is a native FMU.
+    time : float
+        The present time, in s.
+    settings : dict of str to float
+        The present settings.
+    outputs : ndarray
+        The present values of `variables.outputs`.
+    status : int
+        Zero if all is well, a sum of warning bits, or a negative code of failure.
     """
 
-    def __init__(self, fmu_path: str | os.PathLike[str], starts: bool = True, **start: Any) -> None:
-        self.plant, self._is_used = plant_of(fmu_path), False
+    def __init__(
+        self, fmu_path: str | os.PathLike[str], start: bool = True, **options: Any
+    ) -> None:
+        self.plant = plant_of(fmu_path)
+        self._has_started = False
         with ExitStack() as stack:
-            with _interrupt_held():
-                self._load(fmu_path, stack)
-                if starts:
-                    self.restarted(**start)
-            self._cleanup = stack.pop_all()
+            with interrupt_deferred():
+                folder = stack.enter_context(unpacking_folder())
+                self._load(fmu_path, folder)
+                stack.callback(self._free)
+                if start:
+                    self.restart(**options)
+            self._cleanup = stack.pop_all()  # only now, so that a failure above cleans up
 
-    def _load(self, fmu_path: str | os.PathLike[str], stack: ExitStack) -> None:
-        folder = stack.enter_context(unpacking_folder())
-        description, own = unpack(fmu_path, folder)
-        self._states = len(description.derivatives)
-        self._parameters = {v.name: v.reference for v in own if v.is_fixed and v.limits}
-        others = [variable for variable in own if variable.name not in self._parameters]
-        self.variables = VariableTable(self.plant, others)  # it may be of another release
+    def _load(self, fmu_path: str | os.PathLike[str], folder: str) -> None:
+        """Unpack the FMU into `folder` and load its binary, or raise BuildError."""
+        description, variables = unpack(fmu_path, folder)
+        self.is_native = description.modelExchange is not None
+        self._state_count = len(description.derivatives)
+        self._parameter_references = {
+            variable.name: variable.reference
+            for variable in variables
+            if variable.is_fixed and variable.limits
+        }
+        others = [
+            variable for variable in variables if variable.name not in self._parameter_references
+        ]
+        self.variables = VariableTable(self.plant, others)
+        binding_class = Fmi2Binding if description.fmiVersion == "2.0" else Fmi3Binding
         try:
-            if not (description.modelExchange or is_plain(folder)):
+            if not (self.is_native or is_safe_for_pythonfmu(folder)):
                 raise BuildError(
                     f"it needs a temporary folder whose path is plain ASCII, unlike {folder}. "
                     "Set TMPDIR to one"
                 )
-            kind = Fmi2 if description.fmiVersion == "2.0" else Fmi3
-            binding = kind(description, folder, self.variables)
+            self._binding: Binding | None = binding_class(description, folder, self.variables)
         except BuildError as error:
-            build = "native" if description.modelExchange else "PythonFMU"
+            build = "native" if self.is_native else "PythonFMU"
             raise BuildError(f"This {build} build cannot run on this machine: {error}.") from None
-        self._binding: Binding | None = binding
-        self.is_native = binding.is_native
-        stack.callback(self._free)
-
-    @_interrupt_held()
-    def restarted(
-        self, cold_start: bool = False, tolerance: float | None = None, **values: float
-    ) -> Self:
-        """At time 0: far cheaper than loading anew. `values` may be of fixed parameters too."""
-        if self._is_used:
-            self._running().fmu.reset()
-        self._is_used = True
-        self.time, self.settings = 0.0, self.variables.start_values()
-        self.set(**{name: value for name, value in values.items() if name not in self._parameters})
-        if fixed := {self._parameters[n]: v for n, v in values.items() if n in self._parameters}:
-            self._running().set(list(fixed), fixed.values())
-        self._running().start(cold_start, tolerance)
-        self._read()
-        if self.status < 0:
-            raise self._failure(SteadyStateError)
-        return self
 
     def __enter__(self) -> Self:
         return self
@@ -112,101 +125,138 @@ class FmuSimulator:
         self._cleanup.close()
 
     def __getitem__(self, name: str) -> float:
-        self._running()
-        if name in self.settings or name == STATUS.name:
-            return self.settings.get(name, self.status)
+        self._check_open()
+        if name in self.settings:
+            return self.settings[name]
+        if name == STATUS.name:
+            return self.status
         return float(self.outputs[self.variables.output_index(name)])
+
+    @property
+    def binding(self) -> Binding:
+        """The FMI calls of the loaded FMU. It raises SimulationError once the FMU is freed."""
+        self._check_open()
+        assert self._binding is not None
+        return self._binding
+
+    @interrupt_deferred()
+    def restart(
+        self, cold_start: bool = False, tolerance: float | None = None, **values: float
+    ) -> Self:
+        """Start again at time 0, which is far cheaper than loading anew, and return the simulator.
+
+        Parameters
+        ----------
+        cold_start : bool
+            Whether to start full of seawater, and not at the steady state.
+        tolerance : float, optional
+            The solver's relative tolerance. By default it is the FMU's own.
+        **values : float
+            Settings and fixed parameters that differ from the FMU's start values.
+        """
+        binding = self.binding
+        if self._has_started:
+            binding.fmu.reset()
+        self._has_started = True
+        self.time = 0.0
+        self.settings = self.variables.start_values()
+
+        references = self._parameter_references
+        self.set(**{name: value for name, value in values.items() if name not in references})
+        parameters = {references[name]: values[name] for name in values if name in references}
+        if parameters:
+            binding.set_reals(list(parameters), parameters.values())
+        binding.initialise(cold_start, tolerance)
+        self._read_outputs()
+        if self.status < 0:
+            raise self.last_error(SteadyStateError)
+        return self
 
     def set(self, **settings: float) -> None:
         """Change inputs or tunable parameters. On InputError nothing has changed."""
-        if settings.items() <= self.settings.items():
+        is_unchanged = settings.items() <= self.settings.items()
+        if is_unchanged:
             return
-        changed = self.variables.updated(self.settings, settings)
-        with _interrupt_held():
-            self._set_all(changed.values())
+        updated = self.variables.updated(self.settings, settings)
+        with interrupt_deferred():
+            self._set_all(updated.values())
 
     def step(self, duration: float) -> None:
-        """Advance by `duration` seconds. On SimulationError the last good state is kept."""
+        """Advance by `duration` s. On SimulationError the last good state is kept."""
         self.ramp(duration)
 
     def ramp(self, duration: float, **ends: float) -> None:
-        """The same, while these settings move evenly to these values."""
-        after = self.variables.updated(self.settings, ends) if ends else self.settings
-        binding = self._running()
-        with _interrupt_held():
-            if after == self.settings:
-                self._do_step(binding.fmu.doStep, duration)
+        """Advance by `duration` s, while these settings move linearly to these values."""
+        end_settings = self.variables.updated(self.settings, ends) if ends else self.settings
+        binding = self.binding
+        with interrupt_deferred():
+            if end_settings == self.settings:
+                self._advance(binding.fmu.doStep, duration)
             else:
-                begin, end = np.array([[*self.settings.values()], [*after.values()]])
+                begin = np.array(list(self.settings.values()))
+                end = np.array(list(end_settings.values()))
                 if binding.takes_ramps:
-                    self._do_step(binding.ramp, duration, begin, end)
+                    self._advance(binding.do_ramp, duration, begin, end)
                 else:
-                    self._climb_stairs(duration, begin, end)
-                self.settings = after
-            self._read()
+                    self._ramp_as_stairs(duration, begin, end)
+                self.settings = end_settings
+            self._read_outputs()
 
-    def follow(self, legs: Legs, glanced: Sequence[int]) -> Iterator[Reached]:
-        """As `leg_by_leg`, but in compiled code where the FMU takes slopes."""
-        binding = self._running()
-        if not (isinstance(binding, Fmi2) and self._driver):
-            yield from leg_by_leg(self, legs, glanced)
-            return
-        with _interrupt_held():
-            reached = self._driver(legs, glanced)
-            self.time = float(legs.time[reached.done])
-            binding.set_slopes([0.0] * len(self.settings))
-            self._set_all(binding.get(binding.settings))
-            self._read()
-        yield reached
-        if reached.done < len(legs.end):
-            raise self._failure(SimulationError)
+    def resynchronise(self, time: float) -> None:
+        """Take over the FMU's settings and outputs, after other code has stepped it to `time`."""
+        self.time = time
+        self._set_all(self.binding.get_reals(self.binding.setting_references))
+        self._read_outputs()
 
-    def state(self) -> np.ndarray:
-        """Of a native build of this release, whose states follow `cold_start`."""
+    def continuous_state(self) -> np.ndarray:
+        """Return the continuous state vector of a native FMU that this release has built."""
+        # The value references of the states follow that of `cold_start`.
         first = self.variables.by_name[COLD_START.name].reference + 1
-        return np.array(self._running().get(range(first, first + self._states)))
+        return np.array(self.binding.get_reals(range(first, first + self._state_count)))
 
-    @cached_property
-    def _driver(self) -> Callable[[Legs, Sequence[int]], Reached] | None:
-        binding = self._running()
-        return driver_for(binding.fmu, binding.every_reference) if binding.takes_ramps else None
+    def last_error(self, usual_class: type[MsfError]) -> MsfError:
+        """Return the FMU's last error: as an InputError for a bad input, else as `usual_class`."""
+        error_class = InputError if self.status == Failure.BAD_INPUT else usual_class
+        return error_class(self.binding.last_error_message)
 
-    def _climb_stairs(self, duration: float, begin: np.ndarray, end: np.ndarray) -> None:
-        count = max(int(substeps(self.variables.settings, begin, end, duration)), 1)
-        # An instant at the end values shows them in the outputs that follow an input at once.
-        finish, instant = self.time + duration, 1e-7 * duration / count
-        step = self._running().fmu.doStep
+    def _ramp_as_stairs(self, duration: float, begin: np.ndarray, end: np.ndarray) -> None:
+        """Follow a ramp in short steps at its midpoint values, for an FMU that takes no slopes."""
+        count = max(int(count_substeps(self.variables.settings, begin, end, duration)), 1)
+        end_time = self.time + duration
+        # A last instant at the end values shows them in the outputs that follow an input at once.
+        instant = _FINAL_INSTANT * duration / count
+        do_step = self.binding.fmu.doStep
         for stair in range(count):
-            self._set_all((begin + (stair + 0.5) / count * (end - begin)).tolist())
-            self._do_step(step, (duration - instant) / count)
+            midpoint = begin + (stair + 0.5) / count * (end - begin)
+            self._set_all(midpoint.tolist())
+            self._advance(do_step, (duration - instant) / count)
         self._set_all(end.tolist())
-        self._do_step(step, instant)
-        self.time = finish
+        self._advance(do_step, instant)
+        self.time = end_time  # without the rounding errors of the stairs
 
     def _set_all(self, values: Iterable[float]) -> None:
-        binding = self._running()
+        """Give every setting its value, in order and unchecked."""
+        binding = self.binding
         self.settings = dict(zip(self.settings, values, strict=True))
-        binding.set(binding.settings, self.settings.values())
+        binding.set_reals(binding.setting_references, self.settings.values())
 
-    def _do_step(self, step: Callable[..., object], duration: float, *ramp: np.ndarray) -> None:
+    def _advance(self, do_step: Callable[..., object], duration: float, *ramp: np.ndarray) -> None:
+        """Call `do_step(time, duration, *ramp)`, and turn its failure into the FMU's own error."""
         try:
-            step(self.time, duration, *ramp)
+            do_step(self.time, duration, *ramp)
         except FMICallException:
-            self._read()
-            raise self._failure(SimulationError) from None
+            self._read_outputs()
+            raise self.last_error(SimulationError) from None
         self.time += duration
 
-    def _failure(self, usual: type[MsfError]) -> MsfError:
-        return (InputError if self.status == Failure.BAD_INPUT else usual)(self._running().cause)
+    def _read_outputs(self) -> None:
+        self.outputs, self.status = self.binding.read_outputs()
 
-    def _running(self) -> Binding:
+    def _check_open(self) -> None:
         if self._binding is None:
             raise SimulationError("The FMU is closed: use it inside its `with` block.")
-        return self._binding
-
-    def _read(self) -> None:
-        self.outputs, self.status = self._running().read()
 
     def _free(self) -> None:
-        binding, self._binding = self._running(), None
+        binding = self.binding
+        self._binding = None
         binding.fmu.freeInstance()

@@ -1,4 +1,4 @@
-"""What a kg of water takes at a steady state, in electricity and in money."""
+"""What a kg of distillate takes at a steady state, in electricity and in money."""
 
 from __future__ import annotations
 
@@ -9,38 +9,65 @@ from ..physics.turbine import isentropic_drop
 from ..plant import quantities as q
 from ..plant.errors import InputError
 from ..plant.keys import Key
-from ..plant.tariff import Tariff, bought
+from ..plant.tariff import Tariff, priced_variables
 
 TURBINE_EFFICIENCY = 0.85  # assumed
 CONDENSER_ABOVE_SEA = 10.0  # K, assumed
-_RANGES = {
+NO_WATER = 1e-3  # kg/s: with no more distillate than this, figures for a kg of it mean nothing
+
+_TURBINE_RANGES = {
     "turbine_efficiency": Key("Isentropic, with the generator's", q.RATIO, 0.1, 1.0),
     "condenser_temperature": Key("Of the turbine's exhaust", q.TEMPERATURE, 280.15, 373.15),
 }
-NO_WATER = 1e-3  # kg/s
 
+# SI values by name. One that is for a kg of distillate is None if the plant makes none.
 Figures = dict[str, float | None]
 
 
-def energy_of(state: Mapping[str, float], efficiency: float, condenser: float | None) -> Figures:
-    if condenser is None:
-        condenser = state["seawater_temperature"] + CONDENSER_ABOVE_SEA
-    turbine = dict(zip(_RANGES, (efficiency, condenser), strict=True))
+def energy_of(
+    state: Mapping[str, float], turbine_efficiency: float, condenser_temperature: float | None
+) -> Figures:
+    """Return the electricity that a plant costs, as `SteadyState.energy` describes it.
+
+    The heating steam counts as the power that it would have made in a turbine, by expanding from
+    its supply to a condenser at `condenser_temperature`, in K. For None, that is
+    `CONDENSER_ABOVE_SEA` warmer than the sea.
+    """
+    if condenser_temperature is None:
+        condenser_temperature = state["seawater_temperature"] + CONDENSER_ABOVE_SEA
+    turbine = {
+        "turbine_efficiency": turbine_efficiency,
+        "condenser_temperature": condenser_temperature,
+    }
     for name, value in turbine.items():
-        if problem := _RANGES[name].problem(name, value):
+        problem = _TURBINE_RANGES[name].problem(name, value)
+        if problem:
             raise InputError(problem)
-    saturated = state["steam_pressure"], steam.vapour_enthalpy(state["condensate_temperature"])
-    supply = state.get("supply_pressure", saturated[0]), state.get("supply_enthalpy", saturated[1])
-    power = efficiency * state["steam_flow"] * isentropic_drop(*supply, condenser)
-    specific = _for_a_kg(state, power + state["pumping_power"])
-    return {"equivalent_power": power, "specific_energy": specific, **turbine}
+
+    # A plant with no steam header is supplied with saturated steam at the heater's pressure.
+    pressure = state.get("supply_pressure", state["steam_pressure"])
+    enthalpy = state.get("supply_enthalpy", steam.vapour_enthalpy(state["condensate_temperature"]))
+    enthalpy_drop = isentropic_drop(pressure, enthalpy, condenser_temperature)
+    equivalent_power = turbine_efficiency * state["steam_flow"] * enthalpy_drop
+    return {
+        "equivalent_power": equivalent_power,
+        "specific_energy": _per_kg_of_distillate(state, equivalent_power + state["pumping_power"]),
+        **turbine,
+    }
 
 
 def cost_of(state: Mapping[str, float], tariff: Tariff, once_through: bool) -> Figures:
-    parts = tariff.costs([state[name] for name in bought(once_through)])
-    costs = {"water": sum(parts.values()), **parts}
-    return {f"cost_of_{name}": _for_a_kg(state, cost) for name, cost in costs.items()}
+    """Return the cost of a kg of distillate and its parts, as `SteadyState.cost` describes them.
+
+    In a `once_through` plant the whole intake is make-up, and is priced as that.
+    """
+    cost_rates = tariff.costs([state[name] for name in priced_variables(once_through)])
+    cost_rates = {"water": sum(cost_rates.values()), **cost_rates}
+    return {
+        f"cost_of_{name}": _per_kg_of_distillate(state, rate) for name, rate in cost_rates.items()
+    }
 
 
-def _for_a_kg(state: Mapping[str, float], rate: float) -> float | None:
+def _per_kg_of_distillate(state: Mapping[str, float], rate: float) -> float | None:
+    """Divide a rate per second by the flow of distillate, or return None if there is none."""
     return rate / state["distillate_flow"] if state["distillate_flow"] > NO_WATER else None

@@ -1,31 +1,44 @@
-"""Results, indexed by variable name. All values are SI."""
+"""The results of a steady state and of a run, as mappings from variable names to SI values."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.equations import Model, Snapshot
+from ..model.equations import Model
+from ..model.snapshot import Snapshot
 from ..plant import quantities as q
 from ..plant.errors import InputError, suggestion
-from ..plant.interactive import Plotted, taking_units
 from ..plant.tariff import BOTH_PRICES, PRICES, Tariff
-from ..plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, Variable, slopes_place, stage_name
+from ..plant.variables import (
+    PLANT_OUTPUTS,
+    STAGE_OUTPUTS,
+    Variable,
+    extra_columns_index,
+    stage_name,
+)
+from ..plant.wrappers import PlotMixin, accepts_units
 from ..solver.stability import Stability, stability
-from ..units.dates import shown_date
+from ..units.dates import format_date
 from .dataframes import Tabular, frame_of
 from .per_water import TURBINE_EFFICIENCY, Figures, cost_of, energy_of
 
+if TYPE_CHECKING:
+    import pandas
+
 Item = TypeVar("Item")
 
+_HEADLINE_OUTPUTS = ("TBT", "BBT", "distillate_flow", "GOR")
+_HEADLINE_DIGITS = 4
 
-class NamedValues(Tabular, Plotted, Mapping[str, Item]):
-    """A read-only mapping from variable names, with help for a misspelt one."""
+
+class NamedValues(Tabular, PlotMixin, Mapping[str, Item]):
+    """A read-only mapping from variable names, which suggests a name for a misspelt one."""
 
     def __init__(self, values: Mapping[str, Item]) -> None:
         self._values = dict(values)
@@ -46,22 +59,73 @@ class NamedValues(Tabular, Plotted, Mapping[str, Item]):
 
     @property
     def stages(self) -> int:
+        """The number of flash stages in the plant."""
         return sum(name.endswith("].brine_temperature") for name in self._values)
 
     def profile(self, name: str) -> NDArray[np.float64]:
-        """A stage variable along the plant, hot end first. The stage is the last axis."""
+        """Return a stage variable along the plant, from the hottest stage to the coldest.
+
+        Parameters
+        ----------
+        name : str
+            The variable's name without its stage, such as "brine_temperature" or "pressure".
+
+        Returns
+        -------
+        numpy.ndarray
+            Its SI values, with the stage as the last axis. For a run, the first axis is time.
+
+        Raises
+        ------
+        KeyError
+            If the stages have no such variable.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> state = msf_fmu.steady_state(msf_fmu.load_plant("rosso"))
+        >>> temperatures = state.profile("brine_temperature")
+        >>> temperatures.shape
+        (16,)
+        >>> bool(temperatures[0] == state["stage[1].brine_temperature"])
+        True
+        """
         if name not in STAGE_OUTPUTS:
             raise KeyError(f"Stages have no variable {name}. {suggestion(name, STAGE_OUTPUTS)}")
-        columns: list[Any] = [self[stage_name(j, name)] for j in range(1, self.stages + 1)]
-        return np.stack(columns, axis=-1)
+        stage_numbers = range(1, self.stages + 1)
+        values = [np.asarray(self[stage_name(stage, name)]) for stage in stage_numbers]
+        return np.stack(values, axis=-1)
 
 
 class SteadyState(NamedValues[float]):
-    """Inputs, tunable parameters and outputs at a steady state, and how it was found.
+    """A plant at rest: a mapping from its inputs, tunable parameters and outputs to SI values.
 
-    `stable` says whether the plant would stay there. If not, `instability` says how fast it would
-    leave, and what may help. `damping` is the least damping ratio of its slow modes, and below 0.2
-    `ringing` says so. `stable` and `damping` are also its last items.
+    `steady_state` returns one. The last two items of the mapping are the properties `stable` and
+    `damping`, which say whether the plant would stay there.
+
+    Parameters
+    ----------
+    values : mapping of str to float
+        The SI value of each variable.
+    method : str
+        The name of the method that found the state. It is kept as an attribute, as are the next.
+    iterations : int
+        The number of iterations that the method took.
+    residual : float
+        What was left of the method's equations when it stopped.
+    model : Model
+        The plant's equations. It is for the package's studies, and no part of the interface.
+    snapshot : Snapshot
+        All that the equations computed at this state. It too is no part of the interface.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> state = msf_fmu.steady_state(msf_fmu.load_plant("rosso"))
+    >>> round(state["TBT"] - 273.15)  # degC
+    90
+    >>> state.stable
+    True
     """
 
     def __init__(
@@ -73,71 +137,180 @@ class SteadyState(NamedValues[float]):
         model: Model,
         snapshot: Snapshot,
     ) -> None:
+        # The last two only hold their places: `__getitem__` computes them when they are asked for.
         super().__init__({**values, "stable": True, "damping": 1.0})
         self.method = method
         self.iterations = iterations
         self.residual = residual
-        self.model, self.snapshot = model, snapshot  # for the studies, and no part of the interface
+        self.model = model
+        self.snapshot = snapshot
 
     def __getitem__(self, name: str) -> float:
-        is_lazy = name in ("stable", "damping")
-        return getattr(self, name) if is_lazy else super().__getitem__(name)
+        if name == "stable":
+            return self.stable
+        if name == "damping":
+            return self.damping
+        return super().__getitem__(name)
 
     def __repr__(self) -> str:
         return f"<SteadyState: {_headline(self)}>"
 
-    def to_dataframe(self) -> Any:
-        """One row, in SI units."""
+    def to_dataframe(self) -> pandas.DataFrame:
+        """Return the state as a pandas table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row, with a column for each variable, in SI units.
+
+        Raises
+        ------
+        MsfError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> state = msf_fmu.steady_state(msf_fmu.load_plant("rosso"))
+        >>> state.to_dataframe()[["TBT", "GOR"]].shape
+        (1, 2)
+        """
         return frame_of({name: [value] for name, value in self.items()})
 
-    @taking_units(turbine_efficiency=q.RATIO, condenser_temperature=q.TEMPERATURE)
+    @accepts_units(turbine_efficiency=q.RATIO, condenser_temperature=q.TEMPERATURE)
     def energy(
         self,
         turbine_efficiency: float = TURBINE_EFFICIENCY,
         condenser_temperature: float | None = None,
     ) -> Figures:
-        """`equivalent_power`, which the steam would have made in a turbine, and `specific_energy`.
+        """Return the electricity that the plant costs, with its steam counted as lost power.
 
-        That is with the pumps' power, for a kg of water. The condenser is 10 K above the sea by
-        default.
+        Parameters
+        ----------
+        turbine_efficiency : float, default 0.85
+            The isentropic efficiency, with the generator's, of the turbine in which the steam
+            could have expanded. From 0.1 to 1.
+        condenser_temperature : float or str, optional
+            The temperature of that turbine's exhaust, in K or as text such as "40 degC". By
+            default it is 10 K above the sea.
+
+        Returns
+        -------
+        dict
+            `equivalent_power` is the power, in W, that the steam would have made in the turbine.
+            `specific_energy` is that and the pumps' power for a kg of distillate, in J/kg, or None
+            if the plant makes none. The two arguments follow, as they were used.
+
+        Raises
+        ------
+        InputError
+            If an argument is outside its range.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> state = msf_fmu.steady_state(msf_fmu.load_plant("rosso"))
+        >>> round(state.energy()["specific_energy"] / 3600)  # kWh for a tonne
+        0
         """
         return energy_of(self, turbine_efficiency, condenser_temperature)
 
-    @taking_units(**PRICES)
+    @accepts_units(**PRICES)
     def cost(
         self, steam_price: float, power_price: float, makeup_price: float | None = None
     ) -> Figures:
-        """`cost_of_water` for a kg, and its parts. Prices are for a kg, a J and a kg."""
-        if not (tariff := Tariff.of(steam_price, power_price, makeup_price)):
+        """Return the running cost of a kg of distillate, in the currency of the prices.
+
+        Parameters
+        ----------
+        steam_price : float or str
+            The price of a kg of heating steam, or text such as "8 USD/t".
+        power_price : float or str
+            The price of a J of electricity for the pumps, or text such as "0.06 USD/kWh".
+        makeup_price : float or str, optional
+            The price of the chemicals for a kg of make-up. By default they cost nothing.
+
+        Returns
+        -------
+        dict
+            `cost_of_water`, and its parts `cost_of_steam`, `cost_of_pumping` and
+            `cost_of_chemicals`. Each is for a kg of distillate, or None if the plant makes none.
+
+        Raises
+        ------
+        InputError
+            If the price of steam or of power is missing, or a price is negative, or all are 0.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> state = msf_fmu.steady_state(msf_fmu.load_plant("rosso"))
+        >>> costs = state.cost("8 USD/t", "0.06 USD/kWh")
+        >>> round(1000 * costs["cost_of_water"], 1)  # USD for a tonne
+        0
+        """
+        tariff = Tariff.from_prices(steam_price, power_price, makeup_price)
+        if tariff is None:
             raise InputError(BOTH_PRICES)
         return cost_of(self, tariff, self.model.plant.once_through)
 
     @cached_property
-    def _stability(self) -> Stability:  # costs more than a steady state does
+    def _stability(self) -> Stability:
+        """The analysis of the linearised plant, which costs more than the steady state did."""
         return stability(self.model, self.snapshot.state, self.snapshot.settings)
 
     @property
+    def stable(self) -> bool:
+        """Whether the plant would return to this state after a small disturbance."""
+        return self.instability is None
+
+    @property
     def instability(self) -> str | None:
+        """A warning on how fast the plant would leave this state and what may help, or None."""
         return self._stability.instability
 
     @property
-    def ringing(self) -> str | None:
-        return self._stability.ringing
-
-    @property
     def damping(self) -> float:
+        """The least damping ratio of the plant's slow modes at this state."""
         return self._stability.damping
 
     @property
-    def stable(self) -> bool:
-        return self.instability is None
+    def ringing(self) -> str | None:
+        """A warning that the plant swings after a change, if `damping` is below 0.2, or None."""
+        return self._stability.ringing
 
 
 class SimulationResult(NamedValues[NDArray[np.float64]]):
-    """One array a variable: `time`, then the inputs, the outputs and `status`.
+    """The rows of a run: a mapping from each variable to an array of its SI values.
 
-    `slopes` has the inputs that ramp: their mean change a second, from each row to the next.
-    `start` is the date of time 0, if the inputs had dates. `totals` are integrals over the run.
+    `simulate` returns one. Its names are `time`, then the inputs and the tunable parameters, the
+    outputs and `status`. A row has the inputs from its time on, and the outputs at that time. To
+    replay the run, pass the result to `simulate` as its `inputs`.
+
+    Parameters
+    ----------
+    values : mapping of str to numpy.ndarray
+        The column of each variable.
+    slopes : mapping of str to numpy.ndarray, optional
+        For each input that ramps, its mean change per second from each row to the next. It is
+        kept as an attribute, as are the next two.
+    start : datetime.datetime, optional
+        The date of time 0, if the inputs had dates.
+    totals : mapping of str to float, optional
+        Integrals over the run: `duration` in s, `distillate` and `steam` in kg, and `heat` and
+        `pumping_energy` in J. There is also a `performance_ratio` if the plant took heat, and a
+        `cost` if there were prices.
+    _columns : sequence of Variable, optional
+        The descriptions of the variables, for the plots. It is no part of the interface.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> result = msf_fmu.simulate(msf_fmu.load_plant("rosso"), stop=60, step=20)
+    >>> result.time.tolist()
+    [0.0, 20.0, 40.0, 60.0]
+    >>> result["TBT"].shape, result.totals["duration"]
+    ((4,), 60.0)
     """
 
     def __init__(
@@ -149,29 +322,57 @@ class SimulationResult(NamedValues[NDArray[np.float64]]):
         _columns: Sequence[Variable] = (),
     ) -> None:
         super().__init__(values)
-        self.slopes, self.start, self.totals = dict(slopes or {}), start, dict(totals or {})
-        self._columns = _columns  # for its plots
+        self.slopes = dict(slopes or {})
+        self.start = start
+        self.totals = dict(totals or {})
+        self._columns = _columns
 
     def __repr__(self) -> str:
         if not self.time.size:
             return "<SimulationResult: no rows>"
-        last = _headline({name: column[-1] for name, column in self.items()})
-        since = f" from {shown_date(self.start, 0)}" if self.start else ""
-        span = f"{self.time.size} rows over {self.time[-1]:g} s{since}"
-        return f"<SimulationResult: {span}; at the end {last}>"
-
-    def to_dataframe(self) -> Any:
-        """In SI units, by date or by time in s. Like a results file, it replays its run."""
-        columns = [(name, column) for name, column in self.items() if name != "time"]
-        place = slopes_place([name for name, _ in columns])
-        columns[place:place] = [(f"der({name})", own) for name, own in self.slopes.items()]
-        return frame_of(dict(columns), self.time, self.start)
+        span = f"{self.time.size} rows over {self.time[-1]:g} s"
+        if self.start:
+            span += f" from {format_date(self.start, 0)}"
+        last_row = {name: column[-1] for name, column in self.items()}
+        return f"<SimulationResult: {span}; at the end {_headline(last_row)}>"
 
     @property
     def time(self) -> NDArray[np.float64]:
+        """The time of each row, in s from the start."""
         return self["time"]
 
+    def to_dataframe(self) -> pandas.DataFrame:
+        """Return the rows as a pandas table, which replays the run as a results file does.
 
-def _headline(values: Mapping[str, Any]) -> str:
-    names = ("TBT", "BBT", "distillate_flow", "GOR")
-    return ", ".join(f"{n} {PLANT_OUTPUTS[n].quantity.format(values[n], 4)}" for n in names)
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each variable in SI units, and a column `der(name)` with the slope of
+            each input that ramps. The index is the date if the inputs had dates, or else the time
+            in s.
+
+        Raises
+        ------
+        MsfError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> result = msf_fmu.simulate(msf_fmu.load_plant("rosso"), stop=40)
+        >>> result.to_dataframe().index.tolist()
+        [0.0, 20.0, 40.0]
+        """
+        columns = [(name, column) for name, column in self.items() if name != "time"]
+        slope_columns = [(f"der({name})", slopes) for name, slopes in self.slopes.items()]
+        position = extra_columns_index([name for name, _ in columns])
+        ordered = dict(columns[:position] + slope_columns + columns[position:])
+        return frame_of(ordered, self.time, self.start)
+
+
+def _headline(values: Mapping[str, float]) -> str:
+    """Return the main outputs with their units, for a `repr`."""
+    return ", ".join(
+        f"{name} {PLANT_OUTPUTS[name].quantity.format(values[name], _HEADLINE_DIGITS)}"
+        for name in _HEADLINE_OUTPUTS
+    )

@@ -1,259 +1,367 @@
-"""Drives a simulator, or an FMU, through a schedule of inputs."""
+"""The entry point for running a plant through a schedule of inputs.
+
+`msf simulate`, `simulate()`, `sweep()` and `calibrate()` all call `start_run`. It has `plan.py`
+choose a build (a form of the plant's equations) and a backend (what integrates them), sets both
+up, and gives a `StartedRun`, which turns the backend's outputs into rows of results.
+
+A study with many runs first calls `open_build`, and passes that build to each `start_run`.
+The plan and its reason go to the logger "msf_fmu" at the level DEBUG.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping
-from functools import cached_property
+import logging
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from itertools import chain
-from numbers import Real
-from typing import Literal, NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..plant.errors import InputError, SimulationError
-from ..plant.quantities import TEMPERATURE
-from ..plant.variables import VariableTable
-from ..units.dates import with_dates
-from .cuts import FINEST, cuts_of
+from ..plant.errors import BuildError, InputError, SimulationError
+from ..plant.plant import Plant
+from ..solver.simulator import Simulator, state_vector
+from ..units.dates import add_dates_to_message
+from .backends.base import Backend, InterruptCheck, Steppable, never_interrupt, read_outputs
+from .backends.numpy_ensemble import NumpyEnsembleBackend
+from .backends.simd_ensemble import SimdEnsembleBackend
+from .backends.stepwise import StepwiseBackend
+from .builds import Build, fallback_note, load_build
+from .experiment import DEFAULT_STEP as DEFAULT_STEP  # TRANSITIONAL: run -> experiment
+from .experiment import DEFAULT_STOP as DEFAULT_STOP  # TRANSITIONAL: run -> experiment
+from .experiment import MAX_OUTPUT_POINTS as MAX_OUTPUT_POINTS  # TRANSITIONAL: run -> experiment
+from .experiment import Experiment
+from .plan import BackendKind, BuildKind, Plan, Preferences, plan_run
+from .quadrature import extra_reading_times
+from .request import RunRequest
 from .results import SimulationResult
-from .schedule import Schedule
-from .segments import Follow, Legs, Steppable, in_one_piece, reading
-from .totals import Tally
+from .threads import one_blas_thread
+from .totals import RunTotals
+from .valid_segments import ValidSegments
+from .workload import RunWorkload, StudyWorkload, slow_run_note
 
-DEFAULT_STOP = 7200.0
-DEFAULT_STEP = 20.0
-MAX_OUTPUT_POINTS = 10_000_000
 MAX_VALUES_IN_MEMORY = 500_000_000
-_MOST_POINTS, _MOST_CORNERS = 1024, 4096  # in one block of legs
-_NO_CUTS = np.empty(0)
+
+_log = logging.getLogger("msf_fmu")
 
 
-class Block(NamedTuple):
-    """The time that a run has reached, and its new rows: the time, then the table's `columns`."""
+class RowBlock(NamedTuple):
+    """The time, in s, that a run has reached, and its new rows of results, if any.
+
+    A row has its time and then the `columns` of the plant's variables: the settings (inputs and
+    tunable parameters) from that time on, and the outputs and the status at that time.
+    """
 
     time: float
     rows: np.ndarray
 
 
-class Run:
-    """A schedule, a stop time and an output step. `stop` defaults to the schedule's end.
+class StartedRun:
+    """A plant at time 0, ready to go through an experiment once.
 
-    With `hold`, inputs are sampled at each output point and each of their rows, and hold between.
+    Parameters
+    ----------
+    experiment : Experiment
+        The schedule of inputs and the output points.
+    simulator : Steppable
+        The plant at time 0. A backend that runs in windows leaves it there.
+    backend : Backend
+        What integrates the plant.
+    description : str
+        The build, and whether it runs in windows, as a report shows them.
     """
 
     def __init__(
-        self,
-        schedule: Schedule | None,
-        stop: float | None = None,
-        step: float = DEFAULT_STEP,
-        hold: bool = False,
+        self, experiment: Experiment, simulator: Steppable, backend: Backend, description: str = ""
     ) -> None:
-        self.schedule = schedule or Schedule([0.0], {})
-        self.stop = (float(self.schedule.time[-1]) or DEFAULT_STOP) if stop is None else stop
-        self.step, self.hold = step, hold
-        for name, value in (("stop", self.stop), ("step", step)):
-            if not isinstance(value, Real):
-                raise InputError(f"{name} must be a number of seconds, not {value!r}.")
-            if not 0 < float(value) < math.inf:
-                raise InputError(f"{name} = {value:g} s must be more than zero, and finite.")
-        if self.stop / step > MAX_OUTPUT_POINTS:
-            raise InputError(
-                f"{self.stop:g} s in steps of {step:g} s is more than {MAX_OUTPUT_POINTS:,} "
-                "output points. Use a longer step or an earlier stop."
-            )
-        self.points = max(math.ceil(self.stop / step - 1e-9), 1) + 1
-
-    def times(self, first: int, last: int) -> np.ndarray:
-        """Those of the output points from `first` up to `last`."""
-        points = np.arange(first, min(last, self.points))
-        return np.where(points == self.points - 1, self.stop, points * float(self.step))
-
-    @cached_property
-    def ramping(self) -> list[str]:
-        """The inputs whose slopes the results need for a replay."""
-        return [] if self.hold else self.schedule.ramping()
-
-    def slopes(self, first: int, last: int) -> np.ndarray:
-        """For each of those points, the mean slope of each `ramping` input up to the next."""
-        times, slopes = self.times(first, last + 1), np.zeros((last - first, len(self.ramping)))
-        if self.ramping:
-            schedule = self._aligned
-            with np.errstate(invalid="ignore", over="ignore"):
-                change = schedule.sampled(times[1:], "left") - schedule.sampled(times[:-1])
-            change = change[:, [schedule.names.index(name) for name in self.ramping]]
-            slopes[: len(change)] = change / np.diff(times)[:, None]
-        return np.where(np.isfinite(slopes), slopes, 0.0)
-
-    def legs(self, settings: Mapping[str, float], cuts: np.ndarray = _NO_CUTS) -> Iterator[Legs]:
-        """The whole run, in blocks. Settings that the schedule lacks keep these values.
-
-        Legs end at `cuts` too, which change no input.
-        """
-        schedule, start, point = self._aligned, 0.0, 1
-        scheduled = [list(settings).index(name) for name in schedule.names]
-        every = np.union1d(schedule.time, cuts) if cuts.size else schedule.time
-
-        def sampled(times: np.ndarray, side: Literal["left", "right"]) -> np.ndarray:
-            values = np.tile(list(settings.values()), (times.size, 1))
-            values[:, scheduled] = schedule.sampled(times, side)
-            return values
-
-        while (points := self.times(point, point + _MOST_POINTS)).size:
-            corners = every[every.searchsorted(start, "right") :][:_MOST_CORNERS]
-            last = min(points[-1], corners[-1]) if corners.size == _MOST_CORNERS else points[-1]
-            points = points[points <= last]
-            time = np.union1d(np.append(start, points), corners[corners <= last])
-            begin = sampled(self._held_since(time) if self.hold else time, "right")
-            end = begin[:-1] if self.hold else sampled(time[1:], "left")
-            shown = np.zeros(len(end), dtype=bool)
-            shown[time.searchsorted(points) - 1] = True
-            yield Legs(time, begin, end, shown)
-            start, point = last, point + points.size
+        self.experiment = experiment
+        self.simulator = simulator
+        self.backend = backend
+        self.description = description
+        self.variables = simulator.variables
 
     def blocks(
-        self, plant: Steppable, tally: Tally | None = None, follow: Follow | None = None
-    ) -> Iterator[Block]:
-        """A row has the settings from its time on, and the outputs then."""
+        self, totals: RunTotals | None = None, check_interrupt: InterruptCheck = never_interrupt
+    ) -> Iterator[RowBlock]:
+        """Run the experiment, and yield its rows of results as they come.
+
+        Parameters
+        ----------
+        totals : RunTotals, optional
+            Accumulates the totals and the warnings of the run.
+        check_interrupt : callable
+            Is called often while no rows come, and may raise to end the run.
+
+        Raises
+        ------
+        SimulationError
+            If a step fails or an input leaves its range, after all rows before that.
+        """
         try:
-            yield from self._blocks(plant, tally, follow or in_one_piece(plant))
+            yield from self._integrate(totals, check_interrupt)
         except SimulationError as error:
-            raise SimulationError(with_dates(str(error), self.schedule.start)) from None
+            raise SimulationError(
+                add_dates_to_message(str(error), self.experiment.schedule.start)
+            ) from None
 
-    def _blocks(self, plant: Steppable, tally: Tally | None, follow: Follow) -> Iterator[Block]:
-        table, settings, cuts, problem = plant.variables, plant.settings, _NO_CUTS, None
-        if self.points == 1:
-            yield Block(0.0, first_row(plant))
+    def _integrate(
+        self, totals: RunTotals | None, check_interrupt: InterruptCheck
+    ) -> Iterator[RowBlock]:
+        """Do the work of `blocks`, with the times in any error message still in s."""
+        if self.experiment.row_count == 1:
+            yield RowBlock(0.0, initial_row(self.simulator))
             return
-        if tally:
-            tally.start(reading(plant)[:, [*tally.glanced, -1]])
-            cuts = self._cuts(table, tally.is_cold)
+        start_outputs = read_outputs(self.simulator)
+        tracked_indices: list[int] = []
+        extra_times = None
+        if totals:
+            tracked_indices = totals.tracked_indices
+            totals.start(start_outputs[:, [*tracked_indices, -1]])
+            extra_times = extra_reading_times(
+                self.experiment, self.variables.by_name, totals.cold_start
+            )
 
-        def usable() -> Iterator[Legs]:
-            nonlocal problem
-            for whole in self.legs(settings, cuts):
-                legs, problem = self._usable(whole, table, settings)
-                yield legs
-                if problem:
-                    return
+        valid = ValidSegments(self.experiment, self.variables, self.simulator.settings, extra_times)
+        remaining_blocks = iter(valid)
+        # The first row shows the settings after any step at time 0, which the first segment has.
+        first = next(remaining_blocks)
+        yield RowBlock(0.0, self.variables.rows(first.time[:1], first.begin[:1], start_outputs))
 
-        opening = next(course := usable())
-        yield Block(0.0, table.rows(opening.time[:1], opening.begin[:1], reading(plant)))
-        for legs, stretches in follow(chain([opening], course), tally.glanced if tally else ()):
-            shown, given = np.flatnonzero(legs.shown) + 1, 0
-            for done, readings, glances in stretches:
-                if tally:
-                    tally.add(legs, done - len(glances), glances)
-                at = shown[given : (given := given + len(readings))]
-                yield Block(legs.time[done], table.rows(legs.time[at], legs.begin[at], readings))
-        if problem:
-            raise SimulationError(problem)
+        all_blocks = chain([first], remaining_blocks)
+        for readings in self.backend.integrate(all_blocks, tracked_indices, check_interrupt):
+            segments = readings.segments
+            if totals:
+                totals.add(segments, readings.tracked_outputs)
+            row_times = segments.time[1:][segments.ends_in_row]
+            row_settings = segments.begin[1:][segments.ends_in_row]
+            rows = self.variables.rows(row_times, row_settings, readings.outputs)
+            yield RowBlock(segments.time[-1], rows)
+        if valid.problem:
+            raise SimulationError(valid.problem)
 
-    def _held_since(self, times: np.ndarray) -> np.ndarray:
-        """The last output point or row at or before each time."""
-        rows = np.append(0.0, self._aligned.time)
-        points = np.floor(times / self.step + 1e-9) * float(self.step)
-        latest = np.maximum(points, rows[rows.searchsorted(times, "right") - 1])
-        return np.where(times == self.stop, times, latest)
+    def collect(self, totals: RunTotals | None = None) -> SimulationResult:
+        """Run the experiment, and return all its rows in memory, with any `totals`.
 
-    def _cuts(self, table: VariableTable, is_cold: bool) -> np.ndarray:
-        if self.step <= FINEST:
-            return _NO_CUTS
-        rows = self._aligned.time
-        ends = np.union1d(self.times(0, self.points), rows[rows < self.stop])
-        return cuts_of(self._aligned, table.by_name, ends, self.hold, is_cold)
-
-    def coarse_ramps(self, variables: VariableTable) -> list[str]:
-        """Notes on inputs whose ramps `hold` and a long step turn into stairs that matter."""
-        if not self.hold:
-            return []
-        spans = np.diff(self.schedule.time)
-        share = np.minimum(self.step / np.maximum(spans, DEFAULT_STEP), 1.0)
-        share *= np.minimum(spans, self.step) > DEFAULT_STEP
-        notes = []
-        for variable in (v for v in variables.settings if v.name in self.schedule.names):
-            with np.errstate(invalid="ignore", over="ignore"):
-                jump = np.max(np.abs(np.diff(self.schedule[variable.name])) * share, initial=0.0)
-            if jump > (0.5 if variable.quantity == TEMPERATURE else 0.02 * variable.nominal):
-                notes.append(
-                    f"Inputs hold over each step, so {variable.name} lags its ramp by up to "
-                    f"{jump:.3g} {variable.quantity.unit}. A shorter step follows it better."
-                )
-        return notes
-
-    def collect(
-        self, plant: Steppable, tally: Tally | None = None, follow: Follow | None = None
-    ) -> SimulationResult:
-        """All rows in memory. A SimulationError carries those before the failure."""
-        names = ["time", *(variable.name for variable in plant.variables.columns)]
-        if self.points * len(names) > MAX_VALUES_IN_MEMORY:
+        If the run fails, the `result` of the SimulationError has the rows before the failure.
+        """
+        row_count = self.experiment.row_count
+        column_count = 1 + len(self.variables.columns)
+        if row_count * column_count > MAX_VALUES_IN_MEMORY:
             raise InputError(
-                f"{self.points:,} rows are too many to hold in memory. "
+                f"{row_count:,} rows are too many to hold in memory. "
                 "Use a longer step, or `msf simulate`, which streams them to disk."
             )
-        table, filled = np.empty((self.points, len(names))), 0
+        table = np.empty((row_count, column_count))
+        filled = 0
+        try:
+            for block in self.blocks(totals):
+                table[filled : filled + len(block.rows)] = block.rows
+                filled += len(block.rows)
+        except SimulationError as error:
+            error.result = self._as_result(table[:filled], totals)
+            raise
+        return self._as_result(table[:filled], totals)
 
-        def result() -> SimulationResult:
-            slopes = dict(zip(self.ramping, self.slopes(0, filled).T, strict=True))
-            values = dict(zip(names, table[:filled].T, strict=True))
-            totals = tally.totals if tally else {}
-            return SimulationResult(
-                values, slopes, self.schedule.start, totals, plant.variables.columns
+    def _as_result(self, rows: np.ndarray, totals: RunTotals | None) -> SimulationResult:
+        names = ["time", *(variable.name for variable in self.variables.columns)]
+        slopes = self.experiment.input_slopes(0, len(rows))
+        return SimulationResult(
+            values=dict(zip(names, rows.T, strict=True)),
+            slopes=dict(zip(self.experiment.ramping_inputs, slopes.T, strict=True)),
+            start=self.experiment.schedule.start,
+            totals=totals.as_dict() if totals else {},
+            _columns=self.variables.columns,
+        )
+
+
+@contextmanager
+def start_run(
+    request: RunRequest, preferences: Preferences | None = None, study_build: Build | None = None
+) -> Iterator[StartedRun]:
+    """Plan a run and start it. The end of the block frees its FMU and ends its workers.
+
+    Parameters
+    ----------
+    request : RunRequest
+        The plant, how it starts, and the experiment.
+    preferences : Preferences, optional
+        The caller's wishes on the build and the number of processes. By default the fastest
+        build runs, in this process alone.
+    study_build : Build, optional
+        The build from `open_build`, if this is one of a study's many runs.
+
+    Raises
+    ------
+    InputError
+        If a setting at the start has an unknown name or a bad value.
+    SteadyStateError
+        If the plant has no steady state to start from.
+    BuildError
+        If the native build is forced, and cannot be had.
+    """
+    workload = RunWorkload(request)
+    planner = _Planner(workload, preferences or Preferences())
+    with one_blas_thread(), ExitStack() as stack:
+        if study_build is None:
+            # A mistake in the settings should show before seconds go into a build.
+            variables = request.model.variables
+            variables.updated(variables.start_values(), request.start_settings)
+            build = planner.load_build(request.plant, stack)
+        else:
+            build = study_build
+        simulator = build.start(
+            request.plant,
+            cold_start=request.cold_start,
+            tolerance=request.tolerance,
+            **request.start_settings,
+        )
+        if study_build is not None:  # which gives way to the Python model for some plants
+            is_python = isinstance(simulator, Simulator)
+            planner.loaded_build = BuildKind.PYTHON_MODEL if is_python else BuildKind.NATIVE_FMU
+
+        plan, backend = planner.open_backend(build, simulator)
+        stack.enter_context(closing(backend))
+        if study_build is None:
+            _warn_if_slow(workload, plan, build)
+        description = f"{build.name}, in windows" if plan.windows else build.name
+        yield StartedRun(request.experiment, simulator, backend, description)
+
+
+@contextmanager
+def open_build(
+    plant: Plant,
+    native: bool | None,
+    work: float = 0.0,
+    *,
+    varied: Collection[str] = (),
+    prefers_fmu: bool = False,
+) -> Iterator[Build]:
+    """Load the build for all runs or steady states of a study, and free it after the block.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant to build.
+    native : bool or None
+        True forces the native build and False forbids it. With None it runs if it saves time.
+    work : float
+        The work of the whole study, in evaluations of the plant's equations.
+    varied : collection of str
+        The plant keys that the study will change.
+    prefers_fmu : bool
+        Whether to take the PythonFMU build before the bare Python model.
+    """
+    preferences = Preferences(native=native, prefers_fmu=prefers_fmu, varied_keys=varied)
+    planner = _Planner(StudyWorkload(work), preferences)
+    with ExitStack() as stack:
+        build = planner.load_build(plant, stack)
+        _log.debug("%s", planner.plan())
+        yield build
+
+
+def run_on(simulator: Steppable, experiment: Experiment) -> StartedRun:
+    """Return a run in one piece of a simulator or FMU that the caller has already started."""
+    workload = RunWorkload(RunRequest(simulator.variables.plant, experiment))
+    planner = _Planner(workload, Preferences())
+    planner.loaded_build = BuildKind.GIVEN
+    _, backend = planner.open_backend(Build(), simulator)
+    return StartedRun(experiment, simulator, backend)
+
+
+def initial_row(simulator: Steppable) -> np.ndarray:
+    """Return the plant as it stands, as an array of one row of results at time 0."""
+    settings = np.array([list(simulator.settings.values())])
+    return simulator.variables.rows(np.zeros(1), settings, read_outputs(simulator))
+
+
+class _Planner:
+    """Sets up what `plan_run` chooses, and asks it again whenever that cannot be had here."""
+
+    def __init__(self, workload: RunWorkload | StudyWorkload, preferences: Preferences) -> None:
+        self._workload = workload
+        self._preferences = preferences
+        self._unavailable: set[BuildKind | BackendKind] = set()
+        self.loaded_build: BuildKind | None = None
+
+    def plan(self) -> Plan:
+        """Return the plan, given all that has proved to be unavailable so far."""
+        return plan_run(self._workload, self._preferences, self._unavailable, self.loaded_build)
+
+    def load_build(self, plant: Plant, stack: ExitStack) -> Build:
+        """Load the first planned build that works here, and leave it to `stack` to free it."""
+        native = self._preferences.native
+        while True:
+            kind = self.plan().build
+            try:
+                build = stack.enter_context(load_build(self._fmu_of(plant, kind)))
+            except BuildError as error:
+                if native:
+                    raise
+                _log.warning(fallback_note(error))
+                self._unavailable.add(kind)
+                continue
+            if kind is BuildKind.NATIVE_FMU and native is None:
+                _log.info("Using the native build, as it saves time. --no-native forbids it.")
+            return build
+
+    def _fmu_of(self, plant: Plant, kind: BuildKind) -> Path | bytes | None:
+        """Return the user's FMU, or the content of one built now, or None for the Python model."""
+        if kind is BuildKind.PYTHON_MODEL:
+            return None
+        if kind is BuildKind.GIVEN:
+            return self._preferences.fmu
+        from ..fmi.builder import fmu_archive  # which imports FMPy, and that takes time
+
+        return fmu_archive(plant, native=kind is BuildKind.NATIVE_FMU)
+
+    def open_backend(self, build: Build, simulator: Steppable) -> tuple[Plan, Backend]:
+        """Return the first plan whose backend works here for `simulator`, and that backend."""
+        while True:
+            plan = self.plan()
+            backend = _open_planned_backend(plan, build, simulator)
+            if backend is not None:
+                _log.debug("%s", plan)
+                return plan, backend
+            self._unavailable.add(plan.backend)
+
+
+def _open_planned_backend(plan: Plan, build: Build, simulator: Steppable) -> Backend | None:
+    """Return the backend that the plan names, or None if it cannot be had."""
+    match plan.backend:
+        case BackendKind.STEPWISE:
+            return StepwiseBackend(simulator)
+        case BackendKind.C_DRIVER:
+            from .backends.c_driver import CDriverBackend  # which imports FMPy
+
+            return CDriverBackend.open(simulator)
+        case BackendKind.NUMPY_ENSEMBLE:
+            assert plan.windows and isinstance(simulator, Simulator)
+            return NumpyEnsembleBackend(plan.windows, state_vector(simulator), plan.processes)
+        case BackendKind.SIMD_ENSEMBLE:
+            assert plan.windows and build.fmu and build.archive
+            start_state = build.fmu.continuous_state()
+            return SimdEnsembleBackend.open(
+                build.archive, plan.windows, start_state, plan.processes
             )
 
-        try:
-            for _, rows in self.blocks(plant, tally, follow):
-                table[filled : (filled := filled + len(rows))] = rows
-        except SimulationError as error:
-            error.result = result()
-            raise
-        return result()
 
-    @cached_property
-    def _aligned(self) -> Schedule:
-        """A row very close to an output point is at it: 3 * 0.1 is not 0.3 in floating point."""
-        time, slack = self.schedule.time, 1e-7 * self.step
-        nearest = np.round(time / self.step) * self.step
-        nearest[np.abs(time - self.stop) <= 2 * slack] = self.stop
-        return self.schedule.on_times(np.where(np.abs(nearest - time) <= slack, nearest, time))
-
-    def _usable(
-        self, legs: Legs, table: VariableTable, settings: dict[str, float]
-    ) -> tuple[Legs, str | None]:
-        """The legs up to the first bad value, and what is wrong with that."""
-        starts_well = table.are_good(legs.begin)
-        is_good = starts_well & np.append(table.are_good(legs.end), True)
-        if is_good.all():
-            return legs, None
-        first = int(np.argmin(is_good))
-        legs, time, rows = legs.between(0, first), legs.time[first], self._aligned.time
-        # Name the user's own value, in the row that the bad one leads to.
-        row = min(rows.searchsorted(time, "right" if starts_well[first] else "left"), rows.size - 1)
-        side: Literal["left", "right"] = "left" if rows[row] > time else "right"
-        values = self._aligned.sampled(rows[row : row + 1], side)[0].tolist()
-        problem = table.problem(settings | dict(zip(self.schedule.names, values, strict=True)))
-        where = f", on the way to {rows[row]:.10g} s:" if side == "left" and problem else ","
-        problem = problem or table.problem(
-            dict(zip(settings, legs.begin[-1].tolist(), strict=True))
-        )
-        if not starts_well[first]:  # its row of results shows the last good settings
-            last_good = legs.end[-1:] if first else [list(settings.values())]
-            legs = legs._replace(begin=np.concatenate((legs.begin[:-1], last_good)))
-        return legs, f"At {time:.10g} s{where} {problem}"
+def _warn_if_slow(workload: RunWorkload, plan: Plan, build: Build) -> None:
+    """Tell the user if a PythonFMU or a NumPy ensemble will take minutes over the run."""
+    if build.is_native or not (plan.windows or build.fmu):
+        return
+    note = slow_run_note(workload, in_windows=plan.windows is not None, processes=plan.processes)
+    if note:
+        _log.warning(note)
 
 
-class RunThrough(Run):
-    """A run with a row of results at each time of its schedule, which starts at 0."""
+class Run(Experiment):  # TRANSITIONAL: Run -> experiment.Experiment, run_on(simulator, experiment)
+    """An experiment with its earlier methods."""
 
-    def __init__(self, schedule: Schedule) -> None:
-        self.schedule = self._aligned = schedule
-        self._times, self.hold = np.unique(schedule.time), False
-        self.points, self.stop = self._times.size, self._times[-1]
+    legs = Experiment.segments
 
-    def times(self, first: int, last: int) -> np.ndarray:
-        return self._times[first:last]
+    def blocks(self, plant: Any, tally: Any = None) -> Any:
+        return run_on(plant, self).blocks(tally)
 
-
-def first_row(plant: Steppable) -> np.ndarray:
-    """The plant as it stands, as a block of one row at time 0."""
-    return plant.variables.rows(np.zeros(1), np.array([[*plant.settings.values()]]), reading(plant))
+    def collect(self, plant: Any, tally: Any = None) -> Any:
+        return run_on(plant, self).collect(tally)

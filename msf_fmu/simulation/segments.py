@@ -1,78 +1,61 @@
-"""A stretch of a run as straight legs, and the plain way to take a plant along them."""
+"""The inputs of a run as straight segments, which is the form that every backend integrates.
+
+The settings of a plant are its inputs followed by its tunable parameters. A segment is an interval
+of time over which every setting is constant or ramps linearly. Settings may jump between segments.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..plant.variables import VariableTable
 
+class InputSegments(NamedTuple):
+    """Consecutive segments of a run.
 
-class Legs(NamedTuple):
-    """Over leg i, from `time[i]` to `time[i + 1]`, the settings go from `begin[i]` to `end[i]`."""
+    Over segment i, from `time[i]` to `time[i + 1]`, the settings go from `begin[i]` to `end[i]`.
+
+    Attributes
+    ----------
+    time : ndarray, shape (segments + 1,)
+        The boundaries of the segments, in s.
+    begin : ndarray, shape (segments + 1, settings)
+        The settings just after each boundary, the last one included.
+    end : ndarray, shape (segments, settings)
+        The settings just before the end of each segment.
+    ends_in_row : ndarray of bool, shape (segments,)
+        Whether a row of results is wanted at the end of each segment.
+    """
 
     time: np.ndarray
-    begin: np.ndarray  # a row for each time, the last included
+    begin: np.ndarray
     end: np.ndarray
-    shown: np.ndarray  # for each leg, whether a row of results is wanted at its end
+    ends_in_row: np.ndarray
 
-    def between(self, first: int, last: int) -> Legs:
-        time, begin = self.time[first : last + 1], self.begin[first : last + 1]
-        return Legs(time, begin, self.end[first:last], self.shown[first:last])
+    @property
+    def segment_count(self) -> int:
+        """The number of segments."""
+        return len(self.end)
+
+    def between(self, first: int, last: int) -> InputSegments:
+        """Return a view of the segments from boundary number `first` to boundary number `last`."""
+        return InputSegments(
+            time=self.time[first : last + 1],
+            begin=self.begin[first : last + 1],
+            end=self.end[first:last],
+            ends_in_row=self.ends_in_row[first:last],
+        )
 
     @classmethod
-    def joined(cls, parts: Sequence[Legs]) -> Legs:
-        """Each part starts at the time at which the one before ends."""
-        opened = [part._replace(time=part.time[:-1], begin=part.begin[:-1]) for part in parts[:-1]]
-        return cls(*map(np.concatenate, zip(*opened, parts[-1], strict=True)))
-
-
-class Steppable(Protocol):
-    """What `Simulator` and the FMU runner have in common."""
-
-    @property
-    def variables(self) -> VariableTable: ...
-    @property
-    def settings(self) -> dict[str, float]: ...
-    @property
-    def outputs(self) -> np.ndarray: ...
-    @property
-    def status(self) -> int: ...
-    def set(self, **settings: float) -> None: ...
-    def ramp(self, duration: float, **ends: float) -> None: ...
-
-
-class Reached(NamedTuple):
-    """How many legs are done, and rows of outputs and status since the last time."""
-
-    done: int
-    readings: np.ndarray  # all outputs, for each shown leg
-    glances: np.ndarray  # those that are glanced at, if any are, for every leg
-
-
-# Takes a plant along a whole run. It is given the places among the outputs that are glanced at.
-Follow = Callable[[Iterable[Legs], Sequence[int]], Iterator[tuple[Legs, Iterable[Reached]]]]
-
-
-def in_one_piece(plant: Steppable) -> Follow:
-    follow = getattr(plant, "follow", None) or partial(leg_by_leg, plant)
-    return lambda course, glanced: ((legs, follow(legs, glanced)) for legs in course)
-
-
-def reading(plant: Steppable) -> np.ndarray:
-    return np.concatenate((plant.outputs, [plant.status]))[None]
-
-
-def leg_by_leg(plant: Steppable, legs: Legs, glanced: Sequence[int]) -> Iterator[Reached]:
-    """`glanced` are places among the outputs."""
-    names = list(plant.settings)
-    columns = (np.diff(legs.time), legs.begin[:-1], legs.end, legs.shown)
-    listed = zip(*(column.tolist() for column in columns), strict=True)
-    for done, (duration, begin, end, is_shown) in enumerate(listed, 1):
-        plant.set(**dict(zip(names, begin, strict=True)))
-        plant.ramp(duration, **({} if end == begin else dict(zip(names, end, strict=True))))
-        row = reading(plant)
-        yield Reached(done, row[: int(is_shown)], row[:, [*glanced, -1]])
+    def concatenate(cls, parts: Sequence[InputSegments]) -> InputSegments:
+        """Join `parts`, each of which starts at the time at which the one before it ends."""
+        *earlier, last = parts
+        # Two neighbours both have the boundary between them, so the earlier one gives it up.
+        return cls(
+            time=np.concatenate([part.time[:-1] for part in earlier] + [last.time]),
+            begin=np.concatenate([part.begin[:-1] for part in earlier] + [last.begin]),
+            end=np.concatenate([part.end for part in parts]),
+            ends_in_row=np.concatenate([part.ends_in_row for part in parts]),
+        )

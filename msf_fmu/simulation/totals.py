@@ -1,137 +1,151 @@
-"""What a run made, took and cost: integrals over its legs, which the host keeps, not the FMU."""
+"""What a run made, took and cost: integrals over time, which the host keeps and not the FMU.
+
+A run is made of segments, over each of which the inputs are constant or ramp linearly. A few
+outputs, the tracked ones, are read at the end of every segment, and so at least as often as the
+rows of results. A reading is a row with the tracked outputs and then the plant's status.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
+from ..compat.fmus import available_rate_outputs
 from ..model.outputs import REFERENCE_HEAT
-from ..plant.errors import InputError
 from ..plant.status import PlantWarning
-from ..plant.tariff import BOTH_PRICES, PRICES, Tariff, bought
+from ..plant.tariff import priced_variables
 from ..plant.variables import VariableTable
 from .schedule import Schedule
-from .segments import Legs
+from .segments import InputSegments
+from .warning_history import WarningHistory, WarningTracker
 
-_OUTPUTS = {
+# The name of each total, and of the output that is its rate.
+_RATE_OUTPUTS = {
     "distillate": "distillate_flow",
     "steam": "steam_flow",
     "heat": "heater_duty",
     "pumping_energy": "pumping_power",
 }
-_TINY_PRICE = 1e-30
-_NO_HEAT = 1e3  # W, as a mean, below which a performance ratio would be one of two roundings
+# With a lower mean duty, a performance ratio would be the quotient of two rounding errors.
+_NEGLIGIBLE_DUTY = 1e3  # W
+# The nodes of two-point Gauss-Legendre quadrature, as fractions of a segment. They integrate the
+# product of a linear price and a linear rate exactly.
+_GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3.0)
 
 
-class Warned(NamedTuple):
-    first: float  # the time at which a warning was first read
-    seconds: float
-
-
-class Watcher(Protocol):
-    """Is shown the outputs `names`, and the status, at every time that they are read."""
+class OutputObserver(Protocol):
+    """An object that is shown the outputs `names`, and the status, at every reading of a run."""
 
     names: list[str]
 
-    def add(self, time: np.ndarray, readings: np.ndarray) -> None: ...
+    def add(self, time: np.ndarray, readings: np.ndarray) -> None:
+        """Take a row for each time, in s, with the outputs `names` and then the status."""
 
 
-class Tally:
-    """Takes the legs of one run in order. `prices` has the columns of a `Tariff`.
+class RunTotals:
+    """The totals and the warnings of one run, accumulated as its segments come in time order.
 
-    `warned` has the warnings so far, also those that came and went between two rows of results.
-    A reading has the outputs at the places `glanced`, and then the status.
+    Parameters
+    ----------
+    variables : VariableTable
+        The variables of the plant or FMU that runs.
+    prices : Schedule, optional
+        The prices of a kg of steam, a J of pumping and a kg of make-up, as its three columns.
+        Without them there is no cost.
+    cold_start : bool
+        Whether the run starts cold, in which case it must be read more often at first.
+    observer : OutputObserver, optional
+        Is passed its own outputs at every reading.
+
+    Attributes
+    ----------
+    tracked_indices : list of int
+        The indices, among the plant's outputs, of those that a reading must have.
     """
 
     def __init__(
         self,
         variables: VariableTable,
         prices: Schedule | None = None,
-        is_cold: bool = False,
-        watch: Watcher | None = None,
+        cold_start: bool = False,
+        observer: OutputObserver | None = None,
+        is_cold: bool = False,  # TRANSITIONAL: is_cold -> cold_start
     ) -> None:
-        self.is_cold, self._prices, self._watch = is_cold, prices, watch
-        # An FMU of format 1 has no pumping power.
-        own = {total: name for total, name in _OUTPUTS.items() if name in variables.by_name}
-        if prices and own != _OUTPUTS:
-            raise InputError("This FMU has no pumping_power to price. Build it again.")
-        self._names, self._places = list(own), slice(len(own))
-        watched = watch.names if watch else []
-        self.glanced = [*map(variables.output_index, [*own.values(), *watched])]
-        feed = bought(variables.plant.once_through)[-1]
-        self._feed = [variable.name for variable in variables.settings].index(feed)
-        self._duration, self._sums, self._cost = 0.0, np.zeros(len(own)), 0.0
-        self._last, self._status, self.warned = self._sums, 0, dict[int, Warned]()
+        self.cold_start = cold_start or is_cold
+        self._prices = prices
+        self._observer = observer
 
-    def start(self, reading: np.ndarray) -> None:
-        self._last, self._status = reading[0, self._places], int(reading[0, -1])
-        if self._watch:
-            self._watch.add(np.zeros(1), reading[:, len(self._names) :])
+        rate_outputs = available_rate_outputs(_RATE_OUTPUTS, variables.by_name, bool(prices))
+        self._total_names = list(rate_outputs)
+        tracked_names = [*rate_outputs.values(), *(observer.names if observer else [])]
+        self.tracked_indices = [variables.output_index(name) for name in tracked_names]
+        makeup_name = priced_variables(variables.plant.once_through)[-1]
+        self._makeup_index = [variable.name for variable in variables.settings].index(makeup_name)
 
-    def add(self, legs: Legs, first: int, readings: np.ndarray) -> None:
-        """The legs from the `first` on, with a reading at the end of each."""
-        last = first + len(readings)
-        time, flows = (
-            legs.time[first : last + 1],
-            np.vstack((self._last, readings[:, self._places])),
-        )
-        if self._watch:
-            self._watch.add(time[1:], readings[:, len(self._names) :])
-        spans = np.diff(time)
-        self._sums = self._sums + 0.5 * spans @ (flows[:-1] + flows[1:])
-        self._duration, self._last = float(time[-1]), flows[-1]
-        if self._status or readings[:, -1].any():
-            self._add_warnings(time, np.append(self._status, readings[:, -1]).astype(int))
-        if self._prices:
-            own = flows[:, [self._names.index("steam"), self._names.index("pumping_energy")]]
-            begin = np.column_stack((own[:-1], legs.begin[first:last, self._feed]))
-            end = np.column_stack((own[1:], legs.end[first:last, self._feed]))
-            for share in 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3.0):  # Gauss's points
-                prices = self._prices.sampled(time[:-1] + share * spans)
-                self._cost += 0.5 * spans @ (prices * (begin + share * (end - begin))).sum(axis=1)
-
-    def _add_warnings(self, time: np.ndarray, statuses: np.ndarray) -> None:
-        self._status = statuses[-1]
-        for bit in PlantWarning(int(np.bitwise_or.reduce(statuses[statuses > 0]))):
-            is_on = (statuses > 0) & (statuses & bit > 0)
-            first, seconds = self.warned.get(bit, (float(time[is_on][0]), 0.0))
-            more = 0.5 * np.diff(time) @ (1.0 * is_on[:-1] + is_on[1:])
-            self.warned[bit] = Warned(first, seconds + float(more))
+        self._duration = 0.0
+        self._integrals = np.zeros(len(rate_outputs))
+        self._last_rates = np.zeros(len(rate_outputs))
+        self._cost = 0.0
+        self._warning_tracker = WarningTracker()
 
     @property
-    def totals(self) -> dict[str, float]:
-        """So far, in SI. A plant that took no heat has no `performance_ratio`."""
-        sums = dict(zip(self._names, self._sums.tolist(), strict=True))
-        if sums["heat"] > _NO_HEAT * self._duration:
-            sums["performance_ratio"] = REFERENCE_HEAT * sums["distillate"] / sums["heat"]
-        cost = {"cost": float(self._cost)} if self._prices else {}
-        return {"duration": self._duration, **sums, **cost}
+    def warnings(self) -> dict[PlantWarning, WarningHistory]:
+        """The warnings so far, also those that came and went between two rows of results."""
+        return self._warning_tracker.histories
+
+    def start(self, reading: np.ndarray) -> None:
+        """Take the reading at time 0, as an array of one row."""
+        self._last_rates = reading[0, : len(self._total_names)]
+        self._pass_on(np.zeros(1), reading)
+
+    def add(self, segments: InputSegments, readings: np.ndarray) -> None:
+        """Integrate over the next `segments`, given a reading at the end of each."""
+        self._pass_on(segments.time[1:], readings)
+        rates = np.vstack((self._last_rates, readings[:, : len(self._total_names)]))
+        durations = np.diff(segments.time)
+        self._integrals = self._integrals + 0.5 * durations @ (rates[:-1] + rates[1:])
+        self._duration = float(segments.time[-1])
+        self._last_rates = rates[-1]
+        if self._prices:
+            self._add_cost(self._prices, segments, rates)
+
+    def as_dict(self) -> dict[str, float]:
+        """Return the totals so far, in SI units.
+
+        They are `duration` (s), `distillate` and `steam` (kg), and `heat` and `pumping_energy`
+        (J). There is also a `performance_ratio` if the plant took heat, and a `cost` if there
+        are prices.
+        """
+        totals = {"duration": self._duration}
+        totals.update(zip(self._total_names, self._integrals.tolist(), strict=True))
+        if totals["heat"] > _NEGLIGIBLE_DUTY * self._duration:
+            totals["performance_ratio"] = REFERENCE_HEAT * totals["distillate"] / totals["heat"]
+        if self._prices:
+            totals["cost"] = float(self._cost)
+        return totals
+
+    def _pass_on(self, time: np.ndarray, readings: np.ndarray) -> None:
+        """Give the observer its outputs, and the warning tracker the status."""
+        if self._observer:
+            self._observer.add(time, readings[:, len(self._total_names) :])
+        self._warning_tracker.add(time, readings[:, -1])
+
+    def _add_cost(self, prices: Schedule, segments: InputSegments, rates: np.ndarray) -> None:
+        """Add the cost of steam, pumping and make-up, given the `rates` at every boundary."""
+        priced_columns = [self._total_names.index(name) for name in ("steam", "pumping_energy")]
+        priced_rates = rates[:, priced_columns]
+        begin = np.column_stack((priced_rates[:-1], segments.begin[:-1, self._makeup_index]))
+        end = np.column_stack((priced_rates[1:], segments.end[:, self._makeup_index]))
+        durations = np.diff(segments.time)
+        for fraction in _GAUSS_NODES:
+            prices_at_node = prices.sampled(segments.time[:-1] + fraction * durations)
+            rates_at_node = begin + fraction * (end - begin)
+            self._cost += 0.5 * durations @ (prices_at_node * rates_at_node).sum(axis=1)
+
+    totals = property(as_dict)  # TRANSITIONAL: totals -> as_dict()
+    warned = warnings  # TRANSITIONAL: warned -> warnings
 
 
-def split_prices(
-    schedule: Schedule | None, given: Mapping[str, float | None]
-) -> tuple[Schedule | None, Schedule | None, list[str]]:
-    """The inputs, the prices if there are enough for a cost, and notes. Those `given` hold."""
-    given = {name: price for name, price in given.items() if price is not None}
-    listed = [name for name in PRICES if schedule and name in schedule.names]
-    if not (schedule and listed):
-        tariff = Tariff.of(*map(given.get, PRICES))
-        return schedule, tariff and Schedule([0.0], dict(zip(PRICES, tariff, strict=True))), []
-    inputs, columns = schedule.without(listed), {name: schedule[name] for name in listed}
-    if not {"steam_price", "power_price"} <= {*given, *listed}:
-        return inputs, None, [f"{BOTH_PRICES} Ignored {', '.join(listed)}."]
-    if spoilt := [name for name in listed if not np.isfinite(columns[name]).all()]:
-        raise InputError(f"{spoilt[0]} must be finite in every row.")
-    highest = {name: max(float(own.max()), _TINY_PRICE) for name, own in columns.items()}
-    Tariff.of(*map((highest | given).get, PRICES))  # a tariff may be 0, or less, at times
-    prices = Schedule(schedule.time, dict.fromkeys(PRICES, 0.0) | columns | given)
-    notes = [
-        f"Ignored the column {name}, as that price is given." for name in listed if name in given
-    ]
-    notes += [
-        f"{name} ramps from row to row. If each price holds until the next, add --stepped {name}."
-        for name in prices.ramping()
-    ]
-    return inputs, prices, notes
+Tally = RunTotals  # TRANSITIONAL: Tally -> RunTotals
+Warned = WarningHistory  # TRANSITIONAL: Warned -> warning_history.WarningHistory

@@ -1,4 +1,13 @@
-"""Runs the windows of a long run side by side, checks every seam, and gives them back in order."""
+"""Integrates the windows of a long run side by side, and gives their outputs in time order.
+
+`window_layout.py` cuts the run into groups of windows. One process integrates all windows of a
+group at once, as an ensemble. A window starts from the end of its spin-up, which is a short run
+from a guessed state. So at each boundary its start state is checked against the end state of the
+window before it. If the two do not match, the window runs again from that end state.
+
+A segment is an interval over which each input is constant or ramps linearly. The tracked outputs
+are those that are read after every segment, and not only for a row of results.
+"""
 
 from __future__ import annotations
 
@@ -6,163 +15,252 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
-from pathlib import Path
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.equations import Model
 from ..plant.errors import MsfError, SimulationError
-from .batch import abreast
-from .cutting import Cutting, Stretch
-from .lanes import in_lanes
-from .logbook import Logbook, Passage
-from .segments import Legs, Reached
+from .backends.base import Backend, InterruptCheck, Readings, never_interrupt
+from .ensemble import EnsembleBuffers, MemberResult
+from .segments import InputSegments
+from .window_layout import WindowGroup, WindowLayout
 from .workers import LocalWorkers, WorkerLostError
 
-_SEAM = 5.0  # times the tolerance: two sound runs differ by the errors of a few steps
-_ROWS_AT_ONCE = 1024
-_PATIENCE = 0.1  # s between pauses, while a worker is awaited
+# How far two states may differ at a boundary, in multiples of the solver's tolerance. Two sound
+# runs differ by the errors of a few steps.
+_BOUNDARY_TOLERANCE = 5.0
+_MAX_ROWS_AT_ONCE = 1024  # as a writer's memory grows with the rows that it is given at once
+_INTERRUPT_CHECK_INTERVAL = 0.1  # s, while a worker is awaited
 
-Pause = Callable[[], None]  # is called often while there are no rows to give, and may raise
+# Fills in the buffers, given the solver's tolerance. It must pickle, to reach a worker.
+EnsembleIntegrator = Callable[[EnsembleBuffers, float, InterruptCheck], None]
 
 
-def no_pause() -> None:
-    """For a caller whom Ctrl-C interrupts at once."""
+class GroupTask(NamedTuple):
+    """A group of windows to integrate.
 
+    Attributes
+    ----------
+    group : WindowGroup
+        The windows, and the spin-ups of the last of them.
+    start_states : list of ndarray
+        The state vector of each of the first windows, which have no spin-up.
+    tracked_indices : sequence of int
+        The indices of the tracked outputs.
+    """
 
-class Errand(NamedTuple):
-    stretch: Stretch
-    starts: list[np.ndarray]  # of the first windows, which have no lead-ins
-    glanced: Sequence[int]
+    group: WindowGroup
+    start_states: list[np.ndarray]
+    tracked_indices: Sequence[int]
 
 
 @dataclass(frozen=True)
-class Runner:
-    """Runs the windows of a stretch at once: in the `lanes` of that library, or as a batch."""
+class GroupRunner:
+    """A function that integrates a `GroupTask`, in this process or in a worker.
 
-    model: Model
-    lanes: Path | None
-    tolerance: float
-    guess: np.ndarray  # the state from which lead-ins start
-
-    def __call__(self, errand: Errand, pause: Pause = no_pause) -> list[Passage]:
-        def passages(starts: list[np.ndarray], courses: list[Legs], *glanced: int) -> list[Passage]:
-            if not starts:
-                return []
-            log = Logbook(self.model, starts, courses, glanced)
-            if self.lanes:
-                in_lanes(self.lanes, self.tolerance, log)
-            else:
-                abreast(self.tolerance, log, pause)
-            return log.passages()
-
-        (windows, lead_ins), starts, glanced = errand
-        # One that fails ends where it is, and its seam tells whether that will do.
-        led_in = passages([self.guess] * len(lead_ins), lead_ins)
-        return passages([*starts, *(passage.end for passage in led_in)], windows, *glanced)
-
-
-class Windows:
-    """For one run from the state `start`. Closing it ends its workers.
-
-    This process runs the first stretch, while the workers start, and all that must run again.
+    Attributes
+    ----------
+    integrator : callable
+        Integrates an ensemble, in NumPy or in C.
+    model : Model
+        The plant's equations.
+    tolerance : float
+        The solver's relative tolerance.
+    guessed_state : ndarray
+        The state vector from which every spin-up starts.
     """
 
-    def __init__(self, cutting: Cutting, lanes: Path | None, start: np.ndarray, jobs: int) -> None:
-        self._cutting, self._model, self._start = cutting, cutting.model, start
-        self._runner = Runner(cutting.model, lanes, cutting.tolerance, cutting.typical_state)
-        self.processes = min(jobs, cutting.processes(bool(lanes)))
-        self._workers = LocalWorkers(self._runner, self.processes) if self.processes > 1 else None
+    integrator: EnsembleIntegrator
+    model: Model
+    tolerance: float
+    guessed_state: np.ndarray
+
+    def __call__(
+        self, task: GroupTask, check_interrupt: InterruptCheck = never_interrupt
+    ) -> list[MemberResult]:
+        """Integrate the spin-ups and then the windows, and return the result of each window."""
+        windows, spin_ups = task.group
+        start_states = list(task.start_states)
+        if spin_ups:
+            guesses = [self.guessed_state] * len(spin_ups)
+            buffers = EnsembleBuffers(self.model, guesses, spin_ups, tracked_indices=())
+            self.integrator(buffers, self.tolerance, check_interrupt)
+            # One that fails ends where it is, and the boundary check tells whether that will do.
+            start_states += [result.end_state for result in buffers.results()]
+        buffers = EnsembleBuffers(self.model, start_states, windows, task.tracked_indices)
+        self.integrator(buffers, self.tolerance, check_interrupt)
+        return buffers.results()
+
+
+class WindowedBackend(Backend):
+    """The part that the backends which run in windows have in common.
+
+    This process runs the first group, while the workers start, and all that must run again.
+
+    Parameters
+    ----------
+    integrator : callable
+        Integrates an ensemble, in NumPy or in C.
+    layout : WindowLayout
+        How the run is cut.
+    start_state : ndarray
+        The plant's state vector at time 0.
+    processes : int
+        The number of worker processes. With 1 there are none.
+    """
+
+    def __init__(
+        self,
+        integrator: EnsembleIntegrator,
+        layout: WindowLayout,
+        start_state: np.ndarray,
+        processes: int,
+    ) -> None:
+        self._layout = layout
+        self._start_state = start_state
+        self._runner = GroupRunner(
+            integrator, layout.model, layout.tolerance, guessed_state=layout.typical_point.state
+        )
+        self._workers = LocalWorkers(self._runner, processes) if processes > 1 else None
 
     def close(self) -> None:
+        """End the worker processes."""
         if self._workers:
             self._workers.close()
 
-    def follow(
-        self, pause: Pause, course: Iterable[Legs], glanced: Sequence[int]
-    ) -> Iterator[tuple[Legs, Iterable[Reached]]]:
-        """A `Follow`, once it has its `pause`."""
-        end, stretches = self._start, self._cutting.stretches(course, bool(self._runner.lanes))
-        errands = (
-            Errand(own, [] if i else [self._start], glanced) for i, own in enumerate(stretches)
-        )
-        for errand, passages in self._in_order(errands, pause):
-            for legs, passage in self._mended(errand, passages, end, pause):
-                yield legs, _in_parts(passage.reached, legs)
-                if passage.failure:
-                    raise SimulationError(passage.failure)
-                end = passage.end
+    def integrate(
+        self,
+        segments: Iterable[InputSegments],
+        tracked_indices: Sequence[int] = (),
+        check_interrupt: InterruptCheck = never_interrupt,
+    ) -> Iterator[Readings]:
+        """Integrate the segments in windows, and yield their outputs. See `Backend.integrate`."""
+        tasks = self._tasks(segments, tracked_indices)
+        state = self._start_state  # at the end of all that has been yielded
+        for task, results in self._run_in_order(tasks, check_interrupt):
+            for window, result in self._checked_windows(task, results, state, check_interrupt):
+                yield from _split_readings(window, result)
+                if result.failure:
+                    raise SimulationError(result.failure)
+                state = result.end_state
 
-    def _in_order(
-        self, errands: Iterator[Errand], pause: Pause
-    ) -> Iterator[tuple[Errand, list[Passage]]]:
-        waiting: deque[tuple[Errand, Future[list[Passage]] | None]] = deque()
-        ahead = self.processes if self._workers else 0  # which bounds the memory
-        for errand in errands:
-            workers = None if errand.starts else self._workers
-            waiting.append((errand, workers.submit(errand) if workers else None))
-            if len(waiting) > ahead:
-                yield self._awaited(*waiting.popleft(), pause)
-        while waiting:
-            yield self._awaited(*waiting.popleft(), pause)
+    def _tasks(
+        self, segments: Iterable[InputSegments], tracked_indices: Sequence[int]
+    ) -> Iterator[GroupTask]:
+        """Yield a task for each group. Only the run's first window has a known start state."""
+        for number, group in enumerate(self._layout.groups(segments)):
+            start_states = [self._start_state] if number == 0 else []
+            yield GroupTask(group, start_states, tracked_indices)
 
-    def _awaited(
-        self, errand: Errand, future: Future[list[Passage]] | None, pause: Pause
-    ) -> tuple[Errand, list[Passage]]:
-        if future is None:
-            return errand, self._runner(errand, pause)
-        while wait([future], _PATIENCE).not_done:
-            pause()
-        try:
-            return errand, future.result()
-        except WorkerLostError:
-            raise SimulationError(
-                f"The worker that had the run from {errand.stretch.windows[0].time[0]:.10g} s was "
-                "killed. If memory ran out, try fewer --jobs."
-            ) from None
-        except MsfError as error:
-            raise SimulationError(str(error)) from None
+    def _run_in_order(
+        self, tasks: Iterator[GroupTask], check_interrupt: InterruptCheck
+    ) -> Iterator[tuple[GroupTask, list[MemberResult]]]:
+        """Yield each task with its results, while the workers already run the next ones.
 
-    def _mended(
-        self, errand: Errand, passages: list[Passage], end: np.ndarray, pause: Pause
-    ) -> Iterator[tuple[Legs, Passage]]:
-        """A window that does not start where the last one ends runs again from there.
-
-        So does each later one that is the first of its run of bad seams, as that costs no more.
+        Only one task for each worker is handed out ahead, which bounds the memory.
         """
-        windows, done = errand.stretch.windows, 0
+        pending: deque[tuple[GroupTask, Future[list[MemberResult]] | None]] = deque()
+        max_ahead = self._workers.slots if self._workers else 0
+
+        def finish_oldest() -> tuple[GroupTask, list[MemberResult]]:
+            task, future = pending.popleft()
+            if future is None:
+                return task, self._runner(task, check_interrupt)
+            return task, _wait_for_worker(task, future, check_interrupt)
+
+        for task in tasks:
+            is_first = bool(task.start_states)
+            future = self._workers.submit(task) if self._workers and not is_first else None
+            pending.append((task, future))
+            if len(pending) > max_ahead:
+                yield finish_oldest()
+        while pending:
+            yield finish_oldest()
+
+    def _checked_windows(
+        self,
+        task: GroupTask,
+        results: list[MemberResult],
+        state_before: np.ndarray,
+        check_interrupt: InterruptCheck,
+    ) -> Iterator[tuple[InputSegments, MemberResult]]:
+        """Yield each window of a group with a result that starts where the one before it ended.
+
+        `state_before` is the end state of the group before. The first window whose boundary does
+        not match runs again from the right state, until all match. Each later mismatch runs again
+        in the same ensemble, which costs no more, unless the window before it is in doubt itself.
+        """
+        windows = task.group.windows
+        yielded = 0
         while True:
-            ends = [end, *(passage.end for passage in passages[:-1])]
-            is_open = ~self._meet(ends, passages, windows)
-            is_open[:done] = False
-            sound = int(np.append(is_open, True).argmax())
-            yield from zip(windows[done:sound], passages[done:sound], strict=True)
-            if sound == len(windows):
+            previous_ends = [state_before, *(result.end_state for result in results[:-1])]
+            is_mismatch = ~self._boundaries_match(previous_ends, results, windows)
+            is_mismatch[:yielded] = False
+            first_mismatch = int(is_mismatch.argmax()) if is_mismatch.any() else len(windows)
+            for index in range(yielded, first_mismatch):
+                yield windows[index], results[index]
+            yielded = first_mismatch
+            if yielded == len(windows):
                 return
-            is_doubtful = is_open | [bool(passage.failure) for passage in passages]
-            again = np.flatnonzero(is_open & ~np.append(False, is_doubtful[:-1])).tolist()
-            stretch, starts = Stretch([windows[i] for i in again], []), [ends[i] for i in again]
-            rerun = self._runner(errand._replace(stretch=stretch, starts=starts), pause)
-            for place, passage in zip(again, rerun, strict=True):
-                passages[place] = passage
-            done = sound
+
+            is_in_doubt = is_mismatch | [result.failure is not None for result in results]
+            follows_doubt = np.append(False, is_in_doubt[:-1])
+            to_rerun = np.flatnonzero(is_mismatch & ~follows_doubt).tolist()
+            rerun = GroupTask(
+                group=WindowGroup([windows[index] for index in to_rerun], spin_ups=[]),
+                start_states=[previous_ends[index] for index in to_rerun],
+                tracked_indices=task.tracked_indices,
+            )
+            for index, result in zip(to_rerun, self._runner(rerun, check_interrupt), strict=True):
+                results[index] = result
 
     @np.errstate(all="ignore")
-    def _meet(
-        self, ends: list[np.ndarray], passages: list[Passage], windows: list[Legs]
+    def _boundaries_match(
+        self,
+        previous_ends: list[np.ndarray],
+        results: list[MemberResult],
+        windows: list[InputSegments],
     ) -> np.ndarray:
-        """Whether the states on the two sides of each seam agree."""
-        states = np.array(ends).T
-        now = self._model.evaluate(states, np.array([legs.begin[0] for legs in windows]).T)
-        gaps = np.abs(states - np.array([passage.start for passage in passages]).T)
-        is_near = (gaps * self._model.weights(now) <= _SEAM * self._runner.tolerance).all(axis=0)
-        return np.asarray(is_near | ~gaps.any(axis=0))  # the weights of a failure may be NaN
+        """Return for each window whether its start state agrees with the end state before it."""
+        model = self._layout.model
+        end_states = np.array(previous_ends).T
+        start_states = np.array([result.start_state for result in results]).T
+        settings = np.array([window.begin[0] for window in windows]).T
+        weights = model.error_weights(model.evaluate(end_states, settings))
+        gaps = np.abs(end_states - start_states)
+        is_close = (gaps * weights <= _BOUNDARY_TOLERANCE * self._layout.tolerance).all(axis=0)
+        is_identical = ~gaps.any(axis=0)  # which counts even if a failure makes the weights NaN
+        return np.asarray(is_close | is_identical)
 
 
-def _in_parts(reached: Reached, legs: Legs) -> Iterator[Reached]:
-    """A writer's memory grows with the rows that it is given at once."""
-    rows = np.append(0, np.cumsum(legs.shown[: reached.done]))
-    cuts = rows.searchsorted(np.arange(_ROWS_AT_ONCE, rows[-1], _ROWS_AT_ONCE)).tolist()
-    for first, last in zip([0, *cuts], [*cuts, reached.done], strict=True):
-        yield Reached(last, reached.readings[rows[first] : rows[last]], reached.glances[first:last])
+def _wait_for_worker(
+    task: GroupTask, future: Future[list[MemberResult]], check_interrupt: InterruptCheck
+) -> list[MemberResult]:
+    """Return a worker's results for `task`, or raise SimulationError if the worker failed."""
+    while wait([future], _INTERRUPT_CHECK_INTERVAL).not_done:
+        check_interrupt()
+    try:
+        return future.result()
+    except WorkerLostError:
+        raise SimulationError(
+            f"The worker that had the run from {task.group.windows[0].time[0]:.10g} s was "
+            "killed. If memory ran out, try fewer --jobs."
+        ) from None
+    except MsfError as error:
+        raise SimulationError(str(error)) from None
+
+
+def _split_readings(window: InputSegments, result: MemberResult) -> Iterator[Readings]:
+    """Yield the readings of a window's completed segments, in parts with a bounded row count."""
+    completed_count = len(result.tracked_outputs)
+    rows_before = np.append(0, np.cumsum(window.ends_in_row[:completed_count]))
+    first_rows = np.arange(_MAX_ROWS_AT_ONCE, rows_before[-1], _MAX_ROWS_AT_ONCE)
+    cuts = rows_before.searchsorted(first_rows).tolist()
+    for first, last in pairwise([0, *cuts, completed_count]):
+        yield Readings(
+            segments=window.between(first, last),
+            outputs=result.outputs[rows_before[first] : rows_before[last]],
+            tracked_outputs=result.tracked_outputs[first:last],
+        )

@@ -1,25 +1,33 @@
-"""A run from Python."""
+"""One run of a plant, with its prices and totals: `simulate`, and its start for `msf simulate`."""
 
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 
-from ..files.schedules import Inputs, schedule_of
+from ..files.schedules import Inputs, as_schedule
 from ..plant import quantities as q
-from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.tariff import PRICES
-from ..plant.variables import VariableTable
+from ..plant.wrappers import accepts_units
+from ..simulation.experiment import DEFAULT_STEP, Experiment
+from ..simulation.plan import Preferences
+from ..simulation.prices import split_prices
+from ..simulation.request import RunRequest
 from ..simulation.results import SimulationResult
-from ..simulation.run import DEFAULT_STEP, Run
-from ..simulation.runs import started_run
-from ..simulation.totals import Tally, split_prices
+from ..simulation.run import StartedRun, start_run
+from ..simulation.schedule import Schedule
+from ..simulation.totals import OutputObserver, RunTotals
+from ..simulation.workers import checked_jobs
+from ..solver.stability import start_warning
 from ..solver.stepper import DEFAULT_TOLERANCE
 
 _log = logging.getLogger("msf_fmu")
 
 
-@taking_units("inputs", stop=q.TIME, step=q.TIME, tolerance=q.RATIO, **PRICES)
+@accepts_units("inputs", stop=q.TIME, step=q.TIME, tolerance=q.RATIO, **PRICES)
 def simulate(
     plant: Plant,
     inputs: Inputs = None,
@@ -35,28 +43,144 @@ def simulate(
     makeup_price: float | None = None,
     jobs: int | None = None,
 ) -> SimulationResult:
-    """Run the plant from time 0, with a row of results every `step` seconds.
+    """Run a plant from time 0, and return a row of results for every `step` seconds.
 
-    Inputs are linear between their rows, whatever the step. With `hold` they are sampled at each
-    step and at each of their rows, and hold in between.
+    A long run is cut into windows of time, which are computed side by side. To see how a run is
+    computed and why, set the logger "msf_fmu" to the level DEBUG.
 
-    `inputs` is an input file, or SI values by name with a `time` column in s. `stop` defaults
-    to its last time, or to two hours. If the run fails, the error's `result` has the rows so far.
-    `native` runs the compiled FMU, which takes seconds to build the first time.
-    A long run is cut into windows, shared by up to `jobs` workers: by default, one a core.
+    Parameters
+    ----------
+    plant : Plant
+        The plant to run.
+    inputs : path-like, Source, DataFrame, SimulationResult or mapping, optional
+        The inputs and tunable parameters against time: a table, an earlier result to replay, or
+        SI values by name with a `time` column in s. Values are linear between rows, whatever the
+        step, and a repeated time makes a jump. What is not given stays at the design point.
+    stop : float or str, optional
+        The stop time, in s or as text such as "2 h". By default it is the last time of `inputs`,
+        or else two hours.
+    step : float or str, default 20
+        The time between rows of results, in s or as text such as "5 min".
+    cold_start : bool, default False
+        Whether to start full of seawater, and not at the steady state of the first inputs.
+    tolerance : float, default 1e-5
+        The solver's relative tolerance.
+    native : bool, default False
+        Whether to run the compiled FMU, which takes seconds to build the first time.
+    hold : bool, default False
+        Whether to sample the inputs at each step and at each of their rows, and hold them in
+        between.
+    steam_price : float or str, optional
+        The price of a kg of steam, or text such as "8 USD/t". With the prices of both steam and
+        power, here or as columns of `inputs`, the result's `totals` have a `cost`.
+    power_price : float or str, optional
+        The price of a J of electricity for the pumps, or text such as "0.06 USD/kWh".
+    makeup_price : float or str, optional
+        The price of the chemicals for a kg of make-up. By default they cost nothing.
+    jobs : int, optional
+        The most processes that may share a long run. By default there is one for each core.
 
-    The result's `totals` have a cost if there are prices, here or as columns of `inputs`: for a kg
-    of steam, a J of pumping and perhaps a kg of make-up.
+    Returns
+    -------
+    SimulationResult
+        An array of SI values for each variable, and the totals of the run.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or an input is at the start.
+    SteadyStateError
+        If the plant has no steady state at its first inputs, and does not start cold.
+    SimulationError
+        If a step fails, or an input leaves its range later. Its `result` has the rows so far.
+    BuildError
+        If `native` is true, and that build cannot be compiled or loaded.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> plant = msf_fmu.load_plant("rosso")
+    >>> ramp = {"time": [0, 600], "steam_temperature": ["97 degC", "100 degC"]}
+    >>> result = msf_fmu.simulate(plant, ramp, stop="1 h", step="10 min")
+    >>> result.time.size
+    7
+    >>> round(float(result["TBT"][-1] - result["TBT"][0]))  # K
+    3
     """
-    given = dict(zip(PRICES, (steam_price, power_price, makeup_price), strict=True))
-    schedule, prices, notes = split_prices(schedule_of(plant, inputs, with_prices=True), given)
-    run = Run(schedule, stop, step, hold)
-    for note in notes + run.coarse_ramps(VariableTable(plant)):
+    prices = {"steam_price": steam_price, "power_price": power_price, "makeup_price": makeup_price}
+    with start_simulation(
+        plant,
+        as_schedule(plant, inputs, with_prices=True),
+        stop=stop,
+        step=step,
+        hold=hold,
+        settings={},
+        constant_prices=prices,
+        cold_start=cold_start,
+        tolerance=tolerance,
+        preferences=Preferences(native=bool(native), jobs=checked_jobs(jobs)),
+    ) as simulation:
+        if simulation.start_warning:
+            _log.warning(simulation.start_warning)
+        return simulation.run.collect(simulation.new_totals())
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A started run, with all that its totals and its report need.
+
+    Attributes
+    ----------
+    request : RunRequest
+        The plant, how it starts, and the experiment.
+    run : StartedRun
+        The run, at time 0.
+    prices : Schedule or None
+        The prices against time, if there are enough for a cost.
+    notes : list of str
+        The notes on the prices and on held inputs, which have been logged.
+    start_warning : str or None
+        The warning, not yet logged, if the plant will leave its steady start or swing about it.
+    """
+
+    request: RunRequest
+    run: StartedRun
+    prices: Schedule | None
+    notes: list[str]
+    start_warning: str | None
+
+    def new_totals(self, observer: OutputObserver | None = None) -> RunTotals:
+        """Return empty totals for the run, which also pass each reading on to `observer`."""
+        return RunTotals(self.run.variables, self.prices, self.request.cold_start, observer)
+
+
+@contextmanager
+def start_simulation(
+    plant: Plant,
+    schedule: Schedule | None,
+    *,
+    stop: float | None,
+    step: float,
+    hold: bool,
+    settings: Mapping[str, float],
+    constant_prices: Mapping[str, float | None],
+    cold_start: bool,
+    tolerance: float,
+    preferences: Preferences,
+) -> Iterator[Simulation]:
+    """Start a run, whose rows the caller then collects or streams within the block.
+
+    `schedule` has the inputs against time, and perhaps columns of prices. `settings` are inputs
+    and tunable parameters that hold where it has no column. `constant_prices` are the three prices
+    by name, and `preferences` are the wishes on how to run. The other arguments are those of
+    `simulate`, and all values are SI.
+    """
+    inputs, prices, price_notes = split_prices(schedule, constant_prices)
+    experiment = Experiment(inputs, stop, step, hold)
+    request = RunRequest(plant, experiment, settings, cold_start, tolerance)
+    notes = price_notes + experiment.notes_on_held_ramps(request.model.variables)
+    for note in notes:
         _log.warning(note)
-    with started_run(
-        plant, run, {}, cold_start=cold_start, tolerance=tolerance, native=bool(native), jobs=jobs
-    ) as started:
-        if started.instability:
-            _log.warning(started.instability)
-        tally = Tally(started.plant.variables, prices, cold_start)
-        return run.collect(started.plant, tally, started.follow())
+    with start_run(request, preferences) as run:
+        warning = None if cold_start else start_warning(request.model, request.start_settings)
+        yield Simulation(request, run, prices, notes, warning)

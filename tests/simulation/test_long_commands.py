@@ -20,19 +20,19 @@ RAMP = "time [d],steam_temperature [degC]\n0,97\n{},93\n"
 LONG = "simulate rosso --no-native --inputs in.csv --step 2min --jobs 2 --json"
 
 
-def built(tmp_path):
+def report_text(tmp_path):
     return (tmp_path / "run/report.html").read_text(encoding="utf-8")
 
 
 def test_only_a_long_run_of_a_plant_leaves_the_fmu(msf, tmp_path, monkeypatch):
-    monkeypatch.setattr("msf_fmu.simulation.cutting.WORTH_A_BUILD", 500)
+    monkeypatch.setattr("msf_fmu.simulation.plan.WORTH_A_BUILD", 500)
     assert msf("simulate rosso --no-native --step 10min --stop 5h", RAMP.format(1)).status == 0
-    assert "PythonFMU" in built(tmp_path) and "in windows" not in built(tmp_path)
+    assert "PythonFMU" in report_text(tmp_path) and "in windows" not in report_text(tmp_path)
     assert msf("simulate rosso --no-native --step 10min", RAMP.format(1)).status == 0
-    assert "the Python model, with no FMU, in windows" in built(tmp_path)
+    assert "the Python model, with no FMU, in windows" in report_text(tmp_path)
     assert msf("build rosso -o own.fmu").status == 0
     assert msf("simulate own.fmu --step 10min", RAMP.format(1)).status == 0
-    assert "PythonFMU" in built(tmp_path) and "in windows" not in built(tmp_path)
+    assert "PythonFMU" in report_text(tmp_path) and "in windows" not in report_text(tmp_path)
 
 
 def test_the_native_extra_is_not_named_for_a_run_of_seconds(msf, monkeypatch):
@@ -45,17 +45,19 @@ def test_the_native_extra_is_named_for_a_run_of_minutes_but_not_for_its_first_da
     msf, monkeypatch
 ):
     monkeypatch.setitem(sys.modules, "ziglang", None)
-    monkeypatch.setattr("msf_fmu.cli.run_folder.run_to_folder", lambda *_: None)
+    monkeypatch.setattr("msf_fmu.cli.run_folder.run_to_folder", lambda *_, **__: None)
     assert 'pip install -e ".[native]"' in msf("simulate rosso", RAMP.format(700)).err
     assert msf("simulate rosso --stop 2d", RAMP.format(700)).err == ""
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("stop", [100.0, 1e7])
 def test_an_input_that_the_plant_lacks_is_named(stop):
     with pytest.raises(InputError, match="no input TBT_setpoint"):
         simulate(load_plant("rosso"), {"time": [0, stop], "TBT_setpoint": [360, 361]})
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("jobs", [0, -1, 257, 1.5, "2"])
 def test_jobs_must_be_a_count(jobs):
     with pytest.raises(InputError, match="must be a whole number from 1 to 256"):
@@ -114,7 +116,7 @@ def test_a_worker_that_cannot_start_is_named(msf, monkeypatch):
 
 def test_the_users_blas_threads_come_back_also_after_runs_in_threads():
     def threads():
-        return {own["num_threads"] for own in threadpool_info() if own["user_api"] == "blas"}
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
     with threadpool_limits(2, "blas"):
         with one_blas_thread():

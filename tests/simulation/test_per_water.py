@@ -9,6 +9,8 @@ from iapws import IAPWS97
 from msf_fmu import InputError, optimize, steady_state
 from msf_fmu.physics.turbine import isentropic_drop
 
+pytestmark = pytest.mark.quick
+
 ROSSO = plant_named("rosso")
 FLAGS = "--steam-price 8 --power-price 0.06 --makeup-price 0.01"
 

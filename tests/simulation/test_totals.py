@@ -12,6 +12,7 @@ from cases import plant_named
 from days import DAY, integrals, random_day
 
 from msf_fmu import InputError, SimulationError, simulate, steady_state
+from msf_fmu.simulation.totals import RunTotals
 
 ROSSO, SMALL = plant_named("rosso"), plant_named("whole-unit")
 HOUR, AT_REST = 3600.0, steady_state(ROSSO)
@@ -46,6 +47,7 @@ def test_held_inputs_stay_the_same_stairs():
     assert held["TBT"] == pytest.approx(fine["TBT"][::1440], abs=1e-3)
 
 
+@pytest.mark.quick
 def test_a_plant_at_rest_totals_its_rates():
     totals = simulate(ROSSO, stop=DAY, step=DAY, **PRICES, makeup_price=1e-5).totals
     cost = 8e-3 * AT_REST["steam_flow"] + 0.06 * AT_REST["pumping_power"] / 3.6e6
@@ -81,6 +83,7 @@ def test_a_tariff_is_a_column_in_the_flags_unit_or_its_own(title, scale, msf):
     assert "--stepped power_price" in ramped.err and "--stepped" not in stepped.err
 
 
+@pytest.mark.quick
 def test_prices_in_python_are_si_in_any_kind_of_table():
     columns = {"time": [0.0, HOUR], **{name: [price] * 2 for name, price in PRICES.items()}}
     expected = simulate(ROSSO, stop=HOUR, step=HOUR, **PRICES).totals["cost"]
@@ -93,6 +96,7 @@ def test_inspect_shows_a_tariff(msf):
     assert "power_price [$/kWh]" in (out := msf("inspect day.csv").out) and "0.11" in out
 
 
+@pytest.mark.quick
 def test_a_bare_price_in_python_that_must_be_for_a_kwh_is_warned_of(caplog):
     simulate(ROSSO, stop=20.0, **PRICES)
     assert not caplog.text
@@ -121,15 +125,14 @@ def test_a_run_that_fails_has_its_totals_so_far(native):
 
 
 def test_an_interrupted_run_has_its_totals_so_far(msf, monkeypatch):
-    from msf_fmu.simulation.totals import Tally
-
-    def interrupting(tally, *legs, add=Tally.add):
-        add(tally, *legs)
-        if tally.totals["duration"] == 100:
+    def interrupting(totals, *arguments, add=RunTotals.add):
+        add(totals, *arguments)
+        if totals.as_dict()["duration"] == 100:
             os.kill(os.getpid(), signal.SIGINT)
 
-    monkeypatch.setattr(Tally, "add", interrupting)
-    told = json.loads((done := msf("simulate rosso --json --no-native")).out)
-    assert done.status != 0 and told["failure"] == "Interrupted."
-    assert told["totals"]["steam"] == pytest.approx(100 * AT_REST["steam_flow"], rel=1e-6)
+    monkeypatch.setattr(RunTotals, "add", interrupting)
+    done = msf("simulate rosso --json --no-native")
+    summary = json.loads(done.out)
+    assert done.status != 0 and summary["failure"] == "Interrupted."
+    assert summary["totals"]["steam"] == pytest.approx(100 * AT_REST["steam_flow"], rel=1e-6)
     assert "stopped early, after 1 min 40 s" in Path("run/report.html").read_text()

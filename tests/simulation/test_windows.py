@@ -1,4 +1,4 @@
-"""A run in windows is the run that the FMU gives in one piece, whatever falls on its seams."""
+"""A run in windows is the run that the FMU gives in one piece, whatever falls between them."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,8 @@ from long_logs import DAY, HOUR, MINUTE
 from processes import own_workers
 
 from msf_fmu import PlantWarning, calibrate, load_plant, simulate, steady_state, sweep
-from msf_fmu.simulation import cutting, lanes, libraries, windows
+from msf_fmu.simulation import libraries, window_layout, windows, workload
+from msf_fmu.simulation.backends import numpy_ensemble, simd_ensemble
 
 ROSSO = load_plant("rosso")
 PLANTS = {
@@ -18,27 +19,29 @@ PLANTS = {
     "operable": ROSSO.operable(),
 }
 PUMPED = ROSSO.with_values({"options.pump": "circulation", "options.heater": "tbt-control"})
-DAYS = {"lanes": 9.0, "batch": 0.75}
+DAYS = {"simd": 9.0, "numpy": 0.75}
 NEAR = [0.005, 0.01, 0.002]  # K in TBT, K in a stage, and m in a level
 
 
 class Call(NamedTuple):
-    is_in_lanes: bool
+    is_simd: bool
     starts: list[float]
     is_rerun: bool
 
 
 @pytest.fixture
 def calls(monkeypatch):
-    """What this process runs."""
-    made, real = [], windows.Runner.__call__
+    """The groups of windows that this process runs."""
+    made = []
+    run_group = windows.GroupRunner.__call__
 
-    def noting(runner, errand, pause):
-        starts = [legs.time[0] for legs in errand.stretch.windows]
-        made.append(Call(bool(runner.lanes), starts, not errand.stretch.lead_ins))
-        return real(runner, errand, pause)
+    def recording(runner, task, check_interrupt):
+        starts = [window.time[0] for window in task.group.windows]
+        is_simd = runner.integrator is not numpy_ensemble.integrate_ensemble
+        made.append(Call(is_simd, starts, is_rerun=not task.group.spin_ups))
+        return run_group(runner, task, check_interrupt)
 
-    monkeypatch.setattr(windows.Runner, "__call__", noting)
+    monkeypatch.setattr(windows.GroupRunner, "__call__", recording)
     return made
 
 
@@ -51,20 +54,29 @@ def slow_ramp(days):
 
 
 def compared(plant, log, way, step=600.0, **options):
-    run, failure = logs.in_windows(plant, log, step=step, native=way == "lanes", jobs=1, **options)
+    run, failure = logs.in_windows(plant, log, step=step, native=way == "simd", jobs=1, **options)
     reference, expected = logs.in_one_piece(plant, log, step, 1e-6, **options)
     assert (logs.gaps(run, reference) <= NEAR).all()
     assert run.totals == pytest.approx(reference.totals, rel=2e-5)
     return run, failure, expected
 
 
-@pytest.mark.parametrize("way", DAYS)
-@pytest.mark.parametrize("kind", PLANTS)
+@pytest.mark.parametrize(
+    ("kind", "way"),
+    [
+        ("held", "simd"),
+        ("held", "numpy"),
+        pytest.param("weirs", "simd", marks=pytest.mark.long),
+        ("weirs", "numpy"),
+        ("operable", "simd"),
+        pytest.param("operable", "numpy", marks=pytest.mark.long),
+    ],
+)
 def test_windows_give_the_rows_and_totals_of_the_fmu(kind, way, calls):
-    days = 1.0 if (kind, way) == ("operable", "batch") else DAYS[way]  # it forgets slowly
+    days = 1.0 if (kind, way) == ("operable", "numpy") else DAYS[way]  # it forgets slowly
     _, *failures = compared(PLANTS[kind], minutes(PLANTS[kind], days), way)
     assert failures == [None, None]
-    assert len(calls[0].starts) >= 8 and calls[0].is_in_lanes == (way == "lanes")
+    assert len(calls[0].starts) >= 8 and calls[0].is_simd == (way == "simd")
     assert sum(len(call.starts) for call in calls if call.is_rerun) <= 1
 
 
@@ -76,31 +88,34 @@ def test_uneven_rows_that_hold_and_a_cold_start(way, calls):
     assert calls
 
 
-def test_lanes_take_the_very_steps_of_the_fmu_on_any_processor(monkeypatch, calls):
-    log = minutes(ROSSO, DAYS["lanes"])
+def test_simd_windows_take_the_very_steps_of_the_fmu_on_any_processor(monkeypatch, calls):
+    log = minutes(ROSSO, DAYS["simd"])
     widest = simulate(ROSSO, log, step=600.0, native=True)
     first = widest.time <= calls[0].starts[1]
     reference, _ = logs.in_one_piece(ROSSO, log, 600.0, 1e-5)
-    monkeypatch.setattr(lanes, "_processor", list)
+    monkeypatch.setattr(simd_ensemble, "_processor_flags", tuple)
     plainest = simulate(ROSSO, log, step=600.0, native=True)
-    assert calls[-1].is_in_lanes
+    assert calls[-1].is_simd
+    assert first.sum() > 1
     for name in reference:
         np.testing.assert_allclose(widest[name][first], reference[name][first], rtol=1e-8)
         np.testing.assert_array_equal(plainest[name], widest[name])
 
 
-def test_without_its_lanes_a_native_run_goes_in_one_piece_and_tries_once(monkeypatch, calls):
-    tries, log = [], minutes(ROSSO, DAYS["lanes"])
+def test_without_its_simd_ensemble_a_native_run_goes_in_one_piece_and_tries_once(
+    monkeypatch, calls
+):
+    tries, log = [], minutes(ROSSO, DAYS["simd"])
     reference, _ = logs.in_one_piece(ROSSO, log, 600.0, 1e-5)
     monkeypatch.setattr(libraries, "compile_library", lambda *_: tries.append(1) or b"no library")
-    monkeypatch.setattr(lanes, "_processor", lambda: ["-DANOTHER"])
+    monkeypatch.setattr(simd_ensemble, "_processor_flags", lambda: ("-DANOTHER",))
     for _ in range(2):
         assert not logs.gaps(simulate(ROSSO, log, step=600.0, native=True), reference).any()
     assert (calls, tries) == ([], [1])
 
 
-def test_a_loose_tolerance_does_not_open_the_seams():
-    log = minutes(ROSSO, DAYS["lanes"])
+def test_a_loose_tolerance_does_not_loosen_the_boundary_check():
+    log = minutes(ROSSO, DAYS["simd"])
     runs = [simulate(ROSSO, log, step=600.0, native=True, tolerance=t) for t in (1e-3, 1e-5)]
     assert logs.gaps(*runs).max() < 1e-9
 
@@ -109,13 +124,13 @@ def test_a_loose_tolerance_does_not_open_the_seams():
 def test_a_plant_that_remembers_longer_than_was_thought_costs_time_and_not_accuracy(
     way, monkeypatch, calls
 ):
-    monkeypatch.setattr(cutting, "_memory", lambda *_: 2 * MINUTE)
-    log = minutes(ROSSO, DAYS[way] if way == "lanes" else 0.3)
+    monkeypatch.setattr(workload, "_decay_time", lambda *_: 2 * MINUTE)
+    log = minutes(ROSSO, DAYS[way] if way == "simd" else 0.3)
     run, *_ = compared(ROSSO, log, way)
     assert sum(call.is_rerun for call in calls) >= 5
 
-    monkeypatch.setattr(windows, "_SEAM", np.inf)
-    unchecked = simulate(ROSSO, log, step=600.0, native=way == "lanes", jobs=1)
+    monkeypatch.setattr(windows, "_BOUNDARY_TOLERANCE", np.inf)
+    unchecked = simulate(ROSSO, log, step=600.0, native=way == "simd", jobs=1)
     assert logs.gaps(unchecked, run)[1] > 2 * NEAR[1]
 
 
@@ -130,29 +145,29 @@ def test_a_plant_at_rest_or_one_that_never_forgets_runs_in_one_piece(calls):
     assert calls
 
 
-@pytest.mark.parametrize(("way", "days"), [("lanes", 20.0), ("batch", 1.5)])
-def test_a_trip_a_shutdown_and_a_failure_at_the_seams_are_the_same_with_any_jobs(
+@pytest.mark.parametrize(("way", "days"), [("simd", 20.0), ("numpy", 1.5)])
+def test_a_trip_a_shutdown_and_a_failure_at_window_boundaries_are_the_same_with_any_jobs(
     way, days, monkeypatch, calls
 ):
-    monkeypatch.setattr(cutting, "_WORTH_A_WORKER", 1.0)
-    monkeypatch.setattr(cutting, "_FEWEST_STEPS", 2000)
-    monkeypatch.setattr(cutting, "_NATIVE_LEADS", 2.0)
-    monkeypatch.setattr("msf_fmu.simulation.run._MOST_CORNERS", 256)
-    log, options = minutes(PUMPED, days), {"step": 600.0, "native": way == "lanes"}
+    monkeypatch.setattr(window_layout, "_WORTH_A_SIMD_WORKER", 1.0)
+    monkeypatch.setattr(window_layout, "_MIN_GROUP_STEPS", 2000)
+    monkeypatch.setattr(window_layout, "_SPIN_UPS_PER_SIMD_WINDOW", 2.0)
+    monkeypatch.setattr("msf_fmu.simulation.experiment._MAX_BREAKPOINTS_PER_BLOCK", 256)
+    log, options = minutes(PUMPED, days), {"step": 600.0, "native": way == "simd"}
     simulate(PUMPED, log, jobs=1, **options)
-    stretches = [call.starts for call in calls if not call.is_rerun]
-    assert len(stretches) >= 3
-    logs.pump_trip(log, stretches[0][2] - MINUTE)
-    logs.shutdown(log, stretches[1][0] - 3 * HOUR, 2 * HOUR)
-    logs.upset(log, "makeup_flow", 0.0, stretches[-1][0] - 10 * MINUTE, DAY)
+    groups = [call.starts for call in calls if not call.is_rerun]
+    assert len(groups) >= 3
+    logs.pump_trip(log, groups[0][2] - MINUTE)
+    logs.shutdown(log, groups[1][0] - 3 * HOUR, 2 * HOUR)
+    logs.upset(log, "makeup_flow", 0.0, groups[-1][0] - 10 * MINUTE, DAY)
 
     calls.clear()
     alone, failure = logs.in_windows(PUMPED, log, jobs=1, **options)
     reference, expected = logs.in_one_piece(PUMPED, log, 600.0)
     assert any(call.is_rerun for call in calls)
     # With the pumps off nothing fades, so the errors of steps add up, in one piece as well.
-    own, _ = logs.in_one_piece(PUMPED, log, 600.0, 1e-5)
-    assert (logs.gaps(alone, reference) <= logs.gaps(own, reference) + 0.005).all()
+    at_default_tolerance, _ = logs.in_one_piece(PUMPED, log, 600.0, 1e-5)
+    assert (logs.gaps(alone, reference) <= logs.gaps(at_default_tolerance, reference) + 0.005).all()
     assert logs.gaps(alone, reference)[0] <= 0.01
     assert np.array_equal(alone["status"], reference["status"])
     assert (alone["status"].astype(int) & PlantWarning.SALINITY_RANGE).any()
@@ -160,9 +175,9 @@ def test_a_trip_a_shutdown_and_a_failure_at_the_seams_are_the_same_with_any_jobs
     assert failure.partition(" reaches")[0] == expected.partition(" reaches")[0]
 
     calls.clear()
-    shared, told = logs.in_windows(PUMPED, log, jobs=3, **options)
+    shared, shared_failure = logs.in_windows(PUMPED, log, jobs=3, **options)
     assert sum(not call.is_rerun for call in calls) == 1 and not own_workers()
-    assert (told, shared.totals) == (failure, alone.totals)
+    assert (shared_failure, shared.totals) == (failure, alone.totals)
     assert all(np.array_equal(shared[name], alone[name]) for name in alone)
 
 
@@ -176,7 +191,11 @@ def test_a_bad_value_ends_the_run_after_all_the_rows_before_it(way, calls):
 
 
 def test_rows_come_before_most_of_the_run_has_been_laid_out(monkeypatch):
-    laid_out, real = [], cutting.steps_along
+    laid_out = []
+
+    def recording(segments):
+        laid_out.append(segments)
+        return workload.steps_per_segment(segments)
 
     class Enough(Exception):
         pass
@@ -184,26 +203,26 @@ def test_rows_come_before_most_of_the_run_has_been_laid_out(monkeypatch):
     def stop(*_):
         raise Enough
 
-    monkeypatch.setattr(cutting, "steps_along", lambda legs: laid_out.append(legs) or real(legs))
-    monkeypatch.setattr("msf_fmu.simulation.totals.Tally.add", stop)
+    monkeypatch.setattr(window_layout, "steps_per_segment", recording)
+    monkeypatch.setattr("msf_fmu.simulation.totals.RunTotals.add", stop)
     with pytest.raises(Enough):
         simulate(ROSSO, slow_ramp(365), step=MINUTE, native=True, jobs=2)
-    assert 0 < max(legs.time[-1] for legs in laid_out) < 60 * DAY and not own_workers()
+    assert 0 < max(segments.time[-1] for segments in laid_out) < 60 * DAY and not own_workers()
 
 
-def test_the_long_cases_of_a_sweep_run_in_lanes_with_their_own_parameters(tmp_path, calls):
-    log, areas = minutes(ROSSO, DAYS["lanes"]), [7000.0, 9000.0]
+def test_the_long_cases_of_a_sweep_run_in_simd_windows_with_their_own_parameters(tmp_path, calls):
+    log, areas = minutes(ROSSO, DAYS["simd"]), [7000.0, 9000.0]
     options = {"inputs": log, "step": 6 * HOUR, "out": tmp_path, "jobs": 1}
     found = sweep(ROSSO, {"recovery.area": areas}, **options)["TBT"].reshape(2, -1)
-    assert calls and all(call.is_in_lanes for call in calls)
-    for area, own in zip(areas, found, strict=True):
+    assert calls and all(call.is_simd for call in calls)
+    for area, of_case in zip(areas, found, strict=True):
         alone = simulate(ROSSO.with_values({"recovery.area": area}), log, DAY, 6 * HOUR)
-        np.testing.assert_allclose(own[:5], alone["TBT"], atol=NEAR[0])
+        np.testing.assert_allclose(of_case[:5], alone["TBT"], atol=NEAR[0])
     assert np.abs(found[0] - found[1]).min() > 0.1
 
 
-def test_a_long_log_is_calibrated_in_lanes(calls):
-    log, fouled = minutes(ROSSO, DAYS["lanes"]), ROSSO.with_values({"heater_fouling": 2.5e-4})
+def test_a_long_log_is_calibrated_in_simd_windows(calls):
+    log, fouled = minutes(ROSSO, DAYS["simd"]), ROSSO.with_values({"heater_fouling": 2.5e-4})
     truth, _ = logs.in_one_piece(fouled, log, MINUTE, 1e-6)
     log["TBT"] = np.random.default_rng(0).normal(truth["TBT"], 0.1)
     found = calibrate(ROSSO, log, ["heater_fouling"]).parameters["heater_fouling"]

@@ -27,6 +27,7 @@ def table(path="sweep/sweep.csv"):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.quick
 def test_each_row_is_the_steady_state_of_its_case_or_its_reason(tmp_path):
     result = sweep(ROSSO, GRID, settings={"seawater_temperature": 300.0}, out=tmp_path)
     assert (result.cases, result.failed, result.resumed) == (8, 4, 0)
@@ -39,6 +40,7 @@ def test_each_row_is_the_steady_state_of_its_case_or_its_reason(tmp_path):
             assert (row["reason"], row["status"]) == (str(error), -3)
             assert np.isnan(row["TBT"])
             continue
+        assert {"TBT", "GOR", "status"} <= row.keys()
         for name in row.keys() - {"case", "reason"}:
             assert row[name] == pytest.approx(expected[name], rel=1e-10)
 
@@ -53,6 +55,7 @@ def test_plant_keys_and_options_may_change_which_cells_a_case_has(tmp_path):
     assert result["GOR"][2] == pytest.approx(steady_state(small)["GOR"], rel=1e-10)
 
 
+@pytest.mark.quick
 def test_a_run_has_a_row_for_each_time(tmp_path):
     result = sweep(ROSSO, **RUNS, out=tmp_path)
     assert result["case"].tolist() == [1] * 4 + [2] + [3] * 4
@@ -82,6 +85,7 @@ def test_the_native_build_gives_the_same_answers(tmp_path, monkeypatch, call):
     python = sweep(ROSSO, **call, native=False, out=tmp_path / "python")
     monkeypatch.delattr("msf_fmu.simulation.builds.Simulator")
     native = sweep(ROSSO, **call, native=True, out=tmp_path / "native")
+    assert native.cases > native.failed
     for ours, theirs in zip(native.rows(), python.rows(), strict=True):
         assert ours.pop("reason") == theirs.pop("reason")
         assert ours == pytest.approx(theirs, rel=1e-8, nan_ok=True)
@@ -125,6 +129,7 @@ def test_the_folder_of_another_sweep_is_refused_and_kept(tmp_path, change, named
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+@pytest.mark.quick
 def test_an_edited_or_foreign_table_is_refused_and_kept(tmp_path):
     path = sweep(ROSSO, GRID, out=tmp_path).path
     header, *lines = path.read_text().splitlines(keepends=True)
@@ -137,6 +142,7 @@ def test_an_edited_or_foreign_table_is_refused_and_kept(tmp_path):
     assert path.read_text() == edited
 
 
+@pytest.mark.quick
 def test_two_sweeps_cannot_share_a_folder(tmp_path):
     with pytest.raises(InputError, match="Another sweep is running"):
         sweep(ROSSO, GRID, out=tmp_path, progress=lambda _: sweep(ROSSO, GRID, out=tmp_path))
@@ -144,7 +150,7 @@ def test_two_sweeps_cannot_share_a_folder(tmp_path):
 
 @pytest.mark.parametrize("start", "=+-@")
 def test_text_is_never_a_formula(start):
-    cell = Column("reason", is_text=True).cell(f'\t{start}A1, "b"\nc')
+    cell = Column("reason", is_text=True).format_cell(f'\t{start}A1, "b"\nc')
     assert next(csv.reader([cell])) == [f'\'{start}A1, "b" c']
 
 
@@ -170,6 +176,7 @@ def test_a_varied_input_replaces_its_column_of_the_input_file(msf):
     assert [row["seawater_temperature [degC]"] for row in table()] == ["30", "31", "32"] * 2
 
 
+@pytest.mark.quick
 def test_a_file_of_cases_may_have_options_gaps_and_decimal_commas(msf):
     Path("cases.csv").write_text(
         "label;Seawater temperature [degC];options.distillate;recovery.stages\n"

@@ -17,7 +17,7 @@ from msf_fmu import InputError, MsfError, load_plant, sweep
 from msf_fmu.simulation.workers import WorkerLostError
 from msf_fmu.studies.sweep import cluster, dispatch
 from msf_fmu.studies.sweep.cases import Cases
-from msf_fmu.studies.sweep.study import job_for
+from msf_fmu.studies.sweep.study import make_job
 
 ROSSO = load_plant("rosso")
 GRID = {"seawater_temperature": np.linspace(290, 308, 20), "makeup_flow": [1500.0, 0.0, 1300.0]}
@@ -83,9 +83,10 @@ def test_a_killed_sweep_leaves_no_worker_and_resumes(msf, tmp_path, serial, name
     assert path.read_bytes() == serial
 
 
+@pytest.mark.quick
 def test_a_case_that_always_kills_its_worker_fails_alone():
     cases = Cases.of(ROSSO, {"makeup_flow": np.linspace(1300, 1500, 12)}, is_grid=True)
-    job = job_for(ROSSO, cases, {}, None, [])
+    job = make_job(ROSSO, cases)
 
     class Workers:
         slots = 1
@@ -98,7 +99,7 @@ def test_a_case_that_always_kills_its_worker_fails_alone():
                 future.set_result(job(batch))
             return future
 
-    batches = dispatch.lines_in_order(job, cases, 0, Workers())
+    batches = dispatch.results_in_order(job, cases, 0, Workers())
     lines = "".join(batch.text for batch in batches).splitlines()
     assert [int(line.partition(",")[0]) for line in lines] == list(range(1, 13))
     assert ["worker died" in line for line in lines] == [n == 6 for n in range(1, 13)]

@@ -1,9 +1,13 @@
-"""The cases of a sweep: a grid or a table of values, checked before anything runs."""
+"""The cases of a sweep: a grid or a table of values, which are checked before anything runs.
+
+A case gives a value to each varied name. A name is that of an input, a tunable parameter, or a key
+of the plant file such as `recovery.stages`.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,14 +20,24 @@ from ...plant.schema import TABLES
 
 MAX_CASES = 1_000_000
 
+# The value of each varied name: an SI number, a count, or the choice of an option.
 Case = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Cases:
-    """`values` has an SI array for each of `keys`: the axes of a grid, or the columns of a table.
+    """All cases of a sweep.
 
-    An option is held as its place among the choices. NaN leaves the plant's own value.
+    Attributes
+    ----------
+    keys : dict of str to Key
+        The declaration of each varied name, with its unit and its range or choices.
+    values : list of ndarray
+        An array of SI values for each name. An option is held as the index of its choice, and NaN
+        leaves the plant's own value.
+    is_grid : bool
+        Whether the arrays are the axes of a grid, of which every combination is a case. Otherwise
+        they are the columns of a table, with a case in each row.
     """
 
     keys: dict[str, Key]
@@ -32,57 +46,72 @@ class Cases:
 
     @classmethod
     def of(cls, plant: Plant, values: Mapping[str, Iterable[Any]], *, is_grid: bool) -> Cases:
+        """Check a list of SI values for each name, and return their cases or raise InputError."""
         if not hasattr(values, "items") or not values:
             raise InputError("Give at least one name to vary, with a list of its values.")
-        lists = {name: _listed(name, items) for name, items in values.items()}
+        lists = {name: _as_collection(name, items) for name, items in values.items()}
         sizes = [len(items) for items in lists.values()]
         if not is_grid and len(set(sizes)) > 1:
             counts = ", ".join(f"{name} has {len(items)}" for name, items in lists.items())
             raise InputError(f"Each name needs one value a case, but {counts}.")
-        check_count(math.prod(sizes) if is_grid else sizes[0])
+        check_case_count(math.prod(sizes) if is_grid else sizes[0])
+
         keys = {name: key_of(plant, name) for name in lists}
-        arrays = [_encoded(name, keys[name], items) for name, items in lists.items()]
+        arrays = [
+            np.array([_encode(name, keys[name], value) for value in items], dtype=float)
+            for name, items in lists.items()
+        ]
         return cls(keys, arrays, is_grid)
 
     @property
     def shape(self) -> list[int]:
+        """The length of each axis of a grid, or for a table only its number of rows."""
         return [len(axis) for axis in self.values] if self.is_grid else [len(self.values[0])]
 
     def __len__(self) -> int:
         return math.prod(self.shape)
 
-    def include(self, option: str, choice: str) -> bool:
-        arrays = dict(zip(self.keys, self.values, strict=True))
-        return option in arrays and self.keys[option].choices.index(choice) in arrays[option]
+    def has_choice(self, option: str, choice: str) -> bool:
+        """Return whether some case sets an option, such as "options.heater", to `choice`."""
+        if option not in self.keys:
+            return False
+        choice_indices = self.values[list(self.keys).index(option)]
+        return self.keys[option].choices.index(choice) in choice_indices
 
     def between(self, start: int, stop: int) -> list[Case]:
-        """A grid is never built whole. Its last name changes fastest."""
-        places = np.unravel_index(np.arange(start, stop), self.shape)
-        columns = [
-            values[places[axis if self.is_grid else 0]].tolist()
-            for axis, values in enumerate(self.values)
-        ]
-        return [
-            {
-                name: _decoded(key, value)
-                for (name, key), value in zip(self.keys.items(), row, strict=True)
-                if not math.isnan(value)
-            }
-            for row in zip(*columns, strict=True)
-        ]
+        """Return the cases from index `start` to before `stop`.
+
+        A grid is never built whole. Its last name changes fastest.
+        """
+        if self.is_grid:
+            grid_indices = np.unravel_index(np.arange(start, stop), self.shape)
+            columns = [axis[index] for axis, index in zip(self.values, grid_indices, strict=True)]
+        else:
+            columns = [column[start:stop] for column in self.values]
+        return [self._case(row) for row in np.transpose(columns).tolist()]
+
+    def _case(self, row: list[float]) -> Case:
+        """Decode a row with a number for each name, leaving out the names that have NaN."""
+        return {
+            name: _decode(key, number)
+            for (name, key), number in zip(self.keys.items(), row, strict=True)
+            if not math.isnan(number)
+        }
 
 
 def key_of(plant: Plant, name: str) -> Key:
+    """Return the declaration of an input, a tunable parameter or a plant key, by its name."""
     table, key = plant.locate(str(name))
     return keys_of(TABLES[table])[key]
 
 
 def is_plant_key(name: str) -> bool:
-    """Whether a name changes the plant itself, as opposed to an input or a tunable parameter."""
+    """Return whether a name changes the plant itself, and is no input or tunable parameter."""
     return "." in name
 
 
-def check_count(count: int) -> None:
+def check_case_count(count: int) -> None:
+    """Raise InputError if a sweep would have too many cases."""
     if count > MAX_CASES:
         raise InputError(
             f"That is {count:,} cases; the limit is {MAX_CASES:,}. "
@@ -90,27 +119,28 @@ def check_count(count: int) -> None:
         )
 
 
-def _listed(name: str, items: Any) -> Any:
+def _as_collection(name: str, items: Any) -> Collection[Any]:
+    """Return the user's values for `name` as something with a length, or raise InputError."""
     if isinstance(items, str | Mapping) or not np.iterable(items):
         raise InputError(f"{name} needs a list of values, not {items!r}.")
-    sized: Any = items if hasattr(items, "__len__") else list(items)
-    if len(sized) == 0:
+    collection = items if isinstance(items, Collection) else list(items)
+    if len(collection) == 0:
         raise InputError(f"{name} has no values. Give at least one.")
-    return sized
+    return collection
 
 
-def _encoded(name: str, key: Key, items: Iterable[Any]) -> np.ndarray:
-    def encode(value: Any) -> float:
-        if value is None:
-            return math.nan
-        if problem := key.problem(name, value):
-            raise InputError(problem)
-        return key.choices.index(value) if key.choices else value
+def _encode(name: str, key: Key, value: Any) -> float:
+    """Check a value, and return it as a number: NaN for None, and its index for a choice."""
+    if value is None:
+        return math.nan
+    problem = key.problem(name, value)
+    if problem:
+        raise InputError(problem)
+    return key.choices.index(value) if key.choices else value
 
-    return np.fromiter(map(encode, items), dtype=float)
 
-
-def _decoded(key: Key, value: float) -> Any:
+def _decode(key: Key, number: float) -> str | float | int:
+    """Undo `_encode`. A key with neither choices nor a quantity is a count."""
     if key.choices:
-        return key.choices[int(value)]
-    return value if key.quantity else int(value)
+        return key.choices[int(number)]
+    return number if key.quantity else int(number)

@@ -1,4 +1,9 @@
-"""A sweep's folder. Rows are added in the order of the cases, so the CSV is its own journal."""
+"""A sweep's folder, in which an interrupted sweep can go on.
+
+Rows are appended to the table in the order of the cases, so the table is its own journal: it shows
+how many cases are done. Beside it a JSON file holds the sweep's identity, which is a digest of each
+thing that decides the rows.
+"""
 
 from __future__ import annotations
 
@@ -6,72 +11,121 @@ import json
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from io import FileIO
 from pathlib import Path
 
-from ...files.table_writer import Column, header
+from ...compat.sweep_folders import columns_as_begun, real_differences
+from ...files.table_writer import header_line
 from ...plant.errors import InputError, MsfError
+from ...plant.plant import Plant
 from ...writing import write_file
-from .job import Job, Lines
+from .cases import Cases
+from .identity import sweep_identity
+from .job import BatchResult, Job
 
-TABLE_FILE, IDENTITY_FILE, REPORT_FILE = "sweep.csv", "sweep.json", "sweep.html"
-DESIGN_FLOWS = "design flows"  # which format 1 lacked
-RAMPS = "ramps"  # in the identity of a sweep that follows them
-_ELSEWHERE = f"Give another --out, or move its {TABLE_FILE} away to start again."
+TABLE_FILE = "sweep.csv"
+IDENTITY_FILE = "sweep.json"
+REPORT_FILE = "sweep.html"
+
+_IDENTITY_MARK = rb'(?s)"cases": .*"columns": '
+_REQUIRED_ENTRIES = {"version", "plant", "cases", "columns"}
+_REMEDY = f"Give another --out, or move its {TABLE_FILE} away to start again."
+# Windows cannot read a byte that is locked, so the lock goes on one far beyond the end of the file.
+_WINDOWS_LOCK_OFFSET = 2**31 - 2
+
+
+def output_marks(folder: Path) -> dict[Path, bytes | None]:
+    """Return each file that a sweep writes, with the pattern that shows it may be replaced.
+
+    The table needs none, because a journal goes on only with the table of the same sweep.
+    """
+    return {folder / TABLE_FILE: None, folder / IDENTITY_FILE: _IDENTITY_MARK}
 
 
 class Journal:
-    """`done` cases are in the file, and `failed` of them have a reason."""
+    """A sweep's table at `path`, with its `file` open for appending the rows of `job`.
 
-    def __init__(self, path: Path, file: FileIO) -> None:
-        self.path, self._file = path, file
-        self.columns: list[Column] = []
-        self.done = self.failed = 0
-        self._header = b""  # waits for the first rows, so that a false start claims no folder
+    Attributes
+    ----------
+    columns : list of Column
+        The table's columns. One that an earlier release began may have fewer than the job.
+    done : int
+        The number of cases that are whole in the table.
+    failed : int
+        How many of those have failed.
+    """
 
-    def add(self, lines: Lines) -> None:
-        self._write(self._header + lines.text.encode(errors="replace"))
-        self._header = b""
-        self.done += lines.cases
-        self.failed += lines.failed
+    def __init__(self, path: Path, file: FileIO, job: Job) -> None:
+        self.path = path
+        self.columns = job.columns
+        self.done = 0
+        self.failed = 0
+        self._file = file
+        self._job = job
+        # The header waits for the first rows, so that a false start claims no folder.
+        self._unwritten_header = b""
 
-    def resume(self, job: Job, cases: int) -> None:
-        """Count the whole cases, and cut off a case that an interruption left unfinished.
+    def append(self, result: BatchResult) -> None:
+        """Write the rows of the next batch of cases."""
+        self._write(self._unwritten_header + result.text.encode(errors="replace"))
+        self._unwritten_header = b""
+        self.done += result.case_count
+        self.failed += result.failed_count
 
-        A sweep that an earlier release began goes on with the columns that it had then.
+    def resume(self, case_count: int) -> None:
+        """Count the whole cases in the table, and cut off one that an interruption left unfinished.
+
+        Raise InputError if the table is not as a sweep of `case_count` cases wrote it.
         """
-        self.columns, reason = job.columns, job.reason_place
-        size = whole = rows = 0
-        with self.path.open("rb") as file:
-            for number, line in enumerate(file, start=1):
-                if not line.endswith(b"\n") and b"\r" not in line:
-                    break
-                size += len(line)
-                if number == 1:
-                    self.columns = job.columns[: max(line.count(b","), reason) + 1]
-                    if line == header(self.columns).encode():
-                        whole = size
-                        continue
-                *cells, rest = line.split(b",", reason)  # only the reason has commas
-                in_order = cells[:1] == [b"%d" % (self.done + 1)] and self.done < cases
-                width = len(cells) + 1 + rest.rpartition(b'"')[2].count(b",")
-                if not (whole and in_order and width == len(self.columns)):
-                    raise InputError(
-                        f"{self.path}: Row {number} is not as the sweep wrote it, so it cannot "
-                        f"go on. {_ELSEWHERE}"
-                    )
-                rows += 1
-                if (has_failed := rest[:1] not in b",\n") or (rows == job.rows_a_case):
-                    self.done, self.failed = self.done + 1, self.failed + has_failed
-                    whole, rows = size, 0
-        self._file.truncate(whole)
-        self._header = b"" if whole else header(self.columns).encode()
+        size = 0  # in bytes, of all lines so far
+        size_to_keep = 0  # of the header and the whole cases
+        rows_of_case = 0
+        for number, line in enumerate(_complete_lines(self.path), start=1):
+            size += len(line)
+            if number == 1:
+                self._take_header(line)
+                size_to_keep = size
+                continue
+            has_failed = self._check_row(line, number, case_count)
+            rows_of_case += 1
+            if has_failed or rows_of_case == self._job.rows_per_case:
+                self.done += 1
+                self.failed += int(has_failed)
+                size_to_keep = size
+                rows_of_case = 0
+        self._file.truncate(size_to_keep)
+        if size_to_keep == 0:
+            self._unwritten_header = header_line(self.columns).encode()
+
+    def _take_header(self, line: bytes) -> None:
+        """Go on with the columns in the table's first line, which must be the job's first ones."""
+        self.columns = columns_as_begun(self._job.columns, line, self._job.reason_index + 1)
+        if line != header_line(self.columns).encode():
+            raise self._edited_error(line_number=1)
+
+    def _check_row(self, line: bytes, line_number: int, case_count: int) -> bool:
+        """Check a row's case number and width, and return whether it has a reason for failure."""
+        # Only the reason can have commas of its own, and then it is in quotes.
+        *earlier_cells, from_reason_on = line.split(b",", self._job.reason_index)
+        later_cell_count = from_reason_on.rpartition(b'"')[2].count(b",")
+        width = len(earlier_cells) + 1 + later_cell_count
+        is_next_case = earlier_cells[:1] == [b"%d" % (self.done + 1)] and self.done < case_count
+        if not is_next_case or width != len(self.columns):
+            raise self._edited_error(line_number)
+        return from_reason_on[:1] not in (b"", b",", b"\n")
+
+    def _edited_error(self, line_number: int) -> InputError:
+        return InputError(
+            f"{self.path}: Row {line_number} is not as the sweep wrote it, so it cannot "
+            f"go on. {_REMEDY}"
+        )
 
     def _write(self, data: bytes) -> None:
         try:
-            while data:
-                data = data[self._file.write(data) :]
+            while data:  # an unbuffered file may take only a part
+                written = self._file.write(data)
+                data = data[written:]
         except OSError as error:
             raise MsfError(
                 f"{self.path}: Cannot write it: {error.strerror}. "
@@ -79,11 +133,24 @@ class Journal:
             ) from None
 
 
+def _complete_lines(path: Path) -> Iterator[bytes]:
+    """Yield the lines of a table, but for a last one that an interruption cut short.
+
+    A line with a carriage return was saved by another program. It is yielded, to be refused.
+    """
+    with path.open("rb") as file:
+        for line in file:
+            if line.endswith(b"\n") or b"\r" in line:
+                yield line
+
+
 @contextmanager
-def opened_journal(
-    folder: Path, identity: dict[str, str], job: Job, cases: int
-) -> Iterator[Journal]:
-    """`identity` has a digest of each thing that decides the rows."""
+def open_journal(folder: Path, job: Job, cases: Cases) -> Iterator[Journal]:
+    """Lock `folder` for this sweep during the block, and give its table, ready for the next case.
+
+    Raise InputError if the folder cannot be written, is in use, or holds another sweep.
+    """
+    identity = sweep_identity(job, cases)
     path = folder / TABLE_FILE
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -95,53 +162,50 @@ def opened_journal(
         ) from None
     with file:
         _lock(file, folder)
-        _claim(folder, identity, is_empty=not path.stat().st_size)
-        journal = Journal(path, file)
-        journal.resume(job, cases)
+        _claim_folder(folder, identity, job.plant, has_rows=path.stat().st_size > 0)
+        journal = Journal(path, file, job)
+        journal.resume(len(cases))
         yield journal
 
 
-def began_with_stairs(folder: Path) -> bool:
-    """Whether the folder has rows of a sweep that followed no ramps, as none did in format 1."""
-    found, table = _stored_identity(folder), folder / TABLE_FILE
-    return bool(found) and RAMPS not in found and table.is_file() and table.stat().st_size > 0
+def stored_identity(folder: Path) -> dict[str, str]:
+    """Return the identity of the sweep in `folder`, or an empty dict if it has no readable one."""
+    try:
+        stored = json.loads((folder / IDENTITY_FILE).read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return stored if isinstance(stored, dict) and stored.keys() >= _REQUIRED_ENTRIES else {}
 
 
-def began_before_corrections(folder: Path) -> bool:
-    """Whether 0152c87 began it. Format 1 had neither the scale index nor the weirs."""
-    found = _stored_identity(folder)
-    return found.get("version") == "0.1.0" and DESIGN_FLOWS in found
-
-
-def _stored_identity(folder: Path) -> dict[str, str]:
-    with suppress(OSError, ValueError):
-        found = json.loads((folder / IDENTITY_FILE).read_bytes())
-        if isinstance(found, dict) and {"version", "plant", "cases", "columns"} <= found.keys():
-            return found
-    return {}
-
-
-def _claim(folder: Path, identity: dict[str, str], is_empty: bool) -> None:
-    path, found = folder / IDENTITY_FILE, _stored_identity(folder)
-    ignored = {"version", DESIGN_FLOWS} - (found.keys() & {DESIGN_FLOWS})
-    names = [name for name in identity | found if name not in ignored]
-    if is_empty and (found or not path.exists()):
+def _claim_folder(folder: Path, identity: dict[str, str], plant: Plant, has_rows: bool) -> None:
+    """Write `identity` into a folder with no rows, or check it against that of the rows."""
+    path = folder / IDENTITY_FILE
+    stored = stored_identity(folder)
+    is_foreign_file = path.exists() and not stored
+    if not has_rows and not is_foreign_file:
         write_file(path, json.dumps(identity, indent=1))
-    elif not found:
-        raise InputError(f"{folder} holds sweep files of unknown origin. {_ELSEWHERE}")
-    elif changed := [name for name in names if found.get(name) != identity.get(name)]:
+        return
+    if not stored:
+        raise InputError(f"{folder} holds sweep files of unknown origin. {_REMEDY}")
+    differing = [
+        entry
+        for entry in identity | stored
+        if entry != "version" and stored.get(entry) != identity.get(entry)
+    ]
+    differing = real_differences(differing, stored, plant, folder)
+    if differing:
         raise InputError(
-            f"{folder} holds another sweep: it differs in its {' and '.join(changed)}. {_ELSEWHERE}"
+            f"{folder} holds another sweep: it differs in its {' and '.join(differing)}. {_REMEDY}"
         )
 
 
 def _lock(file: FileIO, folder: Path) -> None:
-    """The system drops the lock when the process ends, however it ends."""
+    """Lock the table against other sweeps. The system unlocks it however the process ends."""
     try:
         if sys.platform == "win32":
             import msvcrt
 
-            os.lseek(file.fileno(), 2**31 - 2, os.SEEK_SET)  # a locked byte cannot be read
+            os.lseek(file.fileno(), _WINDOWS_LOCK_OFFSET, os.SEEK_SET)
             msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
         else:
             import fcntl

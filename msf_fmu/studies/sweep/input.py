@@ -1,103 +1,142 @@
-"""Reads the cases of a sweep as people write them: ranges, lists and files."""
+"""Reads the cases of a sweep as people write them: as ranges, as lists, or in a table.
+
+A varied name is that of an input, a tunable parameter, or a key of the plant file. An axis is the
+list of values that one name takes in a grid of cases.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..._typed import plain, quoted
-from ...files.plant.reader import parse_assignments
-from ...files.tables import read_table, source_of
+from ..._text import normalize_text, quoted
+from ...files.plant.values import parse_assignments
+from ...files.tables import Source, Table, read_table, source_of
 from ...plant.errors import InputError
-from ...plant.keys import keys_of
+from ...plant.keys import Key, keys_of
 from ...plant.plant import Plant
 from ...plant.quantities import RATIO
 from ...plant.schema import TABLES, Operation
-from ...units.densities import Densities
-from .cases import Cases, check_count, key_of
+from ...units.converter import UnitConverter
+from .cases import Cases, check_case_count, key_of
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_FORMS = "Write NAME=FROM:TO:COUNT or NAME=A,B,C, as in steam_temperature=90:100degC:11."
+_DIGITS_AFTER_THOUSANDS_MARK = r"0\d\d\D*"  # as "000t/h" is in "6,000t/h"
+_USAGE = "Write NAME=FROM:TO:COUNT or NAME=A,B,C, as in steam_temperature=90:100degC:11."
 
 
 def parse_axes(
-    plant: Plant, texts: Iterable[str], densities: Densities | None = None
-) -> dict[str, Any]:
-    """SI values from texts such as `recycle_flow=5000:7000t/h:5` and `recovery.stages=12,15`."""
-    axes: dict[str, Any] = {}
+    plant: Plant, texts: Iterable[str], converter: UnitConverter | None = None
+) -> dict[str, Iterable[Any]]:
+    """Return the SI values of each axis, by its name, from the texts of `--vary`.
+
+    A text is a range such as `recycle_flow=5000:7000t/h:5`, or a list such as
+    `recovery.stages=12,15`. The `converter` turns units such as m3/h into SI for this plant.
+    """
+    axes: dict[str, Iterable[Any]] = {}
     for text in texts:
-        name, equals, values = (part.strip() for part in plain(text).partition("="))
+        name, equals_sign, values = (part.strip() for part in normalize_text(text).partition("="))
         try:
-            if not equals or not values:
-                raise InputError(_FORMS)
+            if not equals_sign or not values:
+                raise InputError(_USAGE)
             if name in axes:
                 raise InputError(f"{name} is varied twice. Keep one.")
-            axes[name] = _axis(plant, name, values, densities)
+            if ":" in values:
+                axes[name] = _parse_range(plant, name, values, converter)
+            else:
+                items = values.removesuffix(",").split(",")
+                axes[name] = _parse_values(plant, name, items, converter)
         except InputError as error:
             raise InputError(f"--vary {quoted(text)}: {error}") from None
     return axes
 
 
-def _axis(plant: Plant, name: str, text: str, densities: Densities | None) -> Any:
-    if ":" not in text:
-        return _values(plant, name, text.removesuffix(",").split(","), densities)
-    *ends, digits = (part.strip() for part in text.split(":"))
+def _parse_range(plant: Plant, name: str, text: str, converter: UnitConverter | None) -> np.ndarray:
+    """Return the evenly spaced SI values that `FROM:TO:COUNT` stands for."""
+    *ends, count_text = (part.strip() for part in text.split(":"))
     if len(ends) != 2 or key_of(plant, name).choices:
-        raise InputError(_FORMS)
-    if not re.fullmatch(r"\d{1,30}", digits) or int(digits) < 2:
-        raise InputError(f"COUNT must be a whole number, 2 or more. {_FORMS}")
-    check_count(int(digits))
-    first, last = _values(plant, name, ends, densities)
-    return np.linspace(first, last, int(digits))
+        raise InputError(_USAGE)
+    if not re.fullmatch(r"\d{1,30}", count_text) or int(count_text) < 2:
+        raise InputError(f"COUNT must be a whole number, 2 or more. {_USAGE}")
+    count = int(count_text)
+    check_case_count(count)
+    first, last = _parse_values(plant, name, ends, converter)
+    return np.linspace(first, last, count)
 
 
-def _values(plant: Plant, name: str, items: list[str], densities: Densities | None) -> list[Any]:
-    """The last value's unit also serves those that have none."""
-    last = re.fullmatch(rf"{_NUMBER}(.*)", items[-1].strip())
+def _parse_values(
+    plant: Plant, name: str, items: list[str], converter: UnitConverter | None
+) -> list[Any]:
+    """Parse and check each item. The unit of the last also serves those that have none."""
+    last_number = re.fullmatch(rf"{_NUMBER}(?P<unit>.*)", items[-1].strip())
+    shared_unit = last_number["unit"] if last_number else ""
     values = []
     for item in map(str.strip, items):
-        if re.fullmatch(r"0\d\d\D*", item):
+        if re.fullmatch(_DIGITS_AFTER_THOUSANDS_MARK, item):
             raise InputError("A comma parts values. Use a decimal point and no thousands mark.")
-        unit = last[1] if last and re.fullmatch(_NUMBER, item) else ""
-        value = parse_assignments(plant, [f"{name}={item}{unit}"], densities)[name]
-        if problem := key_of(plant, name).problem(name, value):
+        with_unit = item + shared_unit if re.fullmatch(_NUMBER, item) else item
+        value = parse_assignments(plant, [f"{name}={with_unit}"], converter)[name]
+        problem = key_of(plant, name).problem(name, value)
+        if problem:
             raise InputError(problem)
         values.append(value)
     return values
 
 
 def read_cases(plant: Plant, data: Any, column_map: Sequence[str] = ()) -> tuple[Cases, list[str]]:
-    """A case for each row of a file, and notes for the user. An empty cell changes nothing."""
+    """Read a case from each row of a table, and return the cases and notes for the user.
+
+    `data` is a path, a DataFrame or a `Source`, and `column_map` renames its columns as `--map`
+    does. An empty cell keeps the plant's own value.
+    """
     source = source_of(data, column_map)
-    known = {name: key_of(plant, name) for name in _names(plant)}
+    known_keys = {name: key_of(plant, name) for name in _names_that_can_vary(plant)}
     table = read_table(
         source,
-        {name: key.quantity or RATIO for name, key in known.items()},
-        ranges={name: (key.minimum, key.maximum) for name, key in known.items()},
-        densities=Densities(plant),
-        choices={name: key for name, key in known.items() if key.choices},
+        {name: key.quantity or RATIO for name, key in known_keys.items()},
+        ranges={name: (key.minimum, key.maximum) for name, key in known_keys.items()},
+        densities=UnitConverter(plant),
+        choices={name: key for name, key in known_keys.items() if key.choices},
         if_unnamed="names no input or plant key. "
         'Use titles such as "seawater_temperature [degC]" or "recovery.stages".',
     )
     if not table.rows.size:
         raise InputError(f"{source}: There are no cases below the header. Add a row.")
-    check_count(table.rows.size)
-    keys, notes = {name: known[name] for name in table.columns}, table.notes
-    for name in (name for name, key in keys.items() if not key.choices):
-        filled = ~table.gaps[name]
-        for row, value in zip(table.rows[filled], table.columns[name][filled], strict=True):
-            if problem := keys[name].problem(name, float(value)):
-                raise InputError(f"{source}: Row {row}: {problem}")
-    if empty := [f"{n} in {name}" for name in keys if (n := table.gaps[name].sum())]:
-        notes.append(f"Empty cells keep the plant's value: {', '.join(empty)}.")
+    check_case_count(table.rows.size)
+    keys = {name: known_keys[name] for name in table.columns}
+    _check_numbers(table, keys, source)
+
+    notes = list(table.notes)
+    empty_counts = [
+        f"{table.gaps[name].sum()} in {name}" for name in keys if table.gaps[name].any()
+    ]
+    if empty_counts:
+        notes.append(f"Empty cells keep the plant's value: {', '.join(empty_counts)}.")
     cases = Cases(keys, list(table.columns.values()), is_grid=False)
     return cases, [f"{source}: {note}" for note in notes]
 
 
-def _names(plant: Plant) -> list[str]:
-    tables = {table: kind for table, kind in TABLES.items() if getattr(plant, table) is not None}
-    dotted = [f"{table}.{key}" for table, kind in tables.items() for key in keys_of(kind)]
-    return [*dotted, *keys_of(Operation), *(f"{bundle}_fouling" for bundle in plant.bundles)]
+def _check_numbers(table: Table, keys: Mapping[str, Key], source: Source) -> None:
+    """Raise InputError, with its row, for the first number that its key does not allow."""
+    for name, key in keys.items():
+        if key.choices:  # the reader has checked these
+            continue
+        is_filled = ~table.gaps[name]
+        for row, value in zip(table.rows[is_filled], table.columns[name][is_filled], strict=True):
+            problem = key.problem(name, float(value))
+            if problem:
+                raise InputError(f"{source}: Row {row}: {problem}")
+
+
+def _names_that_can_vary(plant: Plant) -> list[str]:
+    """Return the dotted keys of this plant's tables, then all inputs and its fouling parameters."""
+    names = []
+    for table, table_class in TABLES.items():
+        if getattr(plant, table) is not None:
+            names += [f"{table}.{key}" for key in keys_of(table_class)]
+    names += keys_of(Operation)
+    names += [f"{bundle}_fouling" for bundle in plant.bundles]
+    return names

@@ -1,4 +1,8 @@
-"""What a worker does: turns a batch of cases into lines of the CSV."""
+"""What a worker of a sweep does: it turns a batch of cases into lines of the sweep's CSV table.
+
+A case gives values to inputs, tunable parameters (together, the settings) or keys of the plant.
+It is either a steady state, which is one row, or a run, which has a row for each output time.
+"""
 
 from __future__ import annotations
 
@@ -6,102 +10,166 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._version import __version__
-from ...files.table_writer import Column, line
+from ...files.table_writer import Column, row_line
 from ...plant.errors import BuildError, InputError, MsfError, SteadyStateError
 from ...plant.plant import Plant
 from ...plant.status import Failure
-from ...simulation.builds import Build, fallback_note, loaded_build
-from ...simulation.run import Run, first_row
-from ...simulation.runs import blocks_here
+from ...plant.variables import VariableTable
+from ...simulation.builds import Build, fallback_note, load_build
+from ...simulation.experiment import Experiment
+from ...simulation.request import RunRequest
+from ...simulation.run import initial_row, start_run
 from ...simulation.threads import one_blas_thread
 from .cases import Case, is_plant_key
 from .result import CASE, REASON, STATUS, TIME
 
-_FAILURES: dict[type, Failure] = {
+_STATUS_BY_ERROR: dict[type, Failure] = {
     InputError: Failure.BAD_INPUT,
     SteadyStateError: Failure.NO_STEADY_STATE,
 }
 
 
 class Batch(NamedTuple):
-    """`first` is the number of the first case; they count from 1."""
+    """Consecutive `cases`, and the number of the `first` of them. A sweep counts from 1."""
 
     first: int
     cases: list[Case]
 
 
-class Lines(NamedTuple):
+class BatchResult(NamedTuple):
+    """The outcome of a batch.
+
+    Attributes
+    ----------
+    text : str
+        The lines of the table for all its cases.
+    case_count, failed_count : int
+        How many cases it had, and how many of them failed.
+    seconds : float
+        The time that the cases took, without that for loading the FMU.
+    fallback_note : str
+        Why the Python model ran in place of the native build, if it did.
+    """
+
     text: str
-    cases: int
-    failed: int
+    case_count: int
+    failed_count: int
     seconds: float
-    fallback: str = ""  # why the Python model ran in place of the native build
+    fallback_note: str = ""
 
 
 @dataclass(frozen=True)
 class Job:
-    """What all cases share. `run` is None for steady states, and `fmu` is the native build."""
+    """What all cases of a sweep share. Calling it with a batch runs those cases.
+
+    Attributes
+    ----------
+    plant : Plant
+        The plant, before a case changes its keys.
+    settings : dict of str to float
+        The SI values of the settings that hold for all cases.
+    experiment : Experiment or None
+        The inputs and output times of each run, or None if the cases are steady states.
+    columns : list of Column
+        The columns of the table.
+    fmu : bytes or None
+        The content of the native FMU to run, or None for the Python model.
+    version : str
+        The version of the package that made the job, which every worker must have too.
+    """
 
     plant: Plant
-    held: dict[str, float]
-    run: Run | None
+    settings: dict[str, float]
+    experiment: Experiment | None
     columns: list[Column]
     fmu: bytes | None = None
     version: str = __version__
 
-    @property
-    def rows_a_case(self) -> int:
-        return self.run.points if self.run else 1
+    held = property(lambda self: self.settings)  # TRANSITIONAL: held -> settings
+    run = property(lambda self: self.experiment)  # TRANSITIONAL: run -> experiment
+    rows_a_case = property(lambda self: self.rows_per_case)  # TRANSITIONAL: -> rows_per_case
 
     @property
-    def reason_place(self) -> int:
+    def rows_per_case(self) -> int:
+        """The number of rows of a case that does not fail."""
+        return self.experiment.row_count if self.experiment else 1
+
+    @property
+    def reason_index(self) -> int:
+        """The index of the column that says why a case failed."""
         return [column.name for column in self.columns].index(REASON)
 
     @one_blas_thread()
-    def __call__(self, batch: Batch) -> Lines:
+    def __call__(self, batch: Batch) -> BatchResult:
+        """Run the cases of a batch. One that fails ends in a line with its reason."""
         if self.version != __version__:
             raise MsfError(f"A worker has msf-fmu {__version__}, not {self.version}")
-        lines: list[str] = []
-        failed = 0
         with ExitStack() as stack:
+            note = ""
             try:
-                build, fallback = stack.enter_context(loaded_build(self.fmu)), ""
+                build = stack.enter_context(load_build(self.fmu))
             except BuildError as error:  # as on a worker of another platform
-                build, fallback = Build(), fallback_note(error)
-            start = time.perf_counter()
+                build = Build()
+                note = fallback_note(error)
+
+            start_time = time.perf_counter()
+            lines: list[str] = []
+            failed_count = 0
             for number, case in enumerate(batch.cases, batch.first):
-                last = len(lines) + self.rows_a_case - 1
-                try:
-                    for row in self._rows(case, build):
-                        lines.append(line(self.columns, {CASE: number, **case, **row}))
-                except (MsfError, ArithmeticError, np.linalg.LinAlgError) as error:
-                    del lines[last:]  # a full set of rows would read as a case that ended well
-                    lines.append(self.failure(number, case, error))
-                    failed += 1
-        seconds = time.perf_counter() - start
-        return Lines("".join(lines), len(batch.cases), failed, seconds, fallback)
+                case_lines, has_failed = self._run_case(number, case, build)
+                lines += case_lines
+                failed_count += int(has_failed)
+        seconds = time.perf_counter() - start_time
+        return BatchResult("".join(lines), len(batch.cases), failed_count, seconds, note)
 
-    def failure(self, number: int, case: Case, error: Exception) -> str:
-        status = int(_FAILURES.get(type(error), Failure.STEP_FAILED))
+    def failure_line(self, number: int, case: Case, error: Exception) -> str:
+        """Return the line that records `error` for the case with this number."""
+        status = int(_STATUS_BY_ERROR.get(type(error), Failure.STEP_FAILED))
         reason = str(error) or type(error).__name__
-        return line(self.columns, {CASE: number, **case, STATUS: status, REASON: reason})
+        return row_line(self.columns, {CASE: number, **case, STATUS: status, REASON: reason})
 
-    def _rows(self, case: Case, build: Build) -> Iterator[dict[str, Any]]:
-        keys = {name: value for name, value in case.items() if is_plant_key(name)}
-        held = self.held | {name: value for name, value in case.items() if name not in keys}
-        # A case's own value takes the place of the input file's column.
-        run = self.run
-        if run and not held.keys().isdisjoint(run.schedule.names):
-            run = Run(run.schedule.without(held), run.stop, run.step, run.hold)
-        start: dict[str, Any] = held | (run.schedule.first() if run else {})
-        plant = self.plant.with_values(keys) if keys else self.plant
-        running = build.started(plant, **start)
-        names = [TIME, *(variable.name for variable in running.variables.columns)]
-        blocks = blocks_here(build, plant, running, run) if run else [(0.0, first_row(running))]
-        for _, rows in blocks:
-            yield from (dict(zip(names, row, strict=True)) for row in rows.tolist())
+    def _run_case(self, number: int, case: Case, build: Build) -> tuple[list[str], bool]:
+        """Return the lines of one case, and whether it failed."""
+        lines = []
+        try:
+            for row in self._rows(case, build):
+                lines.append(row_line(self.columns, {CASE: number, **case, **row}))
+        except (MsfError, ArithmeticError, np.linalg.LinAlgError) as error:
+            # A full set of rows would read as a case that ended well, when the sweep resumes.
+            good_lines = lines[: self.rows_per_case - 1]
+            return [*good_lines, self.failure_line(number, case, error)], True
+        return lines, False
+
+    def _rows(self, case: Case, build: Build) -> Iterator[dict[str, float]]:
+        """Solve or run one case, and yield each row of its results as SI values by name."""
+        plant_changes = {name: value for name, value in case.items() if is_plant_key(name)}
+        case_settings = {name: value for name, value in case.items() if not is_plant_key(name)}
+        plant = self.plant.with_values(plant_changes) if plant_changes else self.plant
+        settings = self.settings | case_settings
+        if self.experiment is None:
+            simulator = build.start(plant, **settings)
+            yield from _named_rows(simulator.variables, initial_row(simulator))
+            return
+        request = RunRequest(plant, _without_inputs(self.experiment, settings), settings)
+        with start_run(request, study_build=build) as run:
+            for block in run.blocks():
+                yield from _named_rows(run.variables, block.rows)
+
+
+def _without_inputs(experiment: Experiment, settings: dict[str, float]) -> Experiment:
+    """Return the experiment without the columns of its schedule that `settings` replace."""
+    if settings.keys().isdisjoint(experiment.schedule.names):
+        return experiment
+    schedule = experiment.schedule.without(settings)
+    return Experiment(schedule, experiment.stop, experiment.step, experiment.hold)
+
+
+def _named_rows(variables: VariableTable, rows: np.ndarray) -> list[dict[str, float]]:
+    """Turn rows with the time and then the `columns` of `variables` into dicts."""
+    names = [TIME, *(variable.name for variable in variables.columns)]
+    return [dict(zip(names, row, strict=True)) for row in rows.tolist()]

@@ -1,61 +1,56 @@
-"""Steady states or runs for many cases, to one CSV that survives an interruption."""
+"""Solves or runs a plant for many cases, into one CSV table that survives an interruption.
+
+A sweep has three steps, which `sweep` and the command `msf sweep` both take: `make_cases`,
+`make_job` for all that the cases share, and `run_sweep`. The settings are a plant's inputs and
+tunable parameters. Work is counted in evaluations of the plant's equations.
+"""
 
 from __future__ import annotations
 
 import dataclasses
-import hashlib
-import json
 import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from ..._version import __version__
-from ...files.schedules import Inputs, schedule_of
-from ...files.table_writer import Column
+from ...compat.sweep_folders import must_hold_inputs, warn_of_corrected_results
+from ...files.schedules import Inputs, as_schedule
 from ...files.tables import Source, is_table
+from ...model.assembly import outside_parts, refuse_outside_parts
 from ...plant import quantities as q
-from ...plant.choices import readers
-from ...plant.errors import InputError, suggestion
-from ...plant.identity import ALWAYS_SIZED, first_values, later_values
-from ...plant.interactive import taking_units
-from ...plant.keys import keys_of
+from ...plant.errors import InputError
 from ...plant.plant import Plant
-from ...plant.schema import MAX_STAGES, Operation
-from ...plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable, stage_name
-from ...simulation.builds import chosen_build, possible_choice
-from ...simulation.run import DEFAULT_STEP, Run
-from ...simulation.work import A_STEADY_STATE, A_STEP, steps_in
+from ...plant.variables import VariableTable
+from ...plant.wrappers import accepts_units
+from ...simulation.experiment import DEFAULT_STEP, Experiment
+from ...simulation.plan import check_native_can_vary
+from ...simulation.run import open_build
 from ...simulation.workers import LocalWorkers, checked_jobs
-from ...writing import guard
+from ...simulation.workload import WORK_PER_STEADY_STATE, WORK_PER_STEP, estimate_steps
+from ...writing import check_outputs
 from .cases import Cases, is_plant_key, key_of
 from .cluster import Cluster
-from .dispatch import ThisProcess, Workers, lines_in_order
-from .folder import (
-    DESIGN_FLOWS,
-    IDENTITY_FILE,
-    RAMPS,
-    TABLE_FILE,
-    began_before_corrections,
-    began_with_stairs,
-    opened_journal,
-)
+from .columns import setting_names, table_columns
+from .dispatch import ThisProcess, Workers, results_in_order
+from .folder import TABLE_FILE, Journal, open_journal, output_marks, stored_identity
+from .input import read_cases
 from .job import Job
-from .result import CASE, REASON, STATUS, TIME, SweepResult
+from .result import SweepResult
 
 MAX_ROWS = 50_000_000
-MAX_ROWS_A_CASE = 100_000
-WORTH_WORKERS = 100 * A_STEADY_STATE
+MAX_ROWS_PER_CASE = 100_000
+MAX_ROWS_A_CASE = MAX_ROWS_PER_CASE  # TRANSITIONAL: MAX_ROWS_A_CASE -> MAX_ROWS_PER_CASE
+WORTH_WORKERS = 100 * WORK_PER_STEADY_STATE  # less work does not repay starting processes
 
 Values = Mapping[str, Iterable[Any]]
 
 _log = logging.getLogger("msf_fmu")
 
 
-@taking_units("vary", "cases", "settings", "inputs", stop=q.TIME, step=q.TIME)
+@accepts_units("vary", "cases", "settings", "inputs", stop=q.TIME, step=q.TIME)
 def sweep(
     plant: Plant,
     vary: Values | None = None,
@@ -73,153 +68,237 @@ def sweep(
     progress: Callable[[int], object] | None = None,
     hold: bool = False,
 ) -> SweepResult:
-    """Run every combination of `vary`, or each row of `cases`, and write `out`/sweep.csv.
+    """Solve or run a plant for many cases, and write their rows to `out`/sweep.csv.
 
-    Both give SI values by input, tunable parameter or plant key; `cases` may be a table.
-    `settings` set inputs for all cases. With `inputs`, `stop` or `step`, each case is a run as in
-    `simulate`, `hold` included; else it is a steady state.
-    `outputs` adds stage variables to the plant's.
-    Cases run in `jobs` processes, or on the Dask cluster of `scheduler`. `native` forces or
-    forbids the compiled FMU. `progress` is called with the number of cases done.
-    The same call resumes a sweep that was interrupted.
+    Each case is a steady state. With `inputs`, `stop` or `step` it is a run from its steady state,
+    as in `simulate`. A case that fails becomes a row with its reason. If a sweep is interrupted,
+    the same call goes on where it stopped.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant that the cases start from.
+    vary : mapping of str to list, optional
+        The values of each name, of which every combination is a case. A name is that of an input,
+        a tunable parameter, or a plant key such as "recovery.stages". Values are SI, or text such
+        as "95 degC". Give either this or `cases`.
+    cases : mapping of str to list, path-like, Source or DataFrame, optional
+        A case in each row: columns of such values by name, or a table. None or an empty cell
+        keeps the plant's own value.
+    out : path-like, default "sweep"
+        The folder for the table, and for the record of which sweep it holds.
+    settings : mapping of str to float, optional
+        SI values of inputs and tunable parameters that hold for all cases.
+    inputs : path-like, Source, DataFrame, SimulationResult or mapping, optional
+        The inputs of each run against time, as for `simulate`. A value that a case or `settings`
+        gives replaces its column.
+    stop : float or str, optional
+        The stop time of each run, in s or as text such as "2 h". By default it is the last time
+        of `inputs`, or else two hours.
+    step : float or str, optional
+        The time between the rows of each run, in s or as text. By default it is 20 s.
+    outputs : sequence of str, default ()
+        Stage variables such as "stage[1].pressure", to add to the outputs of the whole plant.
+    jobs : int, optional
+        The number of local processes. By default there is one for each core, unless the sweep is
+        too small to gain.
+    scheduler : str, optional
+        The address of a Dask scheduler, such as "tcp://HOST:8786", whose workers then run the
+        cases in place of local processes.
+    native : bool, optional
+        True forces the compiled FMU and False forbids it. By default it runs if it is installed
+        and saves time.
+    progress : callable, optional
+        Is called with the number of cases that are done, at the start and as it grows.
+    hold : bool, default False
+        Whether a run samples its inputs at each step and at each of their rows, and holds them
+        in between. Otherwise they ramp.
+
+    Returns
+    -------
+    SweepResult
+        The table, which is read on demand, and the numbers of cases that failed or were resumed.
+
+    Raises
+    ------
+    InputError
+        If an argument would fail every case, a value is outside its range, or `out` holds another
+        sweep. Nothing has run then.
+    BuildError
+        If `native` is true, and that build cannot be compiled or loaded.
+    MsfError
+        If the table cannot be written, or the workers or the cluster fail.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> plant = msf_fmu.load_plant("rosso")
+    >>> vary = {"steam_temperature": ["95 degC", "100 degC"], "recovery.stages": [10, 13]}
+    >>> result = msf_fmu.sweep(plant, vary, out="grid")
+    >>> result.cases, result.failed
+    (4, 0)
+    >>> result["recovery.stages"].tolist()
+    [10.0, 13.0, 10.0, 13.0]
     """
     if (vary is None) == (cases is None):
         raise InputError("Give either vary or cases.")
-    guard(files_of(Path(out)), [cases, inputs])
-    if is_table(cases):
-        from .input import read_cases
-
-        table, notes = read_cases(plant, cases)
-        for note in notes:
-            _log.warning(note)
-    else:
-        values: Any = vary if cases is None else cases
-        table = Cases.of(plant, values, is_grid=cases is None)
-    run = None
-    if not (inputs is None and stop is None and step is None):
-        run = Run(schedule_of(plant, inputs), stop, DEFAULT_STEP if step is None else step, hold)
-    job = job_for(plant, table, dict(settings or {}), run, outputs)
-    return run_sweep(job, table, Path(out), jobs, scheduler, native, progress or (lambda _: None))
-
-
-def files_of(folder: Path) -> dict[Path, bytes | None]:
-    """The table needs no mark, as the journal goes on only with that of the same sweep."""
-    return {folder / TABLE_FILE: None, folder / IDENTITY_FILE: rb'(?s)"cases": .*"columns": '}
+    folder = Path(out)
+    check_outputs(output_marks(folder), [cases, inputs])
+    all_cases = make_cases(plant, vary, cases)
+    job = make_job(
+        plant,
+        all_cases,
+        settings=settings,
+        inputs=inputs,
+        stop=stop,
+        step=step,
+        hold=hold,
+        outputs=outputs,
+    )
+    return run_sweep(
+        job, all_cases, folder, jobs=jobs, scheduler=scheduler, native=native, progress=progress
+    )
 
 
-def job_for(
-    plant: Plant, cases: Cases, held: dict[str, float], run: Run | None, outputs: Sequence[str]
+def make_cases(
+    plant: Plant, vary: Values | None, cases: Values | str | os.PathLike[str] | Source | None
+) -> Cases:
+    """Return the grid of `vary`, or if that is None the rows of `cases`, as `sweep` takes them."""
+    if vary is not None:
+        return Cases.of(plant, vary, is_grid=True)
+    if not is_table(cases):
+        return Cases.of(plant, cast(Values, cases), is_grid=False)
+    table_cases, notes = read_cases(plant, cases)
+    for note in notes:
+        _log.warning(note)
+    return table_cases
+
+
+def make_job(
+    plant: Plant,
+    cases: Cases,
+    *,
+    settings: Mapping[str, float] | None = None,
+    inputs: Inputs = None,
+    stop: float | None = None,
+    step: float | None = None,
+    hold: bool = False,
+    outputs: Sequence[str] = (),
 ) -> Job:
-    """Refuses what would fail every case."""
-    variables = VariableTable(plant)
-    settings, later_settings = _setting_names(plant, cases)
-    varied = [name for name in cases.keys if not is_plant_key(name)]
-    scheduled = run.schedule.names if run else []
-    for name in [*varied, *held, *scheduled]:
-        if name not in settings + later_settings:
-            raise variables.no_such_input(name)
-    for name, value in held.items():
-        if name in varied:
-            raise InputError(f"{name} is both set and varied. Keep one.")
-        if problem := key_of(plant, name).problem(name, value):
-            raise InputError(problem)
-    if replaced := [name for name in scheduled if name in varied or name in held]:
-        _log.warning(f"Ignored input columns that each case holds constant: {', '.join(replaced)}.")
+    """Return what all `cases` share, or raise InputError for what would fail every one of them.
 
-    def given(name: str) -> Column:
-        key = key_of(plant, name)
-        return Column(name, key.quantity and key.quantity.shown, bool(key.choices))
+    The other arguments are those of `sweep`, in SI units.
+    """
+    experiment = None
+    if inputs is not None or stop is not None or step is not None:
+        step = DEFAULT_STEP if step is None else step
+        experiment = Experiment(as_schedule(plant, inputs), stop, step, hold)
+    settings = dict(settings or {})
+    _check_settings(plant, cases, settings, experiment.schedule.names if experiment else [])
 
-    stages = MAX_STAGES if any(name.endswith(".stages") for name in cases.keys) else plant.stages
-    later = [name for name, output in PLANT_OUTPUTS.items() if output.reference]
-    found = [name for name in dict.fromkeys([*PLANT_OUTPUTS, *outputs]) if name not in later]
-    later = [name for name in later if plant.uses(name) or _is_brought(name, cases)]
-    columns = [
-        Column(CASE),
-        *map(given, cases.keys),
-        *([Column(TIME, q.TIME)] if run else []),
-        *(given(name) for name in settings if name not in cases.keys),
-        *(_output(name, stages) for name in found),
-        Column(STATUS),
-        Column(REASON, is_text=True),  # the last of format 1; all that came later follows it
-        *(given(name) for name in later_settings if name not in cases.keys),
-        *(_output(name, stages) for name in later),
-    ]
-    job = Job(plant, {name: float(value) for name, value in held.items()}, run, columns)
-    if job.rows_a_case > MAX_ROWS_A_CASE or job.rows_a_case * len(cases) > MAX_ROWS:
+    job = Job(
+        plant,
+        settings={name: float(value) for name, value in settings.items()},
+        experiment=experiment,
+        columns=table_columns(plant, cases, has_time=experiment is not None, extra_outputs=outputs),
+    )
+    if job.rows_per_case > MAX_ROWS_PER_CASE or job.rows_per_case * len(cases) > MAX_ROWS:
         raise InputError(
-            f"That is {job.rows_a_case:,} rows for each of {len(cases):,} cases; the limits are "
-            f"{MAX_ROWS_A_CASE:,} a case and {MAX_ROWS:,} in all. Use a longer step."
+            f"That is {job.rows_per_case:,} rows for each of {len(cases):,} cases; the limits are "
+            f"{MAX_ROWS_PER_CASE:,} a case and {MAX_ROWS:,} in all. Use a longer step."
         )
     return job
 
 
-def _setting_names(plant: Plant, cases: Cases) -> tuple[list[str], list[str]]:
-    """Those with a column in format 1, and the further inputs that a varied option may bring."""
-    names = [variable.name for variable in VariableTable(plant).settings]
-    if "options.heater" in cases.keys:
-        names = list(dict.fromkeys(["steam_temperature", "steam_supply", "TBT_setpoint", *names]))
-    brought = [n for n in keys_of(Operation) if _is_brought(n, cases) and n != "supply_temperature"]
-    return names, [name for name in brought if name not in names]
-
-
-def _is_brought(name: str, cases: Cases) -> bool:
-    return any(cases.include(f"options.{option}", choice) for option, choice in readers(name))
-
-
-def _output(name: str, stages: int) -> Column:
-    known = PLANT_OUTPUTS | {
-        stage_name(stage, output): entry
-        for stage in range(1, stages + 1)
-        for output, entry in STAGE_OUTPUTS.items()
-    }
-    if name not in known:
-        raise InputError(f"This plant has no output {name}. {suggestion(name, known)}")
-    return Column(name, known[name].quantity.shown)
+def _check_settings(
+    plant: Plant, cases: Cases, fixed: Mapping[str, float], scheduled: Sequence[str]
+) -> None:
+    """Check the settings that are varied, `fixed` for all cases, or `scheduled` against time."""
+    first_names, later_names = setting_names(plant, cases)
+    varied = [name for name in cases.keys if not is_plant_key(name)]
+    for name in [*varied, *fixed, *scheduled]:
+        if name not in first_names + later_names:
+            raise VariableTable(plant).no_such_input(name)
+    for name, value in fixed.items():
+        if name in varied:
+            raise InputError(f"{name} is both set and varied. Keep one.")
+        problem = key_of(plant, name).problem(name, value)
+        if problem:
+            raise InputError(problem)
+    replaced = [name for name in scheduled if name in varied or name in fixed]
+    if replaced:
+        _log.warning(f"Ignored input columns that each case holds constant: {', '.join(replaced)}.")
 
 
 def run_sweep(
     job: Job,
     cases: Cases,
     folder: Path,
+    *,
     jobs: int | None,
     scheduler: str | None,
     native: bool | None,
-    progress: Callable[[int], object],
+    progress: Callable[[int], object] | None,
 ) -> SweepResult:
-    _check_workers(jobs, scheduler)
-    native = possible_choice(native, cases.keys)
-    work = A_STEADY_STATE + (steps_in(job.run) if job.run else 0) * A_STEP  # of one case
-    if job.run and job.run.ramping and began_with_stairs(folder):
-        _log.warning(
-            f"The sweep in {folder} began with its inputs held over each step, and goes on so."
-        )
-        job = dataclasses.replace(job, run=Run(job.run.schedule, job.run.stop, job.run.step, True))
-    with opened_journal(folder, _identity(job, cases), job, len(cases)) as journal:
-        resumed, job = journal.done, dataclasses.replace(job, columns=journal.columns)
-        if resumed and began_before_corrections(folder):
-            _log.warning(
-                f"An earlier release began the sweep in {folder}. In its rows scale_index is about "
-                "0.1 too low, and weirs drown too late. For today's values throughout, move "
-                f"{TABLE_FILE} away and run it again."
-            )
-        progress(resumed)
-        if left := len(cases) - resumed:
-            with chosen_build(job.plant, native, work * len(cases)) as build:
-                job = dataclasses.replace(job, fmu=build.archive)
-            jobs = checked_jobs(jobs) if jobs or work * left >= WORTH_WORKERS else 1
-            with closing(_workers(job, min(jobs, left), scheduler)) as workers:
-                told = {""}
-                for lines in lines_in_order(job, cases, resumed, workers):
-                    if lines.fallback not in told:
-                        told.add(lines.fallback)
-                        _log.warning(lines.fallback)
-                    journal.add(lines)
-                    progress(journal.done)
-    return SweepResult(journal.path.absolute(), job.columns, len(cases), journal.failed, resumed)
+    """Run those `cases` of a `job` that the table in `folder` lacks, and return the whole table.
+
+    The other arguments are those of `sweep`.
+    """
+    _check_worker_options(job.plant, jobs, scheduler)
+    check_native_can_vary(native, cases.keys)
+    work_per_case = _work_per_case(job)
+    table = folder / TABLE_FILE
+    stored = stored_identity(folder)
+    experiment = job.experiment
+    if experiment and experiment.ramping_inputs and must_hold_inputs(stored, table):
+        held = Experiment(experiment.schedule, experiment.stop, experiment.step, hold=True)
+        job = dataclasses.replace(job, experiment=held)
+
+    with open_journal(folder, job, cases) as journal:
+        resumed = journal.done
+        if resumed:
+            warn_of_corrected_results(stored, table)
+        if progress:
+            progress(resumed)
+        cases_left = len(cases) - resumed
+        if cases_left:
+            # The build goes by all cases, so that a resumed sweep ends with the one it began with.
+            total_work = work_per_case * len(cases)
+            with open_build(job.plant, native, total_work, varied=cases.keys) as build:
+                job = dataclasses.replace(job, columns=journal.columns, fmu=build.archive)
+            if jobs is None and work_per_case * cases_left < WORTH_WORKERS:
+                jobs = 1
+            processes = min(checked_jobs(jobs), cases_left)
+            with closing(_workers(job, processes, scheduler)) as workers:
+                _run_remaining_cases(job, cases, journal, workers, progress)
+    return SweepResult(table.absolute(), journal.columns, len(cases), journal.failed, resumed)
 
 
-def _check_workers(jobs: int | None, scheduler: str | None) -> None:
+def _work_per_case(job: Job) -> float:
+    """Estimate the work of finding a case's steady state, and of any run from there."""
+    steps = estimate_steps(job.experiment) if job.experiment else 0.0
+    return WORK_PER_STEADY_STATE + WORK_PER_STEP * steps
+
+
+def _run_remaining_cases(
+    job: Job,
+    cases: Cases,
+    journal: Journal,
+    workers: Workers,
+    progress: Callable[[int], object] | None,
+) -> None:
+    """Append the results of the cases that the journal lacks, and log each distinct note once."""
+    logged_notes = set()
+    for result in results_in_order(job, cases, journal.done, workers):
+        if result.fallback_note and result.fallback_note not in logged_notes:
+            logged_notes.add(result.fallback_note)
+            _log.warning(result.fallback_note)
+        journal.append(result)
+        if progress:
+            progress(journal.done)
+
+
+def _check_worker_options(plant: Plant, jobs: int | None, scheduler: str | None) -> None:
     checked_jobs(jobs)
     if scheduler is None:
         return
@@ -227,35 +306,13 @@ def _check_workers(jobs: int | None, scheduler: str | None) -> None:
         raise InputError("--jobs counts local processes, and a cluster has its own. Keep one.")
     if not re.fullmatch(r"(\w+://)?\S+:\d{1,5}/?", str(scheduler)):
         raise InputError(f"--scheduler {scheduler!r} must be an address such as tcp://HOST:8786.")
+    refuse_outside_parts(plant, "A cluster")
 
 
-def _workers(job: Job, jobs: int, scheduler: str | None) -> Workers:
+def _workers(job: Job, processes: int, scheduler: str | None) -> Workers:
+    """Return what runs the job: the scheduler's cluster, local processes, or this process."""
     if scheduler:
         return Cluster(job, scheduler)
-    return LocalWorkers(job, jobs) if jobs > 1 else ThisProcess(job)
-
-
-def _identity(job: Job, cases: Cases) -> dict[str, str]:
-    """Format 1 fixed how this is made. Where and by which build the cases run is left out."""
-    later = later_values(job.plant)
-    sized = [later.pop(name, None) for name in sorted(ALWAYS_SIZED)]
-    parts: dict[str, list[Any]] = {
-        DESIGN_FLOWS: sized,
-        "plant": [first_values(job.plant, as_released=True), job.held, *sorted(later.items())],
-        "cases": [list(cases.keys), cases.is_grid, *cases.values],
-        "times and inputs": [],
-        "columns": [column.title for column in job.columns[: job.reason_place + 1]],
-    }
-    if run := job.run:
-        series = [run.schedule.time, *(run.schedule[name] for name in run.schedule.names)]
-        parts["times and inputs"] = [float(run.stop), float(run.step), run.schedule.names, *series]
-        if run.ramping:
-            parts[RAMPS] = []
-
-    def digest(value: Any) -> str:
-        if hasattr(value, "tobytes"):
-            return hashlib.sha256(value.tobytes()).hexdigest()[:16]
-        text = json.dumps(value, sort_keys=True, default=digest)
-        return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-    return {"version": __version__} | {name: digest(part) for name, part in parts.items()}
+    if processes == 1 or outside_parts(job.plant):  # a worker would lack those parts
+        return ThisProcess(job)
+    return LocalWorkers(job, processes)

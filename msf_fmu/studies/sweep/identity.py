@@ -1,0 +1,54 @@
+"""The identity of a sweep, by which a folder is known to hold the same sweep or another.
+
+It is the package's version, and a digest of each thing that decides the rows. Where the cases run,
+and on which build, is left out. The digests must stay as the first release made them, or folders
+that it began could not go on.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+
+from ..._version import __version__
+from ...compat.sweep_folders import DESIGN_FLOWS_ENTRY, RAMPS_ENTRY
+from ...plant.identity import ALWAYS_SIZED, format_1_values, later_values
+from .cases import Cases
+from .job import Job
+
+_DIGEST_LENGTH = 16  # hexadecimal digits
+
+
+def sweep_identity(job: Job, cases: Cases) -> dict[str, str]:
+    """Return the version, and the digest of each part of a sweep by the name that messages use."""
+    later_keys = later_values(job.plant)  # those that were added after the first release
+    design_flows = [later_keys.pop(name, None) for name in sorted(ALWAYS_SIZED)]
+    parts: dict[str, list[object]] = {
+        DESIGN_FLOWS_ENTRY: design_flows,
+        "plant": [format_1_values(job.plant), job.settings, *sorted(later_keys.items())],
+        "cases": [list(cases.keys), cases.is_grid, *cases.values],
+        "times and inputs": [],
+        "columns": [column.title for column in job.columns[: job.reason_index + 1]],
+    }
+    experiment = job.experiment
+    if experiment:
+        schedule = experiment.schedule
+        parts["times and inputs"] = [
+            float(experiment.stop),
+            float(experiment.step),
+            schedule.names,
+            schedule.time,
+            *(schedule[name] for name in schedule.names),
+        ]
+        if experiment.ramping_inputs:
+            parts[RAMPS_ENTRY] = []
+    return {"version": __version__} | {name: _digest(part) for name, part in parts.items()}
+
+
+def _digest(value: object) -> str:
+    """Hash an array by its bytes, and anything else as JSON with digests in place of arrays."""
+    if hasattr(value, "tobytes"):
+        content = value.tobytes()
+    else:
+        content = json.dumps(value, sort_keys=True, default=_digest).encode()
+    return hashlib.sha256(content).hexdigest()[:_DIGEST_LENGTH]
