@@ -1,1 +1,4 @@
-"""The equations of the plant, a file for each of its parts. equations.py joins them."""
+"""The equations of the plant, with one file for each part of it.
+
+Start at equations.py, which joins the parts, and at part.py, which says what a part is.
+"""

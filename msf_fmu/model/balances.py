@@ -1,76 +1,60 @@
-"""Salt and energy in every volume of brine. Tubes gain their duty; pools lose their vapour."""
+"""The salt and energy balances of every volume of brine.
+
+The volumes are the heater's tubes and each stage's tubes (the *bundles*), then each stage's pool.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple
-
 import numpy as np
 
-from ..physics.smooth import Value
-from .brine import Brine
-from .bundles import Tubes
-from .declarations import named
-from .flowsheet import Feeds, Inlets
-from .heat_loss import Loss
-from .hydraulics import BrineFlows
+from ..physics.smooth import Array
 from .part import Part
-from .vapour_space import Vapour
-
-
-class Carried(NamedTuple):
-    """What the brine and the vapour that enter each volume add to it."""
-
-    inflow: Value
-    salt: Value
-    heat: Value
-
-
-@dataclass
-class Gains:
-    """One value a volume."""
-
-    rates: tuple[Value, Value]
-    inflow: Value = named("kg/s", "Brine entering")
-    salt_gain: Value = named("kg/s", "Salt balance: mass times the rise in salinity")
-    heat_gain: Value = named("W", "Energy balance: what stays in the brine and metal")
+from .results import Gains
+from .snapshot import Snapshot
 
 
 class Balances(Part):
-    def carried(
-        self, brine: Brine, feeds: Feeds, inlets: Inlets, tubes: Tubes, flows: BrineFlows
-    ) -> Carried:
-        inflow, pools = np.concatenate((tubes.flow, flows.inflow)), self.at.pools
+    """Balances in which bundles gain their duty Q, and pools lose their vapour V.
 
-        def brought(name: str) -> Value:
-            held = getattr(brine, name)
-            gain = inflow * (getattr(inlets, name) - held)
-            if flows.backflow is not None:
-                gain[pools][:-1] += flows.backflow * np.diff(held[pools], axis=0)
-            if feeds.spill is not None:
-                gain[-1] += feeds.spill.flow * (getattr(feeds.spill, name) - held[-1])
-            return gain
+    With the inflow W, salinity w and enthalpy h, and the mass balance already subtracted::
 
-        heat = brought("enthalpy")
+        salt_gain = W (w_in - w) + V w
+        heat_gain = W (h_in - h) + Q - V (h_vapour - h) - heat loss
+    """
+
+    def gains(self, snapshot: Snapshot) -> Gains:
+        """Return the salt in kg/s, and the heat in W, that accumulate in each volume."""
+        brine, flows, pools = snapshot.brine, snapshot.flows, self.layout.pools
+        vapour_flow = snapshot.trays.vapour_flow
+        inflow = np.concatenate((snapshot.tubes.flow, flows.inflow))
+
+        salt_gain = self._advected(snapshot, inflow, "salinity")
+        salt_gain[pools] += vapour_flow * brine.salinity[pools]
+
+        heat_gain = self._advected(snapshot, inflow, "enthalpy")
         if flows.blown_heat is not None:
-            heat[pools][:-1] -= flows.blown_heat
-            heat[pools][1:] += flows.blown_heat
-        return Carried(inflow, brought("salinity"), heat)
+            heat_gain[pools.start : -1] -= flows.blown_heat
+            heat_gain[pools.start + 1 :] += flows.blown_heat
+        heat_gain[self.layout.bundles] += snapshot.condensers.duty
+        heat_gain[pools] -= vapour_flow * (snapshot.vapour.enthalpy - brine.enthalpy[pools])
+        if snapshot.loss is not None:
+            heat_gain -= snapshot.loss.by_volume
+        return Gains(inflow=inflow, salt_gain=salt_gain, heat_gain=heat_gain)
 
-    def gains(
-        self,
-        brine: Brine,
-        carried: Carried,
-        duty: Value,
-        vapour: Vapour,
-        released: Value,
-        loss: Loss | None,
-    ) -> Gains:
-        pools, salt, heat = self.at.pools, carried.salt.copy(), carried.heat.copy()
-        salt[pools] += released * brine.salinity[pools]
-        heat[self.at.bundles] += duty
-        heat[pools] -= released * (vapour.enthalpy - brine.enthalpy[pools])
-        if loss:
-            heat -= loss.by_volume
-        warming = (heat - brine.enthalpy_per_salinity * salt) / brine.heat_stored_per_kelvin
-        return Gains((warming, salt / brine.mass), carried.inflow, salt, heat)
+    def _advected(self, snapshot: Snapshot, inflow: Array, property_name: str) -> Array:
+        """Return the salt or the heat that entering brine adds to each volume.
+
+        `property_name` is "salinity" or "enthalpy". Brine enters from upstream as `inflow`, back
+        through a gate from the next pool, and as make-up that spills into the last pool.
+        """
+        contents = getattr(snapshot.brine, property_name)
+        gain = inflow * (getattr(snapshot.inlets, property_name) - contents)
+        backflow = snapshot.flows.backflow
+        if backflow is not None:
+            first_pool = self.layout.pools.start
+            next_pool_excess = contents[first_pool + 1 :] - contents[first_pool:-1]
+            gain[first_pool:-1] += backflow * next_pool_excess
+        spill = snapshot.feeds.spill
+        if spill is not None:
+            gain[-1] += spill.flow * (getattr(spill, property_name) - contents[-1])
+        return gain

@@ -1,91 +1,131 @@
-"""What draws the blowdown from the last pool, where levels move."""
+"""The blowdown, which is the brine that is drawn from the last pool and returned to the sea.
+
+These parts control the last pool's level, and so act only where the levels move. They give the
+flow with full suction. The hydraulics reduce it as the pool runs dry.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import cast
 
-import numpy as np
-
-from ..physics.smooth import Value, beyond, positive
+from ..physics.smooth import Scalar, Value, beyond, positive
 from ..plant import quantities as q
 from ..plant.plant import Plant
-from .declarations import named
-from .flowsheet import TINY_FLOW, Given
+from .flowsheet import TINY_FLOW
 from .geometry import Geometry
-from .part import Design, Part, Start, with_defaults
+from .part import DesignPoint, Part, StartProfiles, with_defaults
+from .snapshot import Snapshot
 from .state_layout import Layout
-from .valve_loop import ValveLoop
+from .valve_loop import OPENING_SCALE, valve_loop_rates
 
 BLOWDOWN_MARGIN = 1.5  # the pump's capacity over the design feed, all of which a trip sends to it
-_LOW_LEVEL = 0.75  # of the set point, from which an override shuts the valve; assumed
+_LEAST_CAPACITY = 1e-3  # kg/s, the lower end of that key's range
+_LOW_LEVEL_SHARE = 0.75  # of the set point, below which an override shuts the valve; assumed
+_LEVEL_ROUNDING = 1e-6  # m
+_OVERRIDE_ROUNDING = 1e-3  # m
 
 
-@dataclass
-class Drain:
-    rates: Value
-    setpoint: Value  # of the last level
-    flow: Value = named("kg/s", "Flow")
+class IdealBlowdown(Part):
+    """A blowdown that takes the last pool's surplus, and corrects its level in `level_time`.
 
+    Up to any `pumps.blowdown_capacity`, it is::
 
-class Surplus(Part):
-    """It takes what the last pool has over, and corrects its level within `level_time`."""
+        max(surplus + pool mass per level * (level - design level) / level_time, 0)
+    """
 
-    def drain(
-        self, size: Geometry, state: Value, given: Given, level: Value, surplus: Value
-    ) -> Drain:
-        """With full suction, at this level of the last pool."""
-        per_level, time = size.pool_mass_per_level[-1], self.plant.controller.level_time
-        wanted = surplus + per_level * (level - size.level[-1]) / time
-        flow = positive(wanted, 1e-6 * per_level / time)
-        if (capacity := self.plant.pumps.blowdown_capacity) is not None:
-            flow = flow - positive(wanted - capacity, 1e-6 * per_level / time)
-        return Drain(state[:0], size.level[-1], flow)
+    drain: Value = print  # TRANSITIONAL: -> Model.with_approximation
+
+    def level_setpoint(self, snapshot: Snapshot) -> Scalar:
+        """Return the level in m that the blowdown holds in the last pool."""
+        return snapshot.geometry.level[-1]
+
+    def flow(self, snapshot: Snapshot, surplus: Scalar) -> Scalar:
+        """Return the blowdown in kg/s. With a flow of `surplus`, the last level would stay."""
+        mass_per_level = snapshot.geometry.pool_mass_per_level[-1]
+        level_time = self.plant.controller.level_time
+        level_error = snapshot.pools.level[-1] - self.level_setpoint(snapshot)
+        wanted = surplus + mass_per_level * level_error / level_time
+        rounding = _LEVEL_ROUNDING * mass_per_level / level_time
+        flow = positive(wanted, rounding)
+        capacity = self.plant.pumps.blowdown_capacity
+        if capacity is None:
+            return flow
+        return flow - positive(wanted - capacity, rounding)
 
     @classmethod
-    def sized(cls, plant: Plant, design: Design) -> Plant:
+    def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
+        """Give the pump a capacity, if the plant's options call for one and it has none."""
         if not (design.is_protected and plant.uses("blowdown_capacity")):
             return plant
-        capacity = max(BLOWDOWN_MARGIN * design.feed, 1e-3)
+        capacity = max(BLOWDOWN_MARGIN * design.feed, _LEAST_CAPACITY)
         return with_defaults(plant, {"pumps.blowdown_capacity": capacity})
 
 
-class LevelValve(Surplus):
-    """A PI controller of the last level moves a linear valve after the pump."""
+class LevelValve(IdealBlowdown):
+    """A linear valve after the blowdown pump, moved by a PI controller of the last level.
+
+    With the integral I::
+
+        blowdown = opening * blowdown_capacity
+        demand   = I + (level - level_setpoint) / level_band - low-level override
+
+    The opening and I both follow the demand, limited to between 0 and `blowdown_limit`.
+    """
 
     def __init__(self, plant: Plant, layout: Layout) -> None:
         super().__init__(plant, layout)
-        self.valve = layout.add(["blowdown"], "opening", q.RATIO, 5.0).start
-        self.integral = layout.add(["blowdown"], "integral", q.RATIO, 5.0).start
+        self.valve = self.add_state("blowdown", "opening", q.RATIO, OPENING_SCALE)
+        self.integral = self.add_state("blowdown", "integral", q.RATIO, OPENING_SCALE)
         layout.integrators.append(self.integral)
 
-    def start(self, state: Value, size: Geometry, start: Start) -> None:
-        capacity: Value = self.plant.pumps.blowdown_capacity
-        state[self.valve] = state[self.integral] = start.blowdown / capacity
+    @property
+    def capacity(self) -> Scalar:
+        """The flow through the fully open valve, in kg/s."""
+        return cast(Scalar, self.plant.pumps.blowdown_capacity)
 
-    def drain(
-        self, size: Geometry, state: Value, given: Given, level: Value, surplus: Value
-    ) -> Drain:
-        tuning: Value = self.plant.controller
-        setpoint, times = (
-            given["level_setpoint"],
-            (tuning.blowdown_valve_time, tuning.level_integral_time),
+    def initial_states(self, profiles: StartProfiles, geometry: Geometry) -> Sequence[Scalar]:
+        """Return the opening that passes the profiles' blowdown, for the valve and the integral."""
+        opening = profiles.blowdown / self.capacity
+        return opening, opening
+
+    def level_setpoint(self, snapshot: Snapshot) -> Scalar:
+        """Return the input `level_setpoint`, in m."""
+        return snapshot.effective_settings["level_setpoint"]
+
+    def flow(self, snapshot: Snapshot, surplus: Scalar) -> Scalar:
+        """Return the flow through the valve in kg/s, whatever the pool's surplus is."""
+        return positive(snapshot.state[self.valve] * self.capacity, TINY_FLOW)
+
+    def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
+        """Return the rates of the valve's opening and of the integral, in 1/s."""
+        tuning = self.plant.controller
+        level = snapshot.pools.level[-1]
+        setpoint = self.level_setpoint(snapshot)
+        integral = snapshot.state[self.integral]
+        low_level = _LOW_LEVEL_SHARE * setpoint
+        override = beyond(low_level - level, _OVERRIDE_ROUNDING) / (setpoint - low_level)
+        return valve_loop_rates(
+            valve=snapshot.state[self.valve],
+            integral=integral,
+            demand=integral + (level - setpoint) / tuning.level_band - override,
+            largest_opening=snapshot.effective_settings["blowdown_limit"],
+            valve_time=tuning.blowdown_valve_time,
+            integral_time=tuning.level_integral_time,
         )
-        loop = ValveLoop(state[self.valve], state[self.integral], *times)
-        demand = loop.integral + (level - setpoint) / tuning.level_band
-        low = _LOW_LEVEL * setpoint
-        demand = demand - beyond(low - level, 1e-3) / (setpoint - low)
-        rates = np.array(loop.rates(demand, given["blowdown_limit"]))
-        flow = positive(loop.valve * self.plant.pumps.blowdown_capacity, TINY_FLOW)
-        return Drain(rates, setpoint, flow)
 
     @property
-    def swinging(self) -> slice:
+    def oscillating_states(self) -> slice:
+        """The valve and the integral."""
         return slice(self.valve, self.integral + 1)
 
-    def remedy(self) -> str:
+    def damping_advice(self) -> str:
+        """Say what damps an oscillation of the level loop."""
         return "lengthen controller.level_integral_time, with controller.level_band near 1 m"
 
     @classmethod
-    def sized(cls, plant: Plant, design: Design) -> Plant:
-        level = {"operation.level_setpoint": float(Geometry(plant).level[-1])}
-        return with_defaults(super().sized(plant, design), level)
+    def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
+        """Fill in the pump's capacity, and a set point at the last pool's design level."""
+        design_level = float(Geometry(plant).level[-1])
+        plant = super().sized(plant, design)
+        return with_defaults(plant, {"operation.level_setpoint": design_level})

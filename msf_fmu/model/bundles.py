@@ -1,148 +1,190 @@
-"""The tube bundles. Each heats its brine toward the saturation temperature of its shell."""
+"""Heat transfer in the tube bundles.
+
+A *bundle* is the set of tubes in the brine heater or in one stage. Arrays hold the heater's value
+first, then each stage's. Steam or vapour condenses outside the tubes, at the *shell temperature*,
+and heats the brine inside them.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..physics import heat_transfer, seawater
-from ..physics.smooth import Value, positive
-from ..plant.status import PlantWarning
-from .brine import Brine
-from .declarations import Limit, named
-from .flowsheet import Feeds, Given, Inlets
-from .geometry import Geometry
-from .heater import HeaterShell
+from ..physics.smooth import Array, Value, positive
+from ..plant.plant import Plant
 from .part import Part
-from .pools import Pools
-from .vacuum import Air
-from .vapour_space import Vapour
-from .vents import Gas
+from .results import Condensers, Tubes
+from .snapshot import Readings, Snapshot
+from .state_layout import Layout
 
 _PINCH_WIDTH = 0.003  # K over which a bundle's duty fades to zero
-_STILL_VELOCITY = 0.1  # m/s; assumed
-
-
-@dataclass
-class Tubes:
-    """The brine side of the heater, then of each stage's bundle."""
-
-    inlet: Value  # K, as is the next
-    outlet: Value
-    salinity: Value
-    flow: Value
-    some_flow: Value = named("kg/s", "Flow through the tubes, never quite zero", name="tube_flow")
-    velocity: Value = named(
-        "m/s", "Velocity of the brine in the tubes", Limit(PlantWarning.TUBE_VELOCITY, 0.3, 4.0)
-    )
-    mean_heat_capacity: Value = named("J/(kg.K)", "Mean of the tubes' inlet and outlet")
-
-
-@dataclass
-class Condensers:
-    """The heater, then each stage's bundle."""
-
-    shell_temperature: Value
-    steam_excess: Value = named(
-        "K", "Steam above the brine that enters the heater", Limit(PlantWarning.NO_HEATING, 0.01)
-    )
-    clean_resistance: Value = named("m2.K/W", "Resistance without fouling")
-    coefficient: Value = named("W/(m2.K)", "Overall heat transfer coefficient", name="U")
-    effectiveness: Value = named("1", "Effectiveness of the tube bundle")
-    conductance: Value = named("W/K", "Duty for each kelvin above the inlet")
-    duty: Value = named("W", "Heat given to the brine in the tubes")
+_STILL_VELOCITY = 0.1  # m/s below which the brine in the tubes counts as still; assumed
 
 
 class Bundles(Part):
-    """A subclass gives the resistance of a clean tube."""
+    """The effectiveness-NTU law of a condenser. A subclass gives the resistance of a clean tube.
 
-    def tubes(self, size: Geometry, brine: Brine, inlets: Inlets, feeds: Feeds) -> Tubes:
-        at = self.at
-        outlet, salinity = brine.temperature[at.bundles], brine.salinity[at.bundles]
-        by_section = [feeds.to_recovery.flow, feeds.to_recovery.flow, feeds.to_rejection.flow]
-        flow = np.array(by_section)[at.section]
-        some_flow = at.never_zero(flow)
-        velocity = some_flow / (seawater.density(outlet, salinity) * size.flow_area)
-        cp = 0.5 * (brine.heat_capacity[at.bundles] + brine.heat_capacity[at.upstream_bundle])
-        inlet = inlets.temperature[at.bundles]
-        return Tubes(inlet, outlet, salinity, flow, some_flow, velocity, cp)
+    With the brine's flow W and heat capacity cp, and the tubes' outer area A::
 
-    def condensers(
-        self,
-        size: Geometry,
-        given: Given,
-        tubes: Tubes,
-        shells: tuple[HeaterShell, Vapour, Gas, Air],
-        pools: Pools,
-    ) -> Condensers:
-        heater, vapour, gas, air = shells
-        shell = np.concatenate(([heater.temperature], vapour.condensing_temperature))
-        clean = self._clean_resistance(size, tubes, shell, gas)
-        fouling = np.array([given[f"{name}_fouling"] for name in self.plant.bundles])
-        resistance = clean + fouling[self.at.section] * size.fouling_share
-        if air.resistance is not None:
-            resistance[1:] += air.resistance
-        coefficient = 1.0 / resistance
+        1 / U = clean resistance + fouling + the resistance of any air
+        duty  = W cp (1 - exp(-U A / (W cp))) max(T_shell - T_inlet, 0)
+    """
 
-        cp = tubes.mean_heat_capacity
-        effectiveness = 1.0 - np.exp(-coefficient * size.area / (tubes.some_flow * cp))
-        conductance = tubes.flow * cp * effectiveness
-        excess = shell - tubes.inlet
-        approach = positive(excess, _PINCH_WIDTH)
-        approach[0] = excess[0] if heater.follows_brine else approach[0] * heater.permit
-        approach[1:] *= pools.wetness
-        duty = conductance * approach
-        if pools.still_coefficient:
-            duty[1:] += _still_duty(size, tubes, shell, air, pools)
-        return Condensers(shell, excess[0], clean, coefficient, effectiveness, conductance, duty)
-
-    def _clean_resistance(self, size: Geometry, tubes: Tubes, shell: Value, gas: Gas) -> Value:
-        films: list[Value] = []
-
-        def film() -> Value:
-            """The condensate's resistance: costly, and so found only if asked for, and once."""
-            if not films:
-                duty = tubes.flow * tubes.mean_heat_capacity * (tubes.outlet - tubes.inlet)
-                arguments = (shell, duty / size.area, size.outer_diameter, size.tubes)
-                films.append(heat_transfer.condensing_resistance(*arguments))
-            return films[0]
-
-        resistance = gas.resistance(self.resistance(size, tubes, shell, film), film)
-        if size.is_fixed.any():
-            return resistance * size.is_calculated + size.fixed_resistance
-        return resistance
+    def __init__(self, plant: Plant, layout: Layout) -> None:
+        super().__init__(plant, layout)
+        self._fouling_names = [f"{section}_fouling" for section in plant.bundles]
+        self._has_fixed_coefficient = any(
+            bundle.heat_transfer_coefficient is not None for bundle in plant.bundles.values()
+        )
 
     def resistance(
-        self, size: Geometry, tubes: Tubes, shell: Value, film: Callable[[], Value]
-    ) -> Value:
-        """m2 K/W of outer area, without fouling or gas."""
+        self, snapshot: Snapshot, shell_temperature: Array, film_resistance: Callable[[], Array]
+    ) -> Array:
+        """Return each bundle's thermal resistance without fouling or gas.
+
+        Parameters
+        ----------
+        snapshot : Snapshot
+            Filled in as far as `tubes`.
+        shell_temperature : Array
+            That of each bundle, in K.
+        film_resistance : callable
+            Gives the resistance of the condensate film by Nusselt's law, if it is wanted.
+
+        Returns
+        -------
+        Array
+            In m2 K/W, on the outer area.
+        """
         raise NotImplementedError
 
+    def tubes(self, snapshot: Snapshot) -> Tubes:
+        """Return the flow, the velocity and the temperatures of the brine in each bundle."""
+        layout, brine, feeds = self.layout, snapshot.brine, snapshot.feeds
+        outlet = brine.temperature[layout.bundles]
+        salinity = brine.salinity[layout.bundles]
+        # The heater takes the brine of the recovery section.
+        section_flows = [feeds.to_recovery.flow, feeds.to_recovery.flow, feeds.to_rejection.flow]
+        flow = np.array(section_flows)[layout.section]
+        nonzero_flow = layout.never_zero(flow)
+        density = seawater.density(outlet, salinity)
+        outlet_heat_capacity = brine.heat_capacity[layout.bundles]
+        inlet_heat_capacity = brine.heat_capacity[layout.upstream_bundle]
+        return Tubes(
+            inlet=snapshot.inlets.temperature[layout.bundles],
+            outlet=outlet,
+            salinity=salinity,
+            flow=flow,
+            nonzero_flow=nonzero_flow,
+            velocity=nonzero_flow / (density * snapshot.geometry.flow_area),
+            mean_heat_capacity=0.5 * (outlet_heat_capacity + inlet_heat_capacity),
+        )
 
-def _still_duty(size: Geometry, tubes: Tubes, shell: Value, air: Air, pools: Pools) -> Value:
-    """What condenses on each stage's tubes as their flow stops, and warms the brine in them."""
-    blanket = 0.0 if air.resistance is None else air.resistance
-    conductance = size.area[1:] / (1.0 / pools.still_coefficient + blanket)
-    stillness = 1.0 / (1.0 + (tubes.velocity[1:] / _STILL_VELOCITY) ** 8)
-    approach = positive(shell[1:] - tubes.outlet[1:], _PINCH_WIDTH)
-    return stillness * conductance * approach * pools.wetness
+    def condensers(self, snapshot: Snapshot) -> Condensers:
+        """Return the overall coefficient, the effectiveness and the duty of each bundle."""
+        geometry, tubes, heater = snapshot.geometry, snapshot.tubes, snapshot.heater_shell
+        shell_temperature = np.concatenate(
+            ([heater.temperature], snapshot.vapour.condensing_temperature)
+        )
+        clean_resistance = self._clean_resistance(snapshot, shell_temperature)
+        fouling = np.array([snapshot.effective_settings[name] for name in self._fouling_names])
+        resistance = clean_resistance + fouling[self.layout.section] * geometry.fouling_share
+        if snapshot.air.resistance is not None:
+            resistance[1:] += snapshot.air.resistance
+        coefficient = 1.0 / resistance
+
+        capacity_rate = tubes.nonzero_flow * tubes.mean_heat_capacity
+        effectiveness = 1.0 - np.exp(-coefficient * geometry.area / capacity_rate)
+        conductance = tubes.flow * tubes.mean_heat_capacity * effectiveness
+
+        shell_above_inlet = shell_temperature - tubes.inlet
+        driving_difference = positive(shell_above_inlet, _PINCH_WIDTH)
+        if heater.follows_brine:
+            driving_difference[0] = shell_above_inlet[0]
+        else:
+            driving_difference[0] = driving_difference[0] * heater.interlock
+        driving_difference[1:] *= snapshot.pools.wetness  # an empty pool gives no vapour
+        duty = conductance * driving_difference
+        if snapshot.pools.still_coefficient:
+            duty[1:] += _duty_of_still_tubes(snapshot, shell_temperature)
+        return Condensers(
+            shell_temperature=shell_temperature,
+            steam_excess=shell_above_inlet[0],
+            clean_resistance=clean_resistance,
+            coefficient=coefficient,
+            effectiveness=effectiveness,
+            conductance=conductance,
+            duty=duty,
+        )
+
+    def _clean_resistance(self, snapshot: Snapshot, shell_temperature: Array) -> Array:
+        """Return `resistance` with the effect of gas, or 1 / U where the plant fixes U."""
+        geometry, tubes = snapshot.geometry, snapshot.tubes
+        film = None
+
+        def film_resistance() -> Array:
+            """Compute the condensate film's resistance, which is costly, at most once."""
+            nonlocal film
+            if film is None:
+                duty = tubes.flow * tubes.mean_heat_capacity * (tubes.outlet - tubes.inlet)
+                film = heat_transfer.condensing_resistance(
+                    shell_temperature, duty / geometry.area, geometry.outer_diameter, geometry.tubes
+                )
+            return film
+
+        without_gas = self.resistance(snapshot, shell_temperature, film_resistance)
+        resistance = snapshot.gas.resistance(without_gas, film_resistance)
+        if self._has_fixed_coefficient:
+            return resistance * geometry.is_calculated + geometry.fixed_resistance
+        return resistance
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return the heater's inlet temperature, and each stage's coefficient and velocity."""
+        return {
+            "heater_inlet_temperature": snapshot.tubes.inlet[0],
+            "stage.heat_transfer_coefficient": snapshot.condensers.coefficient[1:],
+            "stage.tube_velocity": snapshot.tubes.velocity[1:],
+        }
+
+
+def _duty_of_still_tubes(snapshot: Snapshot, shell_temperature: Array) -> Array:
+    """Return the heat in W that condenses on each stage's tubes once their flow has stopped.
+
+    The effectiveness law gives no duty without a flow, but vapour still warms the standing brine.
+    """
+    tubes, pools = snapshot.tubes, snapshot.pools
+    air_resistance = 0.0 if snapshot.air.resistance is None else snapshot.air.resistance
+    conductance = snapshot.geometry.area[1:] / (1.0 / pools.still_coefficient + air_resistance)
+    stillness = 1.0 / (1.0 + (tubes.velocity[1:] / _STILL_VELOCITY) ** 8)  # 1 at rest, else near 0
+    driving_difference = positive(shell_temperature[1:] - tubes.outlet[1:], _PINCH_WIDTH)
+    return stillness * conductance * driving_difference * pools.wetness
 
 
 class Griffin(Bundles):
+    """Bundles whose clean resistance is Griffin and Keller's correlation."""
+
     def resistance(
-        self, size: Geometry, tubes: Tubes, shell: Value, film: Callable[[], Value]
-    ) -> Value:
-        return heat_transfer.griffin_resistance(shell, tubes.outlet, tubes.velocity, size.bore)
+        self, snapshot: Snapshot, shell_temperature: Array, film_resistance: Callable[[], Array]
+    ) -> Array:
+        """Return the correlation's resistance for each bundle, in m2 K/W."""
+        tubes = snapshot.tubes
+        return heat_transfer.griffin_resistance(
+            shell_temperature, tubes.outlet, tubes.velocity, snapshot.geometry.bore
+        )
 
 
 class Resistances(Bundles):
+    """Bundles whose clean resistance is a sum: brine film + tube wall + condensate film."""
+
     def resistance(
-        self, size: Geometry, tubes: Tubes, shell: Value, film: Callable[[], Value]
-    ) -> Value:
-        mean = 0.5 * (tubes.inlet + tubes.outlet)
+        self, snapshot: Snapshot, shell_temperature: Array, film_resistance: Callable[[], Array]
+    ) -> Array:
+        """Return the sum of the three resistances for each bundle, in m2 K/W."""
+        geometry, tubes = snapshot.geometry, snapshot.tubes
+        mean_temperature = 0.5 * (tubes.inlet + tubes.outlet)
         inside = heat_transfer.inside_resistance(
-            mean, tubes.salinity, tubes.velocity, size.bore, size.outer_diameter
+            mean_temperature, tubes.salinity, tubes.velocity, geometry.bore, geometry.outer_diameter
         )
-        return inside + size.wall_resistance + film()
+        return inside + geometry.wall_resistance + film_resistance()

@@ -1,4 +1,9 @@
-"""How a part names the quantities that it gives, and the limits that they must keep to."""
+"""How a part declares the quantities that it computes, and the limits that they must keep to.
+
+A part returns its results as a dataclass. A field made with `named` has a unit, a description and
+any limits. The `status` output, the failures, the checks in the native FMU and the variable names
+in the Modelica export all come from these declarations. Other fields are only passed on.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +17,18 @@ from ..plant.status import Failure, PlantWarning
 
 
 class Limit(NamedTuple):
-    """Outside `low` to `high`, a quantity sets a warning or is a failure with this `cause`.
+    """The range that a quantity must stay in, and what happens if it leaves it.
 
-    A failure's message gives the quantity's value there, or that of the field that it `shows`.
+    Attributes
+    ----------
+    effect : PlantWarning or Failure
+        The warning bit that is set, or the failure that is reported.
+    low, high : float
+        The ends of the range, in the quantity's SI unit.
+    cause : str
+        For a failure, the reason that its message gives.
+    shows : str
+        For a failure, the field whose value its message quotes. Empty for the quantity itself.
     """
 
     effect: PlantWarning | Failure
@@ -25,6 +39,8 @@ class Limit(NamedTuple):
 
 
 class Declaration(NamedTuple):
+    """A quantity's name in the exports, its SI unit, its description and its limits."""
+
     name: str
     unit: str
     description: str
@@ -32,19 +48,30 @@ class Declaration(NamedTuple):
 
 
 def named(unit: str, description: str, *limits: Limit, name: str = "") -> Any:
-    """A dataclass field that the exports show, as `name` or else as the field's own name."""
+    """Declare a dataclass field that holds a physical quantity.
+
+    The exports call it `name`, or by the field's own name if that is empty.
+    """
     return dataclasses.field(metadata={"declared": Declaration(name, unit, description, limits)})
 
 
-def group(description: str) -> Any:
-    """A dataclass field that holds named fields of its own."""
-    return named("", description)
+def group(description: str, default: Any = dataclasses.MISSING) -> Any:
+    """Declare a dataclass field that holds another dataclass with `named` fields."""
+    declaration = Declaration(name="", unit="", description=description, limits=())
+    return dataclasses.field(default=default, metadata={"declared": declaration})
 
 
 @functools.cache
-def declarations(kind: type) -> dict[str, Declaration]:
-    """The named fields of a dataclass, in order. An absent part gives None, which has none."""
-    if kind is NoneType:
+def declarations(result_class: type) -> dict[str, Declaration]:
+    """Return the declarations of a dataclass by field name, in the order of its fields.
+
+    A part that is switched off gives None as its result, whose type declares nothing.
+    """
+    if result_class is NoneType:
         return {}
-    declared = {field.name: field.metadata.get("declared") for field in dataclasses.fields(kind)}
-    return {field: d._replace(name=d.name or field) for field, d in declared.items() if d}
+    by_field = {}
+    for field in dataclasses.fields(result_class):
+        declaration = field.metadata.get("declared")
+        if declaration is not None:
+            by_field[field.name] = declaration._replace(name=declaration.name or field.name)
+    return by_field

@@ -1,185 +1,222 @@
 """The plant equations, after Huang et al. (2021). docs/model.md derives them.
 
-Nothing here branches on a state or a setting, so the same code runs on one state, on a batch
-(one state a column) and on symbols.
+The model is an explicit system of ordinary differential equations, `rates = f(state, settings)`,
+where the *settings* are the inputs followed by the tunable parameters. Nothing here branches on a
+state or a setting, so the same code runs on one state vector, on a *batch* (one state vector in
+each column) and on symbols.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..physics.smooth import Value
-from ..plant.plant import Plant, checked_plant
+from ..physics.smooth import Array
+from ..plant.plant import Plant, checked_plant, is_sized
 from ..plant.variables import VariableTable
-from .assembly import flowsheet_for, part_for
-from .balances import Balances, Gains
-from .blowdown import Surplus
-from .brine import Brine, Volumes
-from .bundles import Bundles, Condensers, Tubes
-from .declarations import group
-from .flowsheet import Feeds, Inlets
+from .assembly import part_classes
+from .balances import Balances
+from .blowdown import IdealBlowdown
+from .brine import Volumes
+from .bundles import Bundles
+from .flowsheet import OnceThrough
 from .geometry import Geometry
-from .heat_loss import Loss, Walls
-from .heater import SteamSide, SteamTemperature
-from .hydraulics import BrineFlows, Held
-from .part import Part, Start
-from .pools import Pools
+from .heat_loss import Walls
+from .heater import SteamTemperature
+from .hydraulics import HeldLevels
+from .part import Part, StartProfiles
 from .pumps import PumpLines
-from .purity import Mist, Pure
+from .purity import PureProduct
+from .results import Condensers, Vapour
+from .snapshot import Snapshot
 from .state_layout import Layout
-from .trays import Cascade, Condensation
-from .vacuum import Air, NoAir
-from .vapour_space import Vapour, VapourSpace
-from .vents import Gas, NoGas
+from .trays import Cascade
+from .vacuum import IdealVacuum
+from .vapour_space import VapourSpace
+from .vents import NoGas
 
-
-@dataclass
-class Snapshot:
-    """Everything about the plant at one instant."""
-
-    state: Value
-    settings: dict[str, Value]
-    rates: Value  # the time derivative of the state
-    inlets: Inlets
-    pools: Pools = group("Pools")
-    brine: Brine = group("Brine")
-    feeds: Feeds = group("Flowsheet")
-    gas: Gas = group("Vents")
-    vapour: Vapour = group("Vapour space")
-    air: Air = group("Air")
-    tubes: Tubes = group("Tubes")
-    condensers: Condensers = group("Heat transfer")
-    steam: SteamSide = group("Heater")
-    trays: Condensation = group("Distillate trays")
-    mist: Mist | None = group("Carry-over")
-    flows: BrineFlows = group("Hydraulics")
-    loss: Loss | None = group("Heat loss")
-    gains: Gains = group("Balances")
+_NOMINAL_MASS_FLUX = 2000.0  # kg/(m2 s): about 2 m/s in the heater's tubes
 
 
 class Model:
-    """The equations of one plant. It holds no state, so instances can share it."""
+    """The equations of one plant. It holds no state, so many simulations can share it.
+
+    Parameters
+    ----------
+    plant : Plant
+        A sized plant. `solver.sizing.sized_model` makes the model of any other.
+
+    Attributes
+    ----------
+    variables : VariableTable
+        The inputs, parameters and outputs.
+    geometry, batch_geometry : Geometry
+        The plant's dimensions, shaped for one state vector and for a batch.
+    layout : Layout
+        The indices of the volumes and the states.
+    parts : list of Part
+        All parts, in the order of their states.
+    """
 
     def __init__(self, plant: Plant) -> None:
-        self.plant = plant = checked_plant(plant).sized()
+        plant = checked_plant(plant).sized()  # TRANSITIONAL: Model(plant) -> sized_model(plant)
+        if not is_sized(plant):
+            raise ValueError("A Model needs a sized plant. Use solver.sizing.sized_model.")
+        self.plant = plant
         self.variables = VariableTable(plant)
-        self.geometry = Geometry(plant)
-        self._batch_geometry = self.geometry.as_columns()
         self._setting_names = [variable.name for variable in self.variables.settings]
-        # The flow at 2 m/s in the heater's tubes: the scale on which flows are smoothed.
-        self.layout = at = Layout(plant, float(2000.0 * self.geometry.flow_area[0]))
+        self.geometry = Geometry(plant)
+        self.batch_geometry = self.geometry.as_columns()
+        self.layout = Layout(plant, float(_NOMINAL_MASS_FLUX * self.geometry.flow_area[0]))
 
-        # The parts with states. Their order is that of the state, and so is released.
-        self.volumes = Volumes(plant, at)
-        self.trays: Cascade = part_for(plant, "distillate")(plant, at)
-        self.heater: SteamTemperature = part_for(plant, "heater")(plant, at)
-        self.hydraulics: Held = part_for(plant, "levels")(plant, at)
-        self.blowdown: Surplus = part_for(plant, "blowdown")(plant, at)
-        self.vacuum: NoAir = part_for(plant, "vacuum")(plant, at)
+        parts: dict[str, Any] = {
+            role: part_class(plant, self.layout) for role, part_class in part_classes(plant).items()
+        }
+        self.parts: list[Part] = list(parts.values())
+        # `evaluate` is the hot path, so it visits only the parts that have something to do.
+        self._parts_with_states = [part for part in self.parts if part.state_blocks]
+        self._weighting_parts = _parts_with_hook(parts, "adjust_error_weights")
+        self._overriding_parts = _parts_with_hook(parts, "override_settings")
+        self._evaluating_parts = _parts_with_hook(parts, "evaluate")
 
-        self.flowsheet = flowsheet_for(plant)(plant, at)
-        self.vents: NoGas = part_for(plant, "gases")(plant, at)
-        self.vapour_space = VapourSpace(plant, at)
-        self.bundles: Bundles = part_for(plant, "heat_transfer")(plant, at)
-        self.purity: Pure = part_for(plant, "purity")(plant, at)
-        self.walls = Walls(plant, at)
-        self.balances = Balances(plant, at)
-        self.pumps: PumpLines = part_for(plant, "pressure_drops")(plant, at)
+        self._plain_weights = 1.0 / self.layout.scales
+        self._plain_weights.flags.writeable = False
+
+        self.volumes: Volumes = parts["volumes"]
+        self.flowsheet: OnceThrough = parts["pump"]
+        self.vents: NoGas = parts["gases"]
+        self.vapour_space: VapourSpace = parts["vapour_space"]
+        self.vacuum: IdealVacuum = parts["vacuum"]
+        self.heater: SteamTemperature = parts["heater"]
+        self.bundles: Bundles = parts["heat_transfer"]
+        self.trays: Cascade = parts["distillate"]
+        self.purity: PureProduct = parts["purity"]
+        self.hydraulics: HeldLevels = parts["levels"]
+        self.blowdown: IdealBlowdown = parts["blowdown"]
+        self.walls: Walls = parts["walls"]
+        self.balances: Balances = parts["balances"]
+        self.pumps: PumpLines = parts["pressure_drops"]
 
     def redesign(self, design: Plant) -> None:
-        """Take the sizes and the tuning of a copy of the plant, in which they may be symbols."""
+        """Take the dimensions and the tuning from a copy of the plant, where they may be symbols.
+
+        The states, their scales, `variables` and `plant` stay as they are.
+        """
         self.geometry = Geometry(design)
-        self._batch_geometry = self.geometry.as_columns()
+        self.batch_geometry = self.geometry.as_columns()
         for part in self.parts:
             part.plant = design
 
-    def evaluate(self, state: Value, settings: Value) -> Snapshot:
-        """Balance every volume and tray. For a batch, `settings` may have columns too."""
-        size, given = self.sizes_for(state), self._settings(state, settings)
-        pools = self.hydraulics.pools(size, state)
-        brine = self.volumes.brine(size, state, pools)
-        feeds = self.purity.leaking(given, self.flowsheet.feeds(given, brine, pools))
-        inlets = self.flowsheet.inlets(brine, feeds)
+    def evaluate(self, state: Array, settings: Array) -> Snapshot:
+        """Compute all flows, balances and rates of change at one instant.
 
-        gas = self.vents.gas(size, feeds)
-        vapour = self.vapour_space.vapour(size, brine, inlets, feeds, pools, gas)
-        air = self.vacuum.air(size, state, given, vapour, gas)
-        shell = self.heater.shell(state, given, feeds)
-        tubes = self.bundles.tubes(size, brine, inlets, feeds)
-        condensers = self.bundles.condensers(size, given, tubes, (shell, vapour, gas, air), pools)
+        Parameters
+        ----------
+        state : ndarray
+            A state vector, or a batch.
+        settings : ndarray
+            The SI values of `variables.settings`. For a batch, it may have a column for each case.
+        """
+        snapshot = self._empty_snapshot(state, settings)
+        self._compute_flows(snapshot)
+        for role, part in self._evaluating_parts.items():
+            snapshot.part_results[role] = part.evaluate(snapshot)
 
-        top, duty = brine.temperature[0], condensers.duty
-        steam = self.heater.steam_side(state, given, shell, top, duty[0])
-        trays = self.trays.condensation(size, state, vapour, duty[1:])
-        released = trays.vapour_flow
-        mist = self.purity.mist(size, pools, vapour, released)
-        rising = released + mist.droplets if mist else released
-        drain = partial(self.blowdown.drain, size, state, given)
-        flows = self.hydraulics.flows(size, feeds, pools, (vapour, air), rising, drain)
+        rates = np.empty_like(state)
+        for part in self._parts_with_states:
+            for block, rate in zip(part.state_blocks, part.rates(snapshot), strict=True):
+                rates[block] = rate
+        snapshot.rates = rates
+        return snapshot
 
-        loss = self.walls.loss(size, given, brine)
-        carried = self.balances.carried(brine, feeds, inlets, tubes, flows)
-        gains = self.balances.gains(brine, carried, duty, vapour, released, loss)
-        rates = np.concatenate((*gains.rates, *trays.rates, steam.rates, flows.rates, air.rates))
-        stages = (pools, brine, feeds, gas, vapour, air, tubes, condensers)
-        return Snapshot(
-            state, given, rates, inlets, *stages, steam, trays, mist, flows, loss, gains
-        )
+    def _empty_snapshot(self, state: Array, settings: Array) -> Snapshot:
+        """Return a snapshot that holds only the state, the settings and the geometry."""
+        geometry = self.geometry
+        if state.ndim == 2:
+            geometry = self.batch_geometry
+            columns = settings.reshape(len(settings), -1)
+            settings = np.broadcast_to(columns, (len(settings), state.shape[1]))
+        by_name = dict(zip(self._setting_names, settings, strict=True))
+        effective = by_name.copy()
+        for part in self._overriding_parts.values():
+            part.override_settings(state, effective)
+        return Snapshot(state, by_name, effective, geometry)
 
-    @property
-    def parts(self) -> list[Part]:
-        return [part for part in vars(self).values() if isinstance(part, Part)]
+    def _compute_flows(self, snapshot: Snapshot) -> None:
+        """Fill in the snapshot's flows and balances. Each line needs the results above it."""
+        snapshot.pools = self.hydraulics.pools(snapshot)
+        snapshot.brine = self.volumes.brine(snapshot)
+        snapshot.feeds = self.purity.with_tube_leak(snapshot, self.flowsheet.feeds(snapshot))
+        snapshot.inlets = self.flowsheet.inlets(snapshot)
+        snapshot.gas = self.vents.gas(snapshot)
+        snapshot.vapour = self.vapour_space.vapour(snapshot)
+        snapshot.air = self.vacuum.air(snapshot)
+        snapshot.heater_shell = self.heater.shell_conditions(snapshot)
+        snapshot.tubes = self.bundles.tubes(snapshot)
+        snapshot.condensers = self.bundles.condensers(snapshot)
+        snapshot.steam = self.heater.heating_steam(snapshot)
+        snapshot.trays = self.trays.condensation(snapshot)
+        snapshot.mist = self.purity.mist(snapshot)
+        snapshot.flows = self.hydraulics.brine_flows(snapshot, self.blowdown)
+        snapshot.loss = self.walls.loss(snapshot)
+        snapshot.gains = self.balances.gains(snapshot)
 
-    def rates(self, state: Value, settings: Value) -> Value:
+    def rates(self, state: Array, settings: Array) -> Array:
+        """Return only the time derivative of the state. The arguments are those of `evaluate`."""
         return self.evaluate(state, settings).rates
 
-    def weights(self, now: Snapshot) -> Value:
-        """One over the scale on which a change in each state matters here."""
-        weights = np.empty_like(now.state)
-        weights.T[:] = 1.0 / self.layout.scales
-        self.hydraulics.loosen(weights, now.pools, (now.vapour, now.air))
+    def with_approximation(
+        self, snapshot: Snapshot, vapour: Vapour, condensers: Condensers, vapour_flow: Array
+    ) -> Snapshot:
+        """Return a copy of a snapshot that holds an approximate steady method's own results.
+
+        The brine flows and the steam are computed again from `vapour`, `condensers` and
+        `vapour_flow`, the kg/s that each pool releases. All else stays, the rates too.
+        """
+        trays = replace(snapshot.trays, vapour_flow=vapour_flow)
+        changed = replace(snapshot, vapour=vapour, condensers=condensers, trays=trays)
+        steam = self.heater.heating_steam(changed)
+        flows = self.hydraulics.brine_flows(changed, self.blowdown)
+        return replace(changed, trays=snapshot.trays, steam=steam, flows=flows)
+
+    def error_weights(self, snapshot: Snapshot) -> Array:
+        """Return, for each state, one over the size against which its error counts here.
+
+        The result has the shape of the snapshot's state. It may be shared, so do not change it.
+        """
+        if snapshot.state.ndim == 1 and not self._weighting_parts:
+            return self._plain_weights
+        weights = np.empty_like(snapshot.state)
+        weights.T[:] = self._plain_weights  # transposed, to fill each column of a batch
+        for part in self._weighting_parts.values():
+            part.adjust_error_weights(snapshot, weights)
         return weights
 
-    def settings_vector(self, settings: dict[str, float]) -> np.ndarray:
+    def settings_vector(self, settings: Mapping[str, float]) -> np.ndarray:
+        """Return a full set of settings by name as the array that `evaluate` takes."""
         return np.array([settings[name] for name in self._setting_names], dtype=float)
 
-    def state_from(self, start: Start) -> Value:
-        """Like the equations, this can be traced."""
-        like = np.asarray(start.distillate)
-        state = np.empty((self.layout.size, *like.shape[1:]), like.dtype)
-        for part in self.parts:
-            part.start(state, self.geometry, start)
+    def initial_state(self, profiles: StartProfiles) -> Array:
+        """Return the state vector for these profiles, which may be a batch or symbols."""
+        distillate = np.asarray(profiles.distillate)
+        batch_shape = distillate.shape[1:]
+        geometry = self.geometry.as_columns() if batch_shape else self.geometry
+        state = np.empty((self.layout.size, *batch_shape), distillate.dtype)
+        for part in self._parts_with_states:
+            values = part.initial_states(profiles, geometry)
+            for block, value in zip(part.state_blocks, values, strict=True):
+                state[block] = value
         return state
 
-    def sizes_for(self, state: Value) -> Geometry:
-        """Shaped for one state, or for a batch."""
-        return self._batch_geometry if state.ndim == 2 else self.geometry
+    weights = error_weights  # TRANSITIONAL: weights -> error_weights
+    state_from = initial_state  # TRANSITIONAL: state_from -> initial_state
+    _batch_geometry = property(lambda self: self.batch_geometry)  # TRANSITIONAL: -> batch_geometry
 
-    @property
-    def batch_geometry(self) -> Geometry:
-        return self._batch_geometry
 
-    error_weights = weights
-    initial_state = state_from
-
-    def with_approximation(
-        self, snapshot: Snapshot, vapour: Vapour, condensers: Condensers, vapour_flow: Value
-    ) -> Snapshot:
-        """Return a snapshot whose brine flows and steam follow from an approximate solution."""
-        size, state, given = self.geometry, snapshot.state, snapshot.settings
-        drain = partial(self.blowdown.drain, size, state, given)
-        above = vapour, snapshot.air
-        feeds = snapshot.feeds
-        flows = self.hydraulics.flows(size, feeds, snapshot.pools, above, vapour_flow, drain)
-        shell, top = self.heater.shell(state, given, feeds), snapshot.brine.temperature[0]
-        steam = self.heater.steam_side(state, given, shell, top, condensers.duty[0])
-        return replace(snapshot, condensers=condensers, steam=steam, vapour=vapour, flows=flows)
-
-    def _settings(self, state: Value, values: Value) -> dict[str, Value]:
-        if state.ndim == 2:
-            shape = len(values), state.shape[1]
-            values = np.broadcast_to(values.reshape(len(values), -1), shape)
-        return dict(zip(self._setting_names, values, strict=True))
+def _parts_with_hook(parts: Mapping[str, Part], hook: str) -> dict[str, Part]:
+    """Return, by role, the parts whose class overrides the method of `Part` named `hook`."""
+    default = getattr(Part, hook)
+    return {role: part for role, part in parts.items() if getattr(type(part), hook) is not default}

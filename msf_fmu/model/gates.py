@@ -1,232 +1,314 @@
-"""Brine flow through submerged gates between the stages, and the levels that follow from it."""
+"""Brine flow through submerged gates between the stages, and the levels that follow from it.
+
+A *gate* is the opening at the floor of a stage through which its pool drains into the next. The
+last stage has none, so an array over the gates is one shorter than one over the stages.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..physics.smooth import GRAVITY, Value, beyond, lesser, magnitude, positive
+from ..physics.smooth import GRAVITY, Array, Scalar, Value, beyond, lesser, magnitude, positive
 from ..plant import quantities as q
 from ..plant.errors import InputError
 from ..plant.plant import Plant
 from ..plant.status import Failure, PlantWarning
-from .blowdown import Drain
+from .blowdown import IdealBlowdown
 from .declarations import Limit, named
-from .flowsheet import Feeds, with_spill
+from .flowsheet import with_spill
 from .geometry import HOLDUP_DENSITY, Geometry
-from .hydraulics import BrineFlows, Held
-from .part import Design, Start
-from .pools import Pools
+from .hydraulics import HeldLevels
+from .part import DesignPoint, StartProfiles
+from .results import BrineFlows, Pools
+from .snapshot import Readings, Snapshot
 from .state_layout import Layout
-from .vacuum import Air
-from .vapour_space import Vapour
 
 SUMP_DEPTH = 0.02  # m of brine below level zero, so that an empty pool keeps a temperature
-WEIGHT = HOLDUP_DENSITY * GRAVITY  # Pa for each m of brine
+SPECIFIC_WEIGHT = HOLDUP_DENSITY * GRAVITY  # Pa for each m of brine
 
-_MOST_PASSES = 200
+_LEVEL_SEARCH_SCALE = 10.0  # m, against which the steady-state search measures its steps
 _DRY_LEVEL = 0.01  # m below which a pool stops boiling, and its pumps lose suction
-_ALLOWANCE_MARGIN = 0.3  # m above the design level
+_ALLOWANCE_MARGIN = 0.3  # m above the design level, up to which the flashing loss follows a level
 _LAMINAR_PRESSURE = 50.0  # Pa below which the square root gives way to a straight line
 _BROAD_WEIR = 1.7  # m^0.5/s: the critical flow over a crest, (2/3)^1.5 sqrt(g)
-_A_TRICKLE = 1e-3  # kg/s
+_NEGLIGIBLE_OVERFLOW = 1e-3  # kg/s
+
+# The widths over which a max is rounded.
+_DEEP_POOL_ROUNDING = 1e-3  # m
+_EMPTY_POOL_ROUNDING = 1e-4  # m
+_RIM_ROUNDING = 0.01  # m
+_OUTPUT_ROUNDING = 1e-9  # m
+_REVERSAL_ROUNDING = 1e-3 * _LAMINAR_PRESSURE  # Pa
+
+# The iteration that sizes the gates.
+_MAX_ITERATIONS = 200
+_HEIGHT_TOLERANCE = 1e-14  # m
+_LARGEST_OPENING_SHARE = 0.99  # of the level; the height grows without bound as this nears 1
+
 _FILLS = "a stage fills to three times its flooding level, as its gate cannot pass the brine"
 _OVERFLOWS = "brine overflows into the product, as a gate or the blowdown cannot pass it"
 
 
-class Push(NamedTuple):
-    pressure: Value  # in each stage
-    choked: Value  # the part of each fall in it that brine cannot use, as it flashes in the gate
+class StagePressures(NamedTuple):
+    """The pressures above the pools, which push the brine through the gates.
 
-    @classmethod
-    def of(cls, pressure: Value, choking: Value | None) -> Push:
-        if choking is None:
-            return cls(pressure, 0.0)
-        fall = pressure[:-1] - pressure[1:]
-        return cls(pressure, fall - fall / np.sqrt(np.sqrt(1.0 + (fall / choking) ** 2)))
+    Attributes
+    ----------
+    pressure : Array
+        That in each stage, in Pa.
+    fall : Array
+        The fall in that pressure across each gate, in Pa.
+    choked : Array or float
+        The part of each fall that the brine cannot use, because it flashes in the gate, in Pa.
+    """
 
-    @property
-    def fall(self) -> Value:
-        return self.pressure[:-1] - self.pressure[1:]
+    pressure: Array
+    fall: Array
+    choked: Array | float
 
 
-@dataclass
+def stage_pressures(pressure: Array, choking_pressure: float | None) -> StagePressures:
+    """Split the fall in pressure across each gate, in Pa, by how much of it the brine can use.
+
+    That is `fall / (1 + (fall / choking_pressure)^2)^(1/4)`, or all of it if no gate chokes.
+    """
+    fall = pressure[:-1] - pressure[1:]
+    if choking_pressure is None:
+        return StagePressures(pressure, fall, choked=0.0)
+    usable = fall / np.sqrt(np.sqrt(1.0 + (fall / choking_pressure) ** 2))
+    return StagePressures(pressure, fall, choked=fall - usable)
+
+
+@dataclass(kw_only=True)
 class GateFlows(BrineFlows):
-    gate_drop: Value = named("Pa", "Pressure that drives the brine through the gate")
-    gate_submergence: Value = named(
+    """The brine flows where levels move, and the margins of each level."""
+
+    mass_gain: Array  # kg/s that accumulate in each pool
+    gate_drop: Array = named("Pa", "Pressure that drives the brine through the gate")
+    gate_submergence: Array = named(
         "m", "Level above the top of the gate", Limit(PlantWarning.BLOW_THROUGH, low=0.0)
     )
-    freeboard: Value = named(
+    freeboard: Array = named(
         "m", "Level below the flooding level", Limit(PlantWarning.FLOODING, low=0.0)
     )
-    level: Value = named("m", "Depth of the brine pool")
-    fill: Value = named(
+    level: Array = named("m", "Depth of the brine pool")
+    fill: Array = named(
         "1",
         "Level over the flooding level",
         Limit(Failure.STEP_FAILED, high=3.0, cause=_FILLS, shows="level"),
     )
-    reserve: Value = named(
+    reserve: Scalar = named(
         "1", "Last level over its set point", Limit(PlantWarning.BRINE_SHORTAGE, low=0.5)
     )
-    whole_overflow: Value = named(
+    total_overflow: Scalar = named(
         "kg/s",
         "Brine that pours into the trays",
-        Limit(PlantWarning.OVERFLOW, high=_A_TRICKLE),
-        Limit(Failure.NO_STEADY_STATE, high=_A_TRICKLE, cause=_OVERFLOWS),
+        Limit(PlantWarning.OVERFLOW, high=_NEGLIGIBLE_OVERFLOW),
+        Limit(Failure.NO_STEADY_STATE, high=_NEGLIGIBLE_OVERFLOW, cause=_OVERFLOWS),
         name="overflow",
     )
 
     @property
-    def readings(self) -> dict[str, Value]:
-        return {"overflow": self.whole_overflow}
-
-    @property
-    def margins(self) -> dict[str, Value]:
+    def margins(self) -> dict[str, Array]:
+        """The distances in m that keep each gate sealed and each demister clear, by name."""
         return {"gate_submergence": self.gate_submergence, "freeboard": self.freeboard}
 
 
-_LEVEL_REACH = 10.0  # m
+class Gates(HeldLevels):
+    """Pools whose levels are states, joined by gates that pass brine either way.
 
+    With the pressure drop dp across a gate, which another law of the gate may override::
 
-class Gates(Held):
-    """Each level is a state. Another law of the gate overrides `pressure_drop`."""
+        gate flow = Cd width min(upstream level, gate height) sqrt(2 density dp)
+        overflow  = 1.7 density width max(level - rim, 0)^1.5
+        pool mass per level * d(level)/dt = inflow - outflow - vapour - overflow
+
+    Attributes
+    ----------
+    level : slice
+        Where the levels lie in the state vector.
+    still_coefficient : float
+        The coefficient in W/(m2 K) at which vapour condenses on tubes that have no flow.
+    level_scale : float
+        The level in m that the integrator's relative tolerance applies to.
+    """
 
     levels_move = True
     still_coefficient = 0.0
-    level_scale = _LEVEL_REACH  # m, against which the solver measures a level's error
+    level_scale = _LEVEL_SEARCH_SCALE
 
     def __init__(self, plant: Plant, layout: Layout) -> None:
         super().__init__(plant, layout)
-        pools = layout.each_stage("pool")
-        self.level = layout.add(pools, "level", q.LENGTH, self.level_scale, _LEVEL_REACH)
-        layout.positive += range(layout.size)[self.level]
+        self.level = self.add_states(
+            layout.each_stage("pool"), "level", q.LENGTH, self.level_scale, _LEVEL_SEARCH_SCALE
+        )
+        layout.positive_states.extend(range(self.level.start, self.level.stop))
 
-    def start(self, state: Value, size: Geometry, start: Start) -> None:
-        state[self.level].T[:] = size.level
+    def initial_states(self, profiles: StartProfiles, geometry: Geometry) -> Sequence[Scalar]:
+        """Return the design levels, whatever the profiles are."""
+        return (geometry.level,)
 
     @staticmethod
-    def pressure_drop(size: Geometry, level: Value, push: Push) -> Value:
-        """Pa across each gate, from floor to floor. The last pool has no gate."""
-        at_floor = push.pressure + WEIGHT * level
-        return at_floor[:-1] - at_floor[1:] - push.choked
+    def pressure_drop(geometry: Geometry, level: Array, pressures: StagePressures) -> Array:
+        """Return the pressure in Pa that drives brine through each gate, from floor to floor."""
+        at_floor = pressures.pressure + SPECIFIC_WEIGHT * level
+        return at_floor[:-1] - at_floor[1:] - pressures.choked
 
-    def blown_heat(self, size: Geometry, level: Value, vapour: Vapour, push: Push) -> Value:
-        """W that vapour carries through each gate, if this law has any."""
+    def blown_heat(self, snapshot: Snapshot, pressures: StagePressures) -> Array | None:
+        """Return the W that vapour carries through each gate, or None if this law has none."""
         return None
 
-    def pools(self, size: Geometry, state: Value) -> Pools:
-        level = state[self.level]
+    def pools(self, snapshot: Snapshot) -> Pools:
+        """Return the pools at the levels in the state."""
+        level = snapshot.state[self.level]
         # The non-equilibrium correlations are for usual depths, and run away in a flooded stage.
-        usual = positive(level - positive(level - size.level - _ALLOWANCE_MARGIN, 1e-3), 1e-4)
+        too_deep = positive(
+            level - snapshot.geometry.level - _ALLOWANCE_MARGIN, _DEEP_POOL_ROUNDING
+        )
         wetness = 2.0 / (1.0 + np.exp(-2.0 * level / _DRY_LEVEL)) - 1.0  # a hyperbolic tangent
-        return Pools(level, level + SUMP_DEPTH, usual, wetness, wetness[-1], self.still_coefficient)
+        return Pools(
+            level=level,
+            depth=level + SUMP_DEPTH,
+            flashing_level=positive(level - too_deep, _EMPTY_POOL_ROUNDING),
+            wetness=wetness,
+            suction=wetness[-1],
+            still_coefficient=self.still_coefficient,
+        )
 
-    def flows(
-        self,
-        size: Geometry,
-        feeds: Feeds,
-        pools: Pools,
-        above: tuple[Vapour, Air],
-        released: Value,
-        drain: Callable[[Value, Value], Drain],
-    ) -> BrineFlows:
-        level, circulation, recycle = pools.level, feeds.to_recovery.flow, feeds.recycle.flow
-        vapour, air = above
-        push = Push.of(air.pressure(vapour), self.plant.shell.choking_pressure)
-        drop = self.pressure_drop(size, level, push)
-        forward, backward = _flows_per_opening(size, drop)
-        # An opening changes sign with its level, which keeps that above zero.
-        forward = forward * lesser(level[:-1], size.gate_height[:-1])
-        backward = backward * lesser(level[1:], size.gate_height[:-1])
-        arriving = np.concatenate(([circulation], forward - backward))
+    def brine_flows(self, snapshot: Snapshot, blowdown: IdealBlowdown) -> BrineFlows:
+        """Return the brine that enters and leaves each pool. `blowdown` drains the last one."""
+        geometry, level = snapshot.geometry, snapshot.pools.level
+        circulation = snapshot.feeds.to_recovery.flow
+        recycle = snapshot.feeds.recycle.flow
 
-        excess = beyond(level - size.rim, 0.01)
-        overflow = _BROAD_WEIR * HOLDUP_DENSITY * size.width * excess * np.sqrt(excess)
-        left = with_spill(arriving, feeds) - released - overflow
-        drained = drain(level[-1], left[-1] - recycle)
-        blowdown = drained.flow * pools.suction
-        outflow = np.concatenate((arriving[1:], [recycle + blowdown]))
+        pressures = stage_pressures(
+            snapshot.air.pressure(snapshot.vapour), self.plant.shell.choking_pressure
+        )
+        drop = self.pressure_drop(geometry, level, pressures)
+        forward_per_opening, backward_per_opening = _flows_per_opening(geometry, drop)
+        # A wetted opening changes sign with its level, which keeps that level above zero.
+        forward = forward_per_opening * lesser(level[:-1], geometry.gate_height[:-1])
+        backward = backward_per_opening * lesser(level[1:], geometry.gate_height[:-1])
+        net_inflow = np.concatenate(([circulation], forward - backward))
+
+        above_rim = beyond(level - geometry.rim, _RIM_ROUNDING)
+        overflow = _BROAD_WEIR * HOLDUP_DENSITY * geometry.width * above_rim * np.sqrt(above_rim)
+        remaining = with_spill(net_inflow, snapshot.feeds) - snapshot.rising_flow - overflow
+        blowdown_flow = blowdown.flow(snapshot, remaining[-1] - recycle) * snapshot.pools.suction
+        outflow = np.concatenate((net_inflow[1:], [recycle + blowdown_flow]))
         return GateFlows(
-            rates=np.concatenate(((left - outflow) / size.pool_mass_per_level, drained.rates)),
             inflow=np.concatenate(([circulation], forward)),
             backflow=backward,
             overflow=overflow,
-            blown_heat=self.blown_heat(size, level, vapour, push),
+            blown_heat=self.blown_heat(snapshot, pressures),
             outflow=outflow,
-            blowdown=blowdown,
+            blowdown=blowdown_flow,
+            mass_gain=remaining - outflow,
             gate_drop=drop,
-            gate_submergence=(level - size.gate_height)[:-1],
-            freeboard=size.flooding_level - level,
+            gate_submergence=(level - geometry.gate_height)[:-1],
+            freeboard=geometry.flooding_level - level,
             level=level,
-            fill=level / size.flooding_level,
-            reserve=level[-1] / drained.setpoint,
-            whole_overflow=overflow.sum(axis=0),
+            fill=level / geometry.flooding_level,
+            reserve=level[-1] / blowdown.level_setpoint(snapshot),
+            total_overflow=overflow.sum(axis=0),
         )
 
+    def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
+        """Return the rates of the levels, in m/s."""
+        flows = cast(GateFlows, snapshot.flows)
+        return (flows.mass_gain / snapshot.geometry.pool_mass_per_level,)
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return the blowdown, the overflow, and each pool's outflow and level."""
+        outputs = super().outputs(snapshot, readings)
+        outputs["overflow"] = cast(GateFlows, snapshot.flows).total_overflow
+        # The state may dip below zero within the solver's tolerance.
+        outputs["stage.brine_level"] = positive(snapshot.pools.level, _OUTPUT_ROUNDING)
+        return outputs
+
     @property
-    def swinging(self) -> slice:
+    def oscillating_states(self) -> slice:
+        """The levels."""
         return self.level
 
-    def remedy(self) -> str:
+    def damping_advice(self) -> str:
+        """Say what damps an oscillation of the levels."""
         return "set options.levels=weirs, or hold the steam temperature or TBT"
 
-    def shown_level(self, pools: Pools) -> Value:
-        """The state may dip below zero within the solver's tolerance."""
-        return positive(pools.level, 1e-9)
-
     @classmethod
-    def sized(cls, plant: Plant, design: Design) -> Plant:
-        """The openings that pass the design flows at the design levels."""
+    def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
+        """Give each section without gates those that pass the design flows at the design levels."""
         if not plant.lacks_gates:
             return plant
-        found = design.solve(plant)
-        return _with_gates(plant, cls.heights(plant, found))
+        return _with_gate_heights(plant, cls._design_heights(plant, design.solve(plant)))
 
     @classmethod
-    def heights(cls, plant: Plant, found: Mapping[str, Value]) -> np.ndarray:
-        size, push = Geometry(plant), Push.of(found["stage.pressure"], plant.shell.choking_pressure)
-        size.gate_height = np.zeros(plant.stages)
-        for _ in range(_MOST_PASSES):  # the pressure drop may itself depend on the height
-            drop = cls.pressure_drop(size, size.level, push)
-            before, size.gate_height = size.gate_height, _passing(size, drop, found)
-            if not np.nanmax(np.abs(size.gate_height - before)) > 1e-14:
+    def _design_heights(cls, plant: Plant, outputs: Mapping[str, Array]) -> Array:
+        """Return the height in m of each stage's gate, from the outputs at the design point.
+
+        It iterates, because a gate's pressure drop may itself depend on its height.
+        """
+        pressures = stage_pressures(outputs["stage.pressure"], plant.shell.choking_pressure)
+        geometry = Geometry(plant)
+        geometry.gate_height = np.zeros(plant.stages)
+        for _ in range(_MAX_ITERATIONS):
+            drop = cls.pressure_drop(geometry, geometry.level, pressures)
+            heights = _heights_that_pass(outputs["stage.brine_flow"][:-1], geometry, drop)
+            largest_change = np.nanmax(np.abs(heights - geometry.gate_height))
+            geometry.gate_height = heights
+            if not largest_change > _HEIGHT_TOLERANCE:
                 break
-        return np.asarray(size.gate_height)
+        return geometry.gate_height
 
 
-def _passing(size: Geometry, drop: Value, found: Mapping[str, Value]) -> np.ndarray:
-    """The heights that pass the flows that were `found`, or NaN where none does."""
-    forward, backward = _flows_per_opening(size, drop)
-    level, opening = size.level[:-1], found["stage.brine_flow"][:-1] / (forward - backward)
-    with np.errstate(invalid="ignore"):  # the inverse of `lesser`
-        heights = opening * level / (level**4 - opening**4) ** 0.25
-    heights[~((opening > 0) & (opening < 0.99 * level))] = np.nan
-    return np.append(heights, size.level[-1])  # the last stage has no gate: any height will do
+def _heights_that_pass(gate_flows: Array, geometry: Geometry, drop: Array) -> Array:
+    """Return each stage's gate height in m for these flows in kg/s and pressure drops in Pa.
+
+    The pools are at their design levels. The height is NaN where no gate can pass the flow.
+    """
+    forward, backward = _flows_per_opening(geometry, drop)
+    wetted_opening = gate_flows / (forward - backward)
+    level = geometry.level[:-1]
+    with np.errstate(invalid="ignore"):  # solve `lesser(level, height) = wetted_opening`
+        heights = wetted_opening * level / (level**4 - wetted_opening**4) ** 0.25
+    is_possible = (wetted_opening > 0) & (wetted_opening < _LARGEST_OPENING_SHARE * level)
+    heights[~is_possible] = np.nan
+    return np.append(heights, geometry.level[-1])  # the last stage has no gate: any height will do
 
 
-def _flows_per_opening(size: Geometry, drop: Value) -> tuple[Value, Value]:
-    """Forward and backward, in kg/s for each m of wetted opening."""
-    per_pascal = np.sqrt(2.0 * HOLDUP_DENSITY / magnitude(drop, _LAMINAR_PRESSURE))
-    per_pascal = per_pascal * (size.discharge_coefficient * size.width)[:-1]
-    forward = positive(drop, 1e-3 * _LAMINAR_PRESSURE)
-    return forward * per_pascal, (forward - drop) * per_pascal
+def _flows_per_opening(geometry: Geometry, drop: Array) -> tuple[Array, Array]:
+    """Return each gate's forward and backward flow, in kg/s for each m of wetted opening.
+
+    This is the orifice law at the pressure drop `drop` in Pa, made linear near zero drop.
+    """
+    flux_per_pascal = np.sqrt(2.0 * HOLDUP_DENSITY / magnitude(drop, _LAMINAR_PRESSURE))
+    flow_per_pascal = flux_per_pascal * (geometry.discharge_coefficient * geometry.width)[:-1]
+    forward_drop = positive(drop, _REVERSAL_ROUNDING)
+    return forward_drop * flow_per_pascal, (forward_drop - drop) * flow_per_pascal
 
 
-def _with_gates(plant: Plant, heights: np.ndarray) -> Plant:
-    """Each section that has no gates takes its own of `heights`, where NaN is impossible."""
-    values, first = {}, 0
+def _with_gate_heights(plant: Plant, heights: Array) -> Plant:
+    """Return the plant with these heights, one for each stage, in the sections that have none.
+
+    Raises an InputError if one that is needed is NaN, which stands for an impossible gate.
+    """
+    values = {}
+    end = 0
     for name, section in plant.sections.items():
-        own = slice(first, first := first + section.stages)
+        start = end
+        end = start + section.stages
         if section.gate_height is not None:
             continue
-        if np.isnan(heights[own]).any():
-            stage = own.start + int(np.argmax(np.isnan(heights[own]))) + 1
+        is_impossible = np.isnan(heights[start:end])
+        if is_impossible.any():
+            stage = start + int(np.argmax(is_impossible)) + 1
             raise InputError(
                 f"No gate can pass the design flow out of stage {stage} at its level and pressure "
                 f"drop. Raise {name}.brine_level, or give {name}.gate_height."
             )
-        values[f"{name}.gate_height"] = heights[own].tolist()
+        values[f"{name}.gate_height"] = heights[start:end].tolist()
     return plant.with_values(values)

@@ -1,53 +1,64 @@
-"""The heat that the vessel loses to surroundings at the sea's temperature."""
+"""The heat that the vessel loses to surroundings at the temperature of the sea."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..physics.smooth import Value
 from ..plant.plant import Plant
-from .brine import Brine
-from .declarations import named
-from .flowsheet import Given
-from .geometry import Geometry
-from .heater import with_plainest_heater
-from .part import Design, Part
+from .heater import with_simplest_heater
+from .part import DesignPoint, Part
+from .results import Loss
+from .snapshot import Readings, Snapshot
 
-_USUAL_WHOLE_LOSS = 3500.0  # W/(m2 K), from which the search starts
-_MOST_PASSES = 12
-
-
-@dataclass
-class Loss:
-    by_volume: Value = named("W", "Heat lost to the surroundings", name="lost_heat")
+# The iteration that sizes `shell.whole_loss`.
+_FIRST_WHOLE_LOSS = 3500.0  # W/(m2 K), a usual value
+_MAX_ITERATIONS = 12
+_RELATIVE_TOLERANCE = 1e-5
+_LEAST_HEAT = 1.0  # W; a design point with less duty or loss is cold, and says nothing of either
 
 
 class Walls(Part):
-    """Half of a stage's loss is its pool's, and half its tubes'. The heater loses as stage 1's."""
+    """The walls of the stages.
 
-    def loss(self, size: Geometry, given: Given, brine: Brine) -> Loss | None:
+    Each stage loses::
+
+        loss_share whole_loss floor_area (T - T_sea)
+
+    Half of that is taken from the stage's pool, and half from its tubes, each at its own
+    temperature T. The heater loses over the same area as the tubes of stage 1.
+    """
+
+    def loss(self, snapshot: Snapshot) -> Loss | None:
+        """Return the heat that each volume of brine loses, or None if the plant loses none."""
         shell = self.plant.shell
         if shell.whole_loss is None:
             return None
-        area = 0.5 * np.concatenate((size.floor_area[:1], size.floor_area, size.floor_area))
-        excess = brine.temperature - given["seawater_temperature"]
-        return Loss(shell.loss_share * shell.whole_loss * area * excess)
+        floor_area = snapshot.geometry.floor_area
+        area = 0.5 * np.concatenate((floor_area[:1], floor_area, floor_area))
+        above_sea = snapshot.brine.temperature - snapshot.effective_settings["seawater_temperature"]
+        return Loss(shell.loss_share * shell.whole_loss * area * above_sea)
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return the total heat loss."""
+        if snapshot.loss is None:
+            return {"heat_loss": 0.0 * readings.product.made[-1]}  # zero, in the shape of a batch
+        return {"heat_loss": snapshot.loss.by_volume.sum(axis=0)}
 
     @classmethod
-    def sized(cls, plant: Plant, design: Design) -> Plant:
-        """So that the design point loses `loss_share` of its duty."""
-        share, whole = plant.shell.loss_share, _USUAL_WHOLE_LOSS
-        if not share or plant.shell.whole_loss is not None:
+    def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
+        """Find the `shell.whole_loss` at which the design point loses `loss_share` of its duty."""
+        loss_share = plant.shell.loss_share
+        if not loss_share or plant.shell.whole_loss is not None:
             return plant
-        for _ in range(_MOST_PASSES):
-            found = design.solve(
-                with_plainest_heater(plant).with_values({"shell.whole_loss": whole})
-            )
-            if not min(found["heater_duty"], found["heat_loss"]) > 1.0:  # a cold design point
+        whole_loss = _FIRST_WHOLE_LOSS
+        for _ in range(_MAX_ITERATIONS):
+            trial = with_simplest_heater(plant).with_values({"shell.whole_loss": whole_loss})
+            outputs = design.solve(trial)
+            if not min(outputs["heater_duty"], outputs["heat_loss"]) > _LEAST_HEAT:
                 break
-            whole *= (factor := float(share * found["heater_duty"] / found["heat_loss"]))
-            if abs(factor - 1.0) < 1e-5:
+            correction = float(loss_share * outputs["heater_duty"] / outputs["heat_loss"])
+            whole_loss *= correction
+            if abs(correction - 1.0) < _RELATIVE_TOLERANCE:
                 break
-        return plant.with_values({"shell.whole_loss": whole})
+        return plant.with_values({"shell.whole_loss": whole_loss})

@@ -1,50 +1,50 @@
-"""The steam side of the brine heater, driven by a temperature or by a flow."""
+"""The steam side of the brine heater, driven by the steam's temperature or by its flow.
+
+The *shell* is the space outside the heater's tubes, where the steam condenses. The *duty* is the
+heat that passes from it to the brine. An *interlock* shuts the steam off when too little brine
+flows. tbt_control.py and steam_header.py add a controller and a real valve.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import cast
 
-import numpy as np
-
-from ..physics import steam
-from ..physics.smooth import ZERO_CELSIUS, Value, switch
+from ..physics import seawater, steam
+from ..physics.smooth import ZERO_CELSIUS, Scalar, Value, switch
 from ..plant import quantities as q
-from ..plant.choices import readers
+from ..plant.choices import choices_reading
 from ..plant.plant import Plant
 from ..plant.schema import HEAT_SOURCES
 from ..plant.status import Failure
+from .brine import TEMPERATURE_SCALE
 from .declarations import Limit, named
-from .flowsheet import Feeds, Given
+from .flowsheet import Settings
 from .geometry import Geometry
-from .part import Design, Part, Start, with_defaults
+from .part import DesignPoint, Part, StartProfiles, with_defaults
+from .results import HeaterShell, SteamSide
+from .snapshot import Readings, Snapshot
 from .state_layout import Layout
 
 SHELL_HEAT_CAPACITY = 1e4  # J/K for each m2 of tubes: the shell, its steam and its condensate
 INTERLOCK_SHARE = 0.25  # of the design flow through the heater
+_INTERLOCK_WIDTH = 0.03  # of the interlock's flow; assumed
+_LEAST_INTERLOCK_FLOW = 1e-3  # kg/s, the lower end of that key's range
+
+# For a first guess at the steady state, from the proportions of a usual plant.
+_KELVIN_PER_STEAM_SHARE = 5000.0  # K of steam above the sea, over kg of steam for a kg of brine
+_MOST_STEAM_ABOVE_SEA = 90.0  # K
 
 _TOO_HOT = "the heater's shell passes 180 degC, as the brine cannot take the steam's heat"
 
 
-class HeaterShell(NamedTuple):
-    temperature: Value
-    follows_brine: bool  # with no steam it takes heat from the brine, as well as giving it
-    permit: Value  # of the interlock: 1 lets the steam in, and 0 shuts it
-
-
-@dataclass
-class SteamSide:
-    rates: Value
-    flow: Value = named("kg/s", "Steam that the heater takes", name="heating_steam")
-
-    @property
-    def readings(self) -> dict[str, Value]:
-        return {"steam_flow": self.flow}
-
-
-@dataclass
+@dataclass(kw_only=True)
 class FedSteamSide(SteamSide):
-    shell_temperature: Value = named(
+    """The steam side of a heater that is fed a flow of steam, and whose shell stores heat."""
+
+    heat_supplied: Scalar  # W that the steam gives up in the shell
+    shell_temperature: Scalar = named(
         "K",
         "Temperature of the heater's shell",
         Limit(Failure.STEP_FAILED, high=ZERO_CELSIUS + 180.0, cause=_TOO_HOT),
@@ -52,85 +52,157 @@ class FedSteamSide(SteamSide):
 
 
 class SteamTemperature(Part):
-    """As much saturated steam condenses as the brine can take."""
+    """A heater whose shell is held at the input `steam_temperature`.
 
-    def shell(self, state: Value, given: Given, feeds: Feeds) -> HeaterShell:
-        return HeaterShell(given["steam_temperature"], False, self.permit(feeds))
+    As much saturated steam condenses as the brine can take::
 
-    def permit(self, feeds: Feeds) -> Value:
-        least = self.plant.controller.interlock_flow
-        return 1.0 if least is None else switch(feeds.to_recovery.flow / least - 1.0, 0.03)
+        steam flow = duty / latent heat
+    """
 
-    def steam_side(
-        self, state: Value, given: Given, shell: HeaterShell, top: Value, duty: Value
-    ) -> SteamSide:
-        """`top` is the top brine temperature."""
-        return SteamSide(state[:0], duty / steam.latent_heat(shell.temperature))
+    def shell_conditions(self, snapshot: Snapshot) -> HeaterShell:
+        """Return a shell at the steam's temperature, which can only give heat."""
+        return HeaterShell(
+            temperature=snapshot.effective_settings["steam_temperature"],
+            follows_brine=False,
+            interlock=self.interlock(snapshot),
+        )
 
-    def at_rest(self, given: Given, temperature: Value, duty: Value) -> dict[str, Value]:
-        """Its outputs at this shell temperature and duty, where saturated steam's would differ."""
+    def interlock(self, snapshot: Snapshot) -> Scalar:
+        """Return a factor on the steam that falls from 1 to 0 as the brine flow gets too low."""
+        least_flow = self.plant.controller.interlock_flow
+        if least_flow is None:
+            return 1.0
+        return switch(snapshot.feeds.to_recovery.flow / least_flow - 1.0, _INTERLOCK_WIDTH)
+
+    def heating_steam(self, snapshot: Snapshot) -> SteamSide:
+        """Return the steam that condenses to give the heater's duty."""
+        latent_heat = steam.latent_heat(snapshot.heater_shell.temperature)
+        return SteamSide(flow=snapshot.condensers.duty[0] / latent_heat)
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return the steam's flow and pressure, the duty, and the state of the condensate."""
+        temperature = snapshot.condensers.shell_temperature[0]
+        return {
+            "steam_flow": snapshot.steam.flow,
+            "heater_duty": snapshot.condensers.duty[0],
+            "steam_pressure": steam.saturation_pressure(temperature),
+            "condensate_temperature": temperature,
+            "condensate_enthalpy": seawater.water_enthalpy(temperature),
+        }
+
+    def steady_outputs(
+        self, settings: Settings, shell_temperature: Scalar, duty: Scalar
+    ) -> dict[str, Value]:
+        """Return the steady outputs in which this heater differs from one with saturated steam.
+
+        They are those at this shell temperature in K and this duty in W. Here there are none.
+        """
         return {}
 
-    def steady_outputs(self, given: Given, temperature: Value, duty: Value) -> dict[str, Value]:
-        return self.at_rest(given, temperature, duty)
+    def steam_above_sea(self, settings: Settings, circulation: float) -> float:
+        """Return the steady shell temperature less the sea's, in K, for a first guess.
 
-    def steam_above_sea(self, given: Given, circulation: float) -> float:
-        """K at rest, for a first guess. The proportions of a usual plant may stand in."""
-        return given["steam_temperature"] - given["seawater_temperature"]
+        `circulation` is the flow through the heater, in kg/s.
+        """
+        return settings["steam_temperature"] - settings["seawater_temperature"]
 
     @classmethod
-    def sized(cls, plant: Plant, design: Design) -> Plant:
+    def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
+        """Fill in the interlock, and the steam temperature that gives the design point."""
         plant = with_interlock(plant, design)
-        return with_start_value(plant, design, "steam_temperature", "condensate_temperature")
+        return with_start_value(plant, design, "steam_temperature", output="condensate_temperature")
+
+    def shell(self, *old: Value) -> Value:  # TRANSITIONAL: -> Model.with_approximation
+        """See `Model.with_approximation`."""
+        return old[1]["steam_temperature"]
+
+    def steam_side(self, *old: Value) -> SteamSide:  # TRANSITIONAL: -> Model.with_approximation
+        """See `Model.with_approximation`."""
+        return SteamSide(old[4] / steam.latent_heat(old[2]))
+
+    def at_rest(self, *arguments: Value) -> dict[str, Value]:  # TRANSITIONAL: -> steady_outputs
+        """See `steady_outputs`."""
+        return self.steady_outputs(*arguments)
 
 
 class SteamFlow(SteamTemperature):
-    """Steam enters and leaves saturated. What the brine does not take warms the shell."""
+    """A heater that is fed the input `steam_supply`, which enters and leaves saturated.
+
+    What the brine does not take warms the shell, whose heat capacity is C::
+
+        C dT_shell/dt = steam flow * latent heat - duty
+    """
 
     def __init__(self, plant: Plant, layout: Layout) -> None:
         super().__init__(plant, layout)
-        self.temperature = layout.add(["shell"], "temperature", q.TEMPERATURE, 100.0).start
+        self.temperature = self.add_state("shell", "temperature", q.TEMPERATURE, TEMPERATURE_SCALE)
 
-    def start(self, state: Value, size: Geometry, start: Start) -> None:
-        state[self.temperature] = start.shell_temperature
+    def initial_states(self, profiles: StartProfiles, geometry: Geometry) -> Sequence[Scalar]:
+        """Return the shell temperature that the profiles give."""
+        return (profiles.shell_temperature,)
 
-    def shell(self, state: Value, given: Given, feeds: Feeds) -> HeaterShell:
-        return HeaterShell(state[self.temperature], True, self.permit(feeds))
+    def shell_conditions(self, snapshot: Snapshot) -> HeaterShell:
+        """Return a shell at the temperature of its state, which follows the brine without steam."""
+        return HeaterShell(
+            temperature=snapshot.state[self.temperature],
+            follows_brine=True,
+            interlock=self.interlock(snapshot),
+        )
 
-    def steam_side(
-        self, state: Value, given: Given, shell: HeaterShell, top: Value, duty: Value
-    ) -> SteamSide:
-        flow = given["steam_supply"] * shell.permit
-        warming = self.warming(flow * steam.latent_heat(shell.temperature) - duty)
-        return FedSteamSide(np.array([warming]), flow, shell.temperature)
+    def heating_steam(self, snapshot: Snapshot) -> SteamSide:
+        """Return the steam that the interlock lets in, and the heat that it brings."""
+        shell = snapshot.heater_shell
+        flow = snapshot.effective_settings["steam_supply"] * shell.interlock
+        return FedSteamSide(
+            flow=flow,
+            heat_supplied=flow * steam.latent_heat(shell.temperature),
+            shell_temperature=shell.temperature,
+        )
 
-    def warming(self, surplus: Value) -> Value:
-        area: Value = self.plant.heater.area
-        return surplus / (SHELL_HEAT_CAPACITY * area)
+    def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
+        """Return the rate of the shell's temperature, in K/s."""
+        surplus = cast(FedSteamSide, snapshot.steam).heat_supplied - snapshot.condensers.duty[0]
+        area = cast(float, self.plant.heater.area)  # only a section's may be a list
+        return (surplus / (SHELL_HEAT_CAPACITY * area),)
 
-    def steam_above_sea(self, given: Given, circulation: float) -> float:
-        return min(5000.0 * given["steam_supply"] / circulation, 90.0)
+    def steam_above_sea(self, settings: Settings, circulation: float) -> float:
+        """Estimate the shell temperature less the sea's, in K, from the steam for a kg of brine."""
+        estimate = _KELVIN_PER_STEAM_SHARE * settings["steam_supply"] / circulation
+        return min(estimate, _MOST_STEAM_ABOVE_SEA)
 
     @classmethod
-    def sized(cls, plant: Plant, design: Design) -> Plant:
-        return with_start_value(with_interlock(plant, design), design, "steam_supply", "steam_flow")
+    def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
+        """Fill in the interlock, and the steam supply that gives the design point."""
+        plant = with_interlock(plant, design)
+        return with_start_value(plant, design, "steam_supply", output="steam_flow")
 
 
-def with_interlock(plant: Plant, design: Design) -> Plant:
-    least = max(INTERLOCK_SHARE * design.circulation, 1e-3)
-    return with_defaults(plant, {"controller.interlock_flow": least} if design.is_protected else {})
+def with_interlock(plant: Plant, design: DesignPoint) -> Plant:
+    """Return the plant with an interlock flow, if its options call for one and it has none."""
+    if not design.is_protected:
+        return plant
+    least_flow = max(INTERLOCK_SHARE * design.circulation, _LEAST_INTERLOCK_FLOW)
+    return with_defaults(plant, {"controller.interlock_flow": least_flow})
 
 
-def with_start_value(plant: Plant, design: Design, name: str, output: str) -> Plant:
-    """An input that the plant leaves out starts at what `output` is under the one that it gives."""
+def with_start_value(plant: Plant, design: DesignPoint, name: str, output: str) -> Plant:
+    """Return the plant with a start value for the heater's input `name`, if it has none.
+
+    The value is that of `output` at the design point, which another of the plant's inputs fixes.
+    """
     if getattr(plant.operation, name) is not None:
         return plant
-    found = design.solve(with_plainest_heater(plant))
-    return plant.with_values({name: float(found[output])})
+    outputs = design.solve(with_simplest_heater(plant))
+    return plant.with_values({name: float(outputs[output])})
 
 
-def with_plainest_heater(plant: Plant) -> Plant:
-    """The one that gives the design point: by the plant's own input, or else by one that it has."""
-    given = [name for name in HEAT_SOURCES if getattr(plant.operation, name) is not None]
-    source = next(filter(plant.uses, given), given[0])
-    return plant.with_values({"options.heater": readers(source)[0][1]})
+def with_simplest_heater(plant: Plant) -> Plant:
+    """Return the plant with the simplest heater that can find its design point.
+
+    That is the first heater that takes a heat source which the plant gives: a steam temperature,
+    a TBT set point or a steam supply. The source that its own heater takes is preferred.
+    """
+    sources = [name for name in HEAT_SOURCES if getattr(plant.operation, name) is not None]
+    source = next((name for name in sources if plant.uses(name)), sources[0])
+    _, heater = choices_reading(source)[0]
+    return plant.with_values({"options.heater": heater})

@@ -1,85 +1,90 @@
-"""The brine that passes from pool to pool, with every level held."""
+"""The brine that passes from pool to pool, with every level held at its design value.
+
+gates.py and weirs.py let the levels move.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..physics.smooth import Value
-from ..plant.status import Failure, PlantWarning
-from .blowdown import Drain
+import numpy as np
+
+from ..physics.smooth import Array, Scalar, Value
+from ..plant.status import PlantWarning
+from .blowdown import IdealBlowdown
 from .declarations import Limit, named
-from .flowsheet import Feeds, with_spill
-from .geometry import Geometry
+from .flowsheet import with_spill
 from .part import Part
-from .pools import Pools
-from .vacuum import Air
-from .vapour_space import Vapour
-
-_DRIES = "more water evaporates than the feed brings"
-
-
-@dataclass
-class BrineFlows:
-    """One value a pool, but for the blowdown."""
-
-    rates: Value
-    inflow: Value  # from upstream
-    backflow: Value | None = named("kg/s", "Brine that returns as the pressure reverses")
-    overflow: Value | None = named("kg/s", "Brine that pours into the tray", name="stage_overflow")
-    blown_heat: Value | None = named("W", "Latent heat of the vapour that blows through the gate")
-    outflow: Value = named("kg/s", "Brine leaving the pool, net", name="brine_outflow")
-    blowdown: Value = named(
-        "kg/s", "Brine returned to the sea", Limit(Failure.NO_STEADY_STATE, low=0.0, cause=_DRIES)
-    )
-
-    @property
-    def margins(self) -> dict[str, Value]:
-        """Distances in m that good operation keeps above zero, by name."""
-        return {}
-
-    @property
-    def readings(self) -> dict[str, Value]:
-        return {}
+from .results import BrineFlows, Condensation, Pools
+from .snapshot import Readings, Snapshot
 
 
 @dataclass
 class HeldFlows(BrineFlows):
-    evaporated: Value = named("kg/s", "Vapour released up to and in the stage")
-    surplus: Value = named(
+    """The brine flows with held levels. A negative blowdown means that the pools would run dry."""
+
+    evaporated: Array = named("kg/s", "Vapour released up to and in the stage")
+    surplus: Scalar = named(
         "1", "Blowdown over the nominal flow", Limit(PlantWarning.BRINE_SHORTAGE, low=-1e-4)
     )
 
 
-class Held(Part):
-    """Each pool passes on what it gets and does not evaporate."""
+class HeldLevels(Part):
+    """Pools that each pass on at once what they get and do not evaporate.
+
+    The flows are::
+
+        outflow  = circulation - all that has evaporated up to and in the stage
+        blowdown = the last pool's outflow - recycle
+
+    Attributes
+    ----------
+    levels_move : bool
+        Whether the levels are states.
+    """
 
     levels_move = False
 
-    def pools(self, size: Geometry, state: Value) -> Pools:
-        return Pools(size.level, size.level, size.level, wetness=1.0, suction=1.0)
+    def pools(self, snapshot: Snapshot) -> Pools:
+        """Return pools that stand at their design levels."""
+        level = snapshot.geometry.level
+        return Pools(level=level, depth=level, flashing_level=level, wetness=1.0, suction=1.0)
 
-    def flows(
-        self,
-        size: Geometry,
-        feeds: Feeds,
-        pools: Pools,
-        above: tuple[Vapour, Air],
-        released: Value,
-        drain: Callable[[Value, Value], Drain],
-    ) -> BrineFlows:
-        """`released` rises from each pool. `drain` takes the last one's level and its surplus."""
-        evaporated = self.at.running_total(released)
-        passing = feeds.to_recovery.flow - evaporated
-        outflow = with_spill(passing, feeds)
-        blowdown = outflow[-1] - feeds.recycle.flow
-        surplus = blowdown / self.at.nominal_flow
-        inflow = passing + released
-        nothing = None, None, None
-        return HeldFlows(outflow[:0], inflow, *nothing, outflow, blowdown, evaporated, surplus)
+    def brine_flows(self, snapshot: Snapshot, blowdown: IdealBlowdown) -> BrineFlows:
+        """Return the brine that enters and leaves each pool.
 
-    def loosen(self, weights: Value, pools: Pools, above: tuple[Vapour, Air]) -> None:
-        """Lower the weights of those levels whose errors matter less than usual here."""
+        `blowdown` is the part that drains the last pool. Held levels leave it nothing to decide.
+        """
+        feeds = snapshot.feeds
+        rising_flow = snapshot.rising_flow
+        evaporated = self.layout.running_total(rising_flow)
+        remaining = feeds.to_recovery.flow - evaporated
+        outflow = with_spill(remaining, feeds)
+        blowdown_flow = outflow[-1] - feeds.recycle.flow
+        return HeldFlows(
+            inflow=remaining + rising_flow,
+            backflow=None,
+            overflow=None,
+            blown_heat=None,
+            outflow=outflow,
+            blowdown=blowdown_flow,
+            evaporated=evaporated,
+            surplus=blowdown_flow / self.layout.nominal_flow,
+        )
 
-    def shown_level(self, pools: Pools) -> Value:
-        return pools.level
+    def flows(self, *old: Value) -> BrineFlows:  # TRANSITIONAL: -> Model.with_approximation
+        """See `Model.with_approximation`."""
+        trays = Condensation(0.0, 0.0, old[4], old[4])
+        return self.brine_flows(Snapshot(old[4], {}, {}, old[0], feeds=old[1], trays=trays), old[5])
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return the blowdown, and each pool's outflow and level."""
+        flows = snapshot.flows
+        level = snapshot.pools.level
+        if level.shape != flows.outflow.shape:  # all cases of a batch share the design levels
+            level = np.broadcast_to(level, flows.outflow.shape)
+        return {
+            "blowdown_flow": flows.blowdown,
+            "stage.brine_flow": flows.outflow,
+            "stage.brine_level": level,
+        }

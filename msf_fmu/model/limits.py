@@ -1,101 +1,159 @@
-"""Holds a snapshot against the limits that its parts declare."""
+"""Checks a snapshot of the plant against the limits that its parts declare.
+
+A limit either sets a warning bit in the `status` output, or makes a step or a steady state fail.
+A *profile* is a quantity with a value for each stage, tube bundle or volume of brine. A *batch*
+holds many cases at once, along the last axis of every array.
+"""
 
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..physics.smooth import Value
+from ..physics.smooth import Array
 from ..plant.quantities import BY_UNIT
-from ..plant.status import Failure
+from ..plant.status import Failure, PlantWarning
 from .declarations import Limit, declarations
-from .equations import Snapshot
-from .outputs import Readings
+from .snapshot import Readings, Snapshot
 from .state_layout import Layout
 
 
 class Check(NamedTuple):
+    """A limit, with the values that must keep to it.
+
+    Attributes
+    ----------
+    limit : Limit
+        The range, and the effect of leaving it.
+    values : Array
+        The limited quantity.
+    shown : Array
+        The quantity whose value a failure's message quotes, which is usually `values`.
+    unit : str
+        The SI unit of `shown`.
+    is_profile : bool
+        Whether `values` is a profile, and not one value for the whole plant.
+    """
+
     limit: Limit
-    values: Value
-    shown: Value
-    unit: str  # of `shown`
+    values: Array
+    shown: Array
+    unit: str
+    is_profile: bool
 
-    def holds(self) -> bool:
-        return bool(
-            self.limit.low <= self.values.min(initial=np.inf)
-            and self.values.max(initial=-np.inf) <= self.limit.high
-        )
+    def is_violated(self) -> Any:
+        """Return whether any value is out of range or NaN: one bool, or one for each case."""
+        low, high = self.limit.low, self.limit.high
+        lowest = highest = self.values
+        # A reduction is the costly step, so an open end of the range is not tested.
+        is_within: Any = np.True_
+        if low > -math.inf:
+            if self.is_profile:
+                lowest = np.minimum.reduce(lowest, initial=math.inf)
+            is_within = is_within & (lowest >= low)
+        if high < math.inf:
+            if self.is_profile:
+                highest = np.maximum.reduce(highest, initial=-math.inf)
+            is_within = is_within & (highest <= high)
+        return ~is_within
 
-    def breaches(self) -> Value:
-        """For each plant of a batch, whether it does not hold."""
-        values = np.atleast_2d(self.values)
-        return ~((self.limit.low <= values) & (values <= self.limit.high)).all(axis=0)
-
-    def finding(self, layout: Layout) -> str:
-        """The cause, and the place and the value that are furthest out."""
-        worst = int(np.argmax(np.fmax(self.values - self.limit.high, self.limit.low - self.values)))
-        value = BY_UNIT[self.unit].format(np.ravel(self.shown)[worst], 4)
-        place = layout.places[self.first_place(layout) + worst]
+    def describe(self, layout: Layout) -> str:
+        """Say why one plant fails, with the place and the value that are furthest out of range."""
+        excess = np.fmax(self.values - self.limit.high, self.limit.low - self.values)
+        worst = int(np.argmax(excess))
+        value = BY_UNIT[self.unit].format(np.ravel(self.shown)[worst], digits=4)
+        place = layout.volume_names[self.first_volume(layout) + worst]
         return f"{self.limit.cause}; {place} reaches {value}"
 
-    def first_place(self, layout: Layout) -> int:
-        """The values of a failure are those of the heater, of every volume, or of each pool."""
-        is_one_value = self.values.ndim < (2 if self.values.dtype == object else 1)  # or a batch's
-        return 0 if is_one_value or len(self.values) == layout.volumes else layout.pools.start
+    def first_volume(self, layout: Layout) -> int:
+        """Return the index of the volume that the first value belongs to.
 
-    is_violated = breaches
-    describe = finding
-    first_volume = first_place
+        A profile over the stages starts at the first pool. Any other profile starts at the
+        heater, and a single value is taken to be the heater's.
+        """
+        is_by_stage = self.is_profile and len(self.values) <= layout.stages
+        return layout.pools.start if is_by_stage else 0
 
+    def breaches(self) -> Any:  # TRANSITIONAL: breaches -> is_violated
+        """See `is_violated`."""
+        return self.is_violated()
 
-def checks(*evaluated: Snapshot | Readings, failure: Failure | None = None) -> Iterator[Check]:
-    """Those that end in this failure, or else those that warn."""
-    for whole in evaluated:
-        kind: type = type(whole)
-        for part in declarations(kind):
-            result = getattr(whole, part)
-            for field, limit in _limits(result.__class__, failure):
-                shown = limit.shows or field
-                unit = declarations(result.__class__)[shown].unit
-                yield Check(limit, getattr(result, field), getattr(result, shown), unit)
+    def finding(self, layout: Layout) -> str:  # TRANSITIONAL: finding -> describe
+        """See `describe`."""
+        return self.describe(layout)
 
-
-def status(now: Snapshot, seen: Readings) -> Any:
-    if now.state.ndim == 2:
-        return statuses(now, seen)
-    return sum({int(check.limit.effect) for check in checks(now, seen) if not check.holds()})
+    def first_place(self, layout: Layout) -> int:  # TRANSITIONAL: first_place -> first_volume
+        """See `first_volume`."""
+        return self.first_volume(layout)
 
 
-def statuses(now: Snapshot, seen: Readings) -> np.ndarray:
-    """The same for each plant of a batch."""
-    bits = np.zeros(now.state.shape[1], int)
-    for check in checks(now, seen):
-        bits |= int(check.limit.effect) * check.breaches()
-    return bits
+def checks(
+    snapshot: Snapshot, readings: Readings | None = None, *, failure: Failure | None = None
+) -> Iterator[Check]:
+    """Yield the checks that end in `failure` or, if that is None, those that set a warning.
+
+    They are those of the snapshot, and then those of the readings if these are given.
+    """
+    results = [getattr(snapshot, name) for name in declarations(Snapshot)]
+    results += snapshot.part_results.values()
+    if readings is not None:
+        results += [getattr(readings, name) for name in declarations(Readings)]
+    for result in results:
+        for limit, field, shown_field, unit in _limited_fields(result.__class__, failure):
+            values = getattr(result, field)
+            is_profile = values.ndim == snapshot.state.ndim
+            yield Check(limit, values, getattr(result, shown_field), unit, is_profile)
 
 
-def broken_limit(now: Snapshot, failure: Failure = Failure.STEP_FAILED) -> Check | None:
-    """Why the equations mean nothing here, if they do not."""
-    return next((check for check in checks(now, failure=failure) if not check.holds()), None)
+def status(snapshot: Snapshot, readings: Readings) -> Any:
+    """Return the `PlantWarning` bits that are set: an int, or an array of them for a batch."""
+    bits = np.int64(0)
+    for check in checks(snapshot, readings):
+        bits = bits | np.int64(check.limit.effect) * check.is_violated()
+    return bits if snapshot.state.ndim == 2 else int(bits)
 
 
-def why_no_rest(now: Snapshot) -> str | None:
-    """The same for a steady state: a plant may pass through states at which it cannot stay."""
-    check = broken_limit(now) or broken_limit(now, Failure.NO_STEADY_STATE)
+statuses = status  # TRANSITIONAL: statuses -> status
+
+
+def broken_limit(snapshot: Snapshot, failure: Failure = Failure.STEP_FAILED) -> Check | None:
+    """Return the first check that makes one plant end in this failure, or None."""
+    for check in checks(snapshot, failure=failure):
+        if check.is_violated():
+            return check
+    return None
+
+
+def why_not_steady(snapshot: Snapshot) -> str | None:
+    """Return why no plant could stay at this state, or None if one could.
+
+    This is stricter than the test of a step: a plant may pass through a state that cannot last.
+    """
+    check = broken_limit(snapshot) or broken_limit(snapshot, Failure.NO_STEADY_STATE)
     return check.limit.cause if check else None
 
 
+why_no_rest = why_not_steady  # TRANSITIONAL: why_no_rest -> why_not_steady
+
+
 @functools.cache
-def _limits(kind: type, failure: Failure | None) -> list[tuple[str, Limit]]:
-    return [
-        (field, limit)
-        for field, declared in declarations(kind).items()
-        for limit in declared.limits
-        if (limit.effect == failure if failure else limit.effect > 0)
-    ]
+def _limited_fields(
+    result_class: type, failure: Failure | None
+) -> list[tuple[Limit, str, str, str]]:
+    """List a result class's limits that end in `failure`, or that warn if it is None.
 
-
-why_not_steady = why_no_rest
+    Each comes with its field's name, and the name and the unit of the field that it shows.
+    """
+    declared = declarations(result_class)
+    found = []
+    for field, declaration in declared.items():
+        for limit in declaration.limits:
+            its_failure = None if isinstance(limit.effect, PlantWarning) else limit.effect
+            if its_failure == failure:
+                shown_field = limit.shows or field
+                found.append((limit, field, shown_field, declared[shown_field].unit))
+    return found

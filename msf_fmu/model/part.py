@@ -1,74 +1,207 @@
-"""What all parts of the plant have in common."""
+"""The base class of all parts of the plant, whose hooks the model calls in a loop.
+
+A *part* is one piece of the plant's physics, such as the heater or the gates. An option in the
+plant file picks between parts that do the same job. Each job has a base class with methods of its
+own, which `Model.evaluate` calls in the order of the physics. States, rates, outputs, limits and
+sizing are collected from every part alike, through the hooks here.
+
+No hook but `sized` may branch on a state, a setting or a key's value, because the same code runs
+on numbers, on batches (one case in each column) and on symbols.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
-from ..physics.smooth import Value
+from ..physics.smooth import Array, Scalar, Value
 from ..plant.plant import Plant
+from ..plant.quantities import Quantity
+from ..plant.registry import NewChoice
 from .geometry import Geometry
+from .snapshot import Readings, Snapshot
 from .state_layout import Layout
 
 
-class Start(NamedTuple):
-    """Profiles from which each part works out its own states."""
+class StartProfiles(NamedTuple):
+    """A description of the whole plant, from which each part works out its initial states.
 
-    temperature: Value  # of each brine volume, as is the next
+    It is that of a cold plant, or a first guess at a steady state.
+
+    Attributes
+    ----------
+    temperature, salinity : Array or float
+        Those of each volume of brine, in K and kg/kg, or one value for all.
+    distillate : Array
+        The distillate made up to and in each stage, in kg/s.
+    condensing : Array or float
+        The temperature of each stage's distillate, in K.
+    shell_temperature : Scalar
+        The temperature of the heater's shell, in K.
+    steam_flow, blowdown : Scalar
+        In kg/s.
+    air_pressure : Scalar
+        The partial pressure of the air in the last stage, in Pa.
+    """
+
+    temperature: Value
     salinity: Value
-    distillate: Value  # made up to and in each stage
-    condensing: Value  # the temperature of each stage's distillate
-    shell_temperature: Value
-    steam_flow: Value
-    blowdown: Value = 0.0
-    air_pressure: Value = 0.0
+    distillate: Array
+    condensing: Value
+    shell_temperature: Scalar
+    steam_flow: Scalar
+    blowdown: Scalar = 0.0
+    air_pressure: Scalar = 0.0
 
 
-class Design(NamedTuple):
-    """The design point: the steady state at the `[operation]` values, with levels held."""
+Start = StartProfiles  # TRANSITIONAL: Start -> StartProfiles
+
+
+class DesignPoint(NamedTuple):
+    """What sizing knows of the steady state at a plant's `[operation]` values.
+
+    Attributes
+    ----------
+    feed : float
+        The seawater that enters the brine, in kg/s.
+    circulation : float
+        The brine that passes the heater, in kg/s.
+    is_protected : bool
+        Whether the plant's options call for the limits of real equipment: a low-flow interlock on
+        the steam, and a blowdown pump of finite capacity.
+    solve : callable
+        Takes a plant, sizes it, and returns its steady outputs by name, with its levels held.
+        An output with a value for each stage is `stage.<name>`.
+    """
 
     feed: float
     circulation: float
-    is_protected: bool  # by the limits of real equipment, if the plant gives none
-    solve: Callable[[Plant], Mapping[str, Any]]  # its outputs; a profile is `stage.<name>`
+    is_protected: bool
+    solve: Callable[[Plant], Mapping[str, Any]]
 
 
 class Part:
-    """A piece of the plant's physics. It adds its states, if any, to the layout as it is made."""
+    """A piece of the plant's physics. Every hook does nothing unless a subclass overrides it.
+
+    Attributes
+    ----------
+    plant : Plant
+        The sized plant. Read its numbers at each evaluation, and do not copy them in `__init__`:
+        the native build and the Modelica export replace it with a plant of symbols.
+    layout : Layout
+        The indices of the plant's volumes and states.
+    state_blocks : list of slice or int
+        Where the states lie that this part has added, in the order in which it added them.
+    new_choice : NewChoice
+        Only for a part that `assembly.register` adds: its option, its name, its keys and outputs.
+    """
+
+    new_choice: ClassVar[NewChoice]
 
     def __init__(self, plant: Plant, layout: Layout) -> None:
-        self.plant, self.at = plant, layout
+        self.plant = plant
+        self.layout = layout
+        self.state_blocks: list[slice | int] = []
 
-    def start(self, state: Value, size: Geometry, start: Start) -> None:
-        """Fill in this part's states."""
+    def add_states(
+        self,
+        owners: list[str],
+        name: str,
+        quantity: Quantity,
+        scale: float,
+        search_scale: float | None = None,
+    ) -> slice:
+        """Add a block of states, and return its place in the state vector. Call it in `__init__`.
 
-    @property
-    def swinging(self) -> slice:
-        """The states whose swings `remedy` cures."""
-        return slice(0)
+        Parameters
+        ----------
+        owners : list of str
+            What each state belongs to, such as `layout.each_stage("pool")`.
+        name : str
+            The states are called `<owner>.<name>`.
+        quantity : Quantity
+            Gives their unit.
+        scale : float
+            The size, in that unit, that the integrator's relative tolerance applies to.
+        search_scale : float, optional
+            The size against which the steady-state search measures its steps, if not `scale`.
+        """
+        block = self.layout.add(owners, name, quantity, scale, search_scale or scale)
+        self.state_blocks.append(block)
+        return block
 
-    def remedy(self) -> str:
-        """What may help, if this part can make a steady state swing."""
-        return ""
+    def add_state(
+        self,
+        owner: str,
+        name: str,
+        quantity: Quantity,
+        scale: float,
+        search_scale: float | None = None,
+    ) -> int:
+        """Add a single state as `add_states` does, and return its index in the state vector."""
+        index: int = self.layout.add([owner], name, quantity, scale, search_scale or scale).start
+        self.state_blocks.append(index)
+        return index
+
+    def initial_states(self, profiles: StartProfiles, geometry: Geometry) -> Sequence[Scalar]:
+        """Return the start value of each of `state_blocks`."""
+        return ()
+
+    def override_settings(self, state: Array, settings: dict[str, Value]) -> None:
+        """Change, in place, the inputs that the equations see, as a trip or a master loop would."""
+
+    def evaluate(self, snapshot: Snapshot) -> Any:
+        """Return a dataclass of further results, once all flows and balances are known.
+
+        The limits of its `named` fields are checked like all others. It is kept in
+        `snapshot.part_results`, under the name of this part's option.
+        """
+        return None
+
+    def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
+        """Return the time derivative of each of `state_blocks`."""
+        return ()
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return this part's outputs by name. One with a value for each stage is `stage.<name>`."""
+        return {}
+
+    def adjust_error_weights(self, snapshot: Snapshot, weights: Array) -> None:
+        """Change, in place, how much an integration error in each of this part's states counts.
+
+        Each weight comes as one over its state's scale.
+        """
 
     @property
     def oscillating_states(self) -> slice:
-        return self.swinging
+        """The states that take part in the oscillation which `damping_advice` is about."""
+        return slice(0)
 
     def damping_advice(self) -> str:
-        return self.remedy()
+        """Say what may damp an oscillation, or return "" if this part cannot cause one."""
+        return ""
 
     @classmethod
-    def sized(cls, plant: Plant, design: Design) -> Plant:
-        """The plant with the values that this part needs and its file leaves out."""
+    def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
+        """Return the plant with the values that this part needs and the plant leaves out.
+
+        `design.solve` sizes the plant that it is given. So give it one with trial values for this
+        part's keys, or with another choice of this part's option, or sizing never ends.
+        """
         return plant
 
+    swinging = property(lambda self: self.oscillating_states)  # TRANSITIONAL: -> oscillating_states
 
-def with_defaults(plant: Plant, values: dict[str, float]) -> Plant:
-    """The plant with these values for the keys, such as `gases.feed_flow`, that it leaves out."""
-    lacking = {name: v for name, v in values.items() if attrgetter(name)(plant) is None}
-    return plant.with_values(lacking) if lacking else plant
+    def remedy(self) -> str:  # TRANSITIONAL: remedy -> damping_advice
+        """See `damping_advice`."""
+        return self.damping_advice()
 
 
-StartProfiles = Start
+def with_defaults(plant: Plant, defaults: Mapping[str, float]) -> Plant:
+    """Return the plant with these SI values for the keys that it leaves out.
+
+    The keys have dotted names, such as `gases.feed_flow`.
+    """
+    missing = {name: value for name, value in defaults.items() if attrgetter(name)(plant) is None}
+    return plant.with_values(missing) if missing else plant

@@ -1,139 +1,172 @@
-"""The pressures along the brine and cooling lines, and the power that the pumps draw."""
+"""The pressures along the brine and cooling lines, and the power that the pumps draw.
+
+The *brine line* runs from the brine pump through the recovery tubes and the heater. The *cooling
+line* runs from the seawater pump through the rejection tubes. A once-through plant has no cooling
+line. All pressures are absolute. They affect only outputs, and no flow or temperature.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..physics import seawater, steam
 from ..physics.dead_state import ATMOSPHERE
 from ..physics.friction import bundle_drop
-from ..physics.smooth import Value, larger, positive
+from ..physics.smooth import Scalar, Value, larger, positive
 from ..plant.plant import Plant
-from .brine import Brine
-from .bundles import Tubes
-from .declarations import named
-from .flowsheet import Feeds, Stream, true_temperature
-from .geometry import Geometry
-from .part import Design, Part, with_defaults
+from .flowsheet import TINY_FLOW, true_temperature
+from .part import DesignPoint, Part, with_defaults
+from .results import Pumping, Stream
+from .snapshot import Readings, Snapshot
 
 _ROUNDING = 1e-3  # Pa
-
-
-@dataclass
-class Pumping:
-    """Absolute pressures. A once-through plant has no cooling line, and shows the atmosphere's."""
-
-    heater_outlet_pressure: Value = named("Pa", "After the heater")
-    heater_inlet_pressure: Value = named("Pa", "Before the heater")
-    recovery_pressure: Value = named("Pa", "Before the recovery tubes")
-    reject_pressure: Value = named("Pa", "After the rejection tubes")
-    cooling_pressure: Value = named("Pa", "Before the rejection tubes")
-    product_pressure: Value = named("Pa", "After the product pump")
-    blowdown_pressure: Value = named("Pa", "After the blowdown pump")
-    power: Value = named("W", "Shaft power of all the pumps", name="pumping_power")
+_LEAST_DESIGN_FLOW = 1e-3  # kg/s, the lower end of those keys' range
+# A plant that is designed at a standstill gives its pressures no flow to go with.
+_STANDSTILL_DESIGN_FLOW = 1e5  # kg/s
 
 
 class Drops(NamedTuple):
-    """Pa, along the tubes of each section."""
+    """The pressure drop along the tubes of each section, in Pa."""
 
-    heater: Value
-    recovery: Value
-    rejection: Value
+    heater: Scalar
+    recovery: Scalar
+    rejection: Scalar
 
 
 class PumpLines(Part):
-    """A line ends at the plant's pressure, or higher if it must. A subclass gives its drops."""
+    """The brine, seawater, product and blowdown pumps. A subclass gives the pressure drops.
 
-    def drops(self, size: Geometry, tubes: Tubes, feeds: Feeds) -> Drops:
+    Each line ends at its pressure in `[pumps]`, or higher if it must::
+
+        power = sum of (volume flow * pressure rise) / efficiency
+    """
+
+    def pressure_drops(self, snapshot: Snapshot) -> Drops:
+        """Return the pressure drop along the tubes of each section."""
         raise NotImplementedError
 
-    def pressure_drops(self, snapshot: Value) -> Drops:
-        return self.drops(Geometry(self.plant), snapshot.tubes, snapshot.feeds)
+    def drops(self, geometry: Value, tubes: Value, feeds: Value) -> Drops:  # TRANSITIONAL
+        """See `pressure_drops`."""  # TRANSITIONAL: drops -> pressure_drops
+        return self.pressure_drops(
+            Snapshot(np.empty(0), {}, {}, geometry, tubes=tubes, feeds=feeds)
+        )
 
-    def pumping(
-        self,
-        drops: Drops,
-        brine: Brine,
-        feeds: Feeds,
-        last_pressure: Value,
-        outflows: tuple[Stream, Value],
-    ) -> Pumping:
-        pumps: Value = self.plant.pumps
-        product, blowdown = outflows
+    def pumping(self, snapshot: Snapshot, product: Stream, last_pressure: Scalar) -> Pumping:
+        """Return the pressures along the lines, and the shaft power of all pumps.
+
+        `product` is the delivered water, and `last_pressure` is that in the last stage, in Pa.
+        """
+        keys, brine, feeds = self.plant.pumps, snapshot.brine, snapshot.feeds
+        drops = self.pressure_drops(snapshot)
+
         suction = ATMOSPHERE if self.plant.once_through else last_pressure
         boiling = steam.saturation_pressure(brine.temperature[0])  # the heater must not boil
-        outlet = _highest(pumps.heater_outlet_pressure, boiling, suction)
-        inlet = outlet + drops.heater
-        recovery = inlet + drops.recovery
-        work = _volume_flow(feeds.to_recovery) * (recovery - suction)
+        heater_outlet = _highest(keys.heater_outlet_pressure, boiling, suction)
+        heater_inlet = heater_outlet + drops.heater
+        recovery_inlet = heater_inlet + drops.recovery
+        work = _volume_flow(feeds.to_recovery) * (recovery_inlet - suction)
 
-        reject = cooling = ATMOSPHERE
-        if not self.plant.once_through:  # it must reach the sea, and the last stage
-            reject = _highest(pumps.reject_pressure, ATMOSPHERE, last_pressure)
-            cooling = reject + drops.rejection
-            work = work + _volume_flow(feeds.to_rejection) * (cooling - ATMOSPHERE)
+        rejection_outlet: Scalar = ATMOSPHERE
+        rejection_inlet: Scalar = ATMOSPHERE
+        if not self.plant.once_through:
+            # The cooling water must reach the sea, and as make-up the last stage.
+            rejection_outlet = _highest(keys.reject_pressure, ATMOSPHERE, last_pressure)
+            rejection_inlet = rejection_outlet + drops.rejection
+            work = work + _volume_flow(feeds.to_rejection) * (rejection_inlet - ATMOSPHERE)
 
-        delivery = _highest(pumps.distillate_pressure, last_pressure)
-        discharge = _highest(pumps.blowdown_pressure, last_pressure)
-        density = seawater.density(product.temperature, product.salinity)
-        work = work + product.flow / density * (delivery - last_pressure)
-        density = seawater.density(brine.temperature[-1], brine.salinity[-1])
-        work = work + positive(blowdown, 1e-9) / density * (discharge - last_pressure)
-        pressures = (outlet, inlet, recovery, reject, cooling, delivery, discharge)
-        return Pumping(*pressures, work / pumps.efficiency)
+        product_pressure = _highest(keys.distillate_pressure, last_pressure)
+        product_density = seawater.density(product.temperature, product.salinity)
+        work = work + product.flow / product_density * (product_pressure - last_pressure)
+
+        blowdown_pressure = _highest(keys.blowdown_pressure, last_pressure)
+        blowdown_density = seawater.density(brine.temperature[-1], brine.salinity[-1])
+        blowdown_flow = positive(snapshot.flows.blowdown, TINY_FLOW)
+        work = work + blowdown_flow / blowdown_density * (blowdown_pressure - last_pressure)
+        return Pumping(
+            heater_outlet_pressure=heater_outlet,
+            heater_inlet_pressure=heater_inlet,
+            recovery_pressure=recovery_inlet,
+            reject_pressure=rejection_outlet,
+            cooling_pressure=rejection_inlet,
+            product_pressure=product_pressure,
+            blowdown_pressure=blowdown_pressure,
+            power=work / keys.efficiency,
+        )
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return the shaft power of all pumps."""
+        return {"pumping_power": readings.pumping.power}
 
 
 class GivenDrops(PumpLines):
-    """Those between the plant's pressures, which go as the flow squared."""
+    """Lines with the pressures of `[pumps]` at their design flows.
 
-    def drops(self, size: Geometry, tubes: Tubes, feeds: Feeds) -> Drops:
-        pumps: Value = self.plant.pumps
-        load = (feeds.to_recovery.flow / pumps.design_circulation) ** 2
-        heater = load * _drop(pumps.heater_inlet_pressure, pumps.heater_outlet_pressure)
-        recovery = load * _drop(pumps.recycle_pressure, pumps.heater_inlet_pressure)
+    At other flows::
+
+        drop = design drop * (flow / design flow)^2
+    """
+
+    def pressure_drops(self, snapshot: Snapshot) -> Drops:
+        """Return the design drops, scaled by the square of each line's flow."""
+        keys, feeds = self.plant.pumps, snapshot.feeds
+        brine_factor = (feeds.to_recovery.flow / cast(float, keys.design_circulation)) ** 2
+        heater = brine_factor * _drop(keys.heater_inlet_pressure, keys.heater_outlet_pressure)
+        recovery = brine_factor * _drop(keys.recycle_pressure, keys.heater_inlet_pressure)
         if self.plant.once_through:
-            return Drops(heater, recovery, 0.0)
-        load = (feeds.to_rejection.flow / pumps.design_cooling_flow) ** 2
-        return Drops(heater, recovery, load * _drop(pumps.intake_pressure, pumps.reject_pressure))
+            return Drops(heater, recovery, rejection=0.0)
+        cooling_factor = (feeds.to_rejection.flow / cast(float, keys.design_cooling_flow)) ** 2
+        rejection = cooling_factor * _drop(keys.intake_pressure, keys.reject_pressure)
+        return Drops(heater, recovery, rejection)
 
     @classmethod
-    def sized(cls, plant: Plant, design: Design) -> Plant:
-        cooling = plant.operation.seawater_flow + plant.operation.tempering_flow
+    def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
+        """Take the lines' design flows from the design point, unless the plant gives them."""
         flows = {"pumps.design_circulation": design.circulation}
-        flows |= {} if plant.once_through else {"pumps.design_cooling_flow": cooling}
-        # A plant that is designed at a standstill gives its pressures no flow to go with.
-        return with_defaults(
-            plant, {name: flow if flow >= 1e-3 else 1e5 for name, flow in flows.items()}
-        )
+        if not plant.once_through:
+            cooling_flow = plant.operation.seawater_flow + plant.operation.tempering_flow
+            flows["pumps.design_cooling_flow"] = cooling_flow
+        for name, flow in flows.items():
+            if flow < _LEAST_DESIGN_FLOW:
+                flows[name] = _STANDSTILL_DESIGN_FLOW
+        return with_defaults(plant, flows)
 
 
 class Friction(PumpLines):
-    """Those of the tubes at their flow. Each bundle is one pass."""
+    """Lines whose drops are the friction and end losses of their tubes, one pass a bundle."""
 
-    def drops(self, size: Geometry, tubes: Tubes, feeds: Feeds) -> Drops:
-        mean = 0.5 * (tubes.inlet + tubes.outlet)
-        density = seawater.density(mean, tubes.salinity)
-        length = size.area / (np.pi * size.outer_diameter * size.tubes)
-        velocity = tubes.some_flow / (density * size.flow_area)
-        viscosity = seawater.viscosity(mean, tubes.salinity)
-        each = bundle_drop(velocity, density, viscosity, size.bore, length)
-        joint = self.at.recovery_stages + 1
-        rejection = 0.0 if self.plant.once_through else each[joint:].sum(axis=0)
-        return Drops(each[0], each[1:joint].sum(axis=0), rejection)
+    def pressure_drops(self, snapshot: Snapshot) -> Drops:
+        """Return the sum of the bundles' drops in each section."""
+        geometry, tubes = snapshot.geometry, snapshot.tubes
+        mean_temperature = 0.5 * (tubes.inlet + tubes.outlet)
+        density = seawater.density(mean_temperature, tubes.salinity)
+        viscosity = seawater.viscosity(mean_temperature, tubes.salinity)
+        length = geometry.area / (np.pi * geometry.outer_diameter * geometry.tubes)
+        velocity = tubes.nonzero_flow / (density * geometry.flow_area)
+        by_bundle = bundle_drop(velocity, density, viscosity, geometry.bore, length)
+
+        first_rejection_bundle = self.layout.recovery_stages + 1
+        recovery = by_bundle[1:first_rejection_bundle].sum(axis=0)
+        if self.plant.once_through:
+            return Drops(heater=by_bundle[0], recovery=recovery, rejection=0.0)
+        rejection = by_bundle[first_rejection_bundle:].sum(axis=0)
+        return Drops(heater=by_bundle[0], recovery=recovery, rejection=rejection)
 
 
-def _highest(first: Value, *others: Value) -> Value:
+def _highest(first: Scalar, *others: Scalar) -> Scalar:
+    """Return the rounded maximum of some pressures."""
+    highest = first
     for other in others:
-        first = larger(first, other, _ROUNDING)
-    return first
+        highest = larger(highest, other, _ROUNDING)
+    return highest
 
 
-def _drop(before: Value, after: Value) -> Value:
-    return positive(before - after, _ROUNDING)
+def _drop(upstream: Scalar, downstream: Scalar) -> Scalar:
+    """Return the difference of two pressures, or zero if the one downstream is higher."""
+    return positive(upstream - downstream, _ROUNDING)
 
 
-def _volume_flow(mixture: Stream) -> Value:
+def _volume_flow(mixture: Stream) -> Scalar:
+    """Return the flow of a mixed stream in m3/s."""
     return mixture.flow / seawater.density(true_temperature(mixture), mixture.salinity)

@@ -2,77 +2,108 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ..physics import seawater, steam
-from ..physics.smooth import Value, lesser, magnitude, positive
-from .brine import Brine
-from .declarations import named
-from .flowsheet import TINY_FLOW, Feeds, Given, Stream, true_temperature
-from .geometry import Geometry
+from ..physics.smooth import Array, Scalar, Value, lesser, magnitude, positive
+from .flowsheet import TINY_FLOW, true_temperature
 from .part import Part
-from .pools import Pools
-from .trays import Product
-from .vapour_space import Vapour
+from .results import Feeds, Mist, Product, Stream
+from .snapshot import Readings, Snapshot
 
 _IDLE_SHARE = 1e-5  # of the nominal flow; less product than this reads as fresh
+_GAP_ROUNDING = 1e-3  # m
 
 
-@dataclass
-class Mist:
-    """One value a stage."""
+class PureProduct(Part):
+    """Perfect demisters and tight tubes, so that only an overflow brings salt to the product."""
 
-    loading: Value = named("1", "Vapour's load on the pool, over half the gap to the demister")
-    droplets: Value = named("kg/s", "Brine that the vapour carries into the tray")
-
-
-class Pure(Part):
-    def leaking(self, given: Given, feeds: Feeds) -> Feeds:
+    def with_tube_leak(self, snapshot: Snapshot, feeds: Feeds) -> Feeds:
+        """Return the feeds as they are, as no tube leaks."""
         return feeds
 
-    def mist(self, size: Geometry, pools: Pools, vapour: Vapour, released: Value) -> Mist | None:
+    def mist(self, snapshot: Snapshot) -> Mist | None:
+        """Return None, as the vapour carries no droplets."""
         return None
 
-    def delivered(
-        self, made: Product, brine: Brine, from_pools: Value | None, leak: Stream | None
-    ) -> Stream:
-        """The distillate, with the brine that leaves with it."""
-        water = Stream(made.made[-1], made.temperature, 0.0, None)
-        if from_pools is None:
-            return water
-        water.enthalpy = seawater.water_enthalpy(water.temperature)
-        pools, leak = self.at.pools, leak or water.at(0.0)
+    def delivered(self, snapshot: Snapshot, product: Product) -> Stream:
+        """Return the distillate mixed with the brine that leaves with it."""
+        distillate_flow = product.made[-1]
+        spilt_flow = _brine_into_trays(snapshot)
+        if spilt_flow is None:
+            unused_enthalpy = np.nan  # only mixing needs it
+            return Stream(distillate_flow, product.temperature, 0.0, unused_enthalpy)
+        distillate_enthalpy = seawater.water_enthalpy(product.temperature)
+        leak = snapshot.feeds.leak or Stream(0.0, product.temperature, 0.0, distillate_enthalpy)
 
-        def total(name: str) -> Value:
-            spilt = (from_pools * getattr(brine, name)[pools]).sum(axis=0)
-            return spilt + leak.flow * getattr(leak, name)
+        def carried_by_brine(property_name: str) -> Scalar:
+            """Sum flow times temperature, salinity or enthalpy over the spills and the leak."""
+            in_pools = getattr(snapshot.brine, property_name)[self.layout.pools]
+            return (spilt_flow * in_pools).sum(axis=0) + leak.flow * getattr(leak, property_name)
 
-        salty = from_pools.sum(axis=0) + leak.flow
-        fresh = magnitude(water.flow, _IDLE_SHARE * self.at.nominal_flow)
-        whole = fresh + salty
+        brine_flow = spilt_flow.sum(axis=0) + leak.flow
+        fresh_flow = magnitude(distillate_flow, _IDLE_SHARE * self.layout.nominal_flow)
+        total = fresh_flow + brine_flow
         mixture = Stream(
-            water.flow + salty,
-            (fresh * water.temperature + total("temperature")) / whole,
-            total("salinity") / whole,
-            (fresh * water.enthalpy + total("enthalpy")) / whole,
+            flow=distillate_flow + brine_flow,
+            temperature=(fresh_flow * product.temperature + carried_by_brine("temperature"))
+            / total,
+            salinity=carried_by_brine("salinity") / total,
+            enthalpy=(fresh_flow * distillate_enthalpy + carried_by_brine("enthalpy")) / total,
         )
-        return replace(mixture, temperature=true_temperature(mixture))
+        mixture.temperature = true_temperature(mixture)
+        return mixture
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return the flow, the temperature and the salinity of the delivered product."""
+        delivered = readings.delivered
+        return {
+            "product_flow": delivered.flow,
+            "distillate_temperature": delivered.temperature,
+            "product_salinity": delivered.salinity,
+        }
 
 
-class CarryOver(Pure):
-    def leaking(self, given: Given, feeds: Feeds) -> Feeds:
-        """The coldest recovery tubes leak, as they bear the most pressure. Still ones do not."""
+class CarryOver(PureProduct):
+    """A plant whose vapour carries droplets of brine into the trays, and whose tubes may leak.
+
+    With the vapour flow V of a stage, in SI units::
+
+        loading  = V / (floor_area sqrt(vapour density)) / (0.5 (rim - level))
+        e        = carry_over loading^3
+        droplets = V e / (1 + e)
+    """
+
+    def with_tube_leak(self, snapshot: Snapshot, feeds: Feeds) -> Feeds:
+        """Return the feeds with the leak taken out of the feed to the recovery tubes.
+
+        The coldest recovery tubes leak, as they bear the most pressure. The leak stops with them.
+        """
         feed = feeds.to_recovery
-        leak = lesser(given["tube_leak"], feed.flow + TINY_FLOW)
-        return replace(feeds, to_recovery=feed.at(feed.flow - leak), leak=feed.at(leak))
+        leak_flow = lesser(snapshot.effective_settings["tube_leak"], feed.flow + TINY_FLOW)
+        remaining = feed.with_flow(feed.flow - leak_flow)
+        return replace(feeds, to_recovery=remaining, leak=feed.with_flow(leak_flow))
 
-    def mist(self, size: Geometry, pools: Pools, vapour: Vapour, released: Value) -> Mist | None:
-        pressure = steam.saturation_pressure(vapour.temperature)
-        load = released / (
-            size.floor_area * np.sqrt(steam.vapour_density(pressure, vapour.temperature))
-        )
-        loading = load / (0.5 * positive(size.rim - pools.level, 1e-3))
-        entrained = self.plant.shell.carry_over * loading**3
-        return Mist(loading, released * entrained / (1.0 + entrained))
+    def mist(self, snapshot: Snapshot) -> Mist | None:
+        """Return the droplets that each stage's vapour carries through its demister."""
+        geometry = snapshot.geometry
+        temperature = snapshot.vapour.temperature
+        vapour_flow = snapshot.trays.vapour_flow
+        density = steam.vapour_density(steam.saturation_pressure(temperature), temperature)
+        vapour_load = vapour_flow / (geometry.floor_area * np.sqrt(density))
+        gap = positive(geometry.rim - snapshot.pools.level, _GAP_ROUNDING)
+        loading = vapour_load / (0.5 * gap)
+        entrainment = self.plant.shell.carry_over * loading**3
+        return Mist(loading=loading, droplets=vapour_flow * entrainment / (1.0 + entrainment))
+
+
+def _brine_into_trays(snapshot: Snapshot) -> Array | None:
+    """Return each pool's overflow plus droplets in kg/s, or None if the model has neither."""
+    overflow = snapshot.flows.overflow
+    if snapshot.mist is None:
+        return overflow
+    if overflow is None:
+        return snapshot.mist.droplets
+    return overflow + snapshot.mist.droplets

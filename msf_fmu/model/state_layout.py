@@ -1,95 +1,133 @@
-"""Where each state sits in the state vector, and what feeds each volume of brine."""
+"""The order of the states, and of the brine volumes, in the model's arrays.
+
+A *volume* is a well-mixed body of brine. With N stages there are 2 N + 1: the heater's tubes, the
+tubes of each stage, and then the pool of each stage. The first N + 1 are the *bundles*. Stage 1
+is the hottest, and the recovery stages come before the rejection stages.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
-from ..physics.smooth import Value, magnitude
+from ..physics.smooth import Array, Value, magnitude
 from ..plant.plant import Plant
 from ..plant.quantities import Quantity
 from ..plant.variables import Variable
 
+_LEAST_FLOW_SHARE = 1e-4  # of the nominal flow: what `never_zero` gives for no flow
+
 
 class Layout:
-    """The brine volumes are the heater, each stage's tubes, then each stage's pool."""
+    """The indices of a plant's volumes, and the states that its parts have added so far.
+
+    Attributes
+    ----------
+    nominal_flow : float
+        A typical brine flow in kg/s, to which smoothing widths and state scales are related.
+    stages, recovery_stages, volumes : int
+        How many of each there are.
+    bundles, tubes, pools : slice
+        Where these lie in an array of volumes. `tubes` is `bundles` without the heater.
+    section : ndarray
+        For each bundle, 0 in the heater, 1 in the recovery and 2 in the rejection section.
+    upstream : ndarray
+        For each volume, the one that feeds it. The index `volumes` stands for the feed to the
+        recovery tubes, and `volumes + 1` for the feed to the rejection tubes.
+    upstream_bundle : ndarray
+        For each bundle, the one that feeds it, or itself if it takes one of those two feeds.
+    running_total : callable
+        The cumulative sum over the stages. It is the only way in which a stage depends on all
+        those before it, so a symbolic trace replaces it to keep its Jacobian sparse.
+    states : list of Variable
+        The states, in the order of the state vector.
+    scales : ndarray
+        For each state, the size that the integrator's relative tolerance applies to.
+    search_scales : ndarray
+        For each state, the size against which the steady-state search measures its steps.
+    positive_states : list of int
+        The states that the steady-state search must keep above zero.
+    integrators : list of int
+        The states that do not decay by themselves, such as a controller's integral.
+    """
 
     def __init__(self, plant: Plant, nominal_flow: float) -> None:
         self.nominal_flow = nominal_flow
-        self.stages = stages = plant.stages
+        self.stages = plant.stages
         self.recovery_stages = plant.recovery.stages
-        self.volumes = volumes = 2 * stages + 1
-        self.bundles = slice(0, stages + 1)
-        self.tubes = slice(1, stages + 1)
-        self.pools = slice(stages + 1, volumes)
+        self.volumes = 2 * self.stages + 1
+        self.bundles = slice(0, self.stages + 1)
+        self.tubes = slice(1, self.stages + 1)
+        self.pools = slice(self.stages + 1, self.volumes)
 
-        # Which of heater, recovery and rejection each bundle belongs to.
-        counts = [1, *(section.stages for section in plant.sections.values())]
-        self.section = np.repeat(np.arange(len(counts)), counts)
+        bundles_by_section = [1, *(section.stages for section in plant.sections.values())]
+        self.section = np.repeat(np.arange(len(bundles_by_section)), bundles_by_section)
 
-        # An index into the volumes followed by the two feeds: to recovery, and to rejection.
-        self.upstream = np.r_[1 : stages + 2, 0, stages + 1 : volumes - 1]
-        self.upstream[stages] = volumes + 1
-        self.upstream[self.recovery_stages] = volumes
-        # The same for the bundles, but a bundle that takes a feed stands in for it.
-        inlets = self.upstream[self.bundles]
-        self.upstream_bundle = np.where(inlets < volumes, inlets, np.arange(stages + 1))
-
-        # The only way in which a stage depends on all before it. A trace splits it up.
-        self.running_total: Callable[[Value], Value] = partial(np.cumsum, axis=0)
+        self.upstream = self._upstream_volumes()
+        sources = self.upstream[self.bundles]
+        self.upstream_bundle = np.where(sources < self.volumes, sources, np.arange(self.stages + 1))
+        self.running_total: Callable[[Array], Array] = np.add.accumulate
 
         self.states: list[Variable] = []
-        self.scales = self.reaches = np.empty(0)
-        self.positive: list[int] = []  # states that a search must keep above zero
-        self.integrators: list[int] = []  # states that do not decay by themselves
+        self.scales = np.empty(0)
+        self.search_scales = np.empty(0)
+        self.positive_states: list[int] = []
+        self.integrators: list[int] = []
+
+    def _upstream_volumes(self) -> np.ndarray:
+        """Follow the brine: up the tubes from the cold end, to the heater, and down the pools."""
+        heater = 0
+        into_bundles = np.arange(1, self.stages + 2)
+        into_later_pools = np.arange(self.pools.start, self.volumes - 1)
+        upstream = np.concatenate((into_bundles, [heater], into_later_pools))
+        upstream[self.stages] = self.volumes + 1
+        # In a once-through plant this is the same bundle, and so overwrites the line above.
+        upstream[self.recovery_stages] = self.volumes
+        return upstream
 
     @property
     def size(self) -> int:
+        """The number of states."""
         return len(self.states)
 
     def add(
-        self,
-        owners: list[str],
-        name: str,
-        quantity: Quantity,
-        scale: float,
-        reach: float | None = None,
+        self, owners: list[str], name: str, quantity: Quantity, scale: float, search_scale: float
     ) -> slice:
-        """A state for each owner. A relative tolerance measures it against `scale`.
+        """Append a state called `<owner>.<name>` for each owner, and return where they lie.
 
-        A search for a steady state measures its steps against `reach`, where that differs.
+        Parts call this through `Part.add_states`, which describes the arguments.
         """
+        first = self.size
         meaning = name.replace("_", " ").capitalize()
-        self.states += [
-            Variable(f"{owner}.{name}", "local", f"{meaning} of {owner}", quantity, scale)
-            for owner in owners
-        ]
-        self.scales = np.append(self.scales, [scale] * len(owners))
-        self.reaches = np.append(self.reaches, [reach or scale] * len(owners))
-        return slice(self.size - len(owners), self.size)
-
-    @property
-    def places(self) -> list[str]:
-        """Each volume, as a message calls it."""
-        stages = [f"stage {stage}" for stage in range(1, self.stages + 1)]
-        return ["the heater", *(f"the tube bundle of {stage}" for stage in stages), *stages]
-
-    @property
-    def search_scales(self) -> np.ndarray:
-        return self.reaches
-
-    @property
-    def positive_states(self) -> list[int]:
-        return self.positive
+        for owner in owners:
+            state = Variable(
+                name=f"{owner}.{name}",
+                causality="local",
+                description=f"{meaning} of {owner}",
+                quantity=quantity,
+                nominal=scale,
+            )
+            self.states.append(state)
+        self.scales = np.append(self.scales, np.full(len(owners), scale))
+        self.search_scales = np.append(self.search_scales, np.full(len(owners), search_scale))
+        return slice(first, self.size)
 
     @property
     def volume_names(self) -> list[str]:
-        return self.places
+        """The words by which a message names each volume."""
+        pools = [f"stage {stage}" for stage in range(1, self.stages + 1)]
+        tubes = [f"the tube bundle of {pool}" for pool in pools]
+        return ["the heater", *tubes, *pools]
 
     def each_stage(self, owner: str) -> list[str]:
+        """Return `owner[1]`, `owner[2]` and so on, one name for each stage."""
         return [f"{owner}[{stage}]" for stage in range(1, self.stages + 1)]
 
     def never_zero(self, flow: Value) -> Value:
-        return magnitude(flow, 1e-4 * self.nominal_flow)
+        """Return the magnitude of a flow in kg/s, rounded so that it is safe to divide by."""
+        return magnitude(flow, _LEAST_FLOW_SHARE * self.nominal_flow)
+
+    reaches = property(lambda self: self.search_scales)  # TRANSITIONAL: -> search_scales
+    positive = property(lambda self: self.positive_states)  # TRANSITIONAL: -> positive_states
+    places = property(lambda self: self.volume_names)  # TRANSITIONAL: -> volume_names

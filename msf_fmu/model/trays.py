@@ -1,130 +1,181 @@
-"""The distillate trays, and the vapour that each stage can condense."""
+"""The distillate trays, and the vapour that each stage can condense.
+
+Each stage has a tray under its tubes, which collects what condenses on them. The *duty* is the
+heat that those tubes take. Distillate that enters a tray from a hotter one *flashes*: it gives up
+its heat above saturation as vapour, which uses a part of the duty.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..physics import seawater
-from ..physics.smooth import Value, positive
+from ..physics.smooth import Array, Scalar, Value, positive
 from ..plant import quantities as q
 from ..plant.plant import Plant
-from .declarations import named
 from .flowsheet import TINY_FLOW
 from .geometry import Geometry
-from .part import Part, Start
+from .part import Part, StartProfiles
+from .results import Condensation, Product
+from .snapshot import Readings, Snapshot
 from .state_layout import Layout
-from .vapour_space import Vapour
 
 _WATER_HEAT_CAPACITY = 4190.0  # J/(kg K); only for a tray's small departure from saturation
-
-
-@dataclass
-class Condensation:
-    """One value a stage."""
-
-    rates: tuple[Value, Value]
-    tray_flash: Value = named("W", "Heat released by the distillate that enters the tray")
-    vapour_flow: Value = named("kg/s", "Vapour released by the pool")
-
-
-@dataclass
-class Product:
-    made: Value  # up to and in each stage
-    tray_temperature: Value
-    temperature: Value  # of the product
-    tray_product: Value = named("kg/s", "Outflow of the tray, never negative")
-    tray_excess_heat: Value = named("W", "Enthalpy outflow above saturation")
+_ENTHALPY_SCALE = 4e5  # J/kg, about that of the hottest distillate
+_VAPOUR_ROUNDING_SHARE = 1e-9  # of the nominal flow
+_EMPTY_TRAY_SHARE = 1e-3  # of the nominal flow; a tray with much less outflow counts as empty
+_IDLE_ROUNDING = 1e-4  # K
 
 
 class Cascade(Part):
-    """Each tray drains into the next.
+    """Trays that each drain into the next.
 
-    The states are the mass and the enthalpy that flow out of a tray: its contents divided by its
-    residence time.
+    The states are the mass flow D and the enthalpy flow H out of each tray, which are its contents
+    over its residence time. With the vapour V that the pool releases::
+
+        flash   = H_in - D_in h_condensate
+        V       = max(duty - flash, 0) / (h_vapour - h_condensate)
+        residence time * dD/dt = D_in + V - D
+        residence time * dH/dt = H_in + V h_vapour - duty - H
+
+    Attributes
+    ----------
+    cascades : bool
+        Whether distillate passes from tray to tray.
+    outflow, enthalpy_outflow : slice
+        Where D and H lie in the state vector.
     """
 
     cascades = True
 
     def __init__(self, plant: Plant, layout: Layout) -> None:
         super().__init__(plant, layout)
-        trays, scale = layout.each_stage("tray"), layout.nominal_flow
-        self.outflow = layout.add(trays, "outflow", q.MASS_FLOW, scale)
-        self.enthalpy_outflow = layout.add(trays, "enthalpy_outflow", q.POWER, scale * 4e5)
+        trays = layout.each_stage("tray")
+        self.outflow = self.add_states(trays, "outflow", q.MASS_FLOW, layout.nominal_flow)
+        self.enthalpy_outflow = self.add_states(
+            trays, "enthalpy_outflow", q.POWER, layout.nominal_flow * _ENTHALPY_SCALE
+        )
 
-    def start(self, state: Value, size: Geometry, start: Start) -> None:
-        state[self.outflow] = outflow = self.outflows(start.distillate)
-        state[self.enthalpy_outflow] = outflow * seawater.water_enthalpy(start.condensing)
+    def initial_states(self, profiles: StartProfiles, geometry: Geometry) -> Sequence[Scalar]:
+        """Return the mass and enthalpy outflows of trays that hold saturated distillate."""
+        outflow = self.steady_outflows(profiles.distillate)
+        return outflow, outflow * seawater.water_enthalpy(profiles.condensing)
 
-    def outflows(self, made: Value) -> Value:
-        """Of each tray at rest, given what is made up to and in each stage."""
-        return made
+    def steady_outflows(self, cumulative_distillate: Array) -> Array:
+        """Return each tray's steady outflow, from the kg/s made up to and in each stage."""
+        return cumulative_distillate
 
-    def inflows(self, outflows: Value) -> Value:
+    def inflows(self, outflows: Array) -> Array | float:
+        """Return the mass or enthalpy flow into each tray, which is that out of the one before."""
         return np.concatenate((0.0 * outflows[:1], outflows[:-1]))
 
-    def condensation(
-        self, size: Geometry, state: Value, vapour: Vapour, duty: Value
-    ) -> Condensation:
-        """A pool releases the vapour that its tubes can condense after the distillate's flash."""
-        outflow, enthalpy_outflow = state[self.outflow], state[self.enthalpy_outflow]
-        inflow, enthalpy_inflow = self.inflows(outflow), self.inflows(enthalpy_outflow)
+    def condensation(self, snapshot: Snapshot) -> Condensation:
+        """Return the vapour that each pool releases: what its tubes condense besides the flash."""
+        vapour = snapshot.vapour
+        inflow = self.inflows(snapshot.state[self.outflow])
+        enthalpy_inflow = self.inflows(snapshot.state[self.enthalpy_outflow])
         flash = enthalpy_inflow - inflow * vapour.condensate_enthalpy
         latent_heat = vapour.enthalpy - vapour.condensate_enthalpy
-        flow = positive((duty - flash) / latent_heat, 1e-9 * self.at.nominal_flow)
-        rates = (
-            (inflow + flow - outflow) / size.tray_time,
-            (enthalpy_inflow + flow * vapour.enthalpy - duty - enthalpy_outflow) / size.tray_time,
+        condensable = (snapshot.condensers.duty[1:] - flash) / latent_heat
+        return Condensation(
+            inflow=inflow,
+            enthalpy_inflow=enthalpy_inflow,
+            tray_flash=flash,
+            vapour_flow=positive(condensable, _VAPOUR_ROUNDING_SHARE * self.layout.nominal_flow),
         )
-        return Condensation(rates, flash, flow)
 
-    def product(self, state: Value, vapour: Vapour, tube_inlet: Value) -> Product:
-        """An empty tray's contents are only solver noise, which must not show.
+    def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
+        """Return the rates of the trays' mass outflows and enthalpy outflows."""
+        state, trays = snapshot.state, snapshot.trays
+        residence_time = snapshot.geometry.tray_time
+        mass_gain = trays.inflow + trays.vapour_flow - state[self.outflow]
+        heat_inflow = trays.enthalpy_inflow + trays.vapour_flow * snapshot.vapour.enthalpy
+        heat_gain = heat_inflow - snapshot.condensers.duty[1:] - state[self.enthalpy_outflow]
+        return mass_gain / residence_time, heat_gain / residence_time
 
-        It reads the condensing temperature or, if nothing boils, its tubes' warmer inlet.
+    def product(self, snapshot: Snapshot) -> Product:
+        """Return the distillate in each tray, and the product that leaves the plant.
+
+        An empty tray's contents are only solver noise, which must not show. So it reads the
+        condensing temperature or, if nothing boils, the warmer inlet temperature of its tubes.
         """
-        condensing, saturated = vapour.condensing_temperature, vapour.condensate_enthalpy
-        flow = positive(state[self.outflow], TINY_FLOW)
-        excess_heat = state[self.enthalpy_outflow] - flow * saturated
-        idle_lift = positive(tube_inlet - condensing, 1e-4)
-        temperature = condensing + self._above_saturation(flow, excess_heat, idle_lift)
-        in_last_tray = Product(flow, temperature, temperature[-1], flow, excess_heat)
-        return self._collected(in_last_tray, saturated, idle_lift)
+        condensing = snapshot.vapour.condensing_temperature
+        saturated_enthalpy = snapshot.vapour.condensate_enthalpy
+        flow = positive(snapshot.state[self.outflow], TINY_FLOW)
+        excess_heat = snapshot.state[self.enthalpy_outflow] - flow * saturated_enthalpy
+        idle_superheat = positive(snapshot.tubes.inlet[1:] - condensing, _IDLE_ROUNDING)
+        temperature = condensing + self._superheat(flow, excess_heat, idle_superheat)
+        from_last_tray = Product(
+            made=flow,
+            tray_temperature=temperature,
+            temperature=temperature[-1],
+            tray_product=flow,
+            tray_excess_heat=excess_heat,
+        )
+        return self._collected(from_last_tray, saturated_enthalpy, idle_superheat)
 
-    def _collected(self, product: Product, saturated: Value, idle_lift: Value) -> Product:
+    def _collected(
+        self, product: Product, saturated_enthalpy: Array, idle_superheat: Array
+    ) -> Product:
+        """Return the product as it leaves the plant, which in a cascade is from the last tray."""
         return product
 
-    def _above_saturation(self, flow: Value, heat: Value, idle_lift: Value) -> Value:
-        reciprocal = flow / (flow * flow + (1e-3 * self.at.nominal_flow) ** 2)
-        return heat * reciprocal / _WATER_HEAT_CAPACITY + idle_lift * (1.0 - flow * reciprocal)
+    def _superheat(self, flow: Value, excess_heat: Value, idle_superheat: Value) -> Value:
+        """Return the K by which distillate is above saturation, from its kg/s and its excess W.
+
+        As the flow stops, the result blends into `idle_superheat`.
+        """
+        empty_flow = _EMPTY_TRAY_SHARE * self.layout.nominal_flow
+        inverse_flow = flow / (flow * flow + empty_flow**2)  # 1 / flow, but 0 at no flow
+        emptiness = 1.0 - flow * inverse_flow
+        return excess_heat * inverse_flow / _WATER_HEAT_CAPACITY + idle_superheat * emptiness
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return the distillate that is made, and its temperature in each tray."""
+        product = readings.product
+        return {
+            "distillate_flow": product.made[-1],
+            "stage.distillate_temperature": product.tray_temperature,
+            "stage.distillate_flow": product.made,
+        }
 
 
 class Drawn(Cascade):
-    """Each tray drains into one product line, where the distillate mixes."""
+    """Trays that each drain into one product line, so that D_in = H_in = 0 and none flashes."""
 
     cascades = False
 
-    def outflows(self, made: Value) -> Value:
-        return by_stage(made)
+    def steady_outflows(self, cumulative_distillate: Array) -> Array:
+        """Return what each stage itself makes, in kg/s."""
+        return by_stage(cumulative_distillate)
 
-    def inflows(self, outflows: Value) -> Value:
+    def inflows(self, outflows: Array) -> Array | float:
+        """Return zero, as no tray feeds another."""
         return 0.0
 
-    def _collected(self, product: Product, saturated: Value, idle_lift: Value) -> Product:
+    def _collected(
+        self, product: Product, saturated_enthalpy: Array, idle_superheat: Array
+    ) -> Product:
+        """Mix the outflows of all trays, and put the totals and the temperature into `product`."""
         weights = product.tray_product + TINY_FLOW
 
-        def mixed(values: Value) -> Value:
+        def flow_weighted_mean(values: Array) -> Scalar:
             return (weights * values).sum(axis=0) / weights.sum(axis=0)
 
         product.made = np.cumsum(product.tray_product, axis=0)
-        heat = product.tray_excess_heat.sum(axis=0)
-        excess = self._above_saturation(product.made[-1], heat, mixed(idle_lift))
-        product.temperature = seawater.water_temperature(mixed(saturated)) + excess
+        excess_heat = product.tray_excess_heat.sum(axis=0)
+        superheat = self._superheat(
+            product.made[-1], excess_heat, flow_weighted_mean(idle_superheat)
+        )
+        saturation = seawater.water_temperature(flow_weighted_mean(saturated_enthalpy))
+        product.temperature = saturation + superheat
         return product
 
 
-def by_stage(cumulative: Value) -> Value:
+def by_stage(cumulative: Array) -> Array:
+    """Return each stage's own amount from a running total over the stages."""
     values = cumulative.copy()
     values[1:] -= cumulative[:-1]
     return values

@@ -1,105 +1,136 @@
-"""The air that leaks into the stages, and the ejector that draws it out."""
+"""The air that leaks into the stages, and the ejector that draws it out of the last one."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from ..physics import gases, steam
 from ..physics.dead_state import ATMOSPHERE
-from ..physics.smooth import Value, magnitude, positive
+from ..physics.smooth import Array, Scalar, Value, magnitude, positive
 from ..plant import quantities as q
 from ..plant.plant import Plant
 from .declarations import named
-from .flowsheet import Given
 from .geometry import Geometry
-from .part import Design, Part, Start, with_defaults
+from .part import DesignPoint, Part, StartProfiles, with_defaults
+from .results import Air, Vapour
+from .snapshot import Readings, Snapshot
 from .state_layout import Layout
-from .vapour_space import Vapour
-from .vents import Gas
 
 AIR_GAS_CONSTANT = 287.0  # J/(kg K)
-# Both are assumed.
-LEAK_FOR_AN_AREA = 2e-5  # kg/s for each m2 of floor
-_BLANKET = 2e-3  # m2 K/W on the tubes, for each Pa of air over a Pa of vapour
+LEAK_PER_FLOOR_AREA = 2e-5  # kg/s for each m2 of floor; assumed
+_BLANKET_RESISTANCE = 2e-3  # m2 K/W on the tubes, for each Pa of air over a Pa of vapour; assumed
+_PRESSURE_SCALE = 2e4  # Pa, that the relative tolerance applies to
 
-
-@dataclass
-class Air:
-    """What air does to the stages. This one stands for none."""
-
-    rates: Value
-    resistance: Value | None = named(
-        "m2.K/W", "Resistance of the air round the tubes", name="air_resistance"
-    )
-
-    def pressure(self, vapour: Vapour) -> Value:
-        """In each stage."""
-        return steam.saturation_pressure(vapour.temperature)
-
-    @property
-    def readings(self) -> dict[str, Value]:
-        return {}
+# The widths in Pa over which a max or an abs is rounded.
+_LEAK_ROUNDING = 1.0
+_PROFILE_ROUNDING = 10.0
+_OUTPUT_ROUNDING = 1e-9
 
 
 @dataclass
 class LeakedAir(Air):
-    in_last_stage: Value = named("Pa", "Air in the last stage", name="air_pressure")
-    of_vapour: Value = named("Pa", "Partial pressure of the vapour", name="vapour_pressure")
-    of_air: Value = named("Pa", "Partial pressure of the air", name="stage_air_pressure")
-    inflow: Value = named(
+    """The air in each stage. `in_last_stage` and `inflow` are single values."""
+
+    in_last_stage: Scalar = named("Pa", "Air in the last stage", name="air_pressure")
+    vapour_pressure: Array = named("Pa", "Partial pressure of the vapour")
+    air_pressure: Array = named("Pa", "Partial pressure of the air", name="stage_air_pressure")
+    inflow: Scalar = named(
         "kg/s", "Air that enters, with gas as the air that it equals", name="air_inflow"
     )
 
-    def pressure(self, vapour: Vapour) -> Value:
-        return self.of_vapour + self.of_air
-
-    @property
-    def readings(self) -> dict[str, Value]:
-        return {"air_pressure": self.in_last_stage}
+    def pressure(self, vapour: Vapour) -> Array:
+        """Return the pressure of the vapour and the air together in each stage, in Pa."""
+        return self.vapour_pressure + self.air_pressure
 
 
-class NoAir(Part):
-    def air(self, size: Geometry, state: Value, given: Given, vapour: Vapour, gas: Gas) -> Air:
-        return Air(state[:0], None)
+class IdealVacuum(Part):
+    """Stages that hold no air, so that each is at the saturation pressure of its vapour."""
+
+    def air(self, snapshot: Snapshot) -> Air:
+        """Return a result that adds no pressure and no thermal resistance."""
+        return Air(resistance=None)
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Return the total pressure in each stage."""
+        return {"stage.pressure": readings.pressure}
 
 
-class Ejector(NoAir):
-    """One state, the air's pressure in the last stage. Vapour sweeps it out of the hotter ones."""
+class Ejector(IdealVacuum):
+    """A leak of air, and an ejector that removes it.
+
+    The one state p is the air's partial pressure in the last stage. Vapour sweeps the air out of
+    the hotter stages, so their air follows from p. With x the ratio of a stage's air pressure to
+    its vapour pressure::
+
+        dp/dt      = leak (1 - last stage's pressure / atmosphere) R_air T / volume
+                     - ejector_limit p / evacuation_time
+        resistance = 0.002 x (1 + x^4) m2 K/W, on that stage's tubes
+    """
 
     def __init__(self, plant: Plant, layout: Layout) -> None:
         super().__init__(plant, layout)
-        self.pressure = layout.add(["vacuum"], "air_pressure", q.PRESSURE, 2e4, ATMOSPHERE).start
+        self.air_pressure = self.add_state(
+            "vacuum", "air_pressure", q.PRESSURE, _PRESSURE_SCALE, search_scale=ATMOSPHERE
+        )
 
-    def start(self, state: Value, size: Geometry, start: Start) -> None:
-        state[self.pressure] = start.air_pressure
+    def initial_states(self, profiles: StartProfiles, geometry: Geometry) -> Sequence[Scalar]:
+        """Return the air pressure that the profiles give."""
+        return (profiles.air_pressure,)
 
-    def air(self, size: Geometry, state: Value, given: Given, vapour: Vapour, gas: Gas) -> Air:
-        shell: Value = self.plant.shell
-        last, ejector = state[self.pressure], given["ejector_limit"]
-        of_vapour = steam.saturation_pressure(vapour.temperature)
-        of_air = _spread(last, of_vapour - of_vapour[-1])
-        ratio = of_air / of_vapour
+    def air(self, snapshot: Snapshot) -> Air:
+        """Return the air in each stage, its thermal resistance, and the air that leaks in."""
+        settings = snapshot.effective_settings
+        in_last_stage = snapshot.state[self.air_pressure]
+        vapour_pressure = steam.saturation_pressure(snapshot.vapour.temperature)
+        air_pressure = _air_profile(in_last_stage, vapour_pressure - vapour_pressure[-1])
+        ratio = air_pressure / vapour_pressure
 
-        # The vents' own gas has its effect there, and stays only as far as the ejector fails.
-        source = given["air_leak"] + (1.0 - ejector) * gases.AIR_PER_GAS * gas.stripped
-        inflow = source * (positive(ATMOSPHERE - of_vapour[-1], 1.0) - last) / ATMOSPHERE
-        volume = shell.vapour_height * size.floor_area.sum(axis=0)
-        rate = inflow * AIR_GAS_CONSTANT * vapour.temperature[-1] / volume
-        rates = np.array([rate - ejector * last / shell.evacuation_time])
-        blanket = _BLANKET * ratio * (1.0 + ratio**4)  # without the power, water is made in air
-        return LeakedAir(rates, blanket, positive(last, 1e-9), of_vapour, of_air, inflow)
+        # The vents account for the stripped gas, so only what a failing ejector leaves counts here.
+        unvented = (1.0 - settings["ejector_limit"]) * gases.AIR_PER_GAS * snapshot.gas.stripped
+        vacuum = positive(ATMOSPHERE - vapour_pressure[-1], _LEAK_ROUNDING) - in_last_stage
+        return LeakedAir(
+            # Without the fourth power, a stage that is full of air would still make water.
+            resistance=_BLANKET_RESISTANCE * ratio * (1.0 + ratio**4),
+            in_last_stage=positive(in_last_stage, _OUTPUT_ROUNDING),
+            vapour_pressure=vapour_pressure,
+            air_pressure=air_pressure,
+            inflow=(settings["air_leak"] + unvented) * vacuum / ATMOSPHERE,
+        )
+
+    def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
+        """Return the rate of the air's pressure in the last stage, in Pa/s."""
+        shell = self.plant.shell
+        inflow = cast(LeakedAir, snapshot.air).inflow
+        volume = shell.vapour_height * snapshot.geometry.floor_area.sum(axis=0)
+        filling = inflow * AIR_GAS_CONSTANT * snapshot.vapour.temperature[-1] / volume
+        working_share = snapshot.effective_settings["ejector_limit"]
+        evacuation = working_share * snapshot.state[self.air_pressure] / shell.evacuation_time
+        return (filling - evacuation,)
+
+    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
+        """Add the air's pressure in the last stage to the stages' total pressures."""
+        air = cast(LeakedAir, snapshot.air)
+        return super().outputs(snapshot, readings) | {"air_pressure": air.in_last_stage}
 
     @classmethod
-    def sized(cls, plant: Plant, design: Design) -> Plant:
-        leak = LEAK_FOR_AN_AREA * float(Geometry(plant).floor_area.sum())
+    def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
+        """Give the plant a leak in proportion to its floor, unless it has one."""
+        leak = LEAK_PER_FLOOR_AREA * float(Geometry(plant).floor_area.sum())
         return with_defaults(plant, {"operation.air_leak": leak})
 
 
-def _spread(last: Value, excess: Value) -> Value:
-    """Pa of air where the vapour has this `excess` over the last stage's. Colder ones have more."""
-    some = magnitude(last, 10.0)
-    hotter = positive(excess, 10.0)
-    colder = hotter - excess
-    return last * np.exp(-hotter / some) * (1.0 + colder / (some + colder))
+def _air_profile(in_last_stage: Scalar, vapour_excess: Array) -> Array:
+    """Return the air's pressure in each stage from that in the last, all in Pa.
+
+    `vapour_excess` is each stage's vapour pressure less the last stage's. The air falls off
+    exponentially in hotter stages. Colder ones have more, up to twice as much.
+    """
+    decay_pressure = magnitude(in_last_stage, _PROFILE_ROUNDING)
+    excess = positive(vapour_excess, _PROFILE_ROUNDING)
+    deficit = excess - vapour_excess
+    swept = in_last_stage * np.exp(-excess / decay_pressure)
+    return swept * (1.0 + deficit / (decay_pressure + deficit))

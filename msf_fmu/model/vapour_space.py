@@ -1,59 +1,45 @@
-"""The vapour above each pool: colder than its brine, and colder still where it condenses."""
+"""The vapour above each pool, which is colder than its brine, and colder still at the tubes."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from ..physics import losses, seawater, steam
-from ..physics.smooth import ZERO_CELSIUS, Value
-from ..plant.status import Failure
-from .brine import Brine
-from .declarations import Limit, named
-from .flowsheet import Feeds, Inlets
-from .geometry import Geometry
 from .part import Part
-from .pools import Pools
-from .vents import Gas
-
-_RUNS_AWAY = (
-    "the non-equilibrium allowance runs away, as a stage is too narrow for its flow or its brine "
-    "too deep"
-)
-
-
-@dataclass
-class Vapour:
-    """One value a stage."""
-
-    flash_drop: Value = named("K", "Fall in the brine's temperature over the stage")
-    temperature: Value = named(
-        "K",
-        "Temperature of the released vapour",
-        Limit(Failure.STEP_FAILED, low=ZERO_CELSIUS - 200.0, cause=_RUNS_AWAY),
-        name="vapour_temperature",
-    )
-    enthalpy: Value = named("J/kg", "Enthalpy of the released vapour", name="vapour_enthalpy")
-    condensing_temperature: Value = named("K", "Saturation at the tubes")
-    condensate_enthalpy: Value = named(
-        "J/kg", "Enthalpy of the new distillate", name="distillate_enthalpy"
-    )
+from .results import Vapour
+from .snapshot import Snapshot
 
 
 class VapourSpace(Part):
-    def vapour(
-        self, size: Geometry, brine: Brine, inlets: Inlets, feeds: Feeds, pools: Pools, gas: Gas
-    ) -> Vapour:
-        options, at = self.plant.options, self.at
-        elevation = losses.BOILING_POINT_ELEVATION[options.boiling_point_elevation]
-        allowance = losses.NON_EQUILIBRIUM[options.non_equilibrium]
+    """The space between each pool and its tubes, which stores nothing.
 
-        pool = brine.temperature[at.pools]
-        drop = inlets.temperature[at.pools] - pool
-        load = at.never_zero(feeds.to_recovery.flow) / size.width
-        temperature = pool - (
-            elevation(pool, brine.salinity[at.pools])
-            + allowance(pool, drop, load, pools.flashing_level, size.length)
+    Its temperatures are::
+
+        T_vapour     = T_pool - boiling point elevation - non-equilibrium allowance
+        T_condensing = T_vapour - demister loss - the fall in dew point that any gas causes
+    """
+
+    def vapour(self, snapshot: Snapshot) -> Vapour:
+        """Return the temperatures and the enthalpies of each stage's vapour and distillate."""
+        options, geometry, pools = self.plant.options, snapshot.geometry, self.layout.pools
+        elevation_law = losses.BOILING_POINT_ELEVATION[options.boiling_point_elevation]
+        allowance_law = losses.NON_EQUILIBRIUM[options.non_equilibrium]
+
+        pool_temperature = snapshot.brine.temperature[pools]
+        flash_drop = snapshot.inlets.temperature[pools] - pool_temperature
+        flow_per_width = self.layout.never_zero(snapshot.feeds.to_recovery.flow) / geometry.width
+        elevation = elevation_law(pool_temperature, snapshot.brine.salinity[pools])
+        allowance = allowance_law(
+            pool_temperature,
+            flash_drop,
+            flow_per_width,
+            snapshot.pools.flashing_level,
+            geometry.length,
         )
-        condensing = gas.dew_point(temperature - losses.demister_loss(temperature))
-        enthalpy = steam.vapour_enthalpy(temperature)
-        return Vapour(drop, temperature, enthalpy, condensing, seawater.water_enthalpy(condensing))
+        temperature = pool_temperature - (elevation + allowance)
+        condensing = snapshot.gas.dew_point(temperature - losses.demister_loss(temperature))
+        return Vapour(
+            flash_drop=flash_drop,
+            temperature=temperature,
+            enthalpy=steam.vapour_enthalpy(temperature),
+            condensing_temperature=condensing,
+            condensate_enthalpy=seawater.water_enthalpy(condensing),
+        )

@@ -1,75 +1,108 @@
-"""Gates that discharge freely: the jet passes a hydraulic jump and a weir before the next pool."""
+"""Gates that discharge freely: the jet passes a hydraulic jump and a weir before the next pool.
+
+A *gate* is the opening through which one stage's pool drains into the next. It is *free* while
+its flow does not depend on the next pool's level, and *drowned* once that pool backs up to it.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..physics import steam
-from ..physics.smooth import Value, beyond, lesser, magnitude, positive
-from .gates import WEIGHT, Gates, Push
+from ..physics.smooth import Array, beyond, lesser, magnitude, positive
+from .gates import SPECIFIC_WEIGHT, Gates, StagePressures
 from .geometry import Geometry
-from .pools import Pools
-from .vacuum import Air
-from .vapour_space import Vapour
+from .snapshot import Snapshot
 
 _CONTRACTION = 0.625  # the jet's depth over the gate's height (Ali, Alhumaizi and Ajbar 1999)
 # Assumed: a gate drowns as its drowned head falls to this share of its free head.
 _DROWNING_SHARE = 1 / 30
-_DAMPING_KEYS = ("choking_pressure", "heat_capacity")
-_ROUNDING = 5.0  # Pa
 _LAMINAR_VAPOUR = 200.0  # Pa below which the vapour's square root gives way to a straight line
-_DROWNING_HEAD, _SHALLOW = 0.01, 0.1  # m across a gate, and in a pool
+_DAMPING_KEYS = ("choking_pressure", "heat_capacity")  # of [shell]
+
+# The widths over which a max is rounded.
+_PRESSURE_ROUNDING = 5.0  # Pa
+_SEAL_ROUNDING = 3e-3  # m
+_HEAD_ROUNDING = 1e-3  # m
+
+# Below this head across a gate, in m, the levels beside it are integrated finely. It is assumed,
+# and only numerical. With 0.005 m, the errors in trips were three times as large, for 6 % fewer
+# steps.
+_DROWNING_HEAD = 0.01
+_SHALLOW_LEVEL = 0.1  # m; the same holds for a pool that is shallower than this
 
 
 class Weirs(Gates):
-    """A level then rests on its own flow and pressure drop, not on all the levels downstream."""
+    """Gates whose flow does not feel the next pool until that drowns them.
+
+    A level then rests on its own flow and pressure drop, not on all the levels downstream. In
+    heads of brine, with the fall in pressure dp::
+
+        free    = level - jet depth + usable dp / (density g)
+        drowned = level - next level + dp / (density g)
+        head    = min(free, 30 drowned) where drowned > 0, and else drowned
+
+    So brine never runs uphill.
+    """
 
     still_coefficient = 500.0  # assumed
     level_scale = 0.2  # as the plant drains, a tenth of a mm decides a drowned gate's flow
 
     @staticmethod
-    def pressure_drop(size: Geometry, level: Value, push: Push) -> Value:
-        own, following = level[:-1], level[1:]
-        free = push.fall - push.choked + WEIGHT * (own - _jet(size, own))
-        drowned = push.fall + WEIGHT * (own - following)
-        downhill = positive(drowned, _ROUNDING)
-        return lesser(downhill / _DROWNING_SHARE, positive(free, _ROUNDING)) + drowned - downhill
+    def pressure_drop(geometry: Geometry, level: Array, pressures: StagePressures) -> Array:
+        """Return the pressure in Pa that drives brine through each gate, free or drowned."""
+        upstream, downstream = level[:-1], level[1:]
+        jet_depth = lesser(upstream, _CONTRACTION * geometry.gate_height[:-1])
+        free = pressures.fall - pressures.choked + SPECIFIC_WEIGHT * (upstream - jet_depth)
+        drowned = pressures.fall + SPECIFIC_WEIGHT * (upstream - downstream)
+        downhill = positive(drowned, _PRESSURE_ROUNDING)
+        forward = lesser(downhill / _DROWNING_SHARE, positive(free, _PRESSURE_ROUNDING))
+        return forward + drowned - downhill  # the last two leave a drop that is negative
 
-    def blown_heat(self, size: Geometry, level: Value, vapour: Vapour, push: Push) -> Value:
-        """Vapour passes the part of a gate that its pool leaves open, unless the next seals it.
+    def blown_heat(self, snapshot: Snapshot, pressures: StagePressures) -> Array:
+        """Return the latent heat in W that vapour carries through each gate.
 
+        Vapour passes the part of a gate that its pool leaves open, unless the next pool seals it.
         Only its heat is moved, as the 2 cm of brine in an empty pool could not give the mass.
         """
-        height, temperature = size.gate_height[:-1], vapour.temperature[:-1]
-        area = (size.discharge_coefficient * size.width)[:-1] * beyond(height - level[:-1], 3e-3)
-        drop = push.fall - WEIGHT * positive(level[1:] - height, 3e-3)
-        density = steam.vapour_density(push.pressure[:-1], temperature)
-        flux = positive(drop, _ROUNDING) * np.sqrt(2.0 * density / magnitude(drop, _LAMINAR_VAPOUR))
+        geometry, vapour, level = snapshot.geometry, snapshot.vapour, snapshot.pools.level
+        height = geometry.gate_height[:-1]
+        open_height = beyond(height - level[:-1], _SEAL_ROUNDING)
+        area = (geometry.discharge_coefficient * geometry.width)[:-1] * open_height
+        drop = pressures.fall - SPECIFIC_WEIGHT * positive(level[1:] - height, _SEAL_ROUNDING)
+        density = steam.vapour_density(pressures.pressure[:-1], vapour.temperature[:-1])
+        flux_per_pascal = np.sqrt(2.0 * density / magnitude(drop, _LAMINAR_VAPOUR))
+        flux = positive(drop, _PRESSURE_ROUNDING) * flux_per_pascal
         return area * flux * (vapour.enthalpy - vapour.condensate_enthalpy)[:-1]
 
-    def loosen(self, weights: Value, pools: Pools, above: tuple[Vapour, Air]) -> None:
-        """The fine scale is for a pool that is nearly empty, or beside a gate that may drown."""
-        vapour, air = above
-        head = air.pressure(vapour) / WEIGHT + pools.level
-        drowning = _nearness(positive(head[:-1] - head[1:], 1e-3), _DROWNING_HEAD)
-        edge = 0.0 * drowning[:1]
-        gates = np.concatenate((edge, drowning)) + np.concatenate((drowning, edge))
-        need = gates + _nearness(pools.level, _SHALLOW) + self.level_scale / Gates.level_scale
-        weights[self.level] *= need / np.sqrt(1.0 + need * need)
+    def adjust_error_weights(self, snapshot: Snapshot, weights: Array) -> None:
+        """Lower each level's weight toward that of plain gates, unless it needs the fine scale.
 
-    def remedy(self) -> str:
-        lacking = [key for key in _DAMPING_KEYS if getattr(self.plant.shell, key) is None]
-        given = " and ".join(f"shell.{key}" for key in lacking)
-        ways = [f"give {given}, as --operable does"] * bool(lacking)
-        ways += ["hold the steam temperature or TBT"] * (self.plant.options.heater == "steam-flow")
-        return ", or ".join(ways) or "move nearer to the design point"
+        A pool needs it if it is nearly empty, or beside a gate that may drown.
+        """
+        level = snapshot.pools.level
+        head = snapshot.air.pressure(snapshot.vapour) / SPECIFIC_WEIGHT + level
+        drowning = _closeness(positive(head[:-1] - head[1:], _HEAD_ROUNDING), _DROWNING_HEAD)
+        no_gate = 0.0 * drowning[:1]
+        of_inlet_gate = np.concatenate((no_gate, drowning))
+        of_outlet_gate = np.concatenate((drowning, no_gate))
+        least_factor = self.level_scale / Gates.level_scale
+        factor = of_inlet_gate + of_outlet_gate + _closeness(level, _SHALLOW_LEVEL) + least_factor
+        weights[self.level] *= factor / np.sqrt(1.0 + factor * factor)  # levels off at 1
+
+    def damping_advice(self) -> str:
+        """Say what damps an oscillation of the levels, of the things that this plant lacks."""
+        shell = self.plant.shell
+        missing_keys = [f"shell.{key}" for key in _DAMPING_KEYS if getattr(shell, key) is None]
+        remedies = []
+        if missing_keys:
+            remedies.append(f"give {' and '.join(missing_keys)}, as --operable does")
+        if self.plant.options.heater == "steam-flow":
+            remedies.append("hold the steam temperature or TBT")
+        return ", or ".join(remedies) or "move nearer to the design point"
 
 
-def _nearness(distance: Value, near: float) -> Value:
-    """Well above 1 at no distance, and falling fast past `near`."""
-    square = (distance / near) ** 2
+def _closeness(distance: Array, threshold: float) -> Array:
+    """Return a number that is 4 at no distance, and falls fast to 0 past `threshold`."""
+    square = (distance / threshold) ** 2
     return 1.0 / (0.25 + square * square)
-
-
-def _jet(size: Geometry, level: Value) -> Value:
-    return lesser(level, _CONTRACTION * size.gate_height[:-1])

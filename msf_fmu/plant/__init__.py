@@ -1,1 +1,1 @@
-"""What a plant is: its keys, options, variables, status and errors. No equation is here."""
+"""What a plant is: its keys, options, variables, status values and errors. No equation is here."""

@@ -1,4 +1,9 @@
-"""The options that pick a part of the model. The first choice of each is its default."""
+"""The options that pick a part of the model, and the keys that go with each choice.
+
+An *option* is a key of the `[options]` table, such as `levels`. A *choice* is one of its values,
+such as `weirs`. The first choice of each option is its default. model/assembly.py gives the part
+for each choice, and `registry.add_choice` adds further choices to the table here.
+"""
 
 from __future__ import annotations
 
@@ -7,98 +12,136 @@ from typing import NamedTuple
 
 
 class Choice(NamedTuple):
-    part: str  # a class in the package `model`, as `file.Class`
-    keys: tuple[str, ...] = ()  # the inputs, keys and outputs that not every choice has
-    protected: bool = False  # sizing gives it an interlock and a blowdown pump of finite capacity
-    replaces: tuple[str, ...] = ()  # keys of another option, which it leaves without effect
+    """What one choice of an option means for the rest of the plant.
+
+    Attributes
+    ----------
+    keys : tuple of str
+        The inputs, keys and outputs that a plant has only if it makes a choice that lists them.
+        They are named without their table.
+    protected : bool
+        Whether sizing gives the plant a steam interlock, and a blowdown pump of finite capacity.
+    replaces : tuple of str
+        The keys of other options that this choice leaves without effect.
+    """
+
+    keys: tuple[str, ...] = ()
+    protected: bool = False
+    replaces: tuple[str, ...] = ()
 
 
-_TUNING = ("gain", "integral_time", "valve_time", "maximum_steam_flow", "brine_flow")
-_GATES: tuple[str, ...] = ("gate_height", "discharge_coefficient", "flooding_level", "level_time")
-_GATES += ("blowdown_capacity", "choking_pressure", "overflow")
-_HEADER: tuple[str, ...] = (
+_TBT_CONTROL_KEYS = (
+    "TBT_setpoint",
+    "gain",
+    "integral_time",
+    "valve_time",
+    "maximum_steam_flow",
+    "brine_flow",
+)
+_STEAM_HEADER_KEYS = (
+    *_TBT_CONTROL_KEYS,
     "supply_pressure",
     "supply_enthalpy",
     "supply_temperature",
     "valve_limit",
     "valve_area",
+    "valve_opening",
+    "spray_flow",
 )
-_HEADER += ("TBT_setpoint", *_TUNING, "valve_opening", "spray_flow")
-_GASES = ("dissolved", "equilibrium", "stripping_efficiency", "vent_ratio", "feed_flow")
-_DROPS: tuple[str, ...] = ("intake_pressure", "recycle_pressure", "heater_inlet_pressure")
-_DROPS += ("design_circulation", "design_cooling_flow")
-_AIR = ("ejector_limit", "air_leak", "air_pressure", "vapour_height", "evacuation_time")
-_LEVEL_LOOP: tuple[str, ...] = ("level_setpoint", "blowdown_limit", "level_band")
-_LEVEL_LOOP += ("level_integral_time", "blowdown_valve_time")
-_PURITY = ("tube_leak", "product_salinity", "product_flow", "carry_over", "flooding_level")
+_GATE_KEYS = (
+    "gate_height",
+    "discharge_coefficient",
+    "flooding_level",
+    "level_time",
+    "blowdown_capacity",
+    "choking_pressure",
+    "overflow",
+)
+_VENT_KEYS = ("dissolved", "equilibrium", "stripping_efficiency", "vent_ratio", "feed_flow")
+_GIVEN_DROP_KEYS = (
+    "intake_pressure",
+    "recycle_pressure",
+    "heater_inlet_pressure",
+    "design_circulation",
+    "design_cooling_flow",
+)
+_EJECTOR_KEYS = ("ejector_limit", "air_leak", "air_pressure", "vapour_height", "evacuation_time")
+_LEVEL_VALVE_KEYS = (
+    "level_setpoint",
+    "blowdown_limit",
+    "level_band",
+    "level_integral_time",
+    "blowdown_valve_time",
+)
+_CARRY_OVER_KEYS = ("tube_leak", "product_salinity", "product_flow", "carry_over", "flooding_level")
 
 CHOICES = {
     "heat_transfer": {
-        "griffin": Choice("bundles.Griffin"),
-        "resistances": Choice("bundles.Resistances", ("tube_conductivity",)),
+        "griffin": Choice(),
+        "resistances": Choice(("tube_conductivity",)),
     },
     "distillate": {
-        "cascade": Choice("trays.Cascade"),
-        "drawn": Choice("trays.Drawn"),
+        "cascade": Choice(),
+        "drawn": Choice(),
     },
     "heater": {
-        "steam-temperature": Choice("heater.SteamTemperature", ("steam_temperature",)),
-        "steam-flow": Choice("heater.SteamFlow", ("steam_supply",)),
-        "tbt-control": Choice("tbt_control.TbtControl", ("TBT_setpoint", *_TUNING)),
-        "steam-header": Choice("steam_header.SteamHeader", _HEADER, protected=True),
+        "steam-temperature": Choice(("steam_temperature",)),
+        "steam-flow": Choice(("steam_supply",)),
+        "tbt-control": Choice(_TBT_CONTROL_KEYS),
+        "steam-header": Choice(_STEAM_HEADER_KEYS, protected=True),
     },
     "levels": {
-        "held": Choice("hydraulics.Held"),
-        "gates": Choice("gates.Gates", _GATES),
-        "weirs": Choice("weirs.Weirs", _GATES, protected=True),
+        "held": Choice(),
+        "gates": Choice(_GATE_KEYS),
+        "weirs": Choice(_GATE_KEYS, protected=True),
     },
     "gases": {
-        "none": Choice("vents.NoGas"),
-        "vented": Choice("vents.Vented", _GASES),
+        "none": Choice(),
+        "vented": Choice(_VENT_KEYS),
     },
     "pump": {
-        "recycle": Choice("flowsheet.Recycle", ("recycle_flow",)),
-        "circulation": Choice("flowsheet.Circulation", ("circulation_flow",), protected=True),
+        "recycle": Choice(("recycle_flow",)),
+        "circulation": Choice(("circulation_flow",), protected=True),
     },
     "pressure_drops": {
-        "given": Choice("pumps.GivenDrops", _DROPS),
-        "friction": Choice("pumps.Friction"),
+        "given": Choice(_GIVEN_DROP_KEYS),
+        "friction": Choice(),
     },
     "vacuum": {
-        "ideal": Choice("vacuum.NoAir"),
-        "ejector": Choice("vacuum.Ejector", _AIR),
+        "ideal": Choice(),
+        "ejector": Choice(_EJECTOR_KEYS),
     },
     "blowdown": {
-        "ideal": Choice("blowdown.Surplus"),
-        "valve": Choice("blowdown.LevelValve", _LEVEL_LOOP, True, replaces=("level_time",)),
+        "ideal": Choice(),
+        "valve": Choice(_LEVEL_VALVE_KEYS, protected=True, replaces=("level_time",)),
     },
     "purity": {
-        "ideal": Choice("purity.Pure"),
-        "carry-over": Choice("purity.CarryOver", _PURITY),
+        "ideal": Choice(),
+        "carry-over": Choice(_CARRY_OVER_KEYS),
     },
 }
 
 
 @functools.cache
-def readers(key: str) -> list[tuple[str, str]]:
-    """Each option and choice that reads this key. Empty if every plant does."""
-    return _listing(key, "keys")
+def choices_reading(key: str) -> list[tuple[str, str]]:
+    """Return each (option, choice) that brings this key. It is empty if every plant has the key."""
+    return [(option, name) for option, name, choice in _all_choices() if key in choice.keys]
 
 
 @functools.cache
-def replacers(key: str) -> list[tuple[str, str]]:
-    """Each option and choice that leaves this key without effect."""
-    return _listing(key, "replaces")
+def choices_replacing(key: str) -> list[tuple[str, str]]:
+    """Return each (option, choice) that leaves this key without effect."""
+    return [(option, name) for option, name, choice in _all_choices() if key in choice.replaces]
 
 
-def _listing(key: str, field: str) -> list[tuple[str, str]]:
+def _all_choices() -> list[tuple[str, str, Choice]]:
+    """Return every choice, each after the name of its option and its own name."""
     return [
-        (option, name)
+        (option, name, choice)
         for option, choices in CHOICES.items()
         for name, choice in choices.items()
-        if key in getattr(choice, field)
     ]
 
 
-choices_reading = readers
-choices_replacing = replacers
+readers = choices_reading  # TRANSITIONAL: readers -> choices_reading
+replacers = choices_replacing  # TRANSITIONAL: replacers -> choices_replacing

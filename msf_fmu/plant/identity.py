@@ -64,7 +64,7 @@ def later_values(plant: Plant) -> dict[str, Any]:
     values = {}
     for table_name, table_class in TABLES.items():
         format_1_keys = _FORMAT_1_KEYS.get(table_name, "").split()
-        for key, value in (all_values[table_name] or {}).items():
+        for key, value in (all_values.get(table_name) or {}).items():
             if key not in format_1_keys and value != getattr(table_class, key):
                 values[f"{table_name}.{key}"] = value
     return values

@@ -1,21 +1,40 @@
-"""Declares the keys of a plant file. One declaration drives checks, parsing and the docs."""
+"""Declares the keys of a plant file, and checks values against their declarations.
+
+A *table* of the plant file, such as `[recovery]`, is a dataclass whose fields are made by `number`
+and `choice`. That one declaration drives the checks, the file readers and the reference pages.
+"""
 
 from __future__ import annotations
 
 import dataclasses
 from dataclasses import MISSING, dataclass
 from numbers import Real
-from typing import Any
+from types import MappingProxyType
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .errors import InputError, suggestion
 from .quantities import Quantity
 
+Table = TypeVar("Table")
+
 
 @dataclass(frozen=True)
 class Key:
-    """A number in an SI range, a whole number (no quantity) or one of `choices`."""
+    """The values that a key, an input or a parameter may take.
+
+    Attributes
+    ----------
+    description : str
+        What it means, for the user.
+    quantity : Quantity or None
+        That of a real number. It is None for a whole number, and for a choice.
+    minimum, maximum : float
+        The range of a number, in SI units, with both ends included.
+    choices : tuple of str
+        The words that it may be, or nothing if it is a number.
+    """
 
     description: str
     quantity: Quantity | None = None
@@ -24,7 +43,7 @@ class Key:
     choices: tuple[str, ...] = ()
 
     def problem(self, name: str, value: Any) -> str | None:
-        """Why `value` cannot be used, in a sentence; None if it can."""
+        """Return a sentence on why the key `name` cannot have this value, or None if it can."""
         if self.choices:
             if value in self.choices:
                 return None
@@ -32,30 +51,31 @@ class Key:
         if isinstance(value, bool) or not isinstance(value, Real):
             return f"{name} must be a number, not {value!r}."
         number: Any = value
-        if self.quantity is None:
-            if self.minimum <= number <= self.maximum and number == int(number):
-                return None
-            return (
-                f"{name} = {value} must be a whole number "
-                f"from {self.minimum:g} to {self.maximum:g}."
-            )
-        if self.minimum <= number <= self.maximum:
+        is_in_range = self.minimum <= number <= self.maximum
+        if self.quantity is not None:
+            return None if is_in_range else self._range_problem(name, number, self.quantity)
+        if is_in_range and number == int(number):
             return None
-        return self._range_problem(name, number, self.quantity)
+        return f"{name} = {value} must be a whole number from {self.minimum:g} to {self.maximum:g}."
 
     def checked(self, name: str, value: Any) -> str | int | float:
-        if problem := self.problem(name, value):
+        """Return the value as a plain str, float or int. Raise an InputError if it is bad."""
+        problem = self.problem(name, value)
+        if problem:
             raise InputError(problem)
-        return (str if self.choices else float if self.quantity else int)(value)
+        if self.choices:
+            return str(value)
+        return float(value) if self.quantity else int(value)
 
     def span(self, quantity: Quantity) -> str:
-        """The range in SI units, and as people read it."""
+        """Return the range as text in SI units, and then in the display unit if that differs."""
         text = f"{self.minimum:g} to {self.maximum:g} {quantity.unit}".removesuffix(" 1")
         if quantity.display_unit == quantity.unit:
             return text
         return f"{text} ({quantity.to_display(self.minimum):g} to {quantity.format(self.maximum)})"
 
     def _range_problem(self, name: str, value: float, quantity: Quantity) -> str:
+        """Say that a value is out of range, with a hint if it would fit in the display unit."""
         unit = "" if quantity.unit == "1" else f" {quantity.unit}"
         message = f"{name} = {value:.6g}{unit} is outside its range, {self.span(quantity)}"
         meant = quantity.from_display(value)
@@ -67,37 +87,55 @@ class Key:
 def number(
     description: str, quantity: Quantity | None, low: float, high: float, default: Any = MISSING
 ) -> Any:
-    """A dataclass field for a numeric key. It is required unless it has a default."""
-    key = Key(description, quantity, low, high)
+    """Declare a dataclass field for a key that is a number from `low` to `high`, in SI units.
+
+    With no quantity it is a whole number. It is required unless it has a default, and a default of
+    None lets a plant leave it out.
+    """
+    key = Key(description, quantity, minimum=low, maximum=high)
     return dataclasses.field(default=default, metadata={"key": key})
 
 
 def choice(description: str, *choices: str) -> Any:
-    """A dataclass field for an option. The first choice is the default."""
-    return dataclasses.field(
-        default=choices[0], metadata={"key": Key(description, choices=choices)}
-    )
+    """Declare a dataclass field for a key that is one of some words. The first is its default."""
+    key = Key(description, choices=choices)
+    return dataclasses.field(default=choices[0], metadata={"key": key})
+
+
+def set_choices(table_class: type, name: str, choices: tuple[str, ...]) -> None:
+    """Change the words that a key, which `choice` declared in this table, may be."""
+    (field,) = (field for field in dataclasses.fields(table_class) if field.name == name)
+    key = dataclasses.replace(field.metadata["key"], choices=choices)
+    field.metadata = MappingProxyType({"key": key})
 
 
 def keys_of(table: Any) -> dict[str, Key]:
-    """The keys of a table's class or instance, by name."""
+    """Return the keys of a table's class or instance, by name."""
     return {field.name: field.metadata["key"] for field in dataclasses.fields(table)}
 
 
-def checked_table(table_name: str, table: Any) -> Any:
-    """The table in plain Python values. Raises InputError for one that breaks its declaration."""
+def checked_table(table_name: str, table: Table) -> Table:
+    """Return a copy of a table in plain Python values. Raise an InputError for a bad value."""
+    fields = dataclasses.fields(table)  # type: ignore[arg-type]
     values: dict[str, Any] = {}
-    for field in sorted(dataclasses.fields(table), key=lambda field: field.name != "stages"):
-        name, value = f"{table_name}.{field.name}", getattr(table, field.name)
-        if value is None and field.default is None:
-            continue
-        values[field.name] = checked_value(name, value, field.metadata["key"], values.get("stages"))
+    # The number of stages comes first, as every list is checked against it.
+    for field in sorted(fields, key=lambda field: field.name != "stages"):
+        value = getattr(table, field.name)
+        is_left_out = value is None and field.default is None
+        if not is_left_out:
+            values[field.name] = checked_value(
+                f"{table_name}.{field.name}", value, field.metadata["key"], values.get("stages")
+            )
     return type(table)(**values)
 
 
 def checked_value(name: str, value: Any, key: Key, stages: int | None) -> Any:
-    """One value or, in a table that has `stages`, one for each."""
-    value = value.tolist() if isinstance(value, np.ndarray) else value
+    """Return one checked value, or a tuple of one for each stage. Raise an InputError if it is bad.
+
+    `stages` is the number of stages in the key's table, or None if that table takes no lists.
+    """
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
     if not isinstance(value, tuple | list):
         return key.checked(name, value)
     if stages is None:

@@ -1,11 +1,14 @@
-"""What set points may be limited by: any output, and these."""
+"""The quantities that a plant's `[limits]`, or a call of `optimize`, may put a limit on."""
 
 from __future__ import annotations
 
 from . import quantities as q
-from .variables import STATUS, VariableTable
+from .variables import VariableTable
 
+# The inputs that are flows of seawater or brine.
 FLOWS = ("seawater_flow", "makeup_flow", "recycle_flow", "circulation_flow", "tempering_flow")
+
+# The usual limits. Some are inputs, or margins that are no output.
 QUANTITIES = {
     "TBT": q.TEMPERATURE,
     "steam_temperature": q.TEMPERATURE,
@@ -19,4 +22,5 @@ QUANTITIES = {
 
 
 def quantities_of(variables: VariableTable) -> dict[str, q.Quantity]:
-    return {v.name: v.quantity for v in variables.outputs if v is not STATUS} | QUANTITIES
+    """Return the quantity of all that can be limited, by name: each output, and `QUANTITIES`."""
+    return {output.name: output.quantity for output in variables.outputs} | QUANTITIES

@@ -1,4 +1,4 @@
-"""The options and keys that a trip needs."""
+"""The options and keys that make a plant *operable*: fit for trips, cold starts and shutdowns."""
 
 from __future__ import annotations
 
@@ -20,8 +20,13 @@ OPERABLE: dict[str, Any] = {
 
 
 def with_operable(values: Mapping[str, Any], kept: Mapping[str, Any]) -> dict[str, Any]:
-    """`values`, and each of those above that neither they nor those to be `kept` give."""
-    lacking = {name: value for name, value in OPERABLE.items() if name not in kept}
-    if {**kept, **values}.get("options.levels") == "held":
-        lacking.pop("options.blowdown", None)
-    return {**lacking, **values}
+    """Return the changes that make a plant operable, together with the changes `values`.
+
+    Both arguments go by dotted name. `kept` holds the plant's own values that must stay. An entry
+    of `OPERABLE` applies only if neither argument has its name.
+    """
+    additions = {name: value for name, value in OPERABLE.items() if name not in kept}
+    levels = values.get("options.levels", kept.get("options.levels"))
+    if levels == "held":
+        additions.pop("options.blowdown", None)  # its valve would have no level to control
+    return {**additions, **values}

@@ -1,4 +1,8 @@
-"""The design values that a host may change before a run, as fixed parameters of the FMU."""
+"""The design values that a host may change before a run, as fixed parameters of the FMU.
+
+A parameter has the dotted name of its key, such as `recovery.area`. Where a plant gives a list
+with a value for each stage, the parameter is the mean, and the stages keep their proportions.
+"""
 
 from __future__ import annotations
 
@@ -12,14 +16,16 @@ from typing import Any
 import numpy as np
 
 from . import quantities as q
+from .consistency import BORE_PROBLEM
 from .errors import InputError, suggestion
 from .keys import Key, keys_of
-from .plant import BORE_PROBLEM, Plant, shares
-from .schema import TABLES, Bundle
-from .variables import Variable
+from .plant import Plant, is_sized, ratios_to_mean, set_table
+from .schema import TABLES, Bundle, PerStage, Section
+from .variables import Variable, nominal_value
 
-# A key's value reference is this plus its place in its class, so new keys go last there.
-_FIRST_REFERENCE = {
+# The tables whose keys are parameters. A key's FMI value reference is its table's number here plus
+# its position in the table's class, so a new key goes last there. Registered parts add entries.
+FIRST_REFERENCES = {
     "heater": 4000,
     "recovery": 4100,
     "rejection": 4200,
@@ -27,104 +33,155 @@ _FIRST_REFERENCE = {
     "pumps": 4400,
     "shell": 4500,
 }
-_ROOM_FOR_A_BUNDLE = 50  # a section's own keys follow it
-_NOT_PARAMETERS = ("fouling", "stages")
-_OF_THE_COOLING_LINE = ("intake_pressure", "reject_pressure", "design_cooling_flow")
+_ROOM_FOR_BUNDLE_KEYS = 50  # the keys that a section adds to those of a bundle start here
+_NOT_PARAMETERS = ("fouling", "stages")  # one is tunable, and the other is built in
+_COOLING_LINE_KEYS = ("intake_pressure", "reject_pressure", "design_cooling_flow")
+_SAME_PROPORTIONS = 1e-12  # relative tolerance
 
 
 @functools.lru_cache(maxsize=32)
 def design_parameters(plant: Plant) -> dict[str, Variable]:
-    """By dotted name. For a list the parameter is the mean, and the stages keep their shares."""
-    plant, found = plant.sized(), {}
-    for name, key, reference in _candidates(plant):
-        if (value := attrgetter(name)(plant)) is None:
+    """Return a plant's fixed parameters by name. A plant that is not sized is sized first."""
+    if not is_sized(plant):
+        plant = plant.sized()
+    return {
+        name: _parameter(name, key, reference, _value_of(plant, name))
+        for name, key, reference in _parameter_keys(plant)
+    }
+
+
+def _parameter(name: str, key: Key, reference: int, value: PerStage) -> Variable:
+    """Describe a key as a parameter, whose range keeps every stage's value within the key's."""
+    start = _mean(value)
+    proportions = ratios_to_mean(value)
+    lowest = key.minimum / float(proportions.min())
+    highest = key.maximum / float(proportions.max())
+    quantity = key.quantity or q.RATIO
+    # A parameter always has a value, so the words on leaving the key out are cut off.
+    description = key.description.partition("; else")[0].partition(". Else")[0]
+    return Variable(
+        name=name,
+        causality="parameter",
+        description=description,
+        quantity=quantity,
+        nominal=nominal_value(start, highest),
+        start=start,
+        limits=Key(description, quantity, min(lowest, start), max(highest, start)),
+        reference=reference,
+        is_fixed=True,
+    )
+
+
+def _parameter_keys(plant: Plant) -> Iterator[tuple[str, Key, int]]:
+    """Yield the dotted name, the key and the value reference of each of a plant's parameters."""
+    excluded = set(_NOT_PARAMETERS)
+    if plant.once_through:
+        excluded.update(_COOLING_LINE_KEYS)
+    if plant.shell.whole_loss is None:
+        excluded.add("loss_share")
+    bundle_keys = len(keys_of(Bundle))
+    for table_name, first_reference in FIRST_REFERENCES.items():
+        table = getattr(plant, table_name)
+        if table is None:
             continue
-        start, parts, quantity = _mean(value), shares(value), key.quantity or q.RATIO
-        low, high = key.minimum / float(parts.min()), key.maximum / float(parts.max())
-        meaning = key.description.partition("; else")[0].partition(". Else")[0]
-        limits = Key(meaning, quantity, min(low, start), max(high, start))
-        nominal = float(f"{start or high / 100:.1g}")
-        found[name] = Variable(
-            *(name, "parameter", meaning, quantity, nominal, start, limits),
-            reference=reference,
-            is_fixed=True,
-        )
-    return found
+        for position, (name, key) in enumerate(keys_of(TABLES[table_name]).items()):
+            if name in excluded or getattr(table, name) is None or not plant.uses(name):
+                continue
+            if isinstance(table, Section) and position >= bundle_keys:
+                position += _ROOM_FOR_BUNDLE_KEYS - bundle_keys
+            yield f"{table_name}.{name}", key, first_reference + position
 
 
-def _candidates(plant: Plant) -> Iterator[tuple[str, Key, int]]:
-    unused = _NOT_PARAMETERS + (_OF_THE_COOLING_LINE if plant.once_through else ())
-    unused += ("loss_share",) if plant.shell.whole_loss is None else ()
-    for table, first in _FIRST_REFERENCE.items():
-        kind = TABLES[table]
-        shared = len(keys_of(Bundle)) if issubclass(kind, Bundle) else np.inf
-        for place, (name, key) in enumerate(keys_of(kind).items()):
-            if getattr(plant, table) and plant.uses(name) and name not in unused:
-                own = place if place < shared else _ROOM_FOR_A_BUNDLE + place - int(shared)
-                yield f"{table}.{name}", key, first + own
-
-
-def is_built_in(name: str) -> bool:
-    """Whether a key, such as `options.heater`, takes a new build to change."""
+def needs_new_build(name: str) -> bool:
+    """Return whether a key, such as `options.heater`, is built into an FMU and is no parameter."""
     return name.startswith(("options.", "gases.")) or name.endswith(".stages")
 
 
+is_built_in = needs_new_build  # TRANSITIONAL: is_built_in -> needs_new_build
+
+
 def with_parameters(plant: Plant, values: Mapping[str, Any]) -> Plant:
-    """A copy of a sized plant, unchecked: tubes need not be whole, and values may be symbols."""
+    """Return a copy of a sized plant with other values of its parameters.
+
+    Nothing is checked or sized again, so tubes need not be whole, and values may be symbols.
+    """
     changed = copy.copy(plant)
     for name, mean in values.items():
+        old_value = _value_of(plant, name)
+        if isinstance(mean, float) and mean == _mean(old_value):
+            continue  # scaling a list would change its last digits
+        new_value = mean
+        if isinstance(old_value, tuple):
+            new_value = tuple((mean * ratios_to_mean(old_value)).tolist())
         table, key = name.split(".")
-        value, stages = mean, attrgetter(name)(plant)
-        if isinstance(mean, float) and mean == _mean(stages):
-            continue
-        if isinstance(stages, tuple):
-            value = tuple((mean * shares(stages)).tolist())
-        own = dataclasses.replace(getattr(changed, table), **{key: value})
-        object.__setattr__(changed, table, own)
+        set_table(changed, table, dataclasses.replace(getattr(changed, table), **{key: new_value}))
     return changed
 
 
 def check_parameters(plant: Plant, values: Mapping[str, float]) -> None:
-    known = design_parameters(plant)
+    """Raise an InputError for an unknown parameter, a value out of range, or a bore too wide."""
+    parameters = design_parameters(plant)
     for name, value in values.items():
-        if name not in known:
-            raise InputError(f"This plant has no parameter {name}. {suggestion(name, known)}")
-        if (limits := known[name].limits) and (problem := limits.problem(name, value)):
+        if name not in parameters:
+            raise InputError(f"This plant has no parameter {name}. {suggestion(name, parameters)}")
+        limits = parameters[name].limits
+        problem = limits.problem(name, value) if limits else None
+        if problem:
             raise InputError(problem)
-    every = {name: variable.start or 0.0 for name, variable in known.items()} | dict(values)
+    all_values = {name: parameter.start or 0.0 for name, parameter in parameters.items()}
+    all_values.update(values)
     for table, widest in widest_bores(plant).items():
-        if every[f"{table}.inner_diameter"] >= widest * every[f"{table}.outer_diameter"]:
+        if all_values[f"{table}.inner_diameter"] >= widest * all_values[f"{table}.outer_diameter"]:
             raise InputError(BORE_PROBLEM.format(table))
 
 
 def widest_bores(plant: Plant) -> dict[str, float]:
-    """The share of the mean outer diameter at which the mean bore leaves some tube no wall."""
-    return {
-        table: float(np.min(shares(bundle.outer_diameter) / shares(bundle.inner_diameter)))
-        for table, bundle in plant.bundles.items()
-    }
+    """Return, by table, the mean bore over the mean outer diameter that leaves a tube no wall.
+
+    It is 1 unless the two diameters vary differently from stage to stage.
+    """
+    widest = {}
+    for table, bundle in plant.bundles.items():
+        ratios = ratios_to_mean(bundle.outer_diameter) / ratios_to_mean(bundle.inner_diameter)
+        widest[table] = float(np.min(ratios))
+    return widest
 
 
 def parameters_for(built: Plant, wanted: Plant) -> dict[str, float] | None:
-    """Those that make an FMU of one sized plant run as another, but for its settings; or None."""
+    """Return the parameters that make an FMU of the plant `built` run as the plant `wanted`.
 
-    def form(plant: Plant) -> list[Any]:
-        names = [name for name, *_ in _candidates(plant) if attrgetter(name)(plant) is not None]
-        return [names, plant.options, plant.gases, [s.stages for s in plant.sections.values()]]
-
-    if form(built) != form(wanted):
+    Both must be sized. The inputs and the tunable parameters are left to the caller. The result
+    is None if the plants differ in something that only a new build can change.
+    """
+    if _structure(built) != _structure(wanted):
         return None
     names = list(design_parameters(built))
-    for name in [*names, *(f"{table}.tunable_fouling" for table in built.bundles)]:
-        ours, theirs = attrgetter(name)(built), attrgetter(name)(wanted)
-        is_list = isinstance(ours, tuple) or isinstance(theirs, tuple)
-        if is_list and not np.allclose(shares(ours), shares(theirs), rtol=1e-12, atol=0.0):
+    foulings = [f"{table}.tunable_fouling" for table in built.bundles]
+    for name in [*names, *foulings]:
+        if not _have_same_proportions(_value_of(built, name), _value_of(wanted, name)):
             return None
-    return {name: _mean(attrgetter(name)(wanted)) for name in names}
+    return {name: _mean(_value_of(wanted, name)) for name in names}
 
 
-def _mean(value: Any) -> float:
+def _structure(plant: Plant) -> list[Any]:
+    """Return what an FMU has built in: its set of parameters, options, gases and stage counts."""
+    names = [name for name, _, _ in _parameter_keys(plant)]
+    stages = [section.stages for section in plant.sections.values()]
+    return [names, plant.options, plant.gases, stages]
+
+
+def _have_same_proportions(first: PerStage, second: PerStage) -> bool:
+    """Return whether one value, or list of values by stage, is a multiple of the other."""
+    if not (isinstance(first, tuple) or isinstance(second, tuple)):
+        return True
+    return np.allclose(
+        ratios_to_mean(first), ratios_to_mean(second), rtol=_SAME_PROPORTIONS, atol=0.0
+    )
+
+
+def _value_of(plant: Plant, dotted_name: str) -> Any:
+    return attrgetter(dotted_name)(plant)
+
+
+def _mean(value: PerStage) -> float:
     return float(np.mean(value) if isinstance(value, tuple) else value)
-
-
-needs_new_build = is_built_in

@@ -1,4 +1,9 @@
-"""A whole plant: its tables, checked against each other."""
+"""A whole plant: the tables of its plant file, checked one by one and against each other.
+
+schema.py declares the tables. A *part table* is a further one that a registered part of the model
+brings (see registry.py). A plant is *sized* once the values that its options need and its file
+leaves out have been worked out.
+"""
 
 from __future__ import annotations
 
@@ -8,19 +13,24 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from .choices import readers, replacers
+from .consistency import BORE_PROBLEM as BORE_PROBLEM
+from .consistency import (
+    check_gases_and_options,
+    check_hardware,
+    check_operation,
+    is_used,
+    with_flow_of_pump,
+)
 from .errors import InputError, suggestion
 from .keys import checked_table, keys_of
 from .operable import OPERABLE, with_operable
 from .schema import (
     ALTERNATIVES,
-    HEAT_SOURCES,
     LEAKS,
-    MAX_STAGES,
     RECYCLE_INPUTS,
     TABLES,
     Bundle,
@@ -32,21 +42,61 @@ from .schema import (
     Section,
     Shell,
 )
-from .wrappers import HtmlTableMixin, accepts_units
-
-BORE_PROBLEM = "{}.inner_diameter must be less than its outer_diameter."
+from .wrappers import HtmlTableMixin, SizingMixin, accepts_units, load_parts
 
 _log = logging.getLogger("msf_fmu")
 
-Ends = tuple[float | None, float | None]  # of a limit; None keeps its default
+Bounds = tuple[float | None, float | None]  # (low, high) of a limit; None keeps that end's default
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Plant(HtmlTableMixin):
-    """A checked, immutable plant. `with_values` makes a changed copy.
+class Plant(SizingMixin, HtmlTableMixin):
+    """A checked, immutable description of a plant, in SI units.
 
-    `limits` are for `optimize`: pairs of a name and its (low, high), or a mapping of them.
-    `stated` names what `operable` must keep even at its default, because somebody gave it.
+    Get one from `load_plant` or `design_plant`, and make changed copies with `with_values`. Each
+    table is a frozen dataclass with the keys of that table in a plant file.
+
+    Attributes
+    ----------
+    name : str
+        What results and FMUs call the plant.
+    source : str
+        Where its values come from. It may be empty.
+    operation : Operation
+        The start values of the inputs, which are also the design point.
+    heater : Bundle
+        The tubes of the brine heater.
+    recovery : Section
+        The heat recovery stages.
+    rejection : Section or None
+        The heat rejection stages. It is None for a once-through plant.
+    options : Options
+        Which correlations and which equipment the model has.
+    controller : Controller
+        The tuning of the controllers, and the size of the steam valve.
+    gases : Gases
+        The non-condensable gases and their vents.
+    pumps : Pumps
+        The pumps' efficiency, and the pressures along their lines.
+    shell : Shell
+        The vessel: its heat loss, its steel and its vapour space.
+    limits : tuple
+        The limits for `optimize`, as pairs of a name and its (low, high) in SI units. An end that
+        is None keeps its default. A mapping is accepted too.
+    stated : frozenset of str
+        The dotted names that `operable` must keep even at their default, because they were given.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range, or the tables do not fit together.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> plant = msf_fmu.load_plant("rosso")
+    >>> plant.stages, plant.recovery.area
+    (16, 3995.0)
     """
 
     name: str
@@ -60,231 +110,350 @@ class Plant(HtmlTableMixin):
     gases: Gases = field(default_factory=Gases)
     pumps: Pumps = field(default_factory=Pumps)
     shell: Shell = field(default_factory=Shell)
-    limits: tuple[tuple[str, Ends], ...] = ()
+    limits: tuple[tuple[str, Bounds], ...] = ()
     stated: frozenset[str] = field(default=frozenset(), compare=False)
+    # The part tables that differ from their defaults, as (name, table). Each is an attribute too.
+    _part_tables: tuple[tuple[str, Any], ...] = ()
+
+    _is_sized: ClassVar[bool] = False  # `mark_as_sized` overrides it on an instance
 
     def __post_init__(self) -> None:
+        load_parts()
+        # The class is frozen, so its own fields are set past that guard.
         object.__setattr__(self, "limits", tuple(checked_limits(self.limits).items()))
-        for name in TABLES:
-            if (table := getattr(self, name)) is not None:
-                object.__setattr__(self, name, checked_table(name, table))
-        if self.stages > MAX_STAGES:
-            raise InputError(f"The plant has {self.stages} stages; the limit is {MAX_STAGES}.")
-        for name, bundle in self.bundles.items():
-            if np.any(np.greater_equal(bundle.inner_diameter, bundle.outer_diameter)):
-                raise InputError(BORE_PROBLEM.format(name))
-            if bundle.fouling is None and bundle.heat_transfer_coefficient is None:
-                raise InputError(f"[{name}] lacks fouling. Add it, or heat_transfer_coefficient.")
-        if self.gases.equilibrium > self.gases.dissolved:
-            raise InputError("gases.equilibrium must not be more than gases.dissolved.")
-        if self.options.blowdown == "valve" and self.options.levels == "held":
-            raise InputError(
-                "options.blowdown=valve controls the last level, which options.levels=held fixes. "
-                "Set options.levels=weirs, or options.blowdown=ideal."
-            )
-        self._check_inputs()
+        tables = {name: getattr(self, name) for name in TABLES} | dict(self._part_tables)
+        for name, table in tables.items():
+            if table is not None:
+                set_table(self, name, checked_table(name, table))
+        check_hardware(self.bundles, self.stages)
+        check_gases_and_options(self.gases, self.options)
+        check_operation(self.operation, self.options, self.once_through)
         if not self.once_through:
-            object.__setattr__(self, "operation", self._with_the_pumps_own_flow())
+            set_table(self, "operation", with_flow_of_pump(self.operation, self.options))
 
     def __repr__(self) -> str:
         stages = " + ".join(f"{section.stages} {name}" for name, section in self.sections.items())
-        chosen = [f", {n}={v}" for n, v in vars(self.options).items() if v != getattr(Options, n)]
-        return f"<Plant {self.name!r}: {stages} stages{''.join(chosen)}>"
-
-    def _with_the_pumps_own_flow(self) -> Operation:
-        given = self.operation
-        recycle, circulation, makeup = given.recycle_flow, given.circulation_flow, given.makeup_flow
-        assert makeup is not None
-        if self.uses("circulation_flow") and recycle is not None:
-            return dataclasses.replace(given, recycle_flow=None, circulation_flow=recycle + makeup)
-        if not self.uses("recycle_flow") or circulation is None:
-            return given
-        if circulation < makeup:
-            raise InputError(
-                f"circulation_flow = {circulation:.6g} kg/s includes the make-up, so it cannot be "
-                f"less than makeup_flow = {makeup:.6g} kg/s."
-            )
-        return dataclasses.replace(given, recycle_flow=circulation - makeup, circulation_flow=None)
-
-    def _check_inputs(self) -> None:
-        given = vars(self.operation)
-        if all(given[name] is None for name in HEAT_SOURCES):
-            needed = next(name for name in HEAT_SOURCES if self.uses(name))
-            raise InputError(f"[operation] lacks {needed}. Add a line for it.")
-        for name, other in ALTERNATIVES.items():
-            if given[name] is not None and given[other] is not None:
-                raise InputError(f"[operation] has both {name} and {other}. Keep one.")
-        for name in RECYCLE_INPUTS:
-            if self.once_through and given[name]:
-                raise InputError(
-                    f"A plant with no [rejection] table is once-through, and has no {name}. "
-                    "Remove the key, or add the table."
-                )
-            is_given = given[name] is not None or given.get(ALTERNATIVES.get(name, "")) is not None
-            if not (self.once_through or is_given):
-                raise InputError(f"[operation] lacks {name}, which a plant with [rejection] needs.")
-        if problem := makeup_problem(self.operation.makeup_flow or 0, self.operation.seawater_flow):
-            raise InputError(problem)
+        chosen = "".join(
+            f", {option}={choice}"
+            for option, choice in vars(self.options).items()
+            if choice != getattr(Options, option)
+        )
+        return f"<Plant {self.name!r}: {stages} stages{chosen}>"
 
     @property
     def once_through(self) -> bool:
+        """Whether the plant has no rejection section, and so no recycle."""
         return self.rejection is None
 
     @property
-    def input_names(self) -> list[str]:
-        absent = {"supply_temperature", *LEAKS, *(RECYCLE_INPUTS if self.once_through else ())}
-        return [name for name in keys_of(Operation) if self.uses(name) and name not in absent]
-
-    def uses(self, key: str) -> bool:
-        """Whether the model reads this key, such as `gate_height`, under this plant's options."""
-
-        def has(choices: list[tuple[str, str]]) -> bool:
-            return any(getattr(self.options, option) == choice for option, choice in choices)
-
-        return (not readers(key) or has(readers(key))) and not has(replacers(key))
-
-    @property
-    def lacks_gates(self) -> bool:
-        lacking = (section.gate_height is None for section in self.sections.values())
-        return self.uses("gate_height") and any(lacking)
-
-    def sized(self) -> Plant:
-        """The plant with the start values, controller, vents and gates that its options need."""
-        from ..solver.sizing import sized  # which solves the model, and so imports this module
-
-        return sized(self)
-
-    @property
     def sections(self) -> dict[str, Section]:
-        """The flash sections, hot end first."""
-        present = {"recovery": self.recovery, "rejection": self.rejection}
-        return {name: section for name, section in present.items() if section is not None}
+        """The flash sections by name, hot end first."""
+        if self.rejection is None:
+            return {"recovery": self.recovery}
+        return {"recovery": self.recovery, "rejection": self.rejection}
 
     @property
     def bundles(self) -> dict[str, Bundle]:
+        """The tables that describe tubes, by name: the heater, and then the sections."""
         return {"heater": self.heater, **self.sections}
 
     @property
     def stages(self) -> int:
+        """The number of flash stages in all sections."""
         return sum(section.stages for section in self.sections.values())
+
+    @property
+    def input_names(self) -> list[str]:
+        """The names of the inputs that the plant has under its options, in the FMU's order."""
+        not_inputs = {"supply_temperature", *LEAKS}
+        if self.once_through:
+            not_inputs.update(RECYCLE_INPUTS)
+        return [name for name in keys_of(Operation) if self.uses(name) and name not in not_inputs]
+
+    @property
+    def lacks_gates(self) -> bool:
+        """Whether the options need gates, and some section leaves their height to sizing."""
+        heights = [section.gate_height for section in self.sections.values()]
+        return self.uses("gate_height") and any(height is None for height in heights)
+
+    def uses(self, key: str) -> bool:
+        """Return whether the model reads a key under this plant's options.
+
+        Parameters
+        ----------
+        key : str
+            A key without its table, such as `gate_height`, or an input or an output.
+
+        Returns
+        -------
+        bool
+            False if the key belongs only to choices that the plant does not make, or if one of
+            its choices replaces the key. Otherwise True, even for an unknown name.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> plant = msf_fmu.load_plant("rosso")
+        >>> plant.uses("gate_height"), plant.operable().uses("gate_height")
+        (False, True)
+        """
+        return is_used(key, self.options)
+
+    def locate(self, name: str) -> tuple[str, str]:
+        """Return the table and the key that a name stands for.
+
+        Parameters
+        ----------
+        name : str
+            A dotted key such as `recovery.area`, a key of `[operation]` without its table, or a
+            tunable fouling such as `heater_fouling`.
+
+        Returns
+        -------
+        tuple of str
+            The name of the table, and that of the key.
+
+        Raises
+        ------
+        InputError
+            If the plant has no such key.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> msf_fmu.load_plant("rosso").locate("heater_fouling")
+        ('heater', 'fouling')
+        """
+        places = {key: ("operation", key) for key in keys_of(Operation)}
+        places |= {f"{table}_fouling": (table, "fouling") for table in self.bundles}
+        for table, table_class in TABLES.items():
+            if getattr(self, table) is not None:
+                places |= {f"{table}.{key}": (table, key) for key in keys_of(table_class)}
+        if name not in places:
+            raise InputError(f"This plant has no {name!r}. {suggestion(name, places)}")
+        return places[name]
 
     @accepts_units("values")
     def with_values(self, values: dict[str, Any]) -> Plant:
-        """A copy with SI values replaced. Names are inputs or keys such as `recovery.area`."""
-        changes: dict[str, dict[str, Any]] = {}
+        """Return a copy with some values replaced.
+
+        Whatever the plant leaves to sizing is sized for the changed values. To change the inputs
+        of a plant whose equipment stays, use `with_settings`.
+
+        Parameters
+        ----------
+        values : dict
+            The new values, by any name that `locate` takes. Each is a number in SI units, text
+            with a unit, or an option's choice. A section's key also takes a list with a value for
+            each stage, and None removes an optional key.
+
+        Returns
+        -------
+        Plant
+            The changed plant.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or the changed plant is not valid.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> plant = msf_fmu.load_plant("rosso")
+        >>> plant.with_values({"recovery.stages": 15, "options.levels": "weirs"}).stages
+        18
+        """
+        changes_by_table: dict[str, dict[str, Any]] = {}
         for name, value in values.items():
             table, key = self.locate(name)
-            changes.setdefault(table, {})[key] = value
+            changes = changes_by_table.setdefault(table, {})
+            changes[key] = value
             if key in ALTERNATIVES and value is not None:
-                changes[table].setdefault(ALTERNATIVES[key], None)
-        tables = {t: dataclasses.replace(getattr(self, t), **new) for t, new in changes.items()}
+                changes.setdefault(ALTERNATIVES[key], None)  # a plant gives only one of the two
+        tables = dict(self._part_tables)
+        for table, changes in changes_by_table.items():
+            tables[table] = dataclasses.replace(getattr(self, table), **changes)
         stated = self.stated | (OPERABLE.keys() & values)
-        return dataclasses.replace(self, **tables, stated=stated)
+        return dataclasses.replace(self, **_as_fields(tables), stated=stated)
 
     def operable(self, values: Mapping[str, Any] | None = None) -> Plant:
-        """A copy with all that a trip needs, in each option and `[shell]` key that was not given.
+        """Return a copy with all that a trip or a cold start needs, as `--operable` gives.
 
-        `values` are as for `with_values`, and are kept too.
+        That is a steam header, weirs, a circulation pump, an ejector, a blowdown valve and
+        carry-over, and the shell's heat loss, steel and choking. An option or a `[shell]` key that
+        was given stays as it is.
+
+        Parameters
+        ----------
+        values : mapping, optional
+            Further changes, as for `with_values`, which win over those above. The default is none.
+
+        Returns
+        -------
+        Plant
+            The operable plant.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or the changed plant is not valid.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> plant = msf_fmu.load_plant("rosso").operable({"options.vacuum": "ideal"})
+        >>> plant.options.levels, plant.options.vacuum
+        ('weirs', 'ideal')
         """
         kept = {}
         for name in OPERABLE:
             table, key = name.split(".")
-            own = getattr(getattr(self, table), key)
-            if name in self.stated or own != getattr(TABLES[table], key):
-                kept[name] = own
+            value = getattr(getattr(self, table), key)
+            if name in self.stated or value != getattr(TABLES[table], key):
+                kept[name] = value
         plant = self.with_values(with_operable(values or {}, kept))
-        now_chokes = plant.shell.choking_pressure != self.shell.choking_pressure
-        if now_chokes and plant.uses("gate_height") and not plant.lacks_gates:
+        is_choking_changed = plant.shell.choking_pressure != self.shell.choking_pressure
+        if is_choking_changed and plant.uses("gate_height") and not plant.lacks_gates:
             _log.warning(
                 f"The gates of {self.name} are kept, and now choke, so its levels rise. "
                 "To have them sized for that, leave out gate_height."
             )
         return plant
 
-    @accepts_units("settings")
-    def with_settings(self, settings: dict[str, float]) -> Plant:
-        """A copy that starts as this plant runs with these inputs and tunable parameters.
-
-        Its controller, vents and gates stay those of this plant's design point.
-        """
-        values: dict[str, Any] = {}
-        for name, value in settings.items():
-            table, key = self.locate(name)
-            if key != "fouling":
-                values[name] = value
-                continue
-            bundle = self.bundles[table]
-            if bundle.heat_transfer_coefficient:
-                resistance = value + 1.0 / np.array(bundle.heat_transfer_coefficient)
-                values[f"{table}.heat_transfer_coefficient"] = (1.0 / resistance).tolist()
-            else:
-                values[name] = (value * shares(bundle.tunable_fouling)).tolist()
-        return self.sized().with_values(values)
-
-    def locate(self, name: str) -> tuple[str, str]:
-        """The table and key that a name stands for."""
-        places = {key: ("operation", key) for key in keys_of(Operation)}
-        places |= {f"{table}_fouling": (table, "fouling") for table in self.bundles}
-        for table, kind in TABLES.items():
-            if getattr(self, table) is not None:
-                places |= {f"{table}.{key}": (table, key) for key in keys_of(kind)}
-        if name not in places:
-            raise InputError(f"This plant has no {name!r}. {suggestion(name, places)}")
-        return places[name]
-
     def to_dict(self) -> dict[str, Any]:
-        """Plain SI values that JSON can hold."""
-        return {name: own for name, own in dataclasses.asdict(self).items() if name != "stated"}
+        """Return the plant as plain values in SI units, which JSON can hold.
+
+        Returns
+        -------
+        dict
+            The name, the source, the limits, and a dict of keys for each table. The table of a
+            registered part is there only if the plant uses it or changes a value in it.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> msf_fmu.load_plant("rosso").to_dict()["recovery"]["stages"]
+        13
+        """
+        values = dataclasses.asdict(self)
+        del values["stated"], values["_part_tables"]
+        for name, table_class in TABLES.items():
+            if name in _FIELD_NAMES:
+                continue
+            table = getattr(self, name)
+            if table != table_class() or any(map(self.uses, keys_of(table_class))):
+                values[name] = dataclasses.asdict(table)
+        return values
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Plant:
-        """The inverse of `to_dict`."""
+        """Make a plant from what `to_dict` returned.
+
+        Parameters
+        ----------
+        values : dict
+            The name, and a dict of SI values for each table. Optional entries may be left out.
+
+        Returns
+        -------
+        Plant
+            A plant that equals the one which gave the values.
+
+        Raises
+        ------
+        InputError
+            If an entry is unknown or missing, or the plant is not valid.
+
+        Examples
+        --------
+        >>> import msf_fmu
+        >>> plant = msf_fmu.load_plant("rosso")
+        >>> msf_fmu.Plant.from_dict(plant.to_dict()) == plant
+        True
+        """
+        load_parts()
         try:
-            tables = {n: kind(**values[n]) for n, kind in TABLES.items() if values.get(n)}
-            return cls(**values | tables)
+            tables = {
+                name: table_class(**values[name])
+                for name, table_class in TABLES.items()
+                if values.get(name)
+            }
+            return cls(**_as_fields(values | tables))
         except TypeError as error:
             raise InputError(f"These values are not a plant's: {error}.") from None
 
 
+_FIELD_NAMES = frozenset(field.name for field in dataclasses.fields(Plant))
+
+
+def plant_from_tables(values: Mapping[str, Any]) -> Plant:
+    """Make a plant from its name, its source and its tables by name, part tables included."""
+    return Plant(**_as_fields(values))
+
+
+def _as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return arguments for `Plant`, with any part tables among `values` gathered into one."""
+    part_tables = TABLES.keys() - _FIELD_NAMES
+    fields = {name: value for name, value in values.items() if name not in part_tables}
+    fields["_part_tables"] = tuple(item for item in values.items() if item[0] in part_tables)
+    return fields
+
+
+def set_table(plant: Plant, name: str, table: Any) -> None:
+    """Replace a table in place and unchecked, in a plant that nobody else holds yet."""
+    object.__setattr__(plant, name, table)
+    if name in _FIELD_NAMES:
+        return
+    # Equal plants must hold equal tuples, so it is sorted, and has no table of mere defaults.
+    part_tables = dict(plant._part_tables) | {name: table}
+    is_numeric = all(isinstance(value, Real | None) for value in vars(table).values())
+    if is_numeric and table == type(table)():  # the symbols of a trace cannot be compared
+        del part_tables[name]
+    object.__setattr__(plant, "_part_tables", tuple(sorted(part_tables.items())))
+
+
+def is_sized(plant: Plant) -> bool:
+    """Return whether sizing returned this very plant, or one that it is an unchecked copy of."""
+    return plant._is_sized
+
+
+def mark_as_sized(plant: Plant) -> None:
+    """Record that a plant lacks nothing. The copies that `with_values` makes lose the mark."""
+    object.__setattr__(plant, "_is_sized", True)
+
+
 def checked_plant(plant: Plant) -> Plant:
+    """Return the argument, or raise an InputError if it is not a plant, such as a plant's name."""
     if not isinstance(plant, Plant):
         raise InputError(f"{plant!r:.80} is not a Plant. Make one with load_plant(name_or_path).")
     return plant
 
 
-def checked_limits(limits: Any) -> dict[str, Ends]:
-    def is_end(value: object) -> bool:
-        return value is None or (isinstance(value, Real) and not math.isnan(value))
-
+def checked_limits(limits: Any) -> dict[str, Bounds]:
+    """Return limits, given as a mapping or as pairs, as (low, high) in floats or None by name."""
     checked = {}
-    for name, ends in dict(limits).items():
-        if not (isinstance(ends, tuple | list) and len(ends) == 2 and all(map(is_end, ends))):
+    for name, bounds in dict(limits).items():
+        is_pair = isinstance(bounds, tuple | list) and len(bounds) == 2
+        if not (is_pair and all(map(_is_bound, bounds))):
             raise InputError(f"The limit {name} must be (low, high), each a number or None.")
-        low, high = (None if end is None else float(end) for end in ends)
+        low, high = (None if bound is None else float(bound) for bound in bounds)
         checked[name] = low, high
     return checked
 
 
-def shares(values: Any) -> np.ndarray:
-    """Each value over their mean. A section's tunable fouling keeps its stages' proportions."""
+def _is_bound(value: object) -> bool:
+    return value is None or (isinstance(value, Real) and not math.isnan(value))
+
+
+def ratios_to_mean(values: Any) -> np.ndarray:
+    """Return each value over the mean of all, or ones if all are zero.
+
+    A parameter for a whole section is such a mean, and its stages keep these proportions.
+    """
     array = np.asarray(values, dtype=float)
     return array / array.mean() if array.any() else np.ones_like(array)
 
 
-def makeup_problem(makeup_flow: float, seawater_flow: float) -> str | None:
-    """Make-up is drawn from the intake, so it cannot exceed it."""
-    if makeup_flow <= seawater_flow:
-        return None
-    return (
-        f"makeup_flow = {makeup_flow:.6g} kg/s is outside its range, "
-        f"0 to seawater_flow = {seawater_flow:.6g} kg/s."
-    )
-
-
-ratios_to_mean = shares
-Bounds = Ends
-
-
-def plant_from_tables(values: Mapping[str, Any]) -> Plant:
-    """Make a plant from its name, its source and its tables, those of registered parts too."""
-    return Plant(**values)
+shares = ratios_to_mean  # TRANSITIONAL: shares -> ratios_to_mean
+Ends = Bounds  # TRANSITIONAL: Ends -> Bounds

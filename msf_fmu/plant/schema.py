@@ -1,4 +1,9 @@
-"""The tables of a plant file, each a class of SI values with its keys declared."""
+"""The tables of a plant file, each a dataclass of SI values whose fields declare its keys.
+
+A declaration gives a key's description, quantity, range and default. A default of None lets a
+plant leave the key out; the description then says what takes its place. A key's position in its
+class gives its value reference in the FMU, so a new key goes last.
+"""
 
 from __future__ import annotations
 
@@ -14,13 +19,14 @@ MAX_FLOW = 1e5  # kg/s, some ten times the largest plant built
 
 # Any one of these fixes the design point, whatever drives the heater.
 HEAT_SOURCES = ("steam_temperature", "TBT_setpoint", "steam_supply")
+# A once-through plant has none of these.
 RECYCLE_INPUTS = ("recycle_flow", "circulation_flow", "makeup_flow", "tempering_flow")
 LEAKS = ("air_leak", "tube_leak")  # in [operation], but tunable parameters and no inputs
-# Of each pair, a plant gives one.
+# A plant gives one key of each pair. ALTERNATIVES leads from either key to the other.
 _PAIRS = {"recycle_flow": "circulation_flow", "supply_enthalpy": "supply_temperature"}
 ALTERNATIVES = _PAIRS | {second: first for first, second in _PAIRS.items()}
 
-PerStage = float | tuple[float, ...]
+PerStage = float | tuple[float, ...]  # one value for a whole section, or one for each stage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,22 +34,30 @@ class Operation:
     """Start values of the inputs, and of the leaks."""
 
     steam_temperature: float | None = number(
-        "Saturation temperature of the heating steam", q.TEMPERATURE, 274.15, 423.15, None
+        "Saturation temperature of the heating steam", q.TEMPERATURE, 274.15, 423.15, default=None
     )
     steam_supply: float | None = number(
-        "Saturated steam fed to the heater", q.MASS_FLOW, 0.0, MAX_FLOW, None
+        "Saturated steam fed to the heater", q.MASS_FLOW, 0.0, MAX_FLOW, default=None
     )
     supply_pressure: float | None = number(
-        "Absolute pressure of the steam header", q.PRESSURE, 1e3, 2e6, None
+        "Absolute pressure of the steam header", q.PRESSURE, 1e3, 2e6, default=None
     )
     supply_enthalpy: float | None = number(
-        "Of the header's steam, wet or superheated", q.ENTHALPY, 1.5e6, 3.1e6, None
+        "Of the header's steam, wet or superheated", q.ENTHALPY, 1.5e6, 3.1e6, default=None
     )
     supply_temperature: float | None = number(
-        "Of the header's steam, in place of its enthalpy", q.TEMPERATURE, 280.0, 573.15, None
+        "Of the header's steam, in place of its enthalpy",
+        q.TEMPERATURE,
+        280.0,
+        573.15,
+        default=None,
     )
     TBT_setpoint: float | None = number(
-        "Top brine temperature that the controller holds", q.TEMPERATURE, 274.15, 413.15, None
+        "Top brine temperature that the controller holds",
+        q.TEMPERATURE,
+        274.15,
+        413.15,
+        default=None,
     )
     valve_limit: float = number(
         "Most that the steam valve may open; 0 is a steam trip", q.RATIO, 0.0, 1.0, default=1.0
@@ -53,14 +67,22 @@ class Operation:
     )
     seawater_salinity: float = number("Salinity of the seawater intake", q.SALINITY, 0.0, 0.12)
     recycle_flow: float | None = number(
-        "Brine drawn from the last stage, before make-up joins it", q.MASS_FLOW, 0.0, MAX_FLOW, None
+        "Brine drawn from the last stage, before make-up joins it",
+        q.MASS_FLOW,
+        0.0,
+        MAX_FLOW,
+        default=None,
     )
     circulation_flow: float | None = number(
-        "Brine pumped through the heater, make-up included", q.MASS_FLOW, 0.0, 2 * MAX_FLOW, None
+        "Brine pumped through the heater, make-up included",
+        q.MASS_FLOW,
+        0.0,
+        2 * MAX_FLOW,
+        default=None,
     )
     seawater_flow: float = number("Seawater intake", q.MASS_FLOW, 0.0, MAX_FLOW)
     makeup_flow: float | None = number(
-        "Part of the intake that joins the recycle", q.MASS_FLOW, 0.0, MAX_FLOW, None
+        "Part of the intake that joins the recycle", q.MASS_FLOW, 0.0, MAX_FLOW, default=None
     )
     tempering_flow: float = number(
         "Warm reject returned to the intake", q.MASS_FLOW, 0.0, MAX_FLOW, default=0.0
@@ -69,13 +91,13 @@ class Operation:
         "Share of the ejector's capacity that works; 0 is a trip", q.RATIO, 0.0, 1.0, default=1.0
     )
     level_setpoint: float | None = number(
-        "Level that the blowdown valve holds in the last stage", q.LENGTH, 0.05, 3.0, None
+        "Level that the blowdown valve holds in the last stage", q.LENGTH, 0.05, 3.0, default=None
     )
     blowdown_limit: float = number(
         "Most that the blowdown valve may open; 0 is a pump trip", q.RATIO, 0.0, 1.0, default=1.0
     )
     air_leak: float | None = number(
-        "Air that would leak into a full vacuum", q.MASS_FLOW, 0.0, 10.0, None
+        "Air that would leak into a full vacuum", q.MASS_FLOW, 0.0, 10.0, default=None
     )
     tube_leak: float = number(
         "Brine that leaks from the coldest recovery tubes into the product",
@@ -99,10 +121,10 @@ class Bundle:
         q.FOULING,
         0.0,
         0.01,
-        None,
+        default=None,
     )
     heat_transfer_coefficient: PerStage | None = number(
-        "A fixed overall coefficient U, fouling included", q.HEAT_TRANSFER, 10.0, 1e5, None
+        "A fixed overall coefficient U, fouling included", q.HEAT_TRANSFER, 10.0, 1e5, default=None
     )
     tube_conductivity: PerStage = number(
         "Conductivity of the tube wall; else that of 90/10 cupronickel",
@@ -114,8 +136,13 @@ class Bundle:
 
     @property
     def tunable_fouling(self) -> PerStage:
-        """A fixed U includes the file's fouling, so there the tunable fouling starts at none."""
-        return (self.fouling or 0.0) if self.heat_transfer_coefficient is None else 0.0
+        """The start value of the FMU's tunable fouling parameter, in m2 K/W.
+
+        A fixed overall coefficient U already includes the fouling, so there it starts at zero.
+        """
+        if self.heat_transfer_coefficient is not None:
+            return 0.0
+        return self.fouling or 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +161,7 @@ class Section(Bundle):
         q.LENGTH,
         1e-4,
         10.0,
-        None,
+        default=None,
     )
     discharge_coefficient: PerStage = number(
         "Discharge coefficient of the gate", q.RATIO, 0.1, 1.0, default=0.6
@@ -182,14 +209,14 @@ class Controller:
         q.MASS_FLOW,
         1e-3,
         MAX_FLOW,
-        None,
+        default=None,
     )
     brine_flow: float | None = number(
         "Flow through the heater that scales the gain; else the design flow",
         q.MASS_FLOW,
         1e-3,
         2 * MAX_FLOW,
-        None,
+        default=None,
     )
     level_time: float = number(
         "Time in which blowdown corrects the last level", q.TIME, 1.0, 1e4, default=60.0
@@ -199,7 +226,7 @@ class Controller:
         q.AREA,
         1e-7,
         1e3,
-        None,
+        default=None,
     )
     interlock_flow: float | None = number(
         "Flow through the heater below which the steam is shut. Else none or, with `weirs`, "
@@ -207,10 +234,14 @@ class Controller:
         q.MASS_FLOW,
         1e-3,
         MAX_FLOW,
-        None,
+        default=None,
     )
     level_band: float = number(
-        "Error in the last level that opens the blowdown valve fully", q.LENGTH, 0.01, 100.0, 1.0
+        "Error in the last level that opens the blowdown valve fully",
+        q.LENGTH,
+        0.01,
+        100.0,
+        default=1.0,
     )
     level_integral_time: float = number(
         "Integral time of the level controller", q.TIME, 1.0, 1e5, default=120.0
@@ -227,13 +258,21 @@ class Gases:
     dissolved: float = number("Gas that the feed brings", q.SALINITY, 0.0, 1e-3, default=30e-6)
     equilibrium: float = number("Gas that stays in the brine", q.SALINITY, 0.0, 1e-3, default=2e-6)
     stripping_efficiency: float = number(
-        "Gas stripped in a stage, over the excess left in its brine", q.RATIO, 0.01, 1.0, 0.5
+        "Gas stripped in a stage, over the excess left in its brine",
+        q.RATIO,
+        0.01,
+        1.0,
+        default=0.5,
     )
     vent_ratio: float = number(
         "Steam in the vent cascade, over `feed_flow`", q.RATIO, 1e-5, 0.1, default=0.004
     )
     feed_flow: float | None = number(
-        "Feed that the vents are sized for; else the design feed", q.MASS_FLOW, 1e-3, MAX_FLOW, None
+        "Feed that the vents are sized for; else the design feed",
+        q.MASS_FLOW,
+        1e-3,
+        MAX_FLOW,
+        default=None,
     )
 
 
@@ -242,34 +281,40 @@ class Pumps:
     """Absolute pressures at the design flows. The defaults are from Almerri et al."""
 
     efficiency: float = number("Efficiency of every pump", q.RATIO, 0.1, 1.0, default=0.75)
-    intake_pressure: float = number("Pressure after the seawater pump", q.PRESSURE, 1e5, 5e6, 300e3)
+    intake_pressure: float = number(
+        "Pressure after the seawater pump", q.PRESSURE, 1e5, 5e6, default=300e3
+    )
     reject_pressure: float = number(
-        "Pressure after the rejection tubes", q.PRESSURE, 1e5, 5e6, 210e3
+        "Pressure after the rejection tubes", q.PRESSURE, 1e5, 5e6, default=210e3
     )
     recycle_pressure: float = number(
-        "Pressure before the recovery tubes", q.PRESSURE, 1e5, 5e6, 712e3
+        "Pressure before the recovery tubes", q.PRESSURE, 1e5, 5e6, default=712e3
     )
-    heater_inlet_pressure: float = number("Pressure before the heater", q.PRESSURE, 1e5, 5e6, 133e3)
-    heater_outlet_pressure: float = number("Pressure after the heater", q.PRESSURE, 1e5, 5e6, 112e3)
+    heater_inlet_pressure: float = number(
+        "Pressure before the heater", q.PRESSURE, 1e5, 5e6, default=133e3
+    )
+    heater_outlet_pressure: float = number(
+        "Pressure after the heater", q.PRESSURE, 1e5, 5e6, default=112e3
+    )
     distillate_pressure: float = number(
-        "Pressure after the product pump", q.PRESSURE, 1e5, 5e6, 200e3
+        "Pressure after the product pump", q.PRESSURE, 1e5, 5e6, default=200e3
     )
     blowdown_pressure: float = number(
-        "Pressure after the blowdown pump", q.PRESSURE, 1e5, 5e6, 240e3
+        "Pressure after the blowdown pump", q.PRESSURE, 1e5, 5e6, default=240e3
     )
     design_circulation: float | None = number(
         "Flow through the heater at the given pressures; else the design flow",
         q.MASS_FLOW,
         1e-3,
         2 * MAX_FLOW,
-        None,
+        default=None,
     )
     design_cooling_flow: float | None = number(
         "Flow through the rejection tubes at the given pressures; else the design flow",
         q.MASS_FLOW,
         1e-3,
         2 * MAX_FLOW,
-        None,
+        default=None,
     )
     blowdown_capacity: float | None = number(
         "Most that the blowdown pump takes, where levels move. Else no limit or, with `weirs`, "
@@ -277,7 +322,7 @@ class Pumps:
         q.MASS_FLOW,
         1e-3,
         2 * MAX_FLOW,
-        None,
+        default=None,
     )
 
 
@@ -286,24 +331,32 @@ class Shell:
     """The vessel that holds the stages. The defaults are assumed."""
 
     loss_share: float = number(
-        "Heat lost to the surroundings, as a share of the design duty", q.RATIO, 0.0, 0.2, 0.0
+        "Heat lost to the surroundings, as a share of the design duty",
+        q.RATIO,
+        0.0,
+        0.2,
+        default=0.0,
     )
     heat_capacity: float | None = number(
         "Heat capacity of the steel, for each m2 of floor; else none",
         q.HEAT_CAPACITY,
         1e3,
         1e7,
-        None,
+        default=None,
     )
     choking_pressure: float | None = number(
-        "Fall in pressure beyond which a gate chokes; else none does", q.PRESSURE, 1e3, 1e6, None
+        "Fall in pressure beyond which a gate chokes; else none does",
+        q.PRESSURE,
+        1e3,
+        1e6,
+        default=None,
     )
     whole_loss: float | None = number(
         "Coefficient on the floor that would lose all the duty; else at the design point",
         q.HEAT_TRANSFER,
         1e-3,
         1e7,
-        None,
+        default=None,
     )
     vapour_height: float = number(
         "Volume that air fills, for each m2 of floor", q.LENGTH, 0.1, 20.0, default=4.0
@@ -320,6 +373,7 @@ class Shell:
     )
 
 
+# The class of each table, by its name in a plant file. Registered parts add their own.
 TABLES: dict[str, type] = {
     "operation": Operation,
     "heater": Bundle,

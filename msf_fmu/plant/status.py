@@ -1,10 +1,32 @@
-"""The values of the `status` output."""
+"""The values of the `status` output, and the words for them.
+
+A status of 0 means that all is well. A positive one is a sum of warning bits, and a negative one
+is a failure.
+"""
 
 from enum import IntEnum, IntFlag
 
 
 class Failure(IntEnum):
-    """Negative values: the step failed, and the outputs are those of the last good state."""
+    """The negative values of an FMU's `status` output, which say why a step failed.
+
+    The other outputs are then those of the last good state.
+
+    Attributes
+    ----------
+    BAD_INPUT
+        An input, a parameter or a call is outside what the plant accepts.
+    STEP_FAILED
+        The integrator could not go on, or the plant left the range of its equations.
+    NO_STEADY_STATE
+        The run cannot start, as no steady state was found at its first inputs.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> msf_fmu.Failure(-2).name
+    'STEP_FAILED'
+    """
 
     BAD_INPUT = -1
     STEP_FAILED = -2
@@ -12,7 +34,39 @@ class Failure(IntEnum):
 
 
 class PlantWarning(IntFlag):
-    """Bits of a positive value: the run goes on, but the results need care."""
+    """The bits of a positive `status` output. The run goes on, but its results need care.
+
+    Attributes
+    ----------
+    TEMPERATURE_RANGE
+        Brine is outside 10 to 125 degC, well beyond the data of the loss correlations.
+    SALINITY_RANGE
+        Brine is saltier than 120 g/kg, the limit of the seawater properties.
+    TUBE_VELOCITY
+        A tube velocity is outside 0.3 to 4 m/s, the range of the heat transfer correlations.
+    NO_HEATING
+        The steam is no hotter than the brine that enters the heater.
+    BRINE_SHORTAGE
+        The feed does not replace the brine that leaves, so the last stage would run dry.
+    GAS_RANGE
+        Gas is more than 4 % of a vapour space, the limit of its effect on heat transfer.
+    VALVE_LIMIT
+        The steam valve is fully open or shut, so the top brine temperature is off its set point.
+    BLOW_THROUGH
+        A brine level is below its gate, so vapour can blow through to the next stage.
+    FLOODING
+        A brine level is above its `flooding_level`, near the demister.
+    SCALE
+        Calcium sulphate would precipitate in the heater.
+    OVERFLOW
+        Brine pours into a distillate tray.
+
+    Examples
+    --------
+    >>> import msf_fmu
+    >>> [warning.name for warning in msf_fmu.PlantWarning(12)]
+    ['TUBE_VELOCITY', 'NO_HEATING']
+    """
 
     TEMPERATURE_RANGE = 1
     SALINITY_RANGE = 2
@@ -27,6 +81,7 @@ class PlantWarning(IntFlag):
     OVERFLOW = 1024
 
 
+# The sentence that tells the user of each warning.
 WARNING_TEXT = {
     PlantWarning.TEMPERATURE_RANGE: (
         "Brine is outside 10 to 125 degC, well beyond the data of the loss correlations."
@@ -53,6 +108,7 @@ WARNING_TEXT = {
     PlantWarning.OVERFLOW: "Brine pours into a distillate tray, which ruins the product.",
 }
 
+# The few words that name each warning in a list.
 WARNING_NAMES: dict[int, str] = {
     PlantWarning.TEMPERATURE_RANGE: "brine temperature",
     PlantWarning.SALINITY_RANGE: "salinity",
@@ -69,5 +125,7 @@ WARNING_NAMES: dict[int, str] = {
 
 
 def warning_texts(status: int) -> list[str]:
-    """The warnings in a `status` value, in plain words."""
-    return [text for bit, text in WARNING_TEXT.items() if status > 0 and status & bit]
+    """Return a sentence for each warning in a `status` value. A failure has none."""
+    if status < 0:
+        return []
+    return [text for bit, text in WARNING_TEXT.items() if status & bit]

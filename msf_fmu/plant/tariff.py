@@ -10,53 +10,69 @@ from typing import Any, NamedTuple
 from . import quantities as q
 from .errors import InputError
 
+# The arguments by which public functions take prices, with their quantities.
 PRICES = {"steam_price": q.MASS_PRICE, "power_price": q.ENERGY_PRICE, "makeup_price": q.MASS_PRICE}
 BOTH_PRICES = "A cost needs the prices of both steam and power."
-_DEAREST_POWER = 2e-3  # for a J, in any currency
+# For a J, in any currency. A higher price was probably meant for a kWh.
+_HIGHEST_PLAUSIBLE_POWER_PRICE = 2e-3
 
 _log = logging.getLogger("msf_fmu")
 
 
 class Tariff(NamedTuple):
-    """For a kg of steam, a J of pumping and a kg of make-up, in any one currency."""
+    """The prices of a kg of steam, a J of pumping and a kg of make-up, in any one currency."""
 
     steam: float
     pumping: float
     chemicals: float
 
     @classmethod
-    def of(cls, steam: Any, power: Any, makeup: Any = None) -> Tariff | None:
-        """None if no price is given."""
+    def from_prices(cls, steam: Any, power: Any, makeup: Any = None) -> Tariff | None:
+        """Check a user's prices for a kg, a J and a kg, and return None if there are none.
+
+        Steam and power must both have a price, or an InputError is raised. Make-up may be free.
+        """
         if steam is None and power is None and makeup is None:
             return None
         if steam is None or power is None:
             raise InputError(f"{BOTH_PRICES} Give both, or neither.")
-        prices = (steam, power, 0.0 if makeup is None else makeup)
-        if not (all(map(is_amount, prices)) and sum(prices) > 0):
+        tariff = cls(steam=steam, pumping=power, chemicals=0.0 if makeup is None else makeup)
+        if not (all(map(is_non_negative_number, tariff)) and sum(tariff) > 0):
             raise InputError("Prices must be finite numbers, none negative and not all 0.")
-        if power > _DEAREST_POWER:
+        if power > _HIGHEST_PLAUSIBLE_POWER_PRICE:
             _log.warning(
                 f"power_price is {q.ENERGY_PRICE.to_display(power):,.0f} for a kWh. In Python "
                 'a bare price is for a J or a kg: write "0.06 USD/kWh" and "8 USD/t".'
             )
-        return cls(*prices)
+        return tariff
 
-    from_prices = of
+    @classmethod
+    def of(cls, *prices: Any) -> Tariff | None:  # TRANSITIONAL: of -> from_prices
+        """See `from_prices`."""
+        return cls.from_prices(*prices)
 
     def costs(self, amounts: list[float]) -> dict[str, float]:
-        """Of these amounts of the `bought` variables."""
-        pairs = zip(self._fields, self, amounts, strict=True)
-        return {part: float(price * amount) for part, price, amount in pairs}
+        """Return the cost of the steam, the pumping and the chemicals, by those names.
+
+        `amounts` are those of the three `priced_variables`. Totals in kg and J give a cost, and
+        rates in kg/s and W give a cost for each second.
+        """
+        items = zip(self._fields, self, amounts, strict=True)
+        return {name: float(price * amount) for name, price, amount in items}
 
 
-def bought(once_through: bool) -> list[str]:
-    """The variables that the prices are for."""
+def priced_variables(once_through: bool) -> list[str]:
+    """Return the names of the variables that a tariff's three prices apply to.
+
+    A once-through plant has no make-up, and treats its whole intake.
+    """
     return ["steam_flow", "pumping_power", "seawater_flow" if once_through else "makeup_flow"]
 
 
-def is_amount(value: object) -> bool:
+def is_non_negative_number(value: object) -> bool:
+    """Return whether a value is a finite real number of at least 0. A bool is not."""
     return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf
 
 
-priced_variables = bought
-is_non_negative_number = is_amount
+bought = priced_variables  # TRANSITIONAL: bought -> priced_variables
+is_amount = is_non_negative_number  # TRANSITIONAL: is_amount -> is_non_negative_number

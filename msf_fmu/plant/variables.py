@@ -1,4 +1,9 @@
-"""The variable table: what the FMU, the files, the plots and the docs call each value."""
+"""The variables of a plant, as the FMU, the files, the plots and the manual name them.
+
+The *settings* are the inputs followed by the tunable parameters. With the state, they fix every
+output. A *value reference* is the number by which an FMI host addresses a variable. The variables
+of the first release, *format 1*, are numbered by their position. Later outputs declare a number.
+"""
 
 from __future__ import annotations
 
@@ -6,26 +11,38 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from itertools import count, groupby
+from itertools import count
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from . import quantities as q
-from .choices import readers
+from .choices import choices_reading
+from .consistency import makeup_problem
 from .errors import InputError, suggestion
 from .keys import Key, keys_of
 from .operable import OPERABLE
-from .plant import Plant, checked_plant, makeup_problem
+from .plant import Plant, checked_plant, is_sized
 from .schema import LEAKS, Bundle, Operation
 
 RANGE_MARGIN = 1e-4  # of a setting's nominal value, or of its range if that is less
+_STAGE_NUMBER = re.compile(r"^stage\[\d+\]")
 
 
 class Output(NamedTuple):
-    """An output added after format 1 has its own value `reference`, above all before it.
+    """The declaration of an output. CONTRIBUTING.md says how to add one.
 
-    The stages take up to MAX_STAGES of them. CONTRIBUTING.md says how to add one.
+    Attributes
+    ----------
+    quantity : Quantity
+        Gives its units.
+    nominal : float
+        Its order of magnitude, in SI units.
+    description : str
+        What it means, for the user.
+    reference : int or None
+        Its value reference, which is above those of all outputs released before it. It is None for
+        an output of format 1. An output of the stages takes up to `MAX_STAGES` from this one on.
     """
 
     quantity: q.Quantity
@@ -34,6 +51,7 @@ class Output(NamedTuple):
     reference: int | None = None
 
 
+# The outputs with one value for the whole plant. Registered parts add to this table and the next.
 PLANT_OUTPUTS = {
     "TBT": Output(q.TEMPERATURE, 300.0, "Top brine temperature, at the heater outlet"),
     "BBT": Output(q.TEMPERATURE, 300.0, "Bottom brine temperature, in the last stage"),
@@ -54,30 +72,50 @@ PLANT_OUTPUTS = {
     "blowdown_salinity": Output(q.SALINITY, 0.1, "Salinity of the blowdown"),
     "reject_flow": Output(q.MASS_FLOW, 1000.0, "Cooling water returned to the sea"),
     "reject_temperature": Output(q.TEMPERATURE, 300.0, "Temperature of the rejected cooling water"),
-    "heater_inlet_temperature": Output(q.TEMPERATURE, 300.0, "Brine entering the heater", 3000),
-    "heater_flow": Output(q.MASS_FLOW, 1000.0, "Brine passing the heater", 3001),
+    "heater_inlet_temperature": Output(
+        q.TEMPERATURE, 300.0, "Brine entering the heater", reference=3000
+    ),
+    "heater_flow": Output(q.MASS_FLOW, 1000.0, "Brine passing the heater", reference=3001),
     "condensate_enthalpy": Output(
-        q.ENTHALPY, 1e5, "Of the heater's condensate, on the reference of IAPWS", 3002
+        q.ENTHALPY, 1e5, "Of the heater's condensate, on the reference of IAPWS", reference=3002
     ),
     "performance_ratio": Output(
-        q.RATIO, 10.0, "Product for 2,326 kJ of duty, in kg; fades to 0 as the duty stops", 3003
+        q.RATIO,
+        10.0,
+        "Product for 2,326 kJ of duty, in kg; fades to 0 as the duty stops",
+        reference=3003,
     ),
-    "pumping_power": Output(q.SHAFT_POWER, 1e6, "Shaft power of all the pumps", 3004),
+    "pumping_power": Output(q.SHAFT_POWER, 1e6, "Shaft power of all the pumps", reference=3004),
     "scale_index": Output(
-        q.RATIO, 1.0, "Calcium sulphate at the heater outlet; above 0 it precipitates", 3005
+        q.RATIO,
+        1.0,
+        "Calcium sulphate at the heater outlet; above 0 it precipitates",
+        reference=3005,
     ),
-    "valve_opening": Output(q.RATIO, 1.0, "Of the header's steam valve, from 0 to 1", 3200),
-    "spray_flow": Output(q.MASS_FLOW, 1.0, "Condensate that desuperheats the header's steam", 3201),
-    "heat_loss": Output(q.POWER, 1e6, "Heat lost to the surroundings", 3202),
-    "overflow": Output(q.MASS_FLOW, 100.0, "Brine that pours into the distillate trays", 3203),
+    "valve_opening": Output(
+        q.RATIO, 1.0, "Of the header's steam valve, from 0 to 1", reference=3200
+    ),
+    "spray_flow": Output(
+        q.MASS_FLOW, 1.0, "Condensate that desuperheats the header's steam", reference=3201
+    ),
+    "heat_loss": Output(q.POWER, 1e6, "Heat lost to the surroundings", reference=3202),
+    "overflow": Output(
+        q.MASS_FLOW, 100.0, "Brine that pours into the distillate trays", reference=3203
+    ),
     "product_salinity": Output(
-        q.TRACE_SALINITY, 1e-5, "Of the product, with any overflow and leak", 3204
+        q.TRACE_SALINITY, 1e-5, "Of the product, with any overflow and leak", reference=3204
     ),
-    "air_pressure": Output(q.PRESSURE, 1e3, "Partial pressure of the air in the last stage", 3205),
+    "air_pressure": Output(
+        q.PRESSURE, 1e3, "Partial pressure of the air in the last stage", reference=3205
+    ),
     "product_flow": Output(
-        q.MASS_FLOW, 100.0, "Distillate, with the droplets, overflow and leak that join it", 3206
+        q.MASS_FLOW,
+        100.0,
+        "Distillate, with the droplets, overflow and leak that join it",
+        reference=3206,
     ),
 }
+# The outputs that each stage has, as `stage[<number>].<name>`.
 STAGE_OUTPUTS = {
     "brine_temperature": Output(q.TEMPERATURE, 300.0, "Temperature of the brine pool"),
     "brine_salinity": Output(q.SALINITY, 0.1, "Salinity of the brine pool"),
@@ -92,13 +130,31 @@ STAGE_OUTPUTS = {
     "heat_transfer_coefficient": Output(
         q.HEAT_TRANSFER, 1000.0, "Overall coefficient, on outer area"
     ),
-    "tube_velocity": Output(q.VELOCITY, 1.0, "Velocity of the brine in the tubes", 3100),
+    "tube_velocity": Output(q.VELOCITY, 1.0, "Velocity of the brine in the tubes", reference=3100),
 }
 
 
 @dataclass(frozen=True)
 class Variable:
-    """One FMU variable. `limits` is the range that an input or a parameter may take."""
+    """One variable of an FMU.
+
+    Attributes
+    ----------
+    name, causality, description, type
+        As in FMI's model description.
+    quantity : Quantity
+        Gives its units.
+    nominal : float
+        Its order of magnitude, in SI units.
+    start : float or None
+        The start value of an input or a parameter, in SI units.
+    limits : Key or None
+        The range that a real input or parameter may take.
+    reference : int
+        Its value reference, or -1 until it has one.
+    is_fixed : bool
+        Whether it is a parameter that cannot change during a run.
+    """
 
     name: str
     causality: Literal["input", "parameter", "output", "local"]
@@ -108,12 +164,12 @@ class Variable:
     start: float | None = None
     limits: Key | None = None
     type: Literal["Real", "Integer", "Boolean"] = "Real"
-    reference: int = field(default=-1, compare=False)  # FMI's value reference
-    is_fixed: bool = False  # a parameter that cannot change during a run
+    reference: int = field(default=-1, compare=False)
+    is_fixed: bool = False
 
     @property
     def margin(self) -> float:
-        """By how much a host may overshoot the range, as a solver or an extrapolation does."""
+        """The amount by which a host's solver or extrapolation may overshoot the range."""
         if self.limits is None or self.is_fixed:
             return 0.0
         return RANGE_MARGIN * min(self.nominal, self.limits.maximum - self.limits.minimum)
@@ -135,172 +191,260 @@ STATUS = Variable(
 )
 
 
-def slopes_place(names: Sequence[str]) -> int:
-    """Where slopes and dates go among these columns. Outputs released after them follow them."""
-    return list(names).index("heat_loss") if "heat_loss" in names else len(names)
-
-
 class VariableTable:
-    """A plant's variables, or the `own` ones of an FMU, in the order of their value references.
+    """A plant's variables, in the order of their value references.
 
-    `settings` are the inputs followed by the tunable parameters: the vector that, with the
-    state, fixes every output. `outputs` are the real outputs, without `status`. `columns` are what
-    a row of results holds after the time.
+    Parameters
+    ----------
+    plant : Plant
+        The plant. If it is not sized, the start values are those that sizing gives it.
+    variables : iterable of Variable, optional
+        The variables that a built FMU lists, to use in place of those that the plant declares.
+
+    Attributes
+    ----------
+    all : list of Variable
+        Every variable.
+    by_name : dict
+        The same, by name.
+    inputs, settings : list of Variable
+        The inputs, and the inputs followed by the tunable parameters.
+    outputs : list of Variable
+        The real outputs, which leaves out `status`.
+    columns : list of Variable
+        What a row of results holds after the time: the settings, and the outputs with `status`.
     """
 
-    def __init__(self, plant: Plant, own: Iterable[Variable] = ()) -> None:
+    def __init__(self, plant: Plant, variables: Iterable[Variable] = ()) -> None:
         self.plant = plant
-        self.all = sorted([*own] or _declared(plant), key=lambda variable: variable.reference)
+        unsorted = list(variables) or _declared_variables(plant)
+        self.all = sorted(unsorted, key=lambda variable: variable.reference)
         self.by_name = {variable.name: variable for variable in self.all}
         self.inputs = [v for v in self.all if v.causality == "input"]
         self.settings = [v for v in self.all if v.limits]
         self.outputs = [v for v in self.all if v.causality == "output" and v.type == "Real"]
         self.columns = [v for v in self.all if v.limits or v.causality == "output"]
+        self._ranges = {v.name: v.limits for v in self.all if v.limits}
         self._output_index = {variable.name: i for i, variable in enumerate(self.outputs)}
-        self._status_column = 1 + self.by_name[STATUS.name].reference
+        self._outputs_before_status = self.by_name[STATUS.name].reference - len(self.settings)
 
     @cached_property
     def output_runs(self) -> list[tuple[bool, list[str]]]:
-        """The outputs in order: runs of plant-wide names (True), and each `stage.<name>`."""
-        names = dict.fromkeys(without_stage(v.name) for v in self.outputs)
-        runs = groupby(names, key=lambda name: name if "." in name else "")
-        return [(not profile, list(run)) for profile, run in runs]
+        """The outputs in order, in runs that can be copied into a vector at once.
 
-    def rows(self, time: np.ndarray, settings: np.ndarray, readings: np.ndarray) -> np.ndarray:
-        """The time, then the values of `columns`. A row of `readings` is `outputs`, then status."""
-        before = self._status_column - 1 - len(self.settings)
-        parts = (readings[:, :before], readings[:, -1:], readings[:, before:-1])
-        return np.concatenate((time[:, None], settings, *parts), axis=1)
-
-    def are_good(self, settings: np.ndarray) -> np.ndarray:
-        """For each row of settings, whether it has no `problem`."""
-        low, high = np.array(
-            [(v.limits.minimum, v.limits.maximum) for v in self.settings if v.limits]
-        ).T
-        good = ((low <= settings) & (settings <= high)).all(axis=1)
-        if makeup := self.by_name.get("makeup_flow"):
-            intake = self.by_name["seawater_flow"]
-            good &= settings[:, makeup.reference] <= settings[:, intake.reference]
-        return good
-
-    def start_values(self) -> dict[str, float]:
-        return {v.name: v.start for v in self.settings if v.start is not None}
+        A run is (True, the names of neighbouring plant-wide outputs), or (False, [`stage.<name>`]).
+        """
+        runs: list[tuple[bool, list[str]]] = []
+        for name in dict.fromkeys(without_stage(output.name) for output in self.outputs):
+            is_plant_wide = not name.startswith("stage.")
+            if is_plant_wide and runs and runs[-1][0]:
+                runs[-1][1].append(name)
+            else:
+                runs.append((is_plant_wide, [name]))
+        return runs
 
     @property
     def plant_outputs(self) -> list[Variable]:
-        """The outputs that are not those of a stage."""
+        """The outputs that have one value for the whole plant."""
         return [variable for variable in self.outputs if "[" not in variable.name]
 
     def output_index(self, name: str) -> int:
+        """Return the position of an output in `outputs`, or raise a KeyError."""
         if name not in self._output_index:
             raise KeyError(f"There is no output {name}. {suggestion(name, self.by_name)}")
         return self._output_index[name]
 
-    def updated(self, settings: dict[str, float], changes: Mapping[str, float]) -> dict[str, float]:
-        """`settings` with `changes` made. Raises InputError for a bad name or value."""
-        for name in changes.keys() - settings.keys():
-            raise self.no_such_input(name)
-        merged = {**settings, **changes}
-        if problem := self.problem(merged):
-            raise InputError(problem)
-        return {name: float(value) for name, value in merged.items()}
+    def start_values(self) -> dict[str, float]:
+        """Return the start value of each setting by name, in SI units."""
+        return {v.name: v.start for v in self.settings if v.start is not None}
 
-    def into_range(self, settings: Mapping[str, float]) -> dict[str, float]:
-        """Each setting that is within its margin of its range is moved to the range's end."""
-        moved = dict(settings)
-        for variable in self.settings:  # the intake comes before the make-up
-            assert variable.limits is not None
-            name, high = variable.name, variable.limits.maximum
-            high = min(high, moved["seawater_flow"]) if name == "makeup_flow" else high
-            nearest = min(max(moved[name], variable.limits.minimum), high)
-            if abs(nearest - moved[name]) < variable.margin:
-                moved[name] = nearest
-        return moved
+    def rows(self, time: np.ndarray, settings: np.ndarray, readings: np.ndarray) -> np.ndarray:
+        """Join arrays that have a row for each time into rows of results: the time, then `columns`.
 
-    are_valid = are_good
-    clamp_to_range = into_range
-
-    def no_such_input(self, name: str) -> InputError:
-        remedy = suggestion(name, (variable.name for variable in self.settings))
-        for option, choice in readers(name)[:1]:
-            remedy = f"It comes with options.{option}={choice}."
-            if taken := [v.name for v in self.inputs if option in dict(readers(v.name))]:
-                remedy = f"Its {option} takes {', '.join(taken)}; options.{option} changes that."
-        if any(OPERABLE.get(f"options.{option}") == choice for option, choice in readers(name)):
-            remedy += " An operable plant has it: add --operable."
-        return InputError(f"This plant has no input {name}. {remedy}")
+        A row of `readings` holds `outputs` and then the status. In the result, the status comes
+        before the outputs that were released after it.
+        """
+        earlier_outputs = readings[:, : self._outputs_before_status]
+        later_outputs = readings[:, self._outputs_before_status : -1]
+        status = readings[:, -1:]
+        return np.hstack((time[:, None], settings, earlier_outputs, status, later_outputs))
 
     def problem(self, settings: Mapping[str, float]) -> str | None:
-        """Why a full set of settings cannot be used; None if it can."""
-        for variable in self.settings:
-            assert variable.limits is not None
-            if problem := variable.limits.problem(variable.name, settings[variable.name]):
+        """Return why a full set of settings cannot be used, or None if it can."""
+        for name, limits in self._ranges.items():
+            problem = limits.problem(name, settings[name])
+            if problem:
                 return problem
         return makeup_problem(settings.get("makeup_flow", 0.0), settings["seawater_flow"])
 
+    def are_valid(self, settings: np.ndarray) -> np.ndarray:
+        """Return, for each row of an array of settings, whether it is free of any `problem`."""
+        lowest = np.array([limits.minimum for limits in self._ranges.values()])
+        highest = np.array([limits.maximum for limits in self._ranges.values()])
+        is_valid = np.asarray(((lowest <= settings) & (settings <= highest)).all(axis=1))
+        if "makeup_flow" in self.by_name:
+            # A setting's value reference is its position.
+            makeup = settings[:, self.by_name["makeup_flow"].reference]
+            intake = settings[:, self.by_name["seawater_flow"].reference]
+            is_valid &= makeup <= intake
+        return is_valid
+
+    def updated(self, settings: dict[str, float], changes: Mapping[str, float]) -> dict[str, float]:
+        """Return a full set of settings with changes made, or raise an InputError for a bad one."""
+        for name in changes:
+            if name not in settings:
+                raise self.no_such_input(name)
+        merged = {**settings, **changes}
+        problem = self.problem(merged)
+        if problem:
+            raise InputError(problem)
+        return {name: float(value) for name, value in merged.items()}
+
+    def clamp_to_range(self, settings: Mapping[str, float]) -> dict[str, float]:
+        """Return the settings, with each one that is just out of range moved to the range's end.
+
+        A setting that is out by its `Variable.margin` or more is left, for `problem` to report.
+        """
+        clamped = dict(settings)
+        for name, limits in self._ranges.items():
+            highest = limits.maximum
+            if name == "makeup_flow":  # the intake comes before it, and so is already clamped
+                highest = min(highest, clamped["seawater_flow"])
+            nearest = min(max(clamped[name], limits.minimum), highest)
+            if abs(nearest - clamped[name]) < self.by_name[name].margin:
+                clamped[name] = nearest
+        return clamped
+
+    are_good = are_valid  # TRANSITIONAL: are_good -> are_valid
+    into_range = clamp_to_range  # TRANSITIONAL: into_range -> clamp_to_range
+
+    def no_such_input(self, name: str) -> InputError:
+        """Return the error for an unknown input, which says how to get it if an option has it."""
+        choices = choices_reading(name)
+        remedy = self._remedy_by_option(*choices[0]) if choices else suggestion(name, self._ranges)
+        if any(OPERABLE.get(f"options.{option}") == choice for option, choice in choices):
+            remedy += " An operable plant has it: add --operable."
+        return InputError(f"This plant has no input {name}. {remedy}")
+
+    def _remedy_by_option(self, option: str, choice: str) -> str:
+        """Name the inputs that the plant's choice of an option has, or else the choice to make."""
+        instead = [v.name for v in self.inputs if option in dict(choices_reading(v.name))]
+        if instead:
+            return f"Its {option} takes {', '.join(instead)}; options.{option} changes that."
+        return f"It comes with options.{option}={choice}."
+
+
+def extra_columns_index(names: Sequence[str]) -> int:
+    """Return where a results file's columns of slopes and dates go among these column names.
+
+    They keep their released position, so the outputs released after them, from `heat_loss` on,
+    follow them.
+    """
+    return list(names).index("heat_loss") if "heat_loss" in names else len(names)
+
+
+slopes_place = extra_columns_index  # TRANSITIONAL: slopes_place -> extra_columns_index
+
 
 def rate_of(variable: Variable) -> Variable:
-    name, quantity = variable.name, variable.quantity.per_second()
-    text = f"Rate of change of {name}"
-    return Variable(f"der({name})", "local", text, quantity, variable.nominal)
+    """Return the variable `der(<name>)`, which is the time derivative of another."""
+    return Variable(
+        name=f"der({variable.name})",
+        causality="local",
+        description=f"Rate of change of {variable.name}",
+        quantity=variable.quantity.per_second(),
+        nominal=variable.nominal,
+    )
 
 
 def stage_name(stage: int, name: str) -> str:
+    """Return the name of one stage's output, such as `stage[3].pressure`. Stages count from 1."""
     return f"stage[{stage}].{name}"
 
 
 def without_stage(name: str) -> str:
-    """`stage[3].pressure` is one value of the profile `stage.pressure`."""
-    return re.sub(r"^stage\[\d+\]", "stage", name)
+    """Return `stage.pressure` for `stage[3].pressure`, and any other kind of name as it is."""
+    return _STAGE_NUMBER.sub("stage", name)
 
 
-def _declared(plant: Plant) -> list[Variable]:
-    """Those of format 1 are numbered by their place. The native build's states follow them."""
-    operation = checked_plant(plant).sized().operation
-    keys = keys_of(Operation)
+def nominal_value(start: float, maximum: float) -> float:
+    """Return a start value to one digit or, if it is zero, a hundredth of the maximum."""
+    return float(f"{start or maximum / 100:.1g}")
 
-    def given(name: str, causality: Literal["input", "parameter"]) -> Variable:
-        key = keys[name]
-        return _setting(name, causality, key.description, key, getattr(operation, name))
 
-    settings = [given(name, "input") for name in plant.input_names] + [
-        _setting(
-            f"{name}_fouling",
+def _declared_variables(plant: Plant) -> list[Variable]:
+    """Return the settings, outputs and flags that a plant has under its options."""
+    if not is_sized(checked_plant(plant)):
+        plant = plant.sized()
+    settings = [
+        replace(setting, reference=position) for position, setting in enumerate(_settings(plant))
+    ]
+    later = outputs_and_flags(len(settings), plant.stages)
+    return settings + [variable for variable in later if plant.uses(without_stage(variable.name))]
+
+
+def _settings(plant: Plant) -> list[Variable]:
+    """Return a sized plant's inputs, then its tunable fouling and leaks, without references."""
+    operation_keys = keys_of(Operation)
+    settings = []
+    for name in plant.input_names:
+        start = getattr(plant.operation, name)
+        settings.append(_setting(name, "input", operation_keys[name], start))
+    for table, bundle in plant.bundles.items():
+        fouling = _setting(
+            f"{table}_fouling",
             "parameter",
-            f"Mean fouling resistance of the {name} tubes; it adds to a fixed U",
             keys_of(Bundle)["fouling"],
-            float(np.mean(bundle.tunable_fouling)),
+            start=float(np.mean(bundle.tunable_fouling)),
         )
-        for name, bundle in plant.bundles.items()
-    ]
-    settings += [given(name, "parameter") for name in LEAKS if plant.uses(name)]
-    numbered = [replace(variable, reference=place) for place, variable in enumerate(settings)]
-    return numbered + [
-        v for v in _after_settings(len(settings), plant.stages) if plant.uses(v.name)
-    ]
-
-
-@cache
-def _after_settings(first: int, stages: int) -> list[Variable]:
-    listed = [(name, output, 0) for name, output in PLANT_OUTPUTS.items()] + [
-        (stage_name(offset + 1, name), output, offset)
-        for name, output in STAGE_OUTPUTS.items()
-        for offset in range(stages)
-    ]
-    places, variables = count(first), []
-    for name, (quantity, nominal, description, own), offset in listed:
-        reference = next(places) if own is None else own + offset
-        variable = Variable(name, "output", description, quantity, nominal, reference=reference)
-        variables.append(variable)
-    return variables + [replace(v, reference=next(places)) for v in (STATUS, COLD_START)]
+        description = f"Mean fouling resistance of the {table} tubes; it adds to a fixed U"
+        settings.append(replace(fouling, description=description))
+    for name in filter(plant.uses, LEAKS):
+        start = getattr(plant.operation, name)
+        settings.append(_setting(name, "parameter", operation_keys[name], start))
+    return settings
 
 
 def _setting(
-    name: str, causality: Literal["input", "parameter"], description: str, key: Key, start: float
+    name: str, causality: Literal["input", "parameter"], key: Key, start: float
 ) -> Variable:
+    """Describe an input or a tunable parameter that has the range of this key."""
     assert key.quantity is not None
-    nominal = float(f"{start or key.maximum / 100:.1g}")
-    return Variable(name, causality, description, key.quantity, nominal, float(start), key)
+    return Variable(
+        name=name,
+        causality=causality,
+        description=key.description,
+        quantity=key.quantity,
+        nominal=nominal_value(start, key.maximum),
+        start=float(start),
+        limits=key,
+    )
 
 
-extra_columns_index = slopes_place
+@cache
+def outputs_and_flags(first_reference: int, stages: int) -> list[Variable]:
+    """Return every declared output for this many stages, and then `status` and `cold_start`.
+
+    Those of format 1 are numbered in this order from `first_reference`. The native FMU's states
+    follow them.
+    """
+    next_reference = count(first_reference)
+
+    def variable(name: str, output: Output, offset: int) -> Variable:
+        reference = next(next_reference) if output.reference is None else output.reference + offset
+        return Variable(
+            name=name,
+            causality="output",
+            description=output.description,
+            quantity=output.quantity,
+            nominal=output.nominal,
+            reference=reference,
+        )
+
+    variables = [variable(name, output, offset=0) for name, output in PLANT_OUTPUTS.items()]
+    for name, output in STAGE_OUTPUTS.items():
+        for offset in range(stages):
+            variables.append(variable(stage_name(offset + 1, name), output, offset))
+    for flag in (STATUS, COLD_START):
+        variables.append(replace(flag, reference=next(next_reference)))
+    return variables

@@ -1,45 +1,95 @@
-"""Fills in what a plant's options need and its file leaves out, from the design point."""
+"""Sizes a plant: fills in the values that its options need and its file leaves out.
+
+Examples are the height of the gates and the capacity of the steam valve. Each part of the model
+works out its own, from the *design point*: the steady state at the plant's `[operation]` values.
+"""
 
 from __future__ import annotations
 
 import functools
+from collections.abc import Mapping
 from typing import Any
 
-from ..model.assembly import flowsheet_for, part_for
+import numpy as np
+
+from ..model.assembly import part_classes, part_for
 from ..model.equations import Model
-from ..model.heat_loss import Walls
 from ..model.outputs import readings
-from ..model.part import Design
+from ..model.part import DesignPoint, Part
 from ..plant.choices import CHOICES
 from ..plant.errors import InputError, SteadyStateError
-from ..plant.plant import Plant
+from ..plant.plant import Plant, checked_plant, is_sized, mark_as_sized, ratios_to_mean
 from ..plant.schema import Options
 from .startup import solve_stagewise
 
 
-@functools.lru_cache(maxsize=32)
 def sized(plant: Plant) -> Plant:
-    flows = flowsheet_for(plant).feed_and_circulation(vars(plant.operation))
-    is_protected = any(CHOICES[name][getattr(plant.options, name)].protected for name in CHOICES)
-    design = Design(*flows, is_protected, _design_point)
-    before = [part_for(plant, option) for option in ("gases", "vacuum")]
-    after = [part_for(plant, name) for name in ("heater", "levels", "blowdown", "pressure_drops")]
-    for part in (*before, Walls, *after):  # each needs those before it
+    """Return the plant with all values that its parts need.
+
+    Raises
+    ------
+    InputError
+        If it is not a plant, or if sizing needs a design point that does not exist.
+    """
+    if is_sized(checked_plant(plant)):
+        return plant
+    parts: tuple[Any, ...] = tuple(part_classes(plant).values())
+    return _sized_by(plant, parts)
+
+
+def sized_model(plant: Plant) -> Model:
+    """Size a plant, and return its model."""
+    return Model(sized(plant))
+
+
+def with_settings(plant: Plant, settings: Mapping[str, float]) -> Plant:
+    """Return a plant that is sized as this one, but starts at other inputs and tunable parameters.
+
+    A section's tunable fouling is a mean. Its stages keep their proportions or, where the plant
+    fixes the overall coefficient U, the fouling is added to 1 / U.
+    """
+    values: dict[str, Any] = {}
+    for name, value in settings.items():
+        table, key = plant.locate(name)
+        if key != "fouling":
+            values[name] = value
+            continue
+        bundle = plant.bundles[table]
+        if bundle.heat_transfer_coefficient:
+            resistance = value + 1.0 / np.array(bundle.heat_transfer_coefficient)
+            values[f"{table}.heat_transfer_coefficient"] = (1.0 / resistance).tolist()
+        else:
+            values[name] = (value * ratios_to_mean(bundle.tunable_fouling)).tolist()
+    return sized(plant).with_values(values)
+
+
+@functools.lru_cache(maxsize=32)
+def _sized_by(plant: Plant, parts: tuple[type[Part], ...]) -> Plant:
+    """Let each part size the plant in turn.
+
+    The parts are in the cache's key, because another part may be registered under the same name.
+    """
+    feed, circulation = part_for(plant, "pump").feed_and_circulation(vars(plant.operation))
+    chosen = [choices[getattr(plant.options, option)] for option, choices in CHOICES.items()]
+    design = DesignPoint(
+        feed=feed,
+        circulation=circulation,
+        is_protected=any(choice.protected for choice in chosen),
+        solve=_design_outputs,
+    )
+    for part in parts:
         plant = part.sized(plant, design)
+    mark_as_sized(plant)
     return plant
 
 
-def _design_point(plant: Plant) -> dict[str, Any]:
-    held = {"options.levels": Options.levels, "options.blowdown": Options.blowdown}
-    model = Model(plant.with_values(held))
+def _design_outputs(plant: Plant) -> dict[str, Any]:
+    """Return a plant's steady outputs at its `[operation]` values, with its levels held."""
+    held_levels = {"options.levels": Options.levels, "options.blowdown": Options.blowdown}
+    model = sized_model(plant.with_values(held_levels))
     settings = model.variables.start_values()
     try:
         state = solve_stagewise(model, settings).state
     except SteadyStateError as error:
         raise InputError(f"The plant cannot be sized at its [operation] values. {error}") from None
     return readings(model, model.evaluate(state, model.settings_vector(settings))).values
-
-
-def sized_model(plant: Plant) -> Model:
-    """Size a plant, and return its model."""
-    return Model(plant)

@@ -6,6 +6,7 @@ from cases import CASES, disturbance, plant_named, random_plant
 from msf_fmu import Simulator, steady_state
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("case", CASES)
 def test_steady_state_closes(case):
     assert steady_imbalance(steady_state(plant_named(case))).max() < 1e-6
@@ -14,8 +15,8 @@ def test_steady_state_closes(case):
 @pytest.mark.parametrize("case", CASES)
 def test_transient_closes(case):
     plant = plant_named(case)
-    legs = [(disturbance(Simulator(plant).settings), 300)]
-    assert transient_imbalance(plant, legs).max() < 1e-4
+    segments = [(disturbance(Simulator(plant).settings), 300)]
+    assert transient_imbalance(plant, segments).max() < 1e-4
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -29,5 +30,5 @@ def test_random_plant_closes_and_cools_along_its_stages(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_random_plant_closes_through_a_transient(seed):
     plant = random_plant(np.random.default_rng(seed))
-    legs = [(disturbance(Simulator(plant).settings), 200)]
-    assert transient_imbalance(plant, legs).max() < 1e-4
+    segments = [(disturbance(Simulator(plant).settings), 200)]
+    assert transient_imbalance(plant, segments).max() < 1e-4

@@ -7,6 +7,7 @@ from msf_fmu import PlantWarning, SimulationError, Simulator, simulate, steady_s
 ROSSO = plant_named("rosso")
 
 
+@pytest.mark.quick
 def test_rosso_matches_its_published_table():
     state = steady_state(ROSSO)
     assert state["TBT"] == pytest.approx(CELSIUS + 89.74, abs=0.5)

@@ -8,6 +8,8 @@ from scipy.optimize import brentq
 from msf_fmu import exergy, steady_state
 from msf_fmu.physics.friction import smooth_tube_friction
 
+pytestmark = pytest.mark.quick
+
 
 def with_friction(name, **changes):
     return plant_named(name).with_values({"options.pressure_drops": "friction", **changes})
@@ -15,8 +17,7 @@ def with_friction(name, **changes):
 
 def drops_of(plant, **inputs):
     state = steady_state(plant, **inputs)
-    now = state.snapshot
-    return state.model.pumps.drops(state.model.geometry, now.tubes, now.feeds)
+    return state.model.pumps.pressure_drops(state.snapshot)
 
 
 @pytest.mark.parametrize("reynolds", np.geomspace(3e4, 5e5, 5))

@@ -8,9 +8,9 @@ from cases import ROOT, plant_named, temperatures
 
 from msf_fmu import InputError, PlantWarning, Simulator, simulate, steady_state
 from msf_fmu.files.plant.reader import bundled_plants
-from msf_fmu.model.equations import Model
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import solve_stagewise
-from msf_fmu.solver.stepper import Progress, Stepper
+from msf_fmu.solver.stepper import IntegratorState, Stepper
 
 GATED = plant_named("gates")
 DESIGN = GATED.operation
@@ -29,6 +29,7 @@ def test_the_design_point_is_that_of_held_levels(name):
     assert free["status"] == 0
 
 
+@pytest.mark.quick
 def test_a_gate_passes_the_orifice_flow():
     state, gate = steady_state(GATED), GATED.sized().recovery.gate_height[0]
     drop = -np.diff(state.profile("pressure"))[0]  # the levels are equal
@@ -37,9 +38,11 @@ def test_a_gate_passes_the_orifice_flow():
 
 
 def test_mass_is_conserved_while_levels_swing():
-    legs = [({"steam_temperature": DESIGN.steam_temperature - 10}, 300)]
-    legs += [({"recycle_flow": 0.0}, 100)] * 3  # short legs, so that the audit resolves the swings
-    assert transient_imbalance(GATED, legs).max() < 1e-4
+    segments = [({"steam_temperature": DESIGN.steam_temperature - 10}, 300)]
+    segments += [
+        ({"recycle_flow": 0.0}, 100)
+    ] * 3  # short segments, so that the audit resolves the swings
+    assert transient_imbalance(GATED, segments).max() < 1e-4
 
 
 @pytest.mark.parametrize(
@@ -47,14 +50,14 @@ def test_mass_is_conserved_while_levels_swing():
     [{"steam_temperature": 390.0}, {"makeup_flow": 0.0}, {"recycle_flow": 0.0, "makeup_flow": 0.0}],
 )
 def test_no_level_goes_negative_as_pools_empty(changes):
-    model = Model(GATED)
+    model = sized_model(GATED)
     design = model.variables.start_values()
     settings = model.settings_vector(design | changes)
-    progress = Progress.starting_at(solve_stagewise(model, design).state, settings)
+    integrator = IntegratorState.starting_at(solve_stagewise(model, design).state, settings)
     stepper, lowest = Stepper(model), np.inf
     for _ in range(60):
-        progress, now = stepper.advance(progress, settings, 10.0)
-        lowest = min(lowest, now.pools.level.min())
+        integrator, snapshot = stepper.advance(integrator, settings, 10.0)
+        lowest = min(lowest, snapshot.pools.level.min())
     assert -1e-4 < lowest < 0.12  # the state itself, within the solver's tolerance
 
 

@@ -28,8 +28,11 @@ def test_the_same_steam_gives_the_same_steady_state(name):
 
 def test_energy_closes_through_a_steam_trip_and_a_restart():
     plant = heated_by("rosso", "steam-flow")
-    legs = [({"steam_supply": 0.0}, 600), ({"steam_supply": Simulator(plant)["steam_flow"]}, 600)]
-    assert transient_imbalance(plant, legs).max() < 1e-4
+    segments = [
+        ({"steam_supply": 0.0}, 600),
+        ({"steam_supply": Simulator(plant)["steam_flow"]}, 600),
+    ]
+    assert transient_imbalance(plant, segments).max() < 1e-4
 
 
 def test_a_plant_with_no_steam_cools_to_the_sea():

@@ -55,8 +55,8 @@ def test_with_weirs_every_design_point_is_kept_and_is_stable(name, heater):
     [
         ("rosso", "steam-header", "steam-trip"),
         ("rosso", "steam-flow", "pump-trip"),
-        ("rosso", "tbt-control", "cold-start"),
-        ("doha", "steam-header", "shutdown"),
+        pytest.param("rosso", "tbt-control", "cold-start", marks=pytest.mark.long),
+        pytest.param("doha", "steam-header", "shutdown", marks=pytest.mark.long),
     ],
 )
 def test_a_scenario_conserves_and_a_restart_returns(name, heater, scenario):
