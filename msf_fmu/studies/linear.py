@@ -1,4 +1,8 @@
-"""A linear state-space model of the plant about a steady state."""
+"""A linear state-space model of a plant about a steady state, by central differences.
+
+The model's *settings* are its inputs and its tunable parameters, such as fouling. Any of them can
+be an input of the linear model.
+"""
 
 from __future__ import annotations
 
@@ -19,17 +23,53 @@ from ..plant.variables import PLANT_OUTPUTS, Variable, VariableTable
 from ..simulation.results import SteadyState
 from ..steady import steady_state
 
-_NUDGE = 1e-7  # of a scale; far inside the narrowest of the model's rounded corners
+# As a fraction of each variable's scale. It is far narrower than any of the model's smoothed
+# corners, so a difference does not straddle one.
+_DIFFERENCE_STEP = 1e-7
 
 _log = logging.getLogger("msf_fmu")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LinearModel:
-    """dx/dt = A x + B u and y = C x + D u, with time in seconds.
+    """The state-space model ``dx/dt = A x + B u``, ``y = C x + D u``, with time in seconds.
 
-    u and y are SI departures from `operating_point`. x has no unit, which keeps A well scaled:
-    the plant's SI state is `operating_state + state_scales * x`.
+    u and y are departures from the operating point, in SI units. x has no unit, which keeps A well
+    scaled: the plant's state in SI units is ``operating_state + state_scales * x``.
+
+    Attributes
+    ----------
+    A : ndarray, shape (n_states, n_states)
+        The state matrix, in 1/s.
+    B : ndarray, shape (n_states, n_inputs)
+        The input matrix.
+    C : ndarray, shape (n_outputs, n_states)
+        The output matrix.
+    D : ndarray, shape (n_outputs, n_inputs)
+        The feedthrough matrix.
+    states : tuple of str
+        The names of the elements of x.
+    inputs : tuple of str
+        The names of the elements of u.
+    outputs : tuple of str
+        The names of the elements of y.
+    operating_point : SteadyState
+        The steady state about which the plant was linearised.
+    operating_state : ndarray, shape (n_states,)
+        The plant's state vector at that point, in SI units.
+    state_scales : ndarray, shape (n_states,)
+        The SI value of one unit of each element of x.
+
+    Examples
+    --------
+    The steady-state gain, in K of top brine temperature for each K of steam temperature:
+
+    >>> import numpy as np
+    >>> from msf_fmu import linearize, load_plant
+    >>> model = linearize(load_plant("rosso"), inputs=["steam_temperature"], outputs=["TBT"])
+    >>> gain = model.D - model.C @ np.linalg.solve(model.A, model.B)
+    >>> round(gain.item(), 1)
+    0.9
     """
 
     A: np.ndarray
@@ -47,20 +87,60 @@ class LinearModel:
         return f"<LinearModel of {len(self.states)} states, {self.inputs} to {self.outputs}>"
 
     def to_scipy(self) -> Any:
-        """A `scipy.signal.StateSpace`."""
+        """Convert the model for use with `scipy.signal`.
+
+        Returns
+        -------
+        scipy.signal.StateSpace
+            A continuous-time system with the same four matrices.
+
+        Examples
+        --------
+        >>> from msf_fmu import linearize, load_plant
+        >>> model = linearize(load_plant("rosso"), inputs=["steam_temperature"], outputs=["TBT"])
+        >>> system = model.to_scipy()
+        >>> system.inputs, system.outputs
+        (1, 1)
+        """
         from scipy.signal import StateSpace
 
         return StateSpace(self.A, self.B, self.C, self.D)
 
     def to_control(self) -> Any:
-        """A python-control system. It allows no dot in a name, so each becomes an underscore."""
+        """Convert the model for use with python-control, which must be installed.
+
+        Returns
+        -------
+        control.StateSpace
+            A system with the same matrices and names. python-control allows no dot in a name, so
+            each dot becomes an underscore.
+
+        Raises
+        ------
+        ImportError
+            If python-control is missing. ``pip install control`` installs it.
+
+        Examples
+        --------
+        >>> from msf_fmu import linearize, load_plant
+        >>> model = linearize(load_plant("rosso"), outputs=["TBT", "stage[2].pressure"])
+        >>> model.to_control().output_labels
+        ['TBT', 'stage[2]_pressure']
+        """
         import control
 
-        names = {
-            kind: [name.replace(".", "_") for name in getattr(self, kind)]
-            for kind in ("states", "inputs", "outputs")
-        }
-        return control.ss(self.A, self.B, self.C, self.D, **names)
+        def without_dots(names: tuple[str, ...]) -> list[str]:
+            return [name.replace(".", "_") for name in names]
+
+        return control.ss(
+            self.A,
+            self.B,
+            self.C,
+            self.D,
+            states=without_dots(self.states),
+            inputs=without_dots(self.inputs),
+            outputs=without_dots(self.outputs),
+        )
 
 
 @taking_units()
@@ -71,50 +151,109 @@ def linearize(
     outputs: Sequence[str] | None = None,
     **settings: float,
 ) -> LinearModel:
-    """The plant's response to small changes about its steady state at `settings`, in SI units.
+    """Linearise a plant about a steady state.
 
-    `inputs` default to all of the plant's, and may name fouling parameters too. `outputs`
-    default to those of the whole plant from `TBT` to `reject_temperature`, and may name any other.
+    The matrices are central differences of the plant's equations, including its controllers. The
+    linear model knows nothing of limits, so any warnings at the operating point are logged.
+
+    Parameters
+    ----------
+    plant : Plant
+        The plant to linearise.
+    inputs : sequence of str, optional
+        The inputs of the linear model, which may include fouling parameters. The default is all
+        of the plant's inputs.
+    outputs : sequence of str, optional
+        Any of the plant's outputs, such as ``"stage[3].brine_level"``. The default is the outputs
+        of the whole plant from `TBT` to `reject_temperature`.
+    **settings : float
+        The operating point: inputs and fouling parameters that replace the plant's own. Each is in
+        SI units, or is text with a unit, such as ``"30 degC"``.
+
+    Returns
+    -------
+    LinearModel
+        The matrices A, B, C and D, with the names of the states, inputs and outputs.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown or repeated, a list of names is empty, or a value is out of range.
+    SteadyStateError
+        If the plant has no steady state at these settings.
+
+    Examples
+    --------
+    >>> from msf_fmu import linearize, load_plant
+    >>> model = linearize(
+    ...     load_plant("rosso"),
+    ...     inputs=["steam_temperature"],
+    ...     outputs=["TBT", "distillate_flow"],
+    ...     seawater_temperature="30 degC",
+    ... )
+    >>> model.D.shape
+    (2, 1)
     """
-    table = VariableTable(plant)
-    columns = _places("input", plant.input_names if inputs is None else inputs, table.settings)
-    usual = [name for name, output in PLANT_OUTPUTS.items() if not output.reference]
-    rows = _places("output", usual if outputs is None else outputs, table.outputs)
-    settings = table.updated(table.start_values(), settings)
+    variables = VariableTable(plant)
+    if inputs is None:
+        inputs = plant.input_names
+    if outputs is None:
+        # Of the outputs of the whole plant, only the main ones have no fixed value reference.
+        outputs = [name for name, output in PLANT_OUTPUTS.items() if not output.reference]
+    input_indices = _indices_of(inputs, variables.settings, kind="input")
+    output_indices = _indices_of(outputs, variables.outputs, kind="output")
+    settings = variables.updated(variables.start_values(), settings)
     operating_point = steady_state(plant, method="stagewise", fix=None, free=(), **settings)
     for text in warning_texts(int(operating_point["status"])):
         _log.warning("At the operating point: %s", text)
 
-    model, state = operating_point.model, operating_point.snapshot.state
+    model = operating_point.model
+    state = operating_point.snapshot.state
     scales = model.layout.scales
-    rates, values = _slopes(model, state, model.settings_vector(settings))
-    rates, values = rates / scales[:, None], values[rows]
+    rate_jacobian, output_jacobian = _jacobians(model, state, model.settings_vector(settings))
+    rate_jacobian = rate_jacobian / scales[:, None]
+    output_jacobian = output_jacobian[output_indices]
+    state_columns = slice(state.size)
+    input_columns = [state.size + index for index in input_indices]
     return LinearModel(
-        A=rates[:, : state.size] * scales,
-        B=rates[:, state.size :][:, columns],
-        C=values[:, : state.size] * scales,
-        D=values[:, state.size :][:, columns],
+        A=rate_jacobian[:, state_columns] * scales,
+        B=rate_jacobian[:, input_columns],
+        C=output_jacobian[:, state_columns] * scales,
+        D=output_jacobian[:, input_columns],
         states=tuple(variable.name for variable in model.layout.states),
-        inputs=tuple(table.settings[column].name for column in columns),
-        outputs=tuple(table.outputs[row].name for row in rows),
+        inputs=tuple(variables.settings[index].name for index in input_indices),
+        outputs=tuple(variables.outputs[index].name for index in output_indices),
         operating_point=operating_point,
         operating_state=state,
         state_scales=scales,
     )
 
 
-def _slopes(model: Model, state: np.ndarray, settings: np.ndarray) -> list[np.ndarray]:
-    """Central differences of the rates and of the outputs, by each state and then each setting."""
+def _jacobians(
+    model: Model, state: np.ndarray, settings: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the Jacobians of the state's rates and of all the outputs, in SI units.
+
+    Each has a column for every state, followed by one for every setting.
+    """
+    setting_scales = [variable.nominal for variable in model.variables.settings]
+    steps = _DIFFERENCE_STEP * np.append(model.layout.scales, setting_scales)
+    # The model evaluates all the perturbed points at once, as the columns of a matrix.
     point = np.concatenate((state, settings))[:, None]
-    nudges = _NUDGE * np.append(model.layout.scales, [v.nominal for v in model.variables.settings])
-    above, below = (
-        model.evaluate(*np.split(point + sign * np.diag(nudges), [state.size])) for sign in (1, -1)
-    )
-    changes = above.rates - below.rates, output_values(model, above) - output_values(model, below)
-    return [change / (2.0 * nudges) for change in changes]
+    forward = point + np.diag(steps)
+    backward = point - np.diag(steps)
+    above = model.evaluate(forward[: state.size], forward[state.size :])
+    below = model.evaluate(backward[: state.size], backward[state.size :])
+    rate_changes = above.rates - below.rates
+    output_changes = output_values(model, above) - output_values(model, below)
+    return rate_changes / (2.0 * steps), output_changes / (2.0 * steps)
 
 
-def _places(kind: str, names: Sequence[str], variables: list[Variable]) -> list[int]:
+def _indices_of(names: Sequence[str], variables: list[Variable], kind: str) -> list[int]:
+    """Return the position of each name among `variables`, or raise an InputError.
+
+    `kind` is "input" or "output", for the messages. A single string counts as one name.
+    """
     names = [names] if isinstance(names, str) else list(names)
     known = [variable.name for variable in variables]
     if not names:

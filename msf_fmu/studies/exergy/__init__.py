@@ -1,1 +1,4 @@
-"""Where a plant loses its ability to do work."""
+"""Exergy analysis: where a plant loses the work potential of its steam and its pumps.
+
+Start at `study`. It takes the plant's `streams` and the balance of each of its `stages`.
+"""

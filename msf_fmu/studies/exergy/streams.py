@@ -1,4 +1,9 @@
-"""The streams of a plant at rest, with the pressures of its `[pumps]` table."""
+"""The streams between the units of a plant at steady state, and the exergy that they carry.
+
+The model's energy balance has no pressure term, so the pressure of each line is taken from the
+calculation of the pumping power. docs/exergy.md lists the streams. The *dead state* is that of the
+surroundings, at which seawater has no exergy.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +13,7 @@ from typing import NamedTuple
 
 from ...model.pumps import Pumping
 from ...physics import seawater, steam
-from ...physics.dead_state import ATMOSPHERE
+from ...physics.dead_state import ATMOSPHERE, DeadState
 from ...plant.errors import InputError
 from ...plant.plant import Plant
 from ...plant.variables import stage_name
@@ -16,118 +21,191 @@ from ...simulation.results import SteadyState
 
 
 class StreamState(NamedTuple):
-    flow: float
-    temperature: float
-    salinity: float
-    pressure: float
+    """A stream of seawater, brine, pure water or saturated steam."""
+
+    flow: float  # kg/s
+    temperature: float  # K
+    salinity: float  # kg/kg
+    pressure: float  # Pa
     is_steam: bool = False
 
-    def at(self, pressure: float) -> StreamState:
-        """After a pump or a valve, which in this model change no temperature."""
+    def with_flow(self, flow: float) -> StreamState:
+        """Return a stream in the same state, with this flow in kg/s."""
+        return self._replace(flow=flow)
+
+    def with_temperature(self, temperature: float) -> StreamState:
+        """Return the stream after it is heated or cooled to this temperature in K."""
+        return self._replace(temperature=temperature)
+
+    def with_pressure(self, pressure: float) -> StreamState:
+        """Return the stream after a pump or a valve, which in this model changes no temperature."""
         return self._replace(pressure=float(pressure))
 
+    def physical_exergy(self, dead_state: DeadState) -> float:
+        """Return the J/kg of exergy that the stream has by its temperature, pressure and phase."""
+        exergy = dead_state.thermal(self.temperature, self.salinity)
+        exergy += dead_state.mechanical(self.temperature, self.salinity, self.pressure)
+        if self.is_steam:
+            exergy += dead_state.latent(self.temperature)
+        return exergy
 
-def pool(state: Mapping[str, float], stage: int) -> StreamState:
-    """The brine that leaves a stage."""
-    names = ("brine_flow", "brine_temperature", "brine_salinity", "pressure")
-    flow, temperature, salinity, pressure = (state[stage_name(stage, name)] for name in names)
-    return StreamState(flow, temperature, max(salinity, 0.0), pressure)  # fresh water can be -1e-20
+    def exergy_flow(self, dead_state: DeadState) -> float:
+        """Return the W of physical and chemical exergy that the stream carries."""
+        return self.flow * (self.physical_exergy(dead_state) + dead_state.chemical(self.salinity))
+
+    def pressure_exergy_flow(self, dead_state: DeadState) -> float:
+        """Return the W of exergy that the stream carries by its pressure alone."""
+        return self.flow * dead_state.mechanical(self.temperature, self.salinity, self.pressure)
+
+
+class Passage(NamedTuple):
+    """One stream as it enters and as it leaves a unit, such as a pump or a stage's tubes."""
+
+    inlet: StreamState
+    outlet: StreamState
+
+    def exergy_drop(self, dead_state: DeadState) -> float:
+        """Return the W of exergy that enter less those that leave. A gain is negative."""
+        return self.inlet.exergy_flow(dead_state) - self.outlet.exergy_flow(dead_state)
+
+
+def stage_brine(state: Mapping[str, float], stage: int) -> StreamState:
+    """Return the brine that leaves a stage, counted from 1 at the hot end."""
+    return StreamState(
+        flow=state[stage_name(stage, "brine_flow")],
+        temperature=state[stage_name(stage, "brine_temperature")],
+        salinity=max(state[stage_name(stage, "brine_salinity")], 0.0),  # rounding can give -1e-20
+        pressure=state[stage_name(stage, "pressure")],
+    )
 
 
 def plant_streams(plant: Plant, state: SteadyState, pumping: Pumping) -> dict[str, StreamState]:
-    """The streams between the plant's units, in order of flow. docs/exergy.md lists them."""
-    check_pressures(plant)
-    last = pool(state, plant.stages)
-    feed = intake = StreamState(
-        state["seawater_flow"],
-        state["seawater_temperature"],
-        state["seawater_salinity"],
-        ATMOSPHERE,
-    )
-    streams, leaking = {"intake": intake}, state.snapshot.feeds.leak
-    leak = leaking.flow if leaking else 0.0
-    if not plant.once_through:
-        recycle = state["heater_flow"] + leak - state["makeup_flow"]
-        if recycle < -1e-6:
-            raise InputError("Exergy does not cover make-up that spills. Raise circulation_flow.")
-        streams |= _cooling_streams(pumping, state, intake, last)
-        streams["recycle"] = last._replace(flow=state.get("recycle_flow", recycle))
-        feed = streams["recycle_suction"] = _mixed(streams["throttled_makeup"], streams["recycle"])
+    """Return the streams between the plant's units by name, in order of flow.
 
-    if leak:  # as in the model, no pump works on it
-        streams["leak"] = feed._replace(flow=leak)
-        feed = feed._replace(flow=feed.flow - leak)
-    preheated = feed._replace(temperature=state["heater_inlet_temperature"])
-    product = state.get("product_flow", state["distillate_flow"])
-    salinity = state.get("product_salinity", 0.0)
-    distillate = StreamState(product, state["distillate_temperature"], salinity, last.pressure)
-    blowdown = last._replace(flow=state["blowdown_flow"])
-    shell = state["condensate_temperature"]
-    condensing = state["steam_flow"]
-    if "supply_enthalpy" in state:  # the account begins after the valve and the desuperheater
-        condensing = state["heater_duty"] / float(steam.latent_heat(shell))
-    condensate = StreamState(condensing, shell, 0.0, state["steam_pressure"])
+    `pumping` gives the pressures of the lines.
+    """
+    check_pressures(plant)
+    last_brine = stage_brine(state, plant.stages)
+    intake = StreamState(
+        flow=state["seawater_flow"],
+        temperature=state["seawater_temperature"],
+        salinity=state["seawater_salinity"],
+        pressure=ATMOSPHERE,
+    )
+    leak = state.snapshot.feeds.leak
+    leak_flow = leak.flow if leak else 0.0
+
+    streams = {"intake": intake}
+    feed = intake  # what the pump sends to the recovery tubes
+    if not plant.once_through:
+        streams |= _cooling_streams(state, pumping, intake, last_brine.pressure)
+        streams["recycle"] = last_brine.with_flow(_recycle_flow(state, leak_flow))
+        feed = _mix(streams["throttled_makeup"], streams["recycle"])
+        streams["recycle_suction"] = feed
+    if leak_flow:  # as in the model, no pump works on the leak
+        streams["leak"] = feed.with_flow(leak_flow)
+        feed = feed.with_flow(feed.flow - leak_flow)
+
+    preheated = feed.with_temperature(state["heater_inlet_temperature"])
+    heated = feed.with_temperature(state["TBT"])
+    distillate = StreamState(
+        flow=state.get("product_flow", state["distillate_flow"]),
+        temperature=state["distillate_temperature"],
+        salinity=state.get("product_salinity", 0.0),
+        pressure=last_brine.pressure,
+    )
+    blowdown = last_brine.with_flow(state["blowdown_flow"])
+    condensate = _heater_condensate(state)
     return streams | {
-        "recovery_inlet": feed.at(pumping.recovery_pressure),
-        "heater_inlet": preheated.at(pumping.heater_inlet_pressure),
-        "heater_outlet": feed._replace(temperature=state["TBT"]).at(pumping.heater_outlet_pressure),
+        "recovery_inlet": feed.with_pressure(pumping.recovery_pressure),
+        "heater_inlet": preheated.with_pressure(pumping.heater_inlet_pressure),
+        "heater_outlet": heated.with_pressure(pumping.heater_outlet_pressure),
         "distillate_suction": distillate,
-        "distillate": distillate.at(pumping.product_pressure),
+        "distillate": distillate.with_pressure(pumping.product_pressure),
         "blowdown_suction": blowdown,
-        "blowdown": blowdown.at(pumping.blowdown_pressure),
+        "blowdown": blowdown.with_pressure(pumping.blowdown_pressure),
         "steam": condensate._replace(is_steam=True),
         "condensate": condensate,
     }
 
 
-def pump_ends(
-    plant: Plant, streams: Mapping[str, StreamState]
-) -> list[tuple[StreamState, StreamState]]:
-    """The suction and the discharge of each pump."""
-    names = [("distillate_suction", "distillate"), ("blowdown_suction", "blowdown")]
+def pump_passages(plant: Plant, streams: Mapping[str, StreamState]) -> list[Passage]:
+    """Return the suction and the discharge of each pump, from the result of `plant_streams`."""
+    discharge_of = {"distillate_suction": "distillate", "blowdown_suction": "blowdown"}
     if plant.once_through:
-        names += [("intake", "recovery_inlet")]
+        discharge_of["intake"] = "recovery_inlet"
     else:
-        names += [("cooling_suction", "cooling_inlet"), ("recycle_suction", "recovery_inlet")]
-    return [(streams[low]._replace(flow=streams[high].flow), streams[high]) for low, high in names]
-
-
-def _cooling_streams(
-    pumping: Pumping, state: Mapping[str, float], intake: StreamState, last: StreamState
-) -> dict[str, StreamState]:
-    reject = StreamState(state["reject_flow"], state["reject_temperature"], intake.salinity, 0.0)
-    reject = reject.at(pumping.reject_pressure)
-    tempering = reject._replace(flow=state["tempering_flow"])
-    makeup = reject._replace(flow=state["makeup_flow"])
-    suction = _mixed(intake, tempering)
-    return {
-        "tempering": tempering,
-        "cooling_suction": suction,
-        "cooling_inlet": suction.at(pumping.cooling_pressure),
-        "cooling_outlet": reject._replace(flow=suction.flow),
-        "reject": reject,
-        "makeup": makeup,
-        "throttled_makeup": makeup.at(last.pressure),
-    }
+        discharge_of |= {"cooling_suction": "cooling_inlet", "recycle_suction": "recovery_inlet"}
+    # A pump takes in only what it discharges, so a leak is left out of its suction.
+    return [
+        Passage(streams[suction].with_flow(streams[discharge].flow), streams[discharge])
+        for suction, discharge in discharge_of.items()
+    ]
 
 
 def check_pressures(plant: Plant) -> None:
+    """Raise an InputError if a pressure in the plant's `[pumps]` table rises without a pump."""
     pressures = vars(plant.pumps)
     pairs = [] if plant.once_through else [("intake_pressure", "reject_pressure")]
     pairs += pairwise(("recycle_pressure", "heater_inlet_pressure", "heater_outlet_pressure"))
-    for before, after in pairs:
-        if plant.uses(before) and pressures[after] > pressures[before]:
+    for upstream, downstream in pairs:
+        if plant.uses(upstream) and pressures[downstream] > pressures[upstream]:
             raise InputError(
-                f"pumps.{after} = {pressures[after] / 1e3:g} kPa is above pumps.{before} = "
-                f"{pressures[before] / 1e3:g} kPa, with no pump between them. Raise pumps.{before}."
+                f"pumps.{downstream} = {pressures[downstream] / 1e3:g} kPa is above "
+                f"pumps.{upstream} = {pressures[upstream] / 1e3:g} kPa, with no pump between "
+                f"them. Raise pumps.{upstream}."
             )
 
 
-def _mixed(first: StreamState, second: StreamState) -> StreamState:
-    """At the pressure of the first, and at the temperature that conserves enthalpy."""
+def _cooling_streams(
+    state: Mapping[str, float], pumping: Pumping, intake: StreamState, last_stage_pressure: float
+) -> dict[str, StreamState]:
+    """Return the cooling water, and the tempering, make-up and reject into which it splits."""
+    reject = StreamState(
+        flow=state["reject_flow"],
+        temperature=state["reject_temperature"],
+        salinity=intake.salinity,
+        pressure=float(pumping.reject_pressure),
+    )
+    tempering = reject.with_flow(state["tempering_flow"])
+    makeup = reject.with_flow(state["makeup_flow"])
+    suction = _mix(intake, tempering)
+    return {
+        "tempering": tempering,
+        "cooling_suction": suction,
+        "cooling_inlet": suction.with_pressure(pumping.cooling_pressure),
+        "cooling_outlet": reject.with_flow(suction.flow),
+        "reject": reject,
+        "makeup": makeup,
+        "throttled_makeup": makeup.with_pressure(last_stage_pressure),
+    }
+
+
+def _recycle_flow(state: Mapping[str, float], leak_flow: float) -> float:
+    """Return the kg/s of brine that the recycle pump draws from the last stage."""
+    by_mass_balance = state["heater_flow"] + leak_flow - state["makeup_flow"]
+    if by_mass_balance < -1e-6:
+        raise InputError("Exergy does not cover make-up that spills. Raise circulation_flow.")
+    return state.get("recycle_flow", by_mass_balance)
+
+
+def _heater_condensate(state: Mapping[str, float]) -> StreamState:
+    """Return the saturated water that leaves the heater's shell."""
+    temperature = state["condensate_temperature"]
+    flow = state["steam_flow"]
+    if "supply_enthalpy" in state:
+        # With a steam header, the balance begins after the valve and the desuperheater.
+        flow = state["heater_duty"] / float(steam.latent_heat(temperature))
+    return StreamState(flow, temperature, salinity=0.0, pressure=state["steam_pressure"])
+
+
+def _mix(first: StreamState, second: StreamState) -> StreamState:
+    """Mix two liquid streams at the pressure of the first, conserving salt and enthalpy."""
     flow = first.flow + second.flow
-    share = second.flow / flow
-    salinity = first.salinity + share * (second.salinity - first.salinity)
-    one, other = (seawater.enthalpy(part.temperature, part.salinity) for part in (first, second))
-    temperature = seawater.temperature_at(one + share * (other - one), salinity, first.temperature)
+    second_fraction = second.flow / flow
+    salinity = first.salinity + second_fraction * (second.salinity - first.salinity)
+    first_enthalpy = seawater.enthalpy(first.temperature, first.salinity)
+    second_enthalpy = seawater.enthalpy(second.temperature, second.salinity)
+    enthalpy = first_enthalpy + second_fraction * (second_enthalpy - first_enthalpy)
+    temperature = seawater.temperature_at(enthalpy, salinity, first.temperature)
     return StreamState(flow, temperature, salinity, first.pressure)

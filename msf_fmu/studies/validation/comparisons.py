@@ -1,4 +1,4 @@
-"""What is compared with what, and how close it must be."""
+"""The list of validation cases: which published figures are compared, and within what tolerance."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+# The kinds of published figures.
 MEASUREMENT = "plant measurements"
 VENDOR = "vendor data"
 MODEL = "another model's output"
@@ -14,11 +15,33 @@ SPECIFICATION = "a plant specification"
 
 @dataclass(frozen=True, kw_only=True)
 class Reference:
-    """One run of a bundled plant, set beside `column` of published/PLANT.csv.
+    """One run of a bundled plant, and the published figures to compare it with.
 
-    With `stages`, published/PLANT-stages.csv joins in. `tolerances` are in K for temperatures
-    and fractions otherwise; a figure with none is for information. In `tolerances` and
-    `fitted`, `stage[j].NAME` stands for a whole column of the stage table.
+    In `tolerances` and `fitted`, `stage[j].NAME` stands for a whole column of the stage table.
+
+    Attributes
+    ----------
+    plant : str
+        The name of the bundled plant.
+    title, source, note : str
+        The heading of the comparison, the citation of its figures, and any caveat.
+    kind : str
+        What the figures are, such as `MEASUREMENT`.
+    column : str
+        The column of models/published/PLANT.csv that holds the figures.
+    has_stage_table : bool
+        Whether models/published/PLANT-stages.csv is compared too.
+    method : str
+        The steady method to run.
+    changes : mapping
+        Plant file keys to change for this run, in SI units.
+    tolerances : mapping
+        The allowed deviation of each figure: in K for a temperature, and otherwise as a fraction.
+        A figure without one is shown for information only.
+    fitted : tuple of str
+        The figures that the plant file was fitted to, and that are therefore no independent check.
+    fitting : str
+        What was adjusted in that fit, in words.
     """
 
     plant: str
@@ -26,7 +49,7 @@ class Reference:
     source: str
     kind: str
     column: str
-    stages: bool = False
+    has_stage_table: bool = False
     method: str = "stagewise"
     changes: Mapping[str, Any] = field(default_factory=dict)
     tolerances: Mapping[str, float] = field(default_factory=dict)
@@ -86,7 +109,7 @@ CASES = (
         source="Abujazyah (2024), Tables 3 and 4",
         kind=MODEL,
         column="abujazyah",
-        stages=True,
+        has_stage_table=True,
     ),
     Reference(
         plant="azzour",
@@ -106,7 +129,7 @@ CASES = (
         source="Almerri et al., Tables 4, 6, 8 and 10",
         kind=MODEL,
         column="almerri",
-        stages=True,
+        has_stage_table=True,
         tolerances={"stage[j].brine_temperature": 1.0},
         fitted=_AZZOUR_TARGETS,
         fitting=_AZZOUR_FIT,

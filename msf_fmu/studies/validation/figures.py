@@ -1,4 +1,8 @@
-"""A steady state under the names that the published tables use."""
+"""The model's values of the figures that the papers tabulate, under the tables' names.
+
+Most are outputs of the model. The rest, such as a section's mean heat transfer coefficient U, are
+derived here from a steady state.
+"""
 
 from __future__ import annotations
 
@@ -16,54 +20,66 @@ from ...simulation.results import SteadyState
 
 
 class Figure(NamedTuple):
+    """A value in SI units, with its physical quantity."""
+
     value: float
     quantity: q.Quantity
 
 
 def model_figures(plant: Plant, state: SteadyState) -> dict[str, Figure]:
-    """Every output, and what the papers tabulate that follows from the outputs."""
-    found = {v.name: Figure(state[v.name], v.quantity) for v in VariableTable(plant).outputs}
-    for stage, made in enumerate(np.diff(state.profile("distillate_flow"), prepend=0.0), start=1):
-        found[stage_name(stage, "distillate_made")] = Figure(float(made), q.MASS_FLOW)
-    found["blowdown_temperature"] = found["BBT"]
-    found["heater_U"] = Figure(_heater_coefficient(plant, state), q.HEAT_TRANSFER)
-    if plant.rejection is None:
-        return found
+    """Return every output of a steady state, and the derived figures that the papers tabulate."""
+    outputs = VariableTable(plant).outputs
+    by_name = {output.name: Figure(state[output.name], output.quantity) for output in outputs}
+    distillate_by_stage = np.diff(state.profile("distillate_flow"), prepend=0.0)
+    for stage, flow in enumerate(distillate_by_stage, start=1):
+        by_name[stage_name(stage, "distillate_made")] = Figure(float(flow), q.MASS_FLOW)
+    by_name["blowdown_temperature"] = by_name["BBT"]
+    by_name["heater_U"] = Figure(_heater_coefficient(plant, state), q.HEAT_TRANSFER)
+    if not plant.once_through:
+        by_name |= _recirculation_figures(plant, state)
+    return by_name
 
+
+def _recirculation_figures(plant: Plant, state: SteadyState) -> dict[str, Figure]:
+    """Return the mixed feed to the recovery tubes, and each section's mean U and tube velocity."""
     feed = state.snapshot.feeds.to_recovery
-    flow, salinity = float(feed.flow), float(feed.salinity)
-    temperature = float(seawater.temperature_at(feed.enthalpy, salinity, feed.temperature))
-    found["recovery_inlet_temperature"] = Figure(temperature, q.TEMPERATURE)
-    found["recovery_inlet_salinity"] = Figure(salinity, q.SALINITY)
+    feed_salinity = float(feed.salinity)
+    # The model's own temperature of a mixture is only the flow-weighted mean.
+    feed_temperature = seawater.temperature_at(feed.enthalpy, feed_salinity, feed.temperature)
+    by_name = {
+        "recovery_inlet_temperature": Figure(float(feed_temperature), q.TEMPERATURE),
+        "recovery_inlet_salinity": Figure(feed_salinity, q.SALINITY),
+    }
     cooling_flow = state["seawater_flow"] + state["tempering_flow"]
-    hot, cold = slice(plant.recovery.stages), slice(plant.recovery.stages, None)
-    for name, stages, stream in (
-        ("recovery", hot, (flow, salinity)),
-        ("rejection", cold, (cooling_flow, state["seawater_salinity"])),
+    recovery_stages = plant.recovery.stages
+    for name, stages, flow, salinity in (
+        ("recovery", slice(recovery_stages), float(feed.flow), feed_salinity),
+        ("rejection", slice(recovery_stages, None), cooling_flow, state["seawater_salinity"]),
     ):
         coefficient = state.profile("heat_transfer_coefficient")[stages].mean()
-        found[f"{name}_U"] = Figure(float(coefficient), q.HEAT_TRANSFER)
+        by_name[f"{name}_U"] = Figure(float(coefficient), q.HEAT_TRANSFER)
         temperatures = state.profile("tube_temperature")[stages]
-        velocity = _mean_velocity(plant.sections[name], temperatures, *stream)
-        found[f"{name}_velocity"] = Figure(velocity, q.VELOCITY)
-    return found
+        velocity = _mean_tube_velocity(plant.sections[name], temperatures, flow, salinity)
+        by_name[f"{name}_velocity"] = Figure(velocity, q.VELOCITY)
+    return by_name
 
 
 def _heater_coefficient(plant: Plant, state: SteadyState) -> float:
-    """The duty over the area and the log-mean temperature difference."""
-    inlet = state["condensate_temperature"] - state["stage[1].tube_temperature"]
-    outlet = state["condensate_temperature"] - state["TBT"]
-    if not 0.0 < outlet < inlet:
+    """Return ``U = duty / (area * LMTD)`` in W/(m2 K), or NaN if the steam heats nothing."""
+    inlet_difference = state["condensate_temperature"] - state["stage[1].tube_temperature"]
+    outlet_difference = state["condensate_temperature"] - state["TBT"]
+    if not 0.0 < outlet_difference < inlet_difference:
         return math.nan
-    log_mean = (inlet - outlet) / math.log(inlet / outlet)
-    return state["heater_duty"] / (float(np.mean(plant.heater.area)) * log_mean)
+    lmtd = (inlet_difference - outlet_difference) / math.log(inlet_difference / outlet_difference)
+    return state["heater_duty"] / (float(np.mean(plant.heater.area)) * lmtd)
 
 
-def _mean_velocity(
+def _mean_tube_velocity(
     section: Section, temperatures: np.ndarray, flow: float, salinity: float
 ) -> float:
-    bore = np.multiply(section.tubes, np.square(section.inner_diameter)) * math.pi / 4.0
-    return float(np.mean(flow / (seawater.density(temperatures, salinity) * bore)))
+    """Return the m/s in a section's tubes, averaged over stages at these temperatures."""
+    flow_area = np.multiply(section.tubes, np.square(section.inner_diameter)) * math.pi / 4.0
+    return float(np.mean(flow / (seawater.density(temperatures, salinity) * flow_area)))
 
 
 figures = model_figures  # TRANSITIONAL: figures -> model_figures

@@ -1,10 +1,13 @@
-"""Sets the model beside the published figures."""
+"""The validation study: solve the bundled plants, and compare them with the published figures.
+
+A *case* is one run of a plant, with the source and the tolerances of its figures. A *profile* is
+one variable along the stages.
+"""
 
 from __future__ import annotations
 
-import csv
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -12,21 +15,39 @@ from typing import Any
 from ...files.plant.reader import bundled_plants, load_plant, parse_assignments
 from ...plant.errors import InputError, suggestion
 from ...plant.operable import with_operable
-from ...plant.quantities import MASS_FLOW, TEMPERATURE, Quantity
-from ...plant.variables import stage_name
-from ...steady import steady_state
-from ...steady.methods import METHODS
+from ...plant.plant import Plant
+from ...plant.quantities import TEMPERATURE, Quantity
+from ...steady import METHODS, steady_state
 from ...units.parsing import parse_value
 from .comparisons import CASES, Reference
-from .figures import model_figures
+from .figures import Figure, model_figures
+from .published import PublishedFigure, plant_figures, stage_figures
 
 
 @dataclass(frozen=True, kw_only=True)
 class ComparedFigure:
-    """One published figure and the model's. `published` and `model` are SI."""
+    """One published figure beside the model's value.
+
+    Attributes
+    ----------
+    variable : str
+        The figure's name, such as `TBT` or `stage[3].brine_temperature`.
+    profile : str or None
+        Its column, if it comes from a stage table.
+    quantity : Quantity
+        Its physical quantity.
+    printed, printed_unit : str
+        The digits and the unit, as published.
+    model : float
+        The model's value, in SI units.
+    tolerance : float or None
+        The allowed `deviation`, or None if the figure is for information only.
+    fitted : bool
+        Whether the plant file was fitted to this figure.
+    """
 
     variable: str
-    profile: str | None  # its column, if it comes from a stage table
+    profile: str | None
     quantity: Quantity
     printed: str
     printed_unit: str
@@ -36,43 +57,48 @@ class ComparedFigure:
 
     @property
     def published(self) -> float:
-        if self.is_temperature:
+        """The published value, in SI units."""
+        if self.is_temperature:  # its unit may have an offset as well as a factor
             return parse_value(f"{self.printed} {self.printed_unit}", TEMPERATURE, self.variable)
-        return float(self.printed) * _unit_size(self.printed_unit, self.quantity)
+        return float(self.printed) * _si_factor(self.printed_unit, self.quantity)
 
     @property
     def is_temperature(self) -> bool:
+        """Whether the figure is a temperature, whose deviation is absolute and not relative."""
         return self.quantity == TEMPERATURE
 
     @property
     def deviation(self) -> float:
-        """In K for a temperature; otherwise a fraction of the published value."""
+        """The model less the published value: in K for a temperature, and else as a fraction."""
         difference = self.model - self.published
         return difference if self.is_temperature else difference / self.published
 
     @property
     def model_in_printed_unit(self) -> float:
+        """The model's value in the paper's unit, which for a temperature must be degC or K."""
         if self.is_temperature:
             return float(self.printed) + self.deviation
         return float(self.printed) * (1.0 + self.deviation)
 
     @property
     def is_out_of_tolerance(self) -> bool:
-        """A value that is not a number is out too."""
+        """Whether there is a tolerance, and the deviation exceeds it or is NaN."""
         return self.tolerance is not None and not abs(self.deviation) <= self.tolerance
 
     @property
     def is_out(self) -> bool:  # TRANSITIONAL: is_out -> is_out_of_tolerance
+        """The old name."""
         return self.is_out_of_tolerance
 
     def to_dict(self) -> dict[str, Any]:
-        known = math.isfinite(self.model)
+        """Return the figure as a JSON object, with None in place of NaN."""
+        is_finite = math.isfinite(self.model)
         return {
             "variable": self.variable,
             "unit": self.quantity.unit,
             "published": self.published,
-            "model": self.model if known else None,
-            "deviation": self.deviation if known else None,
+            "model": self.model if is_finite else None,
+            "deviation": self.deviation if is_finite else None,
             "tolerance": self.tolerance,
             "deviation_unit": "K" if self.is_temperature else "1",
             "within_tolerance": None if self.tolerance is None else not self.is_out_of_tolerance,
@@ -82,7 +108,7 @@ class ComparedFigure:
 
 @dataclass(frozen=True)
 class Validation:
-    """A case's rows. `changes` are all that was changed in the bundled plant."""
+    """The result of one case. `changes` are the keys that differ from the bundled plant's."""
 
     case: Reference
     changes: Mapping[str, Any]
@@ -90,13 +116,18 @@ class Validation:
 
     @property
     def profiles(self) -> dict[str, list[ComparedFigure]]:
-        """The rows of the stage table by column, hot end first."""
-        names = dict.fromkeys(row.profile for row in self.rows)
-        return {name: [row for row in self.rows if row.profile == name] for name in names if name}
+        """The figures of the stage table, grouped by its columns, hot end first."""
+        by_profile: dict[str, list[ComparedFigure]] = {}
+        for row in self.rows:
+            if row.profile:
+                by_profile.setdefault(row.profile, []).append(row)
+        return by_profile
 
     def to_dict(self) -> dict[str, Any]:
-        described = ("plant", "title", "source", "kind", "method", "fitting", "note")
-        return {name: getattr(self.case, name) for name in described} | {
+        """Return the case and its figures as a JSON object."""
+        case_fields = ("plant", "title", "source", "kind", "method", "fitting", "note")
+        return {
+            **{name: getattr(self.case, name) for name in case_fields},
             "changes": dict(self.changes),
             "rows": [row.to_dict() for row in self.rows],
         }
@@ -105,77 +136,72 @@ class Validation:
 def validate(
     plant: str | None = None, assignments: Sequence[str] = (), operable: bool = False
 ) -> list[Validation]:
-    """The comparisons of one bundled plant, or of all. `assignments` change the plant first."""
+    """Run the validation cases of one bundled plant, or of all.
+
+    Parameters
+    ----------
+    plant : str or None
+        The name of a bundled plant. None selects them all.
+    assignments : sequence of str
+        Changes to that plant, each as "NAME=VALUE" with its unit, as for `--set`.
+    operable : bool
+        Whether to switch on the options of `--operable` too.
+    """
     if plant is None:
         if assignments:
             raise InputError("--set changes one plant. Name it, as in: msf validate rosso --set")
-        return [_compare(case, (), operable) for case in CASES]
-    if cases := [case for case in CASES if case.plant == plant.lower()]:
-        return [_compare(case, assignments, operable) for case in cases]
-    known = dict.fromkeys(case.plant for case in CASES)
-    raise InputError(f"There are no published figures for {plant!r}. {suggestion(plant, known)}")
+        return [_run_case(case, (), operable) for case in CASES]
+    cases = [case for case in CASES if case.plant == plant.lower()]
+    if not cases:
+        remedy = suggestion(plant, dict.fromkeys(case.plant for case in CASES))
+        raise InputError(f"There are no published figures for {plant!r}. {remedy}")
+    return [_run_case(case, assignments, operable) for case in cases]
 
 
-def _compare(case: Reference, assignments: Sequence[str], operable: bool) -> Validation:
+def _run_case(case: Reference, assignments: Sequence[str], operable: bool) -> Validation:
+    """Solve the case's plant, with the user's changes, and compare each published figure."""
     bundled = load_plant(bundled_plants()[case.plant])
     changes = {**case.changes, **parse_assignments(bundled, assignments)}
     if operable:
-        changes = with_operable(changes, {})  # no bundled plant gives any of them
+        changes = with_operable(changes, {})  # no bundled plant file sets any of these options
     plant = bundled.with_values(changes)
-    for name, section in plant.sections.items():
-        if section.stages != (stages := bundled.sections[name].stages):
-            raise InputError(f"The published figures need {name}.stages = {stages}. Leave it so.")
+    _check_same_stages(plant, bundled)
     if not METHODS[case.method].supports(plant):
         case = replace(case, method="stagewise")
-    ours = model_figures(plant, steady_state(plant, method=case.method))
-    rows = []
-    for variable, profile, printed, unit in _published(case):
-        key = f"stage[j].{profile}" if profile else variable
-        row = ComparedFigure(
-            variable=variable,
-            profile=profile,
-            quantity=ours[variable].quantity,
-            printed=printed,
-            printed_unit=unit,
-            model=ours[variable].value,
-            tolerance=case.tolerances.get(key),
-            fitted=key in case.fitted,
-        )
-        rows.append(row)
+    modelled = model_figures(plant, steady_state(plant, method=case.method))
+    published = list(plant_figures(case.plant, case.column))
+    if case.has_stage_table:
+        published += stage_figures(case.plant)
+    rows = [_compare(case, figure, modelled[figure.variable]) for figure in published]
     return Validation(case, changes, rows)
 
 
-def _published(case: Reference) -> Iterator[tuple[str, str | None, str, str]]:
-    """Each figure's variable, its column if in the stage table, its digits and its unit."""
-    for line in _read(case.plant):
-        if line[case.column]:
-            yield line["variable"], None, line[case.column], line["unit"]
-    for line in _read(f"{case.plant}-stages") if case.stages else ():
-        stage = int(line.pop("stage"))
-        for title, printed in line.items():
-            name, _, unit = title.removesuffix("]").partition(" [")
-            if printed:
-                yield stage_name(stage, name), name, printed, unit
+def _check_same_stages(plant: Plant, bundled: Plant) -> None:
+    """Raise an InputError if the user changed the number of stages in a section."""
+    for name, section in plant.sections.items():
+        stages = bundled.sections[name].stages
+        if section.stages != stages:
+            raise InputError(f"The published figures need {name}.stages = {stages}. Leave it so.")
 
 
-def published_figures(plant: str, column: str) -> dict[str, float]:
-    """TBT, product and steam, in SI units."""
-    quantities = {"TBT": TEMPERATURE, "distillate_flow": MASS_FLOW, "steam_flow": MASS_FLOW}
-    return {
-        name: parse_value(f"{line[column]} {line['unit']}", quantities[name], name)
-        for line in _read(plant)
-        if (name := line["variable"]) in quantities
-    }
-
-
-def _read(name: str) -> list[dict[str, str]]:
-    path = bundled_plants()["rosso"].parent / "published" / f"{name}.csv"
-    lines = path.read_text("utf-8").splitlines()
-    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+def _compare(case: Reference, published: PublishedFigure, modelled: Figure) -> ComparedFigure:
+    """Pair a published figure with the model's, and look up its tolerance in the case."""
+    key = f"stage[j].{published.profile}" if published.profile else published.variable
+    return ComparedFigure(
+        variable=published.variable,
+        profile=published.profile,
+        quantity=modelled.quantity,
+        printed=published.digits,
+        printed_unit=published.unit,
+        model=modelled.value,
+        tolerance=case.tolerances.get(key),
+        fitted=key in case.fitted,
+    )
 
 
 @cache
-def _unit_size(unit: str, quantity: Quantity) -> float:
+def _si_factor(unit: str, quantity: Quantity) -> float:
+    """Return the SI value of one `unit`. A pure number has an empty unit."""
     return parse_value(f"1 {unit}", quantity, unit) if unit else 1.0
 
 
