@@ -1,4 +1,7 @@
-"""Designs for seeded requests, and what one costs. Arguments: the first seed, and how many."""
+"""Design plants for seeded random requests, and report their accuracy and their cost in time.
+
+Usage: python benchmarks/design_campaign.py [FIRST_SEED COUNT]
+"""
 
 import logging
 import statistics
@@ -9,29 +12,32 @@ from timing import ROOT, best_time, heading, machine
 
 sys.path.append(str(ROOT / "tests"))
 
-from design_requests import misses, request
+from design_requests import random_request, relative_misses
 
 from msf_fmu import InputError, design_plant, steady_state
 
 
 def main(seeds):
+    """Design a plant for misses seed, and print the worst misses and the typical cost."""
     logging.disable()
     machine()
-    found, costs = [], []
+    all_misses = []
+    costs = []  # misses design's time over that of one steady state
     for seed in seeds:
         try:
-            seconds, plant = best_time(partial(design_plant, **request(seed)))
+            seconds, plant = best_time(partial(design_plant, **random_request(seed)))
         except InputError as error:
             print(f"seed {seed}: {error}")
             continue
-        found.append(misses(plant, request(seed)))
+        all_misses.append(relative_misses(plant, random_request(seed)))
         costs.append(seconds / best_time(partial(steady_state, plant))[0])
-    met = sum(max(each.values()) <= 1 for each in found)
-    heading(f"Seeds {seeds[0]} to {seeds[-1]}: {len(found)} plants, of which {met} meet all")
-    for name in found[0]:
-        print(f"{name}: at worst {max(each[name] for each in found):.3f} of what is allowed")
-    middle, most = statistics.median(costs), max(costs)
-    print(f"A design costs {middle:.1f} steady states of its plant, and at most {most:.1f}")
+    met = sum(max(misses.values()) <= 1 for misses in all_misses)
+    heading(f"Seeds {seeds[0]} to {seeds[-1]}: {len(all_misses)} plants, of which {met} meet all")
+    for name in all_misses[0]:
+        worst = max(misses[name] for misses in all_misses)
+        print(f"{name}: at worst {worst:.3f} of what is allowed")
+    median = statistics.median(costs)
+    print(f"A design costs {median:.1f} steady states of its plant, and at most {max(costs):.1f}")
 
 
 if __name__ == "__main__":

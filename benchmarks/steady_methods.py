@@ -1,4 +1,4 @@
-"""Times each steady method beside scipy's fsolve, on the same residuals from the same start."""
+"""Time each steady method beside SciPy's fsolve, on the same residuals from the same start."""
 
 from functools import partial
 
@@ -7,8 +7,8 @@ from harness import with_stages
 from scipy.optimize import fsolve
 from timing import best_time, heading, machine
 
-from msf_fmu.model.equations import Model
 from msf_fmu.solver.estimate import shortcut_state
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.steady import METHODS
 from msf_fmu.steady.profiles import linear_guess, state_from_profiles
 
@@ -18,9 +18,11 @@ TARGET = 5.0  # times as fast as fsolve, at 16 stages
 
 
 def linear_state(model, settings):
+    """Return the state vector of the linear profiles from which the papers' methods start."""
     return state_from_profiles(model, settings, linear_guess(model, settings))
 
 
+# The function that gives fsolve its start, when it is compared with each method.
 STARTS = {
     "stagewise": shortcut_state,
     "tridiagonal": linear_state,
@@ -29,9 +31,13 @@ STARTS = {
 }
 
 
-def by_fsolve(model, settings, start):
-    """States and residuals are both divided by the model's own scales."""
-    scales, vector = model.layout.scales, model.settings_vector(settings)
+def solve_by_fsolve(model, settings, start):
+    """Return the steady state that fsolve finds, and how often it evaluated the model.
+
+    States and residuals are both divided by the model's own scales.
+    """
+    scales = model.layout.scales
+    vector = model.settings_vector(settings)
     root, info, converged, message = fsolve(
         lambda scaled: model.rates(scaled * scales, vector) / scales,
         start(model, settings) / scales,
@@ -42,32 +48,35 @@ def by_fsolve(model, settings, start):
 
 
 def compare(stages):
-    """Prints a row a method. Returns each method's time and its speed over fsolve's."""
-    model = Model(with_stages(stages))
-    settings, brine = model.variables.start_values(), model.volumes.temperature
+    """Print a row for each method, and return its time in s and its speed over fsolve's."""
+    model = sized_model(with_stages(stages))
+    settings = model.variables.start_values()
+    temperature_states = model.volumes.temperature
     baselines = {
-        start: best_time(partial(by_fsolve, model, settings, start), REPEATS)
+        start: best_time(partial(solve_by_fsolve, model, settings, start), REPEATS)
         for start in set(STARTS.values())
     }
     results = {}
     for name, method in METHODS.items():
-        seconds, answer = best_time(partial(method.solve, model, settings), REPEATS)
+        seconds, solution = best_time(partial(method.solve, model, settings), REPEATS)
         baseline, (root, calls) = baselines[STARTS[name]]
-        distance = np.abs(answer.snapshot.temperature - root[brine]).max()
+        distance = np.abs(solution.snapshot.brine.temperature - root[temperature_states]).max()
         results[name] = seconds, baseline / seconds
         print(
-            f"{stages:6} {name:12} {answer.iterations:10} {1e3 * seconds:8.1f} "
+            f"{stages:6} {name:12} {solution.iterations:10} {1e3 * seconds:8.1f} "
             f"{1e3 * baseline:10.1f} {calls:6} {baseline / seconds:7.1f} {distance:11.1e}"
         )
     return results
 
 
 def main():
+    """Print the timings at each number of stages, and how they grow."""
     machine()
     heading("Rosso's plant, its recovery area shared among the stages")
     print("stages method       iterations       ms  fsolve ms  calls   ratio  distance K")
     results = {stages: compare(stages) for stages in STAGES}
-    few, many = results[STAGES[0]], results[STAGES[-1]]
+    few = results[STAGES[0]]
+    many = results[STAGES[-1]]
     heading("Time grows with the stages to the power")
     for name in METHODS:
         power = np.log(many[name][0] / few[name][0]) / np.log(STAGES[-1] / STAGES[0])

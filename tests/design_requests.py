@@ -7,7 +7,8 @@ from msf_fmu import steady_state
 MIGD = 4546.09 / 86400 * 993  # kg/s
 
 
-def request(seed):
+def random_request(seed):
+    """Return keyword arguments for `design_plant`, in SI units."""
     rng = random.Random(seed)
     return {
         "capacity": rng.uniform(2, 20) * MIGD,
@@ -19,14 +20,17 @@ def request(seed):
     }
 
 
-def misses(plant, asked):
-    """Each over what is allowed, by Newton's method on the whole model."""
+def relative_misses(plant, request):
+    """Return each error of the designed plant over its tolerance, so that 1 or less passes."""
     state = steady_state(plant, method="stagewise")
     velocity = state.snapshot.tubes.velocity
     return {
-        "capacity": abs(state["distillate_flow"] / asked["capacity"] - 1) / 0.005,
-        "TBT": abs(state["TBT"] - asked["TBT"]) / 0.1,
-        "ratio": abs(state["performance_ratio"] / asked["performance_ratio"] - 1) / 0.01,
+        "capacity": abs(state["distillate_flow"] / request["capacity"] - 1) / 0.005,
+        "TBT": abs(state["TBT"] - request["TBT"]) / 0.1,
+        "ratio": abs(state["performance_ratio"] / request["performance_ratio"] - 1) / 0.01,
         "velocity": abs(velocity - 1.9).max() / 0.4,
         "status": 2 * abs(state["status"]),
     }
+
+
+request = random_request  # TRANSITIONAL: request -> random_request

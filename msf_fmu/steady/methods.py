@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..model.equations import Model
+from ..plant.choices import CHOICES
 from ..plant.errors import InputError, suggestion
 from ..plant.plant import Plant
 from ..solver.startup import solve_stagewise
@@ -23,9 +24,9 @@ class Method:
     ----------
     solve : callable
         Takes a model and its settings (inputs and tunable parameters by name, in SI units).
-    supported_options : mapping
-        The supported choices of each plant option that limits the method. An option that is not
-        listed may have any choice.
+    supported_options : mapping or None
+        The supported choices of each plant option. An option that is not listed must have its
+        default, so that a part added to the model later is refused. None supports every choice.
     supports_once_through : bool
         Whether it solves plants without brine recirculation.
     supports_heat_loss : bool
@@ -33,7 +34,7 @@ class Method:
     """
 
     solve: Callable[[Model, dict[str, float]], SteadySolution]
-    supported_options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    supported_options: Mapping[str, tuple[str, ...]] | None = None
     supports_once_through: bool = True
     supports_heat_loss: bool = False
 
@@ -41,10 +42,12 @@ class Method:
         """Name the first feature of the plant that the method cannot solve, or return None."""
         if plant.once_through and not self.supports_once_through:
             return "once-through plants"
-        for option, supported_choices in self.supported_options.items():
-            choice = getattr(plant.options, option)
-            if choice not in supported_choices:
-                return f'options.{option} = "{choice}"'
+        if self.supported_options is not None:
+            for option in (*self.supported_options, *CHOICES):
+                choice = getattr(plant.options, option)
+                default = next(iter(CHOICES[option]))
+                if choice not in self.supported_options.get(option, (default,)):
+                    return f'options.{option} = "{choice}"'
         if plant.shell.loss_share and not self.supports_heat_loss:
             return "shell.loss_share"
         return None
@@ -61,12 +64,18 @@ def _solve_by_newton(model: Model, settings: dict[str, float]) -> SteadySolution
     return SteadySolution(snapshot, iterations, residual)
 
 
-# The idealised plant that the published methods assume.
+# The published methods assume a given steam temperature, constant levels, no air and no carry-over.
 _IDEALISED_PLANT = {
     "heater": ("steam-temperature",),
     "levels": ("held",),
     "vacuum": ("ideal",),
     "purity": ("ideal",),
+    "pump": ("recycle", "circulation"),
+    "distillate": ("cascade", "drawn"),
+    "heat_transfer": ("griffin", "resistances"),
+    "gases": ("none", "vented"),
+    "pressure_drops": ("given", "friction"),
+    "blowdown": ("ideal", "valve"),
 }
 # With the other pump option, make-up can spill into the last stage, which the approximate
 # methods leave out.

@@ -17,15 +17,16 @@ from ..model.equations import Model
 from ..model.limits import status
 from ..model.outputs import readings
 from ..plant.errors import InputError, SteadyStateError
-from ..plant.interactive import taking_units
 from ..plant.parameters import design_parameters, with_parameters
 from ..plant.plant import Plant
+from ..plant.wrappers import accepts_units
 from ..simulation.results import SteadyState
+from ..solver.sizing import sized_model
 from .methods import check_method
 from .solver import SteadySolver
 
 
-@taking_units("fix")
+@accepts_units("fix")
 def steady_state(
     plant: Plant,
     *,
@@ -74,8 +75,8 @@ def steady_state(
     --------
     >>> from msf_fmu import load_plant, steady_state
     >>> plant = load_plant("rosso")
-    >>> round(steady_state(plant)["distillate_flow"])
-    254
+    >>> round(steady_state(plant)["TBT"] - 273.15)
+    89
 
     Find the steam temperature, in K, that gives a top brine temperature of 90 degC:
 
@@ -83,7 +84,7 @@ def steady_state(
     >>> round(state["steam_temperature"])
     371
     """
-    model = Model(plant)
+    model = sized_model(plant)
     check_method(method, plant)
     settings = model.variables.updated(model.variables.start_values(), inputs)
     if not fix and not free:

@@ -9,13 +9,13 @@ hot end first. *Settings* are the inputs and tunable parameters by name, in SI u
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.equations import Model, Snapshot
-from ..model.part import Start
+from ..model.equations import Model
+from ..model.part import StartProfiles
+from ..model.snapshot import Snapshot
 from ..model.trays import by_stage
 from ..physics import seawater, steam
 from ..plant.errors import SteadyStateError
@@ -94,7 +94,7 @@ def state_from_profiles(model: Model, settings: dict[str, float], profiles: Prof
     salinity = np.full(layout.volumes, sea_salinity)  # the rejection tubes keep this value
     salinity[: layout.recovery_stages + 1] = salt_flow / circulation
     salinity[layout.pools] = salt_flow / (circulation - distillate)
-    start = Start(
+    start = StartProfiles(
         temperature=profiles.temperature,
         salinity=salinity,
         distillate=distillate,
@@ -103,7 +103,7 @@ def state_from_profiles(model: Model, settings: dict[str, float], profiles: Prof
         shell_temperature=np.nan,
         steam_flow=np.nan,
     )
-    return model.state_from(start)
+    return model.initial_state(start)
 
 
 def check_every_stage_flashes(model: Model, method: str, cumulative_distillate: np.ndarray) -> None:
@@ -162,15 +162,5 @@ def approximate_solution(
 
     # The brine flows follow from the method's vapour flows, and the steam from its heater duty.
     vapour_flow = by_stage(profiles.cumulative_distillate)
-    drain = partial(model.blowdown.drain, model.geometry, state, snapshot.settings)
-    flows = model.hydraulics.flows(
-        model.geometry, snapshot.feeds, snapshot.pools, (vapour, snapshot.air), vapour_flow, drain
-    )
-    shell = model.heater.shell(state, snapshot.settings, snapshot.feeds)
-    steam_side = model.heater.steam_side(
-        state, snapshot.settings, shell, profiles.temperature[0], condensers.duty[0]
-    )
-    snapshot = replace(
-        snapshot, condensers=condensers, steam=steam_side, vapour=vapour, flows=flows
-    )
+    snapshot = model.with_approximation(snapshot, vapour, condensers, vapour_flow)
     return SteadySolution(snapshot, iterations, residual)

@@ -20,7 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.equations import Model, Snapshot
+from ..model.equations import Model
+from ..model.snapshot import Snapshot
 from ..physics import seawater, steam
 from .profiles import (
     Profiles,

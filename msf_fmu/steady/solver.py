@@ -16,7 +16,8 @@ from contextlib import suppress
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from ..model.equations import Model, Snapshot
+from ..model.equations import Model
+from ..model.snapshot import Snapshot
 from ..plant.errors import SteadyStateError
 from ..solver.jacobian import jacobian
 from ..solver.startup import LARGEST_CORRECTION, check_flows
@@ -25,7 +26,7 @@ from .profiles import SteadySolution
 
 LUFactors = tuple[np.ndarray, np.ndarray]  # as `scipy.linalg.lu_factor` returns them
 
-# A chord step is measured against each state's search scale, which is `Layout.reaches`.
+# A chord step is measured against each state's search scale, which is `Layout.search_scales`.
 _TOLERANCE = 1e-8
 _MAX_STEP = 4 * LARGEST_CORRECTION
 _MAX_ITERATIONS = 25
@@ -215,7 +216,7 @@ class SteadySolver:
 
         Return whether each of these cases converged.
         """
-        scales = self.model.layout.reaches[:, None]
+        scales = self.model.layout.search_scales[:, None]
         last_step_norm = np.full(cases.size, np.inf)
         for first in range(0, cases.size, _CASES_PER_CHUNK):
             active = np.arange(first, min(first + _CASES_PER_CHUNK, cases.size))  # within `cases`

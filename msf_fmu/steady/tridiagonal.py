@@ -18,8 +18,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgesv, dgtsv
 
-from ..model.equations import Model, Snapshot
-from ..model.limits import why_no_rest
+from ..model.equations import Model
+from ..model.limits import why_not_steady
+from ..model.snapshot import Snapshot
 from ..model.trays import by_stage
 from ..physics import seawater
 from ..solver.startup import checked_solution
@@ -88,7 +89,7 @@ def solve_tridiagonal(model: Model, settings: dict[str, float]) -> SteadySolutio
             break
         if largest_change < _TOLERANCE:
             check_every_stage_flashes(model, "tridiagonal", swept.cumulative_distillate)
-            if why_no_rest(snapshot):
+            if why_not_steady(snapshot):
                 # This raises an error that names the physical limit that is broken.
                 checked_solution(model, snapshot.state, settings_vector, iteration, converged=False)
             residual = float(np.abs(snapshot.rates / layout.scales).max())

@@ -16,10 +16,10 @@ import numpy as np
 from ..model.equations import Model
 from ..model.outputs import outputs as output_values
 from ..plant.errors import InputError, suggestion
-from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.status import warning_texts
 from ..plant.variables import PLANT_OUTPUTS, Variable, VariableTable
+from ..plant.wrappers import accepts_units
 from ..simulation.results import SteadyState
 from ..steady import steady_state
 
@@ -143,7 +143,7 @@ class LinearModel:
         )
 
 
-@taking_units()
+@accepts_units()
 def linearize(
     plant: Plant,
     *,

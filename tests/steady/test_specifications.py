@@ -60,10 +60,12 @@ def test_every_method_takes_a_specification(method):
         (["BBT"], ["seawater_temperature"]),
     ],
 )
+@pytest.mark.quick
 def test_any_output_may_be_fixed_and_any_setting_freed(fixed, free):
     assert_round_trip(ROSSO, "tridiagonal", fixed, free)
 
 
+@pytest.mark.quick
 def test_an_answer_may_lie_on_a_limit():
     target = {"BBT": steady_state(ROSSO)["BBT"]}
     state = solve(target, ["tempering_flow"], tempering_flow=500.0)
@@ -139,7 +141,6 @@ def test_the_command_takes_targets_with_units(capsys):
     ("line", "status", "message"),
     [
         ("rosso --fix TBT=90degC", 2, f"--free {STEAM}"),
-        (f"rosso --free {STEAM}", 2, "0 fixed and 1 freed"),
         (f"rosso --free {STEAM}", 2, "0 fixed and 1 freed"),
         (f"rosso --fix TBT=90 --free {STEAM}", 2, "unit is missing"),
         (f"rosso --fix TBT --free {STEAM}", 2, "TBT=VALUE"),

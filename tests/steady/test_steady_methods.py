@@ -1,5 +1,7 @@
 """The four steady methods against each other, the plant's balances and Abduljawad's figures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from balances import steady_imbalance
@@ -9,11 +11,15 @@ from msf_fmu import InputError, SteadyStateError, steady_state
 from msf_fmu.model.equations import Model
 from msf_fmu.steady import METHODS
 
+pytestmark = pytest.mark.quick
+
 ROSSO = plant_named("rosso")
 
 
-def covered(method):
-    return [case for case in CASES if METHODS[method].supports(plant_named(case))]
+def supported_cases(method):
+    cases = [case for case in CASES if METHODS[method].supports(plant_named(case))]
+    assert cases, "pytest would skip a test that has no cases"
+    return cases
 
 
 def assert_same_root(plant, **inputs):
@@ -25,7 +31,7 @@ def assert_same_root(plant, **inputs):
     return state
 
 
-@pytest.mark.parametrize("case", covered("tridiagonal"))
+@pytest.mark.parametrize("case", supported_cases("tridiagonal"))
 def test_tridiagonal_finds_the_stagewise_root_in_a_few_iterations(case):
     assert 2 < assert_same_root(plant_named(case)).iterations <= 10
 
@@ -49,7 +55,8 @@ def test_tridiagonal_at_the_edges_of_the_flowsheet(changes):
 
 
 def test_tridiagonal_needs_no_more_work_a_stage_in_a_long_plant(monkeypatch):
-    shapes, evaluate = [], Model.evaluate
+    shapes = []
+    evaluate = Model.evaluate
 
     def counted(model, state, settings):
         shapes.append(state.ndim)
@@ -87,7 +94,7 @@ def test_sectionwise_is_near_abduljawads_own_column():
     assert state["distillate_flow"] * 3600 == pytest.approx(9.737e5, rel=0.05)
 
 
-@pytest.mark.parametrize("case", covered("sectionwise"))
+@pytest.mark.parametrize("case", supported_cases("sectionwise"))
 def test_sectionwise_conserves_mass_salt_and_energy(case):
     assert steady_imbalance(steady_state(plant_named(case), method="sectionwise")).max() < 1e-6
 
@@ -99,7 +106,7 @@ def test_sectionwise_profiles_are_straight_within_a_section():
     assert np.ptp(state.profile("heat_transfer_coefficient")[:13]) == 0
 
 
-@pytest.mark.parametrize("case", covered("shortcut"))
+@pytest.mark.parametrize("case", supported_cases("shortcut"))
 def test_shortcut_is_near_on_distillate_and_conserves_mass_and_salt(case):
     plant = plant_named(case)
     state = steady_state(plant, method="shortcut")
@@ -112,10 +119,17 @@ def test_shortcut_is_near_on_distillate_and_conserves_mass_and_salt(case):
     assert state.iterations == 0
 
 
-@pytest.mark.parametrize(("case", "gap"), [("doha", "once-through"), ("azzour", "drawn")])
-def test_a_method_that_does_not_cover_a_plant_names_one_that_does(case, gap):
-    with pytest.raises(InputError, match=f"sectionwise .* not cover .*{gap}.* Use stagewise"):
+@pytest.mark.parametrize(("case", "feature"), [("doha", "once-through"), ("azzour", "drawn")])
+def test_a_method_that_does_not_cover_a_plant_names_one_that_does(case, feature):
+    with pytest.raises(InputError, match=f"sectionwise .* not cover .*{feature}.* Use stagewise"):
         steady_state(plant_named(case), method="sectionwise")
+
+
+def test_an_option_that_a_method_does_not_list_must_have_its_default():
+    method = replace(METHODS["tridiagonal"], supported_options={})
+    assert method.supports(ROSSO)
+    vented = ROSSO.with_values({"options.gases": "vented"})
+    assert method.unsupported_feature(vented) == 'options.gases = "vented"'
 
 
 @pytest.mark.parametrize("method", ["tridiagonal", "sectionwise", "shortcut"])

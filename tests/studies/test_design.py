@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from cases import CELSIUS
-from design_requests import MIGD, misses, request
+from design_requests import MIGD, random_request, relative_misses
 from iapws import IAPWS97
 
 from msf_fmu import InputError, design_plant, load_plant, steady_state
@@ -28,10 +28,10 @@ def sizes(**changes):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_design_meets_its_request(seed):
-    asked = request(seed)
-    plant = design_plant(**asked)
-    assert max(misses(plant, asked).values()) <= 1
-    assert plant.once_through == asked["once_through"]
+    request = random_request(seed)
+    plant = design_plant(**request)
+    assert max(relative_misses(plant, request).values()) <= 1
+    assert plant.once_through == request["once_through"]
 
 
 def test_its_steam_is_what_the_ratio_means_by_iapws():
@@ -55,6 +55,7 @@ def test_designs_move_as_the_textbooks_say():
     assert steady_state(larger)["performance_ratio"] > 8.4
 
 
+@pytest.mark.quick
 def test_rules_and_keys_can_be_given():
     settings = {"tube_velocity": 1.7, "sea_approach": 6.0, "recovery.width": 12.0}
     settings |= {"steam_temperature": CELSIUS + 112, "options.heater": "tbt-control"}
@@ -81,8 +82,8 @@ def test_a_request_that_cannot_be_met_gets_the_cause_and_the_nearest_that_can(ch
     scale, step = (1e-3, 0.1) if "salinity" in name else (1, -0.1 if name in RULES else 0.1)
 
     def design(value):
-        own = {"settings": {name: value}} if name in RULES else {name: scale * value}
-        return design_plant(**USUAL | changes | own)
+        change = {"settings": {name: value}} if name in RULES else {name: scale * value}
+        return design_plant(**USUAL | changes | change)
 
     design(float(value))
     if name == "performance_ratio":
@@ -104,11 +105,13 @@ def test_a_request_that_cannot_be_met_gets_the_cause_and_the_nearest_that_can(ch
         ({"settings": {"recovery.width": "wide"}}, "Write a number with its unit"),
     ],
 )
+@pytest.mark.quick
 def test_a_bad_request_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         design_plant(**USUAL | changes)
 
 
+@pytest.mark.quick
 def test_only_a_request_outside_what_was_built_gets_a_warning(caplog):
     with caplog.at_level(logging.WARNING):
         design_plant(**USUAL)
@@ -138,6 +141,7 @@ def test_the_command_writes_a_marked_plant_file_that_meets_the_request(msf):
     sheet, text = json.loads(done.out), Path("unit.toml").read_text()
     assert "Assumed seawater_temperature = 30 degC" in done.err and sheet["warnings"] == []
     lines = [line for line in text.split("\n\n", 1)[1].splitlines() if " = " in line]
+    assert len(lines) > 10
     assert all(re.search("# (given|by rule|solved)", line) for line in lines)
     assert re.search(r'inner_diameter = "0.0234 m" +# given', text)
     state = steady_state(load_plant("unit.toml"))

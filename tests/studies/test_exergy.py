@@ -52,7 +52,7 @@ def entropy_generated(plant, state, result):
             for m, t, w, p in streams
         )
 
-    def at(stream, name):
+    def at_pressure_of(stream, name):
         return *stream[:3], pressure[name]
 
     shell, made = state.profile("pressure"), state.profile("distillate_flow")
@@ -63,9 +63,10 @@ def entropy_generated(plant, state, result):
     trays = list(
         zip(tray_flow, state.profile("distillate_temperature"), 0 * made, shell, strict=True)
     )
-    now, at_volume = state.snapshot, state.model.layout
-    lost = (now.loss.by_volume if now.loss else 0.0) / now.brine.temperature
-    droplets = now.mist.droplets if now.mist else 0 * made
+    snapshot = state.snapshot
+    layout = state.model.layout
+    lost = (snapshot.loss.by_volume if snapshot.loss else 0.0) / snapshot.brine.temperature
+    droplets = snapshot.mist.droplets if snapshot.mist else 0 * made
     sprays = [(flow, *pool[1:]) for flow, pool in zip(droplets, pools, strict=True)]
     leak = state.get("tube_leak", 0.0)
     product = (
@@ -88,7 +89,9 @@ def entropy_generated(plant, state, result):
         suctions["cooling_inlet"] = cooling
     mixer += generated([(leak, *feed[1:])], [])
     suctions["recovery_inlet"] = feed = feed[0] - leak, *feed[1:]
-    lifted = -t0 * generated(suctions.values(), [at(s, name) for name, s in suctions.items()])
+    lifted = -t0 * generated(
+        suctions.values(), [at_pressure_of(s, name) for name, s in suctions.items()]
+    )
 
     top = feed[0], state["TBT"], feed[2], pressure["heater_outlet"]
     preheated = feed[0], state["stage[1].tube_temperature"], feed[2], pressure["heater_inlet"]
@@ -113,7 +116,7 @@ def entropy_generated(plant, state, result):
         tubes = [(flow, t, salinity, p) for t, p in zip(temperatures, pressures, strict=True)]
         for k, j in enumerate(range(first, first + count)):
             inlets = [tubes[k + 1], [top, *pools][j], *([trays[j - 1]] if j and not drawn else [])]
-            through_shell = lost[at_volume.tubes][j] + lost[at_volume.pools][j]
+            through_shell = lost[layout.tubes][j] + lost[layout.pools][j]
             outlets = [tubes[k], pools[j], trays[j], sprays[j]]
             stages.append(generated(inlets, outlets) + through_shell)
         units[name] = sum(stages[first:])
@@ -156,6 +159,7 @@ def test_balance_of_random_plants(seed):
         ("rosso", {"pumps.efficiency": 0.9, "pumps.heater_inlet_pressure": 712e3}),
     ],
 )
+@pytest.mark.quick
 def test_balance_at_the_edges(case, changes):
     plant = plant_named(case).with_values(changes)
     check_balance(plant, steady_state(plant), exergy(plant))
@@ -196,6 +200,7 @@ def test_chemical_exergy_agrees_with_iapws_08():
         assert stream["chemical"] == pytest.approx(expected, rel=0.02)
 
 
+@pytest.mark.quick
 def test_streams_are_at_the_locations_of_almerri_et_al():
     """Their Table 4: kg/s and kPa."""
     flows = [2674.81] * 3 + [812.62] * 2 + [315.04, 497.55] + [3968.33] * 4
@@ -250,6 +255,7 @@ def test_recycle_pump_keeps_hot_brine_from_boiling():
         ({"pumps.reject_pressure": 4e5}, {}, "Raise pumps.intake_pressure"),
     ],
 )
+@pytest.mark.quick
 def test_bad_input_is_named(changes, keywords, words):
     with pytest.raises(InputError, match=words):
         exergy(plant_named("rosso").with_values(changes), **keywords)

@@ -70,6 +70,7 @@ def test_python_control_has_the_names_and_the_gains_of_the_steady_states():
         assert settled[:, column] == pytest.approx(gains, rel=1e-3)
 
 
+@pytest.mark.quick
 def test_states_are_named_and_scaled():
     model = linearize(plant_named("doha"), inputs="steam_temperature", outputs="TBT")
     heater = model.states.index("heater.temperature")
@@ -92,6 +93,7 @@ def test_a_saturated_valve_is_reported(caplog):
         ({"recycle_flow": -1.0}, "recycle_flow"),
     ],
 )
+@pytest.mark.quick
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         linearize(plant_named("rosso"), **arguments)

@@ -21,6 +21,7 @@ def test_a_low_load_is_warned_of_in_the_terminal_the_page_and_the_json(msf):
         assert "such plants run at about 60 to 125 %" in text
 
 
+@pytest.mark.quick
 def test_an_ordinary_answer_has_no_warning():
     assert optimize(ROSSO, demand=240.0, limits={"TBT": (None, CELSIUS + 89)}).warnings == []
 

@@ -39,6 +39,7 @@ def rows_of(plant, index):
         ("doha", 0, "TBT", CELSIUS + 91, 0.05),
     ],
 )
+@pytest.mark.quick
 def test_headline_figures_are_within_tolerance(plant, index, variable, published, tolerance):
     row = rows_of(plant, index)[variable]
     changed = load_plant(plant).with_values(comparisons(plant)[index].changes)
@@ -48,6 +49,7 @@ def test_headline_figures_are_within_tolerance(plant, index, variable, published
     assert (row.deviation, row.tolerance) == (pytest.approx(deviation, abs=1e-9), tolerance)
 
 
+@pytest.mark.quick
 def test_azzour_brine_temperatures_are_within_a_kelvin():
     rows = comparisons("azzour")[1].profiles["brine_temperature"]
     assert [row.tolerance for row in rows] == [1.0] * 24

@@ -12,11 +12,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import least_squares
 
-from ...model.equations import Model
 from ...model.outputs import readings
 from ...plant.errors import SteadyStateError
 from ...plant.parameters import with_parameters
 from ...plant.plant import Plant
+from ...solver.sizing import sized_model
 from ...steady.differences import cache_by_point, one_sided_jacobian
 from ...steady.solver import SteadySolver
 from .initial_sizing import MODEST_PERFORMANCE_RATIO, InitialSizing, round_significant
@@ -41,7 +41,7 @@ class RequirementMatcher:
         self._sizing = sizing
         self._request = sizing.request
         self._plant = sizing.plant()
-        self._model = Model(self._plant)
+        self._model = sized_model(self._plant)
         self._sized_plant = self._model.plant
         self._flow_name = "seawater_flow" if self._plant.once_through else "recycle_flow"
         self._area_keys = [f"{bundle}.area" for bundle in self._plant.bundles]

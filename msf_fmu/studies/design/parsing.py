@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ...files.plant.reader import typed_value
-from ...units.densities import Densities
+from ...files.plant.values import parse_key_value
+from ...units.converter import UnitConverter
 from .request import (
     DEFAULT_SEA_SALINITY,
     DEFAULT_SEA_TEMPERATURE,
@@ -33,10 +33,10 @@ _PRODUCT_BELOW_LAST_STAGE = 2.0
 def parse_overrides(settings: Mapping[str, Any], once_through: bool) -> dict[str, Any]:
     """Return overrides in SI units, with each plant file key named as `table.key`."""
     overrides = with_full_names(settings, once_through)
-    densities = _product_densities(DEFAULT_SEA_TEMPERATURE, overrides={})
+    converter = _product_converter(DEFAULT_SEA_TEMPERATURE, overrides={})
     for name, value in overrides.items():
         if isinstance(value, str):
-            overrides[name] = typed_value(name, value, override_key(name), densities)
+            overrides[name] = parse_key_value(name, value, override_key(name), converter)
     return overrides
 
 
@@ -69,14 +69,16 @@ def parse_requirements(
             notes.append(f"Assumed {name} = {quantity_of(name).format(_DEFAULTS[name])}.")
             continue
         if isinstance(value, str):
-            densities = _product_densities(requirements["seawater_temperature"], overrides)
-            value = densities.parse(value, quantity_of(name), name)
-            notes += densities.take_notes()
+            converter = _product_converter(requirements["seawater_temperature"], overrides)
+            value = converter.parse(value, quantity_of(name), name)
+            notes += converter.take_notes()
         requirements[name] = REQUIREMENTS[name].checked(name, value)
     return requirements, notes
 
 
-def _product_densities(sea_temperature: float, overrides: Mapping[str, Any]) -> Densities:
+def _product_converter(sea_temperature: float, overrides: Mapping[str, Any]) -> UnitConverter:
     """Return a converter of volumes to masses, at the product's estimated temperature."""
     sea_approach = overrides.get("sea_approach", RULES["sea_approach"].value)
-    return Densities(product=float(sea_temperature + sea_approach - _PRODUCT_BELOW_LAST_STAGE))
+    return UnitConverter(
+        product_temperature=float(sea_temperature + sea_approach - _PRODUCT_BELOW_LAST_STAGE)
+    )

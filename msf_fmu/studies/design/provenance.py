@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...files.plant.reader import without_effect
+from ...files.plant.unused_keys import no_effect_note
 from ...plant.errors import InputError
 from ...plant.plant import Plant
 from .initial_sizing import InitialSizing, transient_overrides
@@ -40,7 +40,7 @@ def ineffective_override_remarks(sizing: InitialSizing) -> Iterator[str]:
     plant_with_options = plant.with_values(transient_overrides(request))
     for name in request.overrides:
         if name not in RULES:
-            remark = without_effect(plant_with_options, name)
+            remark = no_effect_note(plant_with_options, name)
             if remark:
                 yield remark
         elif _is_ineffective_rule(request, name, plant):

@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...files.plant.data_sheet import SHEET_KEYS
+from ...files.plant.data_sheet import DATA_SHEET_KEYS
 from ...files.plant.reader import bundled_plants, load_plant
 from ...plant import quantities as q
 from ...plant.errors import InputError, suggestion
@@ -152,7 +152,7 @@ def _full_name(name: str, once_through: bool) -> str:
         return name
     # Any plant with the same layout can say which table a key belongs to.
     similar_plant = load_plant(bundled_plants()["doha" if once_through else "rosso"])
-    if name.partition(".")[2] in SHEET_KEYS:
+    if name.partition(".")[2] in DATA_SHEET_KEYS:
         raise InputError(f"A design takes no {name}. Give tube_diameter, tube_wall or the tubes.")
     try:
         table, key = similar_plant.locate(name)

@@ -131,7 +131,7 @@ class DataSheet:
         geometry = model.geometry
         # The tube bundles are the heater's and then one for each stage.
         bundles = model.layout.section == section_index
-        pressure_drops = model.pumps.drops(geometry, snapshot.tubes, snapshot.feeds)
+        pressure_drops = model.pumps.pressure_drops(snapshot)
         tube_figures = {
             "area": float(geometry.area[bundles].sum()),
             "tubes": float(geometry.tubes[bundles].mean()),

@@ -8,7 +8,7 @@ from typing import Any, TypedDict
 
 from ...physics.dead_state import DeadState
 from ...plant.errors import suggestion
-from ...plant.interactive import Plotted
+from ...plant.wrappers import PlotMixin
 from ...simulation.dataframes import Tabular
 
 # The fields that a result offers as a mapping.
@@ -38,7 +38,7 @@ class StageExergy(TypedDict):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ExergyResult(Tabular, Plotted, Mapping[str, Any]):
+class ExergyResult(Tabular, PlotMixin, Mapping[str, Any]):
     """The exergy balance of a plant: ``supplied = minimum_work + all destroyed + all lost``.
 
     It is also a read-only mapping of the attributes from `supplied` to `stages`, which are the

@@ -17,10 +17,10 @@ from ...model.outputs import readings
 from ...physics.dead_state import ATMOSPHERE, DeadState
 from ...plant import quantities as q
 from ...plant.errors import InputError
-from ...plant.interactive import taking_units
 from ...plant.keys import Key, keys_of
 from ...plant.plant import Plant
 from ...plant.schema import Operation
+from ...plant.wrappers import accepts_units
 from ...simulation.results import SteadyState
 from ...steady import steady_state
 from .result import ExergyResult, StreamExergy
@@ -56,7 +56,7 @@ _LOCATIONS = {
 _OUTLETS = ("distillate", "blowdown", "reject")
 
 
-@taking_units(dead_temperature=q.TEMPERATURE, dead_pressure=q.PRESSURE, dead_salinity=q.SALINITY)
+@accepts_units(dead_temperature=q.TEMPERATURE, dead_pressure=q.PRESSURE, dead_salinity=q.SALINITY)
 def exergy(
     plant: Plant,
     *,

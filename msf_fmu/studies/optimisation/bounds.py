@@ -13,8 +13,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...model.equations import Model, Snapshot
+from ...model.equations import Model
 from ...model.outputs import outputs
+from ...model.snapshot import Snapshot
 from ...plant.errors import InputError, suggestion
 from ...plant.keys import keys_of
 from ...plant.limitable import FLOWS, QUANTITIES, quantities_of

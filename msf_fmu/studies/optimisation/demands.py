@@ -18,7 +18,7 @@ from ...plant import quantities as q
 from ...plant.errors import InputError, MsfError
 from ...plant.schema import MAX_FLOW
 from ...plant.variables import STATUS
-from ...units.densities import Densities
+from ...units.converter import UnitConverter
 from .optimiser import Optimiser
 
 # A pattern for the title row of the CSV, by which an earlier result is known to be replaceable.
@@ -69,7 +69,7 @@ class SetPointTable:
             quantities,
             ranges=dict.fromkeys(_TARGETS, (0.0, MAX_FLOW)) | setting_ranges(variables),
             bad_as_gaps=True,
-            densities=Densities(variables.plant),
+            densities=UnitConverter(variables.plant),
         )
         if sum(name in table.columns for name in _TARGETS) != 1:
             raise InputError(

@@ -16,6 +16,7 @@ from ...plant.errors import MsfError
 from ...plant.plant import Plant
 from ...plant.status import PlantWarning, warning_texts
 from ...simulation.results import SteadyState
+from ...solver.sizing import sized_model
 from ...steady.solver import SteadySolver
 
 # These three are assumed: no source for the turndown of such plants was found.
@@ -124,6 +125,6 @@ class OperatingEnvelope:
         if self._plant.uses("gate_height"):
             return None
         try:
-            return Model(self._plant.with_values({"options.levels": "weirs"}))
+            return sized_model(self._plant.with_values({"options.levels": "weirs"}))
         except MsfError:  # as when a stage does not flash at the design point
             return None

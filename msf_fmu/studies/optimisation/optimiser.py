@@ -10,14 +10,15 @@ from __future__ import annotations
 import math
 from functools import partial
 
-from ...model.equations import Model, Snapshot
+from ...model.snapshot import Snapshot
 from ...physics.steam import saturation_temperature
 from ...plant.errors import InputError, SteadyStateError
 from ...plant.limitable import FLOWS, QUANTITIES
 from ...plant.plant import Plant
 from ...plant.schema import MAX_FLOW
-from ...plant.tariff import Tariff, bought, is_amount
+from ...plant.tariff import Tariff, is_non_negative_number, priced_variables
 from ...plant.variables import VariableTable
+from ...solver.sizing import sized_model
 from ...steady import steady_state
 from ...steady.solver import SteadySolver
 from ..exergy.streams import check_pressures
@@ -66,7 +67,7 @@ class Optimiser:
         plant = plant.sized()
         check_pressures(plant)
         self._plant = plant
-        self.prices = Tariff.of(steam_price, power_price, makeup_price)
+        self.prices = Tariff.from_prices(steam_price, power_price, makeup_price)
         self.variables = VariableTable(plant)
         self.set_points = [
             variable
@@ -81,7 +82,7 @@ class Optimiser:
             "options.heater": "steam-temperature",
             "steam_temperature": design_state["condensate_temperature"],
         }
-        self._model = Model(plant.with_values(simple_heater))
+        self._model = sized_model(plant.with_values(simple_heater))
         design = SteadySolver(self._model).solve(self._model.variables.start_values())
         self._design = self._read_values(self.variables.start_values(), design.snapshot)
         defaults = default_limits(plant, self._design)
@@ -138,7 +139,7 @@ class Optimiser:
         """
         shell_temperature = snapshot.condensers.shell_temperature[:1]
         duty = snapshot.condensers.duty[:1]
-        heater_values = self._real_heater.at_rest(plant_settings, shell_temperature, duty)
+        heater_values = self._real_heater.steady_outputs(plant_settings, shell_temperature, duty)
         return process_values(self._model, snapshot) | heater_values
 
     def _read_set_points(
@@ -159,7 +160,7 @@ class Optimiser:
         if (demand is None) == (steam is None):
             raise InputError("Give either a demand for water or a supply of steam.")
         name, flow = ("demand", demand) if steam is None else ("steam", steam)
-        if not (is_amount(flow) and flow and flow <= MAX_FLOW):
+        if not (is_non_negative_number(flow) and flow and flow <= MAX_FLOW):
             raise InputError(f"{name} must be above 0 and at most {MAX_FLOW:g} kg/s, not {flow}.")
         if steam is not None and self.prices:
             raise InputError("Prices do not change the most water from a supply. Leave them out.")
@@ -200,7 +201,7 @@ class Optimiser:
     def _cost_rate(self, values: ProcessValues) -> float:
         """Return the cost of one second's steam, pumping and make-up."""
         assert self.prices
-        amounts = [values[name][0] for name in bought(self._plant.once_through)]
+        amounts = [values[name][0] for name in priced_variables(self._plant.once_through)]
         return sum(self.prices.costs(amounts).values())
 
 
@@ -273,9 +274,10 @@ def _find_extreme(
     for result, violated in zip(results, violations, strict=True):
         if not violated:
             return result
+    fewest = min(violations, key=len)
     raise SteadyStateError(
         "No set points were found that meet all the limits. The search ended outside "
-        f"{', '.join(min(violations, key=len))}. Widen the limits, or release a set point."
+        f"{', '.join(fewest)}. Widen the limits, or release a set point."
     )
 
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ...plant.interactive import ShownAsTable
+from ...plant.wrappers import HtmlTableMixin
 from ...simulation.results import SteadyState
 from .bounds import Span
 
 
 @dataclass(frozen=True)
-class Optimum(ShownAsTable):
+class Optimum(HtmlTableMixin):
     """The best set points that `optimize` found, and the plant's steady state at them.
 
     Attributes

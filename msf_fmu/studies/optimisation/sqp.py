@@ -18,7 +18,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from ...model.equations import Model, Snapshot
+from ...model.equations import Model
+from ...model.snapshot import Snapshot
 from ...plant.errors import InputError, SteadyStateError
 from ...plant.limitable import FLOWS, QUANTITIES
 from ...plant.quantities import TEMPERATURE

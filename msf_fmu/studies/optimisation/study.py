@@ -5,9 +5,9 @@ from __future__ import annotations
 import logging
 
 from ...plant import quantities as q
-from ...plant.interactive import taking_units
 from ...plant.plant import Plant
 from ...plant.tariff import PRICES
+from ...plant.wrappers import accepts_units
 from .bounds import Limits
 from .optimiser import Optimiser
 from .result import Optimum
@@ -15,7 +15,7 @@ from .result import Optimum
 _log = logging.getLogger("msf_fmu")
 
 
-@taking_units("limits", demand=q.MASS_FLOW, steam=q.MASS_FLOW, **PRICES)
+@accepts_units("limits", demand=q.MASS_FLOW, steam=q.MASS_FLOW, **PRICES)
 def optimize(
     plant: Plant,
     *,

@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from ...files.plant.reader import bundled_plants, load_plant, parse_assignments
+from ...files.plant.reader import bundled_plants, load_plant
+from ...files.plant.values import parse_assignments
 from ...plant.errors import InputError, suggestion
 from ...plant.operable import with_operable
 from ...plant.plant import Plant
