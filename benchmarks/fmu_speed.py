@@ -9,12 +9,13 @@ from scipy.integrate import solve_ivp
 from timing import best_time, heading, machine
 
 from msf_fmu import build_fmu
-from msf_fmu.model.equations import Model
 from msf_fmu.model.outputs import outputs
+from msf_fmu.simulation.experiment import Experiment
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
-from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.run import run_on
 from msf_fmu.simulation.schedule import Schedule
 from msf_fmu.solver.jacobian import jacobian
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import solve_stagewise
 
 STOP = 7200.0
@@ -26,7 +27,8 @@ class Restarted:
     status = 0
 
     def __init__(self, method, tolerance, **settings):
-        self.model = model = Model(ROSSO)
+        model = sized_model(ROSSO)
+        self.model = model
         self.variables = model.variables
         self.settings = self.variables.start_values() | settings
         self.state = solve_stagewise(model, self.settings).state
@@ -49,14 +51,18 @@ class Restarted:
 
 
 def run_restarted(method, tolerance):
-    return [Run(s, STOP).collect(Restarted(method, tolerance, **s.first())) for s in DISTURBANCES]
+    results = []
+    for schedule in DISTURBANCES:
+        plant = Restarted(method, tolerance, **schedule.first())
+        results.append(run_on(plant, Experiment(schedule, STOP)).collect())
+    return results
 
 
 def run_fmu(fmu, step=20.0):
     results = []
     for schedule in DISTURBANCES:
         with FmuSimulator(fmu, **schedule.first()) as plant:
-            results.append(Run(schedule, STOP, step).collect(plant))
+            results.append(run_on(plant, Experiment(schedule, STOP, step)).collect())
     return results
 
 
@@ -69,7 +75,8 @@ def compare(fmu):
     for method in ("RK23", "RK45", "DOP853", "LSODA", "BDF", "Radau"):
         for tolerance in (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6):  # the loosest that will do
             seconds, results = best_time(lambda m=method, t=tolerance: run_restarted(m, t), 1)
-            if (error := temperature_error(results, reference)) < ACCURACY:
+            error = temperature_error(results, reference)
+            if error < ACCURACY:
                 times[method] = seconds
                 print(f"{method:7} {seconds:6.2f} s  error {error:.4f} K at {tolerance:g}")
                 break
@@ -84,8 +91,9 @@ def repeated_steps(fmu, periods):
     hours = range(2 * periods + 1)
     times = [3600.0 * hour for hour in hours for _ in range(2)][1:]
     steam = [370.15 + 2 * (hour % 2) for hour in hours for _ in range(2)][:-1]
+    experiment = Experiment(Schedule(times, {"steam_temperature": steam}))
     with FmuSimulator(fmu) as plant:
-        for _ in Run(Schedule(times, {"steam_temperature": steam})).blocks(plant):
+        for _ in run_on(plant, experiment).blocks():
             pass
 
 

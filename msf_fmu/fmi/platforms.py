@@ -66,6 +66,3 @@ def platforms_for(choice: str | None) -> list[str]:
         known = [*PLATFORMS, *_ALIASES, "all"]
         raise InputError(f"There is no platform {chosen!r}. {suggestion(chosen, known)}")
     return [platform for platform in PLATFORMS if platform in (chosen, local)]
-
-
-own_folder = local_binary_folder  # TRANSITIONAL: own_folder -> local_binary_folder

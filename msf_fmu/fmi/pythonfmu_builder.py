@@ -45,9 +45,6 @@ def _slave_files() -> Files:
     """Return a package of the slave and its imports, and the script that the wrapper starts."""
     # The real __init__.py offers all public names, most of which the archive does not carry.
     modules = import_closure("fmi.slave") | {"__init__.py": b""}
-    # TRANSITIONAL: until model/assembly.py imports its parts by statements. Delete these lines.
-    for part in ("steam_header", "weirs", "vents", "vacuum", "blowdown", "purity", "trays"):
-        modules |= import_closure(f"model.{part}")
     # All FMUs in a process share `sys.modules`, so different code needs a different name.
     package = f"msf_fmu_{digest(modules)[:16]}"
     files = {f"resources/{package}/{name}": source for name, source in modules.items()}

@@ -67,6 +67,3 @@ def temperature_change_bound(
     per_unit = np.array([_KELVIN_PER_UNIT.get(v.quantity.unit, 0.0) for v in settings])
     sensitivity = np.where(per_unit > 0.0, per_unit, _KELVIN_PER_RELATIVE_CHANGE / base)
     return (np.abs(end - begin) * sensitivity).sum(axis=-1)
-
-
-substeps = count_substeps  # TRANSITIONAL: substeps -> count_substeps

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..model.equations import Model
 from ..model.outputs import readings
-from ..physics.smooth import Value
+from ..physics.smooth import Array
 from ..plant.parameters import design_parameters, with_parameters
 from ..plant.plant import Plant
 from ..solver.sizing import sized
@@ -71,7 +71,7 @@ class Trace(Model):
         self.readings = readings(self, self.snapshot)
         self.outputs = self.readings.vector(self.variables)
 
-    def _symbolic_running_total(self, values: Value) -> Value:
+    def _symbolic_running_total(self, values: Array) -> Array:
         """Return new symbols for the cumulative sums of `values`, and record their definitions."""
         self.totals = casadi.SX.sym("total", len(values))
         previous_totals = casadi.vertcat(0, self.totals[:-1])
@@ -84,7 +84,7 @@ class Trace(Model):
         return casadi.substitute(expression, self.totals, self._explicit_totals)
 
 
-def to_casadi_column(*arrays: Value) -> casadi.SX:
+def to_casadi_column(*arrays: Array) -> casadi.SX:
     """Join NumPy arrays of symbols and numbers into one CasADi column vector."""
     elements = [casadi.SX(element) for array in arrays for element in array.flat]
     return casadi.vertcat(*elements)

@@ -159,6 +159,3 @@ def is_safe_for_pythonfmu(folder: str) -> bool:
     The binary gets the folder as a URI, and crashes on any escaped character but a space.
     """
     return bool(re.fullmatch(r"[\w ./\\:~-]+", folder, re.ASCII))
-
-
-is_plain = is_safe_for_pythonfmu  # TRANSITIONAL: is_plain -> is_safe_for_pythonfmu

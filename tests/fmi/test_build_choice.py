@@ -25,7 +25,7 @@ def broken(msf, monkeypatch, tmp_path):
         raise msf_fmu.BuildError(FAILURE)
 
     monkeypatch.setattr("msf_fmu.fmi.native.builder.compile_library", fail)
-    monkeypatch.setattr("msf_fmu.simulation.builds.WORTH_A_BUILD", 0)
+    monkeypatch.setattr("msf_fmu.simulation.plan.WORTH_A_BUILD", 0)
     monkeypatch.setenv("MSF_FMU_CACHE", str(tmp_path / "cache"))
     (tmp_path / "short.csv").write_text("\n".join(LOG.read_text().splitlines()[:6]))
     return msf

@@ -18,6 +18,7 @@ from fmpy.build import build_platform_binary
 from msf_fmu import BuildError, InputError, build_fmu, simulate
 from msf_fmu.fmi.native import builder, compiler
 from msf_fmu.fmi.native.batched_code import batched_code
+from msf_fmu.model.equations import Model
 
 
 def printed(*command):
@@ -81,6 +82,23 @@ def test_a_build_is_cached_by_content_and_a_damaged_one_is_rebuilt(compiled, oth
         assert (built(), len(compiled), kept.read_bytes()) == (first, 1, whole)
 
     assert built(other_plant.with_values({"heater.fouling": 1e-4})) != first
+
+
+def test_a_part_from_outside_skips_the_cache_and_its_code_decides_the_guid(
+    compiled, other_plant, tmp_path, monkeypatch
+):
+    def guid():
+        path = build_fmu(other_plant, tmp_path / "plant.fmu", native=True)
+        return fmpy.read_model_description(path, validate=False).guid
+
+    monkeypatch.setattr(builder, "outside_parts", lambda plant: [object])
+    first = guid()
+    assert (guid(), len(compiled)) == (first, 2)
+    # Stands for code that changes what is traced, but is in none of the files that are hashed.
+    weights = Model.error_weights
+    monkeypatch.setattr(Model, "error_weights", lambda *arguments: 2 * weights(*arguments))
+    assert guid() != first
+    assert not (tmp_path / "cache").exists()
 
 
 def test_a_cache_that_cannot_be_written_stops_nothing(compiled, other_plant, tmp_path):

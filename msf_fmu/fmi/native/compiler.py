@@ -174,6 +174,3 @@ def universal_library(libraries: list[bytes]) -> bytes:
         table += struct.pack(">5I", cpu_type, cpu_subtype, offset, len(library), _LOG2_PAGE_SIZE)
         body += library
     return table.ljust(page_size, b"\0") + body
-
-
-PARTS = SEPARATE_UNITS  # TRANSITIONAL: PARTS -> SEPARATE_UNITS

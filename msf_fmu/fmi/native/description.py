@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 import casadi
 
-from ...physics.smooth import Value
+from ...physics.smooth import Array
 from ...plant.variables import STATUS, Variable, rate_of
 from .. import description as common
 from ..conventions import SOURCE_FILE
@@ -96,7 +96,7 @@ def find_dependencies(trace: Trace, *, include_parameters: bool) -> Dependencies
     known_symbols = casadi.vertcat(host_symbols, trace.state)
     known_names = [variable.name for variable in (*host_values, *states)]
 
-    def knowns_of(unknowns: Sequence[Variable], expressions: Value) -> dict[str, list[str]]:
+    def knowns_of(unknowns: Sequence[Variable], expressions: Array) -> dict[str, list[str]]:
         """Return the knowns that occur in each unknown's expression, by the unknown's name."""
         explicit = trace.substitute_totals(to_casadi_column(expressions))
         sparsity = casadi.jacobian_sparsity(explicit, known_symbols)

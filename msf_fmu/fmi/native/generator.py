@@ -17,10 +17,10 @@ import numpy as np
 
 from ...model.equations import Model
 from ...model.limits import Check, checks
-from ...physics.smooth import Value
+from ...physics.smooth import Array
+from ...plant.consistency import BORE_PROBLEM
 from ...plant.errors import SteadyStateError
 from ...plant.parameters import widest_bores
-from ...plant.plant import BORE_PROBLEM
 from ...plant.quantities import BY_UNIT
 from ...plant.status import WARNING_TEXT, Failure, PlantWarning
 from ...plant.variables import STATUS, Variable
@@ -88,7 +88,7 @@ def _all_checks(trace: Trace) -> list[Check]:
     return all_checks
 
 
-def _checked_arrays(check: Check) -> list[Value]:
+def _checked_arrays(check: Check) -> list[Array]:
     """Return the values that a check tests, and those that its message shows if they differ."""
     return [check.values, check.shown] if check.limit.shows else [check.values]
 
