@@ -79,10 +79,10 @@ def sweep(
     cases_source = cases if inputs else source
 
     chosen = load_chosen_plant(plant, assignments, operable, units)
-    axes = parse_axes(chosen.plant, vary, chosen.densities) if vary else None
+    axes = parse_axes(chosen.plant, vary, chosen.converter) if vary else None
     all_cases = make_cases(chosen.plant, axes, cases_source)
     schedule, reading_notes = read_schedule(inputs_source, chosen)
-    terminal.print_note(*chosen.densities.take_notes(), *reading_notes)
+    terminal.print_note(*chosen.converter.take_notes(), *reading_notes)
     job = make_job(
         chosen.plant,
         all_cases,

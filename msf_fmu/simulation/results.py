@@ -112,7 +112,7 @@ class SteadyState(NamedValues[float]):
     iterations : int
         The number of iterations that the method took.
     residual : float
-        What was left of the method's equations when it stopped.
+        The largest rate of change that is left, as a share of its state's scale, in 1/s.
     model : Model
         The plant's equations. It is for the package's studies, and no part of the interface.
     snapshot : Snapshot
@@ -123,7 +123,7 @@ class SteadyState(NamedValues[float]):
     >>> import msf_fmu
     >>> state = msf_fmu.steady_state(msf_fmu.load_plant("rosso"))
     >>> round(state["TBT"] - 273.15)  # degC
-    90
+    89
     >>> state.stable
     True
     """
@@ -211,7 +211,7 @@ class SteadyState(NamedValues[float]):
         >>> import msf_fmu
         >>> state = msf_fmu.steady_state(msf_fmu.load_plant("rosso"))
         >>> round(state.energy()["specific_energy"] / 3600)  # kWh for a tonne
-        0
+        17
         """
         return energy_of(self, turbine_efficiency, condenser_temperature)
 
@@ -247,7 +247,7 @@ class SteadyState(NamedValues[float]):
         >>> state = msf_fmu.steady_state(msf_fmu.load_plant("rosso"))
         >>> costs = state.cost("8 USD/t", "0.06 USD/kWh")
         >>> round(1000 * costs["cost_of_water"], 1)  # USD for a tonne
-        0
+        1.5
         """
         tariff = Tariff.from_prices(steam_price, power_price, makeup_price)
         if tariff is None:
@@ -271,7 +271,7 @@ class SteadyState(NamedValues[float]):
 
     @property
     def damping(self) -> float:
-        """The least damping ratio of the plant's slow modes at this state."""
+        """The least damping ratio of the plant's slow modes, or 1 if none oscillates."""
         return self._stability.damping
 
     @property

@@ -73,7 +73,10 @@ class CDriverBackend(Backend):
                 raise self._simulator.last_error(SimulationError)
 
     def _drive(self, block: InputSegments, tracked_indices: Sequence[int]) -> Readings:
-        """Call the driver, and return the readings of the segments up to any that failed."""
+        """Call the driver, and return the readings of the segments up to any that failed.
+
+        The tracked outputs are those to read after every segment, and not only for a row.
+        """
         binding = self._binding
         output_count = len(binding.output_references)
         references = [

@@ -6,7 +6,6 @@
  * segments, which are intervals over which its settings (inputs and tunable parameters) are
  * constant or ramp linearly. All outputs are read only after a segment that ends in a row of
  * results. The tracked outputs are read after every segment. */
-#define MSF_NEW_NAMES /* TRANSITIONAL: delete with the macros at the end of stepper.c */
 #include <stdint.h>
 #include <stdlib.h>
 

@@ -98,7 +98,7 @@ def read_cases(plant: Plant, data: Any, column_map: Sequence[str] = ()) -> tuple
         source,
         {name: key.quantity or RATIO for name, key in known_keys.items()},
         ranges={name: (key.minimum, key.maximum) for name, key in known_keys.items()},
-        densities=UnitConverter(plant),
+        converter=UnitConverter(plant),
         choices={name: key for name, key in known_keys.items() if key.choices},
         if_unnamed="names no input or plant key. "
         'Use titles such as "seawater_temperature [degC]" or "recovery.stages".',

@@ -227,31 +227,3 @@ Mask msf_attempt_step(Workspace *work, StepState *step, double tolerance) {
     const Mask is_out_of_attempts = (step->attempts >= MAX_ATTEMPTS) & (step->remaining > 0.0);
     return is_out_of_attempts | (is_accepted ? msf_breaks_a_limit(at_end) : size < SMALLEST_STEP);
 }
-
-/* TRANSITIONAL: the old names, for simulation/lanes.c. Delete from here to the end of the file. */
-#if LANES > 1 && !defined MSF_NEW_NAMES
-#define STATES N_STATES
-#define SETTINGS N_SETTINGS
-#define PARAMETERS N_PARAMETERS
-#define CONSTANTS N_CONSTANTS
-#define OUTPUTS N_OUTPUTS
-#define NONZEROS N_NONZEROS
-#define EACH_STATE for (int i = 0; i < N_STATES; i++)
-#define EACH_SETTING for (int i = 0; i < N_SETTINGS; i++)
-#define EACH_LANE for (int lane = 0; lane < LANES; lane++)
-#define COPY COPY_ARRAY
-#define Progress IntegratorState
-#define Underway StepState
-#define InLanes VectorFunction
-#define now point
-#define jacobian_at jacobian_point
-#define progress integrator
-#define to end_settings
-#define after_corner size_after_corner
-#define ramps is_ramp
-#define msf_attempt msf_attempt_step
-#define msf_differentiate msf_update_jacobian
-#define msf_derive msf_derived_constants
-#define msf_warnings msf_warning_bits
-#define msf_is_of_stage msf_is_stage_output
-#endif
