@@ -74,9 +74,6 @@ def describe_set_aside(result: MonitorResult) -> str:
     )
 
 
-set_aside = describe_set_aside  # TRANSITIONAL: set_aside -> describe_set_aside
-
-
 @notebook_tables.register
 def findings_table(result: MonitorResult) -> list[Html]:
     """Return what a notebook shows: one table, with each finding beside its heading."""

@@ -188,7 +188,7 @@ def _load_table(
             needs_time=needs_time,
             bad_as_gaps=True,
             is_log=True,
-            densities=UnitConverter(variables.plant),
+            converter=UnitConverter(variables.plant),
             trace=active_trace,
         )
 

@@ -104,9 +104,6 @@ def format_date(result: MonitorResult, time: float) -> str:
     return f"day {time / DAY:.0f}"
 
 
-day = format_date  # TRANSITIONAL: day -> format_date
-
-
 def _actions(result: MonitorResult) -> Iterator[Finding]:
     """Yield what to do: about present causes, meters, the next cleaning, and causes that recur."""
     for cause in result.causes:
