@@ -76,6 +76,3 @@ def cache_by_point(function: Callable[[np.ndarray], Result]) -> Callable[[np.nda
         return results[key]
 
     return cached
-
-
-one_sided_slopes = one_sided_jacobian  # TRANSITIONAL: one_sided_slopes -> one_sided_jacobian

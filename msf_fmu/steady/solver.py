@@ -151,13 +151,6 @@ class SteadySolver:
             for settings in perturbed_settings:
                 yield self._perturb_batch(snapshot, settings)
 
-    nearby = solve_perturbed  # TRANSITIONAL: nearby -> solve_perturbed
-
-    @property
-    def cause(self) -> str:  # TRANSITIONAL: cause -> failure_reason
-        """The old name."""
-        return self.failure_reason
-
     def _perturb_one_case(
         self, snapshot: Snapshot, perturbed_settings: np.ndarray
     ) -> Iterator[Snapshot]:

@@ -42,6 +42,3 @@ def output_value(state: Mapping[str, float], name: str) -> float:
     # A plant whose input is the whole circulation has no `recycle_flow`.
     recycle_flow = state.get("recycle_flow", state["heater_flow"] - state["makeup_flow"])
     return state["reject_flow"] / recycle_flow if recycle_flow > 0 else math.inf
-
-
-fixable = fixable_output  # TRANSITIONAL: fixable -> fixable_output

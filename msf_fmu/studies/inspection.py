@@ -37,16 +37,6 @@ class Inspection(NamedTuple):
     error: InputError | None
     prices: Mapping[str, Quantity]
 
-    @property
-    def account(self) -> ReadTrace:  # TRANSITIONAL: account -> trace
-        """The old name."""
-        return self.trace
-
-    @property
-    def refusal(self) -> InputError | None:  # TRANSITIONAL: refusal -> error
-        """The old name."""
-        return self.error
-
 
 def inspect_table(plant: Plant, source: Source, is_log: bool) -> Inspection:
     """Read a table as a run's inputs or, if `is_log`, as a plant log that has outputs too.
@@ -60,7 +50,7 @@ def inspect_table(plant: Plant, source: Source, is_log: bool) -> Inspection:
     try:
         if is_log:
             log = read_log(
-                source, variables, mode=None, column_map=(), not_from_log=(), account=trace
+                source, variables, mode=None, column_map=(), not_from_log=(), trace=trace
             )
             notes = log.notes
         else:

@@ -173,8 +173,3 @@ def _checked_override(full_name: str, value: Any) -> Any:
     is_per_stage = isinstance(value, tuple | list) and full_name not in RULES
     stage_count = len(value) if is_per_stage else None
     return checked_value(full_name, value, override_key(full_name), stage_count)
-
-
-def Request(given: Any, **values: Any) -> DesignRequest:  # TRANSITIONAL: Request -> DesignRequest
-    """Call the new name."""
-    return DesignRequest(overrides=given, **values)

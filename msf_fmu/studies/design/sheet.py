@@ -106,11 +106,6 @@ class DataSheet:
             warnings += [text for text in (self.state.instability, self.state.ringing) if text]
         return warnings
 
-    @property
-    def marks(self) -> dict[str, str]:  # TRANSITIONAL: marks -> provenance
-        """The old name."""
-        return self.provenance
-
     def to_dict(self) -> dict[str, Any]:
         """Return the sheet as the JSON object of `msf design --json`."""
         return {

@@ -165,7 +165,3 @@ def _check_request_still_met(sheet: DataSheet) -> None:
             f"of {TEMPERATURE.format(state['TBT'], 4)}. {causes} Leave out the keys that limit "
             "it, or raise them."
         )
-
-
-SOURCE = SOURCE_PREFIX  # TRANSITIONAL: SOURCE -> SOURCE_PREFIX
-data_sheet = solve_design  # TRANSITIONAL: data_sheet -> solve_design

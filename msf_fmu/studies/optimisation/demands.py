@@ -123,8 +123,6 @@ class SetPointTable:
         ]
         return table_text(columns, rows)
 
-    text = to_csv  # TRANSITIONAL: text -> to_csv
-
     def _result_columns(
         self, input_quantities: dict[str, q.Quantity]
     ) -> dict[str, q.Quantity | None]:
@@ -163,7 +161,3 @@ class SetPointTable:
             "binding": optimum.binding,
             "warnings": optimum.warnings,
         }
-
-
-Row = SetPointRow  # TRANSITIONAL: Row -> SetPointRow
-COST = COST_RATE  # TRANSITIONAL: COST -> COST_RATE

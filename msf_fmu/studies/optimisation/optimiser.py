@@ -129,8 +129,6 @@ class Optimiser:
             _warning_severities=self._envelope.warnings(state),
         )
 
-    best = solve  # TRANSITIONAL: best -> solve
-
     def _read_values(self, plant_settings: dict[str, float], snapshot: Snapshot) -> ProcessValues:
         """Return the process values of the search's model, with those of the plant's real heater.
 

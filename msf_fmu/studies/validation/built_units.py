@@ -58,16 +58,6 @@ class Redesign(NamedTuple):
         low, high = AREA_RATIO_RANGE
         return not low <= self.area_ratio <= high
 
-    @property
-    def is_out(self) -> bool:  # TRANSITIONAL: is_out -> is_out_of_tolerance
-        """The old name."""
-        return self.is_out_of_tolerance
-
-    @property
-    def ours(self) -> Sizes:  # TRANSITIONAL: ours -> designed
-        """The old name."""
-        return self.designed
-
     def to_dict(self) -> dict[str, Any]:
         """Return the comparison as a JSON object."""
         return {
@@ -150,5 +140,4 @@ def _performance_ratio(product_flow: float, steam_flow: float, steam_temperature
     return float(product_flow * REFERENCE_HEAT / (steam_flow * latent_heat(steam_temperature)))
 
 
-AREA_RATIOS = AREA_RATIO_RANGE  # TRANSITIONAL: AREA_RATIOS -> AREA_RATIO_RANGE
 redesigns = redesign_built_units  # TRANSITIONAL: redesigns -> redesign_built_units

@@ -86,11 +86,6 @@ class ComparedFigure:
         """Whether there is a tolerance, and the deviation exceeds it or is NaN."""
         return self.tolerance is not None and not abs(self.deviation) <= self.tolerance
 
-    @property
-    def is_out(self) -> bool:  # TRANSITIONAL: is_out -> is_out_of_tolerance
-        """The old name."""
-        return self.is_out_of_tolerance
-
     def to_dict(self) -> dict[str, Any]:
         """Return the figure as a JSON object, with None in place of NaN."""
         is_finite = math.isfinite(self.model)
@@ -204,6 +199,3 @@ def _compare(case: Reference, published: PublishedFigure, modelled: Figure) -> C
 def _si_factor(unit: str, quantity: Quantity) -> float:
     """Return the SI value of one `unit`. A pure number has an empty unit."""
     return parse_value(f"1 {unit}", quantity, unit) if unit else 1.0
-
-
-Row = ComparedFigure  # TRANSITIONAL: Row -> ComparedFigure
