@@ -60,7 +60,6 @@ def test_every_method_takes_a_specification(method):
         (["BBT"], ["seawater_temperature"]),
     ],
 )
-@pytest.mark.quick
 def test_any_output_may_be_fixed_and_any_setting_freed(fixed, free):
     assert_round_trip(ROSSO, "tridiagonal", fixed, free)
 

@@ -11,8 +11,6 @@ from msf_fmu import InputError, SteadyStateError, steady_state
 from msf_fmu.model.equations import Model
 from msf_fmu.steady import METHODS
 
-pytestmark = pytest.mark.quick
-
 ROSSO = plant_named("rosso")
 
 
@@ -50,6 +48,7 @@ def test_tridiagonal_finds_the_stagewise_root_of_a_random_plant(seed):
         {"seawater_salinity": 0.0},
     ],
 )
+@pytest.mark.quick
 def test_tridiagonal_at_the_edges_of_the_flowsheet(changes):
     assert_same_root(ROSSO.with_values(changes))
 
@@ -70,6 +69,7 @@ def test_tridiagonal_needs_no_more_work_a_stage_in_a_long_plant(monkeypatch):
     assert len(shapes) <= 10
 
 
+@pytest.mark.quick
 def test_sectionwise_is_near_stagewise_on_rosso():
     exact, state = steady_state(ROSSO), steady_state(ROSSO, method="sectionwise")
     assert np.abs(temperatures(state) - temperatures(exact)).max() < 1.0
@@ -79,6 +79,7 @@ def test_sectionwise_is_near_stagewise_on_rosso():
     assert state.residual > 1e-6, "it is no root of the full model, and must not claim to be"
 
 
+@pytest.mark.quick
 def test_sectionwise_is_near_abduljawads_own_column():
     state = steady_state(
         ROSSO, method="sectionwise", steam_temperature=CELSIUS + 96.6, seawater_salinity=0.056
@@ -95,6 +96,7 @@ def test_sectionwise_is_near_abduljawads_own_column():
 
 
 @pytest.mark.parametrize("case", supported_cases("sectionwise"))
+@pytest.mark.quick
 def test_sectionwise_conserves_mass_salt_and_energy(case):
     assert steady_imbalance(steady_state(plant_named(case), method="sectionwise")).max() < 1e-6
 
@@ -107,6 +109,7 @@ def test_sectionwise_profiles_are_straight_within_a_section():
 
 
 @pytest.mark.parametrize("case", supported_cases("shortcut"))
+@pytest.mark.quick
 def test_shortcut_is_near_on_distillate_and_conserves_mass_and_salt(case):
     plant = plant_named(case)
     state = steady_state(plant, method="shortcut")
@@ -120,11 +123,13 @@ def test_shortcut_is_near_on_distillate_and_conserves_mass_and_salt(case):
 
 
 @pytest.mark.parametrize(("case", "feature"), [("doha", "once-through"), ("azzour", "drawn")])
+@pytest.mark.quick
 def test_a_method_that_does_not_cover_a_plant_names_one_that_does(case, feature):
     with pytest.raises(InputError, match=f"sectionwise .* not cover .*{feature}.* Use stagewise"):
         steady_state(plant_named(case), method="sectionwise")
 
 
+@pytest.mark.quick
 def test_an_option_that_a_method_does_not_list_must_have_its_default():
     method = replace(METHODS["tridiagonal"], supported_options={})
     assert method.supports(ROSSO)

@@ -105,13 +105,11 @@ def test_a_request_that_cannot_be_met_gets_the_cause_and_the_nearest_that_can(ch
         ({"settings": {"recovery.width": "wide"}}, "Write a number with its unit"),
     ],
 )
-@pytest.mark.quick
 def test_a_bad_request_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         design_plant(**USUAL | changes)
 
 
-@pytest.mark.quick
 def test_only_a_request_outside_what_was_built_gets_a_warning(caplog):
     with caplog.at_level(logging.WARNING):
         design_plant(**USUAL)

@@ -255,7 +255,6 @@ def test_recycle_pump_keeps_hot_brine_from_boiling():
         ({"pumps.reject_pressure": 4e5}, {}, "Raise pumps.intake_pressure"),
     ],
 )
-@pytest.mark.quick
 def test_bad_input_is_named(changes, keywords, words):
     with pytest.raises(InputError, match=words):
         exergy(plant_named("rosso").with_values(changes), **keywords)

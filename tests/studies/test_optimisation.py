@@ -113,7 +113,6 @@ def test_the_fmu_moved_to_the_set_points_delivers_the_demand(case, heater_input,
 
 
 @pytest.mark.parametrize("name", bundled_plants())
-@pytest.mark.quick
 def test_default_limits_allow_the_design_point(name):
     plant = plant_named(name)
     design = steady_state(plant)
@@ -125,7 +124,6 @@ def test_default_limits_allow_the_design_point(name):
     assert best.binding == ()
 
 
-@pytest.mark.quick
 def test_a_limit_is_named_if_widening_it_saves_steam():
     best = optimize(ROSSO, demand=240.0)
     assert best.binding == ("TBT max", "makeup_flow max")

@@ -39,7 +39,6 @@ def rows_of(plant, index):
         ("doha", 0, "TBT", CELSIUS + 91, 0.05),
     ],
 )
-@pytest.mark.quick
 def test_headline_figures_are_within_tolerance(plant, index, variable, published, tolerance):
     row = rows_of(plant, index)[variable]
     changed = load_plant(plant).with_values(comparisons(plant)[index].changes)
