@@ -6,16 +6,16 @@ import numpy as np
 from scipy.integrate import cumulative_simpson
 
 from msf_fmu import Simulator, steady_state
-from msf_fmu.model.equations import Model
 from msf_fmu.model.gates import SUMP_DEPTH
 from msf_fmu.model.geometry import HOLDUP_DENSITY
 from msf_fmu.model.heater import SHELL_HEAT_CAPACITY
 from msf_fmu.model.outputs import readings
 from msf_fmu.physics import seawater, steam
+from msf_fmu.simulation.experiment import Experiment
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
-from msf_fmu.simulation.run import Run
 from msf_fmu.simulation.schedule import Schedule
-from msf_fmu.solver.simulator import state_of
+from msf_fmu.solver.simulator import state_vector
+from msf_fmu.solver.sizing import sized_model
 
 
 def carried(flow, temperature, salinity):
@@ -47,11 +47,13 @@ def steady_imbalance(state):
     return np.abs(net_inflow(state, state["seawater_salinity"]) / throughput(state))
 
 
-def transient_imbalance(plant, legs):
-    """Run (changes, seconds) legs from the steady state. Returns what is unaccounted for."""
-    design, time = Model(plant).variables.start_values(), 1.0
-    rows = [{"time": at, **design} for at in (0.0, time)]  # a jump at 0 would move the start
-    for changes, seconds in legs:
+def transient_imbalance(plant, segments):
+    """Run (changes, seconds) segments from the steady state. Returns what is unaccounted for."""
+    design, time = sized_model(plant).variables.start_values(), 1.0
+    rows = [
+        {"time": moment, **design} for moment in (0.0, time)
+    ]  # a jump at 0 would move the start
+    for changes, seconds in segments:
         rows.append(rows[-1] | changes)
         rows.append(rows[-1] | {"time": (time := time + seconds)})
     inputs = {name: [row[name] for row in rows] for name in rows[0]}
@@ -71,11 +73,18 @@ def run_imbalance(plant, inputs, cold_start=False, samples=241, native_fmu=None)
 
 
 def _account(plant, inputs, cold_start, samples, native_fmu):
-    model, gained, missing, first = Model(plant), np.zeros((3, 1)), np.zeros(3), None
-    for times, states, settings in _legs(model, inputs, cold_start, samples, native_fmu):
-        now = model.evaluate(states, settings)
-        values, contents = now.settings | readings(model, now).values, _contents(model, now)
-        flows = net_inflow(values, now.feeds.reject.salinity)
+    """Return the largest imbalance, the change in contents, and the last values of a run."""
+    model = sized_model(plant)
+    gained = np.zeros((3, 1))
+    missing = np.zeros(3)
+    first = None
+    for times, states, settings in _segments(model, inputs, cold_start, samples, native_fmu):
+        snapshot = model.evaluate(states, settings)
+        values, contents = (
+            snapshot.settings | readings(model, snapshot).values,
+            _contents(model, snapshot),
+        )
+        flows = net_inflow(values, snapshot.feeds.reject.salinity)
         gained = gained[:, -1:] + cumulative_simpson(flows, x=times, initial=0.0)
         first = contents[:, :1] if first is None else first
         missing = np.maximum(missing, np.abs(gained - (contents - first)).max(axis=1))
@@ -83,18 +92,20 @@ def _account(plant, inputs, cold_start, samples, native_fmu):
     return missing, (contents - first)[:, -1], last
 
 
-def _legs(model, inputs, cold_start, samples, native_fmu):
+def _segments(model, inputs, cold_start, samples, native_fmu):
     """The times, states and settings from each row to the next, a sample in each column."""
     columns, design = dict(inputs), model.variables.start_values()
     schedule = Schedule(columns.pop("time"), columns)
-    (legs,) = Run(schedule, step=schedule.time[-1]).legs(design)
-    start = {"cold_start": cold_start, **dict(zip(design, legs.begin[0].tolist(), strict=True))}
+    (segments,) = Experiment(schedule, step=schedule.time[-1]).segments(design)
+    start = {"cold_start": cold_start, **dict(zip(design, segments.begin[0].tolist(), strict=True))}
     if native_fmu:
         running = FmuSimulator(native_fmu, **start)
     else:
         running = nullcontext(Simulator(model.plant, **start))
     with running as plant:
-        for seconds, begin, end in zip(np.diff(legs.time), legs.begin, legs.end, strict=False):
+        for seconds, begin, end in zip(
+            np.diff(segments.time), segments.begin, segments.end, strict=False
+        ):
             # Closest just after a change. A ramp may turn a valve or the interlock at any time.
             shares = np.linspace(0, 1, samples) ** (1 if (begin != end).any() else 3)
             points = begin + shares[:, None] * (end - begin)
@@ -107,18 +118,25 @@ def _legs(model, inputs, cold_start, samples, native_fmu):
 
 
 def _state(plant):
-    return state_of(plant) if isinstance(plant, Simulator) else plant.state()
+    return state_vector(plant) if isinstance(plant, Simulator) else plant.state()
 
 
-def _contents(model, now):
-    size, at, brine = model.geometry.as_columns(), model.layout, now.brine
-    floor, each = size.width * size.length, np.ones(now.state.shape[1])
-    depth = now.pools.level + SUMP_DEPTH * model.hydraulics.levels_move
-    masses = np.vstack((size.tube_mass * each, HOLDUP_DENSITY * floor * depth * each))
+def _contents(model, snapshot):
+    """Return the mass, salt and energy that the plant holds, for each state of a batch."""
+    geometry = model.geometry.as_columns()
+    layout = model.layout
+    brine = snapshot.brine
+    floor = geometry.width * geometry.length
+    each = np.ones(snapshot.state.shape[1])
+    depth = snapshot.pools.level + SUMP_DEPTH * model.hydraulics.levels_move
+    masses = np.vstack((geometry.tube_mass * each, HOLDUP_DENSITY * floor * depth * each))
     held = carried(masses, brine.temperature, brine.salinity).sum(axis=1)
-    metal = (size.metal_heat_capacity * brine.temperature[at.bundles]).sum(axis=0)
-    metal += SHELL_HEAT_CAPACITY * size.area[0] * getattr(now.steam, "shell_temperature", 0.0)
-    metal += (model.plant.shell.heat_capacity or 0.0) * (floor * brine.temperature[at.pools]).sum(0)
-    water = (size.tray_time * now.state[model.trays.outflow]).sum(axis=0)
-    heat = (size.tray_time * now.state[model.trays.enthalpy_outflow]).sum(axis=0)
+    metal = (geometry.metal_heat_capacity * brine.temperature[layout.bundles]).sum(axis=0)
+    shell_temperature = getattr(snapshot.steam, "shell_temperature", 0.0)
+    metal += SHELL_HEAT_CAPACITY * geometry.area[0] * shell_temperature
+    metal += (model.plant.shell.heat_capacity or 0.0) * (
+        floor * brine.temperature[layout.pools]
+    ).sum(0)
+    water = (geometry.tray_time * snapshot.state[model.trays.outflow]).sum(axis=0)
+    heat = (geometry.tray_time * snapshot.state[model.trays.enthalpy_outflow]).sum(axis=0)
     return held + np.array([water, 0.0 * water, heat + metal])

@@ -24,7 +24,9 @@ class Balances(Part):
 
     def gains(self, snapshot: Snapshot) -> Gains:
         """Return the salt in kg/s, and the heat in W, that accumulate in each volume."""
-        brine, flows, pools = snapshot.brine, snapshot.flows, self.layout.pools
+        brine = snapshot.brine
+        flows = snapshot.flows
+        pools = self.layout.pools
         vapour_flow = snapshot.trays.vapour_flow
         inflow = np.concatenate((snapshot.tubes.flow, flows.inflow))
 

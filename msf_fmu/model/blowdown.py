@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import cast
 
-from ..physics.smooth import Scalar, Value, beyond, positive
+from ..physics.smooth import Scalar, beyond, positive
 from ..plant import quantities as q
 from ..plant.plant import Plant
 from .flowsheet import TINY_FLOW
@@ -33,8 +33,6 @@ class IdealBlowdown(Part):
 
         max(surplus + pool mass per level * (level - design level) / level_time, 0)
     """
-
-    drain: Value = print  # TRANSITIONAL: -> Model.with_approximation
 
     def level_setpoint(self, snapshot: Snapshot) -> Scalar:
         """Return the level in m that the blowdown holds in the last pool."""

@@ -53,7 +53,8 @@ class Volumes(Part):
     def brine(self, snapshot: Snapshot) -> Brine:
         """Return the properties of the brine in each volume, and the mass and heat it can hold."""
         geometry = snapshot.geometry
-        bundles, pools = self.layout.bundles, self.layout.pools
+        bundles = self.layout.bundles
+        pools = self.layout.pools
         temperature = snapshot.state[self.temperature]
         salinity = snapshot.state[self.salinity]
         enthalpy, heat_capacity, enthalpy_per_salinity = seawater.thermal(temperature, salinity)
@@ -78,13 +79,15 @@ class Volumes(Part):
 
     def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
         """Return the rates of the temperatures, in K/s, and of the salinities, in 1/s."""
-        brine, gains = snapshot.brine, snapshot.gains
+        brine = snapshot.brine
+        gains = snapshot.gains
         sensible_heat = gains.heat_gain - brine.enthalpy_per_salinity * gains.salt_gain
         return sensible_heat / brine.heat_stored_per_kelvin, gains.salt_gain / brine.mass
 
     def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
         """Return the brine's temperatures and salinities, and its tendency to form scale."""
-        temperature, salinity = snapshot.brine.temperature, snapshot.brine.salinity
+        temperature = snapshot.brine.temperature
+        salinity = snapshot.brine.salinity
         return {
             "TBT": temperature[0],
             "BBT": temperature[-1],

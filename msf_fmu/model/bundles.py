@@ -62,7 +62,9 @@ class Bundles(Part):
 
     def tubes(self, snapshot: Snapshot) -> Tubes:
         """Return the flow, the velocity and the temperatures of the brine in each bundle."""
-        layout, brine, feeds = self.layout, snapshot.brine, snapshot.feeds
+        layout = self.layout
+        brine = snapshot.brine
+        feeds = snapshot.feeds
         outlet = brine.temperature[layout.bundles]
         salinity = brine.salinity[layout.bundles]
         # The heater takes the brine of the recovery section.
@@ -84,7 +86,9 @@ class Bundles(Part):
 
     def condensers(self, snapshot: Snapshot) -> Condensers:
         """Return the overall coefficient, the effectiveness and the duty of each bundle."""
-        geometry, tubes, heater = snapshot.geometry, snapshot.tubes, snapshot.heater_shell
+        geometry = snapshot.geometry
+        tubes = snapshot.tubes
+        heater = snapshot.heater_shell
         shell_temperature = np.concatenate(
             ([heater.temperature], snapshot.vapour.condensing_temperature)
         )
@@ -121,7 +125,8 @@ class Bundles(Part):
 
     def _clean_resistance(self, snapshot: Snapshot, shell_temperature: Array) -> Array:
         """Return `resistance` with the effect of gas, or 1 / U where the plant fixes U."""
-        geometry, tubes = snapshot.geometry, snapshot.tubes
+        geometry = snapshot.geometry
+        tubes = snapshot.tubes
         film = None
 
         def film_resistance() -> Array:
@@ -154,7 +159,8 @@ def _duty_of_still_tubes(snapshot: Snapshot, shell_temperature: Array) -> Array:
 
     The effectiveness law gives no duty without a flow, but vapour still warms the standing brine.
     """
-    tubes, pools = snapshot.tubes, snapshot.pools
+    tubes = snapshot.tubes
+    pools = snapshot.pools
     air_resistance = 0.0 if snapshot.air.resistance is None else snapshot.air.resistance
     conductance = snapshot.geometry.area[1:] / (1.0 / pools.still_coefficient + air_resistance)
     stillness = 1.0 / (1.0 + (tubes.velocity[1:] / _STILL_VELOCITY) ** 8)  # 1 at rest, else near 0
@@ -182,7 +188,8 @@ class Resistances(Bundles):
         self, snapshot: Snapshot, shell_temperature: Array, film_resistance: Callable[[], Array]
     ) -> Array:
         """Return the sum of the three resistances for each bundle, in m2 K/W."""
-        geometry, tubes = snapshot.geometry, snapshot.tubes
+        geometry = snapshot.geometry
+        tubes = snapshot.tubes
         mean_temperature = 0.5 * (tubes.inlet + tubes.outlet)
         inside = heat_transfer.inside_resistance(
             mean_temperature, tubes.salinity, tubes.velocity, geometry.bore, geometry.outer_diameter

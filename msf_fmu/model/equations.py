@@ -63,7 +63,7 @@ class Model:
 
     def __init__(self, plant: Plant) -> None:
         plant = checked_plant(plant).sized()  # TRANSITIONAL: Model(plant) -> sized_model(plant)
-        if not is_sized(plant):
+        if not is_sized(checked_plant(plant)):
             raise ValueError("A Model needs a sized plant. Use solver.sizing.sized_model.")
         self.plant = plant
         self.variables = VariableTable(plant)
@@ -213,7 +213,6 @@ class Model:
 
     weights = error_weights  # TRANSITIONAL: weights -> error_weights
     state_from = initial_state  # TRANSITIONAL: state_from -> initial_state
-    _batch_geometry = property(lambda self: self.batch_geometry)  # TRANSITIONAL: -> batch_geometry
 
 
 def _parts_with_hook(parts: Mapping[str, Part], hook: str) -> dict[str, Part]:

@@ -41,7 +41,8 @@ class OnceThrough(Part):
     def inlets(self, snapshot: Snapshot) -> Inlets:
         """Return what enters each volume of brine: the contents of the one upstream, or a feed."""
         brine = snapshot.brine
-        recovery, rejection = snapshot.feeds.to_recovery, snapshot.feeds.to_rejection
+        recovery = snapshot.feeds.to_recovery
+        rejection = snapshot.feeds.to_rejection
         upstream = self.layout.upstream  # indexes the volumes followed by the two feeds
 
         def entering(in_volumes: Array, to_recovery: Value, to_rejection: Value) -> Array:
@@ -80,7 +81,8 @@ class Recycle(OnceThrough):
 
     def feeds(self, snapshot: Snapshot) -> Feeds:
         """Split the warmed cooling water, and mix the feeds of the two sections."""
-        settings, brine = snapshot.effective_settings, snapshot.brine
+        settings = snapshot.effective_settings
+        brine = snapshot.brine
         drawn_flow, spilt_flow = self._recycle_and_spill(settings)
         intake = _intake(settings)
         recycle = _outflow(brine, volume=-1, flow=drawn_flow * snapshot.pools.suction)

@@ -181,7 +181,8 @@ class Gates(HeldLevels):
 
     def brine_flows(self, snapshot: Snapshot, blowdown: IdealBlowdown) -> BrineFlows:
         """Return the brine that enters and leaves each pool. `blowdown` drains the last one."""
-        geometry, level = snapshot.geometry, snapshot.pools.level
+        geometry = snapshot.geometry
+        level = snapshot.pools.level
         circulation = snapshot.feeds.to_recovery.flow
         recycle = snapshot.feeds.recycle.flow
 

@@ -112,18 +112,6 @@ class SteamTemperature(Part):
         plant = with_interlock(plant, design)
         return with_start_value(plant, design, "steam_temperature", output="condensate_temperature")
 
-    def shell(self, *old: Value) -> Value:  # TRANSITIONAL: -> Model.with_approximation
-        """See `Model.with_approximation`."""
-        return old[1]["steam_temperature"]
-
-    def steam_side(self, *old: Value) -> SteamSide:  # TRANSITIONAL: -> Model.with_approximation
-        """See `Model.with_approximation`."""
-        return SteamSide(old[4] / steam.latent_heat(old[2]))
-
-    def at_rest(self, *arguments: Value) -> dict[str, Value]:  # TRANSITIONAL: -> steady_outputs
-        """See `steady_outputs`."""
-        return self.steady_outputs(*arguments)
-
 
 class SteamFlow(SteamTemperature):
     """A heater that is fed the input `steam_supply`, which enters and leaves saturated.

@@ -15,7 +15,7 @@ from .blowdown import IdealBlowdown
 from .declarations import Limit, named
 from .flowsheet import with_spill
 from .part import Part
-from .results import BrineFlows, Condensation, Pools
+from .results import BrineFlows, Pools
 from .snapshot import Readings, Snapshot
 
 
@@ -71,11 +71,6 @@ class HeldLevels(Part):
             evaporated=evaporated,
             surplus=blowdown_flow / self.layout.nominal_flow,
         )
-
-    def flows(self, *old: Value) -> BrineFlows:  # TRANSITIONAL: -> Model.with_approximation
-        """See `Model.with_approximation`."""
-        trays = Condensation(0.0, 0.0, old[4], old[4])
-        return self.brine_flows(Snapshot(old[4], {}, {}, old[0], feeds=old[1], trays=trays), old[5])
 
     def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
         """Return the blowdown, and each pool's outflow and level."""

@@ -47,19 +47,17 @@ class Check(NamedTuple):
 
     def is_violated(self) -> Any:
         """Return whether any value is out of range or NaN: one bool, or one for each case."""
+        values = self.values
         low, high = self.limit.low, self.limit.high
-        lowest = highest = self.values
         # A reduction is the costly step, so an open end of the range is not tested.
         is_within: Any = np.True_
         if low > -math.inf:
-            if self.is_profile:
-                lowest = np.minimum.reduce(lowest, initial=math.inf)
+            lowest = np.minimum.reduce(values, initial=math.inf) if self.is_profile else values
             is_within = is_within & (lowest >= low)
         if high < math.inf:
-            if self.is_profile:
-                highest = np.maximum.reduce(highest, initial=-math.inf)
+            highest = np.maximum.reduce(values, initial=-math.inf) if self.is_profile else values
             is_within = is_within & (highest <= high)
-        return ~is_within
+        return is_within ^ np.True_  # a negation, which for one bool is quicker than ~
 
     def describe(self, layout: Layout) -> str:
         """Say why one plant fails, with the place and the value that are furthest out of range."""
@@ -78,17 +76,9 @@ class Check(NamedTuple):
         is_by_stage = self.is_profile and len(self.values) <= layout.stages
         return layout.pools.start if is_by_stage else 0
 
-    def breaches(self) -> Any:  # TRANSITIONAL: breaches -> is_violated
-        """See `is_violated`."""
-        return self.is_violated()
-
     def finding(self, layout: Layout) -> str:  # TRANSITIONAL: finding -> describe
         """See `describe`."""
         return self.describe(layout)
-
-    def first_place(self, layout: Layout) -> int:  # TRANSITIONAL: first_place -> first_volume
-        """See `first_volume`."""
-        return self.first_volume(layout)
 
 
 def checks(
@@ -111,13 +101,11 @@ def checks(
 
 def status(snapshot: Snapshot, readings: Readings) -> Any:
     """Return the `PlantWarning` bits that are set: an int, or an array of them for a batch."""
-    bits = np.int64(0)
-    for check in checks(snapshot, readings):
-        bits = bits | np.int64(check.limit.effect) * check.is_violated()
+    warning_checks = list(checks(snapshot, readings))
+    is_violated = np.array([check.is_violated() for check in warning_checks])
+    effects = [int(check.limit.effect) for check in warning_checks]
+    bits = np.bitwise_or.reduce(is_violated.T * effects, axis=-1)  # over the checks
     return bits if snapshot.state.ndim == 2 else int(bits)
-
-
-statuses = status  # TRANSITIONAL: statuses -> status
 
 
 def broken_limit(snapshot: Snapshot, failure: Failure = Failure.STEP_FAILED) -> Check | None:

@@ -47,18 +47,14 @@ class PumpLines(Part):
         """Return the pressure drop along the tubes of each section."""
         raise NotImplementedError
 
-    def drops(self, geometry: Value, tubes: Value, feeds: Value) -> Drops:  # TRANSITIONAL
-        """See `pressure_drops`."""  # TRANSITIONAL: drops -> pressure_drops
-        return self.pressure_drops(
-            Snapshot(np.empty(0), {}, {}, geometry, tubes=tubes, feeds=feeds)
-        )
-
     def pumping(self, snapshot: Snapshot, product: Stream, last_pressure: Scalar) -> Pumping:
         """Return the pressures along the lines, and the shaft power of all pumps.
 
         `product` is the delivered water, and `last_pressure` is that in the last stage, in Pa.
         """
-        keys, brine, feeds = self.plant.pumps, snapshot.brine, snapshot.feeds
+        keys = self.plant.pumps
+        brine = snapshot.brine
+        feeds = snapshot.feeds
         drops = self.pressure_drops(snapshot)
 
         suction = ATMOSPHERE if self.plant.once_through else last_pressure
@@ -110,7 +106,8 @@ class GivenDrops(PumpLines):
 
     def pressure_drops(self, snapshot: Snapshot) -> Drops:
         """Return the design drops, scaled by the square of each line's flow."""
-        keys, feeds = self.plant.pumps, snapshot.feeds
+        keys = self.plant.pumps
+        feeds = snapshot.feeds
         brine_factor = (feeds.to_recovery.flow / cast(float, keys.design_circulation)) ** 2
         heater = brine_factor * _drop(keys.heater_inlet_pressure, keys.heater_outlet_pressure)
         recovery = brine_factor * _drop(keys.recycle_pressure, keys.heater_inlet_pressure)
@@ -138,7 +135,8 @@ class Friction(PumpLines):
 
     def pressure_drops(self, snapshot: Snapshot) -> Drops:
         """Return the sum of the bundles' drops in each section."""
-        geometry, tubes = snapshot.geometry, snapshot.tubes
+        geometry = snapshot.geometry
+        tubes = snapshot.tubes
         mean_temperature = 0.5 * (tubes.inlet + tubes.outlet)
         density = seawater.density(mean_temperature, tubes.salinity)
         viscosity = seawater.viscosity(mean_temperature, tubes.salinity)

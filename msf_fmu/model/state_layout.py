@@ -130,4 +130,3 @@ class Layout:
 
     reaches = property(lambda self: self.search_scales)  # TRANSITIONAL: -> search_scales
     positive = property(lambda self: self.positive_states)  # TRANSITIONAL: -> positive_states
-    places = property(lambda self: self.volume_names)  # TRANSITIONAL: -> volume_names

@@ -84,7 +84,8 @@ class SteamHeader(TbtControl):
 
     def heating_steam(self, snapshot: Snapshot) -> SteamSide:
         """Return the steam through the valve, the heat that it brings, and the spray it needs."""
-        settings, shell = snapshot.effective_settings, snapshot.heater_shell
+        settings = snapshot.effective_settings
+        shell = snapshot.heater_shell
         largest_opening = settings["valve_limit"] * shell.interlock
         demand = self.valve_demand(snapshot)
         supply_enthalpy = settings["supply_enthalpy"]

@@ -88,7 +88,8 @@ class Cascade(Part):
 
     def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
         """Return the rates of the trays' mass outflows and enthalpy outflows."""
-        state, trays = snapshot.state, snapshot.trays
+        state = snapshot.state
+        trays = snapshot.trays
         residence_time = snapshot.geometry.tray_time
         mass_gain = trays.inflow + trays.vapour_flow - state[self.outflow]
         heat_inflow = trays.enthalpy_inflow + trays.vapour_flow * snapshot.vapour.enthalpy

@@ -19,7 +19,9 @@ class VapourSpace(Part):
 
     def vapour(self, snapshot: Snapshot) -> Vapour:
         """Return the temperatures and the enthalpies of each stage's vapour and distillate."""
-        options, geometry, pools = self.plant.options, snapshot.geometry, self.layout.pools
+        options = self.plant.options
+        geometry = snapshot.geometry
+        pools = self.layout.pools
         elevation_law = losses.BOILING_POINT_ELEVATION[options.boiling_point_elevation]
         allowance_law = losses.NON_EQUILIBRIUM[options.non_equilibrium]
 

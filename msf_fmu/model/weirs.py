@@ -65,7 +65,9 @@ class Weirs(Gates):
         Vapour passes the part of a gate that its pool leaves open, unless the next pool seals it.
         Only its heat is moved, as the 2 cm of brine in an empty pool could not give the mass.
         """
-        geometry, vapour, level = snapshot.geometry, snapshot.vapour, snapshot.pools.level
+        geometry = snapshot.geometry
+        vapour = snapshot.vapour
+        level = snapshot.pools.level
         height = geometry.gate_height[:-1]
         open_height = beyond(height - level[:-1], _SEAL_ROUNDING)
         area = (geometry.discharge_coefficient * geometry.width)[:-1] * open_height

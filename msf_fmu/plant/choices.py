@@ -141,7 +141,3 @@ def _all_choices() -> list[tuple[str, str, Choice]]:
         for option, choices in CHOICES.items()
         for name, choice in choices.items()
     ]
-
-
-readers = choices_reading  # TRANSITIONAL: readers -> choices_reading
-replacers = choices_replacing  # TRANSITIONAL: replacers -> choices_replacing

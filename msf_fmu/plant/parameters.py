@@ -97,9 +97,6 @@ def needs_new_build(name: str) -> bool:
     return name.startswith(("options.", "gases.")) or name.endswith(".stages")
 
 
-is_built_in = needs_new_build  # TRANSITIONAL: is_built_in -> needs_new_build
-
-
 def with_parameters(plant: Plant, values: Mapping[str, Any]) -> Plant:
     """Return a copy of a sized plant with other values of its parameters.
 

@@ -17,7 +17,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .consistency import BORE_PROBLEM as BORE_PROBLEM
+from .consistency import BORE_PROBLEM as BORE_PROBLEM  # TRANSITIONAL: -> plant.consistency
 from .consistency import (
     check_gases_and_options,
     check_hardware,
@@ -453,7 +453,3 @@ def ratios_to_mean(values: Any) -> np.ndarray:
     """
     array = np.asarray(values, dtype=float)
     return array / array.mean() if array.any() else np.ones_like(array)
-
-
-shares = ratios_to_mean  # TRANSITIONAL: shares -> ratios_to_mean
-Ends = Bounds  # TRANSITIONAL: Ends -> Bounds

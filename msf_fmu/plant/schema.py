@@ -31,7 +31,7 @@ PerStage = float | tuple[float, ...]  # one value for a whole section, or one fo
 
 @dataclass(frozen=True, kw_only=True)
 class Operation:
-    """Start values of the inputs, and of the leaks."""
+    """The start values of the inputs and of the leaks, which are also the design point."""
 
     steam_temperature: float | None = number(
         "Saturation temperature of the heating steam", q.TEMPERATURE, 274.15, 423.15, default=None
@@ -173,7 +173,7 @@ class Section(Bundle):
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Which correlations and layout to use."""
+    """The correlations and the equipment that the model has. choices.py lists most choices."""
 
     heat_transfer: str = choice("Overall heat transfer coefficient", *CHOICES["heat_transfer"])
     boiling_point_elevation: str = choice("Boiling point elevation", *BOILING_POINT_ELEVATION)
@@ -191,7 +191,10 @@ class Options:
 
 @dataclass(frozen=True, kw_only=True)
 class Controller:
-    """Of TBT, of the last level, and of the steam at low flow. The defaults are assumed."""
+    """The controllers of the top brine temperature and the last level, and the steam interlock.
+
+    The defaults are assumed.
+    """
 
     gain: float = number(
         "K that the steam's response warms the brine by in one pass, for each K of error",
@@ -253,7 +256,10 @@ class Controller:
 
 @dataclass(frozen=True, kw_only=True)
 class Gases:
-    """For `options.gases = "vented"`. The defaults are assumed: Almerri et al. give none."""
+    """The non-condensable gases and their vents, for `options.gases = "vented"`.
+
+    The defaults are assumed, as Almerri et al. give none.
+    """
 
     dissolved: float = number("Gas that the feed brings", q.SALINITY, 0.0, 1e-3, default=30e-6)
     equilibrium: float = number("Gas that stays in the brine", q.SALINITY, 0.0, 1e-3, default=2e-6)
@@ -278,7 +284,10 @@ class Gases:
 
 @dataclass(frozen=True, kw_only=True)
 class Pumps:
-    """Absolute pressures at the design flows. The defaults are from Almerri et al."""
+    """The pumps, and the absolute pressures along their lines at the design flows.
+
+    The defaults are from Almerri et al.
+    """
 
     efficiency: float = number("Efficiency of every pump", q.RATIO, 0.1, 1.0, default=0.75)
     intake_pressure: float = number(

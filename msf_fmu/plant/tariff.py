@@ -46,11 +46,6 @@ class Tariff(NamedTuple):
             )
         return tariff
 
-    @classmethod
-    def of(cls, *prices: Any) -> Tariff | None:  # TRANSITIONAL: of -> from_prices
-        """See `from_prices`."""
-        return cls.from_prices(*prices)
-
     def costs(self, amounts: list[float]) -> dict[str, float]:
         """Return the cost of the steam, the pumping and the chemicals, by those names.
 
@@ -72,7 +67,3 @@ def priced_variables(once_through: bool) -> list[str]:
 def is_non_negative_number(value: object) -> bool:
     """Return whether a value is a finite real number of at least 0. A bool is not."""
     return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf
-
-
-bought = priced_variables  # TRANSITIONAL: bought -> priced_variables
-is_amount = is_non_negative_number  # TRANSITIONAL: is_amount -> is_non_negative_number

@@ -315,9 +315,6 @@ class VariableTable:
                 clamped[name] = nearest
         return clamped
 
-    are_good = are_valid  # TRANSITIONAL: are_good -> are_valid
-    into_range = clamp_to_range  # TRANSITIONAL: into_range -> clamp_to_range
-
     def no_such_input(self, name: str) -> InputError:
         """Return the error for an unknown input, which says how to get it if an option has it."""
         choices = choices_reading(name)
@@ -341,9 +338,6 @@ def extra_columns_index(names: Sequence[str]) -> int:
     follow them.
     """
     return list(names).index("heat_loss") if "heat_loss" in names else len(names)
-
-
-slopes_place = extra_columns_index  # TRANSITIONAL: slopes_place -> extra_columns_index
 
 
 def rate_of(variable: Variable) -> Variable:
@@ -379,8 +373,10 @@ def _declared_variables(plant: Plant) -> list[Variable]:
     settings = [
         replace(setting, reference=position) for position, setting in enumerate(_settings(plant))
     ]
-    later = outputs_and_flags(len(settings), plant.stages)
-    return settings + [variable for variable in later if plant.uses(without_stage(variable.name))]
+    output_names = [*PLANT_OUTPUTS, *(f"stage.{name}" for name in STAGE_OUTPUTS)]
+    unused = {name for name in output_names if not plant.uses(name)}
+    candidates = outputs_and_flags(len(settings), plant.stages)
+    return settings + [v for v in candidates if without_stage(v.name) not in unused]
 
 
 def _settings(plant: Plant) -> list[Variable]:

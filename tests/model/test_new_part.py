@@ -158,7 +158,6 @@ def test_the_commands_take_it_and_other_plants_do_not_change(plant, msf):
     assert outside_parts(SMALL) == [] and outside_parts(plant) == [Deposit]
 
 
-@pytest.mark.xfail(raises=KeyError)  # TRANSITIONAL: until the export describes any table
 def test_the_modelica_export_has_its_state_and_its_keys(plant, tmp_path):
     text = export_modelica(plant, tmp_path / "Exported.mo").read_text()
     assert "der(deposit_resistance" in text and "deposit.settling_time" in text
@@ -175,7 +174,6 @@ def test_the_native_build_follows_a_change_in_its_code(plant, monkeypatch):
 
 
 @pytest.mark.quick
-@pytest.mark.xfail  # TRANSITIONAL: until the papers' methods refuse a part that they do not know
 def test_what_cannot_carry_it_or_does_not_know_it_refuses(plant, tmp_path):
     with pytest.raises(InputError, match=r"PythonFMU build cannot carry .*heat_transfer=deposit"):
         build_fmu(plant, tmp_path / "plant.fmu")
