@@ -118,7 +118,7 @@ def _segments(model, inputs, cold_start, samples, native_fmu):
 
 
 def _state(plant):
-    return state_vector(plant) if isinstance(plant, Simulator) else plant.state()
+    return state_vector(plant) if isinstance(plant, Simulator) else plant.continuous_state()
 
 
 def _contents(model, snapshot):
