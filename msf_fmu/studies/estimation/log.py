@@ -92,7 +92,6 @@ def read_log(
     not_from_log: Collection[str],
     inferred: Collection[str] = (),
     trace: ReadTrace | None = None,
-    account: ReadTrace | None = None,  # TRANSITIONAL: account -> trace
 ) -> Log:
     """Read a log, and split its columns into inputs and measured outputs.
 
@@ -112,15 +111,12 @@ def read_log(
         The inputs that the caller infers if they are not logged. No note says that they are held.
     trace : ReadTrace, optional
         Records how a file was read, for ``msf inspect``.
-    account : ReadTrace, optional
-        TRANSITIONAL: the same as `trace`.
 
     Raises
     ------
     InputError
         If the log cannot be read, has no output, or lacks the times that a transient needs.
     """
-    trace = trace or account  # TRANSITIONAL: account -> trace
     if mode not in (None, *_MODES):
         raise InputError(f"There is no mode {mode!r}. {suggestion(str(mode), _MODES)}")
     table = _load_table(data, variables, column_map, needs_time=mode == "transient", trace=trace)
