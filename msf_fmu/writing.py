@@ -125,7 +125,3 @@ def _replace_atomically(target: Path, chunks: Iterable[bytes]) -> None:
     finally:
         with suppress(OSError):
             temporary.unlink()
-
-
-guard = check_outputs  # TRANSITIONAL: guard -> check_outputs
-named = user_named_output  # TRANSITIONAL: named -> user_named_output

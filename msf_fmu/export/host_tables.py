@@ -20,7 +20,7 @@ from ..plant.errors import InputError
 from ..plant.plant import Plant
 from ..plant.variables import VariableTable
 from ..plant.wrappers import accepts_units
-from ..simulation.run import DEFAULT_STEP, DEFAULT_STOP
+from ..simulation.experiment import DEFAULT_STEP, DEFAULT_STOP
 from ..simulation.schedule import Schedule
 from ..writing import PathLike, check_outputs, write_file
 

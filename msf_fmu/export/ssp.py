@@ -16,7 +16,7 @@ from ..plant.errors import InputError
 from ..plant.plant import Plant
 from ..plant.variables import VariableTable
 from ..plant.wrappers import accepts_units
-from ..simulation.run import DEFAULT_STOP
+from ..simulation.experiment import DEFAULT_STOP
 from ..writing import PathLike, check_outputs, user_named_output, write_file
 from .host_tables import HostTable
 from .ssp_inputs import constant_parameters, demonstration_schedule, omsimulator_table

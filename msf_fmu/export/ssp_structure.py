@@ -13,7 +13,7 @@ from .._version import __version__
 from ..fmi.description import root_element
 from ..plant.plant import Plant
 from ..plant.variables import STATUS, Variable, VariableTable
-from ..simulation.run import DEFAULT_STEP
+from ..simulation.experiment import DEFAULT_STEP
 from ..solver.stepper import DEFAULT_TOLERANCE
 
 SYSTEM_NAME = "msf"

@@ -121,7 +121,7 @@ def read_inputs(
             needs_time=True,
             bad_as_gaps=True,
             is_log=True,
-            densities=UnitConverter(variables.plant),
+            converter=UnitConverter(variables.plant),
             trace=trace,
         )
     assert table.time is not None
@@ -243,5 +243,4 @@ def _explain_missing_option(variables: VariableTable, trace: ReadTrace) -> Itera
 
 
 schedule_of = as_schedule  # TRANSITIONAL: schedule_of -> as_schedule
-schedule_from = schedule_from_table  # TRANSITIONAL: schedule_from -> schedule_from_table
 price_columns = price_column_quantities  # TRANSITIONAL: price_columns -> price_column_quantities

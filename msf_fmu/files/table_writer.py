@@ -65,9 +65,6 @@ class Column:
         number = float(cell) if cell else math.nan
         return self.quantity.from_display(number) if self.quantity else number
 
-    cell = format_cell  # TRANSITIONAL: Column.cell -> Column.format_cell
-    value = parse_cell  # TRANSITIONAL: Column.value -> Column.parse_cell
-
 
 def header_line(columns: Iterable[Column]) -> str:
     """Return the line of column titles, with its line break."""
@@ -145,7 +142,3 @@ def _text_cell(text: str) -> str:
     if "," in text or '"' in text:
         return '"' + text.replace('"', '""') + '"'
     return text
-
-
-header = header_line  # TRANSITIONAL: header -> header_line
-line = row_line  # TRANSITIONAL: line -> row_line

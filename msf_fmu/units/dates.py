@@ -55,9 +55,3 @@ def add_dates_to_message(message: str, start: datetime.datetime | None) -> str:
         return f"{match['lead']} {date} ({match['seconds']} s)"
 
     return re.sub(_TIME_IN_MESSAGE, with_date, message)
-
-
-moment = datetime_at  # TRANSITIONAL: moment -> datetime_at
-shown_date = format_date  # TRANSITIONAL: shown_date -> format_date
-wall_clock = datetime64_at  # TRANSITIONAL: wall_clock -> datetime64_at
-with_dates = add_dates_to_message  # TRANSITIONAL: with_dates -> add_dates_to_message

@@ -13,7 +13,8 @@ from msf_fmu.files.results_file import ResultsWriter
 from msf_fmu.files.schedules import read_inputs
 from msf_fmu.plant.quantities import RATIO
 from msf_fmu.plant.variables import VariableTable
-from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.experiment import Experiment
+from msf_fmu.simulation.run import run_on
 from msf_fmu.simulation.schedule import Schedule
 
 PLANT = load_plant("rosso")
@@ -24,8 +25,8 @@ COLUMNS = VARIABLES.columns
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
     path = tmp_path_factory.mktemp("results") / "new folder" / "results.csv"
-    run = Run(Schedule([0, 100], {"steam_temperature": [370.15, 372.15]}), hold=True)
-    rows = [row for block in run.blocks(Simulator(PLANT)) for row in block.rows]
+    experiment = Experiment(Schedule([0, 100], {"steam_temperature": [370.15, 372.15]}), hold=True)
+    rows = [row for block in run_on(Simulator(PLANT), experiment).blocks() for row in block.rows]
     with ResultsWriter(path, COLUMNS) as writer:
         for row in rows:
             writer.write(row)

@@ -10,8 +10,8 @@ import math
 
 from ...fmi.trace import Trace
 from ...model.limits import Check, checks
+from ...plant.consistency import BORE_PROBLEM
 from ...plant.parameters import widest_bores
-from ...plant.plant import BORE_PROBLEM
 from ...plant.status import Failure
 from .calls import to_nodes
 from .syntax import array_literal, real_literal, string_literal

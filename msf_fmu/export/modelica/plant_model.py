@@ -12,8 +12,8 @@ from itertools import groupby
 
 import numpy as np
 
-from ...model.equations import Model
 from ...plant.variables import COLD_START
+from ...solver.sizing import sized_model
 from ...solver.startup import solve_stagewise
 from .assertions import assertions, status_equation
 from .syntax import (
@@ -58,7 +58,7 @@ def _protected_declarations(system: EquationSystem, used_names: set[str]) -> lis
     """
     design_settings = system.trace.variables.start_values()
     settings = system.trace.settings_vector(design_settings)
-    state = solve_stagewise(Model(system.trace.plant), design_settings).state
+    state = solve_stagewise(sized_model(system.trace.plant), design_settings).state
     return [
         "// Sizes. An index is a stage.",
         *_dimension_declarations(system, used_names),

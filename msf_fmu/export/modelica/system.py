@@ -21,8 +21,7 @@ import numpy as np
 from ...fmi.trace import Trace, to_batch
 from ...model.declarations import Declaration, declarations
 from ...model.geometry import Geometry
-from ...model.outputs import Readings
-from ...model.snapshot import Snapshot
+from ...model.snapshot import Readings, Snapshot
 from ...physics.smooth import Value
 from ...plant.plant import Plant
 from ...plant.schema import TABLES
@@ -174,7 +173,7 @@ class EquationSystem:
             casadi.vertcat(*dimension_symbols),
         ]
         expressions = [
-            trace.substitute_totals(casadi.vertcat(*variable.elements.values()))
+            trace.substitute_totals(casadi.SX(casadi.vertcat(*variable.elements.values())))
             for variable in variables
         ]
         function = casadi.Function("values", symbols, expressions)
@@ -305,7 +304,7 @@ def _part_results(trace: Trace) -> Iterator[tuple[str, Any]]:
     """Yield a title and the results, a dataclass or None, of each part in order of evaluation."""
     for name, declared in declarations(Snapshot).items():
         yield declared.description, getattr(trace.snapshot, name)
-    for option, result in getattr(trace.snapshot, "part_results", {}).items():  # TRANSITIONAL
+    for option, result in trace.snapshot.part_results.items():
         yield option.replace("_", " ").capitalize(), result
     for name, declared in declarations(Readings).items():
         yield declared.description, getattr(trace.readings, name)

@@ -15,9 +15,10 @@ import numpy as np
 
 from ..._text import quoted
 from ...model import assembly as assembly  # importing it registers the parts' tables and choices
+from ...plant.consistency import BORE_PROBLEM
 from ...plant.errors import InputError, suggestion
 from ...plant.keys import checked_value, keys_of
-from ...plant.plant import BORE_PROBLEM, Plant, plant_from_tables
+from ...plant.plant import Plant, plant_from_tables
 from ...plant.schema import TABLES, Bundle
 from ...units.converter import UnitConverter
 from .data_sheet import DATA_SHEET_KEYS, RELATED_MODEL_KEYS, to_model_keys

@@ -125,7 +125,3 @@ def _values_by_dotted_name(plant: Plant) -> dict[str, Any]:
     return {
         f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()
     }
-
-
-edited_text = fitted_plant_text  # TRANSITIONAL: edited_text -> fitted_plant_text
-unmarked = remove_fitted_mark  # TRANSITIONAL: unmarked -> remove_fitted_mark

@@ -219,7 +219,3 @@ def _toml_value(value: Any, key: Key, *, exact: bool = False) -> Any:
     if exact and value_read_back != value:
         return f"{value!r} {quantity.unit}"
     return text
-
-
-text_of = format_plant  # TRANSITIONAL: text_of -> format_plant
-with_edits = edit_plant_text  # TRANSITIONAL: with_edits -> edit_plant_text

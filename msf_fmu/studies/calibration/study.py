@@ -13,8 +13,8 @@ from ...plant.plant import Plant
 from ...plant.quantities import RATIO
 from ...plant.variables import VariableTable
 from ...plant.wrappers import accepts_units
-from ...simulation.builds import chosen_build
-from ...simulation.run import DEFAULT_STEP
+from ...simulation.experiment import DEFAULT_STEP
+from ...simulation.run import open_build
 from ...simulation.threads import one_blas_thread
 from ..estimation.log import Log, LogData, read_log
 from ..estimation.meters import parse_accuracies
@@ -26,7 +26,7 @@ from .result import CalibrationResult
 
 _MAX_HOLDOUT = 0.9
 # The work that one steady point and one step of a transient cause over all trials of a fit, in
-# the relative units by which a build is chosen.
+# evaluations of the plant's equations.
 _WORK_PER_STEADY_POINT = 1000
 _WORK_PER_TRANSIENT_STEP = 200
 
@@ -127,7 +127,7 @@ def calibrate(
     log = read_log(data, variables, mode, column_map, ignored_columns)
     accuracies = parse_accuracies(accuracy or {}, log.meters(variables))
 
-    with chosen_build(plant, native, _expected_work(log), varied=key_names) as build:
+    with open_build(plant, native, _expected_work(log), varied=key_names) as build:
         trials = Trials(plant, start_settings, keys, log, Replay(log, variables, build), progress)
         log_fit = fit_log(trials, variables, noise=noise or {}, holdout=holdout, robust=robust)
 
