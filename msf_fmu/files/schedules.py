@@ -83,7 +83,6 @@ def read_inputs(
     column_map: Iterable[str] = (),
     trace: ReadTrace | None = None,
     with_prices: bool = False,
-    account: ReadTrace | None = None,  # TRANSITIONAL: account -> trace
 ) -> tuple[Schedule, list[str]]:
     """Read a plant's settings from a table, and fill the gaps in them.
 
@@ -107,7 +106,6 @@ def read_inputs(
     notes : list of str
         Remarks for the user on how the table was read.
     """
-    trace = trace or account  # TRANSITIONAL: account -> trace
     prices = price_column_quantities(data) if with_prices else {}
     quantities = {setting.name: setting.quantity for setting in variables.settings} | prices
     ranges = setting_ranges(variables) | dict.fromkeys(prices, (-np.inf, np.inf))
@@ -243,4 +241,3 @@ def _explain_missing_option(variables: VariableTable, trace: ReadTrace) -> Itera
 
 
 schedule_of = as_schedule  # TRANSITIONAL: schedule_of -> as_schedule
-price_columns = price_column_quantities  # TRANSITIONAL: price_columns -> price_column_quantities

@@ -93,13 +93,10 @@ class UnitConverter:
         *,
         use_typical_density: bool = False,
         product_temperature: float | None = None,
-        product: float | None = None,  # TRANSITIONAL: product -> product_temperature
     ) -> None:
         self._plant = plant
         self._use_typical_density = use_typical_density
         self._product_temperature = product_temperature
-        if product is not None:  # TRANSITIONAL: product -> product_temperature
-            self._product_temperature = product
         self._notes: list[str] = []
         self.converted_a_volume_flow = False
 

@@ -154,6 +154,3 @@ def _check_area(bundle: dict[str, Any], implied_area: np.ndarray, table_name: st
 def _number_or_tuple(values: np.ndarray) -> Any:
     """Convert an array to the Python value that a plant holds: one number, or a tuple."""
     return tuple(values.tolist()) if values.ndim else values.item()
-
-
-SHEET_KEYS = DATA_SHEET_KEYS  # TRANSITIONAL: SHEET_KEYS -> DATA_SHEET_KEYS

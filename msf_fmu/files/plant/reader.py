@@ -29,7 +29,6 @@ from ..sources.decoding import (
     as_text,
     open_bytes,
 )
-from . import values  # TRANSITIONAL
 from .document import plant_from_document
 from .unused_keys import NoEffectNote, no_effect_note
 
@@ -215,8 +214,3 @@ def _is_copied_from_bundled_plant(document: dict[str, Any], table: str, key: str
         if is_origin and bundled.get(table, {}).get(key) == document[table][key]:
             return True
     return False
-
-
-parse_assignments = values.parse_assignments  # TRANSITIONAL: reader.* -> values.parse_assignments
-typed_value = values.parse_key_value  # TRANSITIONAL: typed_value -> values.parse_key_value
-without_effect = no_effect_note  # TRANSITIONAL: without_effect -> unused_keys.no_effect_note
