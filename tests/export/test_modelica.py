@@ -144,6 +144,11 @@ def test_renaming_every_local_variable_changes_nothing(tmp_path):
             names = [node for node in ast.walk(function) if isinstance(node, ast.Name)]
             local = {node.id for node in names if isinstance(node.ctx, ast.Store)}
             local -= {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
+            for statement in ast.walk(function):
+                if isinstance(statement, ast.Nonlocal):  # it holds names as text, not as nodes
+                    statement.names = [
+                        f"{name}_renamed" if name in local else name for name in statement.names
+                    ]
             for node in names:
                 if node.id in local:
                     node.id += "_renamed"
