@@ -53,8 +53,6 @@ class ChosenPlant:
     fmu: Path | None
     converter: UnitConverter
 
-    densities = property(lambda self: self.converter)  # TRANSITIONAL: densities -> converter
-
 
 class _Assignments(NamedTuple):
     """The `NAME=VALUE` texts of `--set`, by their kind of name."""

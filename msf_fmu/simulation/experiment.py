@@ -226,7 +226,6 @@ class Experiment:
         return notes
 
     points = property(lambda self: self.row_count)  # TRANSITIONAL: points -> row_count
-    ramping = property(lambda self: self.ramping_inputs)  # TRANSITIONAL: ramping -> ramping_inputs
 
 
 class LogExperiment(Experiment):

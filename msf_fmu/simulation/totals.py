@@ -70,9 +70,8 @@ class RunTotals:
         prices: Schedule | None = None,
         cold_start: bool = False,
         observer: OutputObserver | None = None,
-        is_cold: bool = False,  # TRANSITIONAL: is_cold -> cold_start
     ) -> None:
-        self.cold_start = cold_start or is_cold
+        self.cold_start = cold_start
         self._prices = prices
         self._observer = observer
 
