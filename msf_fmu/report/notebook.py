@@ -15,9 +15,7 @@ from plotly.subplots import make_subplots
 
 from .._markup import Html, tag
 from ..plant.errors import InputError, suggestion
-from ..studies.monitor.findings import HEADINGS
-from ..studies.monitor.result import MonitorResult
-from . import page, style
+from . import style
 from .notebook_registry import notebook_plots, notebook_tables
 from .page import Plot
 
@@ -133,12 +131,3 @@ def _copy_axes_and_shapes(figure: Figure, chart: Plot, row: int, column: int) ->
     subplot = figure.get_subplot(row, column)
     cell_axes = {"xref": subplot.yaxis.anchor, "yref": f"{subplot.xaxis.anchor} domain"}
     figure.layout.shapes += tuple(shape | cell_axes for shape in chart.layout.get("shapes", ()))
-
-
-# TRANSITIONAL: until pages/monitor_report.py registers its own
-if MonitorResult not in notebook_tables.registry:
-    notebook_plots.register(MonitorResult, lambda result, names: monitor_report.plots(result))
-    notebook_tables.register(
-        MonitorResult,
-        lambda r: [page.table([], ([HEADINGS[k], t] for k, ts in r.summary.items() for t in ts))],
-    )

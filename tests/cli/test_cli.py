@@ -176,6 +176,7 @@ def test_wrong_usage_exits_2(msf, line):
     assert "Usage: msf" in err
 
 
+@pytest.mark.quick
 def test_steady_json_is_flat_and_si(msf):
     status, out, _ = msf(
         "steady rosso --json --set steam_temperature=99degC --set heater.tubes=4000"
@@ -186,6 +187,7 @@ def test_steady_json_is_flat_and_si(msf):
     assert json.loads(out) == pytest.approx({**state, **state.energy()})
 
 
+@pytest.mark.quick
 def test_steady_prints_values_with_units_and_a_row_a_stage(msf):
     status, out, _ = msf("steady rosso")
     state = msf_fmu.steady_state(ROSSO)
@@ -195,6 +197,7 @@ def test_steady_prints_values_with_units_and_a_row_a_stage(msf):
     assert line_of(out, "16")[1] == f"{state['BBT'] - 273.15:.2f}"
 
 
+@pytest.mark.quick
 def test_an_input_is_a_setting_and_a_key_changes_the_design_point():
     assignments = ["recycle_flow=1500kg/s", "operation.makeup_flow=1400kg/s"]
     case = load_chosen_plant("rosso", assignments, operable=False)
@@ -219,6 +222,7 @@ def test_a_name_is_printed_as_plain_text(msf):
     assert msf("steady a.toml").out.startswith("[/red]?[2J-stage")
 
 
+@pytest.mark.quick
 def test_plants_and_version(msf):
     assert line_of(msf("plants").out, "rosso")[1] == "16"
     assert msf("--version") == (0, f"msf-fmu {msf_fmu.__version__}\n", "")
@@ -232,10 +236,21 @@ def test_env_prints_shell_lines_alone(msf):
     assert msf("env") == (0, "\n".join(lines) + "\n", "")
 
 
+@pytest.mark.quick
 def test_a_key_without_effect_is_noted_and_the_name_can_be_set(msf):
     status, out, err = msf("steady rosso --set gases.vent_ratio=0.01 --set name=Unit-2")
     assert (status, out.partition(":")[0]) == (0, "Unit-2")
     assert "gases.vent_ratio has no effect without options.gases=vented" in err
+
+
+@pytest.mark.quick
+def test_a_files_key_is_not_called_idle_once_an_option_gives_it_effect(msf):
+    Path("a.toml").write_text(plant_text("rosso") + "\n[gases]\nvent_ratio = 0.01\n")
+    note = "gases.vent_ratio has no effect"
+    assert note in msf("steady a.toml --set options.levels=weirs").err
+    status, _, err = msf("steady a.toml --set options.gases=vented")
+    assert status == 0
+    assert note not in err
 
 
 def test_a_section_s_whole_area_is_questioned(msf):

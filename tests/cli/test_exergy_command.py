@@ -29,6 +29,7 @@ def test_json_is_the_python_result(msf):
     assert values["streams"]["blowdown"] == pytest.approx(expected.streams["blowdown"])
 
 
+@pytest.mark.quick
 def test_text_gives_megawatts_and_writes_no_file(msf):
     status, out, _ = msf("exergy doha")
     assert status == 0

@@ -1,6 +1,10 @@
+"""`msf inspect` shows how a table is read."""
+
 import re
 import shlex
 from pathlib import Path
+
+import pytest
 
 LOG = (
     "Exported by the night shift\nTimestamp;TT1 (°F);Quality;Pump\n14.06.2025 09:40;206,6;Good;on\n"
@@ -12,6 +16,7 @@ def lines(text):
     return [re.sub("  +", " | ", line.strip()) for line in text.splitlines()]
 
 
+@pytest.mark.quick
 def test_it_shows_how_a_table_is_read(msf):
     Path("log.csv").write_text(LOG, encoding="utf-16")
     shown = msf("inspect log.csv --map TT1=steam_temperature --map Timestamp=time[Asia/Riyadh]")

@@ -29,6 +29,7 @@ def test_a_new_file_is_the_same_plant_with_or_without_its_defaults(msf, like):
     assert nameless("full.toml") == nameless(like)
 
 
+@pytest.mark.quick
 def test_a_copy_of_a_copy_repeats_no_line(msf):
     msf("new first.toml")
     msf("new second.toml --like first.toml")

@@ -10,7 +10,7 @@ import msf_fmu
 from msf_fmu.cli.app import COMMANDS
 
 RELEASED = ROOT / "tests" / "released"
-GIVEN = {
+INPUT_FILES = {
     "plant": (RELEASED / "format-1" / "plant.toml").read_text(),
     "inputs": "time [s],T [degC]\n0,97\n20,97\n",
     "demands": "demand [kg/s],T [degC]\n100,97\n",
@@ -59,7 +59,7 @@ STRANGERS = {
     ".csv": "time [s],my notes\n0,1\n",
     ".html": '<!DOCTYPE html>\n<html lang="en"><head><title>On msf-fmu</title></head></html>',
     ".json": '{"version": "2"}',
-    ".toml": GIVEN["plant"] + "# fitted by hand\n",
+    ".toml": INPUT_FILES["plant"] + "# fitted by hand\n",
     ".fmu": "PK",
 }
 
@@ -67,9 +67,11 @@ STRANGERS = {
 @pytest.fixture
 def run(msf):
     Path("o").mkdir()
-    for name, text in GIVEN.items():
+    for name, text in INPUT_FILES.items():
         Path(name).write_text(text)
-    return lambda command, **paths: msf(command.format(**{name: name for name in GIVEN} | paths))
+    return lambda command, **paths: msf(
+        command.format(**{name: name for name in INPUT_FILES} | paths)
+    )
 
 
 def every_file():
@@ -83,6 +85,7 @@ def assert_refused(run, command, **paths):
     assert any(words in err for words in ("would replace it", "unknown origin", "exists already"))
 
 
+@pytest.mark.quick
 def test_every_command_that_writes_is_tried():
     tried = {command.split()[0] for command in WRITERS}
     assert {c.__name__ for c in COMMANDS} - tried == {
@@ -93,14 +96,24 @@ def test_every_command_that_writes_is_tried():
     }
 
 
-@pytest.mark.parametrize("spelling", ["itself", "symbolic link", "hard link"])
-@pytest.mark.parametrize("command", WRITERS)
+def ways_to_name_an_input():
+    for command in WRITERS:
+        if command.startswith("design "):  # it reads no file
+            continue
+        yield command, "symbolic link"
+        yield command, "hard link"
+        if not command.startswith("build "):  # its input would be named as an FMU is, as below
+            yield command, "itself"
+
+
+@pytest.mark.parametrize(("command", "spelling"), list(ways_to_name_an_input()))
 def test_no_input_is_replaced(run, command, spelling):
-    for name in (name for name in GIVEN if f"{{{name}}}" in command):
-        for output in map(Path, " ".join(WRITERS[command]).split()):
+    inputs = [name for name in INPUT_FILES if f"{{{name}}}" in command]
+    outputs = [Path(name) for name in " ".join(WRITERS[command]).split()]
+    assert inputs and outputs
+    for name in inputs:
+        for output in outputs:
             if spelling == "itself":
-                if output.suffix == ".fmu":  # that would be the name of an FMU, as below
-                    continue
                 shutil.copy(name, output)
                 assert_refused(run, command, **{name: f"o/../{output}"})
             else:
@@ -170,10 +183,10 @@ def test_the_functions_keep_their_inputs_too(plant, tmp_path, call):
 
 @pytest.mark.parametrize("name", ["build_fmu", "export_ssp", "export_modelica", "save_plant"])
 def test_an_unusual_suffix_replaces_only_a_file_of_its_kind(plant, tmp_path, name):
-    (path := tmp_path / "mine.dat").write_text(GIVEN["log"])
+    (path := tmp_path / "mine.dat").write_text(INPUT_FILES["log"])
     with pytest.raises(msf_fmu.InputError, match="would replace it"):
         getattr(msf_fmu, name)(plant, path)
-    assert path.read_text() == GIVEN["log"]
+    assert path.read_text() == INPUT_FILES["log"]
     for _ in range(2):
         assert getattr(msf_fmu, name)(plant, tmp_path / "ours.dat").stat().st_size
 

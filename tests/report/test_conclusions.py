@@ -11,9 +11,10 @@ import pytest
 from cases import plant_named
 
 from msf_fmu import exergy, simulate, steady_state
+from msf_fmu.report import page
 
 ROSSO = plant_named("rosso")
-AT_REST = steady_state(ROSSO)
+STEADY = steady_state(ROSSO)
 AWKWARD = "<img src=x onerror=alert(1)>"
 
 
@@ -23,23 +24,31 @@ def opening(path):
     return html.unescape(re.sub("</?p>", " ", markup)).replace("\u202f", "")
 
 
-def of_run(msf, flags, inputs=None):
+def opening_of_run(msf, flags, inputs=None):
     msf(f"simulate rosso --native {flags}", inputs)
     return opening("run/report.html")
 
 
 def test_a_run_in_which_nothing_happens(msf):
-    text = of_run(msf, "--stop 1h --steam-price 10 --power-price 0")
-    water, steam = 3.6 * AT_REST["distillate_flow"], 3.6 * AT_REST["steam_flow"]
+    text = opening_of_run(msf, "--stop 1h --steam-price 10 --power-price 0")
+    water, steam = 3.6 * STEADY["distillate_flow"], 3.6 * STEADY["steam_flow"]
     assert f"In 1 h the plant made {water:.1f} t of water from {steam:.1f} t of steam" in text
     assert f"That cost {10 * steam:.0f}," in text
     assert "Nothing changed" in text and "No limit" in text
     assert "settled" not in text and "Look" not in text
 
 
+def test_the_cost_card_also_gives_the_cost_of_a_cubic_metre(msf):
+    printed = msf("simulate rosso --native --stop 1h --steam-price 10 --power-price 0").out
+    unit_cost = re.search(r"Cost of water +(\S+) +per m3", printed)[1]
+    markup = Path("run/report.html").read_text(encoding="utf-8")
+    cards = re.findall(r'<div class="headline"><span>(.*?)</span>.*?<span>(.*?)</span>', markup)
+    assert [card for card in cards if "per m³" in card[1]] == [("Cost", f"{unit_cost} per m³")]
+
+
 def test_a_step_names_what_moved_most_and_when_it_settled(msf):
     step = {"time": [0, 600, 600, 6 * 3600], "steam_temperature": [370.15, 370.15, 360.15, 360.15]}
-    text = of_run(msf, "", pd.DataFrame(step).to_csv(index=False))
+    text = opening_of_run(msf, "", pd.DataFrame(step).to_csv(index=False))
     values = simulate(ROSSO, step, step=20.0, native=True)["steam_flow"]
     assert f"changes: the steam fell from {values[0]:.2f} to a low of {values.min():.2f}" in text
     outside = np.abs(values - values[-1]) > 0.02 * np.abs(values - values[0]).max()
@@ -49,7 +58,7 @@ def test_a_step_names_what_moved_most_and_when_it_settled(msf):
 
 
 def test_a_ramp_to_the_end_never_settles(msf):
-    text = of_run(msf, "--step 1min", "time [h],seawater_temperature [degC]\n0,35\n6,25\n")
+    text = opening_of_run(msf, "--step 1min", "time [h],seawater_temperature [degC]\n0,35\n6,25\n")
     assert "BBT fell from" in text
     assert "settled" not in text
 
@@ -65,7 +74,7 @@ def test_a_limit_is_timed_even_between_rows(step, msf):
 
 def test_a_change_that_no_row_shows_is_told_all_the_same(msf):
     swing = "time [h],steam_temperature [degC]\n0,97\n1,97\n1,87\n2,87\n2,107\n3,107\n3,97\n12,97\n"
-    coarse, fine = (of_run(msf, f"--step {step}", swing) for step in ("12h", "20s"))
+    coarse, fine = (opening_of_run(msf, f"--step {step}", swing) for step in ("12h", "20s"))
     lows = [re.search(r"the steam \w+ from \S+ to a \w+ of (\S+)", text) for text in (coarse, fine)]
     assert float(lows[0][1]) == pytest.approx(float(lows[1][1]), rel=0.01)
 
@@ -74,22 +83,21 @@ def test_a_dip_of_one_row_late_in_a_long_run_is_told(msf):
     steam = np.full(30_000, 97.0)
     steam[25_000] = 80.0
     table = pd.DataFrame({"time [min]": range(steam.size), "steam_temperature [degC]": steam})
-    text = of_run(msf, "--step 1d", table.to_csv(index=False))
+    text = opening_of_run(msf, "--step 1d", table.to_csv(index=False))
     assert re.search(r"the steam \w+ from \S+ to a \w+ of \S+ kg/s by 17 d 8 h 4[01] min", text)
 
 
 def test_a_run_that_fails_says_so_first(msf):
-    text = of_run(msf, "", "time [h],seawater_salinity [g/kg]\n0,57\n1,57\n1,900\n2,900\n")
+    text = opening_of_run(msf, "", "time [h],seawater_salinity [g/kg]\n0,57\n1,57\n1,900\n2,900\n")
     assert (
         text.startswith(" The run stopped early, after 1 h: seawater_salinity")
         and "limit" not in text
     )
-    assert f"made {3.6 * AT_REST['distillate_flow']:.1f} t" in text
+    assert f"made {3.6 * STEADY['distillate_flow']:.1f} t" in text
 
 
+@pytest.mark.quick
 def test_a_users_text_stays_text(tmp_path):
-    from msf_fmu.report import page
-
     page.write_page(tmp_path / "page.html", AWKWARD, [f"{AWKWARD}.", "And more."], [])
     assert AWKWARD in opening(tmp_path / "page.html")
     assert AWKWARD not in (tmp_path / "page.html").read_text()
@@ -137,10 +145,11 @@ def test_an_exergy_page_names_the_largest_loss(msf):
 
 def test_set_points_say_their_cost_and_what_binds(msf):
     prices = "--steam-price 8 --power-price 0.06"
-    told = json.loads(msf(f"optimize rosso --demand 240kg/s {prices} --json -o best.html").out)
+    optimum = json.loads(msf(f"optimize rosso --demand 240kg/s {prices} --json -o best.html").out)
     text = opening("best.html")
-    assert "makes 240 kg/s" in text and all(name in text for name in told["binding"])
-    assert f"costs {round(86400 * told['cost'], -1):.0f} a day" in text
+    assert "makes 240 kg/s" in text
+    assert optimum["binding"] and all(name in text for name in optimum["binding"])
+    assert f"costs {round(86400 * optimum['cost'], -1):.0f} a day" in text
     Path("demands.csv").write_text("demand [kg/s]\n240\n2400\n")
     msf("optimize rosso --table demands.csv -o many/")
     text = opening("many/set-points.html")

@@ -13,6 +13,8 @@ from nbclient import NotebookClient
 
 import msf_fmu
 from msf_fmu import InputError, Simulator, simulate, steady_state
+from msf_fmu.plant.wrappers import HtmlTableMixin, PlotMixin
+from msf_fmu.report import notebook as report_notebook
 
 ROSSO = plant_named("rosso")
 NOTEBOOK = Path(__file__).parents[2] / "examples" / "a_day.ipynb"
@@ -28,6 +30,21 @@ def lines_of(figure):
     return [list(trace.y) for trace in figure.data if trace.type != "sankey"]
 
 
+@pytest.mark.quick
+@pytest.mark.parametrize(
+    ("mixin", "registry"),
+    [
+        (HtmlTableMixin, report_notebook.notebook_tables),
+        (PlotMixin, report_notebook.notebook_plots),
+    ],
+)
+def test_every_public_result_has_registered_what_it_shows(mixin, registry):
+    public = [getattr(msf_fmu, name) for name in msf_fmu.__all__]
+    classes = [item for item in public if isinstance(item, type) and issubclass(item, mixin)]
+    assert len(classes) >= 5
+    assert [item for item in classes if item not in registry.registry] == []
+
+
 def test_a_runs_figure_has_the_lines_and_the_shading_of_its_page(msf):
     msf("simulate rosso --native", STEP)
     run = simulate(ROSSO, "in.csv", native=True)
@@ -41,6 +58,7 @@ def test_a_runs_figure_has_the_lines_and_the_shading_of_its_page(msf):
         run.plot("TBX")
 
 
+@pytest.mark.quick
 def test_a_steady_state_plots_its_profiles_and_exergy_its_page(msf):
     state = steady_state(ROSSO)
     assert lines_of(state.plot())[0] == pytest.approx(

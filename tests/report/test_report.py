@@ -50,6 +50,7 @@ def report_text(folder, plant, recording, **options):
     return html.unescape(re.sub(r"<(script|style).*?</\1>|<[^>]*>", "", markup, flags=re.S))
 
 
+@pytest.mark.quick
 def test_says_what_happened_and_when(tmp_path, plant):
     recording = made_up_run(plant, 10, statuses=[0, 0, 8, 8, 8, 0, 8])
     text = report_text(tmp_path, plant, recording, failure="No <steam>.", notes=["Read as degC."])
@@ -112,6 +113,7 @@ def test_the_largest_page_is_under_10_mb(tmp_path, plant):
     assert (tmp_path / "report.html").stat().st_size < 10e6
 
 
+@pytest.mark.quick
 def test_text_cannot_end_a_data_element():
     element = page.json_data({"name": AWKWARD})
     content = element.partition(">")[2].removesuffix("</script>")
@@ -119,6 +121,7 @@ def test_text_cannot_end_a_data_element():
     assert json.loads(content) == {"name": AWKWARD}
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("seconds", "text"),
     [(0, "0 s"), (0.1 * 3, "0.3 s"), (3599.9999999, "1 h"), (86460, "1 d 1 min")],

@@ -14,7 +14,7 @@ from msf_fmu.report.recording import (
     MAX_SNAPSHOTS,
     Recording,
 )
-from msf_fmu.report.thinning import MAX_POINTS
+from msf_fmu.report.thinning import MAX_POINTS, rows_to_keep
 
 COLUMNS = [*(Variable(name, "output", "") for name in ("a", "b", "stage[1].c")), STATUS]
 
@@ -58,6 +58,17 @@ def test_every_spike_of_one_row_survives_beside_missing_values():
     assert np.array_equal(times[values == -50], rows[spikes + 1, 0])
 
 
+@pytest.mark.quick
+def test_a_bucket_keeps_its_ends_and_its_extremes_whatever_is_missing():
+    first = [5, 9, np.nan, 1, 4, 0, 7, 3, 8, 2]
+    second = [np.nan] * 5 + [3, 1, 2, 4, np.nan]
+    kept = rows_to_keep(np.column_stack([first, second]), bucket_size=5)
+    assert kept[:, 0].tolist() == [0, 3, 1, 4, 5, 5, 8, 9]
+    assert kept[4:, 1].tolist() == [5, 6, 8, 9]
+    assert set(kept[:4, 1]) == {0, 4}
+
+
+@pytest.mark.quick
 def test_the_levels_of_all_stages_are_bounded():
     rows = noise(50)
     levels = [Variable(f"stage[{stage}].brine_level", "output", "") for stage in (1, 2, 3)]
@@ -66,6 +77,7 @@ def test_the_levels_of_all_stages_are_bounded():
     assert np.array_equal(recording.series(LOWEST_LEVEL)[1], rows[:, 1:4].min(axis=1))
 
 
+@pytest.mark.quick
 def test_a_warning_of_one_row_has_its_snapshot():
     rows = noise(1000)
     rows[333, -1] = PlantWarning.FLOODING
@@ -77,6 +89,7 @@ def test_memory_does_not_grow_with_the_run():
     assert long < 1.02 * short
 
 
+@pytest.mark.quick
 def test_warning_intervals_follow_each_bit_and_ignore_failures():
     rows = noise(8)
     rows[:, -1] = [0, 1, 9, 8, 0, 1, 1, -1]

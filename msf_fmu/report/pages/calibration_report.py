@@ -16,7 +16,7 @@ from ..._markup import Html
 from ...studies.calibration.result import CalibrationResult
 from .. import format as fmt
 from .. import page, style
-from ..conclusions.of_studies import of_calibration
+from ..conclusions.of_studies import calibration_conclusions
 from ..notebook_registry import notebook_plots, notebook_tables
 from ..plots import residuals
 from ..tables.calibration_tables import data_lines, error_table, parameter_table
@@ -69,7 +69,8 @@ def write_calibration_report(path: Path, result: CalibrationResult, log_name: st
         page.Section("Data", [page.note(text) for text in (*data_lines(result), *result.notes)]),
     ]
     title = f"{result.plant.name}: calibration"
-    page.write_page(path, title, of_calibration(result), sections, subtitle=f"Fitted to {log_name}")
+    conclusions = calibration_conclusions(result)
+    page.write_page(path, title, conclusions, sections, subtitle=f"Fitted to {log_name}")
 
 
 def _plotted_outputs(result: CalibrationResult) -> list[str]:

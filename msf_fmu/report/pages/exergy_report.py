@@ -15,7 +15,7 @@ from ...plant.status import warning_texts
 from ...studies.exergy.result import ExergyResult
 from .. import format as fmt
 from .. import page, style
-from ..conclusions.of_studies import of_exergy
+from ..conclusions.of_studies import exergy_conclusions
 from ..notebook_registry import notebook_plots, notebook_tables
 from ..tables.exergy_tables import POWER, balance_table, dead_state_text, stream_table
 
@@ -50,7 +50,7 @@ def write_exergy_report(path: str | Path, plant_name: str, result: ExergyResult)
     page.write_page(
         path,
         f"{plant_name}: exergy",
-        of_exergy(result),
+        exergy_conclusions(result),
         sections,
         subtitle=dead_state_text(result).replace("degC", "°C"),
         assets=["exergy_report.css"],

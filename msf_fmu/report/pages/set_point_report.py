@@ -18,7 +18,7 @@ from ...studies.optimisation.demands import COST_RATE, SetPointRow, SetPointTabl
 from ...studies.optimisation.result import Optimum
 from .. import format as fmt
 from .. import page, style
-from ..conclusions.of_studies import of_optimum, of_set_points
+from ..conclusions.of_studies import optimum_conclusions, set_point_conclusions
 from ..notebook_registry import notebook_tables
 from ..tables.set_point_tables import limit_table, value_table
 
@@ -34,14 +34,14 @@ def write_optimum_report(path: Path, title: str, optimum: Optimum) -> None:
         page.Section("Set points and result", [*warnings, values]),
         page.Section("Limits", [page.text_table(limit_table(optimum))]),
     ]
-    page.write_page(path, title, of_optimum(optimum), sections)
+    page.write_page(path, title, optimum_conclusions(optimum), sections)
 
 
 def write_table_report(path: Path, table: SetPointTable, rows: Sequence[SetPointRow]) -> None:
     """Write the offline page of the `rows` that were solved for a table: plots, and a listing."""
     title = f"{table.optimiser.variables.plant.name}: set points"
     sections = [_plot_section(table, rows), _listing_section(table.columns, rows)]
-    page.write_page(path, title, of_set_points(rows), sections)
+    page.write_page(path, title, set_point_conclusions(rows), sections)
 
 
 def _plot_section(table: SetPointTable, rows: Sequence[SetPointRow]) -> page.Section:

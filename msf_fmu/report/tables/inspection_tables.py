@@ -128,8 +128,7 @@ def _suggested_map_options(inspection: Inspection) -> str:
     """
     time_title, numeric_titles = inspection.trace.mappable_titles()
     entries = [f"{time_title}=time"] if time_title else []
-    # A role may have a remark after a comma, as in "TBT_setpoint, stepped".
-    read_as = [role.role.split(",")[0] for role in inspection.trace.column_roles()]
+    read_as = [role.variable for role in inspection.trace.column_roles()]
     if not any(name in inspection.variables.by_name for name in read_as):
         inputs = inspection.variables.inputs[:_MAX_SUGGESTED_INPUTS]
         for title, variable in zip(numeric_titles, inputs, strict=False):
