@@ -246,6 +246,3 @@ def read_schedule(
     if problem := variables.problem(start_values):
         raise InputError(f"{source}: At the start, {problem}")
     return schedule, [f"{source}: {note}" for note in notes]
-
-
-chosen_plant = load_chosen_plant  # TRANSITIONAL: chosen_plant -> load_chosen_plant

@@ -241,11 +241,3 @@ def parse_duration(text: str, flag: str) -> float:
     seconds = parse_value(f"{text} s", TIME, flag)
     terminal.print_note(f"Read {flag} {text} as {text} s.")
     return seconds
-
-
-Reading = TableOptions  # TRANSITIONAL: Reading -> TableOptions
-PLAINLY = DEFAULT_TABLE_OPTIONS  # TRANSITIONAL: PLAINLY -> DEFAULT_TABLE_OPTIONS
-with_reading = with_table_options  # TRANSITIONAL: with_reading -> with_table_options
-folder = output_folder  # TRANSITIONAL: folder -> output_folder
-seconds = parse_duration  # TRANSITIONAL: seconds -> parse_duration
-prices = prices_in_si  # TRANSITIONAL: prices -> prices_in_si

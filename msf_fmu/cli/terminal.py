@@ -129,10 +129,3 @@ def _progress_line_printer(title: str, total: float | None) -> Callable[[float],
             print_note(f"{title}: {amount}")
 
     return print_if_due
-
-
-say = print_result  # TRANSITIONAL: say -> print_result
-tell = print_note  # TRANSITIONAL: tell -> print_note
-warn = print_warning  # TRANSITIONAL: warn -> print_warning
-wrote = print_written  # TRANSITIONAL: wrote -> print_written
-say_json = print_json  # TRANSITIONAL: say_json -> print_json

@@ -195,19 +195,3 @@ def approximate_duration(seconds: float) -> str:
 def time_or_date(seconds: float, start: datetime | None) -> str:
     """Format a time in a run: as a date if the date `start` of time 0 is known, else as elapsed."""
     return format_date(start, seconds) if start else duration(seconds)
-
-
-typed_unit = ascii_unit  # TRANSITIONAL: typed_unit -> ascii_unit
-unit = unicode_unit  # TRANSITIONAL: unit -> unicode_unit
-printed = to_unicode  # TRANSITIONAL: printed -> to_unicode
-titled = title_with_unit  # TRANSITIONAL: titled -> title_with_unit
-caption = variable_title  # TRANSITIONAL: caption -> variable_title
-shown = display_value  # TRANSITIONAL: shown -> display_value
-whole = total_value  # TRANSITIONAL: whole -> total_value
-figure = fixed_point  # TRANSITIONAL: figure -> fixed_point
-figures = fixed_point_column  # TRANSITIONAL: figures -> fixed_point_column
-each_unit = display_quantities  # TRANSITIONAL: each_unit -> display_quantities
-density = product_density  # TRANSITIONAL: density -> product_density
-clock = duration  # TRANSITIONAL: clock -> duration
-about = approximate_duration  # TRANSITIONAL: about -> approximate_duration
-when = time_or_date  # TRANSITIONAL: when -> time_or_date

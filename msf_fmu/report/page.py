@@ -252,8 +252,3 @@ def _embed_assets(names: Iterable[str], suffix: str, element: str) -> list[Html]
         for name in names
         if name.endswith(suffix)
     ]
-
-
-Chapter = Section  # TRANSITIONAL: Chapter -> Section
-typeset = text_table  # TRANSITIONAL: typeset -> text_table
-data = json_data  # TRANSITIONAL: data -> json_data

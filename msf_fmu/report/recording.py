@@ -8,17 +8,16 @@ by stage at one time.
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
 
 from ..plant.status import PlantWarning
 from ..plant.variables import STATUS, Variable
+from ..simulation.warning_history import WarningHistory, WarningTracker
 from .thinning import MAX_POINTS, Array, ThinnedSeries
 
 MAX_SNAPSHOTS = 256  # evenly spread ones
-MAX_INTERVALS = 64
 
 # The names of two further series: the brine levels of the emptiest and of the fullest stage.
 LOWEST_LEVEL = "lowest level"
@@ -28,24 +27,6 @@ HIGHEST_LEVEL = "highest level"
 def is_stage_variable(name: str) -> bool:
     """Tell whether a variable belongs to one stage, as `stage[3].pressure` does."""
     return name.startswith("stage[")
-
-
-@dataclass
-class Episodes:
-    """When one warning was on. Past MAX_INTERVALS, the closest intervals are joined."""
-
-    intervals: list[list[float]] = field(default_factory=list)
-    count: int = 0
-
-    def begin(self, time: float) -> None:
-        self.count += 1
-        spans = self.intervals
-        spans.append([time, time])
-        if len(spans) > 2 * MAX_INTERVALS:
-            starts, ends = np.transpose(spans)
-            cuts = np.sort(np.argsort(starts[1:] - ends[:-1])[1 - MAX_INTERVALS :])
-            joined = np.column_stack([starts[np.r_[0, cuts + 1]], ends[np.r_[cuts, -1]]])
-            self.intervals = joined.tolist()
 
 
 class Recording:
@@ -95,15 +76,13 @@ class Recording:
         self._rows_per_snapshot = 1
         self._extreme_tbt_rows: dict[str, Array] = {}
         self._first_row_with: dict[PlantWarning, Array] = {}
-        self.warnings: dict[PlantWarning, Episodes] = {}
-        self._status = 0
-        self._active: list[Episodes] = []
+        self._warning_tracker = WarningTracker()
 
     def add(self, rows: Array) -> None:
         """Record one or more rows, in order of time. The caller may reuse the array."""
         rows = np.atleast_2d(rows)
         self._keep_extreme_tbt_rows(rows)
-        self._note_statuses(rows)
+        self._track_warnings(rows)
         self._keep_even_snapshots(rows)
         self._last_row[:] = rows[-1]
         values = rows[:, self._series_positions]
@@ -117,7 +96,12 @@ class Recording:
         """The number of rows recorded so far."""
         return self._series.row_count
 
-    rows = row_count  # TRANSITIONAL: rows -> row_count
+    @property
+    def warnings(self) -> dict[PlantWarning, WarningHistory]:
+        """When each warning was on, as far as the rows show, in the order in which they came on."""
+        histories = self._warning_tracker.histories
+        in_order = sorted(histories, key=lambda warning: (histories[warning].first_time, warning))
+        return {warning: histories[warning] for warning in in_order}
 
     @property
     def time_span(self) -> tuple[float, float]:
@@ -184,20 +168,11 @@ class Recording:
                 del self._even_snapshots[1::2]
                 self._rows_per_snapshot *= 2
 
-    def _note_statuses(self, rows: Array) -> None:
+    def _track_warnings(self, rows: Array) -> None:
+        """Time the warnings that these rows show, and keep the first row with each."""
         statuses = rows[:, self.position[STATUS.name]]
-        starts = [0, *(np.flatnonzero(statuses[1:] != statuses[:-1]) + 1).tolist()]
-        for start, stop in zip(starts, [*starts[1:], len(rows)], strict=True):
-            self._note_status(rows[start], int(statuses[start]), until=float(rows[stop - 1, 0]))
-
-    def _note_status(self, row: Array, status: int, until: float) -> None:
-        if status != self._status:
-            bits = [bit for bit in PlantWarning if max(status, 0) & bit]
-            self._active = [self.warnings.setdefault(bit, Episodes()) for bit in bits]
-            for bit in bits:
-                if not max(self._status, 0) & bit:
-                    self.warnings[bit].begin(float(row[0]))
-                    self._first_row_with.setdefault(bit, row.copy())
-            self._status = status
-        for episodes in self._active:
-            episodes.intervals[-1][1] = until
+        self._warning_tracker.add(rows[:, 0], statuses)
+        for warning in self._warning_tracker.histories.keys() - self._first_row_with.keys():
+            warning_bits = np.maximum(statuses, 0).astype(int)  # a negative status is a failure
+            first_index = np.flatnonzero(warning_bits & warning)[0]
+            self._first_row_with[warning] = rows[first_index].copy()

@@ -77,8 +77,6 @@ class TimeAxis:
             return list(datetime64_at(self._start, times).astype(np.int64).tolist())
         return rounded(times / self._seconds_per_unit, digits=10)
 
-    places = coordinates  # TRANSITIONAL: places -> coordinates
-
 
 def _time_unit(duration: float) -> str:
     """Return the longest unit of time that fits several times into a duration in s."""

@@ -158,7 +158,7 @@ def test_a_command_runs_again_over_its_own_files(run, command):
 @pytest.mark.parametrize("out", ["plant/run", "o"])
 def test_an_output_that_cannot_be_a_file_is_refused_before_the_work(run, out, monkeypatch):
     Path("o/report.html").mkdir()
-    monkeypatch.delattr("msf_fmu.simulation.builds.Build.started")
+    monkeypatch.delattr("msf_fmu.simulation.builds.Build.start")
     status, _, err = run(f"simulate rosso --out {out}")
     assert status == 2 and "folder" in err
 

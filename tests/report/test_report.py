@@ -14,7 +14,7 @@ from msf_fmu.report import format as fmt
 from msf_fmu.report import page
 from msf_fmu.report.pages.run_report import write_run_report
 from msf_fmu.report.recording import Recording
-from msf_fmu.simulation.totals import Tally
+from msf_fmu.simulation.totals import RunTotals
 
 CONTROLLED = {"options.heater": "tbt-control", "options.levels": "gates"}
 AWKWARD = '</script><b id="leak">"A&B" %s */\nمحطة'
@@ -44,7 +44,7 @@ def made_up_run(plant, count, statuses=(), noise=0.0):
 
 def report_text(folder, plant, recording, **options):
     write_run_report(
-        folder / "report.html", plant, recording, Tally(VariableTable(plant)), [], **options
+        folder / "report.html", plant, recording, RunTotals(VariableTable(plant)), [], **options
     )
     markup = (folder / "report.html").read_text(encoding="utf-8").partition("</main>")[0]
     return html.unescape(re.sub(r"<(script|style).*?</\1>|<[^>]*>", "", markup, flags=re.S))
@@ -107,7 +107,7 @@ def test_the_largest_page_is_under_10_mb(tmp_path, plant):
         tmp_path / "report.html",
         largest,
         made_up_run(largest, 4096, noise=0.1),
-        Tally(VariableTable(largest)),
+        RunTotals(VariableTable(largest)),
         [],
     )
     assert (tmp_path / "report.html").stat().st_size < 10e6

@@ -14,7 +14,7 @@ from test_report import AWKWARD, CONTROLLED, made_up_run
 from msf_fmu import load_plant, steady_state
 from msf_fmu.plant.variables import VariableTable
 from msf_fmu.report.pages.run_report import write_run_report
-from msf_fmu.simulation.totals import Tally
+from msf_fmu.simulation.totals import RunTotals
 
 BROWSERS = [
     "chromium",
@@ -113,7 +113,7 @@ def test_the_page_works_in_a_browser(tmp_path):
         tmp_path / "report.html",
         awkward,
         recording,
-        Tally(VariableTable(awkward)),
+        RunTotals(VariableTable(awkward)),
         [],
         failure=AWKWARD,
         notes=[AWKWARD],

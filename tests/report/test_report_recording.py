@@ -10,11 +10,11 @@ from msf_fmu.plant.variables import STATUS, Variable
 from msf_fmu.report.recording import (
     HIGHEST_LEVEL,
     LOWEST_LEVEL,
-    MAX_INTERVALS,
     MAX_SNAPSHOTS,
     Recording,
 )
 from msf_fmu.report.thinning import MAX_POINTS, rows_to_keep
+from msf_fmu.simulation.warning_history import MAX_INTERVALS
 
 COLUMNS = [*(Variable(name, "output", "") for name in ("a", "b", "stage[1].c")), STATUS]
 

@@ -13,10 +13,11 @@ import numpy as np
 
 from ..._text import join_words
 from ...plant import quantities as q
-from ...plant.status import WARNING_NAMES
+from ...plant.status import WARNING_NAMES, PlantWarning
 from ...plant.variables import Variable
-from ...simulation.cuts import FLASH_RANGE
-from ...simulation.totals import Tally, Warned
+from ...simulation.quadrature import FLASH_RANGE
+from ...simulation.totals import RunTotals
+from ...simulation.warning_history import WarningHistory
 from .. import format as fmt
 from ..peak_tracker import TRACKED_OUTPUTS, PeakTracker
 from ..recording import Recording
@@ -39,10 +40,10 @@ _SHORT_RUN = 1800.0  # s, up to which times are not rounded to minutes
 
 
 def run_conclusions(
-    recording: Recording, peak_tracker: PeakTracker, run_totals: Tally, failure: str | None
+    recording: Recording, peak_tracker: PeakTracker, run_totals: RunTotals, failure: str | None
 ) -> list[str]:
     """Return the sentences that sum up a run. `failure` is the error that ended it, if any."""
-    totals = run_totals.totals
+    totals = run_totals.as_dict()
     sentences = []
     if failure is not None:
         duration = fmt.duration(totals["duration"])
@@ -53,10 +54,10 @@ def run_conclusions(
     if "cost" in totals:
         sentences.append(_cost_sentence(recording, totals))
     sentences.append(_changes_sentence(recording, peak_tracker))
-    if run_totals.warned:
-        sentences.append(_warnings_sentence(run_totals.warned))
+    if run_totals.warnings:
+        sentences.append(_warnings_sentence(run_totals.warnings))
     if failure is None:
-        sentences.append(_first_warning_sentence(recording, run_totals.warned))
+        sentences.append(_first_warning_sentence(recording, run_totals.warnings))
     return sentences
 
 
@@ -182,24 +183,23 @@ def _inputs_are_constant(recording: Recording, since: float) -> bool:
     return True
 
 
-def _warnings_sentence(warnings: Mapping[int, Warned]) -> str:
+def _warnings_sentence(warnings: Mapping[PlantWarning, WarningHistory]) -> str:
     """List the warnings with how long each was on, the longest first."""
-    by_duration = sorted(warnings, key=lambda warning: warnings[warning].seconds, reverse=True)
+    by_duration = sorted(warnings, key=lambda warning: warnings[warning].duration, reverse=True)
     phrases = [
-        f"“{WARNING_NAMES[warning]}” for {fmt.approximate_duration(warnings[warning].seconds)}"
+        f"“{WARNING_NAMES[warning]}” for {fmt.approximate_duration(warnings[warning].duration)}"
         for warning in by_duration
     ]
     return f"Limits were passed, with a warning of {join_words(phrases)}."
 
 
-def _first_warning_sentence(recording: Recording, warnings: Mapping[int, Warned]) -> str:
+def _first_warning_sentence(
+    recording: Recording, warnings: Mapping[PlantWarning, WarningHistory]
+) -> str:
     """Point to the warning that came on first, or say that there was none."""
     if not warnings:
         return "No limit of the plant or of the model was passed."
-    earliest = min(warnings, key=lambda warning: warnings[warning].first)
-    time = warnings[earliest].first
+    earliest = min(warnings, key=lambda warning: warnings[warning].first_time)
+    time = warnings[earliest].first_time
     since = fmt.time_or_date(time, recording.start) if time else "the start"
     return f"Look first at “{WARNING_NAMES[earliest]}”, which was on from {since}."
-
-
-of_run = run_conclusions  # TRANSITIONAL: of_run -> run_conclusions

@@ -175,7 +175,7 @@ def _trace(
     marker_size = 4 if series == "measured" or len(x) > _MANY_ROWS else 8
     return {
         "name": series,
-        "x": [x[row] for row in rows],
+        "x": [x[row] for row in rows.tolist()],
         "y": style.rounded(y[rows], digits=6),
         "mode": "lines" if _is_drawn_as_line(result, series) else "markers",
         "line": {"color": look.colour, "width": 2},

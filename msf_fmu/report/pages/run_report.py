@@ -20,7 +20,7 @@ from ...plant.plant import Plant
 from ...plant.status import PlantWarning
 from ...plant.variables import STATUS, Variable
 from ...simulation.results import SimulationResult
-from ...simulation.totals import Tally
+from ...simulation.totals import RunTotals
 from .. import format as fmt
 from .. import page
 from ..notebook_registry import notebook_plots, notebook_tables
@@ -39,7 +39,7 @@ def write_run_report(
     path: str | Path,
     plant: Plant,
     recording: Recording,
-    run_totals: Tally,
+    run_totals: RunTotals,
     conclusions: Sequence[str],
     *,
     failure: str | None = None,
@@ -80,7 +80,7 @@ def write_run_report(
     if recording.row_count:
         start, end = [fmt.time_or_date(time, recording.start) for time in recording.time_span]
         subtitle += f", from {start} to {end}"
-        summary += [page.note("Over the run:"), _total_cards(recording, run_totals.totals)]
+        summary += [page.note("Over the run:"), _total_cards(recording, run_totals.as_dict())]
         summary += [page.note(f"At {end}:"), _output_cards(recording)]
         result_sections = [
             page.Section("Response", _response_parts(recording)),
@@ -101,7 +101,7 @@ def write_run_report(
 
 
 def _outcome_boxes(
-    recording: Recording, run_totals: Tally, failure: str | None, instability: str | None
+    recording: Recording, run_totals: RunTotals, failure: str | None, instability: str | None
 ) -> list[Html]:
     """Return the boxes that say how the run went: any failure, then any warnings."""
     if not recording.row_count:
@@ -280,6 +280,3 @@ def _record(result: SimulationResult, stage_series: Sequence[str] = ()) -> Recor
         block = slice(first_row, first_row + _ROWS_PER_BLOCK)
         recording.add(np.column_stack([column[block] for column in result.values()]))
     return recording
-
-
-write_report = write_run_report  # TRANSITIONAL: write_report -> write_run_report

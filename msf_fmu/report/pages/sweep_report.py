@@ -59,10 +59,10 @@ class _SweepSample:
             for axis, column in enumerate(varied):
                 self.curves_against[column.name] = CurvesAlongAxis(cases, axis)
         self.map = sweep_map.SweepMap(cases) if len(varied) > 1 else None
-        self.ranking = SweepRanking(cases, varied, is_dynamic=job.run is not None)
+        self.ranking = SweepRanking(cases, varied, is_dynamic=job.experiment is not None)
         self.failures: list[Row] = []
         self.warning_counts: Counter[str] = Counter()
-        self._rows_per_case = job.rows_a_case
+        self._rows_per_case = job.rows_per_case
         self._drawn_runs = evenly_spread(len(cases), MAX_CURVES)
 
     def read(self, rows: Iterable[Row]) -> None:
@@ -110,20 +110,20 @@ def write_sweep_report(path: Path, job: Job, cases: Cases, result: SweepResult) 
     stage_outputs = [name for name in columns if is_stage_variable(name)][:_MAX_STAGE_OUTPUTS]
     plotted = [columns[name] for name in [*fmt.OUTPUT_TITLES, *stage_outputs]]
     needed = [CASE, STATUS, REASON, *(column.name for column in [*varied, *plotted])]
-    if job.run:
+    if job.experiment:
         needed.append(TIME)
     sample = _SweepSample(job, cases, varied)
     sample.read(result.rows(*needed))
 
-    summary = _summary_parts(sample, result, varied) + _shared_settings_note(job.held, columns)
+    summary = _summary_parts(sample, result, varied) + _shared_settings_note(job.settings, columns)
     sections = [page.Section("Summary", summary)]
     kind = "steady states"
     time_note = ""
-    if job.run:
-        kind = f"runs of {fmt.duration(job.run.stop)}"
-        time_note = f"Values at {fmt.duration(job.run.stop)}. "
+    if job.experiment:
+        kind = f"runs of {fmt.duration(job.experiment.stop)}"
+        time_note = f"Values at {fmt.duration(job.experiment.stop)}. "
         note = sampling_note(len(sample.runs), len(cases), "cases")
-        note += sampling_note(MAX_POINTS, job.rows_a_case, "times")
+        note += sampling_note(MAX_POINTS, job.rows_per_case, "times")
         runs = list(sample.runs.values())
         plots = curve_plots(runs, columns[TIME], plotted, labelled_by=varied, mode="lines")
         sections.append(page.Section("Against time", [page.note(note), *plots]))

@@ -14,13 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...plant import quantities as q
-from ...plant.status import WARNING_TEXT, PlantWarning
+from ...plant.status import WARNING_TEXT
 from ...plant.variables import Variable
+from ...simulation.experiment import Experiment
 from ...simulation.per_water import NO_WATER
-from ...simulation.run import Run
-from ...simulation.totals import Tally
+from ...simulation.totals import RunTotals
+from ...simulation.warning_history import WarningHistory
 from .. import format as fmt
-from ..recording import Episodes, Recording
+from ..recording import Recording
 from . import Lines, TextTable
 
 _MAX_LISTED_EPISODES = 6
@@ -66,12 +67,12 @@ class RunWarning:
 
 
 def run_summary_lines(
-    plant_name: str, recording: Recording, experiment: Run, totals: Mapping[str, float]
+    plant_name: str, recording: Recording, experiment: Experiment, totals: Mapping[str, float]
 ) -> Lines:
     """Return what `msf simulate` prints: a title, the ranges of the key outputs, and the totals."""
     _, end_time = recording.time_span
     simulated = fmt.duration(end_time)
-    stopped_early = recording.row_count < experiment.points
+    stopped_early = recording.row_count < experiment.row_count
     if stopped_early:
         simulated += f" of {fmt.duration(experiment.stop)}"
     if recording.start:
@@ -155,25 +156,25 @@ def cost_per_cubic_metre(recording: Recording, totals: Mapping[str, float]) -> f
     return totals["cost"] / totals["distillate"] * fmt.product_density(temperature)
 
 
-def run_warnings(recording: Recording, run_totals: Tally) -> list[RunWarning]:
+def run_warnings(recording: Recording, run_totals: RunTotals) -> list[RunWarning]:
     """Return every warning of a run: first those that its rows show, then those between rows."""
     warnings = [
         RunWarning(WARNING_TEXT[warning], _describe_episodes(history, recording.start))
         for warning, history in recording.warnings.items()
     ]
-    for warning, history in run_totals.warned.items():
+    for warning, history in run_totals.warnings.items():
         if warning not in recording.warnings:
-            duration = fmt.approximate_duration(history.seconds)
-            since = fmt.time_or_date(history.first, recording.start)
+            duration = fmt.approximate_duration(history.duration)
+            since = fmt.time_or_date(history.first_time, recording.start)
             timing = f"Between rows of results, for {duration} from {since}."
-            warnings.append(RunWarning(WARNING_TEXT[PlantWarning(warning)], timing))
+            warnings.append(RunWarning(WARNING_TEXT[warning], timing))
     return warnings
 
 
-def _describe_episodes(history: Episodes, start: datetime | None) -> str:
+def _describe_episodes(history: WarningHistory, start: datetime | None) -> str:
     """Say in a sentence when a warning was on. Many episodes are counted, and not listed."""
     if history.count > _MAX_LISTED_EPISODES:
-        first = fmt.time_or_date(history.intervals[0][0], start)
+        first = fmt.time_or_date(history.first_time, start)
         last = fmt.time_or_date(history.intervals[-1][1], start)
         return f"{history.count} times between {first} and {last}."
     episodes = []
@@ -184,12 +185,3 @@ def _describe_episodes(history: Episodes, start: datetime | None) -> str:
         else:
             episodes.append(f"from {begin_text} to {fmt.time_or_date(end, start)}")
     return "; ".join(episodes).capitalize() + "."
-
-
-run_lines = run_summary_lines  # TRANSITIONAL: run_lines -> run_summary_lines
-warning_times = _describe_episodes  # TRANSITIONAL: warning_times -> run_warnings
-
-
-def unseen_warnings(recording: Recording, tally: Tally) -> list[tuple[str, str]]:
-    """TRANSITIONAL: unseen_warnings -> run_warnings."""
-    return [(w.text, w.timing) for w in run_warnings(recording, tally)[len(recording.warnings) :]]
