@@ -144,6 +144,8 @@ def test_renaming_every_local_variable_changes_nothing(tmp_path):
             names = [node for node in ast.walk(function) if isinstance(node, ast.Name)]
             local = {node.id for node in names if isinstance(node.ctx, ast.Store)}
             local -= {node.arg for node in ast.walk(function) if isinstance(node, ast.arg)}
+            # A nested function's variables were renamed with those of the function around it.
+            local = {name for name in local if not name.endswith("_renamed")}
             for statement in ast.walk(function):
                 if isinstance(statement, ast.Nonlocal):  # it holds names as text, not as nodes
                     statement.names = [
