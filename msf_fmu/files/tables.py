@@ -76,7 +76,6 @@ def read_table(
     choices: Mapping[str, Key] | None = None,
     if_unnamed: str = "",
     trace: ReadTrace | None = None,
-    account: ReadTrace | None = None,  # TRANSITIONAL: account -> trace
     densities: UnitConverter | None = None,  # TRANSITIONAL: densities -> converter
 ) -> Table:
     """Read the wanted variables from a table, in SI units. It must have at least one of them.
@@ -109,8 +108,6 @@ def read_table(
         "Row N ..." if none is. So the table cannot be one of tags.
     trace : ReadTrace, optional
         A record to fill in as the reading goes, which shows how far a refused table got.
-    account : ReadTrace, optional
-        TRANSITIONAL: the same as `trace`.
     densities : UnitConverter, optional
         TRANSITIONAL: the same as `converter`.
 
@@ -129,7 +126,7 @@ def read_table(
     choices = choices or {}
     matcher = TitleMatcher(quantities, source.column_map)
     notes: list[str] = []
-    trace = trace or account or ReadTrace()
+    trace = trace or ReadTrace()
     trace.notes = notes
 
     with open_sheets(source) as sheets:
@@ -263,8 +260,3 @@ def _take_start_from_timestamps(table: Table, layout: TableLayout) -> None:
     with suppress(ValueError):
         index = layout.header.cells.index(TIMESTAMP)
         table.start = datetime.datetime.fromisoformat(layout.sample.column(index)[0])
-
-
-Account = ReadTrace  # TRANSITIONAL: Account -> ReadTrace
-filled = fill_gaps  # TRANSITIONAL: filled -> fill_gaps
-pointing_to_inspect = suggest_inspect_on_error  # TRANSITIONAL: -> suggest_inspect_on_error

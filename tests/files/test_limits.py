@@ -16,11 +16,11 @@ from msf_fmu.files.plant import reader as plant_file
 from msf_fmu.files.sources import decoding, delimited, sheet, source, xls, xlsx, xlsx_limits
 from msf_fmu.files.tables import read_table
 from msf_fmu.fmi import unpacking
-from msf_fmu.plant import plant
+from msf_fmu.plant import schema
 from msf_fmu.plant.quantities import TEMPERATURE
-from msf_fmu.simulation import run
+from msf_fmu.simulation import experiment, run
 from msf_fmu.studies.sweep.cases import MAX_CASES
-from msf_fmu.studies.sweep.study import MAX_ROWS, MAX_ROWS_A_CASE
+from msf_fmu.studies.sweep.study import MAX_ROWS, MAX_ROWS_PER_CASE
 from msf_fmu.writing import write_file
 
 LIMITS = {
@@ -36,12 +36,12 @@ LIMITS = {
     "its shared texts": xlsx_limits.MAX_TEXT_BYTES,
     "its styles": xlsx_limits.MAX_STYLE_BYTES,
     "plant file": plant_file.MAX_BYTES,
-    "stages": plant.MAX_STAGES,
-    "output points of a run": run.MAX_OUTPUT_POINTS,
+    "stages": schema.MAX_STAGES,
+    "output points of a run": experiment.MAX_OUTPUT_POINTS,
     "values that `simulate()` holds in memory": run.MAX_VALUES_IN_MEMORY,
     "FMU, unpacked": unpacking.MAX_UNPACKED_BYTES,
     "cases of a sweep": MAX_CASES,
-    "rows of one case": MAX_ROWS_A_CASE,
+    "rows of one case": MAX_ROWS_PER_CASE,
     "rows of a sweep": MAX_ROWS,
 }
 SHEET = "xl/worksheets/sheet1.xml"
