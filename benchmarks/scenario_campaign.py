@@ -21,29 +21,31 @@ sys.path += [str(ROOT / "tests"), str(ROOT / "examples")]
 import numpy as np
 from balances import run_imbalance
 from cases import random_plant
-from design_requests import request
+from design_requests import random_request
 from scenarios import scenarios
 
 from msf_fmu import MsfError, build_fmu, design_plant, load_plant, steady_state
+from msf_fmu.simulation.experiment import Experiment
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
-from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.run import run_on
 from msf_fmu.simulation.schedule import Schedule
 
 HEATERS = ("steam-flow", "tbt-control", "steam-header")
 STAYING_AWAY = ("load-change", "winter", "shutdown")
-SAMPLES = 2881  # of a leg: the check's own sums must resolve the pulses of pools that empty in turn
+SAMPLES = 2881  # for each segment: the check's own sums must resolve the pulses of pools that empty in turn
 
 
 def collected(path, inputs, cold):
     columns = dict(inputs)
     schedule = Schedule(columns.pop("time"), columns)
     with FmuSimulator(path, cold_start=cold, **schedule.first()) as fmu:
-        return Run(schedule, step=300.0).collect(fmu)
+        return run_on(fmu, Experiment(schedule, step=300.0)).collect()
 
 
 def runs(label, plant, in_both=False):
-    """The figures of each scenario, or None where it failed."""
-    design, found = steady_state(plant), []
+    """Return the figures of each scenario, or None where it failed."""
+    design = steady_state(plant)
+    found = []
     with tempfile.TemporaryDirectory() as folder:
         native = build_fmu(plant, Path(folder, "native.fmu"), native=True)
         python = build_fmu(plant, Path(folder, "python.fmu")) if in_both else None
@@ -52,18 +54,21 @@ def runs(label, plant, in_both=False):
             try:
                 run = collected(native, inputs, cold)
                 away = max(abs(run[name][-1] - design[name]) for name in ("TBT", "BBT"))
-                own = {"return, K": away * (title not in STAYING_AWAY)}
-                own["level, m"] = run.profile("brine_level").max()
+                figures = {"return, K": 0.0 if title in STAYING_AWAY else away}
+                figures["level, m"] = run.profile("brine_level").max()
                 if in_both:
-                    own["imbalance"] = run_imbalance(plant, inputs, cold, SAMPLES, native)[0].max()
-                    own["builds, K"] = np.abs(
+                    figures["imbalance"] = run_imbalance(plant, inputs, cold, SAMPLES, native)[
+                        0
+                    ].max()
+                    figures["builds, K"] = np.abs(
                         run["TBT"] - collected(python, inputs, cold)["TBT"]
                     ).max()
-                told = "  ".join(f"{name} {value:.3g}" for name, value in own.items())
+                line = "  ".join(f"{name} {value:.3g}" for name, value in figures.items())
             except MsfError as error:
-                own, told = None, f"FAILED: {error}"
-            print(f"{label:30} {title:14} {told}", flush=True)
-            found.append(own)
+                figures = None
+                line = f"FAILED: {error}"
+            print(f"{label:30} {title:14} {line}", flush=True)
+            found.append(figures)
     return found
 
 
@@ -76,7 +81,7 @@ def designed(seed, is_operable):
     chosen = {"options.heater": HEATERS[seed % 3]}
     label = f"seed {seed} {HEATERS[seed % 3]}"
     try:
-        plant = design_plant(**request(seed))
+        plant = design_plant(**random_request(seed))
         if is_operable:
             return runs(label, plant.operable(chosen))
         chosen |= {"options.levels": "weirs", "options.pump": "circulation"}
@@ -109,7 +114,9 @@ def campaign(kind="bundled", *arguments):
         first, count = map(int, arguments or (5000, 100 if kind == "designed" else 20))
         work, cases = designed, [(seed, kind == "designed") for seed in range(first, first + count)]
     with ProcessPoolExecutor() as pool:
-        every = [run for own in pool.map(work, *zip(*cases, strict=True)) for run in own]
+        every = [
+            run for of_a_plant in pool.map(work, *zip(*cases, strict=True)) for run in of_a_plant
+        ]
     finished = [run for run in every if run]
     heading(f"{len(finished)} of {len(every)} runs finished")
     for name in finished[0] if finished else ():

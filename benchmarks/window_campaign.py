@@ -18,7 +18,7 @@ sys.path.append(str(ROOT / "tests"))
 
 import long_logs as logs
 import numpy as np
-from design_requests import request
+from design_requests import random_request
 from long_logs import DAY, HOUR
 
 from msf_fmu import MsfError, design_plant
@@ -31,7 +31,7 @@ def draw_case(seed, days):
     """Return a random plant, a noisy log with upsets for it, and options for the run."""
     rng = np.random.default_rng(seed)
     kind = KINDS[seed % 3]
-    plant = design_plant(**request(seed))
+    plant = design_plant(**random_request(seed))
     plant = plant.operable() if kind == "operable" else plant.with_values({"options.levels": kind})
     spans = rng.exponential(60.0, int(days * 1440)).round() if seed % 2 else [60.0] * days * 1440
     log = logs.noisy_log(plant, np.append(0.0, np.cumsum(spans)), seed)

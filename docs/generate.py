@@ -11,7 +11,7 @@ from msf_fmu.plant.schema import TABLES, Operation
 from msf_fmu.plant.variables import VariableTable
 from msf_fmu.report.tables.validation_tables import redesign_table
 from msf_fmu.studies.design.rules import RULES
-from msf_fmu.studies.validation.built_units import redesigns
+from msf_fmu.studies.validation.built_units import redesign_built_units
 
 DOCS = Path(__file__).parent
 VALIDATION = runpy.run_path(str(DOCS / "generate_validation.py"))
@@ -88,7 +88,7 @@ def design_tables():
         value = quantity.format(rule.value, 4) if quantity else str(rule.value)
         return f"`{name}`", value, rule.key.description, rule.basis
 
-    titles, *rows = redesign_table(redesigns())
+    titles, *rows = redesign_table(redesign_built_units())
     rules = table(("Rule", "Value", "Meaning", "Basis"), [row(*each) for each in RULES.items()])
     return f"\n{table(titles, rows)}\n## Rules\n\n{rules}"
 

@@ -4,7 +4,7 @@ from functools import cache
 
 from msf_fmu import load_plant, steady_state
 from msf_fmu.report.tables.validation_tables import description, main_table, stage_tables, summary
-from msf_fmu.studies.validation.figures import figures
+from msf_fmu.studies.validation.figures import model_figures
 from msf_fmu.studies.validation.study import validate
 
 comparisons = cache(validate)
@@ -54,7 +54,7 @@ def draw_plots(folder):
     for name, (_, author) in PLOTTED.items():
         comparison = plotted(name)
         plant = load_plant(name).with_values(comparison.changes)
-        ours = figures(plant, steady_state(plant))
+        ours = model_figures(plant, steady_state(plant))
         published = {row.variable: row.published for row in comparison.rows}
         if name == "rosso":  # its table names the ends of the plant by the plant's outputs
             published["stage[16].brine_temperature"] = published["BBT"]

@@ -19,7 +19,7 @@ import msf_fmu
 from msf_fmu.files.schedules import read_inputs
 from msf_fmu.files.tables import read_table
 from msf_fmu.plant.variables import VariableTable
-from msf_fmu.units.densities import Densities
+from msf_fmu.units.converter import UnitConverter
 
 RELEASED = ROOT / "tests" / "released"
 FIRST = RELEASED / "format-1"
@@ -107,7 +107,7 @@ def test_a_stored_results_file_opens_whole_and_replays(stored):
     plant = msf_fmu.load_plant(stored / "plant.toml")
     variables = VariableTable(plant)
     quantities = {v.name: v.quantity for v in variables.columns}
-    table = read_table(stored / "results.csv", quantities, densities=Densities(plant))
+    table = read_table(stored / "results.csv", quantities, converter=UnitConverter(plant))
     titles = titles_of(stored / "results.csv")
     slopes = [title for title in titles if title.startswith("der(")]
     assert len(table.columns) + len(slopes) == numbers_of(stored / "results.csv").shape[1] - 1

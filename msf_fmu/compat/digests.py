@@ -77,7 +77,9 @@ def accepts_unconfirmed_sweep(plant: Plant, version: str, folder: object) -> boo
     bool
         Whether the sweep may go on.
     """
-    was_sized = plant.pumps.design_circulation is not None
+    # Sizing gives a plant with weirs a height for each gate, and a blowdown pump.
+    has_each_height = isinstance(plant.recovery.gate_height, tuple)
+    was_sized = has_each_height and plant.pumps.blowdown_capacity is not None
     has_sized_weirs = was_sized and plant.options.levels == "weirs"
     if not (has_sized_weirs and version.startswith(_VERSIONS_WITH_EARLIER_WEIRS)):
         return False

@@ -62,7 +62,6 @@ class Model:
     """
 
     def __init__(self, plant: Plant) -> None:
-        plant = checked_plant(plant).sized()  # TRANSITIONAL: Model(plant) -> sized_model(plant)
         if not is_sized(checked_plant(plant)):
             raise ValueError("A Model needs a sized plant. Use solver.sizing.sized_model.")
         self.plant = plant
@@ -210,9 +209,6 @@ class Model:
             for block, value in zip(part.state_blocks, values, strict=True):
                 state[block] = value
         return state
-
-    weights = error_weights  # TRANSITIONAL: weights -> error_weights
-    state_from = initial_state  # TRANSITIONAL: state_from -> initial_state
 
 
 def _parts_with_hook(parts: Mapping[str, Part], hook: str) -> dict[str, Part]:

@@ -76,10 +76,6 @@ class Check(NamedTuple):
         is_by_stage = self.is_profile and len(self.values) <= layout.stages
         return layout.pools.start if is_by_stage else 0
 
-    def finding(self, layout: Layout) -> str:  # TRANSITIONAL: finding -> describe
-        """See `describe`."""
-        return self.describe(layout)
-
 
 def checks(
     snapshot: Snapshot, readings: Readings | None = None, *, failure: Failure | None = None
@@ -123,9 +119,6 @@ def why_not_steady(snapshot: Snapshot) -> str | None:
     """
     check = broken_limit(snapshot) or broken_limit(snapshot, Failure.NO_STEADY_STATE)
     return check.limit.cause if check else None
-
-
-why_no_rest = why_not_steady  # TRANSITIONAL: why_no_rest -> why_not_steady
 
 
 @functools.cache

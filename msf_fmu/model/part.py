@@ -55,9 +55,6 @@ class StartProfiles(NamedTuple):
     air_pressure: Scalar = 0.0
 
 
-Start = StartProfiles  # TRANSITIONAL: Start -> StartProfiles
-
-
 class DesignPoint(NamedTuple):
     """What sizing knows of the steady state at a plant's `[operation]` values.
 
@@ -190,12 +187,6 @@ class Part:
         part's keys, or with another choice of this part's option, or sizing never ends.
         """
         return plant
-
-    swinging = property(lambda self: self.oscillating_states)  # TRANSITIONAL: -> oscillating_states
-
-    def remedy(self) -> str:  # TRANSITIONAL: remedy -> damping_advice
-        """See `damping_advice`."""
-        return self.damping_advice()
 
 
 def with_defaults(plant: Plant, defaults: Mapping[str, float]) -> Plant:

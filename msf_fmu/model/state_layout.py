@@ -127,6 +127,3 @@ class Layout:
     def never_zero(self, flow: Value) -> Value:
         """Return the magnitude of a flow in kg/s, rounded so that it is safe to divide by."""
         return magnitude(flow, _LEAST_FLOW_SHARE * self.nominal_flow)
-
-    reaches = property(lambda self: self.search_scales)  # TRANSITIONAL: -> search_scales
-    positive = property(lambda self: self.positive_states)  # TRANSITIONAL: -> positive_states

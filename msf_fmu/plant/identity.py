@@ -54,10 +54,6 @@ def format_1_values(plant: Plant) -> dict[str, Any]:
     return values
 
 
-def first_values(plant: Plant, as_released: bool = False) -> dict[str, Any]:
-    return format_1_values(plant)  # TRANSITIONAL: first_values -> format_1_values
-
-
 def later_values(plant: Plant) -> dict[str, Any]:
     """Return the keys added since format 1 that differ from their defaults, by dotted name."""
     all_values = plant.to_dict()

@@ -17,7 +17,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .consistency import BORE_PROBLEM as BORE_PROBLEM  # TRANSITIONAL: -> plant.consistency
 from .consistency import (
     check_gases_and_options,
     check_hardware,

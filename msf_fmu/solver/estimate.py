@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.equations import Model
-from ..model.part import Start
+from ..model.part import StartProfiles
 from ..physics import seawater, steam
 from ..physics.smooth import Value
 
@@ -24,10 +24,10 @@ _LEAST_BLOWDOWN_SHARE = 0.4
 
 def shortcut_state(model: Model, settings: dict[str, float]) -> np.ndarray:
     """Return the shortcut model's estimate of the steady state, as a state vector."""
-    return np.asarray(model.state_from(shortcut_profiles(model, settings)))
+    return np.asarray(model.initial_state(shortcut_profiles(model, settings)))
 
 
-def shortcut_profiles(model: Model, settings: dict[str, float]) -> Start:
+def shortcut_profiles(model: Model, settings: dict[str, float]) -> StartProfiles:
     """Estimate the steady temperatures, salinities and flows in closed form.
 
     The full model is evaluated once, at a typical profile, to get the constants: the temperature
@@ -42,7 +42,7 @@ def shortcut_profiles(model: Model, settings: dict[str, float]) -> Start:
         bottom_approach=_TYPICAL_BOTTOM_APPROACH * span,
         heater_rise=_TYPICAL_HEATER_RISE * span,
     )
-    snapshot = model.evaluate(model.state_from(typical), model.settings_vector(settings))
+    snapshot = model.evaluate(model.initial_state(typical), model.settings_vector(settings))
 
     tube_flow = snapshot.tubes.flow
     heater_flow = tube_flow[0]
@@ -90,7 +90,7 @@ def _linear_profiles(
     bottom_approach: float,
     heater_rise: float,
     losses: Value = 0.0,
-) -> Start:
+) -> StartProfiles:
     """Return the profiles of a plant whose brine cools by `stage_drop` in every stage.
 
     `bottom_approach` is the last pool's temperature above the sea, `heater_rise` is the brine's
@@ -126,7 +126,7 @@ def _linear_profiles(
     tube_temperature = np.maximum(np.where(is_recovery, in_recovery, in_rejection), sea_temperature)
     tube_salinity = np.where(is_recovery, top_salinity, sea_salinity)
 
-    return Start(
+    return StartProfiles(
         temperature=np.r_[top_temperature, tube_temperature, pool_temperature],
         salinity=np.r_[top_salinity, tube_salinity, pool_salinity],
         distillate=distillate,

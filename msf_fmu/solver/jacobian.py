@@ -95,7 +95,3 @@ class _Factorisation:
             return np.asarray(self._matrix @ right_side)
         solution, _ = dgetrs(self._matrix, self._pivots, right_side)
         return np.asarray(solution)
-
-
-KeptJacobian = CachedJacobian  # TRANSITIONAL: KeptJacobian -> CachedJacobian
-Solver = LinearSolver  # TRANSITIONAL: Solver -> LinearSolver

@@ -16,9 +16,10 @@ from ..model.limits import status
 from ..model.outputs import Readings, readings
 from ..plant.errors import InputError, SimulationError
 from ..plant.identity import plant_stamp
-from ..plant.interactive import taking_units
 from ..plant.plant import Plant
 from ..plant.quantities import RATIO, TIME
+from ..plant.wrappers import accepts_units
+from .sizing import sized_model
 from .startup import checked_cold_state, solve_stagewise
 from .stepper import DEFAULT_TOLERANCE, IntegratorState, StepFailure, Stepper
 
@@ -71,7 +72,10 @@ class Simulator:
     1.8
     """
 
-    @taking_units(start_time=TIME, tolerance=RATIO)
+    _settings: dict[str, float]
+    _settings_vector: np.ndarray
+
+    @accepts_units(start_time=TIME, tolerance=RATIO)
     def __init__(
         self,
         plant: Plant,
@@ -83,7 +87,7 @@ class Simulator:
     ) -> None:
         if not 0 < tolerance < math.inf:
             raise InputError(f"tolerance = {tolerance} must be a positive number.")
-        self._model = Model(plant)
+        self._model = sized_model(plant)
         self._stepper = Stepper(self._model, tolerance)
         self.variables = self._model.variables
         self.time = start_time
@@ -172,7 +176,7 @@ class Simulator:
         """
         self.ramp(duration)
 
-    @taking_units(duration=TIME)
+    @accepts_units(duration=TIME)
     def ramp(self, duration: float, **ends: float) -> None:
         """Advance in time while some settings change linearly.
 
@@ -290,7 +294,7 @@ class Simulator:
         """The plant's identity, which is cached because a host may save at every step."""
         return plant_stamp(self._model.plant)
 
-    @taking_units()
+    @accepts_units()
     def _check_and_set(self, **settings: float) -> None:
         self._take_settings(self.variables.updated(self._settings, settings))
 
@@ -336,9 +340,6 @@ class _Results:
 def state_vector(simulator: Simulator) -> np.ndarray:
     """Return the simulator's continuous states, in the order of its model's layout."""
     return simulator._integrator.state
-
-
-state_of = state_vector  # TRANSITIONAL: state_of -> state_vector
 
 
 def _checked_integrator(values: Any, like: IntegratorState) -> IntegratorState:

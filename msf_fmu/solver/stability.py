@@ -94,7 +94,7 @@ def instability_words(model: Model) -> tuple[str, str]:
 
 def can_swing(model: Model) -> bool:
     """Tell whether the plant has a part that can make a steady state unstable or make it ring."""
-    return any(part.remedy() for part in model.parts)
+    return any(part.damping_advice() for part in model.parts)
 
 
 def start_warning(model: Model, settings: dict[str, float]) -> str | None:
@@ -123,7 +123,7 @@ def _ringing_warning(model: Model, eigenvalue: complex, participation: np.ndarra
         part
         for part in model.parts
         if part is not model.hydraulics
-        and participation[part.swinging].sum() > _SIGNIFICANT_PARTICIPATION
+        and participation[part.oscillating_states].sum() > _SIGNIFICANT_PARTICIPATION
     ]
     minutes = 2.0 * np.pi / abs(eigenvalue) / 60.0
     return (
@@ -135,5 +135,5 @@ def _ringing_warning(model: Model, eigenvalue: complex, participation: np.ndarra
 
 def _remedies(parts: list[Part]) -> str:
     """Join what each of these parts suggests against swings into one phrase."""
-    remedies = [part.remedy() for part in parts if part.remedy()]
+    remedies = [part.damping_advice() for part in parts if part.damping_advice()]
     return "; or ".join(remedies) or "move nearer to the design point"

@@ -1,7 +1,7 @@
 """The states that a run can start from: a cold plant, or a steady state.
 
 The *settings* are the plant's inputs and tunable parameters. The steady-state search measures a
-change in each state against that state's *reach*, the size of the range that it can cover.
+change in each state against that state's *search scale*, the size of its usual range.
 """
 
 from __future__ import annotations
@@ -13,8 +13,8 @@ import numpy as np
 from scipy.linalg.lapack import dgesv, dgetrs
 
 from ..model.equations import Model
-from ..model.limits import broken_limit, why_no_rest
-from ..model.part import Start
+from ..model.limits import broken_limit, why_not_steady
+from ..model.part import StartProfiles
 from ..physics.dead_state import ATMOSPHERE
 from ..physics.smooth import Value
 from ..physics.steam import saturation_pressure
@@ -23,7 +23,7 @@ from .estimate import shortcut_state
 from .jacobian import jacobian
 
 MAX_ITERATIONS = 1000
-# The next three are shares of a state's reach.
+# The next three are shares of a state's search scale.
 STEADY_TOLERANCE = 1e-9  # The search ends with a Newton correction that is smaller than this.
 LARGEST_CORRECTION = 0.05  # This is 5 K, or 50 g/kg.
 SAFE_CORRECTION = 1e-7  # Below this, rounding would decide whether a step has helped.
@@ -80,7 +80,7 @@ def cold_state(model: Model, settings: Mapping[str, Value]) -> Value:
     """
     sea_temperature = settings["seawater_temperature"]
     zeros = np.array([0.0 * sea_temperature] * model.layout.stages)
-    profiles = Start(
+    profiles = StartProfiles(
         temperature=sea_temperature,
         salinity=settings["seawater_salinity"],
         distillate=zeros,
@@ -90,7 +90,7 @@ def cold_state(model: Model, settings: Mapping[str, Value]) -> Value:
         blowdown=zeros[0],
         air_pressure=ATMOSPHERE - saturation_pressure(sea_temperature),
     )
-    return model.state_from(profiles)
+    return model.initial_state(profiles)
 
 
 def checked_cold_state(model: Model, settings: dict[str, float]) -> np.ndarray:
@@ -135,7 +135,7 @@ def checked_solution(
         named first, because it is usually why the search failed.
     """
     snapshot = model.evaluate(state, settings)
-    cause = why_no_rest(snapshot)
+    cause = why_not_steady(snapshot)
     if cause and np.isfinite(snapshot.rates).all():
         raise SteadyStateError(f"No steady state: {cause}.")
     if not converged:
@@ -179,16 +179,16 @@ def _acceptable_step(
     correct than it corrected: the monotonicity test of Deuflhard (2004). Without that test the
     search would jump to and fro over the point at which a gate drowns.
     """
-    reaches = model.layout.reaches
+    scales = model.layout.search_scales
     slopes = jacobian(model, state, settings)
     while damping < _HOPELESS_DAMPING:
         factors, pivots, correction, _ = dgesv(damping * np.eye(state.size) - slopes, rates)
-        size = np.abs(correction / reaches).max()
+        size = np.abs(correction / scales).max()
         trial = state + correction
-        if size < LARGEST_CORRECTION and (trial[model.layout.positive] > 0).all():
+        if size < LARGEST_CORRECTION and (trial[model.layout.positive_states] > 0).all():
             trial_rates = model.rates(trial, settings)
             next_correction, _ = dgetrs(factors, pivots, trial_rates - damping * correction)
-            if np.abs(next_correction / reaches).max() < max(size, SAFE_CORRECTION):
+            if np.abs(next_correction / scales).max() < max(size, SAFE_CORRECTION):
                 return _Step(trial, trial_rates, size, damping)
         damping = max(_DAMPING_FACTOR * damping, _FIRST_DAMPING)
     return None

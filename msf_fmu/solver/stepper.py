@@ -110,8 +110,6 @@ class StepFailure(SimulationError):
         failure_time = start_time + self.elapsed
         return f"The step from {start_time:g} s failed: {self.cause} at {failure_time:.8g} s."
 
-    told = message  # TRANSITIONAL: told -> message
-
 
 @dataclass
 class StepState:
@@ -249,7 +247,7 @@ class Stepper:
                 jacobian_state=start.jacobian_state,
                 jacobian_settings=start.jacobian_settings,
                 rates=snapshot.rates,
-                weights=self.model.weights(snapshot),
+                weights=self.model.error_weights(snapshot),
                 settings=settings,
                 end_settings=end_settings,
                 remaining=duration,
@@ -309,7 +307,7 @@ class Stepper:
             snapshot, is_accepted, is_stuck = self.attempt(step)
             check = broken_limit(snapshot) if is_accepted else None
             if check or is_stuck:
-                cause = check.finding(self.model.layout) if check else None
+                cause = check.describe(self.model.layout) if check else None
                 raise StepFailure(cause, elapsed=duration - step.remaining)
             if not step.remaining:
                 return snapshot
@@ -329,7 +327,7 @@ class Stepper:
         end = self.model.evaluate(step.state + size * k2, end_settings)
         k3 = solve(end.rates - _E32 * (k2 - midpoint_rates) - 2.0 * (k1 - step.rates) + time_term)
 
-        weights = self.model.weights(end)
+        weights = self.model.error_weights(end)
         weighted_errors = np.abs(k1 - 2.0 * k2 + k3) * weights
         return end, weights, size / 6.0 * weighted_errors.max(axis=0)
 
@@ -415,6 +413,3 @@ def _where(condition: PerPlant, if_true: Any, if_false: Any) -> Any:
     if isinstance(condition, np.ndarray):
         return np.where(condition, if_true, if_false)
     return if_true if condition else if_false
-
-
-Progress = IntegratorState  # TRANSITIONAL: Progress -> IntegratorState

@@ -40,7 +40,6 @@ def test_a_batch_has_the_status_of_each_of_its_states(case):
     assert status_at(np.column_stack(states)).tolist() == one_by_one
 
 
-@pytest.mark.xfail  # TRANSITIONAL: until Model no longer sizes its plant
 def test_the_solver_sizes_a_plant_without_the_public_wrapper(monkeypatch):
     monkeypatch.setattr(Plant, "sized", lambda plant: pytest.fail("the wrapper was used"))
     plant = plant_named("rosso").operable({"recovery.area": 4001.0})

@@ -18,10 +18,10 @@ from msf_fmu import (
     steady_state,
 )
 from msf_fmu.files.plant.reader import bundled_plants
-from msf_fmu.model.equations import Model
 from msf_fmu.plant.keys import keys_of
 from msf_fmu.plant.schema import Options
 from msf_fmu.solver.jacobian import jacobian
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import solve_stagewise
 
 COUNT = int(os.environ.get("RANDOM_CASES", 60))
@@ -70,7 +70,7 @@ def never_settles(plant, inputs):
 
 def stays_put(plant, inputs):
     """Whether the root is stable."""
-    model = Model(plant)
+    model = sized_model(plant)
     settings = model.variables.start_values() | inputs
     state = solve_stagewise(model, settings).state
     return np.linalg.eigvals(jacobian(model, state, model.settings_vector(settings))).real.max() < 0

@@ -14,11 +14,12 @@ from fmpy.fmi2 import fmi2Error
 from scipy.integrate import solve_ivp
 
 from msf_fmu import SimulationError, Simulator, simulate, sweep
-from msf_fmu.files.schedules import schedule_of
-from msf_fmu.model.equations import Model
+from msf_fmu.files.schedules import as_schedule
+from msf_fmu.simulation.experiment import Experiment
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
-from msf_fmu.simulation.run import Run
+from msf_fmu.simulation.run import run_on
 from msf_fmu.simulation.schedule import Schedule
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import solve_stagewise
 
 KELVIN = 0.01
@@ -47,7 +48,7 @@ INPUTS = {
 @cache
 def exact(name):
     """The brine temperatures at every second."""
-    columns, model = dict(INPUTS[name]), Model(ROSSO)
+    columns, model = dict(INPUTS[name]), sized_model(ROSSO)
     time, design = columns.pop("time"), model.variables.start_values()
 
     def settings(t):
@@ -88,7 +89,8 @@ def test_the_simulator_and_both_builds_follow_the_rows_at_any_step(name, fmu, bu
     schedule = Schedule(columns.pop("time"), columns)
     for step in (1.0, 20.0, 600.0, 3600.0):
         with FmuSimulator(fmu, **schedule.first()) as running:
-            result = Run(schedule, 400.0 if step == 1 else None, step).collect(running)
+            experiment = Experiment(schedule, stop=400.0 if step == 1 else None, step=step)
+            result = run_on(running, experiment).collect()
         assert error_of(result, name) < KELVIN, step
         assert result["condensate_temperature"] == pytest.approx(result["steam_temperature"])
         if build == "python" and step > 1:
@@ -97,8 +99,8 @@ def test_the_simulator_and_both_builds_follow_the_rows_at_any_step(name, fmu, bu
 
 @pytest.mark.quick
 def test_hold_gives_the_stairs_that_a_plain_master_would():
-    run = Run(schedule_of(ROSSO, INPUTS["ramps"]), 250.0, 125.0, hold=True)
-    held = run.collect(Simulator(ROSSO, **run.schedule.first()))
+    experiment = Experiment(as_schedule(ROSSO, INPUTS["ramps"]), 250.0, 125.0, hold=True)
+    held = run_on(Simulator(ROSSO, **experiment.schedule.first()), experiment).collect()
     simulator = Simulator(ROSSO, recycle_flow=1760.0)
     simulator.step(125.0)
     simulator.set(recycle_flow=1730.0)
@@ -107,19 +109,6 @@ def test_hold_gives_the_stairs_that_a_plain_master_would():
     totalled = simulate(ROSSO, INPUTS["ramps"], 250.0, 125.0, hold=True)  # read between its rows
     assert totalled["TBT"] == pytest.approx(held["TBT"], abs=1e-4)
     assert error_of(held, "ramps") > 3 * KELVIN
-
-
-def test_the_compiled_loop_gives_what_python_calls_give(native_fmu, monkeypatch):
-    def run():
-        with FmuSimulator(native_fmu) as fmu:
-            result = Run(Schedule([0, 90, 90, 200], {"steam_temperature": steam})).collect(fmu)
-            return result["TBT"], fmu._driver, fmu.time, fmu.settings["steam_temperature"]
-
-    steam = [370.15, 372.0, 369.0, 371.0]
-    compiled, driver, *end = run()
-    monkeypatch.setattr("msf_fmu.simulation.fmu_simulator.driver_for", lambda *_: None)
-    assert driver and end == pytest.approx([200.0, 371.0])
-    assert compiled == pytest.approx(run()[0], abs=1e-9)
 
 
 def test_fmpy_follows_a_ramp_by_its_derivatives(native_fmu, monkeypatch):

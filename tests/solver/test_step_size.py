@@ -6,8 +6,8 @@ from cases import CASES, disturbance, plant_named, temperatures
 from scipy.integrate import solve_ivp
 
 from msf_fmu import Simulator
-from msf_fmu.model.equations import Model
 from msf_fmu.model.outputs import outputs
+from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import solve_stagewise
 
 
@@ -16,7 +16,7 @@ def named(variables, rows):
 
 
 def radau(plant, times):
-    model = Model(plant)
+    model = sized_model(plant)
     before = model.variables.start_values()
     after = model.settings_vector(before | disturbance(before))
     solution = solve_ivp(
