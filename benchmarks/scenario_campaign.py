@@ -32,7 +32,8 @@ from msf_fmu.simulation.schedule import Schedule
 
 HEATERS = ("steam-flow", "tbt-control", "steam-header")
 STAYING_AWAY = ("load-change", "winter", "shutdown")
-SAMPLES = 2881  # for each segment: the check's own sums must resolve the pulses of pools that empty in turn
+# The check's sums need this many samples of a segment to resolve pools that empty in turn.
+SAMPLES = 2881
 
 
 def collected(path, inputs, cold):

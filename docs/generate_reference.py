@@ -5,6 +5,7 @@ from collections import Counter
 from enum import Enum
 from typing import get_args, get_type_hints
 
+import docstring_parser
 import typer
 
 import msf_fmu
@@ -48,13 +49,13 @@ def option_row(command, option):
 def command_page(table):
     titles = "Argument or option", "Default", "Meaning"
     rows = {name: [option_row(each, o) for o in each.params] for name, each in commands().items()}
-    uses = Counter(row for own in rows.values() for row in own if row[0].startswith("`-"))
+    uses = Counter(row for listed in rows.values() for row in listed if row[0].startswith("`-"))
     shared = [row for row, count in uses.items() if count >= SHARED_FROM]
     text = "\n## Shared options\n\n" + table(("Option", "Meaning"), [row[::2] for row in shared])
     for name, command in commands().items():
         text += f"\n## msf {name}\n\n{inspect.cleandoc(command.help)}\n"
-        if own := [row for row in rows[name] if row not in shared]:
-            text += "\n" + table(titles, own)
+        if particular := [row for row in rows[name] if row not in shared]:
+            text += "\n" + table(titles, particular)
         if flags := [f"`{row[0].strip('`').split()[0]}`" for row in shared if row in rows[name]]:
             text += f"\nIt also takes {', '.join(flags)}.\n"
     return text
@@ -79,8 +80,38 @@ def signature_block(line):
     return "```pyi\n" + "\n".join(map(str.rstrip, lines)) + "\n```\n\n"
 
 
+def one_line(text):
+    """Return docstring text as one line of Markdown that fits in a table's cell."""
+    return " ".join((text or "").split()).replace("``", "`").replace("|", "\\|")
+
+
+def parsed(thing):
+    return docstring_parser.parse(inspect.getdoc(thing), docstring_parser.Style.NUMPYDOC)
+
+
 def summary(thing):
-    return " ".join((thing.__doc__ or "").split())
+    return one_line(parsed(thing).short_description)
+
+
+def description(thing, table):
+    """Return a docstring as Markdown, without the examples, which `help()` shows."""
+    docstring = parsed(thing)
+    paragraphs = [docstring.short_description, docstring.long_description]
+    text = "\n\n".join(filter(None, paragraphs)).replace("``", "`") + "\n"
+    for section, title in (("param", "Parameter"), ("attribute", "Attribute")):
+        rows = [
+            (f"`{entry.arg_name}`", one_line(entry.description))
+            for entry in docstring.params
+            if entry.args[0] == section
+        ]
+        if rows:
+            text += "\n" + table((title, "Meaning"), rows)
+    if docstring.returns:
+        text += f"\n**Returns** `{docstring.returns.type_name}`. "
+        text += one_line(docstring.returns.description) + "\n"
+    for error in docstring.raises:
+        text += f"\n**Raises** `{error.type_name}`. {one_line(error.description)}\n"
+    return text
 
 
 def members(kind):
@@ -94,21 +125,22 @@ def class_section(name, kind, table):
     text = f"\n### {name}\n\n"
     if kind is msf_fmu.Simulator:  # the others come from functions
         text += signature_block(call(name, kind))
-    text += inspect.getdoc(kind) + "\n"
+    text += description(kind, table)
     if issubclass(kind, Enum):
-        return text + "\n" + ", ".join(f"`{each.name}` ({each.value})" for each in kind) + ".\n"
+        values = ", ".join(f"`{member.name}` ({member.value})" for member in kind)
+        return f"{text}\nThe values are {values}.\n"
     found = members(kind)
-    if kind is msf_fmu.CompanionSlave:  # the rest is for PythonFMU to call
-        hooks = [(f"`{call(n, found[n])}`", summary(found[n])) for n in ("start", "step")]
-        return text + "\n" + table(("Method to write", "Does"), hooks)
-    fields = [] if kind is msf_fmu.Simulator else list(inspect.signature(kind).parameters)
-    fields += [name for name, member in found.items() if isinstance(member, property)]
-    if attributes := [
-        f"`{field}`" for field in fields if field not in ("values", "model", "snapshot", "_columns")
-    ]:
-        text += f"\nAttributes: {', '.join(attributes)}.\n"
-    methods = [(f"`{call(n, m)}`", summary(m)) for n, m in found.items() if inspect.isroutine(m)]
-    return text + ("\n" + table(("Method", "Does"), methods) if methods else "")
+    if kind is msf_fmu.CompanionSlave:  # The other methods are for PythonFMU to call.
+        found = {name: found[name] for name in ("start", "step")}
+    rows = []
+    for member_name, member in found.items():
+        if isinstance(member, property):
+            rows.append((f"`{member_name}`", summary(member)))
+        elif inspect.isroutine(member):
+            rows.append((f"`{call(member_name, member)}`", summary(member)))
+    if rows:
+        text += "\n" + table(("Property or method", "Meaning"), rows)
+    return text
 
 
 def python_page(table):
@@ -116,8 +148,8 @@ def python_page(table):
     for name in msf_fmu.__all__:
         thing = getattr(msf_fmu, name)
         if not inspect.isclass(thing):
-            line = f"{call(name, thing)} -> {inspect.signature(thing).return_annotation}"
-            functions += f"\n### {name}\n\n{signature_block(line)}{inspect.getdoc(thing)}\n"
+            signature = signature_block(call(name, thing))
+            functions += f"\n### {name}\n\n{signature}{description(thing, table)}"
         elif issubclass(thing, Exception):
             bases = ", ".join(f"`{base.__name__}`" for base in thing.__bases__)
             errors.append((f"`{name}`", bases, summary(thing)))

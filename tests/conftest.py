@@ -1,5 +1,4 @@
 import os
-import re
 import shlex
 import shutil
 import sys
@@ -14,38 +13,18 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 pytest_plugins = ["fmu_fixtures"]
 
-# Further cases of tests that also run without --long, which keeps CI under ten minutes.
-LONG = re.compile(
-    r"test_the_example_follows_the_fmu\[(levels=gates|heater=steam-flow|heater=tbt-control)"
-    r"|test_it_starts_with_no_recycle_and_another_area\[1"
-    r"|test_in_model_exchange\[(azzour|doha|gases|gates|zuetina|resistances|drawn|fixed)"
-    r"|test_steps_agree_with_each_other_and_with_radau\[(gases|azzour|resist|drawn|zuetina|fixed)"
-    r"|test_each_gives_the_steady_state_and_the_response_of_the_changed_plant\[python"
-    r"|test_the_simulator_and_both_builds_follow_the_rows_at_any_step\[python-noise"
-    r"|test_in_initialisation_the_start_state_moves_too\[\w+-(doha|gases|zuetina|resist|drawn|fixed)"
-    r"|test_a_releases_outputs_can_be_written_again\[format-1"
-    r"|test_it_converges_or_names_the_reason\w*\[all"
-    r"|test_(model_exchange_under_cvode_f|every_plant_(and_option|replays)_)\w+"
-    r"\[(\w+-)?(azzour|zuetina|resistances|drawn|fixed|tbt-control)"
-    r"|test_model_exchange_under_cvode_follows_co_simulation\[cold-(gases|operable)"
-    r"|test_a_scenario_conserves_and_a_restart_returns\[(doha|rosso-tbt)"
-    r"|test_an_operable_plant_follows_the_fmu_through_two_trips\[rosso"
-    r"|test_windows_give_the_rows_and_totals_of_the_fmu\[(operable-batch|weirs-lanes)"
-)
-
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="Also run the further, slow cases.")
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--long"):
-        config.hook.pytest_deselected(items=[item for item in items if is_long(item)])
-        items[:] = [item for item in items if not is_long(item)]
-
-
-def is_long(item):
-    return item.get_closest_marker("long") or LONG.match(item.name)
+    """Leave out the tests that are marked `long`, unless --long is given."""
+    if config.getoption("--long"):
+        return
+    long_tests = [item for item in items if item.get_closest_marker("long")]
+    config.hook.pytest_deselected(items=long_tests)
+    items[:] = [item for item in items if not item.get_closest_marker("long")]
 
 
 def pytest_configure(config):

@@ -31,6 +31,3 @@ def relative_misses(plant, request):
         "velocity": abs(velocity - 1.9).max() / 0.4,
         "status": 2 * abs(state["status"]),
     }
-
-
-request = random_request  # TRANSITIONAL: request -> random_request

@@ -238,6 +238,3 @@ def _explain_missing_option(variables: VariableTable, trace: ReadTrace) -> Itera
         if not names or trace.has_wanted_columns:
             raise
         raise variables.no_such_input(names[0]) from None
-
-
-schedule_of = as_schedule  # TRANSITIONAL: schedule_of -> as_schedule

@@ -76,7 +76,6 @@ def read_table(
     choices: Mapping[str, Key] | None = None,
     if_unnamed: str = "",
     trace: ReadTrace | None = None,
-    densities: UnitConverter | None = None,  # TRANSITIONAL: densities -> converter
 ) -> Table:
     """Read the wanted variables from a table, in SI units. It must have at least one of them.
 
@@ -108,8 +107,6 @@ def read_table(
         "Row N ..." if none is. So the table cannot be one of tags.
     trace : ReadTrace, optional
         A record to fill in as the reading goes, which shows how far a refused table got.
-    densities : UnitConverter, optional
-        TRANSITIONAL: the same as `converter`.
 
     Returns
     -------
@@ -122,7 +119,7 @@ def read_table(
         If the table cannot be read, or could be read in two ways. The message names the file.
     """
     source = source_of(data, column_map)
-    converter = converter or densities or UnitConverter()
+    converter = converter or UnitConverter()
     choices = choices or {}
     matcher = TitleMatcher(quantities, source.column_map)
     notes: list[str] = []

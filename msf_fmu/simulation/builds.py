@@ -73,8 +73,6 @@ class Build:
         options = parameters | design_settings | options
         return self.fmu.restart(**options)
 
-    started = start  # TRANSITIONAL: started -> start
-
 
 @contextmanager
 def load_build(fmu: Path | bytes | None) -> Iterator[Build]:
@@ -98,8 +96,3 @@ def load_build(fmu: Path | bytes | None) -> Iterator[Build]:
 def fallback_note(error: BuildError) -> str:
     """Return the note that tells the user why a build was given up for another."""
     return f"{str(error).rstrip('.')}. Going on without that build."
-
-
-def chosen_build(*args: Any, **kwargs: Any) -> Any:  # TRANSITIONAL: chosen_build -> run.open_build
-    """Call `run.open_build`."""
-    return __import__("msf_fmu.simulation.run", fromlist=["run"]).open_build(*args, **kwargs)

@@ -225,8 +225,6 @@ class Experiment:
                 )
         return notes
 
-    points = property(lambda self: self.row_count)  # TRANSITIONAL: points -> row_count
-
 
 class LogExperiment(Experiment):
     """An experiment with an output point at each distinct time of its schedule, which starts at 0.

@@ -15,7 +15,7 @@ from collections.abc import Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,9 +28,6 @@ from .backends.numpy_ensemble import NumpyEnsembleBackend
 from .backends.simd_ensemble import SimdEnsembleBackend
 from .backends.stepwise import StepwiseBackend
 from .builds import Build, fallback_note, load_build
-from .experiment import DEFAULT_STEP as DEFAULT_STEP  # TRANSITIONAL: run -> experiment
-from .experiment import DEFAULT_STOP as DEFAULT_STOP  # TRANSITIONAL: run -> experiment
-from .experiment import MAX_OUTPUT_POINTS as MAX_OUTPUT_POINTS  # TRANSITIONAL: run -> experiment
 from .experiment import Experiment
 from .plan import BackendKind, BuildKind, Plan, Preferences, plan_run
 from .quadrature import extra_reading_times
@@ -353,15 +350,3 @@ def _warn_if_slow(workload: RunWorkload, plan: Plan, build: Build) -> None:
     note = slow_run_note(workload, in_windows=plan.windows is not None, processes=plan.processes)
     if note:
         _log.warning(note)
-
-
-class Run(Experiment):  # TRANSITIONAL: Run -> experiment.Experiment, run_on(simulator, experiment)
-    """An experiment with its earlier methods."""
-
-    legs = Experiment.segments
-
-    def blocks(self, plant: Any, tally: Any = None) -> Any:
-        return run_on(plant, self).blocks(tally)
-
-    def collect(self, plant: Any, tally: Any = None) -> Any:
-        return run_on(plant, self).collect(tally)

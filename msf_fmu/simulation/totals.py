@@ -141,10 +141,3 @@ class RunTotals:
             prices_at_node = prices.sampled(segments.time[:-1] + fraction * durations)
             rates_at_node = begin + fraction * (end - begin)
             self._cost += 0.5 * durations @ (prices_at_node * rates_at_node).sum(axis=1)
-
-    totals = property(as_dict)  # TRANSITIONAL: totals -> as_dict()
-    warned = warnings  # TRANSITIONAL: warned -> warnings
-
-
-Tally = RunTotals  # TRANSITIONAL: Tally -> RunTotals
-Warned = WarningHistory  # TRANSITIONAL: Warned -> warning_history.WarningHistory

@@ -55,12 +55,6 @@ class WarningHistory:
         joined_ends = ends[np.append(widest_gaps, -1)]
         self.intervals = np.column_stack((joined_starts, joined_ends)).tolist()
 
-    def __iter__(self):  # type: ignore[no-untyped-def]  # TRANSITIONAL: Warned -> WarningHistory
-        return iter((self.first_time, self.duration))
-
-    first = first_time  # TRANSITIONAL: first -> first_time
-    seconds = property(lambda self: self.duration)  # TRANSITIONAL: seconds -> duration
-
 
 class WarningTracker:
     """A reader of the status of one run, in time order.

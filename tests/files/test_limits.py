@@ -11,9 +11,10 @@ import openpyxl
 import pytest
 
 from msf_fmu import InputError
+from msf_fmu.files import decoding
 from msf_fmu.files.layout import header
 from msf_fmu.files.plant import reader as plant_file
-from msf_fmu.files.sources import decoding, delimited, sheet, source, xls, xlsx, xlsx_limits
+from msf_fmu.files.sources import delimited, sheet, source, xls, xlsx, xlsx_limits
 from msf_fmu.files.tables import read_table
 from msf_fmu.fmi import unpacking
 from msf_fmu.plant import schema

@@ -50,7 +50,20 @@ def assert_agree(results):
     assert (np.ptp(distillate, axis=0) / distillate[0]).max() < 1e-3
 
 
-@pytest.mark.parametrize("case", CASES)
+LONG_CASES = {
+    "azzour",
+    "zuetina",
+    "resistances",
+    "drawn-helal-lior",
+    "gases-el-dessouky-equilibrium",
+    "fixed-u-by-stage",
+}
+
+
+@pytest.mark.parametrize(
+    "case",
+    [pytest.param(case, marks=pytest.mark.long) if case in LONG_CASES else case for case in CASES],
+)
 def test_steps_agree_with_each_other_and_with_radau(case):
     plant, times = plant_named(case), [20, 40, 100, 600]
     runs = [radau(plant, times), stepped(plant, times, 20)]

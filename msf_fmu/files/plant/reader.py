@@ -21,7 +21,7 @@ from ...plant.operable import OPERABLE
 from ...plant.plant import Plant
 from ...plant.schema import TABLES
 from ...units.converter import UnitConverter
-from ..sources.decoding import (
+from ..decoding import (
     CODE_FENCE,
     LEGACY_ENCODING,
     MEGABYTE,

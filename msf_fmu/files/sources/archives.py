@@ -16,7 +16,7 @@ from typing import BinaryIO, cast
 
 from ..._text import quoted
 from ...plant.errors import InputError
-from .decoding import MAX_PIPE_BYTES, MEGABYTE
+from ..decoding import MAX_PIPE_BYTES, MEGABYTE
 from .sheet import check_row_count
 from .unsupported_formats import UNPACK_IT, refuse_unsupported_format
 

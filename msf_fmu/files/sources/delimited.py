@@ -17,7 +17,7 @@ from typing import BinaryIO, TextIO
 import numpy as np
 
 from ...plant.errors import InputError
-from .decoding import CODE_FENCE, as_text
+from ..decoding import CODE_FENCE, as_text
 from .modelica_table import modelica_sheets
 from .sheet import MAX_COLUMNS, Chunk, Sheet, check_row_count, check_row_width, non_empty_mask
 

@@ -16,8 +16,8 @@ from typing import Any
 
 from ..._text import quoted
 from ...plant.errors import InputError, suggestion
+from ..decoding import MEGABYTE, as_text, open_bytes
 from .archives import XLS_MAGIC, ZIP_MAGIC, unpack
-from .decoding import MEGABYTE, as_text, open_bytes
 from .delimited import text_sheets
 from .pandas_frame import frame_sheet, is_frame
 from .sheet import MODELICA_MATRIX, Sheet

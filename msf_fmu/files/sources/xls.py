@@ -11,7 +11,7 @@ from functools import partial
 from typing import TYPE_CHECKING, BinaryIO
 
 from ...plant.errors import InputError
-from .decoding import MEGABYTE
+from ..decoding import MEGABYTE
 from .sheet import Chunk, Sheet, in_chunks
 from .spreadsheet import (
     broken_workbook_error,

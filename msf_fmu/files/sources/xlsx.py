@@ -23,7 +23,7 @@ from xml.etree import ElementTree
 
 from ..._text import quoted
 from ...plant.errors import InputError
-from .decoding import MEGABYTE
+from ..decoding import MEGABYTE
 from .sheet import Chunk, Sheet, check_row_count, in_chunks
 from .spreadsheet import (
     NumberFormat,

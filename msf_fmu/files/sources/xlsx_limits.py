@@ -11,7 +11,7 @@ import zipfile
 
 from ..._text import quoted
 from ...plant.errors import InputError
-from .decoding import MEGABYTE
+from ..decoding import MEGABYTE
 from .sheet import check_row_count
 
 MAX_UNPACKED_BYTES = 500 * MEGABYTE

@@ -167,9 +167,3 @@ def set_point_conclusions(rows: Sequence[SetPointRow]) -> Iterator[str]:
 
     if failed:
         yield f"Look at row {failed[0]['row']:.0f}, the first that has none, for the reason."
-
-
-of_exergy = exergy_conclusions  # TRANSITIONAL: of_exergy -> exergy_conclusions
-of_calibration = calibration_conclusions  # TRANSITIONAL: of_calibration -> calibration_conclusions
-of_optimum = optimum_conclusions  # TRANSITIONAL: of_optimum -> optimum_conclusions
-of_set_points = set_point_conclusions  # TRANSITIONAL: of_set_points -> set_point_conclusions

@@ -170,6 +170,3 @@ def _cleaning_line(x: float | str) -> dict[str, Any]:
         "x0": x,
         "x1": x,
     }
-
-
-plots = trend_plots  # TRANSITIONAL: plots -> trend_plots

@@ -69,7 +69,7 @@ class SetPointTable:
             quantities,
             ranges=dict.fromkeys(_TARGETS, (0.0, MAX_FLOW)) | setting_ranges(variables),
             bad_as_gaps=True,
-            densities=UnitConverter(variables.plant),
+            converter=UnitConverter(variables.plant),
         )
         if sum(name in table.columns for name in _TARGETS) != 1:
             raise InputError(

@@ -90,10 +90,6 @@ class Job:
     fmu: bytes | None = None
     version: str = __version__
 
-    held = property(lambda self: self.settings)  # TRANSITIONAL: held -> settings
-    run = property(lambda self: self.experiment)  # TRANSITIONAL: run -> experiment
-    rows_a_case = property(lambda self: self.rows_per_case)  # TRANSITIONAL: -> rows_per_case
-
     @property
     def rows_per_case(self) -> int:
         """The number of rows of a case that does not fail."""

@@ -42,7 +42,6 @@ from .result import SweepResult
 
 MAX_ROWS = 50_000_000
 MAX_ROWS_PER_CASE = 100_000
-MAX_ROWS_A_CASE = MAX_ROWS_PER_CASE  # TRANSITIONAL: MAX_ROWS_A_CASE -> MAX_ROWS_PER_CASE
 WORTH_WORKERS = 100 * WORK_PER_STEADY_STATE  # less work does not repay starting processes
 
 Values = Mapping[str, Iterable[Any]]

@@ -138,6 +138,3 @@ def _al_khobar() -> BuiltUnit:
 def _performance_ratio(product_flow: float, steam_flow: float, steam_temperature: float) -> float:
     """Return the kg of product for each 2326 kJ that saturated steam gives as it condenses."""
     return float(product_flow * REFERENCE_HEAT / (steam_flow * latent_heat(steam_temperature)))
-
-
-redesigns = redesign_built_units  # TRANSITIONAL: redesigns -> redesign_built_units

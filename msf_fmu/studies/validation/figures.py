@@ -80,6 +80,3 @@ def _mean_tube_velocity(
     """Return the m/s in a section's tubes, averaged over stages at these temperatures."""
     flow_area = np.multiply(section.tubes, np.square(section.inner_diameter)) * math.pi / 4.0
     return float(np.mean(flow / (seawater.density(temperatures, salinity) * flow_area)))
-
-
-figures = model_figures  # TRANSITIONAL: figures -> model_figures

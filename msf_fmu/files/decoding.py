@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from ...plant.errors import InputError
+from ..plant.errors import InputError
 
 MEGABYTE = 1_000_000
 MAX_PIPE_BYTES = 100 * MEGABYTE
