@@ -22,7 +22,11 @@ def test_the_file_has_the_same_steady_state(msf, flags):
     found = json.loads(msf(f"steady rosso {flags} --json -o found.toml").out)
     found.pop("recovery.area", None)  # which only a search gives
     state = steady_state(load_plant("found.toml"))
-    assert {**state, **state.energy()} == pytest.approx(found, rel=1e-6, abs=1e-9)
+    values = {**state, **state.energy()}
+    # The damping ratio comes from a forward-difference Jacobian, whose rounding alone moves it by
+    # 2e-6 when an area changes in its 13th digit.
+    assert values.pop("damping", None) == pytest.approx(found.pop("damping", None), rel=2e-5)
+    assert values == pytest.approx(found, rel=1e-6, abs=1e-9)
 
 
 def test_it_keeps_the_users_comments_and_marks_what_was_found(msf):

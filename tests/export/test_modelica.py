@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from cases import CASES, ROOT, disturbance, plant_named, temperatures
+from fmu_fixtures import each_case_with_long
 
 from msf_fmu import Simulator, export_modelica, simulate
 from msf_fmu.export.modelica.syntax import fold_into_loops, identifier
@@ -26,17 +27,9 @@ KELVIN = 0.02
 STEP_TIME, STOP, INTERVAL = 100.0, 900.0, 100.0
 # The connector of the Modelica Standard Library, declared apart from the export's own.
 SOURCE = "connector Signal = output Real;"
-LONG_CASES = (
-    "azzour",
-    "zuetina",
-    "resistances",
-    "drawn-helal-lior",
-    "tbt-control",
-    "fixed-u-by-stage",
+each_case = each_case_with_long(
+    "azzour", "zuetina", "resistances", "drawn-helal-lior", "tbt-control", "fixed-u-by-stage"
 )
-CASE_PARAMS = [
-    pytest.param(case, marks=pytest.mark.long if case in LONG_CASES else ()) for case in CASES
-]
 
 
 def shrunk(plant):
@@ -120,7 +113,7 @@ def test_the_example_follows_the_fmu_through_a_steam_step(tmp_path):
     assert np.abs(np.delete(difference, 29, axis=1)).max() < KELVIN  # but at the step itself
 
 
-@pytest.mark.parametrize("case", CASE_PARAMS)
+@each_case
 def test_every_plant_and_option_follows_a_disturbance(case, tmp_path):
     assert_follows_a_disturbance(shrunk(plant_named(case)), tmp_path)
 
@@ -211,7 +204,7 @@ def test_only_the_fluid_classes_need_the_library(small, tmp_path):
     assert "model SteamHeatedPlant" in fluid and rumoca.validate(tmp_path / "P.mo") == []
 
 
-@pytest.mark.parametrize("case", CASE_PARAMS)
+@each_case
 def test_every_plant_and_option_has_the_unit_for_either_library(case, tmp_path):
     msl = "3.2.3" if list(CASES).index(case) % 2 else "4.0.0"
     path = export_modelica(shrunk(plant_named(case)), tmp_path / "P.mo", fluid=True, msl=msl)

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from cases import CASES, disturbance, plant_named, temperatures
+from cases import disturbance, plant_named, temperatures
+from fmu_fixtures import each_case_with_long
 from scipy.integrate import solve_ivp
 
 from msf_fmu import Simulator
@@ -50,19 +51,13 @@ def assert_agree(results):
     assert (np.ptp(distillate, axis=0) / distillate[0]).max() < 1e-3
 
 
-LONG_CASES = {
+@each_case_with_long(
     "azzour",
     "zuetina",
     "resistances",
     "drawn-helal-lior",
     "gases-el-dessouky-equilibrium",
     "fixed-u-by-stage",
-}
-
-
-@pytest.mark.parametrize(
-    "case",
-    [pytest.param(case, marks=pytest.mark.long) if case in LONG_CASES else case for case in CASES],
 )
 def test_steps_agree_with_each_other_and_with_radau(case):
     plant, times = plant_named(case), [20, 40, 100, 600]
