@@ -1,6 +1,6 @@
 """Whole commands on noisy one-minute rows, by the clock. It needs Linux and a quiet machine.
 
-python benchmarks/year_speed.py release   beside the last release, which takes ten minutes
+python benchmarks/year_speed.py release   beside the last release
 python benchmarks/year_speed.py growth    with rows, stages and cores
 python benchmarks/year_speed.py floor     beside `solve_ivp`, and beside the work that it must do
 """
@@ -103,16 +103,15 @@ def release(folder):
     old.mkdir()
     check_out(LAST_RELEASE, old)
     weirs = ["--native", "--set", "options.levels=weirs"]
-    jobs = {  # days, the options there, and those here
-        "Ten days, --no-native": (10, ["--no-native"], ["--no-native"]),
-        "A year, native": (365, ["--native"], ["--native"]),
-        "A year, --no-native here": (365, ["--native"], ["--no-native"]),
-        "Half a year, native, weirs": (182.5, weirs, weirs),
+    jobs = {  # the days, and the options
+        "A year, native": (365, ["--native"]),
+        "A month, --no-native": (30, ["--no-native"]),
+        "Half a year, native, weirs": (182.5, weirs),
     }
     heading(f"At {LAST_RELEASE}, and here")
-    for title, (days, theirs, ours) in jobs.items():
-        there = run_cost(folder, days, *theirs, source=old, rounds=1 if days == 10 else 2)
-        before, here = results(folder), run_cost(folder, days, *ours)
+    for title, (days, options) in jobs.items():
+        there = run_cost(folder, days, *options, source=old)
+        before, here = results(folder), run_cost(folder, days, *options)
         gaps = (results(folder) - before).abs().max()
         print(f"{title}\n{side_by_side(there, here)}", end=", ")
         print(f"TBT {gaps['TBT [degC]']:.4f} K, levels {gaps.filter(like='level').max():.4f} m")

@@ -50,7 +50,7 @@ class Quantity:
 
     @property
     def shown(self) -> "Quantity":
-        """This quantity with any display unit that the user has chosen for results."""
+        """A copy of the quantity with any display unit that the user has chosen for results."""
         chosen_units = DISPLAY.get({})
         chosen = chosen_units.get(self.role) or chosen_units.get(self.unit)
         if not chosen:
@@ -60,7 +60,7 @@ class Quantity:
 
     @property
     def in_hosts(self) -> "Quantity":
-        """This quantity with the display unit that an FMU or a Modelica model offers."""
+        """A copy of the quantity with the display unit that an FMU or a Modelica model offers."""
         unit, factor = _HOST_UNITS.get(self.unit, (self.display_unit, self.factor))
         return replace(self, display_unit=unit, factor=factor)
 
