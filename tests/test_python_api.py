@@ -41,6 +41,11 @@ def test_a_slip_is_explained(slip, words):
         slip()
 
 
+def test_a_sized_plant_can_be_made_again_from_its_attributes():
+    sized = plant_named("rosso").operable().sized()
+    assert Plant(**vars(sized)) == sized
+
+
 def test_time_may_be_in_minutes_and_a_result_is_a_valid_input():
     time = np.array([0, 1], "timedelta64[m]")
     first = simulate(ROSSO, {"time": time, "steam_temperature": [370.0, 371.0]})

@@ -261,14 +261,18 @@ def test_a_half_done_sweep_ends_as_its_release_ended_it(sweep, tmp_path, caplog)
     assert titles_of(fresh.path)[: len(released)] == released
 
 
-def test_a_sweep_of_a_sized_plant_goes_on_with_a_warning(tmp_path, caplog):
+def test_a_sweep_of_a_sized_plant_goes_on_only_if_a_stored_row_repeats(tmp_path, caplog):
     """Its digest holds the gates of an earlier law to the bit, so it cannot be confirmed."""
     plant = msf_fmu.load_plant(THIRD / "plant.toml").sized()
     folder = shutil.copytree(THIRD / "sweep-sized", tmp_path / "old")
-    with pytest.raises(msf_fmu.InputError, match="another sweep"):
-        msf_fmu.sweep(plant, {"seawater_temperature": [300.0, 306.0]}, out=folder, jobs=1)
+    vary = {"seawater_temperature": [300.0, 305.0]}
+    for change in ({"TBT_setpoint": 363.0}, {"heater.area": 2700.0}, {"recovery.area": 1850.0}):
+        with pytest.raises(msf_fmu.InputError, match="differs in its plant"):
+            msf_fmu.sweep(plant.with_values(change), vary, out=folder, jobs=1)
+    with pytest.raises(msf_fmu.InputError, match="differs in its plant"):
+        msf_fmu.sweep(plant, vary, out=folder, jobs=1, settings={"makeup_flow": 320.0})
 
-    result = msf_fmu.sweep(plant, {"seawater_temperature": [300.0, 305.0]}, out=folder, jobs=1)
+    result = msf_fmu.sweep(plant, vary, out=folder, jobs=1)
     assert result.resumed == 1
     assert "cannot confirm the plant" in caplog.text
     expected = pandas.read_csv(folder / "finished.csv").drop(columns="reason")

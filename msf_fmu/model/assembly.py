@@ -124,13 +124,17 @@ def outside_parts(plant: Plant) -> list[type[Part]]:
     """
     chosen = part_classes(plant).values()
     found = []
-    for part in _REGISTERED:
+    for part in parts_from_outside():
         table = part.new_choice.table
         has_values = table is not None and table.of(plant) != table.keys()
-        is_outside = not part.__module__.startswith(f"{__package__}.")
-        if is_outside and (part in chosen or has_values):
+        if part in chosen or has_values:
             found.append(part)
     return found
+
+
+def parts_from_outside() -> list[type[Part]]:
+    """Return all registered parts that are defined outside this package."""
+    return [part for part in _REGISTERED if not part.__module__.startswith(f"{__package__}.")]
 
 
 def refuse_outside_parts(plant: Plant, carrier: str) -> None:

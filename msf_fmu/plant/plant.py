@@ -13,7 +13,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -113,12 +113,13 @@ class Plant(SizingMixin, HtmlTableMixin):
     stated: frozenset[str] = field(default=frozenset(), compare=False)
     # The part tables that differ from their defaults, as (name, table). Each is an attribute too.
     _part_tables: tuple[tuple[str, Any], ...] = ()
-
-    _is_sized: ClassVar[bool] = False  # `mark_as_sized` overrides it on an instance
+    # Only `mark_as_sized` sets this. Every plant that is made or changed starts without it.
+    _is_sized: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         load_parts()
         # The class is frozen, so its own fields are set past that guard.
+        object.__setattr__(self, "_is_sized", False)
         object.__setattr__(self, "limits", tuple(checked_limits(self.limits).items()))
         tables = {name: getattr(self, name) for name in TABLES} | dict(self._part_tables)
         for name, table in tables.items():
@@ -336,7 +337,7 @@ class Plant(SizingMixin, HtmlTableMixin):
         13
         """
         values = dataclasses.asdict(self)
-        del values["stated"], values["_part_tables"]
+        del values["stated"], values["_part_tables"], values["_is_sized"]
         for name, table_class in TABLES.items():
             if name in _FIELD_NAMES:
                 continue

@@ -58,9 +58,13 @@ class Build:
     def start(self, plant: Plant, **options: Any) -> Steppable:
         """Return `plant` at time 0, as `Simulator(plant, **options)` would.
 
-        This restarts the FMU, which ends its last run. The plant may differ from the one that
-        the FMU was built for. If the FMU's parameters cannot express that, as with gates that
-        were sized anew and differ stage by stage, the Python model runs in its place.
+        The `options` are `cold_start`, `tolerance` and the start values of settings. The result is
+        the restarted FMU, which ends its last run, or a `Simulator`. Both have the same methods.
+
+        The plant may differ from the one that the FMU was built for, and the difference is then set
+        through the FMU's parameters. If they cannot express it, the Python model runs in its place.
+        That happens when a changed plant gets other gate heights, as a parameter has one value for
+        all stages of a section.
         """
         if self.fmu is None:
             return Simulator(plant, **options)

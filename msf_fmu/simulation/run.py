@@ -232,7 +232,6 @@ def open_build(
     work: float = 0.0,
     *,
     varied: Collection[str] = (),
-    prefers_fmu: bool = False,
 ) -> Iterator[Build]:
     """Load the build for all runs or steady states of a study, and free it after the block.
 
@@ -246,10 +245,8 @@ def open_build(
         The work of the whole study, in evaluations of the plant's equations.
     varied : collection of str
         The plant keys that the study will change.
-    prefers_fmu : bool
-        Whether to take the PythonFMU build before the bare Python model.
     """
-    preferences = Preferences(native=native, prefers_fmu=prefers_fmu, varied_keys=varied)
+    preferences = Preferences(native=native, varied_keys=varied)
     planner = _Planner(StudyWorkload(work), preferences)
     with ExitStack() as stack:
         build = planner.load_build(plant, stack)
@@ -258,7 +255,10 @@ def open_build(
 
 
 def run_on(simulator: Steppable, experiment: Experiment) -> StartedRun:
-    """Return a run in one piece of a simulator or FMU that the caller has already started."""
+    """Return a run in one piece of a simulator or FMU that the caller has already started.
+
+    Tests and benchmarks use it to run a simulator of their own through the usual backends.
+    """
     workload = RunWorkload(RunRequest(simulator.variables.plant, experiment))
     planner = _Planner(workload, Preferences())
     planner.loaded_build = BuildKind.GIVEN

@@ -15,10 +15,11 @@ from fmu_fixtures import each_case_with_long
 
 from msf_fmu import Simulator, export_modelica, simulate
 from msf_fmu.export.modelica.syntax import fold_into_loops, identifier
+from msf_fmu.fmi.builder import fmu_archive
 from msf_fmu.model.declarations import declarations
 from msf_fmu.model.results import Condensers, Tubes
 from msf_fmu.plant.variables import VariableTable
-from msf_fmu.simulation.run import open_build
+from msf_fmu.simulation.builds import load_build
 
 rumoca = pytest.importorskip("rumoca")
 pytest.importorskip("casadi")
@@ -100,7 +101,7 @@ def test_the_example_follows_the_fmu_through_a_steam_step(tmp_path):
     found = solved(rumoca.Session().load(path, model="Rosso.Example"), 1800.0, 20.0)
     names = [variable.name for variable in VariableTable(plant).outputs]
     rows = []
-    with open_build(plant, native=False, prefers_fmu=True) as build:
+    with load_build(fmu_archive(plant, native=False)) as build:
         fmu = build.start(plant)
         for row in range(90):
             if row == 30:

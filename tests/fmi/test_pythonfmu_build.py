@@ -18,11 +18,12 @@ from fmpy import fmi2
 import msf_fmu
 from msf_fmu import InputError, build_fmu
 from msf_fmu.fmi import archive as packing
+from msf_fmu.fmi.builder import fmu_archive
 from msf_fmu.fmi.environment import shell_lines
 from msf_fmu.fmi.import_closure import import_closure
 from msf_fmu.plant.errors import BuildError
+from msf_fmu.simulation.builds import load_build
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
-from msf_fmu.simulation.run import open_build
 
 BARE_HOST = """
 import sys
@@ -187,5 +188,5 @@ def test_beyond_linux_a_host_without_python_is_sent_to_the_native_build(monkeypa
 def test_a_plant_that_needs_sizing_loads_after_another_fmu_is_gone(plant):
     for options in ({}, {"options.heater": "tbt-control"}):
         varied = plant.with_values(options)
-        with open_build(varied, native=False, prefers_fmu=True) as build:
+        with load_build(fmu_archive(varied, native=False)) as build:
             assert (build.name, build.start(varied).status) == ("PythonFMU", 0)

@@ -23,6 +23,7 @@ from msf_fmu import (
     save_plant,
     simulate,
     steady_state,
+    sweep,
 )
 from msf_fmu.model.assembly import outside_parts, register, unregister
 from msf_fmu.model.heater import SteamTemperature
@@ -171,6 +172,14 @@ def test_the_native_build_follows_a_change_in_its_code(plant, monkeypatch):
     run = salinity_step(plant, to=0.06, native=True)
     twice_as_fast = first_order_lag(plant, 0.06, 2 * run.time)
     assert run["deposit_resistance"] == pytest.approx(twice_as_fast, rel=2e-4)
+
+
+def test_a_sweep_that_varies_the_choice_stays_in_this_process(plant, tmp_path):
+    vary = {"options.heat_transfer": ["griffin", "deposit"]}
+    result = sweep(SMALL, vary, out=tmp_path, jobs=2)
+    assert (result.cases, result.failed) == (2, 0)
+    with pytest.raises(InputError, match="A cluster cannot carry"):
+        sweep(SMALL, vary, out=tmp_path, scheduler="tcp://127.0.0.1:1")
 
 
 @pytest.mark.quick

@@ -15,8 +15,9 @@ from cases import CELSIUS, ROOT, plant_named
 
 from msf_fmu import InputError, SteadyStateError, optimize, steady_state
 from msf_fmu.files.plant.reader import bundled_plants
+from msf_fmu.fmi.builder import fmu_archive
 from msf_fmu.physics.seawater import density
-from msf_fmu.simulation.run import open_build
+from msf_fmu.simulation.builds import load_build
 
 ROSSO = plant_named("rosso")
 PRICES = {"steam_price": 8e-3, "power_price": 0.06 / 3.6e6}
@@ -103,7 +104,7 @@ def test_the_fmu_moved_to_the_set_points_delivers_the_demand(case, heater_input,
     plant, sea = plant_named(case), {"seawater_temperature": CELSIUS + 32}
     best = optimize(plant, demand=demand, **sea)
     assert heater_input in best.set_points
-    with open_build(plant, native=False, prefers_fmu=True) as build:
+    with load_build(fmu_archive(plant, native=False)) as build:
         fmu = build.start(plant)
         fmu.set(**best.set_points, **sea)
         fmu.step(30000.0)

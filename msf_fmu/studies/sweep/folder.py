@@ -18,11 +18,10 @@ from pathlib import Path
 from ...compat.sweep_folders import columns_as_begun, real_differences
 from ...files.table_writer import header_line
 from ...plant.errors import InputError, MsfError
-from ...plant.plant import Plant
 from ...writing import write_file
 from .cases import Cases
 from .identity import sweep_identity
-from .job import BatchResult, Job
+from .job import Batch, BatchResult, Job
 
 TABLE_FILE = "sweep.csv"
 IDENTITY_FILE = "sweep.json"
@@ -150,7 +149,6 @@ def open_journal(folder: Path, job: Job, cases: Cases) -> Iterator[Journal]:
 
     Raise InputError if the folder cannot be written, is in use, or holds another sweep.
     """
-    identity = sweep_identity(job, cases)
     path = folder / TABLE_FILE
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -162,7 +160,7 @@ def open_journal(folder: Path, job: Job, cases: Cases) -> Iterator[Journal]:
         ) from None
     with file:
         _lock(file, folder)
-        _claim_folder(folder, identity, job.plant, has_rows=path.stat().st_size > 0)
+        _claim_folder(folder, job, cases, has_rows=path.stat().st_size > 0)
         journal = Journal(path, file, job)
         journal.resume(len(cases))
         yield journal
@@ -177,8 +175,13 @@ def stored_identity(folder: Path) -> dict[str, str]:
     return stored if isinstance(stored, dict) and stored.keys() >= _REQUIRED_ENTRIES else {}
 
 
-def _claim_folder(folder: Path, identity: dict[str, str], plant: Plant, has_rows: bool) -> None:
-    """Write `identity` into a folder with no rows, or check it against that of the rows."""
+def _claim_folder(folder: Path, job: Job, cases: Cases, has_rows: bool) -> None:
+    """Write the sweep's identity into a folder with no rows, or check it against the stored one."""
+
+    def run_case(number: int) -> str:
+        return job(Batch(number, cases.between(number - 1, number))).text
+
+    identity = sweep_identity(job, cases)
     path = folder / IDENTITY_FILE
     stored = stored_identity(folder)
     is_foreign_file = path.exists() and not stored
@@ -192,7 +195,7 @@ def _claim_folder(folder: Path, identity: dict[str, str], plant: Plant, has_rows
         for entry in identity | stored
         if entry != "version" and stored.get(entry) != identity.get(entry)
     ]
-    differing = real_differences(differing, stored, plant, folder)
+    differing = real_differences(differing, stored, job.plant, folder / TABLE_FILE, run_case)
     if differing:
         raise InputError(
             f"{folder} holds another sweep: it differs in its {' and '.join(differing)}. {_REMEDY}"

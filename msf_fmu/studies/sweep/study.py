@@ -19,7 +19,7 @@ from typing import Any, cast
 from ...compat.sweep_folders import must_hold_inputs, warn_of_corrected_results
 from ...files.schedules import Inputs, as_schedule
 from ...files.tables import Source, is_table
-from ...model.assembly import outside_parts, refuse_outside_parts
+from ...model.assembly import outside_parts, parts_from_outside
 from ...plant import quantities as q
 from ...plant.errors import InputError
 from ...plant.plant import Plant
@@ -243,7 +243,14 @@ def run_sweep(
 
     The other arguments are those of `sweep`.
     """
-    _check_worker_options(job.plant, jobs, scheduler)
+    _check_worker_options(jobs, scheduler)
+    if _needs_outside_part(job.plant, cases):  # which other processes would lack
+        if scheduler:
+            raise InputError(
+                "A cluster cannot carry a part that is defined outside msf-fmu. Run the sweep "
+                "without --scheduler, or move the part into msf_fmu/model."
+            )
+        jobs = 1
     check_native_can_vary(native, cases.keys)
     work_per_case = _work_per_case(job)
     table = folder / TABLE_FILE
@@ -297,7 +304,7 @@ def _run_remaining_cases(
             progress(journal.done)
 
 
-def _check_worker_options(plant: Plant, jobs: int | None, scheduler: str | None) -> None:
+def _check_worker_options(jobs: int | None, scheduler: str | None) -> None:
     checked_jobs(jobs)
     if scheduler is None:
         return
@@ -305,13 +312,23 @@ def _check_worker_options(plant: Plant, jobs: int | None, scheduler: str | None)
         raise InputError("--jobs counts local processes, and a cluster has its own. Keep one.")
     if not re.fullmatch(r"(\w+://)?\S+:\d{1,5}/?", str(scheduler)):
         raise InputError(f"--scheduler {scheduler!r} must be an address such as tcp://HOST:8786.")
-    refuse_outside_parts(plant, "A cluster")
+
+
+def _needs_outside_part(plant: Plant, cases: Cases) -> bool:
+    """Tell whether the plant or a case chooses a part from outside msf-fmu, or sets its keys."""
+    varied_tables = {name.partition(".")[0] for name in cases.keys}
+    for part in parts_from_outside():
+        choice = part.new_choice
+        is_chosen = cases.has_choice(f"options.{choice.option}", choice.name)
+        if is_chosen or (choice.table and choice.table.name in varied_tables):
+            return True
+    return bool(outside_parts(plant))
 
 
 def _workers(job: Job, processes: int, scheduler: str | None) -> Workers:
     """Return what runs the job: the scheduler's cluster, local processes, or this process."""
     if scheduler:
         return Cluster(job, scheduler)
-    if processes == 1 or outside_parts(job.plant):  # a worker would lack those parts
+    if processes == 1:
         return ThisProcess(job)
     return LocalWorkers(job, processes)
