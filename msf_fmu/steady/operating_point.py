@@ -4,6 +4,9 @@ The *settings* of a model are its inputs and tunable parameters (such as fouling
 SI units. A *design parameter* is a plant file key that describes hardware, such as
 `recovery.area`. A *specification* fixes some outputs, and frees as many settings or design
 parameters to be solved for.
+
+To *size* a plant is to fill in the values that its options need and its file leaves out, such as
+the capacity of the steam valve. Values that are given are kept.
 """
 
 from __future__ import annotations
@@ -111,7 +114,14 @@ def plant_from_steady_state(state: SteadyState) -> Plant:
 def _solve(
     model: Model, method: str, settings: dict[str, float], design_values: Mapping[str, float]
 ) -> SteadyState:
-    """Solve at these settings, and list `design_values` in the result beside the outputs."""
+    """Solve at these settings, and list `design_values` in the result beside the outputs.
+
+    `design_values` are only reported: `model` must already have them. The result's `status` holds
+    the bits of the `PlantWarning` flags that are set. Raises a SteadyStateError if no steady state
+    is found.
+    """
+    # The snapshot is the model evaluated at the solution. The residual is the largest scaled rate
+    # of change that is left, in 1/s.
     snapshot, iterations, residual = SteadySolver(model).solve(settings, method)
     output_readings = readings(model, snapshot)
     names = [variable.name for variable in model.variables.outputs]

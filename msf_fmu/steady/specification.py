@@ -1,7 +1,8 @@
 """Design specifications: find the inputs at which chosen outputs take target values.
 
-The user *fixes* some outputs and *frees* as many inputs, tunable parameters or design keys. A
-bounded least-squares search then wraps any of the steady methods. It works in scaled variables:
+The user *fixes* some outputs and *frees* as many inputs, tunable parameters or design keys
+(plant file keys for hardware, such as `recovery.area`). A bounded least-squares search then solves
+one steady state for each trial, by whichever method the caller chose. It works in scaled variables:
 
 - A *point* holds, for each freed variable, ``(value - start value) / scale``.
 - The *residuals* are, for each fixed output, ``(value - target) / scale``.
@@ -33,7 +34,8 @@ _DIFFERENCE_STEP = 1e-4
 # Below this, changing the freed variables by their whole scale hardly moves the fixed outputs.
 _MIN_SINGULAR_VALUE = 1e-4
 _MAX_EVALUATIONS = 40
-# Each coordinate of the starting points. After a local minimum, the search tries either side.
+# The search begins at the start values. If that fails, it begins again with every freed variable
+# half its scale lower, and then with every one half its scale higher.
 _START_OFFSETS = (0.0, -0.5, 0.5)
 
 
@@ -239,15 +241,20 @@ def _check_specification(
 
 
 def _scale(variable: Variable, value: float) -> float:
-    """Return the magnitude, in SI units, by which a variable near `value` is divided."""
+    """Return the magnitude, in SI units, by which a variable near `value` is divided.
+
+    A temperature has a fixed scale, as its size in K says little about how far it varies. Any other
+    variable is scaled by `value`, kept within a factor of 100 of its nominal (typical) magnitude.
+    """
     if variable.quantity == TEMPERATURE:
         return _TEMPERATURE_SCALE
-    # It stays near the nominal value, or an extreme target would hide how its output responds.
+    # The lower limit allows a target of zero. Without the upper one, a huge target would shrink
+    # the scaled derivatives until the output seemed not to depend on the freed variables.
     return min(max(abs(value), 0.01 * variable.nominal), 100.0 * variable.nominal)
 
 
 def _format_values(variables: list[Variable], values: list[float]) -> str:
-    """Return text such as "TBT = 90 degC, GOR = 7" for these SI values."""
+    """Return text such as "TBT = 90 degC, GOR = 7", in display units, for these SI values."""
     return ", ".join(
         f"{variable.name} = {variable.quantity.format(value)}"
         for variable, value in zip(variables, values, strict=True)

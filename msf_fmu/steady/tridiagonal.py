@@ -9,6 +9,9 @@ exact steady state. One pass through the steps is a *sweep*.
 A *snapshot* is the model evaluated at the current iterate. Tube *bundle* 0 is the heater, and
 bundle j is in stage j. The brine in the tubes flows from bundle j + 1 to bundle j, except that
 the last bundle of each section is fed by a mixer (or by the sea, in a once-through plant).
+
+A *section* is a group of flash stages: heat recovery or heat rejection. *Tempering* is warm cooling
+water that is returned from the rejection tubes to the seawater intake.
 """
 
 from __future__ import annotations
@@ -165,6 +168,7 @@ def _stage_heat(
         heat -= distillate_inflow * by_stage(vapour.condensate_enthalpy)
         water_heat_capacity = seawater.heat_capacity(vapour.condensing_temperature.mean(), 0.0)
         per_kelvin += distillate_inflow * water_heat_capacity
+    # `duty` is the heat that each bundle takes up, in W. The slice leaves out the heater.
     surplus = heat - snapshot.condensers.duty[1:] + tube_imbalance
     return StageHeat(surplus, per_kelvin)
 

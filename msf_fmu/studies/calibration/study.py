@@ -117,7 +117,9 @@ def calibrate(
     """
     if not 0 <= holdout <= _MAX_HOLDOUT:
         raise InputError(f"holdout = {holdout:g} is outside its range, 0 to {_MAX_HOLDOUT}.")
-    plant = plant.sized()  # once, so that the fit's trials do not resize the gates or the valve
+    # Fill in the equipment sizes that the plant file leaves out, such as the steam valve's. This is
+    # done once, so that the fit's trials all have the same equipment.
+    plant = plant.sized()
     variables = VariableTable(plant)
     user_settings = dict(settings or {})
     start_settings = variables.updated(variables.start_values(), user_settings)

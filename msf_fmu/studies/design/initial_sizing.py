@@ -6,6 +6,9 @@ rule or for a plant file key, and always wins over the value that would be compu
 
 TBT and BBT are the top and the bottom brine temperature, and the *flash range* is their
 difference. The *circulation* is the brine flow through the heater. All values are in SI units.
+
+A *section* is a group of flash stages: heat recovery or heat rejection. *Tempering* is warm cooling
+water that is returned from the rejection tubes to the seawater intake.
 """
 
 from __future__ import annotations

@@ -5,6 +5,8 @@ transfer area of the heater and of each section. A *point* of the search holds t
 each unknown over its initial estimate. The *residuals* are the errors in capacity, performance
 ratio, top brine temperature (TBT) and bottom brine temperature (BBT). A once-through plant has no
 rejection area, so its BBT is left free.
+
+A *section* is a group of flash stages: heat recovery or heat rejection.
 """
 
 from __future__ import annotations

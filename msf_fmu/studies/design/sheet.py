@@ -1,4 +1,8 @@
-"""The data sheet of a designed plant: its performance, its dimensions and any warnings."""
+"""The data sheet of a designed plant: its performance, its dimensions and any warnings.
+
+A *section* is a group of flash stages: heat recovery or heat rejection. The *design point* is the
+steady state at the plant's `[operation]` values.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,9 @@
 
 TBT is the top brine temperature. Rules of thumb give an initial sizing, and a search on the steady
 model then adjusts the circulation and the areas until the request is met.
+
+MIGD is a million imperial gallons a day. The *transient options* choose the kind of heater, brine
+levels, pump and blowdown. They are applied after the search.
 """
 
 from __future__ import annotations
@@ -86,7 +89,7 @@ def design_plant(
     ------
     InputError
         If a value is out of range, or if the request cannot be met. The message then gives the
-        cause, and the nearest request that can be met.
+        cause and, where one is found, the nearest request that can be met.
 
     Examples
     --------
@@ -116,9 +119,12 @@ def design_plant(
 
 
 def solve_design(request: DesignRequest) -> DataSheet:
-    """Design a plant, and return it with its data sheet.
+    """Design a plant, and return its data sheet, whose `plant` is the result.
 
-    If the request cannot be met, the InputError names the nearest request that can.
+    Raises an InputError in three cases. If the capacity exceeds the rule `largest_unit`, the
+    message suggests several units. If the request is infeasible, it gives the nearest feasible
+    request that differs in one value, where one is found. If equipment that the user gave limits
+    the plant, it says how the plant falls short.
     """
     check_capacity(request)
     try:

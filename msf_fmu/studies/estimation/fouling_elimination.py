@@ -3,6 +3,8 @@
 The fouling is left free at every point. What it cannot explain of the residuals are the plant's
 balances, which are evidence about the meters alone. Fouling is in 1e-4 m2 K/W. A meter's error is
 in K for a temperature, and otherwise a fraction of the reading.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

@@ -5,6 +5,8 @@ A section's fouling is *observable* if the logged meters determine it closely en
 linear error analysis at the plant's own operating point, with each meter as good as the default
 accuracy class. Fouling is in 1e-4 m2 K/W. A meter's error is in K for a temperature, and otherwise
 a fraction of the reading.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

@@ -14,6 +14,8 @@ The model is not linear, so these steps are repeated, as in the Gauss-Newton met
 
 Fouling is in `FOULING_UNIT`. A meter's error is in K for a temperature, and otherwise a fraction of
 the reading. A *held* input is not logged, and keeps the plant's value.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""A plant's steady outputs at many operating points at once, and their derivatives."""
+"""A plant's steady outputs at many operating points at once, and their derivatives.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
+"""
 
 from __future__ import annotations
 

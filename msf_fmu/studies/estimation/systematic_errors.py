@@ -6,6 +6,8 @@ meter errors that would look the same, so that both kinds share one linear model
 
 A meter's error is in K for a temperature, and otherwise a fraction of the reading. A *point* is one
 steady operating point of the log. A *held* input is not logged, and keeps the plant's value.
+
+*Tempering* is warm cooling water that is returned from the rejection tubes to the seawater intake.
 """
 
 from __future__ import annotations

@@ -3,6 +3,9 @@
 Three streams pass a stage: the flashing brine, the distillate in its tray, and the brine or
 seawater in its tubes. A `Passage` holds one stream's inlet and outlet. The *dead state* is that of
 the surroundings. Stages are counted from 1, at the hot end.
+
+A *section* is a group of flash stages: heat recovery or heat rejection. A *gate* is the opening
+through which brine flows from one stage to the next.
 """
 
 from __future__ import annotations

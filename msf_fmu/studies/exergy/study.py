@@ -4,6 +4,11 @@ Exergy is the work that a stream could do in coming to equilibrium with the surr
 temperature, pressure and salinity are the *dead state*. Its *physical* part is due to temperature
 and pressure, and its *chemical* part to salinity. Exergy is *destroyed* inside a unit, or *lost*
 with a stream that leaves the plant. docs/exergy.md gives the formulas.
+
+*Tempering* is warm cooling water that is returned from the rejection tubes to the seawater intake.
+The *leak* is brine that escapes from the recovery tubes into the product. *Carry-over* is brine
+that the vapour takes into the product as droplets. A *section* is a group of flash stages: heat
+recovery or heat rejection.
 """
 
 from __future__ import annotations
@@ -133,6 +138,7 @@ def _exergy_balance(plant: Plant, state: SteadyState, dead_state: DeadState) -> 
         "intake": _exergy_flow(exergies, "intake", part="physical"),
     }
 
+    # The heater is the first brine volume, so its heat loss has the index 0.
     into_heater = _exergy_flow(exergies, "heater_inlet", "steam")
     out_of_heater = _exergy_flow(exergies, "heater_outlet", "condensate")
     pump_drops = [passage.exergy_drop(dead_state) for passage in pump_passages(plant, streams)]
@@ -170,7 +176,12 @@ def _exergy_balance(plant: Plant, state: SteadyState, dead_state: DeadState) -> 
 def _destroyed_by_mixing(
     state: SteadyState, exergies: Mapping[str, StreamExergy], dead_state: DeadState
 ) -> float:
-    """Return the W destroyed where streams join: at the pumps' suctions and in the product line."""
+    """Return the W destroyed where streams join: at the pumps' suctions and in the product line.
+
+    The intake and the tempering join at the cooling pump, and the make-up and the recycle at the
+    recycle pump. The make-up is taken before its valve, so the loss in throttling it to the last
+    stage's pressure is counted here too. A once-through plant has neither junction.
+    """
     plant = state.model.plant
     destroyed = 0.0
     if not plant.once_through:
@@ -178,6 +189,8 @@ def _destroyed_by_mixing(
         destroyed -= _exergy_flow(exergies, "cooling_suction", "recycle_suction")
 
     # The product line mixes distillate drawn from several trays, or distillate and salty water.
+    # Trays that cascade pass their distillate on, so that it all leaves from the last one. Only a
+    # plant in which brine can reach the product has the output `product_salinity`.
     cascades = state.model.trays.cascades
     if not cascades or "product_salinity" in state:
         all_stages = range(1, plant.stages + 1)

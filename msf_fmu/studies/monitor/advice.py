@@ -7,6 +7,8 @@ reached that mean.
 
 Arrays have a row for each Monte Carlo *draw*, of which the first is the best estimate. Times are in
 s from the log's first row, and scale is in 1e-4 m2 K/W. All thresholds are assumed.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

@@ -1,6 +1,9 @@
 """Tests that find the rows of a log in which the plant is stopped, and readings that are bad.
 
 Times are in s and in order, and values are in SI units. All thresholds are assumed.
+
+The *design point* is the steady state at the plant file's `[operation]` values. *Tempering* is warm
+cooling water that is returned from the rejection tubes to the seawater intake.
 """
 
 from __future__ import annotations

@@ -3,6 +3,10 @@
 Arrays of growth and of rises have a row for each Monte Carlo *draw*, of which the first is the best
 estimate, and a column for each day. They are in 1e-4 m2 K/W. A section's *resistance* is its whole
 thermal resistance 1/U. All thresholds are assumed.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages. An
+*unchecked* meter enters no balance, so its error passes for fouling. A meter's *accuracy class* is
+the greatest error of a sound one.
 """
 
 from __future__ import annotations

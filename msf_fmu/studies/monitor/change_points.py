@@ -6,6 +6,8 @@ before, over its standard deviation. The *lead* section is the hottest one whose
 which is usually the heater.
 
 Times are in s, and fouling is in 1e-4 m2 K/W. All thresholds are assumed.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

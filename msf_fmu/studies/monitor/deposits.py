@@ -3,6 +3,9 @@
 Arrays of growth have a row for each Monte Carlo *draw*, of which the first is the best estimate,
 and a column for each day. Growth is in 1e-4 m2 K/W. An *upset* is a time in which the heater's
 scale grew unusually, as it does when the antiscalant is lost. All thresholds are assumed.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages. *Air* that
+leaks in blankets the tubes of the cold stages, and so looks like fouling.
 """
 
 from __future__ import annotations

@@ -3,6 +3,8 @@
 Plants are compared at the same top brine temperature (TBT), so the heater's input rises to make up
 for fouling. The *margin* is the value of the water less the cost of the steam, in money per second.
 Fouling is in 1e-4 m2 K/W, and all else is in SI units.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

@@ -2,6 +2,8 @@
 
 Each `Finding` says what kind it is, so that a page can pick findings without reading their words.
 Times are in s from the log's first row.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

@@ -34,7 +34,7 @@ def output_residuals(reconciliation: Reconciliation, points: SteadyPoints) -> di
         elif name in response.outputs:
             modelled = linearisation.outputs[:, response.outputs.index(name)]
             modelled = np.where(linearisation.is_solved, modelled, np.nan)
-            variable = response.meters([name])[-1]
+            variable = response.meters([name])[-1]  # the list has the inputs first
             residuals[name] = (readings - modelled) / error_scale(variable, modelled)
     return residuals
 
@@ -42,16 +42,21 @@ def output_residuals(reconciliation: Reconciliation, points: SteadyPoints) -> di
 def noise_levels(
     reconciliation: Reconciliation, points: SteadyPoints, residuals: dict[str, np.ndarray]
 ) -> dict[str, float]:
-    """Return the standard deviation of each logged meter's noise.
+    """Return the standard deviation of each logged meter's noise, from one point to the next.
 
-    For an output that was not fitted, it comes from the differences of successive `residuals`.
+    This is the scatter of a point's mean value, not of a single row of the log. Inputs and fitted
+    outputs have the reconciliation's estimate. For any other output it comes from the differences
+    of successive `residuals` (from `output_residuals`), in which a constant error cancels. It is
+    NaN if that output has no finite residual.
     """
     estimated = zip(reconciliation.names, reconciliation.noise.levels.tolist(), strict=True)
     levels = {name: level for name, level in estimated if name in points.values}
     for name in reconciliation.response.outputs:
         if name in residuals and name not in levels:
             present = residuals[name][np.isfinite(residuals[name])]
-            # The difference of two independent errors has twice the variance of each.
+            # The difference of two independent errors has twice the variance of each. With
+            # `prepend`, a lone residual still gives a value. `robust_std` uses a median, so that
+            # extra term matters little among many.
             levels[name] = robust_std(np.diff(present, prepend=0)) / np.sqrt(2)
     return levels
 

@@ -3,6 +3,9 @@
 A *point* is one steady operating point of the log. An *error mode* is a pattern in which the
 estimates at all points may be off together. Fouling is in 1e-4 m2 K/W, and a section's *resistance*
 is its whole thermal resistance 1/U in the same unit.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages. *Tempering*
+is warm cooling water that is returned from the rejection tubes to the seawater intake.
 """
 
 from __future__ import annotations

@@ -6,6 +6,9 @@ random part. The generator has a fixed seed, so the same log always gives the sa
 
 A *point* is one steady operating point of the log. Times are in s. Fouling is in 1e-4 m2 K/W, as
 the model needs it at the operating point of the log's last week.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages. A *jump* is
+an abrupt change of the fouling. A meter's *accuracy class* is the greatest error of a sound one.
 """
 
 from __future__ import annotations
@@ -121,7 +124,7 @@ class FoulingHistory:
 
     @property
     def largest_meter_effect(self) -> float:
-        """The most fouling of the heater that an unchecked meter feigns at the end of its class."""
+        """The most heater fouling that an unchecked meter could feign within its accuracy class."""
         return max(self.unchecked_meters.values(), default=0.0)
 
     def last_observed(self, section: str) -> float:

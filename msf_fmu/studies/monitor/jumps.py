@@ -6,6 +6,8 @@ it. The *lead* section is the hottest one whose fouling is known, which is usual
 thermometer, for example, looks just like a jump of the heater alone.
 
 Fouling is in 1e-4 m2 K/W. All thresholds are assumed.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""The checks by which the monitor refuses a log: too few sensors, or a log of another plant."""
+"""The checks by which the monitor refuses a log: too few sensors, or a log of another plant.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
+"""
 
 from __future__ import annotations
 

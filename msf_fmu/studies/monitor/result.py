@@ -2,6 +2,8 @@
 
 All values are in SI units, and times are in s from the log's first row. A meter's error is the
 reading less the truth: in K for a temperature, and otherwise as a fraction of the reading.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

@@ -5,6 +5,8 @@ The rows are cleaned of bad readings and averaged into *blocks* of a quarter of 
 temperature (TBT). The other blocks are averaged into *points* of half an hour to six hours.
 
 Times are in s, and values are in SI units. All thresholds are assumed.
+
+The *design point* is the steady state at the plant file's `[operation]` values.
 """
 
 from __future__ import annotations

@@ -2,7 +2,11 @@
 
 This module runs the steps, and gathers what they find into a `MonitorResult`. A *point* is one
 steady operating point of the log. A *draw* is one Monte Carlo sample, and the first draw is the
-best estimate. Fouling is in `FOULING_UNIT` until it is put into the result, which is in SI units.
+best estimate. Fouling is in `FOULING_UNIT` (1e-4 m2 K/W) until it is put into the result, which is
+in SI units.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages. A *jump* is
+an abrupt change of the fouling between two points.
 """
 
 from __future__ import annotations
@@ -38,8 +42,9 @@ from .result import Band, Cleaning, Cost, MonitorResult
 from .steady_state_detection import SteadyPoints, find_steady_points
 
 _MIN_POINTS = 12
-# The trend passes through the mean of the sawtooth of ball cleanings. So a change of the fouling
-# has a further standard deviation, of this fraction of the sawtooth's height.
+# Fouling falls at each sponge-ball cleaning and then grows back, which makes a sawtooth. The trend
+# passes through its mean. So a change of the fouling has a further standard deviation, of this
+# fraction of the sawtooth's height.
 _SAWTOOTH_STD_FRACTION = 0.4
 
 
@@ -218,6 +223,7 @@ def _analyse(
     last_fouling = {name: max(float(band.value[-1]), 0.0) for name, band in fouling.items()}
     observability = reconciliation.observability
     biases = meter_diagnosis.confirmed_biases(gross_errors, history.time)
+    # No balance checks these meters. Each is listed with an output that would, or with None.
     blind = {name: observability.nonredundant_meters[name] for name in history.unchecked_meters}
     residuals = fit_diagnostics.output_residuals(reconciliation, points)
     return MonitorResult(
@@ -257,14 +263,22 @@ def _trend_times(history: FoulingHistory) -> np.ndarray:
 
 
 def _is_rise(jump: Jump) -> bool:
-    """Tell whether a jump went up, even if it may only be a meter's step."""
+    """Tell whether a jump raised the fouling, or at least seemed to.
+
+    An ambiguous jump may be only a sudden error in a meter that no balance checks. It is always a
+    jump of the heater alone, so the heater's change gives its direction. An ambiguous fall counts
+    neither as a rise nor as a cleaning.
+    """
     if jump.kind is JumpKind.AMBIGUOUS:
         return jump.changes["heater"] > 0
     return jump.kind is JumpKind.RISE
 
 
 def _as_event(jump: Jump, point_times: np.ndarray) -> Cleaning:
-    """Return a cleaning or a rise in the form that the result has, with times and SI units."""
+    """Return a cleaning or a rise in the form that the result has, with times and SI units.
+
+    The `Cleaning` record serves for both. `jump.point` is the first point after the jump.
+    """
     earliest = float(point_times[jump.point - 1])
     latest = float(point_times[jump.point])
     return Cleaning(
@@ -277,7 +291,10 @@ def _as_event(jump: Jump, point_times: np.ndarray) -> Cleaning:
 
 
 def _growth_since_last_cleaning(history: FoulingHistory, deposits: Deposits) -> dict[str, Band]:
-    """Return each section's growth in m2 K/W since any section was last cleaned, without air."""
+    """Return each section's growth of fouling, in m2 K/W, since any section was last cleaned.
+
+    Air that leaks in looks like fouling. The effect of any leak that was found is left out.
+    """
     last_cleaning = max(history.last_cleaned(section) for section in history.trends)
     first_day = deposits.days.searchsorted(last_cleaning)
     sawtooth_std = _SAWTOOTH_STD_FRACTION * history.ball_cleanings.typical_fall

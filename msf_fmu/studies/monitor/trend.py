@@ -6,6 +6,8 @@ so that it is stiff while scale grows and still follows an upset. It is fitted b
 reweighted least squares.
 
 Times are in s, and fouling is in 1e-4 m2 K/W.
+
+A *section* is the brine heater, the heat recovery stages or the heat rejection stages.
 """
 
 from __future__ import annotations

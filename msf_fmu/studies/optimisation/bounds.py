@@ -4,6 +4,8 @@ A limit is a *span*, (low, high) in SI units, which is infinite at an open end. 
 *process value* of the same name: an input, an output, or a quantity such as the tube velocity. A
 process value is an array, because some have an element for each stage or tube bundle. The *design
 point* is the steady state at the plant file's `[operation]` values.
+
+*Tempering* is warm cooling water that is returned from the rejection tubes to the seawater intake.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """Warnings about optimal set points that an operator might not be able to use.
 
 The *design point* is the steady state at the plant file's `[operation]` values. TBT is the top
-brine temperature.
+brine temperature. A *gate* is the opening through which brine flows from one stage to the next.
 """
 
 from __future__ import annotations

@@ -2,6 +2,8 @@
 
 Most are outputs of the model. The rest, such as a section's mean heat transfer coefficient U, are
 derived here from a steady state.
+
+*Tempering* is warm cooling water that is returned from the rejection tubes to the seawater intake.
 """
 
 from __future__ import annotations

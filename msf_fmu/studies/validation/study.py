@@ -1,7 +1,9 @@
 """The validation study: solve the bundled plants, and compare them with the published figures.
 
-A *case* is one run of a plant, with the source and the tolerances of its figures. A *profile* is
-one variable along the stages.
+A *case* is one run of a plant, with the source and the tolerances of its figures, and is described
+by a `Reference`. A *profile* is one variable along the stages.
+
+A *section* is a group of flash stages: heat recovery or heat rejection.
 """
 
 from __future__ import annotations
@@ -120,7 +122,12 @@ class Validation:
         return by_profile
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the case and its figures as a JSON object."""
+        """Return the case and its figures as a dictionary for JSON output.
+
+        `kind` says what the published figures are, such as plant measurements. `fitting` says in
+        words what was adjusted to fit the plant file to them, and a row's `fitted` says whether
+        that figure was a target of the fit. `changes` are in SI units.
+        """
         case_fields = ("plant", "title", "source", "kind", "method", "fitting", "note")
         return {
             **{name: getattr(self.case, name) for name in case_fields},
@@ -141,7 +148,8 @@ def validate(
     assignments : sequence of str
         Changes to that plant, each as "NAME=VALUE" with its unit, as for `--set`.
     operable : bool
-        Whether to switch on the options of `--operable` too.
+        Whether to switch on the options of `--operable` too, which fit a plant for trips, cold
+        starts and shutdowns.
     """
     if plant is None:
         if assignments:
@@ -163,7 +171,7 @@ def _run_case(case: Reference, assignments: Sequence[str], operable: bool) -> Va
     plant = bundled.with_values(changes)
     _check_same_stages(plant, bundled)
     if not METHODS[case.method].supports(plant):
-        case = replace(case, method="stagewise")
+        case = replace(case, method="stagewise")  # the one method that covers every plant
     modelled = model_figures(plant, steady_state(plant, method=case.method))
     published = list(plant_figures(case.plant, case.column))
     if case.has_stage_table:
@@ -197,5 +205,8 @@ def _compare(case: Reference, published: PublishedFigure, modelled: Figure) -> C
 
 @cache
 def _si_factor(unit: str, quantity: Quantity) -> float:
-    """Return the SI value of one `unit`. A pure number has an empty unit."""
+    """Return the SI value of one `unit`, which must have no offset and is empty for a ratio.
+
+    Raises an InputError if the unit is unknown, or is not one of `quantity`.
+    """
     return parse_value(f"1 {unit}", quantity, unit) if unit else 1.0
