@@ -71,7 +71,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for command in COMMANDS:
         with_error_messages = reporting_failures()(command)
         app.command()(with_error_messages)
-    # `--units` sets a context variable. In a copy of the context, it ends with the command.
+    # A command's `--units` option sets a context variable. Running in a copy of the context keeps
+    # that choice from lasting after the command.
     copy_context().run(app, args=arguments, prog_name="msf")
 
 

@@ -3,7 +3,7 @@
 `--set NAME=VALUE` takes three kinds of name. A *key* of the plant file is dotted, as in
 `recovery.area`, and changes the plant itself. A *setting* is an input or a tunable parameter, such
 as `steam_temperature`, and leaves the plant's design point alone. `name` and `source` are the
-plant's descriptive texts.
+plant's descriptive texts. The *design point* is the steady state at the inputs in the plant file.
 """
 
 from __future__ import annotations
@@ -96,7 +96,7 @@ def load_chosen_plant(
     assignments : sequence of str, or None
         The `NAME=VALUE` texts of `--set`.
     operable : bool
-        Whether `--operable` was given, which switches on the options that a trip needs.
+        Whether `--operable` was given, which adds the equipment that a trip or a cold start needs.
     units : str
         The unit system in which the rest of the command shows its results.
 
@@ -204,7 +204,7 @@ def _still_applies(note: str, plant: Plant) -> bool:
 
 
 def _warn_of_long_tubes(plant: Plant) -> None:
-    """Warn of implausibly long tubes, which come of giving a section's area for one stage's."""
+    """Warn of implausibly long tubes, as when one stage is given the area of several."""
     longest = Geometry(plant).tube_length.max()
     if longest > _LONGEST_PLAUSIBLE_TUBE:
         terminal.print_warning(

@@ -23,7 +23,8 @@ _OUT_OF_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 def reporting_failures() -> Iterator[None]:
     """Wrap a command: print what it logs, and end an expected error with a message and a status.
 
-    Any other exception is a bug, and keeps its traceback.
+    `MsfError` is the base of the package's own errors, and `InputError` is its kind for bad input.
+    An exception that is not listed here is a bug, and keeps its traceback.
     """
     try:
         with terminal.printing_log_messages():

@@ -48,8 +48,8 @@ def run_to_folder(
 ) -> None:
     """Run the simulation, write its results and its report, and print a summary.
 
-    If the run fails or is interrupted, all that is done for the rows so far, and SimulationError
-    is raised afterwards.
+    If the run fails or is interrupted, the files and the summary cover the rows so far, and
+    SimulationError is raised afterwards. If there are no rows yet, nothing is written.
 
     Parameters
     ----------
@@ -162,9 +162,10 @@ def _stream_rows(
 
 
 def _merge_quick_blocks(blocks: Iterator[RowBlock], interrupted: Event) -> Iterator[RowBlock]:
-    """Join blocks that come faster than the eye can follow, as a large one costs little more.
+    """Join blocks of rows that come quickly, as a large block costs little more to store.
 
-    Rows that wait are yielded at once when `interrupted` is set, and before any error is raised.
+    Rows that wait are yielded at once when `interrupted` is set, and before a SimulationError or a
+    KeyboardInterrupt is passed on.
     """
     waiting: list[RowBlock] = []
     waiting_count = 0

@@ -68,7 +68,10 @@ class _NoteHandler(logging.Handler):
 
 @contextmanager
 def printing_log_messages() -> Iterator[None]:
-    """Print what the package logs as notes, including the INFO messages that a script misses."""
+    """Print what the package logs at level INFO and above to standard error.
+
+    A script that imports the package sees only warnings and errors, unless it sets up logging.
+    """
     logger = logging.getLogger("msf_fmu")
     previous_level = logger.level
     handler = _NoteHandler()

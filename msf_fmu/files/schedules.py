@@ -215,7 +215,10 @@ def _sensor_faults(table: Table, name: str, valid_range: tuple[float, float]) ->
 
 
 def _inputs_of_other_options(variables: VariableTable, trace: ReadTrace) -> list[str]:
-    """Return the unread columns that are named as inputs of an option that this plant lacks."""
+    """Return the unread columns that are named as inputs of an option that this plant lacks.
+
+    An *option* chooses a variant of the model, and some variants bring inputs of their own.
+    """
     if trace.has_title(STATUS.name):  # a results file, whose further columns need no remark
         return []
     return [

@@ -3,6 +3,9 @@
 A run reads a few outputs each time that an input changes its slope or jumps, which may be far more
 often than it writes a row. Such a set of values is a *reading*. With all readings, the conclusions
 can tell of a dip that no row shows.
+
+To bound the memory, readings are *thinned*: of each *bucket* of consecutive readings, only the
+first, the lowest, the highest and the last are kept.
 """
 
 from __future__ import annotations
@@ -12,7 +15,8 @@ import numpy as np
 from ..plant.variables import VariableTable
 from .thinning import Array, ThinnedSeries, rows_to_keep
 
-# Each tracked output, and what a sentence calls it.
+# Each tracked output, and what a sentence calls it. TBT and BBT are the top and the bottom brine
+# temperature.
 TRACKED_OUTPUTS = {
     "distillate_flow": "the distillate",
     "steam_flow": "the steam",
@@ -22,8 +26,8 @@ TRACKED_OUTPUTS = {
     "product_salinity": "the product's salinity",
 }
 
-# Readings wait until this many calls, or one call this large, have come: a large block costs
-# little more to store than a small one.
+# Readings are stored after this many calls of `add`, or when one call brings this many, because a
+# large block costs little more to store than a small one.
 _BATCH_SIZE = 256
 
 # Beyond this many readings, the series keep far less than the peaks of every _BUCKET_SIZE
@@ -66,7 +70,7 @@ class PeakTracker:
             rows = np.concatenate(self._pending)
             if self._series.row_count > _REDUCE_AFTER:
                 rows = _reduce_to_peaks(rows)
-            self._series.add(times=rows[:, 0], values=rows[:, 1:-1])
+            self._series.add(times=rows[:, 0], values=rows[:, 1:-1])  # the last is the status
         self._pending = []
 
 

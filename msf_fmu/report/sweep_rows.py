@@ -79,7 +79,11 @@ def plot_values(column: Column, rows: Sequence[Row]) -> list[Any]:
 
 
 def case_label(row: Mapping[str, Any], columns: Sequence[Column]) -> str:
-    """Name a case by its values in these columns, as `a = 1 kg/s, b = 2`. Gaps are left out."""
+    """Name a case by its values in these columns, in display units, as `a = 1 kg/s, b = 2`.
+
+    NaN and empty text are left out: they mean that the case keeps the plant's own value. A column
+    of numbers with no quantity holds counts, such as that of the stages.
+    """
     parts = []
     for column in columns:
         value = row[column.name]

@@ -43,7 +43,7 @@ def datetime64_at(start: datetime.datetime, seconds: np.ndarray) -> np.ndarray:
 
 
 def add_dates_to_message(message: str, start: datetime.datetime | None) -> str:
-    """Put the date before each time in a message, if the run has a start date.
+    """Add the date to each time after "at" or "way to" in a message, if `start` is given.
 
     For example, "at 600 s" becomes "at 2025-03-17 12:00 (600 s)".
     """

@@ -63,5 +63,6 @@ def use_units(system: str, converter: UnitConverter) -> None:
             si_at_one = to_si(1.0, unit, quantity)
         factor = 1 / (si_at_one - si_at_zero)
         offset = si_at_zero / (si_at_zero - si_at_one) + 0.0  # adding zero turns -0.0 into 0.0
+        # `Quantity.shown` looks its display unit up in `q.DISPLAY`.
         display[quantity.role or quantity.unit] = (unit, factor, offset)
     q.DISPLAY.set(display)

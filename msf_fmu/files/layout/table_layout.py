@@ -5,6 +5,9 @@ A *wide* table has a column for each variable. A *long* table has one sample a r
 *map* is the user's list of entries such as `TI-7=steam_temperature[degC]`.
 
 All is judged from the titles and the *sample*, the first rows below the header.
+
+A variable is *wanted* if the caller has asked to read it. A *log* is a table of a plant's data
+against time, as a historian or a logger exports it.
 """
 
 from __future__ import annotations
@@ -227,7 +230,7 @@ class TableLayout:
         sources = [
             complete_time_source(source, self.columns, self.sample, self.notes) for source in found
         ]
-        if self.is_long and sources:
+        if self.is_long and sources:  # keep one, preferably one that its title or the map names
             return [max(sources, key=lambda source: bool(source.main_column.name))]
         return sources
 
@@ -242,8 +245,9 @@ class TableLayout:
     def _is_model_output(self, column: Column) -> bool:
         """Tell whether a column holds one of the model's own variables that is not wanted.
 
-        The model's `status` holds warning bits, which can look like OPC qualities. It counts as the
-        model's if its cells are whole numbers and some wanted column needed no map.
+        The model's `status` holds warning bits, which can look like the quality codes of an OPC
+        server. A column with that title counts as the model's if its cells are whole numbers and
+        some wanted column needed no map.
         """
         if column.name:
             return False

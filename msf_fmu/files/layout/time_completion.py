@@ -3,6 +3,9 @@
 A `TimeSource` is the group of columns, its *parts*, that gives the time of a row. Completing it
 adds converters for parts that are bare digits, such as 20250614 or 0940, and a column of
 milliseconds or of time zones just to its right. The *sample* is the table's first rows.
+
+A *converter* is a function that rewrites one cell's text in the usual form, such as "0940" as
+"09:40:00". The part TIME may hold a clock time, a whole timestamp, or a *count* of elapsed time.
 """
 
 from __future__ import annotations
@@ -86,6 +89,7 @@ def _possible_compact_clock(
     is_only_a_date = list(source.parts.values()) == list(date_parts.values())
     if is_only_a_date:
         for column in columns:
+            # A column that the user has named with `--map` keeps the meaning given there.
             if _HOURS_TITLE.fullmatch(column.key) and not column.is_mapped:
                 return column
         return None
@@ -93,7 +97,11 @@ def _possible_compact_clock(
 
 
 def _with_compact_dates(source: TimeSource, sample: Chunk, notes: list[str]) -> TimeSource:
-    """Add a converter for a date or a time that is written like 20250614 or 202506140940."""
+    """Return the source with a converter for each part written like 20250614 or 202506140940.
+
+    A date column of a spreadsheet's day numbers, such as 45822, gets one too. A part that already
+    has a converter keeps it. If the digits could also be Unix time, a line is added to `notes`.
+    """
     converters = dict(source.converters)
     for part in (DATE, TIME):
         if part in source.parts and part not in converters:
@@ -106,7 +114,10 @@ def _with_compact_dates(source: TimeSource, sample: Chunk, notes: list[str]) -> 
 def _with_milliseconds_or_zone(
     source: TimeSource, columns: list[Column], sample: Chunk
 ) -> TimeSource:
-    """Add the column just right of a clock time, if title and cells are milliseconds or zones."""
+    """Add the column just right of a clock time to the source, if it holds milliseconds or zones.
+
+    Its title and its cells must both fit, and it must not already be read as something else.
+    """
     times = source.cells(sample)
     next_index = 1 + max(column.index for column in source.parts.values())
     has_clock_times = any(":" in time for time in times)

@@ -3,6 +3,9 @@
 A title gives a name if the two are the same in lower case and without punctuation (their *key*),
 or if the user's *map* has an entry for it, such as `TI-1042=steam_temperature[degC]`. A *host* is
 another simulation tool that has run the FMU, and whose results may be read as a table.
+
+In place of a variable, a column may have a *role*: time, date, tag, value or quality. A quality
+column holds *flags*, which mark each sample as good or bad.
 """
 
 from __future__ import annotations
@@ -44,6 +47,7 @@ class TitleMatcher:
 
     def __init__(self, quantities: Mapping[str, Quantity], column_map: Iterable[str]) -> None:
         self.quantities = quantities
+        # `ALL_VENDORS` adds the titles that known historians and loggers give their time column.
         self._names_by_key = dict.fromkeys(_TIME_KEYS + ALL_VENDORS.time_titles, TIME)
         self._names_by_key[DATE] = DATE
         self._names_by_key |= {title_key(name): name for name in quantities}
@@ -197,7 +201,7 @@ class TitleMatcher:
 
 
 def _refuse_duplicate_names(row_number: int, columns: list[Column]) -> None:
-    """Raise an InputError if two columns have the same name. Only flags may repeat."""
+    """Raise an InputError if two columns have the same name, unless both hold quality flags."""
     first_by_name: dict[str, Column] = {}
     for column in columns:
         if column.name in ("", QUALITY):
@@ -231,7 +235,12 @@ def _words_in(text: str) -> set[str]:
 
 
 def _similar_key(key: str, candidates: Collection[str]) -> str | None:
-    """Return a candidate that `key` nearly equals, extends or abbreviates, or else None."""
+    """Return the candidate that `key` is probably a misspelling of, or None.
+
+    The most similar candidate wins, if it is similar enough. Otherwise it is the first that `key`
+    begins with, and then the first that begins with `key`. That shared beginning must be long, so
+    that a title such as `steam` is not taken for `steam_temperature`.
+    """
     close_matches = difflib.get_close_matches(key, candidates, n=1, cutoff=_MIN_SIMILARITY)
     if close_matches:
         return close_matches[0]

@@ -95,8 +95,8 @@ def _changes_to_write(
 ) -> dict[str, Any]:
     """Return the fitted values that differ from those in the file, by dotted name.
 
-    The pumps' design flows, which every plant has sized, are left out where sizing the edited file
-    would give the same values again.
+    Sizing fills in the pumps' design flows (`ALWAYS_SIZED`) for every plant. They are left out
+    where sizing the edited file would give the same values again.
     """
     changes = {
         name: fitted_values[name]
@@ -112,7 +112,10 @@ def _changes_to_write(
 
 
 def _dotted_name_in_file(plant: Plant, name: str) -> str:
-    """Return the key that holds a fitted value. A fixed heat transfer coefficient holds fouling."""
+    """Return the dotted name of the key that holds a fitted value.
+
+    Where the plant fixes the heat transfer coefficient U, fitted fouling is written as a new U.
+    """
     table, key = plant.locate(name)
     if key == "fouling" and plant.bundles[table].heat_transfer_coefficient:
         key = "heat_transfer_coefficient"

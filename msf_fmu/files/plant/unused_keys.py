@@ -1,4 +1,9 @@
-"""Tell the user when a key has no effect, because the plant's options do not use it."""
+"""Tell the user when a key has no effect, because the plant's options do not use it.
+
+A *key* is one entry of a plant file, named with its table, as in ``recovery.gate_height``. The
+*options* are the keys that choose between variants of the model. A *bundle* is the tubes of the
+brine heater, or of the heat recovery or heat rejection stages.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,8 @@ class NoEffectNote(str):
     Attributes
     ----------
     name : str
-        The key that the note is about, such as ``recovery.gate_height``.
+        The key that the note is about, such as ``recovery.gate_height``. With it, a caller can
+        check whether the note still holds after the plant's options have changed.
     """
 
     name: str
@@ -38,15 +44,19 @@ def _reason_for_no_effect(plant: Plant, name: str) -> str | None:
     enters_u = key in ("fouling", "tube_conductivity")  # U is the heat transfer coefficient
     if enters_u and plant.bundles[table_name].heat_transfer_coefficient:
         if key == "fouling":
+            # Unlike the key `recovery.fouling`, the tunable parameter `recovery_fouling` still
+            # acts: it is added to the resistance 1 / U.
             return f", as U is fixed. {table_name}_fouling adds to it."
         return ", as U is fixed."
     for option, choice in choices_replacing(key):
         if getattr(plant.options, option) == choice:
             return f" with options.{option}={choice}."
+    # The shell's heat loss is proportional to the product of `whole_loss` and `loss_share`.
     if key == "whole_loss" and not plant.shell.loss_share:
         return " without shell.loss_share."
-    # A heater that does not take the steam temperature as its input is still sized from it.
+    # Even where the steam temperature is no input, the design point may be found from it.
     is_used = plant.uses(key) or key == "steam_temperature"
+    # Some inputs can be given in two forms, such as the steam supply's enthalpy or temperature.
     is_other_form_of_an_input = ALTERNATIVES.get(key) in plant.input_names
     if is_used or is_other_form_of_an_input:
         return None
@@ -55,7 +65,11 @@ def _reason_for_no_effect(plant: Plant, name: str) -> str | None:
 
 
 def _model_key_name(name: str) -> str:
-    """Replace a data-sheet key, as in ``heater.bwg``, by the model's key that it stands for."""
+    """Replace a key from a manufacturer's data sheet by the model's key that it stands for.
+
+    For example, ``heater.bwg``, the Birmingham wire gauge of the tube wall, becomes
+    ``heater.inner_diameter``. Of the related keys, the first is the one that it usually replaces.
+    """
     table_name, dot, key = name.rpartition(".")
     if key not in RELATED_MODEL_KEYS:
         return name

@@ -71,7 +71,10 @@ def save_plant(plant: Plant, path: PathLike) -> Path:
 
 
 def plant_output(path: PathLike) -> dict[Path, bytes | None]:
-    """Describe a plant file that is about to be written, in the form that `check_outputs` takes."""
+    """Return `path` with the rule by which `check_outputs` lets a plant file replace what is there.
+
+    Any `.toml` file may be replaced. A file with another suffix must begin as a saved plant does.
+    """
     return user_named_output(path, ".toml", _PLANT_FILE_MARK)
 
 

@@ -10,6 +10,8 @@ its first column is the time::
     60 371
 
 The format has no column titles. `msf export inputs` writes them as comments, as above.
+
+Each matrix becomes a `Sheet`: a table that is read later, in chunks of rows, as a worksheet is.
 """
 
 from __future__ import annotations
@@ -42,7 +44,11 @@ class _Matrix(NamedTuple):
 
 
 def modelica_sheets(text: TextIO, opening: str) -> list[Sheet]:
-    """Return a sheet for each matrix, or no sheets if the text's `opening` is of another format."""
+    """Return a sheet for each matrix, or no sheets if the text is of another format.
+
+    The format is judged from `opening`, the first characters of `text`. Matrices after the first
+    `_MAX_MATRICES` are ignored.
+    """
     if not re.match(r"#1\b", opening):
         return []
     if not any(_DECLARATION.match(line) for line in opening.splitlines()):
@@ -59,7 +65,12 @@ def modelica_sheets(text: TextIO, opening: str) -> list[Sheet]:
 
 
 def _find_matrices(text: TextIO) -> Iterator[_Matrix]:
-    """Yield each declared matrix, titled by the comments above it or else as "column 2" and on."""
+    """Rewind the text, and yield each declared matrix without reading its numbers.
+
+    A column takes its title from a comment above the declaration, or else from its position, as in
+    "column 2". The time has no such comment, so it is always "column 1". The declared width is cut
+    to `MAX_COLUMNS`, so the rows of a wider matrix are refused when they are read.
+    """
     text.seek(0)
     commented_titles: dict[int, str] = {}
     for row_number, line in enumerate(text, 1):

@@ -37,9 +37,10 @@ def align_series(
 ) -> Table:
     """Return the series as one table, with its start and its notes on the times.
 
-    Timestamps count from the earliest row, and elapsed times keep their own zero. If the caller
-    `needs_time`, a negative time or disorder is an InputError. The disorder that is usual in a log
-    is mended if it `is_log`, too. The table's `gaps` are left for the caller to mark.
+    Timestamps count from the earliest row, and elapsed times keep their own zero. Rows in a
+    disorder that is usual in logs, such as newest first, are sorted if `needs_time` or `is_log` is
+    set, or if the series have their own times. With `needs_time`, any other disorder or a negative
+    time is an InputError. The table's `gaps` are left for the caller to mark.
     """
     times = collected.times
     if times is None:

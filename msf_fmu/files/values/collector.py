@@ -60,7 +60,7 @@ class Collector:
     choices : mapping of str to Key
         For each variable whose cells are words, the key that lists the allowed ones.
     bad_as_gaps : bool
-        Whether fill values and words such as `Bad` are gaps.
+        Whether words such as `Bad`, and a logger's fill values such as -9999, are missing samples.
 
     Attributes
     ----------
@@ -115,6 +115,7 @@ class Collector:
         """
         row_numbers = np.array(self.timeline.row_numbers)
         all_series = self._series_with_values()
+        # Times that are plain numbers, or "counts", are evidence of the decimal mark too.
         counts = [self.timeline.counts] if self.timeline.counts else []
         decimal_marks = self._find_decimal_marks([*all_series, *counts])
 

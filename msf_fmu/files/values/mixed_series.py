@@ -106,11 +106,11 @@ def check_single_series(
 
 @np.errstate(invalid="ignore", over="ignore")
 def _are_several(column: Column, places: np.ndarray, time: np.ndarray, values: np.ndarray) -> bool:
-    """Tell whether samples are of several series, given the number of each one's place.
+    """Tell whether samples are of several series. `places` numbers each sample's place from 0.
 
-    Under any title, places that share their times are. Under a title such as `station`, it is
-    enough that there is only one time, that each place starts the times anew, or that the values
-    jump between places.
+    They are if the places share their times, whatever the column's title. If the title is one such
+    as `station`, any of these is enough too: all samples have the same time, each place starts the
+    times anew, or the values jump between places.
     """
     if _places_share_times(places, time):
         return True
@@ -125,7 +125,10 @@ def _are_several(column: Column, places: np.ndarray, time: np.ndarray, values: n
 
 
 def _places_share_times(places: np.ndarray, time: np.ndarray) -> bool:
-    """Tell whether places recur, and most times, and at least two, have samples from several."""
+    """Tell whether most of the times, and at least two, have samples from several places.
+
+    The places must also recur, with at least two samples each on average.
+    """
     order = np.lexsort((places, time))
     sorted_time = time[order]
     is_shared = (np.diff(sorted_time) == 0) & (np.diff(places[order]) != 0)

@@ -179,7 +179,7 @@ class Series:
         first_probe = None
         for row_number, unit in stated_units:
             is_overruled_by_map = first_unit and self.column.mapped_unit and unit != cell_unit
-            if is_overruled_by_map and unit == "1":  # the CF conventions' unit of salinity
+            if is_overruled_by_map and unit == "1":  # salinity's unit in NetCDF (CF) files
                 continue
             try:
                 # Two values show both the factor and the offset of a conversion.

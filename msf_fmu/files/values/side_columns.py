@@ -4,7 +4,11 @@ A *side column* is not read as a variable. It may still hold quality *flags*, wh
 as good or bad, or show that the rows are of several stations. A flag *candidate* is a column whose
 title suggests flags. A *verdict* on a flag is True for good, False for bad, and None for unknown.
 
-Only a candidate can make samples be left out. Any other column that looks like flags gets a note.
+Samples are left out only for the flags in a candidate. Any other column that looks like flags gets
+a note. A *splitting* column is one whose cells may tell several stations or tags apart.
+
+A side column is stored as `Categories`: `texts` are its different cells, and `codes` give each
+row's index into `texts`.
 """
 
 from __future__ import annotations
@@ -108,14 +112,14 @@ class SideColumns:
         has known flags for the series, as AVEVA's `OPCQuality` has beside its `Quality`.
         """
         candidates = self._layout.flag_candidates_for(series.column)
-        unclear = []
+        unclear = []  # each candidate with unknown cells, and whether it has proved to hold flags
         for candidate in candidates:
             if not self._watched[candidate.column].is_within_limit:
                 continue
             verdicts = self._apply_flags(candidate, series, values, row_numbers)
             if verdicts and None in verdicts:
                 unclear.append((candidate, True))
-            elif not verdicts and candidate.is_strong:
+            elif not verdicts and candidate.is_strong:  # as with a clear title such as `Quality`
                 unclear.append((candidate, False))
         has_known_flags = any(candidate.column in self.confirmed_flags for candidate in candidates)
         for candidate, is_confirmed in unclear:
@@ -170,6 +174,7 @@ class SideColumns:
             f'rows with --where "{title}=FLAG", or all with --map "{title}=".'
         )
         marks_outliers = are_codes and find_code_on_outliers(categories.codes, values) is not None
+        # A candidate has a `proof` if the user's map or a vendor's header says that it holds flags.
         if candidate.proof or marks_outliers:
             raise candidate.column.error(first_row, f"It {problem}")
         self._add_note(f"{quoted(title)} {problem} Those that are not known were kept.")
@@ -215,7 +220,7 @@ class SideColumns:
 
 
 def _look_like_codes(categories: Categories) -> bool:
-    """Tell whether a column has a few whole numbers, one of which fills half of its rows."""
+    """Tell whether a column has a few whole numbers, and one cell fills at least half its rows."""
     if len(categories.texts) > _MAX_CATEGORIES:
         return False
     if 2 * categories.counts.max() < categories.codes.size:

@@ -132,10 +132,12 @@ class TimeOrderer:
         zone = self._times.zone
         if not (start and zone and clock_seconds.size):
             return clock_seconds
+        # The masks mark the clock times that never occurred, and those that occurred twice and
+        # whose true time had to be guessed.
         seconds, is_skipped, is_guessed = to_elapsed_times(clock_seconds, start, zone)
         # A name such as CET may mean winter time all year. It does if the log has the hour that
         # summer time skips, or if its intervals are more even as they stand.
-        is_region = "/" in str(zone)
+        is_region = "/" in str(zone)  # as in Europe/Madrid
         if not is_region and (
             is_skipped.any()
             or _count_uneven_intervals(clock_seconds) < _count_uneven_intervals(seconds)

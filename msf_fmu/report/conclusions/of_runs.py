@@ -2,6 +2,7 @@
 
 The `Recording` holds the rows of results. The `PeakTracker` follows a few outputs more finely, so
 changes are judged from it. An output's *departure* is its distance from its value at the start.
+TBT is the top brine temperature.
 """
 
 from __future__ import annotations

@@ -1,6 +1,7 @@
 """The sentences that open the pages of an exergy analysis, a calibration and the best set points.
 
-Each sentence is left out where it would not be true.
+Each sentence is left out where it would not be true. A limit *binds* if the best set points lie on
+it. TBT is the top brine temperature.
 """
 
 from __future__ import annotations
@@ -72,6 +73,7 @@ def calibration_conclusions(result: CalibrationResult) -> Iterator[str]:
     ending = "" if result.converged else ", but it did not converge"
     yield f"The fit is of {values} to {rows} of the log{ending}."
 
+    # `confounded` lists the groups of parameters that the data cannot tell apart.
     doubtful = {name for group in result.confounded for name in group}
     for name, estimate in result.parameters.items():
         if estimate.at_bound or not estimate.determined:
@@ -141,7 +143,7 @@ def optimum_conclusions(optimum: Optimum) -> Iterator[str]:
 
 
 def set_point_conclusions(rows: Sequence[SetPointRow]) -> Iterator[str]:
-    """Yield how many rows of demands were met, their gain output ratio (GOR), and what binds.
+    """Yield how many rows of demands were met, their gained output ratio (GOR), and what binds.
 
     A row has a ``reason`` only if no set points were found for it.
     """

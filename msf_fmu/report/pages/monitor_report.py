@@ -1,4 +1,9 @@
-"""The output of a monitor's result: its HTML page, its trend as CSV, and its notebook display."""
+"""The output of a monitor's result: its HTML page, its trend as CSV, and its notebook display.
+
+The *monitor* estimates fouling against time from a plant's log. It does so for each *section* of
+the plant: the brine heater, the heat recovery stages and the heat rejection stages.
+A `page.Section` is a part of the page, under one heading.
+"""
 
 from __future__ import annotations
 

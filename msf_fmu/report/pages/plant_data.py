@@ -1,7 +1,9 @@
 """Tables of a plant's data, for a run's page and for a notebook.
 
-A *key* is one entry of a plant file, such as `area`. A *bundle* is the brine heater or a section of
-stages. A section gives each key either one value for all its stages or a list with one for each.
+A *key* is one entry of a plant file, such as `area`. A *section* is the heat recovery or the heat
+rejection stages, and a *bundle* is a section or the brine heater. A section gives each key either
+one value for all its stages or a list with one for each. *Sizing* calculates the values that a
+plant file leaves out, such as the heights of the gates between stages.
 """
 
 from __future__ import annotations

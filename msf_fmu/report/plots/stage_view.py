@@ -2,6 +2,9 @@
 
 A *profile* is one variable along the stages, hot end first. A *snapshot* is one whole row of a run.
 The page holds every snapshot as JSON, and `assets/stage_view.js` shows the one under the slider.
+
+A *trace* is Plotly's dictionary for one line. *Display units* are those of the unit system that the
+user chose, such as degC; `quantity.shown` converts to them from SI.
 """
 
 from __future__ import annotations
@@ -57,14 +60,14 @@ _FIGURES = (
     _ProfileFigure("Heat transfer coefficient", {"heat_transfer_coefficient": "Coefficient"}),
 )
 _PROFILE_NAMES = [name for figure in _FIGURES for name in figure.labels]
-_DIGITS = 5
+_DIGITS = 5  # significant digits of the numbers that the page holds
 _MAX_STAGES_WITH_MARKERS = 40
 _FEW_STAGES = 8  # below which each stage gets a tick, so that none falls between two stages
 
 
 def stage_view(plant: Plant, recording: Recording) -> list[Html]:
     """Return the parts of a run's section "Along the plant". The page must load ASSETS."""
-    rows = recording.snapshots()
+    rows = recording.snapshots()  # column 0 is the time in s
     values = {
         variable.name: variable.quantity.shown.to_display(
             rows[:, recording.position[variable.name]]
@@ -162,8 +165,11 @@ def _profile_plots(plant: Plant, profiles: Profiles) -> dict[str, page.Plot]:
 
 
 def _level_limit_traces(plant: Plant) -> list[Trace]:
-    """Return dashed lines at the levels between which a brine pool gives no warning."""
-    geometry = Geometry(plant.sized())
+    """Return dashed lines at the levels between which a brine pool gives no warning.
+
+    The lower is the height of the gate, the opening through which a pool drains into the next.
+    """
+    geometry = Geometry(plant.sized())  # `sized` calculates the values that the plant leaves out
     limits = {
         "Gate": (geometry.gate_height[:-1], style.GREY),  # the last stage has no gate
         "Flooding": (geometry.flooding_level, style.RED),

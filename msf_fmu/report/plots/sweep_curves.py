@@ -2,7 +2,7 @@
 
 A *curve* is a list of rows of the sweep's CSV: the times of one case, or the last rows of cases
 that differ in one varied value. The cases are a *grid* if they are every combination of the varied
-values, and else a table.
+values. Otherwise the user has listed them one by one, as a *table of cases*.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ from ..sweep_rows import (
     plot_values,
 )
 
-MAX_CURVES = len(style.COLOURS)
+MAX_CURVES = len(style.COLOURS)  # so that each curve has its own colour
 MAX_POINTS = 1000  # on one curve
 _MAX_POINTS_WITH_MARKERS = 50
 
@@ -41,8 +41,8 @@ Mode = Literal["lines", "markers", "lines+markers"]  # as in Plotly
 class CurvesAlongAxis:
     """An even sample of the curves against the varied name with the index `axis`.
 
-    A grid has a curve for each combination of the other varied values. A table has a single curve,
-    through all its cases.
+    A grid has a curve for each combination of the other varied values. A table of cases has a
+    single curve, through all its cases.
 
     Attributes
     ----------

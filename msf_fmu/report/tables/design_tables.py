@@ -1,4 +1,7 @@
-"""The data sheet of a designed plant, as `msf design` prints it."""
+"""The data sheet of a designed plant, as `msf design` prints it.
+
+A *section* is the heat recovery or the heat rejection stages.
+"""
 
 from __future__ import annotations
 
