@@ -149,7 +149,8 @@ class HostTable:
     def _temperature_changes(self, causality: str) -> np.ndarray:
         """Bound how far the inputs, or the parameters, move a brine temperature, in K.
 
-        There is one value for each interval from a row to the next.
+        There is one value for each interval from a row to the next. It adds up the change in each
+        setting times a fixed, cautious sensitivity, and runs no model.
         """
         is_counted = [variable.causality == causality for variable in self.variables]
         begin = self.values[:-1]
@@ -159,12 +160,15 @@ class HostTable:
     def _fmpy_text(self) -> bytes:
         """Format the table as CSV, with each ramp of a parameter cut into many short rows.
 
-        FMPy holds a parameter from row to row, so it would otherwise make the ramp one step.
+        FMPy holds a parameter from row to row, so it would otherwise make the ramp one step. Each
+        piece moves a brine temperature by at most twice ALLOWED_ERROR, which is in K. So the held
+        value trails the ramp by at most ALLOWED_ERROR on average over a piece.
         """
-        ramp_heights = self._temperature_changes("parameter")
+        ramp_heights = self._temperature_changes("parameter")  # as their effect, in K
         is_ramp = np.diff(self.time) > 0
         piece_counts = np.where(is_ramp, np.ceil(ramp_heights / (2 * ALLOWED_ERROR)), 1)
-        # Interpolate over row numbers, since a time repeats at each step.
+        # Interpolate over row numbers, since a time repeats at each step. `old_rows` holds the
+        # number that each of the table's rows has in the result.
         old_rows = np.append(0, np.cumsum(np.maximum(piece_counts, 1)))
         new_rows = np.arange(old_rows[-1] + 1)
         time = np.interp(new_rows, old_rows, self.time)

@@ -43,8 +43,10 @@ def export_ssp(
     path : str or path-like
         The file to write, usually with the suffix ``.ssp``.
     inputs : str, path-like, Source, DataFrame or mapping, optional
-        The inputs against time, as for `simulate`. A parameter among them must be constant. By
-        default the first input takes a small step down at 600 s.
+        The inputs against time, as for `msf_fmu.simulate`. Numbers in a mapping are in s and SI
+        units. A tunable parameter among them, such as a fouling factor, must be constant. The run
+        ends at the last row, or after 7200 s if that is at time 0. By default it lasts 7200 s, and
+        the FMU's first input steps down at 600 s: by 2 K if it is a temperature, and else by 2 %.
     native : bool, default False
         Whether to pack the native FMU, which needs no Python to run, and not the PythonFMU build.
     name : str, default "msf"
@@ -59,8 +61,9 @@ def export_ssp(
     Raises
     ------
     InputError
-        If `name` or an input is invalid, if a parameter changes with time, or if writing would
-        replace the file of `inputs`, or a file with another suffix that is no SSP archive.
+        If `name` or an input is invalid, if a parameter changes with time, or if `path` is the file
+        of `inputs`. Also if `path` does not end in ``.ssp`` and holds something other than an SSP
+        archive, as the name may then be a typing mistake.
     BuildError
         If the native FMU cannot be compiled.
 

@@ -56,6 +56,7 @@ class RemediedSlave(Fmi2Slave):
         """Send a message to the host's log.
 
         Anything but a warning goes to standard error too, because most hosts leave the log off.
+        The exception is an instance named QUIET_INSTANCE, whose host shows failures itself.
 
         Parameters
         ----------
@@ -133,7 +134,10 @@ def _register_finalisers_at_python_exit() -> None:
 
 
 def _host_is_python() -> bool:
-    """Return False if the interpreter is embedded in another program, and so has no command."""
+    """Return whether the host is a Python program, and not another program that embeds Python.
+
+    `sys.orig_argv` is the interpreter's command line, which is normally empty if it is embedded.
+    """
     return bool(sys.orig_argv)
 
 

@@ -11,7 +11,8 @@ The host names each variable by a number, its value reference, and all values ar
 - outputs, among them the integer `status`: negative after a failure, or else a sum of warning bits.
 
 The wrapper limits how a mistake can be reported. No exception may reach it, and only `do_step` can
-return a failure. So any other call that fails logs its cause and makes the next step fail.
+return a failure. So any other call that fails logs its cause and makes the next step fail. Only
+the constructor is not guarded in this way.
 """
 
 from __future__ import annotations
@@ -73,10 +74,17 @@ class PlantSlave(RemediedSlave):
     """
 
     def __init__(self, **kwargs: Any) -> None:
+        """Read the plant, and leave the simulator until the host has set its start values.
+
+        `kwargs` come from the wrapper. Among them are `instance_name`, and `resources`, the FMU's
+        folder that holds the plant's file. The base class works around faults in PythonFMU.
+        """
         super().__init__(**kwargs)
         plant_json = Path(self.resources, PLANT_FILE).read_bytes()
+        # `sized` fills in any values that the file leaves out, such as gate heights.
         self._plant = sized(Plant.from_dict(json.loads(plant_json)))
-        # Inside an FMU, this module's name holds a hash of the model's code.
+        # The builder puts a hash of the model's code into the name of this module's package. So
+        # this identifies both the code and the plant, to which a saved state must belong.
         self._fmu_identity = hashlib.sha256(__name__.encode() + plant_json).hexdigest()
 
         variables = VariableTable(self._plant)

@@ -30,8 +30,8 @@ def count_substeps(
 ) -> np.ndarray:
     """Return how many substeps keep each ramp's error within ALLOWED_ERROR.
 
-    A stair of height H and length d puts a first-order lag with the time constant T off by at most
-    H / 2, and by at most H d / (12 T). Meeting either bound is enough.
+    Stairs of height H and length d cause an error in a first-order lag with the time constant T.
+    It is at most H / 2, and also at most H d / (12 T). Meeting either bound is enough.
 
     Parameters
     ----------

@@ -50,7 +50,7 @@ class Trace(Model):
     """
 
     def __init__(self, plant: Plant) -> None:
-        super().__init__(sized(plant))
+        super().__init__(sized(plant))  # with the values that its file leaves out filled in
         self.design_parameters = design_parameters(self.plant)
         self.state = casadi.SX.sym("state", self.layout.size)
         self.settings = casadi.SX.sym("setting", len(self.variables.settings))

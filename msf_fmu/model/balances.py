@@ -34,7 +34,7 @@ class Balances(Part):
         salt_gain[pools] += vapour_flow * brine.salinity[pools]
 
         heat_gain = self._advected(snapshot, inflow, "enthalpy")
-        if flows.blown_heat is not None:
+        if flows.blown_heat is not None:  # W that vapour carries through a gate to the next pool
             heat_gain[pools.start : -1] -= flows.blown_heat
             heat_gain[pools.start + 1 :] += flows.blown_heat
         heat_gain[self.layout.bundles] += snapshot.condensers.duty

@@ -2,6 +2,10 @@
 
 These parts control the last pool's level, and so act only where the levels move. They give the
 flow with full suction. The hydraulics reduce it as the pool runs dry.
+
+Index -1 selects the last stage. *Sizing* (the `sized` methods) fills in the values that a plant's
+file leaves out. It uses the *design point*, which is the steady state at the file's `[operation]`
+values. `positive` and `beyond` are smooth forms of max(x, 0).
 """
 
 from __future__ import annotations
@@ -19,8 +23,9 @@ from .snapshot import Snapshot
 from .state_layout import Layout
 from .valve_loop import OPENING_SCALE, valve_loop_rates
 
-BLOWDOWN_MARGIN = 1.5  # the pump's capacity over the design feed, all of which a trip sends to it
-_LEAST_CAPACITY = 1e-3  # kg/s, the lower end of that key's range
+# The pump's capacity over the design feed. When nothing evaporates, it must remove the whole feed.
+BLOWDOWN_MARGIN = 1.5
+_LEAST_CAPACITY = 1e-3  # kg/s, the least that `pumps.blowdown_capacity` accepts
 _LOW_LEVEL_SHARE = 0.75  # of the set point, below which an override shuts the valve; assumed
 _LEVEL_ROUNDING = 1e-6  # m
 _OVERRIDE_ROUNDING = 1e-3  # m
@@ -39,7 +44,7 @@ class IdealBlowdown(Part):
         return snapshot.geometry.level[-1]
 
     def flow(self, snapshot: Snapshot, surplus: Scalar) -> Scalar:
-        """Return the blowdown in kg/s. With a flow of `surplus`, the last level would stay."""
+        """Return the blowdown in kg/s. `surplus` is the flow that would hold the last level."""
         mass_per_level = snapshot.geometry.pool_mass_per_level[-1]
         level_time = self.plant.controller.level_time
         level_error = snapshot.pools.level[-1] - self.level_setpoint(snapshot)
@@ -114,7 +119,7 @@ class LevelValve(IdealBlowdown):
 
     @property
     def oscillating_states(self) -> slice:
-        """The valve and the integral."""
+        """Where the valve and the integral, which can oscillate, lie in the state vector."""
         return slice(self.valve, self.integral + 1)
 
     def damping_advice(self) -> str:

@@ -85,7 +85,11 @@ class Volumes(Part):
         return sensible_heat / brine.heat_stored_per_kelvin, gains.salt_gain / brine.mass
 
     def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
-        """Return the brine's temperatures and salinities, and its tendency to form scale."""
+        """Return the brine's temperatures and salinities, and its tendency to form scale.
+
+        TBT is the top brine temperature, at the heater's outlet. BBT is the bottom brine
+        temperature, in the last pool.
+        """
         temperature = snapshot.brine.temperature
         salinity = snapshot.brine.salinity
         return {

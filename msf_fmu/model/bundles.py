@@ -3,6 +3,10 @@
 A *bundle* is the set of tubes in the brine heater or in one stage. Arrays hold the heater's value
 first, then each stage's. Steam or vapour condenses outside the tubes, at the *shell temperature*,
 and heats the brine inside them.
+
+The *duty* is the heat that a bundle passes to its brine, in W. A *section* is the heater, the
+recovery stages or the rejection stages, and `layout.section` numbers each bundle's from 0 to 2.
+`positive` is a smooth max(x, 0).
 """
 
 from __future__ import annotations
@@ -105,6 +109,8 @@ class Bundles(Part):
 
         shell_above_inlet = shell_temperature - tubes.inlet
         driving_difference = positive(shell_above_inlet, _PINCH_WIDTH)
+        # A heater shell that stores heat may also take it back. One held at the steam's temperature
+        # only gives heat, and its interlock, from 1 to 0, shuts that off at a low brine flow.
         if heater.follows_brine:
             driving_difference[0] = shell_above_inlet[0]
         else:
@@ -141,7 +147,7 @@ class Bundles(Part):
 
         without_gas = self.resistance(snapshot, shell_temperature, film_resistance)
         resistance = snapshot.gas.resistance(without_gas, film_resistance)
-        if self._has_fixed_coefficient:
+        if self._has_fixed_coefficient:  # `is_calculated` is 0 where U is fixed, and else 1
             return resistance * geometry.is_calculated + geometry.fixed_resistance
         return resistance
 

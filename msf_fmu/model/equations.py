@@ -4,6 +4,10 @@ The model is an explicit system of ordinary differential equations, `rates = f(s
 where the *settings* are the inputs followed by the tunable parameters. Nothing here branches on a
 state or a setting, so the same code runs on one state vector, on a *batch* (one state vector in
 each column) and on symbols.
+
+A *part* is a class that models one piece of the plant, such as the heater. The plant's options
+choose the class for each *role*. A plant is *sized* once the values that its file leaves out, such
+as gate heights, have been filled in.
 """
 
 from __future__ import annotations
@@ -69,6 +73,7 @@ class Model:
         self._setting_names = [variable.name for variable in self.variables.settings]
         self.geometry = Geometry(plant)
         self.batch_geometry = self.geometry.as_columns()
+        # The nominal flow is that of the heater's tubes, which are at index 0.
         self.layout = Layout(plant, float(_NOMINAL_MASS_FLUX * self.geometry.flow_area[0]))
 
         parts: dict[str, Any] = {

@@ -3,6 +3,11 @@
 In a recycle plant, seawater cools the *rejection* tubes and then splits three ways. *Tempering*
 water returns to the intake, *make-up* joins the brine, and the *reject* goes back to the sea. The
 make-up and the *recycle* from the last pool feed the *recovery* tubes, and then the heater.
+
+A *volume* is a well-mixed body of brine. Arrays of volumes hold the heater first, then each stage's
+tubes, then each stage's pool, both from the hottest stage to the coldest. The recovery stages come
+before the rejection stages. A `Snapshot` holds the model's results at one instant, and its
+`effective_settings` are the inputs and tunable parameters that the equations read.
 """
 
 from __future__ import annotations
@@ -80,7 +85,11 @@ class Recycle(OnceThrough):
         return settings["makeup_flow"], settings["makeup_flow"] + settings["recycle_flow"]
 
     def feeds(self, snapshot: Snapshot) -> Feeds:
-        """Split the warmed cooling water, and mix the feeds of the two sections."""
+        """Split the warmed cooling water, and mix the feeds of the recovery and rejection tubes.
+
+        The recycle is the pump's flow times `pools.suction`. That factor is 1 in normal operation,
+        and falls to 0 as the last pool runs dry.
+        """
         settings = snapshot.effective_settings
         brine = snapshot.brine
         drawn_flow, spilt_flow = self._recycle_and_spill(settings)
@@ -125,7 +134,7 @@ class Circulation(Recycle):
 
     def _recycle_and_spill(self, settings: Settings) -> tuple[Scalar, Scalar | None]:
         shortfall = settings["circulation_flow"] - settings["makeup_flow"]
-        recycle = positive(shortfall, TINY_FLOW)
+        recycle = positive(shortfall, TINY_FLOW)  # a smooth max(shortfall, 0)
         return recycle, recycle - shortfall
 
 

@@ -2,6 +2,11 @@
 
 A *gate* is the opening at the floor of a stage through which its pool drains into the next. The
 last stage has none, so an array over the gates is one shorter than one over the stages.
+
+The *rim* is the level above which a pool overflows into the distillate tray. The *design levels*
+are those in the plant's file, and the *design point* is the steady state at its `[operation]`
+values. A *section* is the recovery or the rejection stages. `positive` and `beyond` are smooth
+forms of max(x, 0), `magnitude` of abs(x), and `lesser` of min(x, y).
 """
 
 from __future__ import annotations
@@ -163,7 +168,12 @@ class Gates(HeldLevels):
         return None
 
     def pools(self, snapshot: Snapshot) -> Pools:
-        """Return the pools at the levels in the state."""
+        """Return the pools at the levels in the state.
+
+        A pool's `wetness` falls from 1 to 0 as it runs dry, and scales the heat that its vapour
+        gives to the tubes. That of the last pool is the `suction`, which scales the recycle and the
+        blowdown. `flashing_level` is the level that the non-equilibrium correlations are given.
+        """
         level = snapshot.state[self.level]
         # The non-equilibrium correlations are for usual depths, and run away in a flooded stage.
         too_deep = positive(
@@ -233,7 +243,7 @@ class Gates(HeldLevels):
 
     @property
     def oscillating_states(self) -> slice:
-        """The levels."""
+        """Where the levels lie in the state vector, as they are the states that can oscillate."""
         return self.level
 
     def damping_advice(self) -> str:
@@ -242,7 +252,7 @@ class Gates(HeldLevels):
 
     @classmethod
     def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
-        """Give each section without gates those that pass the design flows at the design levels."""
+        """Fill in missing gate heights, so that they pass the design flows at the design levels."""
         if not plant.lacks_gates:
             return plant
         return _with_gate_heights(plant, cls._design_heights(plant, design.solve(plant)))

@@ -1,4 +1,9 @@
-"""The heat that the vessel loses to surroundings at the temperature of the sea."""
+"""The heat that the vessel loses to surroundings at the temperature of the sea.
+
+`shell.loss_share` is the share of the heater's duty that is lost at the *design point*, the steady
+state at the plant's `[operation]` values. `shell.whole_loss` is a reference coefficient in W/(m2 K)
+of floor. Unless it is given, `sized` finds the value that makes that share come true.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +20,7 @@ from .snapshot import Readings, Snapshot
 _FIRST_WHOLE_LOSS = 3500.0  # W/(m2 K), a usual value
 _MAX_ITERATIONS = 12
 _RELATIVE_TOLERANCE = 1e-5
-_LEAST_HEAT = 1.0  # W; a design point with less duty or loss is cold, and says nothing of either
+_LEAST_HEAT = 1.0  # W; with less duty or loss the plant is cold, and the iteration stops
 
 
 class Walls(Part):
@@ -35,6 +40,7 @@ class Walls(Part):
         if shell.whole_loss is None:
             return None
         floor_area = snapshot.geometry.floor_area
+        # The volumes are the heater, each stage's tubes, and then each stage's pool.
         area = 0.5 * np.concatenate((floor_area[:1], floor_area, floor_area))
         above_sea = snapshot.brine.temperature - snapshot.effective_settings["seawater_temperature"]
         return Loss(shell.loss_share * shell.whole_loss * area * above_sea)

@@ -3,6 +3,12 @@
 The *shell* is the space outside the heater's tubes, where the steam condenses. The *duty* is the
 heat that passes from it to the brine. An *interlock* shuts the steam off when too little brine
 flows. tbt_control.py and steam_header.py add a controller and a real valve.
+
+A `Snapshot` holds the model's results at one instant. Its arrays `condensers.duty` (W) and
+`condensers.shell_temperature` (K) hold the heater's value at index 0, and then each stage's.
+
+*Sizing* (the `sized` methods) fills in the values that a plant's file leaves out. It uses the
+*design point*, which is the steady state at the file's `[operation]` values.
 """
 
 from __future__ import annotations
@@ -30,10 +36,10 @@ from .state_layout import Layout
 SHELL_HEAT_CAPACITY = 1e4  # J/K for each m2 of tubes: the shell, its steam and its condensate
 INTERLOCK_SHARE = 0.25  # of the design flow through the heater
 _INTERLOCK_WIDTH = 0.03  # of the interlock's flow; assumed
-_LEAST_INTERLOCK_FLOW = 1e-3  # kg/s, the lower end of that key's range
+_LEAST_INTERLOCK_FLOW = 1e-3  # kg/s, the least that `controller.interlock_flow` accepts
 
 # For a first guess at the steady state, from the proportions of a usual plant.
-_KELVIN_PER_STEAM_SHARE = 5000.0  # K of steam above the sea, over kg of steam for a kg of brine
+_KELVIN_PER_STEAM_SHARE = 5000.0  # the steam's K above the sea, per kg of steam per kg of brine
 _MOST_STEAM_ABOVE_SEA = 90.0  # K
 
 _TOO_HOT = "the heater's shell passes 180 degC, as the brine cannot take the steam's heat"
@@ -130,7 +136,11 @@ class SteamFlow(SteamTemperature):
         return (profiles.shell_temperature,)
 
     def shell_conditions(self, snapshot: Snapshot) -> HeaterShell:
-        """Return a shell at the temperature of its state, which follows the brine without steam."""
+        """Return a shell at the temperature of its state.
+
+        With `follows_brine`, heat may pass either way. So a shell that gets no steam settles at the
+        temperature of the entering brine.
+        """
         return HeaterShell(
             temperature=snapshot.state[self.temperature],
             follows_brine=True,
@@ -150,7 +160,7 @@ class SteamFlow(SteamTemperature):
     def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
         """Return the rate of the shell's temperature, in K/s."""
         surplus = cast(FedSteamSide, snapshot.steam).heat_supplied - snapshot.condensers.duty[0]
-        area = cast(float, self.plant.heater.area)  # only a section's may be a list
+        area = cast(float, self.plant.heater.area)  # m2; a list only in tables of stages
         return (surplus / (SHELL_HEAT_CAPACITY * area),)
 
     def steam_above_sea(self, settings: Settings, circulation: float) -> float:
@@ -166,7 +176,10 @@ class SteamFlow(SteamTemperature):
 
 
 def with_interlock(plant: Plant, design: DesignPoint) -> Plant:
-    """Return the plant with an interlock flow, if its options call for one and it has none."""
+    """Return the plant with an interlock flow, if its options call for one and it has none.
+
+    `design.is_protected` says whether the options call for the limits of real equipment.
+    """
     if not design.is_protected:
         return plant
     least_flow = max(INTERLOCK_SHARE * design.circulation, _LEAST_INTERLOCK_FLOW)
@@ -188,9 +201,10 @@ def with_simplest_heater(plant: Plant) -> Plant:
     """Return the plant with the simplest heater that can find its design point.
 
     That is the first heater that takes a heat source which the plant gives: a steam temperature,
-    a TBT set point or a steam supply. The source that its own heater takes is preferred.
+    a set point for the top brine temperature, or a steam supply. The source that the plant's own
+    heater takes is preferred.
     """
     sources = [name for name in HEAT_SOURCES if getattr(plant.operation, name) is not None]
     source = next((name for name in sources if plant.uses(name)), sources[0])
-    _, heater = choices_reading(source)[0]
+    _, heater = choices_reading(source)[0]  # the first (option, choice) that has this input
     return plant.with_values({"options.heater": heater})

@@ -46,7 +46,11 @@ class HeldLevels(Part):
     levels_move = False
 
     def pools(self, snapshot: Snapshot) -> Pools:
-        """Return pools that stand at their design levels."""
+        """Return pools that stand at their design levels, which the plant's file gives.
+
+        `wetness` and `suction` scale down the boiling and the pumped flows as a pool runs dry. Held
+        pools never do, so both are 1.
+        """
         level = snapshot.geometry.level
         return Pools(level=level, depth=level, flashing_level=level, wetness=1.0, suction=1.0)
 

@@ -3,6 +3,10 @@
 The *brine line* runs from the brine pump through the recovery tubes and the heater. The *cooling
 line* runs from the seawater pump through the rejection tubes. A once-through plant has no cooling
 line. All pressures are absolute. They affect only outputs, and no flow or temperature.
+
+Arrays of brine begin with the heater (index 0) and end with the last stage's pool (index -1). A
+*bundle* is the tubes of the heater or of one stage. A *section* is the heater, the recovery stages
+or the rejection stages. The *design point* is the steady state at the plant's `[operation]` values.
 """
 
 from __future__ import annotations
@@ -22,8 +26,8 @@ from .results import Pumping, Stream
 from .snapshot import Readings, Snapshot
 
 _ROUNDING = 1e-3  # Pa
-_LEAST_DESIGN_FLOW = 1e-3  # kg/s, the lower end of those keys' range
-# A plant that is designed at a standstill gives its pressures no flow to go with.
+_LEAST_DESIGN_FLOW = 1e-3  # kg/s, the least that the design flows in `[pumps]` accept
+# This stands in for a design flow of zero, which the law of the pressure drop would divide by.
 _STANDSTILL_DESIGN_FLOW = 1e5  # kg/s
 
 
@@ -57,6 +61,7 @@ class PumpLines(Part):
         feeds = snapshot.feeds
         drops = self.pressure_drops(snapshot)
 
+        # The pressure at the brine pump's inlet: it draws from the sea, or from the last pool.
         suction = ATMOSPHERE if self.plant.once_through else last_pressure
         boiling = steam.saturation_pressure(brine.temperature[0])  # the heater must not boil
         heater_outlet = _highest(keys.heater_outlet_pressure, boiling, suction)
@@ -153,7 +158,7 @@ class Friction(PumpLines):
 
 
 def _highest(first: Scalar, *others: Scalar) -> Scalar:
-    """Return the rounded maximum of some pressures."""
+    """Return the maximum of some pressures, smoothed where they are nearly equal."""
     highest = first
     for other in others:
         highest = larger(highest, other, _ROUNDING)

@@ -1,4 +1,9 @@
-"""The brine that reaches the product: as droplets, through a leaking tube, or over a tray's rim."""
+"""The brine that reaches the product: as droplets, through a leaking tube, or over a tray's rim.
+
+The *product* is the distillate with that brine. The *rim* is the level above which a pool overflows
+into its distillate tray. `product.made[-1]` is the distillate of all stages, in kg/s. `positive`,
+`magnitude` and `lesser` are smooth forms of max(x, 0), abs(x) and min(x, y).
+"""
 
 from __future__ import annotations
 
@@ -79,7 +84,8 @@ class CarryOver(PureProduct):
     def with_tube_leak(self, snapshot: Snapshot, feeds: Feeds) -> Feeds:
         """Return the feeds with the leak taken out of the feed to the recovery tubes.
 
-        The coldest recovery tubes leak, as they bear the most pressure. The leak stops with them.
+        The coldest recovery tubes leak, as they bear the most pressure. The leak cannot exceed the
+        flow in them.
         """
         feed = feeds.to_recovery
         leak_flow = lesser(snapshot.effective_settings["tube_leak"], feed.flow + TINY_FLOW)

@@ -2,6 +2,9 @@
 
 A `Snapshot` holds what the rates of change need. `Readings` add what only the outputs need, so
 that a solver does not pay for those at every evaluation. results.py defines their contents.
+
+A *part* is a class that models one piece of the plant. An array over the *volumes* of brine holds
+the heater, then each stage's tubes, then each stage's pool.
 """
 
 from __future__ import annotations

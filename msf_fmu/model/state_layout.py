@@ -3,6 +3,9 @@
 A *volume* is a well-mixed body of brine. With N stages there are 2 N + 1: the heater's tubes, the
 tubes of each stage, and then the pool of each stage. The first N + 1 are the *bundles*. Stage 1
 is the hottest, and the recovery stages come before the rejection stages.
+
+A *section* is the heater, the recovery stages or the rejection stages. A *part* is a class that
+models one piece of the plant, and may add states.
 """
 
 from __future__ import annotations

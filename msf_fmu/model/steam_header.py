@@ -2,6 +2,12 @@
 
 The header's steam may be wet or superheated. The valve is moved by the controller of the top
 brine temperature (TBT) in tbt_control.py. The *shell* is the heater's steam space.
+
+The *duty* is the heat that the shell passes to the brine. The *interlock* is a factor on the
+valve's opening, which falls from 1 to 0 when too little brine flows.
+
+*Sizing* (the `sized` method) fills in the values that a plant's file leaves out. It uses the
+*design point*, which is the steady state at the file's `[operation]` values.
 """
 
 from __future__ import annotations
@@ -29,15 +35,15 @@ from .tbt_control import ControlledSteamSide, TbtControl
 from .valve_loop import OPENING_SCALE
 
 # All five are assumed. The first two stand in for a supply that the plant leaves out.
-SUPPLY_OVER_SHELL = 2.0  # in pressure
+SUPPLY_OVER_SHELL = 2.0  # the supply's pressure over the shell's
 SUPERHEAT = 20.0  # K
-_LEAST_SUPPLY_OVER_SHELL = 1.25  # that a valve is sized for
+_LEAST_SUPPLY_OVER_SHELL = 1.25  # the least such ratio that a valve is sized for
 _CHOKING_DROP = 0.65  # as a share of the supply's pressure, as for a globe valve
 _LAMINAR_DROP = 0.005  # below which the square root gives way to a straight line
 
 _DROP_ROUNDING = 1e-7  # of the supply's pressure
 _OPENING_ROUNDING = 1e-12  # of the full opening
-_LEAST_VALVE_AREA = 1e-7  # m2, the lower end of that key's range
+_LEAST_VALVE_AREA = 1e-7  # m2, the least that `controller.valve_area` accepts
 _LARGEST_STEADY_OPENING = 1e3  # keeps the opening finite where no steam can pass the valve
 _SHELL_BELOW_SUPPLY = 1.0  # K that a first guess keeps the shell below the supply's saturation
 _DATA_SHEET_ROUNDING = 0.5  # K by which a given supply temperature may be below saturation

@@ -1,4 +1,11 @@
-"""A brine heater whose steam valve is moved by a controller of the top brine temperature (TBT)."""
+"""A brine heater whose steam valve is moved by a controller of the top brine temperature (TBT).
+
+TBT is `brine.temperature[0]`, that at the heater's outlet. The *shell* is the heater's steam space.
+The *interlock* is a factor on the steam, which falls from 1 to 0 when too little brine flows.
+
+*Sizing* (the `sized` method) fills in the values that a plant's file leaves out. It uses the
+*design point*, which is the steady state at the file's `[operation]` values.
+"""
 
 from __future__ import annotations
 
@@ -23,10 +30,11 @@ from .state_layout import Layout
 from .valve_loop import valve_loop_rates
 
 VALVE_MARGIN = 1.5  # the valve's capacity over the design steam flow
-STEAM_PER_BRINE_KELVIN = 4000.0 / 2.25e6  # kg of steam that warms a kg of brine by 1 K
+STEAM_PER_BRINE_KELVIN = 4000.0 / 2.25e6  # kg of steam per kg of brine and K: cp / latent heat
 
 _STEAM_SCALE_SHARE = 0.1  # of the nominal flow: the steam that the relative tolerance applies to
-_STEAM_OVER_TBT = 1.13  # each less the sea's temperature, in a usual plant; for a first guess
+# (steam temperature - sea temperature) / (TBT - sea temperature) in a usual plant: a first guess.
+_STEAM_OVER_TBT = 1.13
 
 # Sizing finds the design steam flow with a trial valve that is too large to limit it.
 _TRIAL_CAPACITY_SHARE = 0.2  # of the flow through the heater
@@ -135,7 +143,7 @@ class TbtControl(SteamFlow):
 
     @property
     def oscillating_states(self) -> slice:
-        """The valve and the integral."""
+        """Where the valve and the integral, which can oscillate, lie in the state vector."""
         return slice(self.valve, self.integral + 1)
 
     def damping_advice(self) -> str:

@@ -3,6 +3,9 @@
 Each stage has a tray under its tubes, which collects what condenses on them. The *duty* is the
 heat that those tubes take. Distillate that enters a tray from a hotter one *flashes*: it gives up
 its heat above saturation as vapour, which uses a part of the duty.
+
+Arrays over the tube bundles, such as `condensers.duty`, begin with the brine heater, so `[1:]`
+selects the stages. `positive` is a smooth max(x, 0).
 """
 
 from __future__ import annotations

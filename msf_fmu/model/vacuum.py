@@ -1,4 +1,9 @@
-"""The air that leaks into the stages, and the ejector that draws it out of the last one."""
+"""The air that leaks into the stages, and the ejector that draws it out of the last one.
+
+The input `ejector_limit` is the share of the ejector's capacity that works. The *stripped* gas is
+what the feed releases in the stages. `positive` and `magnitude` are smooth forms of max(x, 0) and
+abs(x).
+"""
 
 from __future__ import annotations
 
@@ -118,7 +123,7 @@ class Ejector(IdealVacuum):
 
     @classmethod
     def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
-        """Give the plant a leak in proportion to its floor, unless it has one."""
+        """Give the plant an air leak in proportion to its floor area, unless it has one."""
         leak = LEAK_PER_FLOOR_AREA * float(Geometry(plant).floor_area.sum())
         return with_defaults(plant, {"operation.air_leak": leak})
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..physics.smooth import Scalar, positive
 
-OPENING_SCALE = 5.0  # that the relative tolerance applies to, for an opening from 0 to 1
+# An opening runs from 0 to 1. The integrator measures its error against this scale.
+OPENING_SCALE = 5.0
 _LIMIT_ROUNDING = 1e-4  # of the full opening
 
 

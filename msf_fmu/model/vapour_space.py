@@ -1,4 +1,9 @@
-"""The vapour above each pool, which is colder than its brine, and colder still at the tubes."""
+"""The vapour above each pool, which is colder than its brine, and colder still at the tubes.
+
+The *non-equilibrium allowance* is how far a pool stays above equilibrium with its vapour, because
+its brine leaves before it has finished flashing. The *flash drop* is how far the brine cools in a
+stage. Both are in K.
+"""
 
 from __future__ import annotations
 

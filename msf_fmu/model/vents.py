@@ -1,4 +1,9 @@
-"""The non-condensable gases that the feed releases, and the cascade of vents that removes them."""
+"""The non-condensable gases that the feed releases, and the cascade of vents that removes them.
+
+Gas is *stripped* when it leaves the brine. A *shell* is the space around the tubes of the heater or
+of a stage. *Sizing* fills in a value that the plant's file leaves out, here from the *design feed*:
+the seawater that enters the brine at the file's `[operation]` values.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,10 @@
 
 A *gate* is the opening through which one stage's pool drains into the next. It is *free* while
 its flow does not depend on the next pool's level, and *drowned* once that pool backs up to it.
+
+The *design point* is the steady state at the plant's `[operation]` values. An *error weight* is one
+over the size against which the integrator measures a state's error. `positive` and `beyond` are
+smooth forms of max(x, 0), `magnitude` of abs(x), and `lesser` of min(x, y).
 """
 
 from __future__ import annotations
@@ -45,8 +49,8 @@ class Weirs(Gates):
     So brine never runs uphill.
     """
 
-    still_coefficient = 500.0  # assumed
-    level_scale = 0.2  # as the plant drains, a tenth of a mm decides a drowned gate's flow
+    still_coefficient = 500.0  # W/(m2 K), for vapour that condenses on tubes with no flow; assumed
+    level_scale = 0.2  # m; as the plant drains, a tenth of a mm decides a drowned gate's flow
 
     @staticmethod
     def pressure_drop(geometry: Geometry, level: Array, pressures: StagePressures) -> Array:
@@ -57,7 +61,7 @@ class Weirs(Gates):
         drowned = pressures.fall + SPECIFIC_WEIGHT * (upstream - downstream)
         downhill = positive(drowned, _PRESSURE_ROUNDING)
         forward = lesser(downhill / _DROWNING_SHARE, positive(free, _PRESSURE_ROUNDING))
-        return forward + drowned - downhill  # the last two leave a drop that is negative
+        return forward + drowned - downhill  # drowned - downhill is min(drowned, 0): backflow
 
     def blown_heat(self, snapshot: Snapshot, pressures: StagePressures) -> Array:
         """Return the latent heat in W that vapour carries through each gate.

@@ -2,6 +2,11 @@
 
 A parameter has the dotted name of its key, such as `recovery.area`. Where a plant gives a list
 with a value for each stage, the parameter is the mean, and the stages keep their proportions.
+
+The *host* is the program that runs the FMU, and all values are SI. A plant is *sized* once the
+values that its file leaves out, such as gate heights, have been filled in. A `Bundle` is the table
+of a set of tubes, such as `[heater]`. A `Section` is that of a run of stages, `[recovery]` or
+`[rejection]`, and has a bundle's keys followed by its own.
 """
 
 from __future__ import annotations
@@ -24,7 +29,8 @@ from .schema import TABLES, Bundle, PerStage, Section
 from .variables import Variable, nominal_value
 
 # The tables whose keys are parameters. A key's FMI value reference is its table's number here plus
-# its position in the table's class, so a new key goes last there. Registered parts add entries.
+# its position in the table's class, so a new key goes last there. registry.py adds an entry when
+# a user registers a part of the model that has its own table.
 FIRST_REFERENCES = {
     "heater": 4000,
     "recovery": 4100,
@@ -33,7 +39,8 @@ FIRST_REFERENCES = {
     "pumps": 4400,
     "shell": 4500,
 }
-_ROOM_FOR_BUNDLE_KEYS = 50  # the keys that a section adds to those of a bundle start here
+# A section's own keys are numbered from this offset, so a new key of `Bundle` does not move them.
+_ROOM_FOR_BUNDLE_KEYS = 50
 _NOT_PARAMETERS = ("fouling", "stages")  # one is tunable, and the other is built in
 _COOLING_LINE_KEYS = ("intake_pressure", "reject_pressure", "design_cooling_flow")
 _SAME_PROPORTIONS = 1e-12  # relative tolerance
@@ -41,7 +48,11 @@ _SAME_PROPORTIONS = 1e-12  # relative tolerance
 
 @functools.lru_cache(maxsize=32)
 def design_parameters(plant: Plant) -> dict[str, Variable]:
-    """Return a plant's fixed parameters by name. A plant that is not sized is sized first."""
+    """Return a plant's fixed parameters by name. A plant that is not sized is sized first.
+
+    A key is left out if it has no value, or if the model does not read it under the plant's
+    options. The result is cached and shared between callers, so do not change it.
+    """
     if not is_sized(plant):
         plant = plant.sized()
     return {
@@ -77,6 +88,7 @@ def _parameter_keys(plant: Plant) -> Iterator[tuple[str, Key, int]]:
     excluded = set(_NOT_PARAMETERS)
     if plant.once_through:
         excluded.update(_COOLING_LINE_KEYS)
+    # The heat loss is `loss_share` times the coefficient `whole_loss`, so it needs both.
     if plant.shell.whole_loss is None:
         excluded.add("loss_share")
     bundle_keys = len(keys_of(Bundle))
@@ -153,6 +165,7 @@ def parameters_for(built: Plant, wanted: Plant) -> dict[str, float] | None:
     if _structure(built) != _structure(wanted):
         return None
     names = list(design_parameters(built))
+    # A host sets only a table's mean fouling, so its proportions by stage must agree too.
     foulings = [f"{table}.tunable_fouling" for table in built.bundles]
     for name in [*names, *foulings]:
         if not _have_same_proportions(_value_of(built, name), _value_of(wanted, name)):

@@ -24,14 +24,15 @@ def export_modelica(
     """Write a plant as a self-contained Modelica package, with the same equations as its FMU.
 
     The package holds the model ``Plant`` and a runnable ``Example``. The export needs the
-    ``native`` extra.
+    optional dependencies of ``msf-fmu[native]``.
 
     Parameters
     ----------
     plant : Plant
         The plant to export. Its inputs become the start values.
     path : str or path-like
-        The file to write, usually with the suffix ``.mo``. The package is named after it.
+        The file to write, usually with the suffix ``.mo``. The package is named after its stem,
+        which is made a valid Modelica identifier.
     fluid : bool, default False
         Whether to add ``DesalinationUnit`` and ``SteamHeatedPlant``, which have fluid ports, and
         their examples. Only these need the Modelica Standard Library.
@@ -63,7 +64,7 @@ def export_modelica(
     from .fluid import PID_INIT_TYPES
     from .package import package_text
 
-    if msl not in PID_INIT_TYPES:
+    if msl not in PID_INIT_TYPES:  # it has an entry for each supported version
         versions = " or ".join(PID_INIT_TYPES)
         raise InputError(f"There is no export for the Standard Library {msl!r}. Give {versions}.")
     check_outputs(user_named_output(path, ".mo", _PACKAGE_MARK))

@@ -2,7 +2,8 @@
 
 A *correlation* is a function of the `physics` package, such as a density. CasADi keeps only the
 arithmetic, as a graph of scalar *nodes*. The record tells which nodes are the results of calls, so
-that the export can print a call in place of its arithmetic.
+that the Modelica export can print a call in place of its arithmetic. Each correlation reports its
+calls to the function in the context variable `LISTENER`.
 """
 
 from __future__ import annotations

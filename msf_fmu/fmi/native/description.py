@@ -54,7 +54,11 @@ def model_description(trace: Trace, guid: str, fmi_format: FmiFormat) -> Element
 
 
 def _interface_elements() -> list[Element]:
-    """Return the `ModelExchange` and `CoSimulation` elements, with their capabilities."""
+    """Return the `ModelExchange` and `CoSimulation` elements, with their capabilities.
+
+    Both start from the attributes that the PythonFMU build has too, such as saving the FMU's state.
+    Only Co-Simulation has a variable communication step and interpolates its inputs.
+    """
     co_simulation = common.co_simulation()
     co_simulation.set("providesDirectionalDerivative", "true")
     model_exchange = Element("ModelExchange", co_simulation.attrib)

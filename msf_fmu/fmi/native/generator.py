@@ -46,6 +46,7 @@ def plant_sources(trace: Trace, guid: str, fmi_format: FmiFormat) -> dict[str, s
     n_unknowns = functions.jacobian.size1()
     rows, columns = functions.jacobian.sparsity().get_triplet()
     nonzeros = list(zip(rows, columns, strict=True))
+    # The integrators are the states that do not decay by themselves, such as a PI integral.
     plan = plan_elimination(n_unknowns, nonzeros, last=trace.layout.integrators)
 
     entries = declared_variables(trace, fmi_format)
@@ -114,7 +115,13 @@ def _design_point(trace: Trace) -> tuple[np.ndarray, str]:
 
 
 def _plant_macros(trace: Trace) -> dict[str, int]:
-    """Return the lengths of the plant's vectors, and the indices that the runtime looks up."""
+    """Return the lengths of the plant's vectors, the indices that the runtime needs, and a flag.
+
+    N_OUTPUTS does not count `status`. N_BUNDLES counts the plant's tables of tubes (heater,
+    recovery and any rejection), and N_SALINITIES its volumes of brine. FIRST_SALINITY is an index
+    into the state vector, and the other two indices are into the settings. CAN_BE_UNSTABLE is 1 if
+    the plant has a controller or moving levels, which can make a steady state oscillate.
+    """
     setting_names = [variable.name for variable in trace.variables.settings]
     # A once-through plant has no make-up. The rule "make-up <= intake" then always holds.
     makeup_name = "seawater_flow" if trace.plant.once_through else "makeup_flow"
@@ -134,7 +141,10 @@ def _plant_macros(trace: Trace) -> dict[str, int]:
 
 
 def _shared_constants() -> dict[str, float | str]:
-    """Return the constants that the C runtime takes from the Python code, so that both agree."""
+    """Return the constants that the C runtime takes from the Python code, so that both agree.
+
+    See the module that defines each one for its meaning.
+    """
     tightest_tolerance, loosest_tolerance = stepper.TOLERANCE_RANGE
     return {
         "STALE_OUTPUTS": STALE_OUTPUTS,
@@ -211,7 +221,11 @@ def _slot_by_reference(entries: list[DeclaredVariable]) -> list[int]:
 
 
 def _setting_info(variable: Variable) -> CValue:
-    """Return the fields of the C struct `SettingInfo` for a setting or a design parameter."""
+    """Return the fields of the C struct `SettingInfo` for a setting or a design parameter.
+
+    `margin` is how far a host may overshoot the range. `zero_effect` says why there is no steady
+    state if the value is zero, and is empty if zero is allowed.
+    """
     quantity = variable.quantity
     limits = variable.limits
     assert limits is not None and variable.start is not None

@@ -16,7 +16,8 @@ static Selection selection_of(const fmi3ValueReference references[], size_t n_re
     };
 }
 
-/* Passes a message to the host's logger. */
+/* Passes a message to the host's logger. messages.c calls this, and is compiled in one unit with
+ * this file. */
 static void pass_to_logger(const Instance *instance, FmiStatus status, const char *category,
                            const char *text) {
     const fmi3LogMessageCallback logger = (fmi3LogMessageCallback)instance->logger;
@@ -314,12 +315,15 @@ fmi3Status fmi3GetNumberOfContinuousStates(fmi3Instance component, size_t *count
 
 /* Finds the settings (inputs and tunable parameters) at the end of a step, and checks them. One
  * intermediate update lets the host set them; without that callback they stay as they are.
- * `run->settings` is left with the values at the start of the step. */
+ * `run->settings` is left with the values at the start of the step, until do_step succeeds.
+ *
+ * check_settings moves values that are just outside their ranges into them. If any is still not
+ * valid, it logs a message that begins with the given text, and returns FMI_ERROR. */
 static FmiStatus ask_host_for_end_settings(Instance *instance, double duration,
                                            double *end_settings) {
     RunState *run = &instance->run;
     double start_settings[N_SETTINGS];
-    COPY_ARRAY(start_settings, run->settings);
+    COPY_ARRAY(start_settings, run->settings); /* (to, from) */
     if (instance->intermediate_update) {
         const fmi3IntermediateUpdateCallback update =
             (fmi3IntermediateUpdateCallback)instance->intermediate_update;

@@ -3,7 +3,8 @@
  * The plant has no event indicators. Its only event of its own is a change of the output `status`.
  * `run->integrator.point` holds the states that the host has set, with the settings (inputs and
  * tunable parameters). prepare_to_read gives that point the host's newest settings, and fails if
- * they are not valid. ensure_started finds the start state, unless that has been done.
+ * they are not valid. ensure_started finds the start state, unless that has been done. msf_evaluate
+ * returns the equations' results at a point, and reuses the last ones if the point is the same.
  *
  * The refuse functions log a message and return FMI_ERROR. discard_not_finite returns FMI_DISCARD,
  * which tells the host's solver to try a shorter step. msf_scaled_norm is finite only if all the
@@ -40,7 +41,11 @@ static FmiStatus check_state_array_call(const Instance *instance, int allowed_mo
 }
 
 /* Fails if the host's settings are not valid, or if the states that its solver has accepted break a
- * limit of the model. */
+ * limit of the model, which NaN does too. The solver's trial states are not checked in this way.
+ *
+ * STEP_FAILED selects the limits that fail a step, and `fault.cause` is NULL if none is broken.
+ * record_failed_step logs the fault, makes `status` negative and returns FMI_ERROR. A later event
+ * that succeeds clears the failure. */
 static FmiStatus check_accepted_states(Instance *instance) {
     if (prepare_to_read(instance) != FMI_OK) {
         return FMI_ERROR;

@@ -13,6 +13,7 @@
  * or if the one found breaks a limit of the model. */
 static FmiStatus find_steady_state(Instance *instance, Point *point) {
     for (int i = 0; i < N_SETTINGS; i++) {
+        /* Why there is no steady state if this setting is zero, or "" if zero is allowed. */
         const char *zero_effect = msf_setting_info[i].zero_effect;
         if (point->settings[i] == 0.0 && zero_effect[0]) {
             return record_failure(instance, NO_STEADY_STATE, "No steady state: with %s = 0 %s.",
@@ -68,7 +69,7 @@ static FmiStatus find_start_point(Instance *instance, Point *point) {
 }
 
 /* Starts the plant from the host's values, unless it has already been started from them. After a
- * failure the plant keeps its last good start, or else its design point. */
+ * failure the plant keeps its last good start, or else the state that the FMU was built with. */
 static FmiStatus ensure_started(Instance *instance) {
     RunState *run = &instance->run;
     if (run->has_started) {

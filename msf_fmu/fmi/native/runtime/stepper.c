@@ -101,6 +101,7 @@ static Real count_steps_left(const StepState *step) {
 /* Rounds a step size to SIZE_BITS significant bits by Veltkamp's splitting, so that similar sizes
  * share their LU factors. `volatile` keeps the compiler from simplifying the arithmetic. */
 static Real round_step_size(Real size) {
+    /* A double has 53 significant bits. */
     const volatile Real scaled = size * (double)((1LL << (53 - SIZE_BITS)) + 1);
     const volatile Real difference = scaled - size;
     return scaled - difference;
@@ -159,13 +160,13 @@ static Real rosenbrock_step(Workspace *work, const StepState *step, Real size, P
         largest = error > largest ? error : largest;
         sum += error;
     }
-    return size / 6.0 * (largest + 0.0 * sum);
+    return size / 6.0 * (largest + 0.0 * sum); /* the method's error is h (k1 - 2 k2 + k3) / 6 */
 }
 
 /* Returns the step size that should just meet the tolerance, after a step of `size` seconds whose
  * error was `error_ratio` times the tolerance. `proposed` is the size that had been planned. */
 static double ideal_step_size(double size, double error_ratio, double proposed) {
-    const double ideal_growth = SAFETY_FACTOR / cbrt(error_ratio + 1e-12);
+    const double ideal_growth = SAFETY_FACTOR / cbrt(error_ratio + 1e-12); /* finite at no error */
     const double growth = fmin(fmax(ideal_growth, LEAST_STEP_GROWTH), MOST_STEP_GROWTH);
     if (growth == MOST_STEP_GROWTH) {
         /* A step that the host cut short says nothing against a longer one. */
