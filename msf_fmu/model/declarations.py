@@ -1,8 +1,9 @@
 """How a part declares the quantities that it computes, and the limits that they must keep to.
 
-A part returns its results as a dataclass. A field made with `named` has a unit, a description and
-any limits. The `status` output, the failures, the checks in the native FMU and the variable names
-in the Modelica export all come from these declarations. Other fields are only passed on.
+A *part* is a class that models one piece of the plant. It returns its results as a dataclass. A
+field made with `named` has a unit, a description and any limits. The `status` output, the failures,
+the checks in the native FMU and the variable names in the Modelica export all come from these
+declarations. Other fields are only passed on.
 """
 
 from __future__ import annotations

@@ -2,6 +2,9 @@
 
 A *bundle* is the set of tubes in the brine heater or in one stage. A plant file gives one value
 for a whole section, or a list with one for each stage. Here both become arrays.
+
+A *section* is the heater, the recovery stages or the rejection stages. `named` declares a field's
+unit and description. U is a bundle's overall heat transfer coefficient.
 """
 
 from __future__ import annotations
@@ -82,6 +85,7 @@ class Geometry:
             [_bundle_count(bundle) for bundle in bundles],
         )
         self.is_calculated = 1.0 - is_fixed
+        # Any nonzero value will do where U is not fixed, since `is_fixed` is 0 there.
         fixed_coefficient = _per_bundle(bundles, "heat_transfer_coefficient", missing=1.0)
         self.fixed_resistance = is_fixed / fixed_coefficient
         self.fouling_share = np.concatenate(

@@ -3,6 +3,9 @@
 A limit either sets a warning bit in the `status` output, or makes a step or a steady state fail.
 A *profile* is a quantity with a value for each stage, tube bundle or volume of brine. A *batch*
 holds many cases at once, along the last axis of every array.
+
+A `Snapshot` holds the results of the model's parts at one instant, and `Readings` hold those that
+only the outputs need. The *volumes* are the heater, each stage's tubes, and then each stage's pool.
 """
 
 from __future__ import annotations
@@ -91,6 +94,7 @@ def checks(
     for result in results:
         for limit, field, shown_field, unit in _limited_fields(result.__class__, failure):
             values = getattr(result, field)
+            # A single value has one axis fewer than the state vector, in a batch too.
             is_profile = values.ndim == snapshot.state.ndim
             yield Check(limit, values, getattr(result, shown_field), unit, is_profile)
 

@@ -14,7 +14,7 @@ from .snapshot import Readings, Snapshot
 from .state_layout import Layout
 
 REFERENCE_HEAT = 2326e3  # J for a kg of steam in the performance ratio: 1000 Btu for each lb
-_LARGEST_RATIO_PER_STAGE = 1.5  # in a steady state, each stage gives less than 1
+_LARGEST_RATIO_PER_STAGE = 1.5  # the cap; in a steady state, each stage adds less than 1
 _RATIO_ROUNDING = 1e-9
 _FADING_STEAM_SHARE = 1e-5  # of the nominal flow; with less steam, the ratios fade to 0
 
@@ -25,7 +25,7 @@ def outputs(model: Model, snapshot: Snapshot) -> Array:
 
 
 def readings(model: Model, snapshot: Snapshot) -> Readings:
-    """Follow the product and the pumps, and collect the outputs of every part."""
+    """Compute the product stream and the pumps' power, and collect every part's outputs."""
     pressure = snapshot.air.pressure(snapshot.vapour)
     product = model.trays.product(snapshot)
     delivered = model.purity.delivered(snapshot, product)
@@ -35,13 +35,15 @@ def readings(model: Model, snapshot: Snapshot) -> Readings:
         delivered=delivered,
         product=product,
         pumping=model.pumps.pumping(snapshot, delivered, last_pressure=pressure[-1]),
+        # Volume 0 is the heater, where the brine is hottest.
         scale=Scale(scale_index(snapshot.brine.temperature[0], snapshot.brine.salinity[0])),
     )
     values = result.values
     for part in model.parts:
         values.update(part.outputs(snapshot, result))
 
-    # The two measures of economy belong to the whole plant, and to no one part.
+    # The two measures of economy belong to the whole plant, and to no one part. The gained output
+    # ratio (GOR) is distillate per kg of steam, and the performance ratio is per REFERENCE_HEAT.
     distillate = values["distillate_flow"]
     reference_steam = positive(values["heater_duty"] / REFERENCE_HEAT, TINY_FLOW)
     values["GOR"] = _output_ratio(model.layout, distillate, values["steam_flow"])

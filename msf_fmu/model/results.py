@@ -4,6 +4,9 @@ All values are SI. An array holds one value for each *stage*, for each *bundle* 
 tubes, then each stage's) or for each *volume* of brine (the bundles, then each stage's pool). In
 a batch, every value has a further, last axis over the cases. A part that has more to report
 returns a subclass, which it defines in its own file.
+
+`named` declares a field's unit, its description and any limits, and `group` a field that holds
+another such dataclass. The *duty* is the heat that a bundle passes to its brine.
 """
 
 from __future__ import annotations

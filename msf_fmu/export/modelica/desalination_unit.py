@@ -133,7 +133,8 @@ def _steam_port_equations(design_point: Mapping[str, float]) -> list[str]:
     supply_pressure = design_point["supply_pressure"]
     min_pressure = keys_of(Operation)["supply_pressure"].minimum
     leak_conductance = _LEAK_FRACTION * design_point["steam_flow"] / supply_pressure  # kg/(s Pa)
-    # The search for a start begins with an ample supply: at its design ratio to the shell's.
+    # The search for a start begins with an ample supply pressure, which has the same ratio to the
+    # pressure in the heater's shell as at the design point.
     ample_pressure = f"{supply_pressure / design_point['steam_pressure']:.4g}*core.steam_pressure"
     return [
         "// A solver's guess may be below zero. Nothing flows at so low a pressure.",

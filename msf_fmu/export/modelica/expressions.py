@@ -153,7 +153,7 @@ class ExpressionPrinter:
         return [node.dep(index) for index in range(node.n_dep())]
 
     def _print(self, node: Node) -> _Printed:
-        """Print a node as its user sees it: as a number, its name or its expression."""
+        """Print a node where it is used: as a number, its name or its expression."""
         if node.is_constant():
             value = float(node)
             return _Printed(real_literal(value), _SUM if value < 0 else _ATOM)

@@ -33,10 +33,12 @@ from .functions import PhysicsPackage
 from .syntax import identifier
 
 _MAX_REPEATED_LENGTH = 100  # characters; a longer expression is named, and not written twice
-# From a guess at the design point, a steady start with next to no recycle needs a homotopy. So
-# the equations read each of these inputs through a variable of another name, which has one.
+# A Modelica tool searches for the steady start from the plant's own steady state. With almost no
+# recycle, that search needs a homotopy: a gradual move to the input's real value. So the equations
+# read each of these inputs through a variable of another name, which has the homotopy.
 HOMOTOPY_INPUTS = {"recycle_flow": "eased_recycle_flow"}
-# A state's name in the Python model, such as "pool[3].salinity". Only the first part is needed.
+# A state's name in the Python model, such as "pool[3].salinity". The index and the quantity
+# are optional.
 _STATE_NAME = re.compile(r"(?P<owner>\w+)(?P<index>(?:\[\d+\])?)\.?(?P<quantity>.*)")
 
 

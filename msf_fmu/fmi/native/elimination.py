@@ -36,8 +36,8 @@ def plan_elimination(size: int, nonzeros: Sequence[Position], last: Container[in
     nonzeros : sequence of (int, int)
         The row and the column of each nonzero of the Jacobian.
     last : container of int
-        The rows to eliminate after all others. An integrator does not decay by itself, so it must
-        wait until fill has given it a diagonal.
+        The rows to eliminate after all others. An integrator, such as a controller's integral, does
+        not decay by itself, so it must wait until fill has given it a diagonal.
 
     Returns
     -------

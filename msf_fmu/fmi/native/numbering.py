@@ -16,6 +16,7 @@ from ...plant.variables import COLD_START, STATUS, Variable, rate_of, without_st
 if TYPE_CHECKING:  # importing it loads CasADi, which a cached build does not need
     from ..trace import Trace
 
+# Only FMI 3.0 declares the time as a variable.
 TIME = Variable("time", "local", "Time of the simulation", q.TIME, reference=4999)
 
 

@@ -6,7 +6,10 @@
  * as below. A Cursor walks over the values that a Selection of value references names. Each has an
  * `index` in the host's array, and a `slot`. The slots are, in order: the settings (inputs and
  * tunable parameters), the design parameters, the outputs, `status`, `cold_start`, the time, the
- * states, and their rates. `refuse` logs a message and returns FMI_ERROR. */
+ * states, and their rates. `refuse` logs a message and returns FMI_ERROR.
+ *
+ * msf_factorise(work, point, shift) and then msf_solve(work, b) overwrite b with the solution of
+ * (shift I - J) x = b, where J is the Jacobian of the rates at that point. */
 #include <math.h>
 
 #include "instance.h"

@@ -63,7 +63,7 @@ void msf_exp(int count, double *values) {
 
 /* Replaces each value x by its natural logarithm, or by NaN if x is negative or not finite.
  * It writes x = 2^k m with m from sqrt(1/2) to sqrt(2), so that ln x = k ln 2 + 2 artanh(s), where
- * s = (m - 1) / (m + 1). */
+ * s = (m - 1) / (m + 1). Zero and subnormal numbers are not treated apart, and give about -709. */
 void msf_log(int count, double *values) {
     for (int i = 0; i < count; i++) {
         const double x = values[i];
