@@ -5,10 +5,10 @@ import runpy
 from pathlib import Path
 
 from msf_fmu import load_plant, simulate
-from msf_fmu.plant.choices import CHOICES
+from msf_fmu.plant.choices import CHOICES, choices_reading
 from msf_fmu.plant.keys import keys_of
 from msf_fmu.plant.schema import TABLES, Operation
-from msf_fmu.plant.variables import VariableTable
+from msf_fmu.plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable
 from msf_fmu.report.tables.validation_tables import redesign_table
 from msf_fmu.studies.design.rules import RULES
 from msf_fmu.studies.validation.built_units import redesign_built_units
@@ -32,6 +32,16 @@ def span(key):
     return f"{key.quantity.to_display(key.minimum):g} to {key.quantity.format(key.maximum)}"
 
 
+def outputs_of_other_choices(plant, listed):
+    """Yield the outputs that are not `listed` yet, each from a plant with a choice that has it."""
+    names = {name: name for name in PLANT_OUTPUTS}
+    names |= {f"stage.{name}": f"stage[1].{name}" for name in STAGE_OUTPUTS}
+    for declared_name, name in names.items():
+        if name not in listed:
+            option, choice = choices_reading(declared_name)[0]
+            yield VariableTable(plant.operable({f"options.{option}": choice})).by_name[name]
+
+
 def variable_tables():
     rosso = load_plant("rosso")
     tables = [
@@ -41,6 +51,7 @@ def variable_tables():
     every = {variable.name: variable for table in tables for variable in table.all}
     variables = [every.pop(name) for name in keys_of(Operation) if name in every]
     variables += every.values()
+    variables += outputs_of_other_choices(rosso, listed={variable.name for variable in variables})
 
     def unit(variable):
         quantity = variable.quantity

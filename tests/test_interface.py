@@ -23,9 +23,9 @@ from msf_fmu.cli.app import COMMANDS, main
 from msf_fmu.files.plant.reader import bundled_plants
 from msf_fmu.plant.choices import CHOICES
 from msf_fmu.plant.keys import keys_of
-from msf_fmu.plant.parameters import design_parameters
-from msf_fmu.plant.schema import TABLES
-from msf_fmu.plant.variables import VariableTable
+from msf_fmu.plant.parameters import FIRST_REFERENCES, design_parameters
+from msf_fmu.plant.schema import MAX_STAGES, TABLES
+from msf_fmu.plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable
 
 RELEASED = ROOT / "tests" / "released"
 RECORD = RELEASED / "interface.txt"
@@ -108,6 +108,25 @@ def fmu_lines():
                 yield f"fmu {mode}: {v.name} {v.causality} {v.type} [{units}]"
 
 
+def declared_references():
+    """Yield each output and key that has value references of its own, whatever the options."""
+    for name, output in PLANT_OUTPUTS.items():
+        if output.reference:
+            yield name, range(output.reference, output.reference + 1), output.quantity
+    for name, output in STAGE_OUTPUTS.items():
+        if output.reference:
+            references = range(output.reference, output.reference + MAX_STAGES)
+            yield f"stage.{name}", references, output.quantity
+    for table, first in FIRST_REFERENCES.items():
+        for reference, (name, key) in enumerate(keys_of(TABLES[table]).items(), start=first):
+            yield f"{table}.{name}", range(reference, reference + 1), key.quantity
+
+
+def reference_lines():
+    for name, references, quantity in declared_references():
+        yield f"reference {references[0]} is {name} [{quantity.unit if quantity else ''}]"
+
+
 def keys_within(value, path=""):
     """Of a JSON value. Stages and lists stand for all their items."""
     if isinstance(value, list):
@@ -148,7 +167,15 @@ def modelica_lines():
 
 @functools.cache
 def interface():
-    sources = (python_lines, command_lines, plant_lines, fmu_lines, json_lines, modelica_lines)
+    sources = (
+        python_lines,
+        command_lines,
+        plant_lines,
+        fmu_lines,
+        reference_lines,
+        json_lines,
+        modelica_lines,
+    )
     return {line for lines in sources for line in lines()}
 
 
@@ -161,6 +188,13 @@ def recorded(record=RECORD):
 )
 def test_nothing_released_is_gone_or_changed(record):
     assert sorted(recorded(record) - interface()) == []
+
+
+@pytest.mark.quick
+def test_no_two_declarations_share_a_value_reference():
+    taken = [reference for _, references, _ in declared_references() for reference in references]
+    assert len(taken) > 50
+    assert [reference for reference in set(taken) if taken.count(reference) > 1] == []
 
 
 def test_all_that_is_new_is_recorded():

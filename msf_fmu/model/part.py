@@ -15,10 +15,13 @@ from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
+
 from ..physics.smooth import Array, Scalar, Value
 from ..plant.plant import Plant
 from ..plant.quantities import Quantity
 from ..plant.registry import NewChoice
+from ..plant.schema import TABLES
 from .geometry import Geometry
 from .snapshot import Readings, Snapshot
 from .state_layout import Layout
@@ -169,6 +172,22 @@ class Part:
 
         Each weight comes as one over its state's scale.
         """
+
+    def redesign(self, design: Plant) -> None:
+        """Take a copy of the plant whose numbers may be symbols, as a trace does.
+
+        Raise ValueError if the part has stored numbers, as those would stay constant.
+        """
+        for name, value in vars(self).items():
+            is_float_array = isinstance(value, np.ndarray) and value.dtype == float
+            is_table = type(value) in TABLES.values()
+            if isinstance(value, float) or is_float_array or is_table:
+                raise ValueError(
+                    f"{type(self).__name__} stores numbers in self.{name}, which would not follow "
+                    "the FMU's parameters. Read keys from self.plant at each evaluation, and make "
+                    "a constant a class attribute."
+                )
+        self.plant = design
 
     @property
     def oscillating_states(self) -> slice:

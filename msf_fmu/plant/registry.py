@@ -180,10 +180,12 @@ def _check_references(new: NewChoice) -> None:
 
     def claim(name: str, first: int | None, count: int, allowed: range) -> None:
         wanted = set() if first is None else set(range(first, first + count))
-        if not wanted or not wanted <= set(allowed) - taken:
+        free = set(allowed) - taken
+        if not wanted or not wanted <= free:
+            starts = (start for start in allowed if free.issuperset(range(start, start + count)))
             raise ValueError(
                 f"{name} needs {count} free value reference(s) from {allowed[0]} to {allowed[-1]}, "
-                f"and cannot start at {first}."
+                f"and cannot start at {first}. The first free start is {next(starts, 'none')}."
             )
         taken.update(wanted)
 

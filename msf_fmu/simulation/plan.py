@@ -192,7 +192,7 @@ def _choose_build(
 
     compiled_keys = [key for key in preferences.varied_keys if needs_new_build(key)]
     if preferences.native is not None:
-        reason = "The native build is switched off."
+        reason = "With native=False or --no-native, the native build is not used."
     elif compiled_keys:
         reason = f"The native build cannot vary {compiled_keys[0]}."
     elif workload.work(enough=WORTH_A_BUILD) < WORTH_A_BUILD:

@@ -28,8 +28,9 @@ class Simulator:
     """A plant that a program advances one step at a time, as a co-simulation host does.
 
     The *settings* are the plant's inputs and tunable parameters. They hold until they are set
-    again. Read a setting or an output by its name, as in ``simulator["TBT"]``. Outputs are those
-    at the end of the last step. A call that fails changes nothing.
+    again. Read a setting or an output by its name, as in ``simulator["TBT"]``. An unknown name
+    raises `KeyError`. Outputs are those at the end of the last step. A call that fails changes
+    nothing.
 
     All values are SI. An argument may also be text with a unit, such as ``"99 degC"``.
 

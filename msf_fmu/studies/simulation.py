@@ -46,7 +46,7 @@ def simulate(
     """Run a plant from time 0, and return a row of results for every `step` seconds.
 
     A long run is cut into windows of time, which are computed side by side. To see how a run is
-    computed and why, set the logger "msf_fmu" to the level DEBUG.
+    computed and why, call `logging.basicConfig()` and set the logger "msf_fmu" to the level DEBUG.
 
     Parameters
     ----------

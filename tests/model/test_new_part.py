@@ -174,6 +174,16 @@ def test_the_native_build_follows_a_change_in_its_code(plant, monkeypatch):
     assert run["deposit_resistance"] == pytest.approx(twice_as_fast, rel=2e-4)
 
 
+def test_a_trace_refuses_a_part_that_has_copied_a_key(plant, monkeypatch, tmp_path):
+    def copying(self, plant, layout, initialise=Deposit.__init__):
+        initialise(self, plant, layout)
+        self.rate = 1.0 / DEPOSIT.of(plant).settling_time
+
+    monkeypatch.setattr(Deposit, "__init__", copying)
+    with pytest.raises(ValueError, match=r"Deposit stores numbers in self\.rate"):
+        build_fmu(plant, tmp_path / "plant.fmu", native=True)
+
+
 def test_a_sweep_that_varies_the_choice_stays_in_this_process(plant, tmp_path):
     vary = {"options.heat_transfer": ["griffin", "deposit"]}
     result = sweep(SMALL, vary, out=tmp_path, jobs=2)

@@ -69,7 +69,7 @@ def native_extra(monkeypatch):
         ("a quiet day", {"native": False}, PYTHON, "too little work for windows"),
         ("days at rest", {"native": False}, PYTHON, "mostly at rest"),
         ("a noisy day", {}, NATIVE_IN_C, "saves time. There are too few steps"),
-        ("a noisy day", {"native": False}, NUMPY, "switched off"),
+        ("a noisy day", {"native": False}, NUMPY, "native=False"),
         ("a noisy day", {"native": False, "prefers_fmu": True}, NUMPY, "forgets its state in"),
         ("noisy weeks", {}, SIMD, "saves time. The run is long"),
         ("noisy weeks", {"fmu": Path("own.fmu")}, GIVEN, "in one piece, as in a host"),
@@ -158,6 +158,7 @@ def test_the_plan_is_logged_only_for_debugging(caplog):
     with caplog.at_level(logging.DEBUG, "msf_fmu"):
         simulate(ROSSO, stop=HOUR, step=HOUR)
     assert caplog.messages == [
-        "Plan: the Python model, stepped from Python. The native build is switched off. "
+        "Plan: the Python model, stepped from Python. "
+        "With native=False or --no-native, the native build is not used. "
         "A run of under 6 h is too short for windows."
     ]
