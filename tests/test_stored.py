@@ -317,7 +317,11 @@ def test_an_fmu_of_a_release_runs(stored, release, build, msf, tmp_path):
 
 @pytest.mark.parametrize(
     "stored",
-    [pytest.param(FIRST, marks=pytest.mark.long), SECOND, THIRD],
+    [
+        pytest.param(FIRST, marks=pytest.mark.long),
+        pytest.param(SECOND, marks=pytest.mark.long),
+        THIRD,
+    ],
     ids=lambda folder: folder.name,
     indirect=True,
 )

@@ -112,7 +112,7 @@ class Model:
         self.geometry = Geometry(design)
         self.batch_geometry = self.geometry.as_columns()
         for part in self.parts:
-            part.plant = design
+            part.redesign(design)
 
     def evaluate(self, state: Array, settings: Array) -> Snapshot:
         """Compute all flows, balances and rates of change at one instant.

@@ -5,9 +5,10 @@ import zipfile
 
 import lark
 import pytest
-from cases import CASES, plant_named
+from cases import plant_named
 from fmi_host import unpacked
 from fmpy.validation import validate_fmu
+from fmu_fixtures import each_case_with_long
 
 from msf_fmu.fmi.unpacking import plant_of
 
@@ -26,7 +27,9 @@ def each_name_parsed_once(monkeypatch):
     monkeypatch.setattr(lark.Lark, "parse", parse)
 
 
-@pytest.mark.parametrize("case", CASES)
+@each_case_with_long(
+    "zuetina", "resistances", "drawn-helal-lior", "tbt-control", "fixed-u-by-stage"
+)
 def test_fmpy_finds_no_problem(fmu_of, case, each_name_parsed_once):
     assert validate_fmu(str(fmu_of(plant_named(case)))) == []
 

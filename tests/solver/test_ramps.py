@@ -208,6 +208,6 @@ def test_a_long_run_picks_the_native_build_and_says_so(msf):
 
 def test_a_long_run_without_the_extra_says_how_long_it_will_take(msf, monkeypatch):
     monkeypatch.setitem(sys.modules, "ziglang", None)
-    monkeypatch.setattr("msf_fmu.cli.run_folder.run_to_folder", lambda *_: None)
+    monkeypatch.setattr("msf_fmu.cli.run_folder.run_to_folder", lambda *_, **__: None)
     said = msf("simulate rosso --stop 365d").err
     assert "This run will take about" in said and 'pip install -e ".[native]"' in said
