@@ -38,7 +38,7 @@ def write_optimum_report(path: Path, title: str, optimum: Optimum) -> None:
 
 
 def write_table_report(path: Path, table: SetPointTable, rows: Sequence[SetPointRow]) -> None:
-    """Write the offline page of the `rows` that were solved for a table: plots, and a listing."""
+    """Write the offline page of a table's `rows`, solved or failed: plots, and a listing."""
     title = f"{table.optimiser.variables.plant.name}: set points"
     sections = [_plot_section(table, rows), _listing_section(table.columns, rows)]
     page.write_page(path, title, set_point_conclusions(rows), sections)

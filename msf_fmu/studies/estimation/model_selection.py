@@ -148,7 +148,11 @@ class ModelSelection:
 
     @property
     def constant_error_stds(self) -> np.ndarray:
-        """The standard deviation of a constant error in each meter, were it the only fault."""
+        """The standard deviation of a constant error in each meter, were it the only fault.
+
+        It shows how large an error could go undetected. There is one for each meter, in the order
+        of the reconciliation's meters: in K for a temperature, and otherwise as a fraction.
+        """
         # The constant profile is the first, so its candidates come first.
         information = self._information_diagonal[: self._candidates.meter_count]
         return np.asarray(np.maximum(information, 1e-6) ** -0.5)

@@ -207,7 +207,7 @@ def _has_moved(time: np.ndarray, values: np.ndarray, min_move: float) -> np.ndar
     """
     changes = np.diff(values)
     changes = changes[(np.diff(time) < _SETTLING_TIME) & np.isfinite(changes)]
-    threshold = 0.0
+    threshold = min_move
     if changes.size:
         threshold = np.clip(
             _MOVE_SIGMAS * robust_std(changes), min_move, _MAX_MOVE_RATIO * min_move
