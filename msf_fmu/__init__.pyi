@@ -19,6 +19,8 @@ from .simulation.results import SimulationResult as SimulationResult
 from .simulation.results import SteadyState as SteadyState
 from .solver.simulator import Simulator as Simulator
 from .steady import steady_state as steady_state
+from .studies.audit.result import AuditResult as AuditResult
+from .studies.audit.study import audit as audit
 from .studies.calibration.result import CalibrationResult as CalibrationResult
 from .studies.calibration.study import calibrate as calibrate
 from .studies.design.study import design_plant as design_plant

@@ -1,19 +1,23 @@
 """The command `msf validate`, which compares the model with published figures.
 
 It also *redesigns* real units from their five design numbers, and compares the sizes with theirs.
+With `--dynamics` it instead *audits* a plant: it checks that random upsets obey physics.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..plant.errors import MsfError
+from ..plant.errors import InputError, MsfError
 from . import options, terminal
 
 if TYPE_CHECKING:
+    from ..studies.audit.result import AuditResult
     from ..studies.validation.built_units import Redesign
     from ..studies.validation.study import Validation
 
@@ -23,16 +27,116 @@ _MAX_NAMED_FIGURES = 5
 def validate(
     plant: Annotated[
         str | None,
-        typer.Argument(metavar="[PLANT]", help="A name from `msf plants`; all of them if none."),
+        typer.Argument(
+            metavar="[PLANT]",
+            help="A name from `msf plants`; all of them if none. With --dynamics, also a plant "
+            "file or an FMU.",
+        ),
     ] = None,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
     as_json: options.AsJson = False,
+    dynamics: Annotated[
+        bool,
+        typer.Option(
+            "--dynamics",
+            help="Run random trips, lay-ups and cold starts instead, and check that they obey "
+            "physics.",
+        ),
+    ] = False,
+    runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="The number of upsets to run.  [default: 20]"),
+    ] = None,
+    seed: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, help="The seed of the first upset.  [default: 0]"),
+    ] = None,
+    native: Annotated[
+        bool | None,
+        typer.Option(
+            "--native/--no-native",
+            help="Force or forbid the native build for the upsets.  [default: if it is available]",
+        ),
+    ] = None,
 ) -> None:
-    """Print the model beside every published figure.
+    """Print the model beside every published figure, or audit a plant's upsets.
 
-    The exit status is 1 if a figure is out of tolerance.
+    The exit status is 1 if a figure is out of tolerance, or if an upset breaks an invariant or
+    does not finish.
     """
+    if dynamics:
+        _audit_plants(
+            plant, assignments, operable, as_json, runs=runs, first_seed=seed or 0, native=native
+        )
+        return
+    for flag, value in {"--runs": runs, "--seed": seed, "--native or --no-native": native}.items():
+        if value is not None:
+            raise InputError(f"{flag} is for the audit of upsets. Add --dynamics.")
+    _compare_with_published(plant, assignments, operable, as_json)
+
+
+def _audit_plants(
+    plant: str | None,
+    assignments: Sequence[str] | None,
+    operable: bool,
+    as_json: bool,
+    *,
+    runs: int | None,
+    first_seed: int,
+    native: bool | None,
+) -> None:
+    """Audit one plant or all bundled ones, and raise an MsfError if a run is broken."""
+    from ..files.plant.reader import bundled_plants
+    from ..report.tables.audit_tables import audit_lines
+    from ..studies.audit.study import DEFAULT_RUNS, audit
+    from .chosen_plant import load_chosen_plant
+
+    names = [plant] if plant else list(bundled_plants())
+    # All are loaded first, so that a mistake in `--set` shows before any time goes into a run.
+    chosen_plants = [load_chosen_plant(name, assignments, operable=True) for name in names]
+    run_count = runs or DEFAULT_RUNS
+    results: list[AuditResult] = []
+    for name, chosen in zip(names, chosen_plants, strict=True):
+        with terminal.progress(f"Auditing {chosen.plant.name}", run_count) as progress:
+            result = audit(
+                chosen.plant,
+                run_count,
+                first_seed=first_seed,
+                settings=chosen.settings,
+                native=native,
+                progress=progress,
+            )
+        # The plant was made operable as it was loaded, so that `--set` may name any of its inputs.
+        result = replace(result, made_operable=not operable and _lacks_equipment(name))
+        if not as_json:
+            gap = [""] if results else []
+            terminal.print_result(*gap, *audit_lines(result))
+        results.append(result)
+
+    failed = [result for result in results if not result.passed]
+    if as_json:
+        audits = [result.to_dict() for result in results]
+        terminal.print_json({"passed": not failed, "audits": audits})
+    if failed:
+        counts = (f"{len(r.broken_runs)} of {len(r.runs)} on {r.plant.name}" for r in failed)
+        raise MsfError(f"Runs that broke an invariant or did not finish: {', '.join(counts)}.")
+
+
+def _lacks_equipment(name: str) -> bool:
+    """Tell whether `--operable` adds anything to the plant with this name or path."""
+    from ..files.plant.reader import read_plant
+    from ..fmi.unpacking import plant_of
+    from .chosen_plant import is_fmu
+
+    plant = plant_of(Path(name)) if is_fmu(name) else read_plant(name)[0]
+    return plant.operable() != plant
+
+
+def _compare_with_published(
+    plant: str | None, assignments: Sequence[str] | None, operable: bool, as_json: bool
+) -> None:
+    """Print the comparisons and the redesigns, and raise an MsfError if one is out of tolerance."""
     from ..report.tables.validation_tables import redesign_lines, summary, validation_lines
     from ..studies.validation import study
     from ..studies.validation.built_units import redesign_built_units

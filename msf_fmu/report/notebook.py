@@ -21,6 +21,7 @@ from .page import Plot
 
 # Importing a study's module registers its tables and plots.
 from .pages import (  # noqa: F401
+    audit_display,
     calibration_report,
     exergy_report,
     monitor_report,

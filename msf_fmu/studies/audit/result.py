@@ -109,7 +109,7 @@ class AuditResult(HtmlTableMixin):
     Examples
     --------
     >>> import msf_fmu
-    >>> result = msf_fmu.audit(msf_fmu.load_plant("doha"), runs=1)
+    >>> result = msf_fmu.audit(msf_fmu.load_plant("rosso"), runs=1)
     >>> result.made_operable
     True
     >>> result.invariants["mass"].exercised, result.invariants["mass"].broken
@@ -151,7 +151,7 @@ class AuditResult(HtmlTableMixin):
         Examples
         --------
         >>> import msf_fmu
-        >>> msf_fmu.audit(msf_fmu.load_plant("doha"), runs=1).to_dict()["finished"]
+        >>> msf_fmu.audit(msf_fmu.load_plant("rosso"), runs=1).to_dict()["finished"]
         1
         """
         return {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Mapping
 from numbers import Integral
 
@@ -21,6 +22,8 @@ from .upsets import DURATION, Upset, random_upset
 DEFAULT_RUNS = 20  # enough to exercise the rarer invariants on most plants
 ROW_STEP = 10.0  # s; about the time that brine spends in a pool, so that the rows follow a trip
 _WORK_PER_RUN = WORK_PER_STEP * DURATION / ROW_STEP  # at the least, with one step for each row
+
+_log = logging.getLogger("msf_fmu")
 
 
 @accepts_units("settings")
@@ -69,7 +72,7 @@ def audit(
     Examples
     --------
     >>> import msf_fmu
-    >>> result = msf_fmu.audit(msf_fmu.load_plant("doha"), runs=1)
+    >>> result = msf_fmu.audit(msf_fmu.load_plant("rosso"), runs=1)
     >>> result.invariants["energy"].broken
     0
     """
@@ -81,6 +84,8 @@ def audit(
     audited = []
     # Even one run repays the native build, as an upset takes many steps between some rows.
     with open_build(running, native, work=max(runs, DEFAULT_RUNS) * _WORK_PER_RUN) as build:
+        if not build.is_native:
+            _log.warning("Without the native build, each upset may take a minute.")
         for seed in range(first_seed, first_seed + runs):
             audited.append(audit_upset(running, random_upset(running, seed), build))
             if progress:
