@@ -18,7 +18,12 @@ import casadi
 from ...plant.errors import BuildError
 
 _INCLUDES = '#include <math.h>\n\n#include "plant.h"\n\n'
-_CASADI_DEFINITIONS = "typedef double casadi_real;\n#define casadi_sq(x) ((x) * (x))\n"
+_CASADI_DEFINITIONS = (
+    "typedef double casadi_real;\n"
+    "#define casadi_sq(x) ((x) * (x))\n"
+    "#define casadi_fabs(x) fabs(x)\n"
+    "#define casadi_sign(x) (double)(((x) > 0.0) - ((x) < 0.0))\n"
+)
 _CASADI_FUNCTION_BODY = re.compile(r"^static int casadi_f0\(.*?\{\n(.*?)\n\}", re.M | re.S)
 
 _STATEMENTS_PER_BLOCK = 400
@@ -35,6 +40,7 @@ _EXPRESSION_TEMPLATES = {
     casadi.OP_INV: "1.0 / {}",
     casadi.OP_SQ: "{0} * {0}",
     casadi.OP_SQRT: "REAL_SQRT({})",
+    casadi.OP_FABS: "REAL_ABS({})",
 }
 
 
@@ -198,5 +204,5 @@ def _unsupported_operation(operation: int) -> BuildError:
     name = names[operation].removeprefix("OP_").lower()
     return BuildError(
         f"The native build cannot compile the operation {name} in this plant's equations. "
-        "Write them with arithmetic, powers, sqrt, exp and log."
+        "Write them with arithmetic, powers, fabs, sqrt, exp and log."
     )

@@ -26,7 +26,8 @@ Plan = dict[int, list[int]]
 def plan_elimination(size: int, nonzeros: Sequence[Position], last: Container[int]) -> Plan:
     """Choose the order of the pivots, and find the entries of the factors.
 
-    This is Markowitz's rule on the diagonal: always take the pivot that can cause the least fill.
+    This is the rule of minimum local fill: always take the diagonal pivot that causes the least
+    fill. Ties go by Markowitz's count, which is the number of multiplications.
     There is no numerical pivoting. Most states decay by themselves, so their diagonal is strong.
 
     Parameters
@@ -52,10 +53,12 @@ def plan_elimination(size: int, nonzeros: Sequence[Position], last: Container[in
         rows_of_column[column].add(row)
     factor_columns = [set(columns) for columns in columns_of_row]
 
-    def priority(pivot: int) -> tuple[bool, int, int]:
+    def priority(pivot: int) -> tuple[bool, int, int, int]:
         """Return a key that is smallest for the pivot to take next."""
-        most_fill = (len(columns_of_row[pivot]) - 1) * (len(rows_of_column[pivot]) - 1)
-        return pivot in last, most_fill, pivot
+        columns = columns_of_row[pivot]
+        rows = rows_of_column[pivot]
+        fill = sum(len(columns - columns_of_row[row]) for row in rows)
+        return pivot in last, fill, (len(columns) - 1) * (len(rows) - 1), pivot
 
     order: list[int] = []
     remaining = set(range(size))
