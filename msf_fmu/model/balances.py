@@ -27,7 +27,7 @@ class Balances(Part):
         brine = snapshot.brine
         flows = snapshot.flows
         pools = self.layout.pools
-        vapour_flow = snapshot.trays.vapour_flow
+        vapour_flow = snapshot.evaporation
         inflow = np.concatenate((snapshot.tubes.flow, flows.inflow))
 
         salt_gain = self._advected(snapshot, inflow, "salinity")

@@ -5,7 +5,7 @@ flow with full suction. The hydraulics reduce it as the pool runs dry.
 
 Index -1 selects the last stage. *Sizing* (the `sized` methods) fills in the values that a plant's
 file leaves out. It uses the *design point*, which is the steady state at the file's `[operation]`
-values. `positive` and `beyond` are smooth forms of max(x, 0).
+values. `clipped` is max(x, 0), and `beyond` is a smooth form of it.
 """
 
 from __future__ import annotations
@@ -13,10 +13,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import cast
 
-from ..physics.smooth import Scalar, beyond, positive
+from ..physics.smooth import Scalar, beyond, clipped
 from ..plant import quantities as q
 from ..plant.plant import Plant
-from .flowsheet import TINY_FLOW
 from .geometry import Geometry
 from .part import DesignPoint, Part, StartProfiles, with_defaults
 from .snapshot import Snapshot
@@ -27,7 +26,6 @@ from .valve_loop import OPENING_SCALE, valve_loop_rates
 BLOWDOWN_MARGIN = 1.5
 _LEAST_CAPACITY = 1e-3  # kg/s, the least that `pumps.blowdown_capacity` accepts
 _LOW_LEVEL_SHARE = 0.75  # of the set point, below which an override shuts the valve; assumed
-_LEVEL_ROUNDING = 1e-6  # m
 _OVERRIDE_ROUNDING = 1e-3  # m
 
 
@@ -49,12 +47,11 @@ class IdealBlowdown(Part):
         level_time = self.plant.controller.level_time
         level_error = snapshot.pools.level[-1] - self.level_setpoint(snapshot)
         wanted = surplus + mass_per_level * level_error / level_time
-        rounding = _LEVEL_ROUNDING * mass_per_level / level_time
-        flow = positive(wanted, rounding)
+        flow = clipped(wanted)
         capacity = self.plant.pumps.blowdown_capacity
         if capacity is None:
             return flow
-        return flow - positive(wanted - capacity, rounding)
+        return flow - clipped(wanted - capacity)
 
     @classmethod
     def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
@@ -98,7 +95,7 @@ class LevelValve(IdealBlowdown):
 
     def flow(self, snapshot: Snapshot, surplus: Scalar) -> Scalar:
         """Return the flow through the valve in kg/s, whatever the pool's surplus is."""
-        return positive(snapshot.state[self.valve] * self.capacity, TINY_FLOW)
+        return clipped(snapshot.state[self.valve] * self.capacity)
 
     def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
         """Return the rates of the valve's opening and of the integral, in 1/s."""

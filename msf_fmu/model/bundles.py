@@ -6,7 +6,7 @@ and heats the brine inside them.
 
 The *duty* is the heat that a bundle passes to its brine, in W. A *section* is the heater, the
 recovery stages or the rejection stages, and `layout.section` numbers each bundle's from 0 to 2.
-`positive` is a smooth max(x, 0).
+`beyond` is a smooth max(x, 0).
 """
 
 from __future__ import annotations
@@ -16,15 +16,16 @@ from collections.abc import Callable
 import numpy as np
 
 from ..physics import heat_transfer, seawater
-from ..physics.smooth import Array, Value, positive
+from ..physics.smooth import Array, Value, beyond
 from ..plant.plant import Plant
 from .part import Part
-from .results import Condensers, Tubes
+from .results import Condensers, HeaterShell, Tubes
 from .snapshot import Readings, Snapshot
 from .state_layout import Layout
 
 _PINCH_WIDTH = 0.003  # K over which a bundle's duty fades to zero
 _STILL_VELOCITY = 0.1  # m/s below which the brine in the tubes counts as still; assumed
+_STILL_COEFFICIENT = 500.0  # W/(m2 K) between a shell and still brine; assumed
 
 
 class Bundles(Part):
@@ -34,6 +35,9 @@ class Bundles(Part):
 
         1 / U = clean resistance + fouling + the resistance of any air
         duty  = W cp (1 - exp(-U A / (W cp))) max(T_shell - T_inlet, 0)
+
+    That gives no duty without a flow. So as the brine stops, 500 W/(m2 K) act between the shell
+    and the brine that stands in the tubes.
     """
 
     def __init__(self, plant: Plant, layout: Layout) -> None:
@@ -108,17 +112,13 @@ class Bundles(Part):
         conductance = tubes.flow * tubes.mean_heat_capacity * effectiveness
 
         shell_above_inlet = shell_temperature - tubes.inlet
-        driving_difference = positive(shell_above_inlet, _PINCH_WIDTH)
-        # A heater shell that stores heat may also take it back. One held at the steam's temperature
-        # only gives heat, and its interlock, from 1 to 0, shuts that off at a low brine flow.
-        if heater.follows_brine:
-            driving_difference[0] = shell_above_inlet[0]
-        else:
-            driving_difference[0] = driving_difference[0] * heater.interlock
+        driving_difference = beyond(shell_above_inlet, _PINCH_WIDTH)
+        driving_difference[0] = _heater_difference(
+            heater, shell_above_inlet[0], driving_difference[0]
+        )
         driving_difference[1:] *= snapshot.pools.wetness  # an empty pool gives no vapour
         duty = conductance * driving_difference
-        if snapshot.pools.still_coefficient:
-            duty[1:] += _duty_of_still_tubes(snapshot, shell_temperature)
+        still_duty = _duty_of_still_tubes(snapshot, shell_temperature)
         return Condensers(
             shell_temperature=shell_temperature,
             steam_excess=shell_above_inlet[0],
@@ -126,7 +126,8 @@ class Bundles(Part):
             coefficient=coefficient,
             effectiveness=effectiveness,
             conductance=conductance,
-            duty=duty,
+            still_duty=still_duty,
+            duty=duty + still_duty,
         )
 
     def _clean_resistance(self, snapshot: Snapshot, shell_temperature: Array) -> Array:
@@ -160,18 +161,38 @@ class Bundles(Part):
         }
 
 
-def _duty_of_still_tubes(snapshot: Snapshot, shell_temperature: Array) -> Array:
-    """Return the heat in W that condenses on each stage's tubes once their flow has stopped.
+def _heater_difference(heater: HeaterShell, difference: Value, one_way: Value) -> Value:
+    """Return the K that drive the heater's duty, from its shell's excess and max(that, 0).
 
-    The effectiveness law gives no duty without a flow, but vapour still warms the standing brine.
+    A shell that stores heat may also take it back. One that is held at the steam's temperature only
+    gives heat, and its interlock, from 1 to 0, shuts that off at a low brine flow.
     """
+    return difference if heater.follows_brine else one_way * heater.interlock
+
+
+def _duty_of_still_tubes(snapshot: Snapshot, shell_temperature: Array) -> Array:
+    """Return the heat in W that passes to the brine in each bundle once its flow has stopped."""
     tubes = snapshot.tubes
-    pools = snapshot.pools
-    air_resistance = 0.0 if snapshot.air.resistance is None else snapshot.air.resistance
-    conductance = snapshot.geometry.area[1:] / (1.0 / pools.still_coefficient + air_resistance)
-    stillness = 1.0 / (1.0 + (tubes.velocity[1:] / _STILL_VELOCITY) ** 8)  # 1 at rest, else near 0
-    driving_difference = positive(shell_temperature[1:] - tubes.outlet[1:], _PINCH_WIDTH)
-    return stillness * conductance * driving_difference * pools.wetness
+    area = snapshot.geometry.area
+    heater_excess = shell_temperature[0] - tubes.outlet[0]
+    one_way = beyond(heater_excess, _PINCH_WIDTH)
+    heater_difference = _heater_difference(snapshot.heater_shell, heater_excess, one_way)
+    duty = 0.0 * tubes.outlet
+    duty[0] = _stillness(tubes.velocity[0]) * _STILL_COEFFICIENT * area[0] * heater_difference
+    # A held pool with no inflow could give vapour only by drawing brine backward.
+    if snapshot.pools.can_run_dry:
+        air_resistance = 0.0 if snapshot.air.resistance is None else snapshot.air.resistance
+        conductance = area[1:] / (1.0 / _STILL_COEFFICIENT + air_resistance)
+        difference = beyond(shell_temperature[1:] - tubes.outlet[1:], _PINCH_WIDTH)
+        duty[1:] = (
+            _stillness(tubes.velocity[1:]) * conductance * difference * snapshot.pools.wetness
+        )
+    return duty
+
+
+def _stillness(velocity: Value) -> Value:
+    """Return 1 for brine at rest, and near 0 at a usual velocity in m/s."""
+    return 1.0 / (1.0 + (velocity / _STILL_VELOCITY) ** 8)
 
 
 class Griffin(Bundles):

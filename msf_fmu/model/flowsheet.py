@@ -17,10 +17,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..physics import seawater
-from ..physics.smooth import Array, Scalar, Value, positive
+from ..physics.smooth import Array, Scalar, Value, clipped
 from .part import Part
 from .results import Brine, Feeds, Inlets, Stream
 from .snapshot import Readings, Snapshot
+from .suction import pumped_flow
 
 TINY_FLOW = 1e-9  # kg/s; keeps a mixture with no flow defined
 
@@ -87,14 +88,14 @@ class Recycle(OnceThrough):
     def feeds(self, snapshot: Snapshot) -> Feeds:
         """Split the warmed cooling water, and mix the feeds of the recovery and rejection tubes.
 
-        The recycle is the pump's flow times `pools.suction`. That factor is 1 in normal operation,
-        and falls to 0 as the last pool runs dry.
+        The recycle is what the pump asks for, unless the last pool is too shallow to give that.
         """
         settings = snapshot.effective_settings
         brine = snapshot.brine
         drawn_flow, spilt_flow = self._recycle_and_spill(settings)
         intake = _intake(settings)
-        recycle = _outflow(brine, volume=-1, flow=drawn_flow * snapshot.pools.suction)
+        recycle_flow = pumped_flow(drawn_flow, available=snapshot.pools.suction)
+        recycle = _outflow(brine, volume=-1, flow=recycle_flow)
         warmest_rejection_tubes = self.layout.recovery_stages + 1
         makeup = _outflow(brine, volume=warmest_rejection_tubes, flow=settings["makeup_flow"])
         tempering = makeup.with_flow(settings["tempering_flow"])
@@ -134,7 +135,7 @@ class Circulation(Recycle):
 
     def _recycle_and_spill(self, settings: Settings) -> tuple[Scalar, Scalar | None]:
         shortfall = settings["circulation_flow"] - settings["makeup_flow"]
-        recycle = positive(shortfall, TINY_FLOW)  # a smooth max(shortfall, 0)
+        recycle = clipped(shortfall)  # max(shortfall, 0)
         return recycle, recycle - shortfall
 
 

@@ -5,8 +5,8 @@ last stage has none, so an array over the gates is one shorter than one over the
 
 The *rim* is the level above which a pool overflows into the distillate tray. The *design levels*
 are those in the plant's file, and the *design point* is the steady state at its `[operation]`
-values. A *section* is the recovery or the rejection stages. `positive` and `beyond` are smooth
-forms of max(x, 0), `magnitude` of abs(x), and `lesser` of min(x, y).
+values. A *section* is the recovery or the rejection stages. `clipped` is max(x, 0). `positive` and
+`beyond` are smooth forms of it, `magnitude` of abs(x), and `lesser` of min(x, y).
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..physics.smooth import GRAVITY, Array, Scalar, Value, beyond, lesser, magnitude, positive
+from ..physics.smooth import Array, Scalar, Value, beyond, clipped, lesser, magnitude, positive
 from ..plant import quantities as q
 from ..plant.errors import InputError
 from ..plant.plant import Plant
@@ -25,29 +25,26 @@ from ..plant.status import Failure, PlantWarning
 from .blowdown import IdealBlowdown
 from .declarations import Limit, named
 from .flowsheet import with_spill
-from .geometry import HOLDUP_DENSITY, Geometry
+from .geometry import HOLDUP_DENSITY, SPECIFIC_WEIGHT, Geometry
 from .hydraulics import HeldLevels
 from .part import DesignPoint, StartProfiles
-from .results import BrineFlows, Pools
+from .results import BrineFlows, HeldRange, Pools
 from .snapshot import Readings, Snapshot
 from .state_layout import Layout
+from .suction import BROAD_WEIR, pumped_flow, suction
 
 SUMP_DEPTH = 0.02  # m of brine below level zero, so that an empty pool keeps a temperature
-SPECIFIC_WEIGHT = HOLDUP_DENSITY * GRAVITY  # Pa for each m of brine
 
 _LEVEL_SEARCH_SCALE = 10.0  # m, against which the steady-state search measures its steps
-_DRY_LEVEL = 0.01  # m below which a pool stops boiling, and its pumps lose suction
-_ALLOWANCE_MARGIN = 0.3  # m above the design level, up to which the flashing loss follows a level
+_DRY_LEVEL = 0.01  # m below which a pool stops boiling
+_ALLOWANCE_MARGIN = 0.3  # m above the design level, up to which the correlations are trusted
 _LAMINAR_PRESSURE = 50.0  # Pa below which the square root gives way to a straight line
-_BROAD_WEIR = 1.7  # m^0.5/s: the critical flow over a crest, (2/3)^1.5 sqrt(g)
-_NEGLIGIBLE_OVERFLOW = 1e-3  # kg/s
+_NEGLIGIBLE_FLOW = 1e-3  # kg/s
+_MOST_SUCTION_USE = 0.9  # at which the pumps deliver 1 % less than is asked
 
 # The widths over which a max is rounded.
-_DEEP_POOL_ROUNDING = 1e-3  # m
 _EMPTY_POOL_ROUNDING = 1e-4  # m
 _RIM_ROUNDING = 0.01  # m
-_OUTPUT_ROUNDING = 1e-9  # m
-_REVERSAL_ROUNDING = 1e-3 * _LAMINAR_PRESSURE  # Pa
 
 # The iteration that sizes the gates.
 _MAX_ITERATIONS = 200
@@ -88,6 +85,21 @@ def stage_pressures(pressure: Array, choking_pressure: float | None) -> StagePre
     return StagePressures(pressure, fall, choked=fall - usable)
 
 
+class BlowThrough(NamedTuple):
+    """What gas carries through each gate toward the next stage, or None if a law has no such flow.
+
+    Attributes
+    ----------
+    heat : Array or None
+        The latent heat of its vapour, in W.
+    gas : Array or None
+        The net volume of vapour and air, in m3/s.
+    """
+
+    heat: Array | None
+    gas: Array | None
+
+
 @dataclass(kw_only=True)
 class GateFlows(BrineFlows):
     """The brine flows where levels move, and the margins of each level."""
@@ -109,11 +121,16 @@ class GateFlows(BrineFlows):
     reserve: Scalar = named(
         "1", "Last level over its set point", Limit(PlantWarning.BRINE_SHORTAGE, low=0.5)
     )
+    suction_use: Scalar = named(
+        "1",
+        "Recycle and blowdown, over the most that the last pool can bring",
+        Limit(PlantWarning.LOW_SUCTION, high=_MOST_SUCTION_USE),
+    )
     total_overflow: Scalar = named(
         "kg/s",
         "Brine that pours into the trays",
-        Limit(PlantWarning.OVERFLOW, high=_NEGLIGIBLE_OVERFLOW),
-        Limit(Failure.NO_STEADY_STATE, high=_NEGLIGIBLE_OVERFLOW, cause=_OVERFLOWS),
+        Limit(PlantWarning.OVERFLOW, high=_NEGLIGIBLE_FLOW),
+        Limit(Failure.NO_STEADY_STATE, high=_NEGLIGIBLE_FLOW, cause=_OVERFLOWS),
         name="overflow",
     )
 
@@ -136,14 +153,11 @@ class Gates(HeldLevels):
     ----------
     level : slice
         Where the levels lie in the state vector.
-    still_coefficient : float
-        The coefficient in W/(m2 K) at which vapour condenses on tubes that have no flow.
     level_scale : float
         The level in m that the integrator's relative tolerance applies to.
     """
 
     levels_move = True
-    still_coefficient = 0.0
     level_scale = _LEVEL_SEARCH_SCALE
 
     def __init__(self, plant: Plant, layout: Layout) -> None:
@@ -163,30 +177,30 @@ class Gates(HeldLevels):
         at_floor = pressures.pressure + SPECIFIC_WEIGHT * level
         return at_floor[:-1] - at_floor[1:] - pressures.choked
 
-    def blown_heat(self, snapshot: Snapshot, pressures: StagePressures) -> Array | None:
-        """Return the W that vapour carries through each gate, or None if this law has none."""
-        return None
+    def blow_through(self, snapshot: Snapshot, pressures: StagePressures) -> BlowThrough:
+        """Return no flow of gas, as this law takes every gate to be sealed."""
+        return BlowThrough(heat=None, gas=None)
 
     def pools(self, snapshot: Snapshot) -> Pools:
         """Return the pools at the levels in the state.
 
-        A pool's `wetness` falls from 1 to 0 as it runs dry, and scales the heat that its vapour
-        gives to the tubes. That of the last pool is the `suction`, which scales the recycle and the
-        blowdown. `flashing_level` is the level that the non-equilibrium correlations are given.
+        A pool's `wetness` falls from 1 to 0 as it runs dry, and scales the vapour that it gives.
+        The non-equilibrium correlations are for usual depths, and run away in a flooded stage. So
+        they are given the `flashing_level`, and the rest of the depth is the `extra_depth`.
         """
-        level = snapshot.state[self.level]
-        # The non-equilibrium correlations are for usual depths, and run away in a flooded stage.
-        too_deep = positive(
-            level - snapshot.geometry.level - _ALLOWANCE_MARGIN, _DEEP_POOL_ROUNDING
-        )
-        wetness = 2.0 / (1.0 + np.exp(-2.0 * level / _DRY_LEVEL)) - 1.0  # a hyperbolic tangent
+        geometry = snapshot.geometry
+        state = snapshot.state[self.level]
+        # The state may dip below zero within the solver's tolerance, and nothing must then flow.
+        level = clipped(state)
+        deepest = geometry.level + _ALLOWANCE_MARGIN
+        too_deep = clipped(level - deepest)
         return Pools(
             level=level,
-            depth=level + SUMP_DEPTH,
+            depth=state + SUMP_DEPTH,
             flashing_level=positive(level - too_deep, _EMPTY_POOL_ROUNDING),
-            wetness=wetness,
-            suction=wetness[-1],
-            still_coefficient=self.still_coefficient,
+            wetness=2.0 / (1.0 + np.exp(level * (-2.0 / _DRY_LEVEL))) - 1.0,  # a hyperbolic tangent
+            extra_depth=too_deep / deepest,
+            suction=suction(level[-1], geometry.width[-1]),
         )
 
     def brine_flows(self, snapshot: Snapshot, blowdown: IdealBlowdown) -> BrineFlows:
@@ -201,21 +215,26 @@ class Gates(HeldLevels):
         )
         drop = self.pressure_drop(geometry, level, pressures)
         forward_per_opening, backward_per_opening = _flows_per_opening(geometry, drop)
-        # A wetted opening changes sign with its level, which keeps that level above zero.
         forward = forward_per_opening * lesser(level[:-1], geometry.gate_height[:-1])
         backward = backward_per_opening * lesser(level[1:], geometry.gate_height[:-1])
         net_inflow = np.concatenate(([circulation], forward - backward))
 
         above_rim = beyond(level - geometry.rim, _RIM_ROUNDING)
-        overflow = _BROAD_WEIR * HOLDUP_DENSITY * geometry.width * above_rim * np.sqrt(above_rim)
+        speed = BROAD_WEIR * np.sqrt(magnitude(above_rim, _EMPTY_POOL_ROUNDING))
+        overflow = HOLDUP_DENSITY * geometry.width * above_rim * speed
         remaining = with_spill(net_inflow, snapshot.feeds) - snapshot.rising_flow - overflow
-        blowdown_flow = blowdown.flow(snapshot, remaining[-1] - recycle) * snapshot.pools.suction
+        # The blowdown pump gets what the brine pump leaves of the pool's suction.
+        most_flow = cast(Scalar, snapshot.pools.suction)
+        blowdown_demand = blowdown.flow(snapshot, remaining[-1] - recycle)
+        blowdown_flow = pumped_flow(blowdown_demand, available=most_flow - recycle)
+        blown = self.blow_through(snapshot, pressures)
         outflow = np.concatenate((net_inflow[1:], [recycle + blowdown_flow]))
         return GateFlows(
             inflow=np.concatenate(([circulation], forward)),
             backflow=backward,
             overflow=overflow,
-            blown_heat=self.blown_heat(snapshot, pressures),
+            blown_heat=blown.heat,
+            blown_gas=blown.gas,
             outflow=outflow,
             blowdown=blowdown_flow,
             mass_gain=remaining - outflow,
@@ -225,8 +244,13 @@ class Gates(HeldLevels):
             level=level,
             fill=level / geometry.flooding_level,
             reserve=level[-1] / blowdown.level_setpoint(snapshot),
+            suction_use=outflow[-1] / (most_flow + _NEGLIGIBLE_FLOW),
             total_overflow=overflow.sum(axis=0),
         )
+
+    def held_range(self, snapshot: Snapshot, pressure: Array) -> HeldRange | None:
+        """Return None, as these levels are not held."""
+        return None
 
     def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:
         """Return the rates of the levels, in m/s."""
@@ -237,8 +261,7 @@ class Gates(HeldLevels):
         """Return the blowdown, the overflow, and each pool's outflow and level."""
         outputs = super().outputs(snapshot, readings)
         outputs["overflow"] = cast(GateFlows, snapshot.flows).total_overflow
-        # The state may dip below zero within the solver's tolerance.
-        outputs["stage.brine_level"] = positive(snapshot.pools.level, _OUTPUT_ROUNDING)
+        outputs["stage.brine_level"] = snapshot.pools.level
         return outputs
 
     @property
@@ -298,7 +321,7 @@ def _flows_per_opening(geometry: Geometry, drop: Array) -> tuple[Array, Array]:
     """
     flux_per_pascal = np.sqrt(2.0 * HOLDUP_DENSITY / magnitude(drop, _LAMINAR_PRESSURE))
     flow_per_pascal = flux_per_pascal * (geometry.discharge_coefficient * geometry.width)[:-1]
-    forward_drop = positive(drop, _REVERSAL_ROUNDING)
+    forward_drop = clipped(drop)
     return forward_drop * flow_per_pascal, (forward_drop - drop) * flow_per_pascal
 
 

@@ -16,12 +16,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..physics.heat_transfer import wall_resistance
-from ..physics.smooth import Array
+from ..physics.smooth import GRAVITY, Array
 from ..plant.plant import Plant, ratios_to_mean
 from ..plant.schema import Bundle, Section
 from .declarations import named
 
 HOLDUP_DENSITY = 1025.0  # kg/m3; holdups ignore thermal expansion
+SPECIFIC_WEIGHT = HOLDUP_DENSITY * GRAVITY  # Pa for each m of brine
 TUBE_METAL_HEAT_CAPACITY = 8900.0 * 380.0  # J/(m3 K), cupronickel
 _RIM_OVER_FLOODING_LEVEL = 2.0  # assumed
 

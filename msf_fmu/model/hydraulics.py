@@ -14,18 +14,34 @@ from ..plant.status import PlantWarning
 from .blowdown import IdealBlowdown
 from .declarations import Limit, named
 from .flowsheet import with_spill
+from .geometry import SPECIFIC_WEIGHT
 from .part import Part
-from .results import BrineFlows, Pools
+from .results import BrineFlows, HeldRange, Pools
 from .snapshot import Readings, Snapshot
+
+# Both are shares of the nominal flow, and are assumed.
+_NEGLIGIBLE_SHARE = 1e-4
+_STOPPED_SHARE = 0.02  # with less, the brine counts as stopped
 
 
 @dataclass
 class HeldFlows(BrineFlows):
-    """The brine flows with held levels. A negative blowdown means that the pools would run dry."""
+    """The brine flows with held levels.
+
+    Real pools would run dry if the blowdown is negative, and would drain if the brine stops.
+    """
 
     evaporated: Array = named("kg/s", "Vapour released up to and in the stage")
     surplus: Scalar = named(
-        "1", "Blowdown over the nominal flow", Limit(PlantWarning.BRINE_SHORTAGE, low=-1e-4)
+        "1",
+        "Blowdown over the nominal flow",
+        Limit(PlantWarning.BRINE_SHORTAGE, low=-_NEGLIGIBLE_SHARE),
+        Limit(PlantWarning.HELD_LEVELS, low=-_NEGLIGIBLE_SHARE),
+    )
+    passing_share: Scalar = named(
+        "1",
+        "Brine that has passed all stages, over the nominal flow",
+        Limit(PlantWarning.HELD_LEVELS, low=_STOPPED_SHARE),
     )
 
 
@@ -46,13 +62,16 @@ class HeldLevels(Part):
     levels_move = False
 
     def pools(self, snapshot: Snapshot) -> Pools:
-        """Return pools that stand at their design levels, which the plant's file gives.
-
-        `wetness` and `suction` scale down the boiling and the pumped flows as a pool runs dry. Held
-        pools never do, so both are 1.
-        """
+        """Return pools that stand at their design levels, and so never run dry or flood."""
         level = snapshot.geometry.level
-        return Pools(level=level, depth=level, flashing_level=level, wetness=1.0, suction=1.0)
+        return Pools(
+            level=level,
+            depth=level,
+            flashing_level=level,
+            wetness=1.0,
+            extra_depth=None,
+            suction=None,
+        )
 
     def brine_flows(self, snapshot: Snapshot, blowdown: IdealBlowdown) -> BrineFlows:
         """Return the brine that enters and leaves each pool.
@@ -70,11 +89,18 @@ class HeldLevels(Part):
             backflow=None,
             overflow=None,
             blown_heat=None,
+            blown_gas=None,
             outflow=outflow,
             blowdown=blowdown_flow,
             evaporated=evaporated,
             surplus=blowdown_flow / self.layout.nominal_flow,
+            passing_share=remaining[-1] / self.layout.nominal_flow,
         )
+
+    def held_range(self, snapshot: Snapshot, pressure: Array) -> HeldRange | None:
+        """Return what tells whether held levels still hold, from each stage's pressure in Pa."""
+        head = pressure / SPECIFIC_WEIGHT + snapshot.pools.level
+        return HeldRange(gate_head=head[:-1] - head[1:], last_pressure=pressure[-1])
 
     def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
         """Return the blowdown, and each pool's outflow and level."""

@@ -37,6 +37,7 @@ def readings(model: Model, snapshot: Snapshot) -> Readings:
         pumping=model.pumps.pumping(snapshot, delivered, last_pressure=pressure[-1]),
         # Volume 0 is the heater, where the brine is hottest.
         scale=Scale(scale_index(snapshot.brine.temperature[0], snapshot.brine.salinity[0])),
+        held_range=model.hydraulics.held_range(snapshot, pressure),
     )
     values = result.values
     for part in model.parts:

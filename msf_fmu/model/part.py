@@ -44,8 +44,8 @@ class StartProfiles(NamedTuple):
         The temperature of the heater's shell, in K.
     steam_flow, blowdown : Scalar
         In kg/s.
-    air_pressure : Scalar
-        The partial pressure of the air in the last stage, in Pa.
+    air_pressure : Array or float
+        The partial pressure of the air in each stage, or one value for all, in Pa.
     """
 
     temperature: Value
@@ -55,7 +55,7 @@ class StartProfiles(NamedTuple):
     shell_temperature: Scalar
     steam_flow: Scalar
     blowdown: Scalar = 0.0
-    air_pressure: Scalar = 0.0
+    air_pressure: Value = 0.0
 
 
 class DesignPoint(NamedTuple):
@@ -111,6 +111,7 @@ class Part:
         quantity: Quantity,
         scale: float,
         search_scale: float | None = None,
+        first_reference: int | None = None,
     ) -> slice:
         """Add a block of states, and return its place in the state vector. Call it in `__init__`.
 
@@ -126,8 +127,14 @@ class Part:
             The size, in that unit, that the integrator's relative tolerance applies to.
         search_scale : float, optional
             The size against which the steady-state search measures its steps, if not `scale`.
+        first_reference : int, optional
+            The native FMU numbers its states by position, and then their rates. So states that a
+            released choice gains need value references of their own, from 5000 on. Each state takes
+            two, for itself and for its rate.
         """
-        block = self.layout.add(owners, name, quantity, scale, search_scale or scale)
+        block = self.layout.add(
+            owners, name, quantity, scale, search_scale or scale, first_reference
+        )
         self.state_blocks.append(block)
         return block
 

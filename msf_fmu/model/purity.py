@@ -96,7 +96,7 @@ class CarryOver(PureProduct):
         """Return the droplets that each stage's vapour carries through its demister."""
         geometry = snapshot.geometry
         temperature = snapshot.vapour.temperature
-        vapour_flow = snapshot.trays.vapour_flow
+        vapour_flow = snapshot.trays.boiling
         density = steam.vapour_density(steam.saturation_pressure(temperature), temperature)
         vapour_load = vapour_flow / (geometry.floor_area * np.sqrt(density))
         gap = positive(geometry.rim - snapshot.pools.level, _GAP_ROUNDING)

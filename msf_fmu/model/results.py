@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..physics import steam
+from ..physics.dead_state import ATMOSPHERE
 from ..physics.smooth import ZERO_CELSIUS, Array, Scalar, Value
 from ..plant.status import Failure, PlantWarning
 from .declarations import Limit, group, named
@@ -32,17 +33,26 @@ _RUNS_AWAY = (
 )
 _DRIES = "more water evaporates than the feed brings"
 
+# Both are assumed.
+_MOST_UPHILL_HEAD = 0.1  # m, which a small change in two levels would make up
+_MOST_LAST_PRESSURE = 1.2 * ATMOSPHERE  # a relief valve keeps a real vacuum vessel below this
+
 
 @dataclass
 class Pools:
-    """How deep the brine stands in each stage."""
+    """How deep the brine stands in each stage. The last two fields are None for held levels."""
 
     level: Array  # m
     depth: Array = named("m", "Depth of the brine that the pool holds, with its sump")
     flashing_level: Array = named("m", "Level that the non-equilibrium allowance sees")
     wetness: Array | float = named("1", "1 for a pool with brine in it, and 0 for an empty one")
-    suction: Scalar = named("1", "Wetness of the last pool, from which the pumps draw")
-    still_coefficient: float = 0.0  # W/(m2 K), at which vapour condenses on tubes with no flow
+    extra_depth: Array | None = named("1", "Level above the flashing level, as a share of that")
+    suction: Scalar | None = named("kg/s", "Most brine that the last pool brings to its pumps")
+
+    @property
+    def can_run_dry(self) -> bool:
+        """Whether the levels move."""
+        return self.suction is not None
 
 
 @dataclass
@@ -127,6 +137,7 @@ class Gas:
 class Vapour:
     """The vapour that each stage's pool releases, and the distillate that it becomes."""
 
+    pool_temperature: Array  # K
     flash_drop: Array = named("K", "Fall in the brine's temperature over the stage")
     temperature: Array = named(
         "K",
@@ -142,16 +153,29 @@ class Vapour:
 
 
 @dataclass
+class Relief:
+    """What leaves the last stage by its relief valve, one value each."""
+
+    volume_flow: Scalar = named("m3/s", "Steam and air")
+    steam: Scalar = named("kg/s", "Steam")
+
+
+@dataclass
 class Air:
     """The effect of air on each stage. With a `resistance` of None, it stands for no air."""
 
     resistance: Array | None = named(
         "m2.K/W", "Resistance of the air round the tubes", name="air_resistance"
     )
+    relief: Relief | None = group("the relief valve")
 
     def pressure(self, vapour: Vapour) -> Array:
         """Return the total pressure in each stage, in Pa."""
         return steam.saturation_pressure(vapour.temperature)
+
+    def pressure_of_vapour(self, total_pressure: Array) -> Array:
+        """Return the vapour's part of each stage's total pressure, in Pa."""
+        return total_pressure
 
 
 class HeaterShell(NamedTuple):
@@ -205,6 +229,7 @@ class Condensers:
     coefficient: Array = named("W/(m2.K)", "Overall heat transfer coefficient", name="U")
     effectiveness: Array = named("1", "Effectiveness of the tube bundle")
     conductance: Array = named("W/K", "Duty for each kelvin above the inlet")
+    still_duty: Array = named("W", "The part of the duty that passes to brine at rest")
     duty: Array = named("W", "Heat given to the brine in the tubes")
 
 
@@ -222,7 +247,8 @@ class Condensation:
     inflow: Array | float  # kg/s of distillate from the tray before
     enthalpy_inflow: Array | float  # W that this distillate brings
     tray_flash: Array = named("W", "Heat released by the distillate that enters the tray")
-    vapour_flow: Array = named("kg/s", "Vapour released by the pool")
+    boiling: Array = named("kg/s", "Vapour that rises from the pool to the tubes")
+    vapour_flow: Array = named("kg/s", "The same, less the tray's flash that condenses in the pool")
 
 
 @dataclass
@@ -237,14 +263,15 @@ class Mist:
 class BrineFlows:
     """The brine that enters and leaves each pool. A flow that the model leaves out is None.
 
-    `backflow` and `blown_heat` hold a value for each gate between two pools, and `blowdown` is
-    one value.
+    `backflow`, `blown_heat` and `blown_gas` hold a value for each gate between two pools, and
+    `blowdown` is one value.
     """
 
     inflow: Array  # kg/s from upstream
     backflow: Array | None = named("kg/s", "Brine that returns as the pressure reverses")
     overflow: Array | None = named("kg/s", "Brine that pours into the tray", name="stage_overflow")
     blown_heat: Array | None = named("W", "Latent heat of the vapour that blows through the gate")
+    blown_gas: Array | None = named("m3/s", "Vapour and air that blow through the gate, net")
     outflow: Array = named("kg/s", "Brine leaving the pool, net", name="brine_outflow")
     blowdown: Scalar = named(
         "kg/s", "Brine returned to the sea", Limit(Failure.NO_STEADY_STATE, low=0.0, cause=_DRIES)
@@ -301,6 +328,22 @@ class Pumping:
     product_pressure: Value = named("Pa", "After the product pump")
     blowdown_pressure: Value = named("Pa", "After the blowdown pump")
     power: Value = named("W", "Shaft power of all the pumps", name="pumping_power")
+
+
+@dataclass
+class HeldRange:
+    """How far a plant with held levels is from the upsets that they cannot represent."""
+
+    gate_head: Array = named(
+        "m",
+        "Head that drives the brine to the next stage",
+        Limit(PlantWarning.HELD_LEVELS, low=-_MOST_UPHILL_HEAD),
+    )
+    last_pressure: Scalar = named(
+        "Pa",
+        "Pressure in the last stage",
+        Limit(PlantWarning.HELD_LEVELS, high=_MOST_LAST_PRESSURE),
+    )
 
 
 @dataclass

@@ -28,6 +28,7 @@ from .results import (
     Gains,
     Gas,
     HeaterShell,
+    HeldRange,
     Inlets,
     Loss,
     Mist,
@@ -91,11 +92,20 @@ class Snapshot:
     rates: Array = _NOT_YET
 
     @property
-    def rising_flow(self) -> Array:
-        """The vapour and any droplets that rise from each pool, in kg/s."""
-        if self.mist is None:
+    def evaporation(self) -> Array:
+        """The net vapour that leaves each pool, for the tubes and the relief valve, in kg/s."""
+        if self.air.relief is None:
             return self.trays.vapour_flow
-        return self.trays.vapour_flow + self.mist.droplets
+        total = self.trays.vapour_flow.copy()
+        total[-1] += self.air.relief.steam
+        return total
+
+    @property
+    def rising_flow(self) -> Array:
+        """The net vapour and any droplets that rise from each pool, in kg/s."""
+        if self.mist is None:
+            return self.evaporation
+        return self.evaporation + self.mist.droplets
 
 
 @dataclass
@@ -118,6 +128,7 @@ class Readings:
     product: Product = group("Product")
     pumping: Pumping = group("Pumps")
     scale: Scale = group("Scale")
+    held_range: HeldRange | None = group("Range of held levels")
 
     def vector(self, variables: VariableTable) -> Array:
         """Return the outputs as one array, in the order of `variables.outputs`."""

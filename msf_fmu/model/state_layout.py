@@ -95,7 +95,13 @@ class Layout:
         return len(self.states)
 
     def add(
-        self, owners: list[str], name: str, quantity: Quantity, scale: float, search_scale: float
+        self,
+        owners: list[str],
+        name: str,
+        quantity: Quantity,
+        scale: float,
+        search_scale: float,
+        first_reference: int | None = None,
     ) -> slice:
         """Append a state called `<owner>.<name>` for each owner, and return where they lie.
 
@@ -103,13 +109,14 @@ class Layout:
         """
         first = self.size
         meaning = name.replace("_", " ").capitalize()
-        for owner in owners:
+        for position, owner in enumerate(owners):
             state = Variable(
                 name=f"{owner}.{name}",
                 causality="local",
                 description=f"{meaning} of {owner}",
                 quantity=quantity,
                 nominal=scale,
+                reference=-1 if first_reference is None else first_reference + 2 * position,
             )
             self.states.append(state)
         self.scales = np.append(self.scales, np.full(len(owners), scale))

@@ -19,14 +19,14 @@ from typing import cast
 import numpy as np
 
 from ..physics import seawater, steam
-from ..physics.smooth import Scalar, Value, magnitude, positive, smaller
+from ..physics.smooth import Scalar, Value, clipped, magnitude, smaller
 from ..plant import quantities as q
 from ..plant.errors import InputError
 from ..plant.keys import keys_of
 from ..plant.plant import Plant
 from ..plant.schema import Operation
 from .declarations import named
-from .flowsheet import TINY_FLOW, Settings
+from .flowsheet import Settings
 from .geometry import Geometry
 from .part import DesignPoint, StartProfiles, with_defaults
 from .results import SteamSide
@@ -41,7 +41,6 @@ _LEAST_SUPPLY_OVER_SHELL = 1.25  # the least such ratio that a valve is sized fo
 _CHOKING_DROP = 0.65  # as a share of the supply's pressure, as for a globe valve
 _LAMINAR_DROP = 0.005  # below which the square root gives way to a straight line
 
-_DROP_ROUNDING = 1e-7  # of the supply's pressure
 _OPENING_ROUNDING = 1e-12  # of the full opening
 _LEAST_VALVE_AREA = 1e-7  # m2, the least that `controller.valve_area` accepts
 _LARGEST_STEADY_OPENING = 1e3  # keeps the opening finite where no steam can pass the valve
@@ -96,7 +95,7 @@ class SteamHeader(TbtControl):
         demand = self.valve_demand(snapshot)
         supply_enthalpy = settings["supply_enthalpy"]
         flux = open_flux(settings["supply_pressure"], supply_enthalpy, shell.temperature)
-        opening = snapshot.state[self.valve] * shell.interlock
+        opening = self.valve_position(snapshot) * shell.interlock
         flow = opening * self.valve_area * flux
 
         condensate_enthalpy = seawater.water_enthalpy(shell.temperature)
@@ -118,9 +117,8 @@ class SteamHeader(TbtControl):
         """Add the valve's opening, held between 0 and 1, and the spray to the heater's outputs."""
         steam_side = cast(HeaderSteamSide, snapshot.steam)
         outputs = super().outputs(snapshot, readings)
-        opening = positive(steam_side.opening, _OPENING_ROUNDING)
-        outputs["valve_opening"] = smaller(opening, 1.0, _OPENING_ROUNDING)
-        outputs["spray_flow"] = positive(steam_side.spray, TINY_FLOW)
+        outputs["valve_opening"] = smaller(steam_side.opening, 1.0, _OPENING_ROUNDING)
+        outputs["spray_flow"] = clipped(steam_side.spray)
         return outputs
 
     def steady_outputs(
@@ -181,8 +179,8 @@ def open_flux(
         flux = (1 - x / 1.95) sqrt(2 density_supply p_supply x)
     """
     pressure_ratio = steam.saturation_pressure(shell_temperature) / supply_pressure
-    drop = positive(1.0 - pressure_ratio, _DROP_ROUNDING)
-    drop = drop - positive(drop - _CHOKING_DROP, _DROP_ROUNDING)
+    drop = clipped(1.0 - pressure_ratio)
+    drop = drop - clipped(drop - _CHOKING_DROP)
     expansion_factor = 1.0 - drop / (3.0 * _CHOKING_DROP)
     density = steam.steam_density(supply_pressure, supply_enthalpy)
     flux_per_drop = np.sqrt(2.0 * density * supply_pressure / magnitude(drop, _LAMINAR_DROP))

@@ -14,18 +14,18 @@ from dataclasses import dataclass
 from typing import cast
 
 from ..physics import steam
-from ..physics.smooth import Scalar, Value, positive
+from ..physics.smooth import Scalar, clipped
 from ..plant import quantities as q
 from ..plant.plant import Plant
 from ..plant.schema import MAX_FLOW
 from ..plant.status import PlantWarning
 from .declarations import Limit, named
-from .flowsheet import TINY_FLOW, Settings
+from .flowsheet import Settings
 from .geometry import Geometry
 from .heater import FedSteamSide, SteamFlow, with_interlock, with_start_value
 from .part import DesignPoint, StartProfiles, with_defaults
 from .results import SteamSide
-from .snapshot import Readings, Snapshot
+from .snapshot import Snapshot
 from .state_layout import Layout
 from .valve_loop import valve_loop_rates
 
@@ -97,6 +97,10 @@ class TbtControl(SteamFlow):
         shell_states = super().initial_states(profiles, geometry)
         return (*shell_states, profiles.steam_flow, profiles.steam_flow)
 
+    def valve_position(self, snapshot: Snapshot) -> Scalar:
+        """Return the valve's state, without the dip below zero that the solver may give it."""
+        return clipped(snapshot.state[self.valve])
+
     def valve_demand(self, snapshot: Snapshot) -> Scalar:
         """Return the controller's output before its limits, as a share of the full opening."""
         tuning = self.plant.controller
@@ -109,7 +113,7 @@ class TbtControl(SteamFlow):
         """Return the steam that the valve and the interlock let in, and the controller's demand."""
         shell = snapshot.heater_shell
         demand = self.valve_demand(snapshot)
-        flow = snapshot.state[self.valve] * shell.interlock
+        flow = self.valve_position(snapshot) * shell.interlock
         return ControlledSteamSide(
             flow=flow,
             heat_supplied=flow * steam.latent_heat(shell.temperature),
@@ -133,13 +137,6 @@ class TbtControl(SteamFlow):
             fully_open=self.fully_open,
         )
         return (*super().rates(snapshot), *loop_rates)
-
-    def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
-        """Return the heater's outputs, with a steam flow that is never negative."""
-        outputs = super().outputs(snapshot, readings)
-        # The valve's state may dip below zero within the solver's tolerance.
-        outputs["steam_flow"] = positive(snapshot.steam.flow, TINY_FLOW)
-        return outputs
 
     @property
     def oscillating_states(self) -> slice:

@@ -5,7 +5,7 @@ heat that those tubes take. Distillate that enters a tray from a hotter one *fla
 its heat above saturation as vapour, which uses a part of the duty.
 
 Arrays over the tube bundles, such as `condensers.duty`, begin with the brine heater, so `[1:]`
-selects the stages. `positive` is a smooth max(x, 0).
+selects the stages. `clipped` is max(x, 0), and `positive` is a smooth form of it.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..physics import seawater
-from ..physics.smooth import Array, Scalar, Value, positive
+from ..physics.smooth import Array, Scalar, Value, clipped, positive
 from ..plant import quantities as q
 from ..plant.plant import Plant
 from .flowsheet import TINY_FLOW
@@ -27,7 +27,6 @@ from .state_layout import Layout
 
 _WATER_HEAT_CAPACITY = 4190.0  # J/(kg K); only for a tray's small departure from saturation
 _ENTHALPY_SCALE = 4e5  # J/kg, about that of the hottest distillate
-_VAPOUR_ROUNDING_SHARE = 1e-9  # of the nominal flow
 _EMPTY_TRAY_SHARE = 1e-3  # of the nominal flow; a tray with much less outflow counts as empty
 _IDLE_ROUNDING = 1e-4  # K
 
@@ -36,10 +35,12 @@ class Cascade(Part):
     """Trays that each drain into the next.
 
     The states are the mass flow D and the enthalpy flow H out of each tray, which are its contents
-    over its residence time. With the vapour V that the pool releases::
+    over its residence time. The net vapour V from the pool is negative if the tubes cannot take
+    the flash, which then condenses in the pool::
 
         flash   = H_in - D_in h_condensate
-        V       = max(duty - flash, 0) / (h_vapour - h_condensate)
+        surplus = H_in - D_in h_water(T_pool) - duty
+        V       = (max(duty - flash, 0) - max(surplus, 0)) / (h_vapour - h_condensate)
         residence time * dD/dt = D_in + V - D
         residence time * dH/dt = H_in + V h_vapour - duty - H
 
@@ -77,16 +78,29 @@ class Cascade(Part):
     def condensation(self, snapshot: Snapshot) -> Condensation:
         """Return the vapour that each pool releases: what its tubes condense besides the flash."""
         vapour = snapshot.vapour
+        pools = snapshot.pools
         inflow = self.inflows(snapshot.state[self.outflow])
         enthalpy_inflow = self.inflows(snapshot.state[self.enthalpy_outflow])
         flash = enthalpy_inflow - inflow * vapour.condensate_enthalpy
         latent_heat = vapour.enthalpy - vapour.condensate_enthalpy
-        condensable = (snapshot.condensers.duty[1:] - flash) / latent_heat
+        spare_duty = snapshot.condensers.duty[1:] - flash
+
+        wanted_heat = spare_duty
+        if pools.can_run_dry:
+            # Vapour also warms distillate that enters cold, but an empty pool gives none.
+            wanted_heat = spare_duty - (1.0 - pools.wetness) * clipped(-flash)
+        boiling = clipped(wanted_heat) / latent_heat
+
+        # Flash that the tubes cannot take condenses in the pool, down to the pool's temperature.
+        pool_above_tray = vapour.pool_temperature - vapour.condensing_temperature
+        kept_heat = _WATER_HEAT_CAPACITY * inflow * pool_above_tray
+        returned = clipped(-spare_duty - kept_heat) / latent_heat
         return Condensation(
             inflow=inflow,
             enthalpy_inflow=enthalpy_inflow,
             tray_flash=flash,
-            vapour_flow=positive(condensable, _VAPOUR_ROUNDING_SHARE * self.layout.nominal_flow),
+            boiling=boiling,
+            vapour_flow=boiling - returned,
         )
 
     def rates(self, snapshot: Snapshot) -> Sequence[Scalar]:

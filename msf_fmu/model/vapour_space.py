@@ -8,9 +8,12 @@ stage. Both are in K.
 from __future__ import annotations
 
 from ..physics import losses, seawater, steam
+from ..physics.smooth import Array, clipped
 from .part import Part
 from .results import Vapour
 from .snapshot import Snapshot
+
+_NEGLIGIBLE_LOSS = 1e-3  # K
 
 
 class VapourSpace(Part):
@@ -20,6 +23,9 @@ class VapourSpace(Part):
 
         T_vapour     = T_pool - boiling point elevation - non-equilibrium allowance
         T_condensing = T_vapour - demister loss - the fall in dew point that any gas causes
+
+    In a flooded stage, the allowance grows on in proportion to the depth, but never so far that it
+    takes the vapour below the temperature of the sea. Both rules are assumed.
     """
 
     def vapour(self, snapshot: Snapshot) -> Vapour:
@@ -42,11 +48,21 @@ class VapourSpace(Part):
             geometry.length,
         )
         temperature = pool_temperature - (elevation + allowance)
+        extra_depth = snapshot.pools.extra_depth
+        if extra_depth is not None:
+            above_sea = temperature - snapshot.effective_settings["seawater_temperature"]
+            temperature = temperature - _in_series(allowance * extra_depth, clipped(above_sea))
         condensing = snapshot.gas.dew_point(temperature - losses.demister_loss(temperature))
         return Vapour(
+            pool_temperature=pool_temperature,
             flash_drop=flash_drop,
             temperature=temperature,
             enthalpy=steam.vapour_enthalpy(temperature),
             condensing_temperature=condensing,
             condensate_enthalpy=seawater.water_enthalpy(condensing),
         )
+
+
+def _in_series(loss: Array, most: Array) -> Array:
+    """Return a loss in K that follows `loss` while that is small, and levels off below `most`."""
+    return loss * most / (loss + most + _NEGLIGIBLE_LOSS)

@@ -4,29 +4,27 @@ A *gate* is the opening through which one stage's pool drains into the next. It 
 its flow does not depend on the next pool's level, and *drowned* once that pool backs up to it.
 
 The *design point* is the steady state at the plant's `[operation]` values. An *error weight* is one
-over the size against which the integrator measures a state's error. `positive` and `beyond` are
-smooth forms of max(x, 0), `magnitude` of abs(x), and `lesser` of min(x, y).
+over the size against which the integrator measures a state's error. `clipped` is max(x, 0).
+`positive` and `beyond` are smooth forms of it, and `lesser` of min(x, y).
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..physics import steam
-from ..physics.smooth import Array, beyond, lesser, magnitude, positive
-from .gates import SPECIFIC_WEIGHT, Gates, StagePressures
-from .geometry import Geometry
+from ..physics.smooth import Array, beyond, clipped, lesser, positive
+from .blow_through import blow_through
+from .gates import BlowThrough, Gates, StagePressures
+from .geometry import SPECIFIC_WEIGHT, Geometry
 from .snapshot import Snapshot
 
 _CONTRACTION = 0.625  # the jet's depth over the gate's height (Ali, Alhumaizi and Ajbar 1999)
 # Assumed: a gate drowns as its drowned head falls to this share of its free head.
 _DROWNING_SHARE = 1 / 30
-_LAMINAR_VAPOUR = 200.0  # Pa below which the vapour's square root gives way to a straight line
 _DAMPING_KEYS = ("choking_pressure", "heat_capacity")  # of [shell]
 
 # The widths over which a max is rounded.
 _PRESSURE_ROUNDING = 5.0  # Pa
-_SEAL_ROUNDING = 3e-3  # m
 _HEAD_ROUNDING = 1e-3  # m
 
 # Below this head across a gate, in m, the levels beside it are integrated finely. It is assumed,
@@ -49,7 +47,6 @@ class Weirs(Gates):
     So brine never runs uphill.
     """
 
-    still_coefficient = 500.0  # W/(m2 K), for vapour that condenses on tubes with no flow; assumed
     level_scale = 0.2  # m; as the plant drains, a tenth of a mm decides a drowned gate's flow
 
     @staticmethod
@@ -59,27 +56,15 @@ class Weirs(Gates):
         jet_depth = lesser(upstream, _CONTRACTION * geometry.gate_height[:-1])
         free = pressures.fall - pressures.choked + SPECIFIC_WEIGHT * (upstream - jet_depth)
         drowned = pressures.fall + SPECIFIC_WEIGHT * (upstream - downstream)
-        downhill = positive(drowned, _PRESSURE_ROUNDING)
-        forward = lesser(downhill / _DROWNING_SHARE, positive(free, _PRESSURE_ROUNDING))
+        downhill = clipped(drowned)
+        # The slope rises smoothly from 1, as for backflow, so the drop has the sign of `drowned`.
+        steepened = downhill + (1.0 / _DROWNING_SHARE - 1.0) * beyond(drowned, _PRESSURE_ROUNDING)
+        forward = lesser(steepened, positive(free, _PRESSURE_ROUNDING))
         return forward + drowned - downhill  # drowned - downhill is min(drowned, 0): backflow
 
-    def blown_heat(self, snapshot: Snapshot, pressures: StagePressures) -> Array:
-        """Return the latent heat in W that vapour carries through each gate.
-
-        Vapour passes the part of a gate that its pool leaves open, unless the next pool seals it.
-        Only its heat is moved, as the 2 cm of brine in an empty pool could not give the mass.
-        """
-        geometry = snapshot.geometry
-        vapour = snapshot.vapour
-        level = snapshot.pools.level
-        height = geometry.gate_height[:-1]
-        open_height = beyond(height - level[:-1], _SEAL_ROUNDING)
-        area = (geometry.discharge_coefficient * geometry.width)[:-1] * open_height
-        drop = pressures.fall - SPECIFIC_WEIGHT * positive(level[1:] - height, _SEAL_ROUNDING)
-        density = steam.vapour_density(pressures.pressure[:-1], vapour.temperature[:-1])
-        flux_per_pascal = np.sqrt(2.0 * density / magnitude(drop, _LAMINAR_VAPOUR))
-        flux = positive(drop, _PRESSURE_ROUNDING) * flux_per_pascal
-        return area * flux * (vapour.enthalpy - vapour.condensate_enthalpy)[:-1]
+    def blow_through(self, snapshot: Snapshot, pressures: StagePressures) -> BlowThrough:
+        """Return the heat and the gas that pass the gates which their pools leave open."""
+        return blow_through(snapshot, pressures)
 
     def adjust_error_weights(self, snapshot: Snapshot, weights: Array) -> None:
         """Lower each level's weight toward that of plain gates, unless it needs the fine scale.

@@ -34,17 +34,31 @@ def positive(x: Value, width: float) -> Value:
     """Return a smooth max(x, 0): (x + sqrt(x^2 + width^2)) / 2.
 
     It is width / 2 at zero, not zero. Far from zero it is too high by width^2 / (4 |x|).
+    So it suits a value that must stay above zero. A flow or a duty needs `beyond` or `clipped`.
     """
     return 0.5 * (x + np.sqrt(x * x + width * width))
 
 
 @correlation
-def beyond(x: Value, width: float) -> Value:
-    """Return a smooth max(x, 0) that falls as 1 / |x|^3 below zero.
+def clipped(x: Value) -> Value:
+    """Return max(x, 0) exactly, with a slope of 1/2 at its corner.
 
-    It vanishes faster than `positive`, so it stays negligible when a large factor multiplies it.
+    Use it to split a flow into its two directions, or where the corner does no harm.
     """
-    return positive(x, width) ** 2 / magnitude(x, width)
+    return 0.5 * (x + np.fabs(x))
+
+
+@correlation
+def beyond(x: Value, width: float) -> Value:
+    """Return a smooth max(x, 0) that is exactly zero at and below zero.
+
+    It rises from zero with no slope, and equals `positive` from a few widths on. Use it for the
+    force that drives a one-way flow or duty. With `positive`, some would flow with no force, or
+    against it, which breaks the second law of thermodynamics.
+    """
+    twice_clipped = x + np.fabs(x)
+    onset = (twice_clipped * twice_clipped) ** 2
+    return 0.5 * (x + np.sqrt(x * x + width * width)) * onset / (onset + width**4)
 
 
 @correlation

@@ -65,7 +65,19 @@ _GIVEN_DROP_KEYS = (
     "design_circulation",
     "design_cooling_flow",
 )
-_EJECTOR_KEYS = ("ejector_limit", "air_leak", "air_pressure", "vapour_height", "evacuation_time")
+_EJECTOR_KEYS = (
+    "ejector_limit",
+    "air_leak",
+    "vapour_height",
+    "evacuation_time",
+    "air_pressure",
+    "stage.air_pressure",
+    "air_mass",
+    "air_inflow",
+    "air_outflow",
+    "relief_flow",
+    "relief_enthalpy",
+)
 _LEVEL_VALVE_KEYS = (
     "level_setpoint",
     "blowdown_limit",

@@ -60,6 +60,12 @@ class PlantWarning(IntFlag):
         Calcium sulphate would precipitate in the heater.
     OVERFLOW
         Brine pours into a distillate tray.
+    LOW_SUCTION
+        The last pool is too shallow for its pumps, so they deliver less than is asked.
+    RELIEF_OPEN
+        The last stage is above 1.05 atm, and its relief valve is open.
+    HELD_LEVELS
+        The levels are held, but the plant is in an upset that only moving levels can represent.
 
     Examples
     --------
@@ -79,6 +85,9 @@ class PlantWarning(IntFlag):
     FLOODING = 256
     SCALE = 512
     OVERFLOW = 1024
+    LOW_SUCTION = 2048
+    RELIEF_OPEN = 4096
+    HELD_LEVELS = 8192
 
 
 # The sentence that tells the user of each warning.
@@ -106,6 +115,14 @@ WARNING_TEXT = {
     PlantWarning.FLOODING: "A brine level is near the demister, so salt would reach the product.",
     PlantWarning.SCALE: "Calcium sulphate would precipitate in the heater: scale_index is above 0.",
     PlantWarning.OVERFLOW: "Brine pours into a distillate tray, which ruins the product.",
+    PlantWarning.LOW_SUCTION: (
+        "The last pool is too shallow for its pumps, so they deliver less than is asked."
+    ),
+    PlantWarning.RELIEF_OPEN: "The last stage is above 1.05 atm, and its relief valve is open.",
+    PlantWarning.HELD_LEVELS: (
+        "Held levels cannot represent this upset: the brine stops, flows backward or uphill, or "
+        "the last stage passes 1.2 atm. Make the plant operable, with --operable."
+    ),
 }
 
 # The few words that name each warning in a list.
@@ -121,6 +138,9 @@ WARNING_NAMES: dict[int, str] = {
     PlantWarning.FLOODING: "flooding",
     PlantWarning.SCALE: "scale",
     PlantWarning.OVERFLOW: "overflow",
+    PlantWarning.LOW_SUCTION: "low suction",
+    PlantWarning.RELIEF_OPEN: "relief valve",
+    PlantWarning.HELD_LEVELS: "held levels",
 }
 
 

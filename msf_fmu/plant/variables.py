@@ -114,6 +114,17 @@ PLANT_OUTPUTS = {
         "Distillate, with the droplets, overflow and leak that join it",
         reference=3206,
     ),
+    "relief_flow": Output(
+        q.MASS_FLOW, 10.0, "Steam that leaves by the last stage's relief valve", reference=3207
+    ),
+    "relief_enthalpy": Output(
+        q.ENTHALPY, 1e6, "Enthalpy of the steam at the relief valve", reference=3208
+    ),
+    "air_mass": Output(q.MASS, 100.0, "Air in all stages", reference=3209),
+    "air_inflow": Output(q.MASS_FLOW, 0.01, "Air that leaks into the stages, net", reference=3210),
+    "air_outflow": Output(
+        q.MASS_FLOW, 0.01, "Air that leaves by the ejector and the relief valve", reference=3211
+    ),
 }
 # The outputs that each stage has, as `stage[<number>].<name>`.
 STAGE_OUTPUTS = {
@@ -131,6 +142,7 @@ STAGE_OUTPUTS = {
         q.HEAT_TRANSFER, 1000.0, "Overall coefficient, on outer area"
     ),
     "tube_velocity": Output(q.VELOCITY, 1.0, "Velocity of the brine in the tubes", reference=3100),
+    "air_pressure": Output(q.PRESSURE, 1e3, "Partial pressure of the air", reference=3300),
 }
 
 

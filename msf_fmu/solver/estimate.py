@@ -13,7 +13,7 @@ from ..model.part import StartProfiles
 from ..physics import seawater, steam
 from ..physics.smooth import Value
 
-_TYPICAL_AIR_PRESSURE = 700.0  # Pa
+_TYPICAL_AIR_PRESSURE = 700.0  # Pa, in the last stage
 # A typical plant divides the span from steam to sea in these shares.
 _TYPICAL_FLASH_RANGE = 0.75
 _TYPICAL_BOTTOM_APPROACH = 0.1
@@ -134,5 +134,5 @@ def _linear_profiles(
         shell_temperature=sea_temperature + _steam_above_sea(model, settings),
         steam_flow=circulation * heat_capacity * heater_rise / steam.latent_heat(top_temperature),
         blowdown=feed - distillate[-1],
-        air_pressure=_TYPICAL_AIR_PRESSURE,
+        air_pressure=np.where(stage == stages, _TYPICAL_AIR_PRESSURE, 0.0),
     )

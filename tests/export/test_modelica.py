@@ -218,7 +218,7 @@ def test_every_plant_and_option_has_the_unit_for_either_library(case, tmp_path):
 def test_an_engineer_can_find_the_balances(tmp_path):
     text = " ".join(export_modelica(plant_named("rosso"), tmp_path / "R.mo").read_text().split())
     for equation in (
-        r"duty\[j\] = conductance\[j\]\*Physics.positive\(condensing_temperature\[j\] - tubes_",
+        r"duty\[j\] = conductance\[j\]\*Physics.beyond\(condensing_temperature\[j\] - tubes_",
         r"pool_heat_gain\[j\] = pool_inflow\[j\]\*\(pool_enthalpy\[j-1\] - pool_enthalpy\[j\]\)",
         r'Real U\[16\]\(each unit="W/\(m2.K\)"',
         r'function density "The density by Sharqawy',

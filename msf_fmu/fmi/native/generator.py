@@ -328,6 +328,12 @@ def _state_tables(trace: Trace, design_state: np.ndarray) -> list[str]:
         ),
         constant_array(
             "double",
+            "msf_search_scales",
+            trace.layout.search_scales.tolist(),
+            comment="The size of each state against which the steady-state search measures steps.",
+        ),
+        constant_array(
+            "double",
             "msf_design_state",
             design_state.tolist(),
             comment="The state from which the search for a steady state begins.",

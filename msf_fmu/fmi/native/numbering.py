@@ -7,7 +7,7 @@ in which each has a "slot". A "stage profile" is one output over all stages, suc
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import groupby
+from itertools import count, groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...plant import quantities as q
@@ -77,14 +77,24 @@ def declared_variables(trace: Trace, fmi_format: FmiFormat) -> list[DeclaredVari
 
 
 def _states_and_rates(trace: Trace) -> list[Variable]:
-    """Return the states and then their rates, with the value references after `cold_start`."""
-    states = trace.layout.states
-    rates = [rate_of(state) for state in states]
-    first_reference = trace.variables.by_name[COLD_START.name].reference + 1
-    return [
-        replace(variable, reference=reference)
-        for reference, variable in enumerate([*states, *rates], start=first_reference)
+    """Return the states and then their rates, each with its value reference.
+
+    They are numbered in this order after `cold_start`. A state that brings a reference of its own
+    is left out of that count, and its rate has the next reference.
+    """
+    next_reference = count(trace.variables.by_name[COLD_START.name].reference + 1)
+    states = [
+        state if state.reference >= 0 else replace(state, reference=next(next_reference))
+        for state in trace.layout.states
     ]
+    rates = [
+        replace(
+            rate_of(state),
+            reference=state.reference + 1 if state.reference >= 0 else next(next_reference),
+        )
+        for state in trace.layout.states
+    ]
+    return [*states, *rates]
 
 
 def _in_slot_order(trace: Trace) -> list[Variable]:

@@ -117,7 +117,7 @@ static FmiStatus set_continuous_states(Instance *instance, const double *states,
     if (check_state_array_call(instance, EXCHANGE_MODES, states, count) != FMI_OK) {
         return FMI_ERROR;
     }
-    if (!isfinite(msf_scaled_norm(states))) {
+    if (!isfinite(msf_scaled_norm(states, msf_scales))) {
         return discard_not_finite(instance);
     }
     for (int i = 0; i < N_STATES; i++) {
@@ -151,7 +151,7 @@ static FmiStatus get_state_derivatives(Instance *instance, double *rates, size_t
     for (int i = 0; i < N_STATES; i++) {
         rates[i] = failed_to_start(run) ? NAN : evaluation->rates[i];
     }
-    if (status == FMI_OK && !isfinite(msf_scaled_norm(rates))) {
+    if (status == FMI_OK && !isfinite(msf_scaled_norm(rates, msf_scales))) {
         return discard_not_finite(instance);
     }
     return status;

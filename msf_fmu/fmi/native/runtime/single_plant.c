@@ -35,18 +35,18 @@ void msf_update_jacobian(Workspace *work, const Point *point) {
     msf_call(work, msf_jacobian, point, NULL, work->jacobian);
 }
 
-/* Returns the largest of N_STATES values, each as a share of its state's scale and without its
- * sign. Returns infinity if any is NaN. */
-double msf_scaled_norm(const double *vector) {
+/* Returns the largest of N_STATES values, each as a share of its entry in `scales` and without
+ * its sign. Returns infinity if any is NaN. */
+double msf_scaled_norm(const double *vector, const double *scales) {
     double largest = 0.0;
     for (int i = 0; i < N_STATES; i++) {
-        if (fabs(vector[i]) <= largest * msf_scales[i]) {
+        if (fabs(vector[i]) <= largest * scales[i]) {
             continue;
         }
         if (isnan(vector[i])) {
             return INFINITY;
         }
-        largest = fabs(vector[i]) / msf_scales[i];
+        largest = fabs(vector[i]) / scales[i];
     }
     return largest;
 }
@@ -111,7 +111,7 @@ Fault msf_advance(Workspace *work, IntegratorState *integrator, const double *se
     COPY_ARRAY(step.rates, at_start->rates);
     COPY_ARRAY(step.weights, at_start->weights);
 
-    const int is_at_rest = !step.is_ramp && msf_scaled_norm(step.rates) < RESTING_RATE;
+    const int is_at_rest = !step.is_ramp && msf_scaled_norm(step.rates, msf_scales) < RESTING_RATE;
     if (is_at_rest) {
         step.remaining = 0.0;
     }

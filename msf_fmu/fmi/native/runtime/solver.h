@@ -108,7 +108,7 @@ static void msf_update_jacobian(Workspace *work, const Point *point);
 static void msf_set_parameters(Workspace *work, const double *parameters);
 static void msf_call(const Workspace *work, ScalarFunction *function, const Point *point,
                      const double *direction, double *result);
-static double msf_scaled_norm(const double *vector);
+static double msf_scaled_norm(const double *vector, const double *scales);
 static Fault msf_broken_limit(const Evaluation *evaluation, int failure);
 static Fault msf_advance(Workspace *work, IntegratorState *integrator, const double *settings,
                          const double *end_settings, double duration, double tolerance);

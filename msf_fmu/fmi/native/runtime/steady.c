@@ -44,7 +44,7 @@ static int try_newton_step(Workspace *work, const Point *point, const double *ra
     memcpy(correction, rates, N_STATES * sizeof *rates);
     msf_factorise(work, point, damping);
     msf_solve(work, correction);
-    *size = msf_scaled_norm(correction);
+    *size = msf_scaled_norm(correction, msf_search_scales);
     if (*size >= LARGEST_CORRECTION) {
         return 0;
     }
@@ -61,7 +61,7 @@ static int try_newton_step(Workspace *work, const Point *point, const double *ra
         next_correction[i] = trial_rates[i] - damping * correction[i];
     }
     msf_solve(work, next_correction);
-    return msf_scaled_norm(next_correction) < fmax(*size, SAFE_CORRECTION);
+    return msf_scaled_norm(next_correction, msf_search_scales) < fmax(*size, SAFE_CORRECTION);
 }
 
 /* Moves the point's state to the steady state of its settings, and returns whether that converged.
@@ -130,7 +130,7 @@ double msf_growth_rate(Workspace *work, const Point *point) {
     double growth_rate = 0.0;
     for (double time = time_step; time < longest_time; time += time_step) {
         propagate_disturbance(work, shift, disturbance);
-        const double size = msf_scaled_norm(disturbance);
+        const double size = msf_scaled_norm(disturbance, msf_scales);
         if (!(size > 0.0 && isfinite(size))) {
             return 0.0;
         }

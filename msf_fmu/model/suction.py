@@ -1,0 +1,39 @@
+"""The limit that the depth of the last pool sets on the pumps that draw from it.
+
+Brine reaches a pump's inlet by gravity, so it cannot come faster than the critical flow of an open
+channel that is as deep as the pool. That flow is called the *suction* here. `magnitude` is a
+smooth abs(x).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..physics.smooth import Scalar, magnitude
+from .geometry import HOLDUP_DENSITY
+
+BROAD_WEIR = 1.7  # m^0.5/s: the critical flow over a crest, (2/3)^1.5 sqrt(g)
+SUCTION_WIDTHS = 2.0  # the stage widths over which brine reaches the pumps; assumed
+_LAMINAR_LEVEL = 0.005  # m below which the flow is in proportion to the level
+_DRIP = 1e-6  # kg/s; keeps a stopped pump on an empty pool defined
+
+
+def suction(level: Scalar, width: Scalar) -> Scalar:
+    """Return the most kg/s that a pool brings to its pumps: 1.7 density (2 width) level^1.5.
+
+    The pool's level, which must not be negative, and the stage's width are in m.
+    """
+    crest = BROAD_WEIR * HOLDUP_DENSITY * SUCTION_WIDTHS * width
+    return crest * level * np.sqrt(magnitude(level, _LAMINAR_LEVEL))
+
+
+def pumped_flow(demand: Scalar, available: Scalar | None) -> Scalar:
+    """Return the kg/s that a pump gets: the smaller of its demand and what is available.
+
+    The corner is rounded by the norm of order 16, so a demand of half the available flow is met
+    within one part in a million. With None for `available`, there is no limit.
+    """
+    if available is None:
+        return demand
+    sum_of_powers = demand**16 + available**16 + _DRIP**16
+    return demand * available / np.sqrt(np.sqrt(np.sqrt(np.sqrt(sum_of_powers))))
