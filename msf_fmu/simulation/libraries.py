@@ -14,7 +14,8 @@ from pathlib import Path
 import fmpy
 
 from ..fmi.archive import Files, digest
-from ..fmi.native.compiler import cache_folder, compile_library
+from ..fmi.native.cache import cache_folder
+from ..fmi.native.compiler import compile_library
 from ..fmi.platforms import PLATFORMS
 from ..plant.errors import MsfError
 from ..writing import write_file

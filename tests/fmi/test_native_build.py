@@ -84,6 +84,34 @@ def test_a_build_is_cached_by_content_and_a_damaged_one_is_rebuilt(compiled, oth
     assert built(other_plant.with_values({"heater.fouling": 1e-4})) != first
 
 
+def test_a_unit_is_compiled_again_only_if_its_text_or_flags_change(tmp_path, monkeypatch):
+    compiled_units = []
+    run_zig = compiler._run_zig
+
+    def recording(target, arguments, *others):
+        if "-c" in arguments:
+            compiled_units.append(arguments[arguments.index("-c") + 1])
+        run_zig(target, arguments, *others)
+
+    def library(header, *flags):
+        source = b'#include "a.h"\n__attribute__((visibility("default"))) int a = USED;'
+        sources = {"a.h": header, "a.c": source}
+        return compiler.compile_library(sources, ["a.c"], "x86_64-linux-gnu.2.17", flags)
+
+    monkeypatch.setattr(compiler, "_run_zig", recording)
+    monkeypatch.setenv("MSF_FMU_CACHE", str(tmp_path))
+    first = library(b"#define USED 1")
+    assert library(b"#define USED 1\n#define UNUSED 2") == first
+    assert len(compiled_units) == 1
+
+    (kept,) = (tmp_path / "objects").iterdir()
+    kept.write_bytes(kept.read_bytes()[:-100])
+    assert library(b"#define USED 1") == first
+    assert library(b"#define USED 2") != first
+    library(b"#define USED 1", "-fno-builtin")
+    assert len(compiled_units) == 4
+
+
 def test_a_part_from_outside_skips_the_cache_and_its_code_decides_the_guid(
     compiled, other_plant, tmp_path, monkeypatch
 ):

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import zipfile
-from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
 from ...model.assembly import outside_parts
 from ...plant.plant import Plant
-from ...writing import write_file
-from ..archive import Files, digest, guid_of, licence_files, package_files, plant_files, zipped
+from ..archive import Files, guid_of, licence_files, package_files, plant_files
 from ..conventions import MODEL_IDENTIFIER, SOURCE_FILE
 from ..description import to_bytes
 from ..documentation import documentation_page
 from ..extra import require_native_extra
 from ..platforms import PLATFORMS, platforms_for
-from .compiler import SEPARATE_UNITS, cache_folder, compile_library, universal_library
+from .cache import cached_files
+from .compiler import SEPARATE_UNITS, compile_library, universal_library
 from .numbering import FmiFormat
 
 _RUNTIME_SOURCES = "fmi/native/runtime/*.[ch]"
@@ -31,8 +29,6 @@ _CODE_PATTERNS = (
     "fmi/**/*.py",
     _RUNTIME_SOURCES,
 )
-# The entry of a cached archive that holds the hash of its other files.
-_CHECKSUM_ENTRY = "digest"
 _RAMPS_BY_VERSION = {2: "first derivatives of the inputs", 3: "ramps by intermediate update"}
 
 
@@ -51,12 +47,8 @@ def native_files(plant: Plant, platform: str | None, fmi_format: FmiFormat) -> F
         return _build(plant, guid_of(ingredients | traced), platforms, fmi_format)
 
     guid = guid_of(ingredients)
-    cache_file = cache_folder() / f"{guid}-{'-'.join(platforms)}.zip"
-    files = _read_cache(cache_file)
-    if files is None:
-        files = _build(plant, guid, platforms, fmi_format)
-        _write_cache(cache_file, files)
-    return files
+    entry_name = "-".join([guid, *platforms])
+    return cached_files(entry_name, lambda: _build(plant, guid, platforms, fmi_format))
 
 
 def _ingredients(plant: Plant, fmi_format: FmiFormat) -> Files:
@@ -64,23 +56,6 @@ def _ingredients(plant: Plant, fmi_format: FmiFormat) -> Files:
     tool_versions = {name: metadata.version(name).encode() for name in ("casadi", "ziglang")}
     code = package_files(*_CODE_PATTERNS)
     return plant_files(plant) | code | tool_versions | {"format": repr(fmi_format).encode()}
-
-
-def _read_cache(path: Path) -> Files | None:
-    """Return the files of a cached build, or None if it is missing or damaged."""
-    # A damaged archive can raise almost anything.
-    with suppress(Exception), zipfile.ZipFile(path) as archive:
-        files = {name: archive.read(name) for name in archive.namelist()}
-        checksum = files.pop(_CHECKSUM_ENTRY).decode()
-        if checksum == digest(files):
-            return files
-    return None
-
-
-def _write_cache(path: Path, files: Files) -> None:
-    """Store a build with its checksum. A cache that cannot be written only costs time."""
-    with suppress(OSError):
-        write_file(path, zipped(files | {_CHECKSUM_ENTRY: digest(files).encode()}))
 
 
 def _build(plant: Plant, guid: str, platforms: list[str], fmi_format: FmiFormat) -> Files:

@@ -16,12 +16,15 @@ import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
 
 import fmpy
 
 from ...plant.errors import BuildError
+from ..archive import Files, digest
 from ..conventions import MODEL_IDENTIFIER
+from .cache import cache_folder, cached_files, user_cache_root
 
 _COMMON_FLAGS = (
     "-std=c99",
@@ -56,18 +59,6 @@ _UNIVERSAL_MAGIC = 0xCAFEBABE  # the first four bytes of a macOS universal binar
 _LOG2_PAGE_SIZE = 14  # pages of 16 kB
 
 
-def cache_folder() -> Path:
-    """Return the folder for compiled files: MSF_FMU_CACHE, or else one among the user's caches."""
-    chosen = os.environ.get("MSF_FMU_CACHE")
-    return Path(chosen) if chosen else _user_cache_root() / "msf-fmu"
-
-
-def _user_cache_root() -> Path:
-    """Return the folder in which this system's programs keep their caches for the user."""
-    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
-    return Path(os.environ.get(variable) or Path.home() / ".cache")
-
-
 def compile_library(
     sources: dict[str, bytes], units: Sequence[str], target: str, flags: Sequence[str] = ()
 ) -> bytes:
@@ -98,8 +89,7 @@ def compile_library(
         environment = _zig_environment(folder)
 
         def compile_unit(unit: str) -> str:
-            _run_zig(target, [*flags, *compile_arguments(unit)], folder, environment)
-            return f"{unit}.o"
+            return _compile_unit(unit, target, flags, folder, environment)
 
         with ThreadPoolExecutor(_PARALLEL_COMPILERS) as pool:
             object_files = list(pool.map(compile_unit, units))
@@ -108,10 +98,41 @@ def compile_library(
         return (folder / library_name).read_bytes()
 
 
+def _compile_unit(
+    unit: str, target: str, flags: Sequence[str], folder: Path, environment: dict[str, str]
+) -> str:
+    """Put a unit's object file in `folder`, from the cache if possible, and return its name.
+
+    Plants that differ only in their values have the same equations, and so do FMI 2.0 and 3.0.
+    Their headers differ in macros that the equations do not use, such as the GUID. The cache
+    therefore knows a unit by its preprocessed text.
+    """
+    object_name = f"{unit}.o"
+    arguments = [*flags, *compile_arguments(unit)]
+
+    def compile_now() -> Files:
+        _run_zig(target, arguments, folder, environment)
+        return {object_name: (folder / object_name).read_bytes()}
+
+    preprocessed_name = f"{unit}.i"
+    preprocessor_arguments = [*flags, *_unit_flags(unit), "-E", "-P", unit, "-o", preprocessed_name]
+    _run_zig(target, preprocessor_arguments, folder, environment)
+    ingredients = {
+        "text": (folder / preprocessed_name).read_bytes(),
+        "command": repr([metadata.version("ziglang"), target, arguments]).encode(),
+    }
+    files = cached_files(f"objects/{digest(ingredients)}", compile_now)
+    (folder / object_name).write_bytes(files[object_name])
+    return object_name
+
+
 def compile_arguments(unit: str) -> list[str]:
     """Return the arguments for `zig_command` that compile a unit to the object file `<unit>.o`."""
-    optimisation = _OPTIMISATION_BY_UNIT.get(unit, _DEFAULT_OPTIMISATION)
-    return [*_COMMON_FLAGS, *optimisation, "-c", unit, "-o", f"{unit}.o"]
+    return [*_unit_flags(unit), "-c", unit, "-o", f"{unit}.o"]
+
+
+def _unit_flags(unit: str) -> list[str]:
+    return [*_COMMON_FLAGS, *_OPTIMISATION_BY_UNIT.get(unit, _DEFAULT_OPTIMISATION)]
 
 
 def zig_command(target: str, *arguments: str) -> list[str]:
@@ -150,7 +171,7 @@ def _zig_environment(scratch: Path) -> dict[str, str]:
 
 def _c_library_cache(scratch: Path) -> Path:
     """Return a writable folder for the C libraries that Zig compiles, if possible a lasting one."""
-    for folder in (_user_cache_root() / "zig", cache_folder().absolute() / "zig"):
+    for folder in (user_cache_root() / "zig", cache_folder().absolute() / "zig"):
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()  # raises if it cannot be written to
