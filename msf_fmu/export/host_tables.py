@@ -236,7 +236,7 @@ def _rows_for_hosts(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, n
 
 
 def _drop_redundant_rows(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of the rows that share a time, keep the first, and also the last if its values differ."""
+    """Keep the first row at each time, and also the last row at that time if its values differ."""
     _, first_rows = np.unique(time, return_index=True)
     last_rows = np.append(first_rows[1:], time.size) - 1
     is_step = (values[first_rows] != values[last_rows]).any(axis=1)

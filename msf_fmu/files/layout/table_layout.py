@@ -180,7 +180,10 @@ class TableLayout:
         return [self.matcher.match_without_prefix(column, prefix) for column in columns]
 
     def _keep_one_of_equal_time_titles(self, columns: list[Column]) -> list[Column]:
-        """Of `Time (HH:mm:ss)` and `Time (Fract. Sec)`, keep the name TIME for the timestamps."""
+        """Keep the name TIME only for the column of timestamps, if several have that title.
+
+        An example is `Time (HH:mm:ss)` beside `Time (Fract. Sec)`.
+        """
         titled = [column for column in columns if column.name == TIME and not column.is_mapped]
         if len(titled) < 2 or len({column.key for column in titled}) > 1:
             return columns
