@@ -18,6 +18,18 @@ EVERY_BUILDER = BUILDERS | {"fmi3": functools.partial(build_fmu, native=True, fm
 FAILED_STEP = {"python": fmi2Discard, "native": fmi2Error}
 SHELL_LINES = {"python": shell_lines, "native": list}  # what a host that is not Python needs first
 
+# Only --long compiles these cases at their full size. In every run, test_builds_agree.py compiles
+# their options in plants of a few stages.
+LONG_NATIVE_CASES = (
+    "azzour",
+    "zuetina",
+    "resistances",
+    "drawn-helal-lior",
+    "gases-el-dessouky-equilibrium",
+    "tbt-control",
+    "fixed-u-by-stage",
+)
+
 
 def each_case_with_long(*long_cases):
     """Parametrize a test by `case`, over all of CASES. These cases run only with --long."""
@@ -26,6 +38,26 @@ def each_case_with_long(*long_cases):
         pytest.param(case, marks=pytest.mark.long) if case in long_cases else case for case in CASES
     ]
     return pytest.mark.parametrize("case", params)
+
+
+def shrunk(plant):
+    """Return the plant with at most three recovery stages and two of rejection."""
+    changes = {}
+    for name, section in plant.sections.items():
+        stages = changes[f"{name}.stages"] = min(section.stages, 3 if name == "recovery" else 2)
+        lists = {k: v for k, v in dataclasses.asdict(section).items() if isinstance(v, tuple)}
+        changes |= {f"{name}.{key}": values[:stages] for key, values in lists.items()}
+    return plant.with_values(changes)
+
+
+# A few stages have every equation, and compile in a fraction of the time.
+each_size = pytest.mark.parametrize(
+    "resized",
+    [
+        pytest.param(shrunk, id="few-stages"),
+        pytest.param(lambda plant: plant, id="all-stages", marks=pytest.mark.long),
+    ],
+)
 
 
 @pytest.fixture(scope="session", params=list(BUILDERS))

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from cases import CASES, ROOT, disturbance, plant_named, temperatures
-from fmu_fixtures import each_case_with_long
+from fmu_fixtures import each_case_with_long, each_size, shrunk
 
 from msf_fmu import Simulator, export_modelica, simulate
 from msf_fmu.export.modelica.syntax import fold_into_loops, identifier
@@ -31,16 +31,6 @@ SOURCE = "connector Signal = output Real;"
 each_case = each_case_with_long(
     "azzour", "zuetina", "resistances", "drawn-helal-lior", "tbt-control", "fixed-u-by-stage"
 )
-
-
-def shrunk(plant):
-    """Three recovery stages and two of rejection, at most."""
-    changes = {}
-    for name, section in plant.sections.items():
-        stages = changes[f"{name}.stages"] = min(section.stages, 3 if name == "recovery" else 2)
-        lists = {k: v for k, v in dataclasses.asdict(section).items() if isinstance(v, tuple)}
-        changes |= {f"{name}.{key}": values[:stages] for key, values in lists.items()}
-    return plant.with_values(changes)
 
 
 @pytest.fixture(scope="module")
@@ -94,8 +84,9 @@ def assert_follows_a_disturbance(plant, folder):
     assert_agree(plant, found, expected, rows=np.arange(len(found["TBT"])) != 1)
 
 
-def test_the_example_follows_the_fmu_through_a_steam_step(tmp_path):
-    plant = plant_named("rosso")
+@each_size
+def test_the_example_follows_the_fmu_through_a_steam_step(resized, tmp_path):
+    plant = resized(plant_named("rosso"))
     path = export_modelica(plant, tmp_path / "Rosso.mo")
     assert rumoca.validate(path) == []
     found = solved(rumoca.Session().load(path, model="Rosso.Example"), 1800.0, 20.0)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import plant_named, temperatures
+from fmu_fixtures import each_size
 from omc import OPTIONS, needs_omc, run_script, simulate_model, with_options
 
 from msf_fmu import Simulator, export_modelica, simulate
@@ -21,8 +22,10 @@ LONG_OPTIONS = ("levels=gates", "heater=steam-flow", "heater=tbt-control")
         for options in OPTIONS
     ],
 )
-def test_the_example_follows_the_fmu(plant, options, tmp_path):
-    export_modelica(varied := with_options(plant, options), tmp_path / "P.mo")
+@each_size
+def test_the_example_follows_the_fmu(plant, options, resized, tmp_path):
+    varied = with_options(resized(plant), options)
+    export_modelica(varied, tmp_path / "P.mo")
     found = simulate_model(tmp_path, "P.Example", 'loadFile("P.mo");')
     table = VariableTable(varied)
     name = next(variable.name for variable in table.inputs if variable.name in HEAT_SOURCES)

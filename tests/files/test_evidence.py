@@ -25,9 +25,10 @@ def steam(schedule):
     return pytest.approx((schedule["steam_temperature"] - 273.15).tolist())
 
 
-def test_an_unrelated_column_never_changes_the_result_in_silence(read):
+@pytest.mark.parametrize("count", [200, pytest.param(500, marks=pytest.mark.long)])
+def test_an_unrelated_column_never_changes_the_result_in_silence(read, count):
     read_with_added_columns = 0
-    for seed in range(500):
+    for seed in range(count):
         table = random_table(random.Random(seed))
         try:
             schedule, notes = read(table.text, *table.column_map)
@@ -39,12 +40,13 @@ def test_an_unrelated_column_never_changes_the_result_in_silence(read):
             repr(title) in told for title in table.added
         ), seed
         read_with_added_columns += bool(table.added)
-    assert read_with_added_columns > 250
+    assert read_with_added_columns > count / 2
 
 
-def test_a_title_alone_changes_nothing(read):
+@pytest.mark.parametrize("count", [100, pytest.param(300, marks=pytest.mark.long)])
+def test_a_title_alone_changes_nothing(read, count):
     titles = {kind: words for kind, words in TITLES.items() if kind != "time"}
-    for seed in range(300):
+    for seed in range(count):
         table = random_table(random.Random(seed), titles, HARMLESS)
         assert matches_truth(table, read(table.text, *table.column_map)[0]), seed
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cases import CASES, disturbance, plant_named
 from fmi_host import Instance, unpacked
-from fmu_fixtures import each_case_with_long
+from fmu_fixtures import LONG_NATIVE_CASES, each_case_with_long, shrunk
 
 from msf_fmu.plant.variables import VariableTable
 
@@ -15,30 +15,26 @@ INTERVAL = 20.0
 HOLD = 300.0  # between one input's step and the next one's
 COLD_RUN = 1200.0
 
-LONG_CASES = (
-    "azzour",
-    "zuetina",
-    "resistances",
-    "drawn-helal-lior",
-    "fixed-u-by-stage",
-    "tbt-control",
-)
-LONG_COLD_CASES = (*LONG_CASES, "gases-el-dessouky-equilibrium", "operable")
+LONG_COLD_CASES = (*LONG_NATIVE_CASES, "operable")
+# Each is one small plant, with the changed keys of all these cases.
+MERGED_CASES = [
+    ("resistances", "drawn-helal-lior", "tbt-control"),
+    ("gases-el-dessouky-equilibrium", "fixed-u-by-stage"),
+]
 
-each_case = pytest.mark.parametrize("case", CASES)
 each_start = pytest.mark.parametrize("cold", [False, True], ids=["disturbed", "cold"])
 
 
 def cases_and_starts():
     """Yield each case with each kind of start, and mark those that run only with --long."""
-    for start, long_cases in (("disturbed", LONG_CASES), ("cold", LONG_COLD_CASES)):
+    for start, long_cases in (("disturbed", LONG_NATIVE_CASES), ("cold", LONG_COLD_CASES)):
         for case in CASES:
             marks = [pytest.mark.long] if case in long_cases else []
             yield pytest.param(case, start == "cold", id=f"{start}-{case}", marks=marks)
 
 
-def start_values(case):
-    return VariableTable(plant_named(case)).start_values()
+def start_values(plant):
+    return VariableTable(plant).start_values()
 
 
 def one_step_after_another(settings):
@@ -56,9 +52,9 @@ def one_step_after_another(settings):
 
 
 @functools.cache
-def simulated(fmu, case, cold, fmi_type="CoSimulation", tolerance=None):
+def simulated(fmu, plant, cold, fmi_type="CoSimulation", tolerance=None):
     folder, description = unpacked(fmu)
-    inputs = None if cold else one_step_after_another(start_values(case))
+    inputs = None if cold else one_step_after_another(start_values(plant))
     stop = COLD_RUN if cold else inputs["time"][-1]
     rows = fmpy.simulate_fmu(
         str(folder),
@@ -94,25 +90,38 @@ def assert_agree(found, expected, fmu):
         assert np.max(abs(found[name] - expected[name]) / allowed) < 1, name
 
 
-@each_case
+def assert_builds_agree(fmu_factory, plant, cold):
+    native, python = (fmu_factory(plant, build) for build in ("native", "python"))
+    assert_agree(simulated(native, plant, cold), simulated(python, plant, cold), native)
+
+
+@each_case_with_long(*LONG_NATIVE_CASES)
 @each_start
 def test_the_native_build_follows_the_pythonfmu_build(fmu_factory, case, cold):
-    native, python = (fmu_factory(plant_named(case), build) for build in ("native", "python"))
-    assert_agree(simulated(native, case, cold), simulated(python, case, cold), native)
+    assert_builds_agree(fmu_factory, plant_named(case), cold)
+
+
+@pytest.mark.parametrize("cases", MERGED_CASES, ids="+".join)
+@each_start
+def test_the_builds_agree_on_the_options_of_the_long_cases(fmu_factory, cases, cold):
+    changes = {key: value for case in cases for key, value in CASES[case][1].items()}
+    assert_builds_agree(fmu_factory, shrunk(plant_named("rosso").with_values(changes)), cold)
 
 
 @pytest.mark.parametrize(("case", "cold"), list(cases_and_starts()))
 def test_model_exchange_under_cvode_follows_co_simulation(fmu_factory, case, cold):
     """The solvers differ, so their own errors must be small: empty trays make that hard."""
-    native, tolerance = fmu_factory(plant_named(case), "native"), 1e-10 if cold else 1e-7
-    exchanged = simulated(native, case, cold, "ModelExchange", tolerance)
-    assert_agree(exchanged, simulated(native, case, cold, tolerance=tolerance), native)
+    plant = plant_named(case)
+    native = fmu_factory(plant, "native")
+    tolerance = 1e-10 if cold else 1e-7
+    exchanged = simulated(native, plant, cold, "ModelExchange", tolerance)
+    assert_agree(exchanged, simulated(native, plant, cold, tolerance=tolerance), native)
 
 
-@each_case_with_long(*LONG_CASES)
+@each_case_with_long(*LONG_NATIVE_CASES)
 def test_every_plant_replays_bit_for_bit_from_a_serialised_state(fmu_of, case):
     def disturb(instance):
-        changes = disturbance(start_values(case)).items()
+        changes = disturbance(start_values(plant_named(case))).items()
         return [instance.step(30.0, **{name: value}) for name, value in changes]
 
     plant, new = (Instance(fmu_of(plant_named(case))) for _ in range(2))

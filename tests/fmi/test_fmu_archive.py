@@ -8,7 +8,7 @@ import pytest
 from cases import plant_named
 from fmi_host import unpacked
 from fmpy.validation import validate_fmu
-from fmu_fixtures import each_case_with_long
+from fmu_fixtures import LONG_NATIVE_CASES, each_case_with_long
 
 from msf_fmu.fmi.unpacking import plant_of
 
@@ -27,9 +27,7 @@ def each_name_parsed_once(monkeypatch):
     monkeypatch.setattr(lark.Lark, "parse", parse)
 
 
-@each_case_with_long(
-    "zuetina", "resistances", "drawn-helal-lior", "tbt-control", "fixed-u-by-stage"
-)
+@each_case_with_long(*LONG_NATIVE_CASES)
 def test_fmpy_finds_no_problem(fmu_of, case, each_name_parsed_once):
     assert validate_fmu(str(fmu_of(plant_named(case)))) == []
 

@@ -7,16 +7,9 @@ import pytest
 from cases import disturbance, plant_named
 from fmi_host import Instance, unpacked
 from fmpy.fmi2 import FMU2Model
-from fmu_fixtures import each_case_with_long
+from fmu_fixtures import LONG_NATIVE_CASES, each_case_with_long
 
-LONG_CASES = (
-    "doha",
-    "zuetina",
-    "resistances",
-    "drawn-helal-lior",
-    "gases-el-dessouky-equilibrium",
-    "fixed-u-by-stage",
-)
+LONG_CASES = (*LONG_NATIVE_CASES, "doha")
 
 
 class Probe:
@@ -73,7 +66,7 @@ def exchanging(fmu):
     return probe
 
 
-@each_case_with_long(*LONG_CASES, "azzour", "gates")
+@each_case_with_long(*LONG_CASES, "gates")
 def test_in_model_exchange(fmu_factory, case):
     probe = exchanging(fmu_factory(plant_named(case), "native"))
     unknowns, knowns = probe.outputs + probe.rates, probe.settings + probe.states

@@ -16,20 +16,19 @@ from scipy.optimize import brentq
 from msf_fmu import Simulator
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "power_plant"
-CASES = """
+SCRIPT = """
 import pickle, sys
 from pathlib import Path
 import cosimulate as example, msf_fmu
 
 plant = example.on_the_header(msf_fmu.load_plant("rosso"))
 fmus = example.build_fmus(plant, Path.cwd())
-runs = {
-    step: example.cosimulate(plant, fmus, 0.85, step, stop, trip)
-    for step, stop, trip in ((40, 1800, 1e9), (20, 4000, 480), (10, 720, 480), (5, 720, 480))
-}
-for step in (1.5, 4):
-    runs[step] = example.cosimulate(plant, fmus, 0.999, step, 120 + 40 * step, share=0.8, volume=50)
+runs = {{}}
+for step, options in {options_by_step}.items():
+    runs[step] = example.cosimulate(plant, fmus, step=step, **options)
 Path("runs.pickle").write_bytes(pickle.dumps(runs))
+"""
+PLOT_AND_BAD_ARGUMENTS = """
 example.plot(runs[40], "Title", Path("run.png"))
 sys.argv[1:] = ["--extracted", "0.8", "--header-volume", "50", "--step", "20"]
 try:
@@ -39,6 +38,21 @@ except SystemExit as end:
 sys.argv[1:] = ["--load", "-1", "--step", "60"]
 example.main()
 """
+TRIP = {"load": 0.85, "trip": 480, "stop": 720}
+SMALL_HEADER = {"load": 0.999, "share": 0.8, "volume": 50}
+
+
+def run_example(folder, options_by_step, more_code=""):
+    """Co-simulate at each coupling step, in a new process that stores the runs in `folder`."""
+    environment = os.environ | HOST_ENVIRONMENT | {"PYTHONPATH": str(EXAMPLE)}
+    command = [sys.executable, "-c", SCRIPT.format(options_by_step=options_by_step) + more_code]
+    process = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert (folder / "runs.pickle").exists(), process.stderr
+    return process
+
+
+def stored_runs(folder):
+    return pickle.loads((folder / "runs.pickle").read_bytes())
 
 
 @pytest.fixture(scope="module")
@@ -48,15 +62,14 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def process(folder):
-    environment = os.environ | HOST_ENVIRONMENT | {"PYTHONPATH": str(EXAMPLE)}
-    command = [sys.executable, "-c", CASES]
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    options_by_step = {40: {"load": 0.85, "stop": 1800}, 20: TRIP | {"stop": 4000}, 10: TRIP}
+    return run_example(folder, options_by_step, PLOT_AND_BAD_ARGUMENTS)
 
 
 @pytest.fixture(scope="module")
 def runs(folder, process):
     assert (folder / "run.png").exists(), process.stderr
-    return pickle.loads((folder / "runs.pickle").read_bytes())
+    return stored_runs(folder)
 
 
 def test_the_pair_rests_until_the_load_changes(runs, plant):
@@ -106,22 +119,34 @@ def test_the_heaters_demand_sets_the_extraction_pressure(runs, plant):
     assert swallowed(after) / swallowed(before) == pytest.approx(passing, rel=0.003)
 
 
+def coupling_error(run):
+    """Return the mean disagreement on the heat, over the four minutes after the trip."""
+    after = (run["time"] > 480) & (run["time"] <= 720)
+    return abs(run["heat_given"] - run["heater_duty"])[after].mean()
+
+
 def test_halving_the_coupling_step_reduces_the_coupling_error(runs):
-    def error(run):
-        """Mean disagreement on the heat, over the four minutes after the trip."""
-        after = (run["time"] > 480) & (run["time"] <= 720)
-        return abs(run["heat_given"] - run["heater_duty"])[after].mean()
-
-    assert error(runs[10]) < 0.7 * error(runs[20])
-    assert error(runs[5]) < 0.7 * error(runs[10])
+    assert coupling_error(runs[10]) < 0.7 * coupling_error(runs[20])
 
 
-def test_it_refuses_a_step_at_which_the_header_swings(runs, process):
+@pytest.mark.long
+def test_halving_the_coupling_step_again_reduces_the_error_again(runs, tmp_path):
+    run_example(tmp_path, {5: TRIP})
+    assert coupling_error(stored_runs(tmp_path)[5]) < 0.7 * coupling_error(runs[10])
+
+
+def test_it_refuses_a_step_that_is_too_long_for_the_header(process):
     assert "which allows 2.4 s" in process.stdout and "Give --step 1," in process.stdout
     assert "it allows any step" in process.stdout
-    calm, swinging = (
-        abs(np.diff(runs[step]["supply_pressure"][-12:], 2)).max() for step in (1.5, 4)
-    )
+
+
+@pytest.mark.long
+def test_the_header_swings_at_a_step_that_is_refused(tmp_path):
+    """test_header_rule.py checks the same rule in every run, on a simpler header."""
+    steps = (1.5, 4)
+    run_example(tmp_path, {step: SMALL_HEADER | {"stop": 120 + 40 * step} for step in steps})
+    runs = stored_runs(tmp_path)
+    calm, swinging = (abs(np.diff(runs[step]["supply_pressure"][-12:], 2)).max() for step in steps)
     assert swinging > 100 * calm
 
 

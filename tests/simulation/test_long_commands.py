@@ -17,7 +17,8 @@ from msf_fmu import InputError, load_plant, simulate
 from msf_fmu.simulation.threads import one_blas_thread
 
 RAMP = "time [d],steam_temperature [degC]\n0,97\n{},93\n"
-LONG = "simulate rosso --no-native --inputs in.csv --step 2min --jobs 2 --json"
+FEW_STAGES = "--set recovery.stages=3 --set rejection.stages=1 --set recovery.area=9000m2"
+LONG = f"simulate rosso {FEW_STAGES} --no-native --inputs in.csv --step 2min --jobs 2 --json"
 
 
 def report_text(tmp_path):
@@ -25,13 +26,13 @@ def report_text(tmp_path):
 
 
 def test_only_a_long_run_of_a_plant_leaves_the_fmu(msf, tmp_path, monkeypatch):
-    monkeypatch.setattr("msf_fmu.simulation.plan.WORTH_A_BUILD", 500)
-    assert msf("simulate rosso --no-native --step 10min --stop 5h", RAMP.format(1)).status == 0
+    monkeypatch.setattr("msf_fmu.simulation.plan.WORTH_A_BUILD", 250)
+    assert msf("simulate rosso --no-native --step 10min --stop 30min", RAMP.format(1)).status == 0
     assert "PythonFMU" in report_text(tmp_path) and "in windows" not in report_text(tmp_path)
-    assert msf("simulate rosso --no-native --step 10min", RAMP.format(1)).status == 0
+    assert msf("simulate rosso --no-native --step 10min --stop 12h", RAMP.format(1)).status == 0
     assert "the Python model, with no FMU, in windows" in report_text(tmp_path)
     assert msf("build rosso -o own.fmu").status == 0
-    assert msf("simulate own.fmu --step 10min", RAMP.format(1)).status == 0
+    assert msf("simulate own.fmu --step 10min --stop 12h", RAMP.format(1)).status == 0
     assert "PythonFMU" in report_text(tmp_path) and "in windows" not in report_text(tmp_path)
 
 

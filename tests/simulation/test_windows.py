@@ -5,6 +5,8 @@ from typing import NamedTuple
 import long_logs as logs
 import numpy as np
 import pytest
+from cases import plant_named
+from fmu_fixtures import each_size
 from long_logs import DAY, HOUR, MINUTE
 from processes import own_workers
 
@@ -17,6 +19,7 @@ PLANTS = {
     "held": ROSSO,
     "weirs": ROSSO.with_values({"options.levels": "weirs"}),
     "operable": ROSSO.operable(),
+    "small operable": plant_named("whole-unit"),
 }
 PUMPED = ROSSO.with_values({"options.pump": "circulation", "options.heater": "tbt-control"})
 DAYS = {"simd": 9.0, "numpy": 0.75}
@@ -65,10 +68,11 @@ def compared(plant, log, way, step=600.0, **options):
     ("kind", "way"),
     [
         ("held", "simd"),
-        ("held", "numpy"),
+        pytest.param("held", "numpy", marks=pytest.mark.long),
         pytest.param("weirs", "simd", marks=pytest.mark.long),
         ("weirs", "numpy"),
-        ("operable", "simd"),
+        ("small operable", "simd"),
+        pytest.param("operable", "simd", marks=pytest.mark.long),
         pytest.param("operable", "numpy", marks=pytest.mark.long),
     ],
 )
@@ -80,7 +84,7 @@ def test_windows_give_the_rows_and_totals_of_the_fmu(kind, way, calls):
     assert sum(len(call.starts) for call in calls if call.is_rerun) <= 1
 
 
-@pytest.mark.parametrize("way", DAYS)
+@pytest.mark.parametrize("way", ["simd", pytest.param("numpy", marks=pytest.mark.long)])
 def test_uneven_rows_that_hold_and_a_cold_start(way, calls):
     spans = np.random.default_rng(0).exponential(60.0, int(1700 * DAYS[way])).round()
     log = logs.noisy_log(ROSSO, np.append(0.0, np.cumsum(spans)))
@@ -88,13 +92,15 @@ def test_uneven_rows_that_hold_and_a_cold_start(way, calls):
     assert calls
 
 
-def test_simd_windows_take_the_very_steps_of_the_fmu_on_any_processor(monkeypatch, calls):
-    log = minutes(ROSSO, DAYS["simd"])
-    widest = simulate(ROSSO, log, step=600.0, native=True)
+@each_size
+def test_simd_windows_take_the_very_steps_of_the_fmu_on_any_processor(resized, monkeypatch, calls):
+    plant = resized(ROSSO)
+    log = minutes(plant, DAYS["simd"])
+    widest = simulate(plant, log, step=600.0, native=True)
     first = widest.time <= calls[0].starts[1]
-    reference, _ = logs.in_one_piece(ROSSO, log, 600.0, 1e-5)
+    reference, _ = logs.in_one_piece(plant, log, 600.0, 1e-5)
     monkeypatch.setattr(simd_ensemble, "_processor_flags", tuple)
-    plainest = simulate(ROSSO, log, step=600.0, native=True)
+    plainest = simulate(plant, log, step=600.0, native=True)
     assert calls[-1].is_simd
     assert first.sum() > 1
     for name in reference:
@@ -145,7 +151,9 @@ def test_a_plant_at_rest_or_one_that_never_forgets_runs_in_one_piece(calls):
     assert calls
 
 
-@pytest.mark.parametrize(("way", "days"), [("simd", 20.0), ("numpy", 1.5)])
+@pytest.mark.parametrize(
+    ("way", "days"), [("simd", 20.0), pytest.param("numpy", 1.5, marks=pytest.mark.long)]
+)
 def test_a_trip_a_shutdown_and_a_failure_at_window_boundaries_are_the_same_with_any_jobs(
     way, days, monkeypatch, calls
 ):

@@ -105,7 +105,7 @@ def outcome(plant, inputs):
 ALL_SEEDS = pytest.param(range(COUNT), id="all", marks=pytest.mark.long)
 
 
-@pytest.mark.parametrize("seeds", [pytest.param(range(1, COUNT, 3), id="some"), ALL_SEEDS])
+@pytest.mark.parametrize("seeds", [pytest.param(range(1, COUNT, 6), id="some"), ALL_SEEDS])
 def test_it_converges_or_names_the_reason(seeds):
     outcomes = {seed: outcome(*random_case(seed)) for seed in seeds}
     print(Counter(outcomes.values()))

@@ -53,6 +53,8 @@ def assert_agree(results):
 
 @each_case_with_long(
     "azzour",
+    "doha",
+    "tbt-control",
     "zuetina",
     "resistances",
     "drawn-helal-lior",
@@ -72,9 +74,10 @@ def test_steps_agree_with_each_other_and_with_radau(case):
     assert_agree([*part(slice(3, 4)), stepped(plant, times[3:], 600)])
 
 
-def test_many_short_steps_gather_no_error():
+@pytest.mark.parametrize("stop", [120, pytest.param(600, marks=pytest.mark.long)])
+def test_many_short_steps_gather_no_error(stop):
     plant = plant_named("rosso")
-    assert_agree([radau(plant, [600]), *(stepped(plant, [600], step) for step in (0.1, 1, 600))])
+    assert_agree([radau(plant, [stop]), *(stepped(plant, [stop], step) for step in (0.1, 1, stop))])
 
 
 @pytest.mark.quick
