@@ -21,7 +21,7 @@ from ..fmi.substeps import count_substeps
 from ..fmi.unpacking import is_safe_for_pythonfmu, plant_of, unpack, unpacking_folder
 from ..plant.errors import BuildError, InputError, MsfError, SimulationError, SteadyStateError
 from ..plant.status import Failure
-from ..plant.variables import COLD_START, STATUS, VariableTable
+from ..plant.variables import STATUS, VariableTable
 from .bindings import Binding, Fmi2Binding, Fmi3Binding
 
 _FINAL_INSTANT = 1e-7  # of a stair's duration
@@ -96,7 +96,8 @@ class FmuSimulator:
         """Unpack the FMU into `folder` and load its binary, or raise BuildError."""
         description, variables = unpack(fmu_path, folder)
         self.is_native = description.modelExchange is not None
-        self._state_count = len(description.derivatives)
+        rates = [unknown.variable for unknown in description.derivatives]
+        self._state_references = [rate.derivative.valueReference for rate in rates]
         self._parameter_references = {
             variable.name: variable.reference
             for variable in variables
@@ -209,10 +210,8 @@ class FmuSimulator:
         self._read_outputs()
 
     def continuous_state(self) -> np.ndarray:
-        """Return the continuous state vector of a native FMU that this release has built."""
-        # The value references of the states follow that of `cold_start`.
-        first = self.variables.by_name[COLD_START.name].reference + 1
-        return np.array(self.binding.get_reals(range(first, first + self._state_count)))
+        """Return the continuous state vector of a native FMU."""
+        return np.array(self.binding.get_reals(self._state_references))
 
     def last_error(self, usual_class: type[MsfError]) -> MsfError:
         """Return the FMU's last error: as an InputError for a bad input, else as `usual_class`."""

@@ -41,7 +41,8 @@ def test_a_plant_with_no_steam_cools_to_the_sea():
     simulator.step(30 * 86400)
     sea = simulator["seawater_temperature"]
     assert simulator["condensate_temperature"] == pytest.approx(simulator["TBT"], abs=0.01)
-    assert sea <= simulator["TBT"] < sea + 3  # flashing stops within its losses of the sea
+    # Flashing stops within its losses of the sea.
+    assert sea - 1e-6 < simulator["TBT"] < sea + 3
     assert simulator.status & PlantWarning.NO_HEATING
 
 

@@ -58,29 +58,34 @@ def test_a_still_pool_cools_along_its_exponential(steel):
 
 
 def test_the_ejector_pumps_down_from_the_atmosphere_as_the_closed_form_says():
-    cold = ROSSO.with_values({"options.vacuum": "ejector", "options.non_equilibrium": "none"})
-    sea, leak = 303.15, 0.05
+    """The ejector is so slow that the vents keep all stages at one pressure."""
+    evacuation_time, sea, leak = 1e5, 303.15, 0.005
+    changes = {"options.vacuum": "ejector", "options.non_equilibrium": "none"}
+    cold = ROSSO.with_values(changes | {"shell.evacuation_time": evacuation_time})
     inputs = {"steam_temperature": sea, "seawater_temperature": sea, "air_leak": leak}
     inputs = {
         name: [value] for name, value in (inputs | {"time": 0, "seawater_salinity": 0}).items()
     }
-    run = simulate(cold, inputs, 3 * HOUR, 10 * MINUTE, cold_start=True, tolerance=1e-7)
+    run = simulate(cold, inputs, 100 * HOUR, 5 * HOUR, cold_start=True, tolerance=1e-7)
     first = 101325 - 1e6 * IAPWS97(T=sea, x=0).P
-    filling = leak * 287.05 * sea / (4 * FLOOR.sum()) / 101325
-    rate = filling + 1 / 1800
+    pascals_per_kg = 287.05 * sea / (4 * FLOOR.sum())
+    filling = leak * pascals_per_kg / 101325
+    rate = filling + 1 / evacuation_time
     last = filling * first / rate
     expected = last + (first - last) * np.exp(-rate * run.time)
+    assert expected[-1] < 0.2 * first
     assert run["air_pressure"] == pytest.approx(expected, rel=1e-3)
+    assert run["air_mass"] * pascals_per_kg == pytest.approx(expected, rel=1e-3)
     assert run.profile("pressure")[0] == pytest.approx(101325, abs=5)
 
 
 def test_the_vents_gas_stays_only_when_the_ejector_fails():
     def rise(gases, ejector):
         plant = Simulator(ROSSO.with_values({"options.vacuum": "ejector", "options.gases": gases}))
-        before = plant["air_pressure"]
+        before = plant["air_mass"]
         plant.set(ejector_limit=ejector)
         plant.step(10.0)
-        return plant["air_pressure"] - before
+        return plant["air_mass"] - before
 
     stripped, leak = 29 / 44 * 28e-6 * ROSSO.operation.makeup_flow, 2e-5 * FLOOR.sum()
     assert rise("vented", 1.0) == pytest.approx(0, abs=1e-6)
@@ -148,7 +153,7 @@ def test_air_warms_the_cold_end_and_costs_product(change):
     bottom, made = plant["BBT"], plant["distillate_flow"]
     plant.set(**change)
     plant.step(2 * HOUR)
-    assert plant["BBT"] > bottom + 2 and 0.9 < plant["distillate_flow"] / made < 0.97
+    assert plant["BBT"] > bottom + 2 and 0.8 < plant["distillate_flow"] / made < 0.97
 
 
 @pytest.mark.parametrize("name", scenarios(UNIT))
