@@ -22,6 +22,7 @@ SHELL_LINES = {"python": shell_lines, "native": list}  # what a host that is not
 # their options in plants of a few stages.
 LONG_NATIVE_CASES = (
     "azzour",
+    "doha",  # "steam-flow" is the same once-through plant, with fewer stages
     "zuetina",
     "resistances",
     "drawn-helal-lior",

@@ -99,8 +99,9 @@ REINIT = 'setCommandLineOptions("--allowNonStandardModelica=reinitInAlgorithms")
     ("modifier", "values"),
     [
         ("heater_fouling=4e-4", {"heater_fouling": 4e-4}),
-        ("cold_start=true", {"cold_start": True}),
-        ("recovery_area=3500", {}),
+        # test_native_exchange.py makes the wrapper's calls for these two in every run.
+        pytest.param("cold_start=true", {"cold_start": True}, marks=pytest.mark.long),
+        pytest.param("recovery_area=3500", {}, marks=pytest.mark.long),
     ],
 )
 def test_the_imported_fmu_starts_from_its_parameters(plant, native_fmu, tmp_path, modifier, values):

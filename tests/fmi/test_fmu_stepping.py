@@ -3,13 +3,22 @@
 import numpy as np
 import pytest
 from fmi_host import Instance, in_own_process
+from fmu_fixtures import BUILDERS, LONG_NATIVE_CASES
 
 from msf_fmu import Simulator, load_plant
 from msf_fmu.files.plant.reader import bundled_plants
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
 
 
-@pytest.mark.parametrize("name", bundled_plants())
+def builds_and_plants():
+    """Yield each build with each bundled plant, and mark those that run only with --long."""
+    for build in BUILDERS:
+        for name in bundled_plants():
+            is_long = build == "native" and name in LONG_NATIVE_CASES
+            yield pytest.param(build, name, marks=[pytest.mark.long] if is_long else [])
+
+
+@pytest.mark.parametrize(("build", "name"), list(builds_and_plants()), indirect=["build"])
 def test_each_bundled_plant_follows_the_simulator(fmu_of, name):
     plant = load_plant(name)
     simulator = Simulator(plant)

@@ -9,8 +9,6 @@ from fmi_host import Instance, unpacked
 from fmpy.fmi2 import FMU2Model
 from fmu_fixtures import LONG_NATIVE_CASES, each_case_with_long
 
-LONG_CASES = (*LONG_NATIVE_CASES, "doha")
-
 
 class Probe:
     """An instance, with its real variables sorted into settings, states and what they decide."""
@@ -66,14 +64,14 @@ def exchanging(fmu):
     return probe
 
 
-@each_case_with_long(*LONG_CASES, "gates")
+@each_case_with_long(*LONG_NATIVE_CASES, "gates")
 def test_in_model_exchange(fmu_factory, case):
     probe = exchanging(fmu_factory(plant_named(case), "native"))
     unknowns, knowns = probe.outputs + probe.rates, probe.settings + probe.states
     probe.assert_matches_differences(unknowns, knowns, step=1e-7)
 
 
-@each_case_with_long(*LONG_CASES)
+@each_case_with_long(*LONG_NATIVE_CASES)
 @pytest.mark.parametrize("cold", [False, True], ids=["steady", "cold"])
 def test_in_initialisation_the_start_state_moves_too(fmu_factory, case, cold):
     probe = Probe(fmu_factory(plant_named(case), "native"), design=True)

@@ -199,7 +199,9 @@ def test_the_archive_has_the_standards_names_for_its_licence_and_needs(fmu, buil
     assert has_needs == (build == "python")
 
 
-@pytest.mark.parametrize("case", ["doha", "steam-flow", "operable"])
+@pytest.mark.parametrize(
+    "case", [pytest.param("doha", marks=pytest.mark.long), "steam-flow", "operable"]
+)
 def test_the_first_run_on_the_fmus_page_works(fmu_factory, case, tmp_path):
     fmu = shutil.copy(fmu_factory(plant_named(case), "native"), tmp_path / "plant.fmu")
     with zipfile.ZipFile(fmu) as archive:

@@ -6,7 +6,7 @@ import long_logs as logs
 import numpy as np
 import pytest
 from cases import plant_named
-from fmu_fixtures import each_size
+from fmu_fixtures import each_size, shrunk
 from long_logs import DAY, HOUR, MINUTE
 from processes import own_workers
 
@@ -18,6 +18,7 @@ ROSSO = load_plant("rosso")
 PLANTS = {
     "held": ROSSO,
     "weirs": ROSSO.with_values({"options.levels": "weirs"}),
+    "small weirs": shrunk(ROSSO).with_values({"options.levels": "weirs"}),
     "operable": ROSSO.operable(),
     "small operable": plant_named("whole-unit"),
 }
@@ -70,7 +71,8 @@ def compared(plant, log, way, step=600.0, **options):
         ("held", "simd"),
         pytest.param("held", "numpy", marks=pytest.mark.long),
         pytest.param("weirs", "simd", marks=pytest.mark.long),
-        ("weirs", "numpy"),
+        pytest.param("weirs", "numpy", marks=pytest.mark.long),
+        ("small weirs", "numpy"),
         ("small operable", "simd"),
         pytest.param("operable", "simd", marks=pytest.mark.long),
         pytest.param("operable", "numpy", marks=pytest.mark.long),

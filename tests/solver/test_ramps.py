@@ -11,6 +11,7 @@ import pytest
 from cases import plant_named
 from fmi_host import Instance, status_of
 from fmpy.fmi2 import fmi2Error
+from fmu_fixtures import shrunk
 from scipy.integrate import solve_ivp
 
 from msf_fmu import SimulationError, Simulator, simulate, sweep
@@ -164,7 +165,7 @@ def test_a_once_through_plants_intake_may_ramp_to_nothing():
     """Its intake is its make-up too. In floating point this slope ends just below zero."""
     ramp = {"time": [0, 19], "seawater_flow": [3505, 0]}
     assert 3505 + 19 * (-3505 / 19) < 0
-    run = simulate(plant_named("doha"), ramp, step=19.0, native=True)
+    run = simulate(shrunk(plant_named("doha")), ramp, step=19.0, native=True)
     assert run["seawater_flow"][-1] == 0
 
 
