@@ -18,11 +18,11 @@ from msf_fmu import InputError, design_plant, steady_state
 
 
 def main(seeds):
-    """Design a plant for misses seed, and print the worst misses and the typical cost."""
+    """Design a plant for each seed, and print the worst misses and the typical cost."""
     logging.disable()
     machine()
     all_misses = []
-    costs = []  # misses design's time over that of one steady state
+    costs = []  # each design's time over that of one steady state
     for seed in seeds:
         try:
             seconds, plant = best_time(partial(design_plant, **random_request(seed)))

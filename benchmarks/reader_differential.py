@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from timing import ROOT, check_out, heading
 
-RELEASES = ("7cf517b", "0152c87")
+RELEASES = ("7cf517b", "0152c87", "adcc95f")
 CURRENT = "this checkout"
 RIGHT = "right"
 NOTED = "other numbers, with a note"
