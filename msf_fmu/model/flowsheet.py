@@ -21,7 +21,7 @@ from ..physics.smooth import Array, Scalar, Value, clipped
 from .part import Part
 from .results import Brine, Feeds, Inlets, Stream
 from .snapshot import Readings, Snapshot
-from .suction import pumped_flow
+from .suction import limited_flow
 
 TINY_FLOW = 1e-9  # kg/s; keeps a mixture with no flow defined
 
@@ -94,7 +94,7 @@ class Recycle(OnceThrough):
         brine = snapshot.brine
         drawn_flow, spilt_flow = self._recycle_and_spill(settings)
         intake = _intake(settings)
-        recycle_flow = pumped_flow(drawn_flow, available=snapshot.pools.suction)
+        recycle_flow = limited_flow(drawn_flow, available=snapshot.pools.suction)
         recycle = _outflow(brine, volume=-1, flow=recycle_flow)
         warmest_rejection_tubes = self.layout.recovery_stages + 1
         makeup = _outflow(brine, volume=warmest_rejection_tubes, flow=settings["makeup_flow"])

@@ -31,7 +31,7 @@ from .part import DesignPoint, StartProfiles
 from .results import BrineFlows, HeldRange, Pools
 from .snapshot import Readings, Snapshot
 from .state_layout import Layout
-from .suction import BROAD_WEIR, pumped_flow, suction
+from .suction import BROAD_WEIR, limited_flow, suction
 
 SUMP_DEPTH = 0.02  # m of brine below level zero, so that an empty pool keeps a temperature
 
@@ -226,7 +226,7 @@ class Gates(HeldLevels):
         # The blowdown pump gets what the brine pump leaves of the pool's suction.
         most_flow = cast(Scalar, snapshot.pools.suction)
         blowdown_demand = blowdown.flow(snapshot, remaining[-1] - recycle)
-        blowdown_flow = pumped_flow(blowdown_demand, available=most_flow - recycle)
+        blowdown_flow = limited_flow(blowdown_demand, available=most_flow - recycle)
         blown = self.blow_through(snapshot, pressures)
         outflow = np.concatenate((net_inflow[1:], [recycle + blowdown_flow]))
         return GateFlows(

@@ -1,8 +1,8 @@
 """The brine that reaches the product: as droplets, through a leaking tube, or over a tray's rim.
 
 The *product* is the distillate with that brine. The *rim* is the level above which a pool overflows
-into its distillate tray. `product.made[-1]` is the distillate of all stages, in kg/s. `positive`,
-`magnitude` and `lesser` are smooth forms of max(x, 0), abs(x) and min(x, y).
+into its distillate tray. `product.made[-1]` is the distillate of all stages, in kg/s. `positive` and
+`magnitude` are smooth forms of max(x, 0) and abs(x).
 """
 
 from __future__ import annotations
@@ -12,11 +12,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..physics import seawater, steam
-from ..physics.smooth import Array, Scalar, Value, lesser, magnitude, positive
-from .flowsheet import TINY_FLOW, true_temperature
+from ..physics.smooth import Array, Scalar, Value, magnitude, positive
+from .flowsheet import true_temperature
 from .part import Part
 from .results import Feeds, Mist, Product, Stream
 from .snapshot import Readings, Snapshot
+from .suction import limited_flow
 
 _IDLE_SHARE = 1e-5  # of the nominal flow; less product than this reads as fresh
 _GAP_ROUNDING = 1e-3  # m
@@ -88,7 +89,7 @@ class CarryOver(PureProduct):
         flow in them.
         """
         feed = feeds.to_recovery
-        leak_flow = lesser(snapshot.effective_settings["tube_leak"], feed.flow + TINY_FLOW)
+        leak_flow = limited_flow(snapshot.effective_settings["tube_leak"], available=feed.flow)
         remaining = feed.with_flow(feed.flow - leak_flow)
         return replace(feeds, to_recovery=remaining, leak=feed.with_flow(leak_flow))
 

@@ -14,7 +14,7 @@ from .geometry import HOLDUP_DENSITY
 
 BROAD_WEIR = 1.7  # m^0.5/s: the critical flow over a crest, (2/3)^1.5 sqrt(g)
 SUCTION_WIDTHS = 2.0  # the stage widths over which brine reaches the pumps; assumed
-_LAMINAR_LEVEL = 0.005  # m below which the flow is in proportion to the level
+_VISCOUS_LEVEL = 0.005  # m below which the flow falls off faster, as the square of the level
 _DRIP = 1e-6  # kg/s; keeps a stopped pump on an empty pool defined
 
 
@@ -24,11 +24,11 @@ def suction(level: Scalar, width: Scalar) -> Scalar:
     The pool's level, which must not be negative, and the stage's width are in m.
     """
     crest = BROAD_WEIR * HOLDUP_DENSITY * SUCTION_WIDTHS * width
-    return crest * level * np.sqrt(magnitude(level, _LAMINAR_LEVEL))
+    return crest * level * level / np.sqrt(magnitude(level, _VISCOUS_LEVEL))
 
 
-def pumped_flow(demand: Scalar, available: Scalar | None) -> Scalar:
-    """Return the kg/s that a pump gets: the smaller of its demand and what is available.
+def limited_flow(demand: Scalar, available: Scalar | None) -> Scalar:
+    """Return the kg/s that a pump or a leak gets: its demand, or what is available if less.
 
     The corner is rounded by the norm of order 16, so a demand of half the available flow is met
     within one part in a million. With None for `available`, there is no limit.

@@ -40,7 +40,8 @@ class Cascade(Part):
 
         flash   = H_in - D_in h_condensate
         surplus = H_in - D_in h_water(T_pool) - duty
-        V       = (max(duty - flash, 0) - max(surplus, 0)) / (h_vapour - h_condensate)
+        V       = max(duty - flash, 0) / (h_vapour - h_condensate)
+                  - max(surplus, 0) / (h_vapour - h_water(T_pool))
         residence time * dD/dt = D_in + V - D
         residence time * dH/dt = H_in + V h_vapour - duty - H
 
@@ -93,8 +94,8 @@ class Cascade(Part):
 
         # Flash that the tubes cannot take condenses in the pool, down to the pool's temperature.
         pool_above_tray = vapour.pool_temperature - vapour.condensing_temperature
-        kept_heat = _WATER_HEAT_CAPACITY * inflow * pool_above_tray
-        returned = clipped(-spare_duty - kept_heat) / latent_heat
+        kept_enthalpy = _WATER_HEAT_CAPACITY * pool_above_tray  # J/kg above saturation
+        returned = clipped(-spare_duty - inflow * kept_enthalpy) / (latent_heat - kept_enthalpy)
         return Condensation(
             inflow=inflow,
             enthalpy_inflow=enthalpy_inflow,

@@ -22,7 +22,7 @@ from .variables import PLANT_OUTPUTS, STAGE_OUTPUTS, Output, outputs_and_flags
 Keys = TypeVar("Keys")
 
 # The FMI value references that are set aside for the outputs and the keys of new choices.
-OUTPUT_REFERENCES = range(3300, 4000)
+OUTPUT_REFERENCES = range(3400, 4000)
 TABLE_REFERENCES = range(4600, 4999)  # the native FMU's time is the next
 
 _STAGE_PREFIX = "stage."

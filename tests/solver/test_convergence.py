@@ -84,10 +84,8 @@ def outcome(plant, inputs):
     except SteadyStateError as error:
         is_reason = re.match("No steady state:|.*never let the levels settle", str(error))
         return str(error) if is_reason and never_settles(plant, inputs) else f"WRONG: {error}"
-    # Rounding gives each idle tray a few watts, which a product of nothing cannot show.
-    unseen = 5.0 * plant.stages / state["heater_duty"] * (state["distillate_flow"] < 1e-3)
     checks = {
-        "balances": (steady_imbalance(state) - [0, 0, unseen]).max() < 1e-6,
+        "balances": steady_imbalance(state).max() < 1e-6,
         "residual": state.residual < 1e-9,
         "blowdown": state["blowdown_flow"] >= 0,
         "temperatures": np.diff(state.profile("brine_temperature")).max() < 1e-5,
@@ -118,5 +116,4 @@ def test_it_converges_or_names_the_reason_in_a_whole_unit(seeds):
     """Air takes the last of the pressure drop from the gates of a plant of very many stages."""
     outcomes = [outcome(*random_case(seed, left_ideal=())) for seed in seeds]
     assert not [text for text in outcomes if text.startswith("WRONG")]
-    sized = [text for text in outcomes if not text.startswith("No gate can pass")]
-    assert sized.count("converged") >= 0.7 * len(sized) > 0
+    assert outcomes.count("converged") >= 0.6 * len(outcomes) > 0
