@@ -60,19 +60,52 @@ SWEEPS = {
 }
 RAMPING_INPUTS = {FIRST: 0, SECOND: 3, THIRD: 4}  # Each has a column of slopes in results.csv.
 
+# The third record's plant has an ejector, and its release did not conserve air: it spread the last
+# stage's air over the others by a formula. These are the bounds of that correction, in K for a
+# temperature and else as a share, by how a name ends. Each is the measured shift, rounded up.
+STEADY_AIR_SHIFTS = {
+    "BBT": 0.02,
+    "distillate_temperature": 0.02,
+    "air_pressure": 0.002,
+    "product_salinity": 0.004,
+}
+# Its run and its saved state halve the ejector's capacity. The air now gathers in the last stage
+# first, so it rises faster there, and holds back that stage's brine.
+UPSET_AIR_SHIFTS = {
+    "BBT": 0.06,
+    "_temperature": 0.07,
+    "air_pressure": 0.13,
+    ".pressure": 0.02,
+    "heat_transfer_coefficient": 0.05,
+    "brine_level": 0.015,
+    "blowdown_flow": 0.015,
+    "brine_flow": 0.003,
+    "product_salinity": 0.003,
+    "distillate_flow": 0.002,
+    "product_flow": 0.002,
+    "GOR": 0.002,
+    "performance_ratio": 0.002,
+    "pumping_power": 0.002,
+}
+NO_OVERFLOW = 1e-9  # That release gave about 2e-11 kg/s, where there is now exactly none.
 
-def within_solver_accuracy(expected, unit):
+
+def close_to(expected, name, unit, shifts):
+    """Allow the solver's accuracy, or the bound in `shifts` for a result that was corrected."""
+    shift = next((bound for ending, bound in shifts.items() if name.endswith(ending)), None)
     if unit in ("K", "degC"):
-        return pytest.approx(expected, abs=TEMPERATURE_ACCURACY, nan_ok=True)
-    return pytest.approx(expected, rel=RELATIVE_ACCURACY, nan_ok=True)
+        return pytest.approx(expected, abs=shift or TEMPERATURE_ACCURACY, nan_ok=True)
+    if name == "overflow":
+        return pytest.approx(expected, abs=NO_OVERFLOW, nan_ok=True)
+    return pytest.approx(expected, rel=shift or RELATIVE_ACCURACY, nan_ok=True)
 
 
-def assert_same_columns(found, expected):
-    """Compare each column of the DataFrame `expected`, by the unit that ends its title."""
+def assert_same_columns(found, expected, shifts):
+    """Compare each column of the DataFrame `expected`, by the name and the unit in its title."""
     assert len(expected.columns) > 10
     for title in expected:
-        unit = title.rpartition("[")[2].rstrip("]")
-        close = within_solver_accuracy(expected[title].tolist(), unit)
+        name, _, unit = title.partition(" ")
+        close = close_to(expected[title].tolist(), name, unit.strip("[]"), shifts)
         assert found[title].tolist() == close, title
 
 
@@ -114,8 +147,10 @@ def test_a_stored_results_file_opens_whole_and_replays(stored):
     assert len(table.slopes or ()) == len(slopes) == RAMPING_INPUTS[stored]
 
     replay = msf_fmu.simulate(plant, stored / "results.csv", step=60)
+    shifts = UPSET_AIR_SHIFTS if stored == THIRD else {}
     for name in (*plant.input_names, "TBT", "distillate_flow"):
-        assert replay[name] == pytest.approx(table.columns[name], rel=1e-3)
+        tolerance = shifts.get(name, RELATIVE_ACCURACY)
+        assert replay[name] == pytest.approx(table.columns[name], rel=tolerance)
 
 
 def test_a_stored_input_file_opens_whole():
@@ -146,10 +181,10 @@ def test_the_columns_of_a_results_file_keep_their_places(stored, msf):
     assert found[: len(released)] == released
 
 
-def test_a_stored_operable_run_is_repeated_within_the_solvers_accuracy(msf):
+def test_a_stored_operable_run_is_repeated_but_for_the_correction_of_its_air(msf):
     simulated_as_stored(msf, THIRD, THIRD / "plant.toml")
     expected = pandas.read_csv(THIRD / "results.csv").drop(columns="timestamp")
-    assert_same_columns(pandas.read_csv("run/results.csv"), expected)
+    assert_same_columns(pandas.read_csv("run/results.csv"), expected, UPSET_AIR_SHIFTS)
 
 
 def test_a_stored_design_is_found_again_and_its_file_can_be_replaced(msf):
@@ -160,7 +195,9 @@ def test_a_stored_design_is_found_again_and_its_file_can_be_replaced(msf):
     assert set(keys_within(released)) <= set(keys_within(json.loads(outcome.out)))
     found = msf_fmu.load_plant("plant.toml")
     for name, bundle in msf_fmu.load_plant(THIRD / "plant.toml").bundles.items():
-        assert found.bundles[name].area == pytest.approx(bundle.area, rel=RELATIVE_ACCURACY)
+        # Less air now blankets the rejection tubes, so they need 0.3 % less area.
+        tolerance = 0.004 if name == "rejection" else RELATIVE_ACCURACY
+        assert found.bundles[name].area == pytest.approx(bundle.area, rel=tolerance)
 
 
 def test_an_operable_fmus_variables_and_states_keep_their_value_references(fmu_factory):
@@ -202,11 +239,121 @@ def test_a_saved_state_restores_and_goes_on_as_it_did(stored):
     simulator.restore(record["saved"])
     simulator.step(60.0)
     assert simulator.time == 105.0
+    shifts = UPSET_AIR_SHIFTS if stored == THIRD else {}
     for name, value in record["a minute later"].items():
         unit = simulator.variables.by_name[name].quantity.unit
-        assert simulator[name] == within_solver_accuracy(value, unit), name
+        assert simulator[name] == close_to(value, name, unit, shifts), name
     with pytest.raises(msf_fmu.InputError, match="another plant"):
         msf_fmu.Simulator(plant.with_values({"heater.area": 3e3})).restore(record["saved"])
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("upset", ["cold start", "ejector trip"])
+def test_a_state_from_an_upset_gains_the_air_that_keeps_its_stage_pressures(upset):
+    record = json.loads((THIRD / "upset-states.json").read_text())[upset]
+    simulator = msf_fmu.Simulator(msf_fmu.load_plant(THIRD / "plant.toml"), cold_start=True)
+    simulator.restore(record["saved"])
+    for name, value in record["outputs"].items():
+        assert simulator[name] == pytest.approx(value, rel=RELATIVE_ACCURACY), name
+    assert simulator["stage[6].air_pressure"] > 0.1 * simulator["stage[6].pressure"]
+
+    # The Jacobian's point gets the air of its own state, which is that of an earlier instant.
+    state, _, jacobian_state, jacobian_settings = record["saved"]["progress"]
+    migrated_point = simulator.save()["progress"][2]
+    at_that_point = [jacobian_state, 1.0, state, jacobian_settings]
+    other = msf_fmu.Simulator(msf_fmu.load_plant(THIRD / "plant.toml"), cold_start=True)
+    other.restore(record["saved"] | {"progress": at_that_point})
+    assert other.save()["progress"][0] == pytest.approx(migrated_point, rel=1e-12)
+
+    air_before = simulator["air_mass"]
+    net_inflow = simulator["air_inflow"] - simulator["air_outflow"]
+    simulator.step(1.0)
+    assert simulator["air_mass"] - air_before == pytest.approx(net_inflow, rel=0.05)
+
+
+@pytest.mark.quick
+def test_only_an_earlier_releases_state_may_lack_the_air_and_nothing_else():
+    simulator = msf_fmu.Simulator(msf_fmu.load_plant(THIRD / "plant.toml"), cold_start=True)
+    released = json.loads((THIRD / "saved-state.json").read_text())["saved"]
+    state, *rest = released["progress"]
+    for damaged in (
+        simulator.save() | {"progress": released["progress"]},
+        released | {"progress": [state[:-1], *rest]},
+        released | {"progress": [state, *rest[:-1], rest[-1][:-1]]},
+    ):
+        with pytest.raises(msf_fmu.InputError, match="cannot be used"):
+            simulator.restore(damaged)
+
+
+@pytest.mark.parametrize(
+    ("case", "is_confirmed"),
+    [
+        ("gates", True),
+        ("tbt-control", True),
+        ("steam-flow", True),
+        ("ejector", True),  # with held levels, sizing solves for nothing
+        ("weirs", False),
+        ("slow heater", False),
+        ("weak ejector", False),
+    ],
+)
+def test_a_released_state_warns_only_if_a_correction_has_moved_its_sizes(
+    case, is_confirmed, caplog
+):
+    record = json.loads((THIRD / "states-by-option.json").read_text())[case]
+    plant = msf_fmu.load_plant("rosso").with_values(record["changes"])
+    for same_plant in (plant, plant.sized()):
+        caplog.clear()
+        simulator = msf_fmu.Simulator(same_plant, cold_start=True)
+        simulator.restore(record["saved"])
+        assert simulator["TBT"] == record["TBT"]
+        assert ("cannot confirm the plant" not in caplog.text) == is_confirmed
+
+    # The record shows a key of format 1 only by its digest, and a later key by its value.
+    change = {"heater.area": 3600.0} if is_confirmed else {"shell.heat_capacity": 1e5}
+    with pytest.raises(msf_fmu.InputError, match="another plant"):
+        msf_fmu.Simulator(plant.with_values(change), cold_start=True).restore(record["saved"])
+
+
+def with_moved_sizes(plant, share):
+    """Return the sized plant as another version might size it, with its gates and valve moved."""
+    plant = plant.sized()
+    gates = np.array(plant.recovery.gate_height) * share
+    valve_area = plant.controller.valve_area * share
+    return plant.with_values(
+        {"recovery.gate_height": gates.tolist(), "controller.valve_area": valve_area}
+    )
+
+
+def test_a_state_of_today_outlasts_a_correction_that_moves_the_sizes(monkeypatch, caplog):
+    plant = msf_fmu.load_plant(SECOND / "plant.toml")
+    saved = json.loads(json.dumps(msf_fmu.Simulator(plant, cold_start=True).save()))
+    moved = with_moved_sizes(plant, 1.005)
+    far_moved = with_moved_sizes(plant, 1.05).sized()
+    changed = moved.with_values({"heater.area": 3531.0})
+
+    monkeypatch.setattr("msf_fmu.plant.identity.__version__", "99.0")
+    with monkeypatch.context() as correction:
+        correction.setattr("msf_fmu.solver.sizing._sized_by", lambda *_: far_moved)
+        msf_fmu.Simulator(plant, cold_start=True).restore(saved)
+    assert not caplog.text
+
+    # A plant that was sized before does not say which of its values the user gave.
+    msf_fmu.Simulator(moved, cold_start=True).restore(saved)
+    assert "cannot confirm the plant" in caplog.text
+    for other, key in ((changed, "heater.area"), (far_moved, "controller.valve_area")):
+        with pytest.raises(msf_fmu.InputError, match=f"another plant, which differs in {key}"):
+            msf_fmu.Simulator(other, cold_start=True).restore(saved)
+
+
+@pytest.mark.parametrize("key", ["TBT_setpoint", "supply_temperature"])
+def test_a_value_that_the_user_gave_must_agree_in_any_version(key, monkeypatch):
+    plant = msf_fmu.load_plant(SECOND / "plant.toml")
+    saved = msf_fmu.Simulator(plant, cold_start=True).save()
+    other = plant.with_values({key: getattr(plant.operation, key) + 0.01})
+    monkeypatch.setattr("msf_fmu.plant.identity.__version__", "99.0")
+    with pytest.raises(msf_fmu.InputError, match="another plant"):
+        msf_fmu.Simulator(other, cold_start=True).restore(saved)
 
 
 def test_the_last_digits_of_sized_values_differ_between_processors_and_do_not_count(caplog):
@@ -255,7 +402,8 @@ def test_a_half_done_sweep_ends_as_its_release_ended_it(sweep, tmp_path, caplog)
         rise = (found.pop(index := "scale_index [1]") - expected.pop(index)).dropna()
         kept = rise.index < result.resumed * len(found) / result.cases
         assert (rise[kept] == 0).all() and rise[~kept].between(0.05, 0.1).all()
-    assert_same_columns(found, expected)
+    assert ("air is not conserved" in caplog.text) == (sweep.parent == THIRD)
+    assert_same_columns(found, expected, STEADY_AIR_SHIFTS if sweep.parent == THIRD else {})
 
     fresh = msf_fmu.sweep(plant, out=tmp_path / "new", jobs=1, **SWEEPS[sweep])
     assert titles_of(fresh.path)[: len(released)] == released
@@ -266,7 +414,7 @@ def test_a_sweep_of_a_sized_plant_goes_on_only_if_a_stored_row_repeats(tmp_path,
     plant = msf_fmu.load_plant(THIRD / "plant.toml").sized()
     folder = shutil.copytree(THIRD / "sweep-sized", tmp_path / "old")
     vary = {"seawater_temperature": [300.0, 305.0]}
-    for change in ({"TBT_setpoint": 363.0}, {"heater.area": 2700.0}, {"recovery.area": 1850.0}):
+    for change in ({"TBT_setpoint": 363.0}, {"heater.area": 2700.0}, {"recovery.area": 1900.0}):
         with pytest.raises(msf_fmu.InputError, match="differs in its plant"):
             msf_fmu.sweep(plant.with_values(change), vary, out=folder, jobs=1)
     with pytest.raises(msf_fmu.InputError, match="differs in its plant"):
@@ -276,7 +424,46 @@ def test_a_sweep_of_a_sized_plant_goes_on_only_if_a_stored_row_repeats(tmp_path,
     assert result.resumed == 1
     assert "cannot confirm the plant" in caplog.text
     expected = pandas.read_csv(folder / "finished.csv").drop(columns="reason")
-    assert_same_columns(pandas.read_csv(result.path), expected)
+    assert_same_columns(pandas.read_csv(result.path), expected, STEADY_AIR_SHIFTS)
+
+
+def test_a_sweep_of_a_sized_plant_with_no_ejector_must_repeat_within_the_solvers_accuracy(tmp_path):
+    changes = json.loads((THIRD / "states-by-option.json").read_text())["gates"]["changes"]
+    plant = plant_named("rosso").with_values(changes | {"options.heater": "tbt-control"}).sized()
+    folder = shutil.copytree(THIRD / "sweep-sized-gates", tmp_path / "old")
+    vary = {"seawater_temperature": [300.0, 305.0]}
+    other = plant.with_values({"recovery.area": 1.005 * plant.recovery.area})
+    with pytest.raises(msf_fmu.InputError, match="differs in its plant"):
+        msf_fmu.sweep(other, vary, out=folder, jobs=1)
+
+    result = msf_fmu.sweep(plant, vary, out=folder, jobs=1)
+    assert result.resumed == 1
+    expected = pandas.read_csv(folder / "finished.csv").drop(columns="reason")
+    assert_same_columns(pandas.read_csv(result.path), expected, shifts={})
+
+
+def test_a_sweep_of_today_outlasts_a_correction_that_moves_the_sizes(tmp_path, monkeypatch, caplog):
+    plant = msf_fmu.load_plant(SECOND / "plant.toml")
+    call = {"vary": {"seawater_temperature": [300.0]}, "out": tmp_path / "sized", "jobs": 1}
+    msf_fmu.sweep(plant.sized(), **call)
+    msf_fmu.sweep(plant, **call | {"out": tmp_path / "given"})
+    moved = with_moved_sizes(plant, 1.005)
+
+    def assert_refused(other, **changes):
+        with pytest.raises(msf_fmu.InputError, match="differs in its plant"):
+            msf_fmu.sweep(other, **call | changes)
+
+    assert msf_fmu.sweep(with_moved_sizes(plant, 1 + 1e-12), **call).resumed == 1
+    assert not caplog.text
+    assert_refused(moved)  # within one version, only the user can have moved them
+
+    monkeypatch.setattr("msf_fmu.plant.identity.__version__", "99.0")
+    assert msf_fmu.sweep(moved, **call).resumed == 1
+    assert "controller.valve_area, recovery.gate_height" in caplog.text
+    assert_refused(with_moved_sizes(plant, 1.05))
+    assert_refused(moved.with_values({"heater.area": 3530.001}))
+    assert_refused(moved, settings={"makeup_flow": 1500.0})
+    assert_refused(plant.with_values({"TBT_setpoint": 361.16}), out=tmp_path / "given")
 
 
 def test_a_stored_sweep_of_another_plant_is_refused(tmp_path):

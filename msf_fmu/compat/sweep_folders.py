@@ -11,20 +11,37 @@ import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
+from ..plant.identity import solved_before
 from ..plant.plant import Plant
+from .air import correction_scale
 
 # Entries of the identity that format 1 lacked.
 DESIGN_FLOWS_ENTRY = "design flows"
 RAMPS_ENTRY = "ramps"  # only a sweep whose runs follow ramps in their inputs has it
 
-_VERSIONS_WITH_EARLIER_WEIRS = ("0.1.", "0.2.", "0.3.")
-_CORRECTED_COLUMNS = ("scale_index [1]",)
+_VERSIONS_BEFORE_0_4 = ("0.1.", "0.2.", "0.3.")
 _TEMPERATURE_UNITS = ("[K]", "[degC]", "[degF]")
-_TEMPERATURE_ACCURACY = 0.01  # degrees
-_RELATIVE_ACCURACY = 1e-3
 _NEGLIGIBLE = 1e-9  # in any column's unit
+_AIR_COLUMN = "air_pressure [Pa]"
+
+# How the titles of columns begin whose values have been corrected: in any plant, and in one with an
+# ejector. The column `status` has gained bits.
+_CORRECTED_COLUMNS = ("scale_index ", "status")
+_CORRECTED_BY_AIR = ("stage[", "product_salinity ")
+
+
+class _Accuracy(NamedTuple):
+    """How well a row must repeat: a temperature in degrees, and any other number as a share."""
+
+    temperature: float
+    relative: float
+
+
+_SOLVER_ACCURACY = _Accuracy(temperature=0.01, relative=1e-3)
+# With a sea at 10 degC, the new law of air moves the whole plant's results by 0.08 K and 0.3 %.
+_AIR_ACCURACY = _Accuracy(temperature=0.1, relative=5e-3)
 
 Column = TypeVar("Column")
 
@@ -40,9 +57,10 @@ def real_differences(
 ) -> list[str]:
     """Return the entries that show a folder to hold another sweep, and not just an earlier one.
 
-    Before version 0.4, the digest of a plant with weirs that was already sized, as by
-    `Plant.sized`, held gate heights from an earlier law. It cannot be computed again. So one stored
-    case is run again in its place, and must give the same first row.
+    Before version 0.4, the identity held only a digest of the plant. If that plant was already
+    sized, as by `Plant.sized`, the digest took in every bit of values that earlier laws gave. It
+    cannot be computed again. So one stored case is run again in its place, and must give the same
+    first row.
 
     Parameters
     ----------
@@ -58,9 +76,8 @@ def real_differences(
         Takes the number of a case, counted from 1, and returns today's CSV lines for it.
     """
     entries = [entry for entry in differing if entry != DESIGN_FLOWS_ENTRY or entry in stored]
-    is_earlier = stored["version"].startswith(_VERSIONS_WITH_EARLIER_WEIRS)
-    has_lost_digest = is_earlier and _has_sized_weirs(plant)
-    if entries == ["plant"] and has_lost_digest and _repeats_a_stored_row(table, run_case):
+    has_lost_digest = entries == ["plant"] and _is_before_0_4(stored) and solved_before(plant)
+    if has_lost_digest and _repeats_a_stored_row(plant, table, run_case):
         _log.warning(
             f"An earlier release began the sweep in {table.parent}, and its record cannot confirm "
             f"the plant. {plant.name} gives the same steady state, so the sweep goes on."
@@ -69,14 +86,11 @@ def real_differences(
     return entries
 
 
-def _has_sized_weirs(plant: Plant) -> bool:
-    """Tell whether a plant has weirs, with the gate heights and the pump that sizing fills in."""
-    has_each_height = isinstance(plant.recovery.gate_height, tuple)
-    has_blowdown_pump = plant.pumps.blowdown_capacity is not None
-    return plant.options.levels == "weirs" and has_each_height and has_blowdown_pump
+def _is_before_0_4(stored: Mapping[str, str]) -> bool:
+    return stored["version"].startswith(_VERSIONS_BEFORE_0_4)
 
 
-def _repeats_a_stored_row(table: Path, run_case: Callable[[int], str]) -> bool:
+def _repeats_a_stored_row(plant: Plant, table: Path, run_case: Callable[[int], str]) -> bool:
     """Tell whether the first stored row with results comes out the same today."""
     with table.open(encoding="utf-8", errors="replace", newline="") as file:
         rows = csv.DictReader(file)
@@ -88,20 +102,30 @@ def _repeats_a_stored_row(table: Path, run_case: Callable[[int], str]) -> bool:
     new_cells = next(csv.reader(run_case(int(stored_row["case"])).splitlines()), [])
     # Today's row may have further columns at its end.
     new_row = dict(zip(stored_row, new_cells, strict=False))
-    compared = [title for title in stored_row if title not in _CORRECTED_COLUMNS]
-    return all(_cells_agree(title, stored_row[title], new_row.get(title, "")) for title in compared)
+
+    corrected: tuple[str, ...] = _CORRECTED_COLUMNS
+    accuracy = _SOLVER_ACCURACY
+    if plant.options.vacuum == "ejector":
+        corrected += _CORRECTED_BY_AIR
+        scale = correction_scale(plant, air_pressure=float(new_row.get(_AIR_COLUMN) or 0.0))
+        accuracy = _Accuracy(scale * _AIR_ACCURACY.temperature, scale * _AIR_ACCURACY.relative)
+    return all(
+        _cells_agree(title, cell, new_row.get(title, ""), accuracy)
+        for title, cell in stored_row.items()
+        if title and not title.startswith(corrected)
+    )
 
 
-def _cells_agree(title: str, stored: str, new: str) -> bool:
-    """Tell whether two cells have the same text, or numbers within the solver's accuracy."""
+def _cells_agree(title: str, stored: str, new: str, accuracy: _Accuracy) -> bool:
+    """Tell whether two cells have the same text, or numbers that agree within `accuracy`."""
     try:
         stored_value = float(stored)
         new_value = float(new)
     except (TypeError, ValueError):
         return stored == new
     if title.endswith(_TEMPERATURE_UNITS):
-        return abs(stored_value - new_value) <= _TEMPERATURE_ACCURACY
-    return math.isclose(stored_value, new_value, rel_tol=_RELATIVE_ACCURACY, abs_tol=_NEGLIGIBLE)
+        return abs(stored_value - new_value) <= accuracy.temperature
+    return math.isclose(stored_value, new_value, rel_tol=accuracy.relative, abs_tol=_NEGLIGIBLE)
 
 
 def must_hold_inputs(stored: Mapping[str, str], table: Path) -> bool:
@@ -119,19 +143,25 @@ def must_hold_inputs(stored: Mapping[str, str], table: Path) -> bool:
     return True
 
 
-def warn_of_corrected_results(stored: Mapping[str, str], table: Path) -> None:
-    """Warn if the `stored` identity is that of the second release, commit 0152c87.
+def warn_of_corrected_results(stored: Mapping[str, str], plant: Plant, table: Path) -> None:
+    """Warn if results have been corrected since the release of the `stored` identity.
 
-    Call it only for a `table` that has rows. Two results have been corrected since that release:
-    the output `scale_index`, and the level at which the next pool starts to hold back ("drown") the
-    flow over a weir. The first release had the same version number, but neither of those results,
-    and no entry for the design flows.
+    Call it only for a `table` that has rows. Version 0.4 corrected the air of a plant with an
+    ejector. Two results have been corrected since the second release, commit 0152c87: the output
+    `scale_index`, and the level at which the next pool starts to hold back ("drown") the flow over
+    a weir. The first release had the same version number, but neither of those results, and no
+    entry for the design flows.
     """
+    remedy = f"For today's values throughout, move {table.name} away and run it again."
+    if plant.options.vacuum == "ejector" and _is_before_0_4(stored):
+        _log.warning(
+            f"An earlier release began the sweep in {table.parent}. In its rows air is not "
+            f"conserved, so a leak or a weak ejector has too little effect. {remedy}"
+        )
     if stored.get("version") == "0.1.0" and DESIGN_FLOWS_ENTRY in stored:
         _log.warning(
             f"An earlier release began the sweep in {table.parent}. In its rows scale_index is "
-            "about 0.1 too low, and weirs drown too late. For today's values throughout, move "
-            f"{table.name} away and run it again."
+            f"about 0.1 too low, and weirs drown too late. {remedy}"
         )
 
 

@@ -1,15 +1,24 @@
-"""Digests that tell one plant from another in a stored file, however many keys are added later.
+"""Tells one plant from another in a stored file, however keys are added and laws are corrected.
 
-A saved state or a sweep folder records a digest of the keys that format 1 had. A key that was
-added since counts only where it differs from its default, so older records still match.
+A saved state or a sweep folder records a plant's values, and the version that wrote them. It has
+all keys of format 1. A key that was added since counts only where it differs from its default, so
+older records still match.
+
+*Sizing* fills in the values that a plant file leaves out. It solves the model for some of them, so
+a correction of the model moves those. The values that the user gave must agree exactly.
 """
 
 from __future__ import annotations
 
 import hashlib
 import json
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from .._version import __version__
+from .errors import InputError
 from .plant import Plant
 from .schema import TABLES
 
@@ -40,6 +49,40 @@ ALWAYS_SIZED = {"pumps.design_circulation", "pumps.design_cooling_flow"}
 
 # Sizing solves for some values, and their last digits differ between processors.
 _SIGNIFICANT_DIGITS = 7
+_LAST_DIGIT = 2e-6  # relative; two values that nearly agree may be rounded apart by half of this
+
+# The keys that sizing solves for, and the share by which a correction of the model may move each.
+_TEMPERATURE_SHIFT = 1.5e-4  # about 0.05 K
+_ENTHALPY_SHIFT = 1e-3  # about 1 K of superheat
+_SIZE_SHIFT = 0.01
+_GATE_SHIFT = 0.5  # A gate's height follows a small difference between two pressures.
+SOLVED_KEYS = {
+    "operation.steam_temperature": _TEMPERATURE_SHIFT,
+    "operation.TBT_setpoint": _TEMPERATURE_SHIFT,
+    "operation.steam_supply": _SIZE_SHIFT,
+    "operation.supply_pressure": _SIZE_SHIFT,
+    "operation.supply_enthalpy": _ENTHALPY_SHIFT,
+    "controller.maximum_steam_flow": _SIZE_SHIFT,
+    "controller.valve_area": _SIZE_SHIFT,
+    "shell.whole_loss": _SIZE_SHIFT,
+    "recovery.gate_height": _GATE_SHIFT,
+    "rejection.gate_height": _GATE_SHIFT,
+}
+
+
+class Differences(NamedTuple):
+    """The dotted names of the keys in which a record differs from a plant.
+
+    Attributes
+    ----------
+    decisive : list of str
+        Those that show the record to be of another plant.
+    doubtful : list of str
+        Those that a correction may have moved, though the user may also have changed them.
+    """
+
+    decisive: list[str]
+    doubtful: list[str]
 
 
 def format_1_values(plant: Plant) -> dict[str, Any]:
@@ -66,13 +109,110 @@ def later_values(plant: Plant) -> dict[str, Any]:
     return values
 
 
-def plant_stamp(plant: Plant) -> dict[str, Any]:
-    """Return the entries by which a saved state identifies its sized plant."""
+def recorded_values(plant: Plant) -> dict[str, Any]:
+    """Return the values that identify a plant, by dotted name, as JSON gives them back."""
+    first_values = format_1_values(plant)
+    values = {"name": plant.name, "source": plant.source}
+    for table_name in _FORMAT_1_KEYS:
+        for key, value in (first_values[table_name] or {}).items():
+            if value is not None:
+                values[f"{table_name}.{key}"] = value
+    return dict(json.loads(json.dumps(values | later_values(plant))))
+
+
+def plant_stamp(plant: Plant, given: Plant) -> dict[str, Any]:
+    """Return the entries by which a saved state identifies a sized plant.
+
+    Parameters
+    ----------
+    plant : Plant
+        The sized plant.
+    given : Plant
+        The same plant as the user gave it.
+    """
+    values = recorded_values(plant)
+    given_values = recorded_values(given)
     return {
+        # Releases up to 0.3 wrote only these three entries.
         "plant": digest(round_floats(format_1_values(plant))),
         "later_keys": round_floats(later_values(plant)),
         "digits": _SIGNIFICANT_DIGITS,
+        "version": __version__,
+        "given": digest(sorted(round_floats(given_values).items())),
+        "values": round_floats(values),
+        "sized_keys": sorted(values.keys() - given_values.keys()),
     }
+
+
+def solved_before(plant: Plant) -> set[str]:
+    """Return the keys of a plant that sizing may have solved for, before the user handed it over.
+
+    There are none unless the plant lacks nothing, as one from `Plant.sized` does.
+    """
+    try:
+        is_complete = plant.sized() == plant
+    except InputError:  # It has no design point, though the cases of a sweep may have one.
+        is_complete = False
+    return SOLVED_KEYS.keys() & recorded_values(plant) if is_complete else set()
+
+
+def differences(
+    stored: Mapping[str, Any], present: Mapping[str, Any], allowances: Mapping[str, float]
+) -> Differences:
+    """Compare the values of a record with those of a plant.
+
+    Parameters
+    ----------
+    stored, present : mapping
+        The values, by dotted name.
+    allowances : mapping of str to float
+        The keys that sizing may have solved for, and the share by which each may have moved since
+        the record was made. Their last digits never count. All other keys must be equal.
+    """
+    found = Differences(decisive=[], doubtful=[])
+    for name in sorted(stored.keys() | present.keys()):
+        if stored.get(name) == present.get(name):
+            continue
+        shift = _relative_shift(stored.get(name), present.get(name))
+        if name not in allowances or shift > allowances[name] + _LAST_DIGIT:
+            found.decisive.append(name)
+        elif shift > _LAST_DIGIT:
+            found.doubtful.append(name)
+    return found
+
+
+def allowances_since(version: str, keys: Collection[str]) -> dict[str, float]:
+    """Return the share by which each of these solved keys may have moved since a version."""
+    is_same_model = version == __version__
+    return {name: 0.0 if is_same_model else SOLVED_KEYS[name] for name in keys}
+
+
+def stamp_differences(saved: Mapping[str, Any], stamp: Mapping[str, Any]) -> Differences:
+    """Compare the stamp in a saved state with the `plant_stamp` of the plant that is to take it."""
+    if saved["given"] == stamp["given"]:  # The sized values follow, wherever they have moved to.
+        return Differences(decisive=[], doubtful=[])
+    if saved["sized_keys"] and stamp["sized_keys"]:
+        # The user gave other values, so the plants are the same only if sizing made them so.
+        allowances = dict.fromkeys(SOLVED_KEYS, 0.0)
+    else:  # One was sized before, and does not say which of its values came from the user.
+        allowances = allowances_since(saved["version"], SOLVED_KEYS)
+    return differences(saved["values"], stamp["values"], allowances)
+
+
+def _relative_shift(first: Any, second: Any) -> float:
+    """Return the largest difference of two numbers or lists, as a share of the smaller value.
+
+    It is infinite for anything else, such as a missing value or lists of unequal length.
+    """
+    first = np.asarray(first)
+    second = np.asarray(second)
+    are_numbers = first.dtype.kind == second.dtype.kind == "f"
+    if not are_numbers or first.shape != second.shape:
+        return np.inf
+    smaller = np.minimum(np.abs(first), np.abs(second))
+    if not (smaller > 0.0).all():
+        return np.inf
+    return float(np.max(np.abs(first - second) / smaller))
 
 
 def round_floats(values: Any) -> Any:

@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+import logging
+import marshal
 import math
-from copy import deepcopy
 from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ..compat.digests import is_earlier_state_of
+from ..compat.air import migrated_progress
+from ..compat.digests import earlier_stamp_differences
 from ..model.equations import Model, Snapshot
 from ..model.limits import status
 from ..model.outputs import Readings, readings
 from ..plant.errors import InputError, SimulationError
-from ..plant.identity import plant_stamp
+from ..plant.identity import plant_stamp, stamp_differences
 from ..plant.plant import Plant
 from ..plant.quantities import RATIO, TIME
 from ..plant.wrappers import accepts_units
 from .sizing import sized_model
 from .startup import checked_cold_state, solve_stagewise
 from .stepper import DEFAULT_TOLERANCE, IntegratorState, StepFailure, Stepper
+
+_log = logging.getLogger("msf_fmu")
 
 
 class Simulator:
@@ -88,6 +92,7 @@ class Simulator:
     ) -> None:
         if not 0 < tolerance < math.inf:
             raise InputError(f"tolerance = {tolerance} must be a positive number.")
+        self._given_plant = plant
         self._model = sized_model(plant)
         self._stepper = Stepper(self._model, tolerance)
         self.variables = self._model.variables
@@ -237,7 +242,7 @@ class Simulator:
         60.0
         """
         return {
-            **deepcopy(self._stamp),
+            **marshal.loads(self._packed_stamp),
             "time": self.time,
             "tolerance": self._stepper.tolerance,
             "settings": self.settings,
@@ -248,7 +253,8 @@ class Simulator:
     def restore(self, saved: dict[str, Any]) -> None:
         """Go back to a saved state, on this or another simulator of the same plant.
 
-        A state of version 0.1 restores with a warning if its record cannot confirm the plant.
+        A state of an earlier version restores too, with a warning if its record cannot confirm the
+        plant.
 
         Parameters
         ----------
@@ -271,16 +277,22 @@ class Simulator:
         (0.0, 370.15)
         """
         try:
-            has_same_stamp = self._stamp.items() <= saved.items()
-            if not (has_same_stamp or is_earlier_state_of(self._model.plant, saved)):
-                raise ValueError("it is of another plant")
+            is_confirmed = self._confirm_plant(saved)
             time = float(saved["time"])
             tolerance = float(saved["tolerance"])
             settings = self.variables.updated(self._settings, saved["settings"])
             output_settings = _checked_array(saved["shown_settings"], like=self._settings_vector)
-            integrator = _checked_integrator(saved["progress"], like=self._integrator)
+            progress = saved["progress"]
+            if "values" not in saved:
+                progress = migrated_progress(self._model, progress, output_settings)
+            integrator = _checked_integrator(progress, like=self._integrator)
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"The saved state cannot be used: {error}.") from None
+        if not is_confirmed:
+            _log.warning(
+                "Another version saved this state, and its record cannot confirm the plant. "
+                f"Make sure that it is a state of {self._model.plant.name}."
+            )
 
         self.time = time
         self._stepper.tolerance = tolerance
@@ -293,7 +305,22 @@ class Simulator:
     @cached_property
     def _stamp(self) -> dict[str, Any]:
         """The plant's identity, which is cached because a host may save at every step."""
-        return plant_stamp(self._model.plant)
+        return plant_stamp(self._model.plant, given=self._given_plant)
+
+    @cached_property
+    def _packed_stamp(self) -> bytes:
+        """The stamp as bytes, from which a copy is made several times faster than by `deepcopy`."""
+        return marshal.dumps(self._stamp)
+
+    def _confirm_plant(self, saved: dict[str, Any]) -> bool:
+        """Tell whether a state is surely of this plant. Raise ValueError if it surely is not."""
+        if "values" in saved:
+            found = stamp_differences(saved, self._stamp)
+        else:
+            found = earlier_stamp_differences(saved, self._stamp, self._model)
+        if found.decisive:
+            raise ValueError(f"it is of another plant, which differs in {found.decisive[0]}")
+        return not found.doubtful
 
     @accepts_units()
     def _check_and_set(self, **settings: float) -> None:

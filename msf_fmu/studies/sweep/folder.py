@@ -8,19 +8,21 @@ thing that decides the rows.
 from __future__ import annotations
 
 import json
+import logging
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import FileIO
 from pathlib import Path
+from typing import Any
 
 from ...compat.sweep_folders import columns_as_begun, real_differences
 from ...files.table_writer import header_line
 from ...plant.errors import InputError, MsfError
 from ...writing import write_file
 from .cases import Cases
-from .identity import sweep_identity
+from .identity import VALUES_ENTRY, plant_differences, sweep_identity
 from .job import Batch, BatchResult, Job
 
 TABLE_FILE = "sweep.csv"
@@ -32,6 +34,8 @@ _REQUIRED_ENTRIES = {"version", "plant", "cases", "columns"}
 _REMEDY = f"Give another --out, or move its {TABLE_FILE} away to start again."
 # Windows cannot read a byte that is locked, so the lock goes on one far beyond the end of the file.
 _WINDOWS_LOCK_OFFSET = 2**31 - 2
+
+_log = logging.getLogger("msf_fmu")
 
 
 def output_marks(folder: Path) -> dict[Path, bytes | None]:
@@ -166,7 +170,7 @@ def open_journal(folder: Path, job: Job, cases: Cases) -> Iterator[Journal]:
         yield journal
 
 
-def stored_identity(folder: Path) -> dict[str, str]:
+def stored_identity(folder: Path) -> dict[str, Any]:
     """Return the identity of the sweep in `folder`, or an empty dict if it has no readable one."""
     try:
         stored = json.loads((folder / IDENTITY_FILE).read_bytes())
@@ -193,13 +197,27 @@ def _claim_folder(folder: Path, job: Job, cases: Cases, has_rows: bool) -> None:
     differing = [
         entry
         for entry in identity | stored
-        if entry != "version" and stored.get(entry) != identity.get(entry)
+        if entry not in ("version", VALUES_ENTRY) and stored.get(entry) != identity.get(entry)
     ]
-    differing = real_differences(differing, stored, job.plant, folder / TABLE_FILE, run_case)
+    if not isinstance(stored.get(VALUES_ENTRY), dict):
+        differing = real_differences(differing, stored, job.plant, folder / TABLE_FILE, run_case)
+    elif differing == ["plant"] and _is_sized_anew(folder, stored, job):
+        differing = []
     if differing:
         raise InputError(
             f"{folder} holds another sweep: it differs in its {' and '.join(differing)}. {_REMEDY}"
         )
+
+
+def _is_sized_anew(folder: Path, stored: dict[str, Any], job: Job) -> bool:
+    """Tell whether the job's plant differs from the stored one only as sizing may have moved it."""
+    found = plant_differences(stored, job)
+    if found.doubtful and not found.decisive:
+        _log.warning(
+            f"Another version began the sweep in {folder}, with other values of "
+            f"{', '.join(found.doubtful)}. Sizing may have moved them, so the sweep goes on."
+        )
+    return not found.decisive
 
 
 def _lock(file: FileIO, folder: Path) -> None:

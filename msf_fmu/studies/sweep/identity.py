@@ -2,25 +2,39 @@
 
 It is the package's version, and a digest of each thing that decides the rows. Where the cases run,
 and on which build, is left out. The digests must stay as the first release made them, or folders
-that it began could not go on.
+that it began could not go on. The plant's values stand beside their digest, because a correction of
+the model moves those that sizing solved for.
 """
 
 from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Mapping
+from typing import Any
 
 from ..._version import __version__
 from ...compat.sweep_folders import DESIGN_FLOWS_ENTRY, RAMPS_ENTRY
-from ...plant.identity import ALWAYS_SIZED, format_1_values, later_values
+from ...plant.identity import (
+    ALWAYS_SIZED,
+    Differences,
+    allowances_since,
+    differences,
+    format_1_values,
+    later_values,
+    recorded_values,
+    solved_before,
+)
 from .cases import Cases
 from .job import Job
+
+VALUES_ENTRY = "plant values"
 
 _DIGEST_LENGTH = 16  # hexadecimal digits
 
 
-def sweep_identity(job: Job, cases: Cases) -> dict[str, str]:
-    """Return the version, and the digest of each part of a sweep by the name that messages use."""
+def sweep_identity(job: Job, cases: Cases) -> dict[str, Any]:
+    """Return the version, the plant's values, and a digest of each part by its name in messages."""
     later_keys = later_values(job.plant)  # those that were added after the first release
     design_flows = [later_keys.pop(name, None) for name in sorted(ALWAYS_SIZED)]
     parts: dict[str, list[object]] = {
@@ -42,7 +56,20 @@ def sweep_identity(job: Job, cases: Cases) -> dict[str, str]:
         ]
         if experiment.ramping_inputs:
             parts[RAMPS_ENTRY] = []
-    return {"version": __version__} | {name: _digest(part) for name, part in parts.items()}
+    digests = {name: _digest(part) for name, part in parts.items()}
+    return {"version": __version__, **digests, VALUES_ENTRY: _plant_values(job)}
+
+
+def plant_differences(stored: Mapping[str, Any], job: Job) -> Differences:
+    """Compare the plant and the settings in a `stored` identity with those of a job."""
+    allowances = allowances_since(stored["version"], solved_before(job.plant))
+    return differences(stored[VALUES_ENTRY], _plant_values(job), allowances)
+
+
+def _plant_values(job: Job) -> dict[str, Any]:
+    """Return the values of a job's plant, and the settings that hold for all its cases."""
+    settings = {f"settings.{name}": value for name, value in job.settings.items()}
+    return recorded_values(job.plant) | settings
 
 
 def _digest(value: object) -> str:

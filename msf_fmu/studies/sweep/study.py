@@ -263,7 +263,7 @@ def run_sweep(
     with open_journal(folder, job, cases) as journal:
         resumed = journal.done
         if resumed:
-            warn_of_corrected_results(stored, table)
+            warn_of_corrected_results(stored, job.plant, table)
         if progress:
             progress(resumed)
         cases_left = len(cases) - resumed
