@@ -156,15 +156,17 @@ def test_a_plant_at_rest_or_one_that_never_forgets_runs_in_one_piece(calls):
 @pytest.mark.parametrize(
     ("way", "days"), [("simd", 20.0), pytest.param("numpy", 1.5, marks=pytest.mark.long)]
 )
+@each_size
 def test_a_trip_a_shutdown_and_a_failure_at_window_boundaries_are_the_same_with_any_jobs(
-    way, days, monkeypatch, calls
+    way, days, resized, monkeypatch, calls
 ):
+    plant = resized(PUMPED)
     monkeypatch.setattr(window_layout, "_WORTH_A_SIMD_WORKER", 1.0)
     monkeypatch.setattr(window_layout, "_MIN_GROUP_STEPS", 2000)
     monkeypatch.setattr(window_layout, "_SPIN_UPS_PER_SIMD_WINDOW", 2.0)
     monkeypatch.setattr("msf_fmu.simulation.experiment._MAX_BREAKPOINTS_PER_BLOCK", 256)
-    log, options = minutes(PUMPED, days), {"step": 600.0, "native": way == "simd"}
-    simulate(PUMPED, log, jobs=1, **options)
+    log, options = minutes(plant, days), {"step": 600.0, "native": way == "simd"}
+    simulate(plant, log, jobs=1, **options)
     groups = [call.starts for call in calls if not call.is_rerun]
     assert len(groups) >= 3
     logs.pump_trip(log, groups[0][2] - MINUTE)
@@ -172,11 +174,11 @@ def test_a_trip_a_shutdown_and_a_failure_at_window_boundaries_are_the_same_with_
     logs.upset(log, "makeup_flow", 0.0, groups[-1][0] - 10 * MINUTE, DAY)
 
     calls.clear()
-    alone, failure = logs.in_windows(PUMPED, log, jobs=1, **options)
-    reference, expected = logs.in_one_piece(PUMPED, log, 600.0)
+    alone, failure = logs.in_windows(plant, log, jobs=1, **options)
+    reference, expected = logs.in_one_piece(plant, log, 600.0)
     assert any(call.is_rerun for call in calls)
     # With the pumps off nothing fades, so the errors of steps add up, in one piece as well.
-    at_default_tolerance, _ = logs.in_one_piece(PUMPED, log, 600.0, 1e-5)
+    at_default_tolerance, _ = logs.in_one_piece(plant, log, 600.0, 1e-5)
     assert (logs.gaps(alone, reference) <= logs.gaps(at_default_tolerance, reference) + 0.005).all()
     assert logs.gaps(alone, reference)[0] <= 0.01
     assert np.array_equal(alone["status"], reference["status"])
@@ -185,7 +187,7 @@ def test_a_trip_a_shutdown_and_a_failure_at_window_boundaries_are_the_same_with_
     assert failure.partition(" reaches")[0] == expected.partition(" reaches")[0]
 
     calls.clear()
-    shared, shared_failure = logs.in_windows(PUMPED, log, jobs=3, **options)
+    shared, shared_failure = logs.in_windows(plant, log, jobs=3, **options)
     assert sum(not call.is_rerun for call in calls) == 1 and not own_workers()
     assert (shared_failure, shared.totals) == (failure, alone.totals)
     assert all(np.array_equal(shared[name], alone[name]) for name in alone)
