@@ -175,7 +175,14 @@ class Gates(HeldLevels):
     def pressure_drop(geometry: Geometry, level: Array, pressures: StagePressures) -> Array:
         """Return the pressure in Pa that drives brine through each gate, from floor to floor."""
         at_floor = pressures.pressure + SPECIFIC_WEIGHT * level
-        return at_floor[:-1] - at_floor[1:] - pressures.choked
+        drop = at_floor[:-1] - at_floor[1:]
+        if isinstance(pressures.choked, float):  # no gate chokes
+            return drop
+        # Choking lessens the drop, but must not reverse it or add to it.
+        usable = drop - pressures.choked
+        forward = clipped(usable) - clipped(usable - clipped(drop))
+        backward = clipped(-usable) - clipped(-usable - clipped(-drop))
+        return forward - backward
 
     def blow_through(self, snapshot: Snapshot, pressures: StagePressures) -> BlowThrough:
         """Return no flow of gas, as this law takes every gate to be sealed."""

@@ -1,8 +1,8 @@
 """The brine that reaches the product: as droplets, through a leaking tube, or over a tray's rim.
 
 The *product* is the distillate with that brine. The *rim* is the level above which a pool overflows
-into its distillate tray. `product.made[-1]` is the distillate of all stages, in kg/s. `positive` and
-`magnitude` are smooth forms of max(x, 0) and abs(x).
+into its distillate tray. `product.made[-1]` is the distillate of all stages, in kg/s. `positive`
+and `magnitude` are smooth forms of max(x, 0) and abs(x).
 """
 
 from __future__ import annotations

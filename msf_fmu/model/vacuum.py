@@ -150,7 +150,7 @@ class Ejector(IdealVacuum):
         vapour_pressure = steam.saturation_pressure(temperature)
         air_pressure = AIR_GAS_CONSTANT * density * temperature
         total_pressure = vapour_pressure + air_pressure
-        ratio = air_pressure / vapour_pressure
+        ratio = clipped(air_pressure) / vapour_pressure  # solver error must not aid the tubes
         relieved = relief(snapshot, vapour_pressure[-1], total_pressure[-1])
         return LeakedAir(
             # Without the fourth power, a stage that is full of air would still make water.
@@ -239,5 +239,5 @@ def _leak(snapshot: Snapshot) -> Scalar:
     settings = snapshot.effective_settings
     # The vents account for the stripped gas, so only what a failing ejector leaves counts here.
     unvented = (1.0 - settings["ejector_limit"]) * gases.AIR_PER_GAS * snapshot.gas.stripped
-    vacuum = clipped(ATMOSPHERE - air.vapour_pressure[-1]) - air.air_pressure[-1]
+    vacuum = clipped(ATMOSPHERE - air.vapour_pressure[-1]) - clipped(air.air_pressure[-1])
     return (settings["air_leak"] + unvented) * vacuum / ATMOSPHERE

@@ -6,7 +6,9 @@ from cases import plant_named
 from iapws import IAPWS97
 
 from msf_fmu import PlantWarning, Simulator, SteadyStateError, simulate, steady_state
+from msf_fmu.model.gates import Gates, stage_pressures
 from msf_fmu.model.outputs import readings
+from msf_fmu.model.weirs import Weirs
 from msf_fmu.physics.smooth import beyond, clipped, positive
 from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import cold_state, solve_stagewise
@@ -65,6 +67,21 @@ def test_heat_and_air_leave_a_hotter_stage_through_both_of_its_open_gates(hotter
     for gains in (rates[pools], rates[model.vacuum.mass]):
         assert gains[hotter] < 0 < gains[neighbours].min()
     assert rates[model.vacuum.mass].sum() == pytest.approx(0.0, abs=1e-9)
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("law", [Gates, Weirs])
+def test_no_gate_passes_brine_uphill_even_if_it_chokes(law):
+    rng = np.random.default_rng(0)
+    geometry = sized_model(UNIT).batch_geometry
+    shape = (UNIT.stages, 2000)
+    spread = np.logspace(-6, 0, shape[1])  # from nearly even to far apart
+    level = 1.5 + 1.5 * spread * rng.uniform(-1, 1, shape)
+    pressure = 6e4 + 5e4 * spread * rng.uniform(-1, 1, shape)
+    drop = law.pressure_drop(geometry, level, stage_pressures(pressure, choking_pressure=1e4))
+    downhill = -np.diff(pressure + 1025 * 9.80665 * level, axis=0)
+    assert (drop * np.sign(downhill)).min() > -1e-9
+    assert (drop > 1).any() and (drop < -1).any()
 
 
 def test_with_the_ejector_off_the_stages_hold_all_the_air_that_leaks_in():
