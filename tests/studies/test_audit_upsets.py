@@ -47,6 +47,14 @@ def test_a_seed_fixes_the_upset():
     assert random_upset(plant, 7).events != random_upset(plant, 8).events
 
 
+def test_an_upset_departs_from_the_settings_that_are_given():
+    plant = load_plant("rosso").operable().sized()
+    settings = {"circulation_flow": 3000.0, "seawater_temperature": 300.0}
+    upset = random_upset(plant, 0, settings)
+    assert upset.settings == settings
+    assert upset.schedule.first()["circulation_flow"] == 3000.0
+
+
 def test_events_overlap_and_the_make_up_stays_within_the_intake():
     design = {"seawater_flow": 100.0, "makeup_flow": 60.0}
     trip = Event("trip", {"seawater_flow": 0.0}, start=60.0, hold=60.0, ramp_back=120.0)

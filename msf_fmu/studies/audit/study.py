@@ -19,7 +19,7 @@ from .invariants import check_results
 from .result import AuditedRun, AuditResult
 from .upsets import DURATION, Upset, random_upset
 
-DEFAULT_RUNS = 20  # enough to exercise the rarer invariants on most plants
+DEFAULT_RUNS = 20  # about half a minute in the native build
 ROW_STEP = 10.0  # s; about the time that brine spends in a pool, so that the rows follow a trip
 _WORK_PER_RUN = WORK_PER_STEP * DURATION / ROW_STEP  # at the least, with one step for each row
 
@@ -80,14 +80,15 @@ def audit(
         if not isinstance(value, Integral) or value < least:
             raise InputError(f"{name} = {value!r} must be a whole number, and at least {least}.")
     operable = checked_plant(plant).operable()
-    running = operable.with_settings(dict(settings)) if settings else operable.sized()
+    running = operable.sized()
+    upsets = [random_upset(running, first_seed + run, settings) for run in range(runs)]
     audited = []
     # Even one run repays the native build, as an upset takes many steps between some rows.
     with open_build(running, native, work=max(runs, DEFAULT_RUNS) * _WORK_PER_RUN) as build:
         if not build.is_native:
             _log.warning("Without the native build, each upset may take a minute.")
-        for seed in range(first_seed, first_seed + runs):
-            audited.append(audit_upset(running, random_upset(running, seed), build))
+        for upset in upsets:
+            audited.append(audit_upset(running, upset, build))
             if progress:
                 progress(len(audited))
     return AuditResult(plant=running, made_operable=operable != plant, runs=audited)
@@ -108,6 +109,6 @@ def audit_upset(plant: Plant, upset: Upset, build: Build) -> AuditedRun:
 def run_upset(plant: Plant, upset: Upset, build: Build) -> SimulationResult:
     """Return the rows of results of an upset, or raise the error that ended its run."""
     experiment = Experiment(upset.schedule, step=ROW_STEP)
-    request = RunRequest(plant, experiment, cold_start=upset.cold_start)
+    request = RunRequest(plant, experiment, upset.settings, cold_start=upset.cold_start)
     with start_run(request, study_build=build) as run:
         return run.collect()

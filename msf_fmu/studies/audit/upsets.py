@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -102,22 +102,30 @@ class Upset:
         What happens, in time order.
     schedule : Schedule
         The inputs that the events move, against time.
+    settings : mapping of str to float
+        The inputs and tunable parameters that differ from the design point before any event.
     """
 
     seed: int
     cold_start: bool
     events: Sequence[Event]
     schedule: Schedule
+    settings: Settings = field(default_factory=dict)
 
     def __str__(self) -> str:
         opening = ["cold start"] if self.cold_start else []
         return "; ".join([*opening, *map(str, self.events)])
 
 
-def random_upset(plant: Plant, seed: int) -> Upset:
-    """Return the upset that a seed gives for a plant. Its inputs are valid at every time."""
+def random_upset(plant: Plant, seed: int, settings: Settings | None = None) -> Upset:
+    """Return the upset that a seed gives for a plant. Its inputs are valid at every time.
+
+    It departs from the design point, but for any `settings`. A bad one raises an InputError.
+    """
     rng = random.Random(seed)
-    design = VariableTable(plant).start_values()
+    changes = dict(settings or {})
+    variables = VariableTable(plant)
+    design = variables.updated(variables.start_values(), changes)
     cold_start = rng.random() < _COLD_START_CHANCE
     events = _start_up(design, rng) if cold_start else []
 
@@ -127,7 +135,7 @@ def random_upset(plant: Plant, seed: int) -> Upset:
     possible = [event for event in drawn if event.targets]
     events += possible[: rng.randint(1, _MOST_EVENTS)]
     events.sort(key=lambda event: event.start)
-    return Upset(seed, cold_start, events, schedule_of(events, design))
+    return Upset(seed, cold_start, events, schedule_of(events, design), changes)
 
 
 def schedule_of(events: Sequence[Event], design: Settings) -> Schedule:
