@@ -38,7 +38,6 @@ def rows_with(changes, plant=PLANT):
     """The plant at rest with these columns changed. Pressures and the air's mass follow them."""
     variables = VariableTable(plant)
     rows = {variable.name: 0.0 for variable in variables.columns}
-    rows |= {"air_inflow": 0.0, "air_outflow": 0.0} | every("air_pressure", 0.0)
     rows |= dict.fromkeys(["seawater_salinity", "blowdown_salinity"], SALINITY)
     rows |= dict.fromkeys(["seawater_temperature", "reject_temperature", "BBT"], SEA)
     rows |= {"distillate_temperature": SEA, "supply_enthalpy": 2.7e6}
