@@ -200,29 +200,70 @@ def test_a_stored_design_is_found_again_and_its_file_can_be_replaced(msf):
         assert found.bundles[name].area == pytest.approx(bundle.area, rel=tolerance)
 
 
-def test_an_operable_fmus_variables_and_states_keep_their_value_references(fmu_factory):
-    fmu = fmu_factory(msf_fmu.load_plant(THIRD / "plant.toml"), "native")
-    found = {v.name: v.valueReference for v in fmpy.read_model_description(fmu).modelVariables}
-    released = json.loads((THIRD / "value-references.json").read_text())
-    assert len(released) > 200
+@pytest.fixture
+def native_variables(monkeypatch, tmp_path):
+    """Returns the variables of a plant's native FMU. They need no binary, so none is compiled."""
+    monkeypatch.setattr("msf_fmu.fmi.native.builder._binary_files", lambda *_: {})
+    monkeypatch.setenv("MSF_FMU_CACHE", str(tmp_path))  # Other tests must not get such an FMU.
+
+    def variables(plant, fmi=2):
+        fmu = msf_fmu.build_fmu(plant, tmp_path / "plant.fmu", native=True, fmi=fmi)
+        return fmpy.read_model_description(fmu, validate=False).modelVariables
+
+    return variables
+
+
+@pytest.mark.parametrize(
+    ("fmi", "record"), [(2, "value-references.json"), (3, "value-references-fmi3.json")]
+)
+def test_an_operable_fmus_variables_and_states_keep_their_value_references(
+    fmi, record, native_variables
+):
+    listed = native_variables(msf_fmu.load_plant(THIRD / "plant.toml"), fmi)
+    found = {variable.name: variable.valueReference for variable in listed}
+    released = json.loads((THIRD / record).read_text())
+    assert len(released) > 200 and "der(vacuum.air_pressure)" in released
     assert {name: found.get(name) for name in released} == released
+    assert len(set(found.values())) == len(found), "two variables share a value reference"
 
 
-def test_the_variables_of_fmi_3_keep_their_numbers_units_and_shapes(fmu_factory):
-    def described(path):
-        listed = fmpy.read_model_description(path, validate=False).modelVariables
+def test_the_variables_of_fmi_3_keep_their_numbers_units_and_shapes(native_variables):
+    def described(listed):
         return {(v.name, v.valueReference, v.type, v.causality, v.unit, v.shape) for v in listed}
 
-    today = fmu_factory(msf_fmu.load_plant(SECOND / "plant.toml"), "fmi3")
-    released = described(SECOND / "fmi3")
-    assert len(released) > 100 and released - described(today) == set()
+    today = native_variables(msf_fmu.load_plant(SECOND / "plant.toml"), fmi=3)
+    released = fmpy.read_model_description(SECOND / "fmi3", validate=False).modelVariables
+    assert len(released) > 100 and described(released) - described(today) == set()
+
+
+@pytest.mark.long
+def test_a_host_reads_the_states_and_rates_by_their_released_references(fmu_factory):
+    plant = msf_fmu.load_plant(THIRD / "plant.toml")
+    fmu = fmu_factory(plant, "native")
+    released = json.loads((THIRD / "value-references.json").read_text())
+    host = fmpy.instantiate_fmu(
+        fmpy.extract(fmu, fmu.parent / "host"), fmpy.read_model_description(fmu)
+    )
+    host.setupExperiment()
+    host.enterInitializationMode()
+    host.exitInitializationMode()
+    host.setReal([released["ejector_limit"]], [0.0])
+    host.doStep(0.0, 60.0)
+    names = ["air_pressure", "vacuum.air_pressure", "der(vacuum.air_pressure)"]
+    pressure, gauge, rate = host.getReal([released[name] for name in names])
+    host.freeInstance()
+    # The state reads the pressure one second late.
+    assert rate > 0.5 and gauge + rate * 1.0 == pytest.approx(pressure, abs=0.01)
 
 
 @pytest.mark.parametrize("record", json.loads((FIRST / "value-references.json").read_text()))
-def test_value_references_keep_their_numbers(record, fmu_of, build):
+def test_value_references_keep_their_numbers(record, fmu_of, build, native_variables):
     source = FIRST / record["plant"] if "." in record["plant"] else record["plant"]
-    fmu = fmu_of(msf_fmu.load_plant(source).with_values(record["changes"]))
-    listed = fmpy.read_model_description(fmu).modelVariables
+    plant = msf_fmu.load_plant(source).with_values(record["changes"])
+    if build == "native":
+        listed = native_variables(plant)
+    else:
+        listed = fmpy.read_model_description(fmu_of(plant)).modelVariables
     found = {variable.valueReference: variable.name for variable in listed}
     assert len(found) == len(listed), "two variables share a value reference"
     names = record["names"]  # a position is a value reference
@@ -485,6 +526,19 @@ def release(stored, tmp_path_factory):
     return lambda *arguments: subprocess.run([*program, *arguments], cwd=folder, check=True)
 
 
+@pytest.mark.parametrize(
+    ("stored", "build"),
+    [
+        (FIRST, "python"),
+        pytest.param(FIRST, "native", marks=pytest.mark.long),
+        pytest.param(SECOND, "python", marks=pytest.mark.long),
+        pytest.param(SECOND, "native", marks=pytest.mark.long),
+        pytest.param(THIRD, "python", marks=pytest.mark.long),
+        (THIRD, "native"),
+    ],
+    ids=lambda value: getattr(value, "name", value),
+    indirect=["stored"],
+)
 def test_an_fmu_of_a_release_runs(stored, release, build, msf, tmp_path):
     fmu = tmp_path / f"{build}.fmu"
     flags = ["--native"] if build == "native" else []
