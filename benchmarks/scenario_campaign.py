@@ -58,9 +58,10 @@ BUNDLED = ("azzour", "zuetina", "rosso", "doha")
 HEATERS = ("steam-flow", "tbt-control", "steam-header")
 ENDING_ELSEWHERE = ("load-change", "winter", "shutdown")  # the others return to the design point
 LARGEST_IMBALANCE = 1e-4
-# The samples of a segment. The check's own integrals may miss a pool that empties between two of
-# them. So a run that does not close is repeated with more, which would not cure a true leak.
-SAMPLES = (241, 2881)
+# The samples of a segment. The check's own integrals may miss what happens between two of them,
+# such as a relief valve that opens. So a run that does not close is repeated with more samples.
+# That also shortens the solver's steps, but it would not cure a leak in the equations.
+SAMPLES = (241, 2881, 11521)
 COMPARISON_STEP = 300.0  # s between the rows at which the two builds are compared
 
 

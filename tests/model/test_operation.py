@@ -2,15 +2,16 @@
 
 import json
 import re
+from functools import cache
 from pathlib import Path
 
 import fmpy
 import numpy as np
 import pytest
-from balances import run_imbalance
+from balances import ACCOUNTS, NativeSampler, draw_account, run_imbalance, sample_segments
 from cases import CELSIUS, plant_named, with_weirs
 from iapws import IAPWS97
-from scenarios import scenarios
+from scenarios import HOUR, MINUTE, UPSET_END, scenarios, write_inputs
 from scipy.optimize import brentq
 from scipy.signal import find_peaks
 
@@ -29,12 +30,16 @@ from msf_fmu import (
     sweep,
 )
 from msf_fmu.files.plant.reader import bundled_plants
+from msf_fmu.files.schedules import read_inputs
 from msf_fmu.physics import steam
 from msf_fmu.physics.scale import hemihydrate_index
 from msf_fmu.plant.choices import CHOICES
+from msf_fmu.solver.sizing import sized_model
 
 ROSSO, OPERABLE = plant_named("rosso"), plant_named("operable")
 UNSTABLE = ROSSO.with_values({"options.levels": "gates", "options.heater": "steam-flow"})
+# No controller cuts this plant's steam, so a loss of cooling opens its relief valve.
+FIXED_STEAM = plant_named("whole-unit").with_values({"options.heater": "steam-flow"})
 
 
 @pytest.mark.parametrize("heater", CHOICES["heater"])
@@ -54,7 +59,7 @@ def test_with_weirs_every_design_point_is_kept_and_is_stable(name, heater):
     ("name", "heater", "scenario"),
     [
         ("rosso", "steam-header", "steam-trip"),
-        ("rosso", "steam-flow", "pump-trip"),
+        pytest.param("rosso", "steam-flow", "pump-trip", marks=pytest.mark.long),
         pytest.param("rosso", "tbt-control", "cold-start", marks=pytest.mark.long),
         pytest.param("doha", "steam-header", "shutdown", marks=pytest.mark.long),
     ],
@@ -77,6 +82,92 @@ def test_the_native_build_finishes_each_scenario_with_sane_ratios(scenario):
         assert -1e-6 < run[name].min() <= run[name].max() < 2 * OPERABLE.stages
     assert run["blowdown_flow"].max() < 1.501 * OPERABLE.operation.makeup_flow
     assert 0 <= run["valve_opening"].min() <= run["valve_opening"].max() <= 1
+
+
+@pytest.fixture(scope="module")
+def sampled_run(fmu_factory):
+    """`sampled_run(name)` gives the segments, states and results of a scenario of FIXED_STEAM."""
+    model = sized_model(FIXED_STEAM)
+    inputs = scenarios(FIXED_STEAM)
+    with NativeSampler(model, fmu_factory(FIXED_STEAM, "native")) as sampler:
+
+        @cache
+        def run(name):
+            # The relief valve flushes out the air within seconds, which the samples must resolve.
+            samples = 11521 if name == "seawater-loss" else 961
+            sampled = sample_segments(model, inputs[name], samples, longest_step=10.0)
+            return sampled, *sampler.run(sampled, cold_start=False)
+
+        yield run
+
+
+def at(run, seconds):
+    """Return the number of the first row at or after a time."""
+    return run.time.searchsorted(seconds)
+
+
+@pytest.mark.parametrize("name", ["pump-trip", "seawater-loss", "makeup-loss", "blackout"])
+def test_a_plant_with_fixed_steam_closes_four_accounts_and_returns(sampled_run, name):
+    sampled, states, run = sampled_run(name)
+    design = steady_state(FIXED_STEAM)
+    imbalance = draw_account(sized_model(FIXED_STEAM), sampled, states).imbalance(design)
+    assert len(imbalance) == len(ACCOUNTS)
+    assert imbalance.max() < 1e-4
+    assert run["TBT"][-1] == pytest.approx(design["TBT"], abs=0.01)
+
+
+def test_the_air_account_notices_a_hundredth_too_much_air(sampled_run):
+    sampled, states, _ = sampled_run("blackout")
+    model = sized_model(FIXED_STEAM)
+    tampered = [rows.copy() for rows in states]
+    tampered[1][-1, model.vacuum.mass] *= 1.01  # at the end of the blackout
+    imbalance = draw_account(model, sampled, tampered).imbalance(steady_state(FIXED_STEAM))
+    assert imbalance[ACCOUNTS.index("air")] > 1e-3
+
+
+def test_without_seawater_the_steams_heat_leaves_by_the_relief_valve(sampled_run):
+    *_, run = sampled_run("seawater-loss")
+    assert run["relief_flow"][0] == 0.0
+    assert run["relief_flow"].max() > 0.5 * run["steam_flow"][0]
+    assert 101325 < run.profile("pressure")[:, -1].max() < 1.2 * 101325
+
+
+def test_without_makeup_the_brine_boils_down_until_the_pump_loses_its_suction(sampled_run):
+    *_, run = sampled_run("makeup-loss")
+    late = at(run, UPSET_END)
+    assert run["blowdown_salinity"][late] > 1.3 * run["blowdown_salinity"][0]
+    assert run["heater_flow"][late] < 0.05 * run["circulation_flow"][late]
+    assert run["steam_flow"][late] < 1e-3
+
+
+def test_a_blackout_stops_every_stream_and_the_steam_returns_last(sampled_run):
+    *_, run = sampled_run("blackout")
+    dark = slice(at(run, 20 * MINUTE), at(run, UPSET_END))
+    for name in ("steam_flow", "heater_flow", "reject_flow", "blowdown_flow", "air_outflow"):
+        assert np.abs(run[name][dark]).max() < 1e-6
+    steam_returns = dark.stop + np.argmax(run["steam_flow"][dark.stop :] > 1e-3)
+    assert run["heater_flow"][steam_returns] > 0.49 * run["heater_flow"][0]
+    assert run["air_mass"][steam_returns] < 0.5 * run["air_mass"][dark.stop]
+
+
+def test_a_shutdown_drains_the_stages_and_then_breaks_the_vacuum(sampled_run):
+    *_, run = sampled_run("shutdown")
+    drained = at(run, 3 * HOUR)
+    assert run.profile("brine_level")[[drained, -1]].max() < 0.06
+    assert run.profile("pressure")[drained].max() < 1e4
+    assert run.profile("pressure")[-1] == pytest.approx(101325, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "count"), [("rosso", 13), ("doha", 12)])
+def test_each_scenario_is_distinct_and_its_file_reads_back(name, count, tmp_path):
+    plant = plant_named(name).operable()
+    every = scenarios(plant)
+    assert len({repr(inputs) for inputs in every.values()}) == count
+    for inputs in every.values():
+        write_inputs(tmp_path / "inputs.csv", inputs)
+        schedule, *_ = read_inputs(tmp_path / "inputs.csv", sized_model(plant).variables)
+        for column in inputs.keys() - {"time"}:
+            assert schedule[column] == pytest.approx(inputs[column])
 
 
 @pytest.mark.parametrize("levels", ["held", "weirs"])
