@@ -17,6 +17,7 @@ from ...simulation.run import open_build, start_run
 from ...simulation.workload import WORK_PER_STEP
 from .invariants import check_results
 from .result import AuditedRun, AuditResult
+from .state_samples import StateSampler
 from .upsets import DURATION, Upset, random_upset
 
 DEFAULT_RUNS = 20  # about half a minute in the native build
@@ -96,19 +97,23 @@ def audit(
 
 def audit_upset(plant: Plant, upset: Upset, build: Build) -> AuditedRun:
     """Run one upset on a build of the plant, and judge it as far as it gets."""
+    sampler = StateSampler()
     try:
-        return AuditedRun(upset, check_results(plant, run_upset(plant, upset, build)))
+        findings = check_results(plant, run_upset(plant, upset, build, sampler))
+        return AuditedRun(upset, [*findings, sampler.finding(plant)])
     except SteadyStateError as error:
         return AuditedRun(upset, findings=[], failure=str(error))
     except SimulationError as error:
         has_rows = error.result is not None and error.result.time.size > 1
         findings = check_results(plant, error.result) if has_rows else []
-        return AuditedRun(upset, findings, failure=str(error))
+        return AuditedRun(upset, [*findings, sampler.finding(plant)], failure=str(error))
 
 
-def run_upset(plant: Plant, upset: Upset, build: Build) -> SimulationResult:
+def run_upset(
+    plant: Plant, upset: Upset, build: Build, sampler: StateSampler | None = None
+) -> SimulationResult:
     """Return the rows of results of an upset, or raise the error that ended its run."""
     experiment = Experiment(upset.schedule, step=ROW_STEP)
     request = RunRequest(plant, experiment, upset.settings, cold_start=upset.cold_start)
     with start_run(request, study_build=build) as run:
-        return run.collect()
+        return sampler.collect(run) if sampler else run.collect()
