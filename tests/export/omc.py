@@ -50,13 +50,15 @@ def run_script(folder, *script):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
 
 
-def simulate_model(folder, model, *before, stop=1800, step=20, forbid_warnings=True):
+def simulate_model(
+    folder, model, *before, stop=1800, step=20, forbid_warnings=True, tolerance=1e-6
+):
     """Simulate a model after the script lines `before`, and return its results by name."""
     text = run_script(
         folder,
         *before,
         f"simulate({model}, stopTime={stop}, numberOfIntervals={int(stop // step)}, "
-        'tolerance=1e-6, outputFormat="csv", fileNamePrefix="run"); getErrorString();',
+        f'tolerance={tolerance}, outputFormat="csv", fileNamePrefix="run"); getErrorString();',
     )
     assert "simulation finished successfully" in text, text
     assert not forbid_warnings or not re.search("warning|error|assert", text, re.IGNORECASE), text

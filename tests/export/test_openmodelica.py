@@ -1,10 +1,13 @@
 """The export and the native FMU in OpenModelica's own compiler, with no library."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from cases import plant_named, temperatures
 from fmu_fixtures import each_size
 from omc import OPTIONS, needs_omc, run_script, simulate_model, with_options
+from scenarios import HOUR, scenarios
 
 from msf_fmu import Simulator, export_modelica, simulate
 from msf_fmu.plant.schema import HEAT_SOURCES
@@ -40,26 +43,55 @@ def test_the_example_follows_the_fmu(plant, options, resized, tmp_path):
 
 
 @pytest.mark.parametrize("case", ["whole-unit", pytest.param("rosso", marks=pytest.mark.long)])
-def test_an_operable_plant_follows_the_fmu_through_two_trips(case, tmp_path):
-    export_modelica(plant := plant_named(case).operable(), tmp_path / "P.mo")
-    table, flow = VariableTable(plant), plant.operation.circulation_flow
-    trips = {
-        "ejector_limit": "if time >= 600 and time < 4200 then 0 else 1",
-        "circulation_flow": f"{flow}*(if time < 6000 then 1 else min(max(time/1800 - 5, 0), 1))",
-    }
-    inputs = "".join(f"plant.{v.name} = {trips.get(v.name, v.start)};" for v in table.inputs)
-    model = f'loadString("model M P.Plant plant; equation {inputs} end M;");'
-    found = simulate_model(tmp_path, "M", 'loadFile("P.mo");', model, stop=12600, step=60)
-    rows = {
-        "time": [0, 600, 600, 4200, 4200, 6000, 6000, 9000, 10800],
-        "ejector_limit": [1, 1, 0, 0, 1, 1, 1, 1, 1],
-        "circulation_flow": flow * np.array([1, 1, 1, 1, 1, 1, 0, 0, 1]),
-    }
-    expected = simulate(plant, rows, 12600, 60, native=True, tolerance=1e-7)
-    assert np.ptp(found["air_pressure"]) > 1e3 and found["distillate_flow"].min() < 1
+def test_an_operable_plant_follows_the_fmu_through_an_ejector_trip_and_a_blackout(case, tmp_path):
+    plant = plant_named(case).operable()
+    export_modelica(plant, tmp_path / "P.mo")
+    table = VariableTable(plant)
+    inputs = ejector_trip_and_blackout(plant)
+    equations = "".join(
+        f"plant.{v.name} = {piecewise_linear(inputs['time'], inputs[v.name])};"
+        if v.name in inputs
+        else f"plant.{v.name} = {v.start};"
+        for v in table.inputs
+    )
+    model = f'loadString("model M P.Plant plant; equation {equations} end M;");'
+    stop = 8 * HOUR  # an hour after the plant is back at full load
+    # Both solvers need this tolerance to follow the pools that refill just after the pumps stop.
+    tolerance = 1e-7
+    found = simulate_model(
+        tmp_path, "M", 'loadFile("P.mo");', model, stop=stop, step=60, tolerance=tolerance
+    )
+    expected = simulate(plant, inputs, stop, 60, native=True, tolerance=tolerance)
+
+    ejector_trip_end = int(2 * HOUR / 60) - 1
+    assert found["BBT"][ejector_trip_end] > found["BBT"][0] + 1
+    assert found["heater_flow"].min() < 1e-6
     theirs = {v.name: expected[v.name] for v in table.outputs if v.name in found}
     ours = {name: found[name] for name in theirs}
-    assert np.abs(temperatures(ours) - temperatures(theirs)).max() < 0.02
+    gap = np.abs(temperatures(ours) - temperatures(theirs))
+    assert gap.max() < 0.02
+
+
+def ejector_trip_and_blackout(plant):
+    """Return the blackout's inputs two hours late, with the ejector off in most of those hours."""
+    blackout = scenarios(plant)["blackout"]
+    inputs = {name: [column[0]] * 4 + column for name, column in blackout.items()}
+    inputs["time"] = [0.0, 600.0, 600.0, 2 * HOUR] + [time + 2 * HOUR for time in blackout["time"]]
+    inputs["ejector_limit"][2:4] = [0.0, 0.0]
+    # Tempering begins at the end. Were it always zero, omc would merge the intake with the flow in
+    # the rejection tubes, and warn that their start values are rounded differently.
+    inputs["tempering_flow"][-1] = 0.1 * inputs["seawater_flow"][-1]
+    return inputs
+
+
+def piecewise_linear(times, values):
+    """Return the Modelica expression of an input that ramps or jumps between these rows."""
+    pieces = [
+        f"if time < {end} then {first} + ({(last - first) / (end - start)})*(time - {start}) else "
+        for (start, first), (end, last) in pairwise(zip(times, values, strict=True))
+        if end > start
+    ]
+    return "".join(pieces) + str(values[-1])
 
 
 @pytest.mark.parametrize("recycle", [-1e-12, pytest.param(1.0, marks=pytest.mark.long)])
