@@ -323,7 +323,7 @@ def main() -> None:
         path = options.out / f"{name}.csv"
         write_inputs(path, inputs)
         run = msf_fmu.simulate(
-            plant, path, step=2 * MINUTE, cold_start=name == "cold-start", native=options.native
+            plant, path, step=MINUTE, cold_start=name == "cold-start", native=options.native
         )
         results[name] = run
         last_tbt = run["TBT"][-1] - ZERO_CELSIUS
