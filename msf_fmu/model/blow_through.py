@@ -50,9 +50,7 @@ def blow_through(snapshot: Snapshot, pressures: StagePressures) -> BlowThrough:
     speed = positive(drop, _PRESSURE_ROUNDING) * speed_per_pascal
     gas = (geometry.discharge_coefficient * geometry.width)[:-1] * open_height * speed
 
-    vapour_density = steam.vapour_density(
-        snapshot.air.pressure_of_vapour(pressures.pressure), vapour.temperature
-    )
+    vapour_density = snapshot.air.vapour_density(vapour)
     latent_heat_per_volume = vapour_density * (vapour.enthalpy - vapour.condensate_enthalpy)
     forward_heat, backward_heat = gas * _on_each_side(latent_heat_per_volume)
 

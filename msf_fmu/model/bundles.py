@@ -113,10 +113,8 @@ class Bundles(Part):
 
         shell_above_inlet = shell_temperature - tubes.inlet
         driving_difference = beyond(shell_above_inlet, _PINCH_WIDTH)
-        driving_difference[0] = _heater_difference(
-            heater, shell_above_inlet[0], driving_difference[0]
-        )
-        driving_difference[1:] *= snapshot.pools.wetness  # an empty pool gives no vapour
+        driving_difference[0] = _heater_difference(heater, shell_above_inlet[0])
+        driving_difference[1:] *= snapshot.vapour.availability  # an empty pool gives no vapour
         duty = conductance * driving_difference
         still_duty = _duty_of_still_tubes(snapshot, shell_temperature)
         return Condensers(
@@ -161,13 +159,15 @@ class Bundles(Part):
         }
 
 
-def _heater_difference(heater: HeaterShell, difference: Value, one_way: Value) -> Value:
-    """Return the K that drive the heater's duty, from its shell's excess and max(that, 0).
+def _heater_difference(heater: HeaterShell, excess: Value) -> Value:
+    """Return the K that drive the heater's duty, from its shell's excess over the brine.
 
     A shell that stores heat may also take it back. One that is held at the steam's temperature only
-    gives heat, and its interlock, from 1 to 0, shuts that off at a low brine flow.
+    gives heat, and its interlock, from 1 to 0, shuts that off.
     """
-    return difference if heater.follows_brine else one_way * heater.interlock
+    if heater.follows_brine:
+        return excess
+    return beyond(excess, _PINCH_WIDTH) * heater.interlock
 
 
 def _duty_of_still_tubes(snapshot: Snapshot, shell_temperature: Array) -> Array:
@@ -175,8 +175,7 @@ def _duty_of_still_tubes(snapshot: Snapshot, shell_temperature: Array) -> Array:
     tubes = snapshot.tubes
     area = snapshot.geometry.area
     heater_excess = shell_temperature[0] - tubes.outlet[0]
-    one_way = beyond(heater_excess, _PINCH_WIDTH)
-    heater_difference = _heater_difference(snapshot.heater_shell, heater_excess, one_way)
+    heater_difference = _heater_difference(snapshot.heater_shell, heater_excess)
     duty = 0.0 * tubes.outlet
     duty[0] = _stillness(tubes.velocity[0]) * _STILL_COEFFICIENT * area[0] * heater_difference
     # A held pool with no inflow could give vapour only by drawing brine backward.
@@ -185,7 +184,7 @@ def _duty_of_still_tubes(snapshot: Snapshot, shell_temperature: Array) -> Array:
         conductance = area[1:] / (1.0 / _STILL_COEFFICIENT + air_resistance)
         difference = beyond(shell_temperature[1:] - tubes.outlet[1:], _PINCH_WIDTH)
         duty[1:] = (
-            _stillness(tubes.velocity[1:]) * conductance * difference * snapshot.pools.wetness
+            _stillness(tubes.velocity[1:]) * conductance * difference * snapshot.vapour.availability
         )
     return duty
 

@@ -2,7 +2,8 @@
 
 The *shell* is the space outside the heater's tubes, where the steam condenses. The *duty* is the
 heat that passes from it to the brine. An *interlock* shuts the steam off when too little brine
-flows. tbt_control.py and steam_header.py add a controller and a real valve.
+flows, or when the brine has boiled down. tbt_control.py and steam_header.py add a controller and a
+real valve.
 
 A `Snapshot` holds the model's results at one instant. Its arrays `condensers.duty` (W) and
 `condensers.shell_temperature` (K) hold the heater's value at index 0, and then each stage's.
@@ -18,12 +19,12 @@ from dataclasses import dataclass
 from typing import cast
 
 from ..physics import seawater, steam
-from ..physics.smooth import ZERO_CELSIUS, Scalar, Value, switch
+from ..physics.smooth import ZERO_CELSIUS, Scalar, Value, fade, switch
 from ..plant import quantities as q
 from ..plant.choices import choices_reading
 from ..plant.plant import Plant
 from ..plant.schema import HEAT_SOURCES
-from ..plant.status import Failure
+from ..plant.status import Failure, PlantWarning
 from .brine import TEMPERATURE_SCALE
 from .declarations import Limit, named
 from .flowsheet import Settings
@@ -38,11 +39,32 @@ INTERLOCK_SHARE = 0.25  # of the design flow through the heater
 _INTERLOCK_WIDTH = 0.03  # of the interlock's flow; assumed
 _LEAST_INTERLOCK_FLOW = 1e-3  # kg/s, the least that `controller.interlock_flow` accepts
 
+# With no make-up, steam would boil the brine down past 160 g/kg, where its properties end. So the
+# interlock shuts the steam off between these two salinities of the last pool. Both are assumed.
+_SALTY_FROM = 0.13  # kg/kg
+_SALTY_TO = 0.14  # kg/kg
+
 # For a first guess at the steady state, from the proportions of a usual plant.
 _KELVIN_PER_STEAM_SHARE = 5000.0  # the steam's K above the sea, per kg of steam per kg of brine
 _MOST_STEAM_ABOVE_SEA = 90.0  # K
 
 _TOO_HOT = "the heater's shell passes 180 degC, as the brine cannot take the steam's heat"
+_TOO_SALTY = (
+    "the brine concentrates past 130 g/kg, where an interlock cuts the steam, because too little "
+    "of the feed leaves as blowdown"
+)
+
+
+@dataclass
+class InterlockReading:
+    """What the interlock measures besides the flow."""
+
+    last_salinity: Scalar = named(
+        "kg/kg",
+        "Salinity of the last pool",
+        Limit(PlantWarning.SALINITY_INTERLOCK, high=_SALTY_FROM),
+        Limit(Failure.NO_STEADY_STATE, high=_SALTY_FROM, cause=_TOO_SALTY),
+    )
 
 
 @dataclass(kw_only=True)
@@ -74,11 +96,18 @@ class SteamTemperature(Part):
         )
 
     def interlock(self, snapshot: Snapshot) -> Scalar:
-        """Return a factor on the steam that falls from 1 to 0 as the brine flow gets too low."""
+        """Return a factor on the steam that falls from 1 to 0 if the brine is too slow or salty."""
         least_flow = self.plant.controller.interlock_flow
         if least_flow is None:
             return 1.0
-        return switch(snapshot.feeds.to_recovery.flow / least_flow - 1.0, _INTERLOCK_WIDTH)
+        by_flow = switch(snapshot.feeds.to_recovery.flow / least_flow - 1.0, _INTERLOCK_WIDTH)
+        return by_flow * fade(snapshot.brine.salinity[-1], _SALTY_FROM, _SALTY_TO)
+
+    def evaluate(self, snapshot: Snapshot) -> InterlockReading | None:
+        """Return the salinity that the interlock acts on, or None if there is no interlock."""
+        if self.plant.controller.interlock_flow is None:
+            return None
+        return InterlockReading(last_salinity=snapshot.brine.salinity[-1])
 
     def heating_steam(self, snapshot: Snapshot) -> SteamSide:
         """Return the steam that condenses to give the heater's duty."""

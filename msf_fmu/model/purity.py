@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..physics import seawater, steam
+from ..physics import seawater
 from ..physics.smooth import Array, Scalar, Value, magnitude, positive
 from .flowsheet import true_temperature
 from .part import Part
@@ -96,9 +96,8 @@ class CarryOver(PureProduct):
     def mist(self, snapshot: Snapshot) -> Mist | None:
         """Return the droplets that each stage's vapour carries through its demister."""
         geometry = snapshot.geometry
-        temperature = snapshot.vapour.temperature
         vapour_flow = snapshot.trays.boiling
-        density = steam.vapour_density(steam.saturation_pressure(temperature), temperature)
+        density = snapshot.air.vapour_density(snapshot.vapour)
         vapour_load = vapour_flow / (geometry.floor_area * np.sqrt(density))
         gap = positive(geometry.rim - snapshot.pools.level, _GAP_ROUNDING)
         loading = vapour_load / (0.5 * gap)

@@ -40,5 +40,5 @@ def relief(snapshot: Snapshot, vapour_pressure: Scalar, total_pressure: Scalar) 
 
     steam_flow = volume_flow * steam.vapour_density(vapour_pressure, temperature)
     if snapshot.pools.can_run_dry:
-        steam_flow = steam_flow * cast(Array, snapshot.pools.wetness)[-1]
+        steam_flow = steam_flow * cast(Array, snapshot.vapour.availability)[-1]
     return Relief(volume_flow=volume_flow, steam=steam_flow)

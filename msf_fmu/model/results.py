@@ -138,6 +138,7 @@ class Vapour:
     """The vapour that each stage's pool releases, and the distillate that it becomes."""
 
     pool_temperature: Array  # K
+    availability: Array | float = named("1", "1 for a pool that can boil, and 0 for a spent one")
     flash_drop: Array = named("K", "Fall in the brine's temperature over the stage")
     temperature: Array = named(
         "K",
@@ -173,9 +174,9 @@ class Air:
         """Return the total pressure in each stage, in Pa."""
         return steam.saturation_pressure(vapour.temperature)
 
-    def pressure_of_vapour(self, total_pressure: Array) -> Array:
-        """Return the vapour's part of each stage's total pressure, in Pa."""
-        return total_pressure
+    def vapour_density(self, vapour: Vapour) -> Array:
+        """Return the kg of vapour in each m3 of each stage."""
+        return steam.vapour_density(self.pressure(vapour), vapour.temperature)
 
 
 class HeaterShell(NamedTuple):

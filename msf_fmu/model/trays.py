@@ -5,7 +5,8 @@ heat that those tubes take. Distillate that enters a tray from a hotter one *fla
 its heat above saturation as vapour, which uses a part of the duty.
 
 Arrays over the tube bundles, such as `condensers.duty`, begin with the brine heater, so `[1:]`
-selects the stages. `clipped` is max(x, 0), and `positive` is a smooth form of it.
+selects the stages. `clipped` is max(x, 0). `positive` is a smooth form of it, and `magnitude` of
+abs(x).
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..physics import seawater
-from ..physics.smooth import Array, Scalar, Value, clipped, positive
+from ..physics.smooth import Array, Scalar, Value, clipped, magnitude, positive
 from ..plant import quantities as q
 from ..plant.plant import Plant
 from .flowsheet import TINY_FLOW
@@ -28,6 +29,7 @@ from .state_layout import Layout
 _WATER_HEAT_CAPACITY = 4190.0  # J/(kg K); only for a tray's small departure from saturation
 _ENTHALPY_SCALE = 4e5  # J/kg, about that of the hottest distillate
 _EMPTY_TRAY_SHARE = 1e-3  # of the nominal flow; a tray with much less outflow counts as empty
+_TRICKLE_SHARE = 1e-6  # of the nominal flow; much less distillate does not flash
 _IDLE_ROUNDING = 1e-4  # K
 
 
@@ -79,23 +81,25 @@ class Cascade(Part):
     def condensation(self, snapshot: Snapshot) -> Condensation:
         """Return the vapour that each pool releases: what its tubes condense besides the flash."""
         vapour = snapshot.vapour
-        pools = snapshot.pools
         inflow = self.inflows(snapshot.state[self.outflow])
         enthalpy_inflow = self.inflows(snapshot.state[self.enthalpy_outflow])
-        flash = enthalpy_inflow - inflow * vapour.condensate_enthalpy
+        # The solver may leave the tray before just below empty, and that must not flash.
+        water = clipped(inflow)
+        is_water = water / magnitude(inflow, _TRICKLE_SHARE * self.layout.nominal_flow)
+        flash = (enthalpy_inflow - inflow * vapour.condensate_enthalpy) * is_water
         latent_heat = vapour.enthalpy - vapour.condensate_enthalpy
         spare_duty = snapshot.condensers.duty[1:] - flash
 
         wanted_heat = spare_duty
-        if pools.can_run_dry:
+        if snapshot.pools.can_run_dry:
             # Vapour also warms distillate that enters cold, but an empty pool gives none.
-            wanted_heat = spare_duty - (1.0 - pools.wetness) * clipped(-flash)
+            wanted_heat = spare_duty - (1.0 - vapour.availability) * clipped(-flash)
         boiling = clipped(wanted_heat) / latent_heat
 
         # Flash that the tubes cannot take condenses in the pool, down to the pool's temperature.
         pool_above_tray = vapour.pool_temperature - vapour.condensing_temperature
         kept_enthalpy = _WATER_HEAT_CAPACITY * pool_above_tray  # J/kg above saturation
-        returned = clipped(-spare_duty - inflow * kept_enthalpy) / (latent_heat - kept_enthalpy)
+        returned = clipped(-spare_duty - water * kept_enthalpy) / (latent_heat - kept_enthalpy)
         return Condensation(
             inflow=inflow,
             enthalpy_inflow=enthalpy_inflow,

@@ -35,7 +35,7 @@ _VENT_AREA_SHARE = 1e-4  # of the floor of all stages; assumed
 # fitted, so that at a design point the air falls off upstream as exp(-rise in pressure / 740 Pa).
 _MIXING_PRESSURE = 600.0
 _LAMINAR_PRESSURE = 1e3  # Pa below which a vent's square root gives way to a straight line
-_GAUGE_TIME = 1.0  # s; assumed
+_GAUGE_TIME = 2.0  # s; assumed
 
 # The sizes that the relative tolerance applies to.
 _PRESSURE_SCALE = 1e6  # Pa
@@ -65,9 +65,9 @@ class LeakedAir(Air):
         """Return the pressure of the vapour and the air together in each stage, in Pa."""
         return self.total_pressure
 
-    def pressure_of_vapour(self, total_pressure: Array) -> Array:
-        """Return the vapour's part of each stage's total pressure, in Pa."""
-        return self.vapour_pressure
+    def vapour_density(self, vapour: Vapour) -> Array:
+        """Return the kg of vapour in each m3 of each stage."""
+        return steam.vapour_density(self.vapour_pressure, vapour.temperature)
 
 
 @dataclass

@@ -7,13 +7,18 @@ stage. Both are in K.
 
 from __future__ import annotations
 
+from typing import cast
+
 from ..physics import losses, seawater, steam
-from ..physics.smooth import Array, clipped
+from ..physics.smooth import Array, clipped, fade
 from .part import Part
 from .results import Vapour
 from .snapshot import Snapshot
 
 _NEGLIGIBLE_LOSS = 1e-3  # K
+# A pool stops boiling between these salinities, in kg/kg, as its properties end at 0.16.
+_SPENT_FROM = 0.150
+_SPENT_TO = 0.158
 
 
 class VapourSpace(Part):
@@ -55,12 +60,25 @@ class VapourSpace(Part):
         condensing = snapshot.gas.dew_point(temperature - losses.demister_loss(temperature))
         return Vapour(
             pool_temperature=pool_temperature,
+            availability=self._availability(snapshot),
             flash_drop=flash_drop,
             temperature=temperature,
             enthalpy=steam.vapour_enthalpy(temperature),
             condensing_temperature=condensing,
             condensate_enthalpy=seawater.water_enthalpy(condensing),
         )
+
+    def _availability(self, snapshot: Snapshot) -> Array | float:
+        """Return the factor on each pool's boiling, which is 0 if it is empty or has boiled down.
+
+        After the interlock has cut the steam, stored heat may still concentrate a shallow pool.
+        That ends at the limit of the properties. With no interlock, the step fails there instead.
+        """
+        pools = snapshot.pools
+        if not pools.can_run_dry or self.plant.controller.interlock_flow is None:
+            return pools.wetness
+        salinity = snapshot.brine.salinity[self.layout.pools]
+        return cast(Array, pools.wetness * fade(salinity, _SPENT_FROM, _SPENT_TO))
 
 
 def _in_series(loss: Array, most: Array) -> Array:

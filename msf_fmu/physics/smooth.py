@@ -88,6 +88,14 @@ def switch(x: Value, width: float) -> Value:
     return 1.0 / (1.0 + np.exp(-x / width))
 
 
+@correlation
+def fade(x: Value, start: float, end: float) -> Value:
+    """Return exactly 1 up to `start`, and exactly 0 from `end` on, with a smooth step between."""
+    progress = clipped((x - start) / (end - start))
+    left = clipped(1.0 - progress)
+    return left * left * (3.0 - 2.0 * left)
+
+
 def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:
     """Evaluate a polynomial in `x` by Horner's rule. The constant coefficient comes first."""
     total = coefficients[-1]

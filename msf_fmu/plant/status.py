@@ -66,6 +66,8 @@ class PlantWarning(IntFlag):
         The last stage is above 1.05 atm, and its relief valve is open.
     HELD_LEVELS
         The levels are held, but the plant is in an upset that only moving levels can represent.
+    SALINITY_INTERLOCK
+        The last pool is saltier than 130 g/kg, so the interlock cuts the steam.
 
     Examples
     --------
@@ -88,6 +90,7 @@ class PlantWarning(IntFlag):
     LOW_SUCTION = 2048
     RELIEF_OPEN = 4096
     HELD_LEVELS = 8192
+    SALINITY_INTERLOCK = 16384
 
 
 # The sentence that tells the user of each warning.
@@ -123,6 +126,9 @@ WARNING_TEXT = {
         "Held levels cannot represent this upset: the brine stops, flows backward or uphill, or "
         "the last stage passes 1.2 atm. Make the plant operable, with --operable."
     ),
+    PlantWarning.SALINITY_INTERLOCK: (
+        "The last pool is saltier than 130 g/kg, so the interlock cuts the steam."
+    ),
 }
 
 # The few words that name each warning in a list.
@@ -141,6 +147,7 @@ WARNING_NAMES: dict[int, str] = {
     PlantWarning.LOW_SUCTION: "low suction",
     PlantWarning.RELIEF_OPEN: "relief valve",
     PlantWarning.HELD_LEVELS: "held levels",
+    PlantWarning.SALINITY_INTERLOCK: "salinity interlock",
 }
 
 

@@ -172,6 +172,18 @@ def test_without_make_up_the_pump_gets_only_the_critical_flow_over_the_last_pool
     assert not int(run["status"][0]) & PlantWarning.LOW_SUCTION
 
 
+def test_an_interlock_cuts_the_steam_before_the_brine_has_boiled_down():
+    """A little make-up keeps the pools full, but leaves no blowdown to take the salt away."""
+    trickle = 0.9 * steady_state(UNIT)["distillate_flow"]
+    run = after_a_jump(UNIT, {"makeup_flow": trickle}, stop=12 * HOUR, step=5 * MINUTE)
+    is_cut = (run["status"].astype(int) & PlantWarning.SALINITY_INTERLOCK) > 0
+    assert (is_cut == (run["blowdown_salinity"] > 0.13)).all()
+    assert is_cut[-1] and run["steam_flow"][-1] < 0.9 * run["steam_flow"][0]
+    assert run.profile("brine_salinity").max() < 0.145
+    with pytest.raises(SteadyStateError, match="too little of the feed leaves as blowdown"):
+        steady_state(UNIT, makeup_flow=trickle)
+
+
 @pytest.mark.quick
 def test_flash_that_the_tubes_cannot_take_condenses_in_the_pool():
     model = sized_model(ROSSO)

@@ -65,7 +65,8 @@ def never_settles(plant, inputs):
         simulator.step(30 * 86400)
     except SimulationError as error:
         return "solver" not in str(error)
-    return bool(simulator.status & (PlantWarning.BRINE_SHORTAGE | PlantWarning.OVERFLOW))
+    lasting = PlantWarning.BRINE_SHORTAGE | PlantWarning.OVERFLOW | PlantWarning.RELIEF_OPEN
+    return bool(simulator.status & (lasting | PlantWarning.SALINITY_INTERLOCK))
 
 
 def stays_put(plant, inputs):

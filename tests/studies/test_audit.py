@@ -20,7 +20,7 @@ def test_a_seeded_sample_of_upsets_finishes_and_breaks_no_invariant():
     counts = []
     result = audit(ROSSO, runs=5, native=True, progress=counts.append)
     broken = [found for run in result.runs for found in run.findings if found.is_broken]
-    assert [str(found) for found in broken if not found.place.startswith("flash")] == []
+    assert [str(found) for found in broken] == []
     assert result.made_operable
     assert counts == [1, 2, 3, 4, 5]
     idle = {name for name, summary in result.invariants.items() if not summary.exercised}
@@ -28,10 +28,6 @@ def test_a_seeded_sample_of_upsets_finishes_and_breaks_no_invariant():
     assert "Air is conserved" in result._repr_html_()
 
     failures = [run.failure for run in result.runs if run.failure]
-    if failures and all("concentrates past 160 g/kg" in failure for failure in failures):
-        pytest.xfail("Nothing shuts the steam when the make-up is lost, so seed 2 boils down.")
-    if broken and not failures:
-        pytest.xfail("The model lets a negative flow of distillate flash.")
     assert result.passed, failures
 
 

@@ -132,8 +132,6 @@ def test_no_exchange_is_negative_at_random_states(case):
 def test_a_tray_that_the_solver_leaves_below_empty_produces_no_negative_entropy():
     model = model_of("weirs")
     negative = negative_exchanges(model, random_snapshot(model, least_distillate=-4e-3))
-    if negative == {"flash of distillate", "flash that returns to the pool"}:
-        pytest.xfail("The model lets a negative flow of distillate flash.")
     assert negative == set()
 
 
