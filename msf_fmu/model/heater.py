@@ -101,11 +101,13 @@ class SteamTemperature(Part):
         if least_flow is None:
             return 1.0
         by_flow = switch(snapshot.feeds.to_recovery.flow / least_flow - 1.0, _INTERLOCK_WIDTH)
+        if not snapshot.pools.can_run_dry:  # held pools cannot boil down
+            return by_flow
         return by_flow * fade(snapshot.brine.salinity[-1], _SALTY_FROM, _SALTY_TO)
 
     def evaluate(self, snapshot: Snapshot) -> InterlockReading | None:
-        """Return the salinity that the interlock acts on, or None if there is no interlock."""
-        if self.plant.controller.interlock_flow is None:
+        """Return the salinity that the interlock acts on, or None if it acts on none."""
+        if self.plant.controller.interlock_flow is None or not snapshot.pools.can_run_dry:
             return None
         return InterlockReading(last_salinity=snapshot.brine.salinity[-1])
 

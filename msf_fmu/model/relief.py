@@ -25,7 +25,7 @@ SET_PRESSURE = 1.05 * ATMOSPHERE
 _AREA_PER_HEATER_AREA = 4e-4
 
 _LAMINAR_PRESSURE = 1e3  # Pa below which the square root gives way to a straight line
-_OPENING_ROUNDING = 100.0  # Pa
+_OPENING_ROUNDING = 3e3  # Pa over which the valve lifts; assumed
 
 
 def relief(snapshot: Snapshot, vapour_pressure: Scalar, total_pressure: Scalar) -> Relief:

@@ -101,9 +101,8 @@ class Ejector(IdealVacuum):
     """Stages that each hold a mass of air, with vents, an ejector and a relief valve.
 
     Air leaks into the last stage, where the vacuum is deepest. It is carried along by the gas that
-    passes the vents and any open gates, from the higher total pressure to the lower.
-    With x the ratio of a
-    stage's air pressure to its vapour pressure::
+    passes the vents and any open gates, from the higher total pressure to the lower. With x the
+    ratio of a stage's air pressure to its vapour pressure::
 
         d(mass)/dt = air from the stage before - air to the next stage, or to the ejector
         leak       = air_leak (1 - last stage's pressure / atmosphere)
@@ -128,7 +127,7 @@ class Ejector(IdealVacuum):
         self.mass = self.add_states(
             layout.each_stage("air"),
             "mass",
-            q.MASS,
+            q.GAS_MASS,
             scale=_DENSITY_SCALE * mean_volume,
             first_reference=_FIRST_MASS_REFERENCE,
         )

@@ -118,6 +118,7 @@ SHAFT_POWER = replace(POWER, role="shaft")
 MASS = Quantity("mass", "kg", {"kg": 1}, "t", factor=1e-3)
 ENERGY = Quantity("energy", "J", {"kg": 1, "m": 2, "s": -2}, "MWh", factor=1 / 3.6e9)
 HEAT = replace(ENERGY, role="heat")
+GAS_MASS = replace(MASS, display_unit="kg", factor=1.0, role="gas")
 
 # Prices are in any one currency.
 MASS_PRICE = Quantity("price", "1/kg", {"kg": -1}, "$/t", factor=1e3)

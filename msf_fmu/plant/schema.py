@@ -233,7 +233,8 @@ class Controller:
     )
     interlock_flow: float | None = number(
         "Flow through the heater below which the steam is shut. Else none or, with `weirs`, "
-        "`circulation`, `steam-header` or `valve`, a quarter of the design flow",
+        "`circulation`, `steam-header` or `valve`, a quarter of the design flow. Where the levels "
+        "move, the interlock also cuts the steam at 130 to 140 g/kg in the last pool",
         q.MASS_FLOW,
         1e-3,
         MAX_FLOW,

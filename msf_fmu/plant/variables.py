@@ -120,7 +120,7 @@ PLANT_OUTPUTS = {
     "relief_enthalpy": Output(
         q.ENTHALPY, 1e6, "Enthalpy of the steam at the relief valve", reference=3208
     ),
-    "air_mass": Output(q.MASS, 100.0, "Air in all stages", reference=3209),
+    "air_mass": Output(q.GAS_MASS, 100.0, "Air in all stages", reference=3209),
     "air_inflow": Output(q.MASS_FLOW, 0.01, "Air that leaks into the stages, net", reference=3210),
     "air_outflow": Output(
         q.MASS_FLOW, 0.01, "Air that leaves by the ejector and the relief valve", reference=3211

@@ -59,6 +59,7 @@ def test_each_gives_the_steady_state_and_the_response_of_the_changed_plant(fmu_o
     # These act only at a limit, or on no gate, or under no fixed U, or only split a pressure drop.
     assert set(idle) <= {
         *("recovery.flooding_level", "rejection.flooding_level", "controller.interlock_flow"),
+        *("recovery.brine_level", "pumps.blowdown_capacity"),
         *("rejection.gate_height", "rejection.discharge_coefficient"),
         *("rejection.tube_conductivity", "pumps.heater_inlet_pressure"),
     }

@@ -119,8 +119,10 @@ def test_with_no_seawater_the_relief_valve_holds_the_last_stage():
     last_pressure = run.profile("pressure")[:, -1]
     is_open = (run["status"].astype(int) & PlantWarning.RELIEF_OPEN) > 0
     assert 1.05 < last_pressure.max() / ATMOSPHERE < 1.2
-    assert (is_open == (last_pressure > 1.05 * ATMOSPHERE)).all()
-    assert not run["relief_flow"][~is_open].any()
+    assert is_open[last_pressure > 1.051 * ATMOSPHERE].all()
+    is_below = last_pressure < 1.05 * ATMOSPHERE
+    assert not is_open[is_below].any()
+    assert not run["relief_flow"][is_below].any()
 
 
 @pytest.mark.quick

@@ -31,6 +31,12 @@ def test_a_seeded_sample_of_upsets_finishes_and_breaks_no_invariant():
     assert result.passed, failures
 
 
+def test_a_plant_that_heats_up_full_of_air_is_relieved_and_breaks_no_invariant():
+    result = audit(ROSSO, runs=1, first_seed=1, settings={"ejector_limit": 0.0}, native=True)
+    assert result.invariants["pressure"].exercised
+    assert result.passed, result.runs[0].faults
+
+
 def test_a_dead_plant_that_is_pumped_out_stays_at_the_seas_temperature():
     stopped = ["seawater_flow", "makeup_flow", "circulation_flow", "ejector_limit", "valve_limit"]
     inputs = dict.fromkeys(stopped, 0.0)

@@ -30,7 +30,7 @@ from ..recording import HIGHEST_LEVEL, Recording, is_stage_variable
 from ..tables import run_tables
 from .plant_data import plant_tables
 
-_UPSET_OUTPUTS = ("valve_opening", "overflow", "product_salinity", "air_pressure")
+_UPSET_OUTPUTS = ("valve_opening", "overflow", "product_salinity", "air_pressure", "relief_flow")
 _LIBRARIES = ("NumPy", "SciPy", "PythonFMU", "FMPy", "Plotly")
 _ROWS_PER_BLOCK = 4096  # so that a long result is not copied whole to be recorded
 
@@ -166,6 +166,8 @@ def _response_plots(recording: Recording) -> dict[str, page.Plot]:
     plots |= time_plots(recording, upset_outputs)
     if PlantWarning.OVERFLOW not in recording.warnings:
         plots.pop("overflow", None)
+    if PlantWarning.RELIEF_OPEN not in recording.warnings:
+        plots.pop("relief_flow", None)
     return plots
 
 

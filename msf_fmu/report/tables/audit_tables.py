@@ -33,18 +33,18 @@ def invariant_table(runs: Sequence[AuditedRun]) -> TextTable:
     """Tabulate how many runs exercised and broke each invariant, and the worst excess."""
     failures = sum(run.failure is not None for run in runs)
     rows = [
-        ["invariant", "exercised", "broken", "worst", "tolerance", "unit"],
-        ["The run finishes", str(len(runs)), str(failures), "", "", ""],
+        ["name", "invariant", "exercised", "broken", "worst", "tolerance", "unit"],
+        ["", "The run finishes", str(len(runs)), str(failures), "", "", ""],
     ]
-    for summary in summarise(runs).values():
+    for name, summary in summarise(runs).items():
         worst = summary.worst
-        row = [summary.invariant.statement, str(summary.exercised), str(summary.broken)]
+        row = [name, summary.invariant.statement, str(summary.exercised), str(summary.broken)]
         if summary.exercised:
             row += [f"{worst.excess:.3g}", f"{worst.tolerance:.3g}", worst.unit]
         else:
             row += ["", "", ""]
         rows.append(row)
-    return TextTable(rows, numeric=[1, 2, 3, 4], unit_column=5)
+    return TextTable(rows, numeric=[2, 3, 4, 5], unit_column=6)
 
 
 def broken_run_lines(run: AuditedRun) -> list[str]:
