@@ -14,6 +14,9 @@ from msf_fmu.plant.variables import VariableTable
 INTERVAL = 20.0
 HOLD = 300.0  # between one input's step and the next one's
 COLD_RUN = 1200.0
+# As boiling sets in, the builds may take different steps. At the default tolerance, either one's
+# error in the first trickle of distillate is then up to 0.03 K, which is more than they may differ.
+COLD_TOLERANCE = 1e-6
 
 LONG_COLD_CASES = (*LONG_NATIVE_CASES, "operable")
 # Each is one small plant, with the changed keys of all these cases.
@@ -92,7 +95,10 @@ def assert_agree(found, expected, fmu):
 
 def assert_builds_agree(fmu_factory, plant, cold):
     native, python = (fmu_factory(plant, build) for build in ("native", "python"))
-    assert_agree(simulated(native, plant, cold), simulated(python, plant, cold), native)
+    run = functools.partial(
+        simulated, plant=plant, cold=cold, tolerance=COLD_TOLERANCE if cold else None
+    )
+    assert_agree(run(native), run(python), native)
 
 
 @each_case_with_long(*LONG_NATIVE_CASES)
