@@ -581,7 +581,12 @@ def test_a_releases_outputs_can_be_written_again(stored, release, msf, tmp_path)
         assert msf(command.replace("/set-points.csv", "")).status == 0
 
 
-@pytest.mark.parametrize("stored", [SECOND, THIRD], ids=lambda folder: folder.name, indirect=True)
+@pytest.mark.parametrize(
+    "stored",
+    [pytest.param(SECOND, marks=pytest.mark.long), THIRD],
+    ids=lambda folder: folder.name,
+    indirect=True,
+)
 def test_a_monitors_folder_opens_and_is_written_again(stored, msf):
     shutil.copytree(stored / "monitor", "monitor")
     titles, trend = titles_of("monitor/fouling.csv"), numbers_of("monitor/fouling.csv")

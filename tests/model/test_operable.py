@@ -12,7 +12,10 @@ ROSSO, UNIT = plant_named("rosso"), plant_named("whole-unit")
 TRIP = "time [min],ejector_limit [%]\n0,100\n1,0\n"
 
 
-@pytest.mark.parametrize("change", [{"circulation_flow": 2000.0}, {"level_setpoint": 1.2}])
+@pytest.mark.parametrize(
+    "change",
+    [pytest.param({"circulation_flow": 2000.0}, marks=pytest.mark.long), {"level_setpoint": 1.2}],
+)
 def test_the_search_finds_where_a_plant_with_drowned_gates_comes_to_rest(change):
     ((name, value),) = change.items()
     ramp = {"time": [0, HOUR], name: [Simulator(UNIT)[name], value]}

@@ -171,7 +171,9 @@ def test_each_scenario_is_distinct_and_its_file_reads_back(name, count, tmp_path
 
 
 @pytest.mark.parametrize("levels", ["held", "weirs"])
-@pytest.mark.parametrize("heater", ["steam-temperature", "steam-flow"])
+@pytest.mark.parametrize(
+    "heater", [pytest.param("steam-temperature", marks=pytest.mark.long), "steam-flow"]
+)
 def test_a_pump_trip_stops_the_water_and_the_steam(levels, heater):
     plant = Simulator(with_weirs(ROSSO, heater).with_values({"options.levels": levels}))
     design = plant["distillate_flow"]

@@ -11,9 +11,9 @@ from adversary.unit import enthalpy, latent_heat
     ("seed", "features"),
     [
         (56, {"air", "biofouling", "steam_temperature"}),
-        (38, {"antiscalant", "steam_flow"}),
-        (205, {"tube-leak", "reject_temperature"}),
-        (99, {"balls"}),
+        pytest.param(38, {"antiscalant", "steam_flow"}, marks=pytest.mark.long),
+        pytest.param(205, {"tube-leak", "reject_temperature"}, marks=pytest.mark.long),
+        pytest.param(99, {"balls"}, marks=pytest.mark.long),
     ],
 )
 def test_no_wrong_claim_is_made_and_each_cause_is_found(seed, features):

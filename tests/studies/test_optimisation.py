@@ -97,7 +97,7 @@ def test_no_feasible_point_of_a_grid_beats_the_answer(grid, aim, score, meets):
         ("rosso", "steam_temperature", 240.0),
         ("steam-flow", "steam_supply", 200.0),  # once-through
         ("tbt-control", "TBT_setpoint", 240.0),
-        ("gates", "steam_temperature", 240.0),
+        pytest.param("gates", "steam_temperature", 240.0, marks=pytest.mark.long),
     ],
 )
 def test_the_fmu_moved_to_the_set_points_delivers_the_demand(case, heater_input, demand):

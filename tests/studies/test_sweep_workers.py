@@ -60,7 +60,7 @@ def test_a_killed_local_worker_loses_no_row(tmp_path, monkeypatch, serial):
 
 
 @posix
-@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+@pytest.mark.parametrize("name", ["SIGKILL", pytest.param("SIGINT", marks=pytest.mark.long)])
 def test_a_killed_sweep_leaves_no_worker_and_resumes(msf, tmp_path, serial, name):
     path = tmp_path / "sweep/sweep.csv"
     with ExitStack() as stack:
