@@ -86,12 +86,12 @@ def distillate_temperature(flow: Value, enthalpy_flow: Value) -> Value:
     highest = seawater.water_enthalpy(_HOTTEST_WATER)
     has_water = flow > 0.0
     enthalpy = np.clip(enthalpy_flow, lowest * flow, highest * flow) / np.where(has_water, flow, 1)
-    own = seawater.water_temperature(np.clip(enthalpy, lowest, highest))
-    if_coldest = water_gain(water_reservoir(_COLDEST_WATER), flow, enthalpy_flow)
-    if_hottest = water_gain(water_reservoir(_HOTTEST_WATER), flow, enthalpy_flow)
-    return np.where(
-        has_water, own, np.where(if_coldest < if_hottest, _COLDEST_WATER, _HOTTEST_WATER)
-    )
+    if_filled = seawater.water_temperature(np.clip(enthalpy, lowest, highest))
+
+    gain_if_coldest = water_gain(water_reservoir(_COLDEST_WATER), flow, enthalpy_flow)
+    gain_if_hottest = water_gain(water_reservoir(_HOTTEST_WATER), flow, enthalpy_flow)
+    if_empty = np.where(gain_if_coldest < gain_if_hottest, _COLDEST_WATER, _HOTTEST_WATER)
+    return np.where(has_water, if_filled, if_empty)
 
 
 def water_gain(reservoir: Reservoir, flow: Value, enthalpy_flow: Value) -> Value:
