@@ -140,3 +140,36 @@ def test_the_cogeneration_example_takes_a_trip_and_closes_its_heat(run, case):
     assert found["product.h_outflow"][0] == pytest.approx(1e3 * water.h, rel=1e-4)
     assert found["product.m_flow"][0] == pytest.approx(-design["distillate_flow"], rel=1e-4)
     assert found["pumping_energy.y"][1] == pytest.approx(20 * design["pumping_power"], rel=1e-4)
+
+
+@pytest.mark.long
+def test_both_wrappers_take_another_medium(run, other_plant):
+    """The medium has other independent variables than the default, and a trace substance."""
+    design = steady_state(other_plant.with_values({"options.heater": "steam-header"}))
+    found = run(
+        other_plant,
+        f"""package Water = Modelica.Media.Water.WaterIF97_pT(extraPropertiesNames={{"ammonia"}});
+        P.FluidExample valved(redeclare package Medium = Water, supply(use_C_in=true));
+        P.DesalinationUnit plant(redeclare package Medium = Water);
+        inner Modelica.Fluid.System system;
+        Modelica.Fluid.Sources.Boundary_ph header(redeclare package Medium = Water, nPorts=1,
+            p={design["supply_pressure"]}, h={design["supply_enthalpy"]}, use_C_in=true);
+        equation connect(header.ports[1], plant.steam);
+        header.C_in = {{3e-8*time}}; valved.supply.C_in = {{2e-8*time}};""",
+        stop=100,
+    )
+    assert found["TBT"] == pytest.approx(design["TBT"], abs=1e-3)
+    assert found["steam.m_flow"] == pytest.approx(design["steam_flow"], rel=1e-4)
+    assert found["condensate.C_outflow[1]"][-1] == pytest.approx(3e-6)
+    assert found["valved.plant.TBT"] == pytest.approx(steady_state(other_plant)["TBT"], abs=1e-3)
+    assert found["valved.plant.condensate.C_outflow[1]"][-1] == pytest.approx(2e-6)
+
+
+@pytest.mark.long
+def test_a_medium_that_is_not_water_is_refused(run, other_plant):
+    medium = "redeclare package Medium = Modelica.Media.R134a.R134a_ph"
+    body = f"""P.DesalinationUnit plant({medium}); inner Modelica.Fluid.System system;
+        Modelica.Fluid.Sources.Boundary_ph header({medium}, p=3e5, h=4.5e5, nPorts=1);
+        equation connect(header.ports[1], plant.steam);"""
+    with pytest.raises(AssertionError, match="Medium must be water"):
+        run(other_plant, body, stop=100)

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from .fluid import MEDIUM_PACKAGE, REDECLARE_MEDIUM
 from .graphics import (
     UNIT_HALF_SIDE,
     UNIT_OUTPUTS,
@@ -20,6 +19,7 @@ from .graphics import (
     label,
     placed_component,
 )
+from .medium import MEDIUM_PACKAGE, REDECLARE_MEDIUM
 from .syntax import class_definition, string_literal
 
 # These three values are assumed.
@@ -59,7 +59,9 @@ def cogeneration_example(design_point: Mapping[str, float]) -> list[str]:
         'parameter Real trip_length(unit="s", min=0) = 600 "Until it restarts";',
         'output Real heat_given(unit="J", start=0, fixed=true, nominal=1e11) "By the steam cycle";',
         'output Real heat_taken(unit="J", start=0, fixed=true, nominal=1e11) "By the brine";',
-        placed_component("DesalinationUnit plant", _PLANT_CENTRE, _PLANT_HALF_SIDE),
+        placed_component(
+            f"DesalinationUnit plant({REDECLARE_MEDIUM})", _PLANT_CENTRE, _PLANT_HALF_SIDE
+        ),
         placed_component("inner Modelica.Fluid.System system", (-140, -90)),
         *_steam_cycle_components(design_point),
         *_receiving_components(design_point),

@@ -12,7 +12,6 @@ from collections.abc import Mapping
 from ...plant.keys import keys_of
 from ...plant.schema import Operation
 from ...plant.variables import Variable
-from .fluid import MEDIUM_PACKAGE, fluid_port
 from .graphics import (
     UNIT_OUTPUTS,
     UNIT_PORTS,
@@ -22,17 +21,19 @@ from .graphics import (
     unit_input_positions,
 )
 from .interface import Interface, dialog_annotation, parameter_declaration, unit_and_range_modifiers
-from .syntax import class_definition, declaration, string_literal
+from .medium import MEDIUM_PACKAGE, fluid_port, trace_substance_equations, water_assertion
+from .syntax import class_definition, declaration, real_literal, string_literal
 
 INPUTS_FROM_HEADER = ("supply_pressure", "supply_enthalpy")  # the steam port sets these inputs
 
 # The fraction of the design steam flow that leaks past the valve at the design pressure drop.
 # The leak sets the port's pressure when it lies between two shut valves.
 _LEAK_FRACTION = 1e-6
+# Pa, just above the triple point. A medium stops the run if a solver's guess is below that point.
+_MIN_SATURATION_PRESSURE = 620.0
 _PASCALS_PER_BAR = 1e5
-_IF97 = "Modelica.Media.Water.IF97_Utilities"
 _PRODUCT_ENTHALPY = (
-    f"{_IF97}.h_pT(pumps.distillate_pressure, core.distillate_temperature, region=1)"
+    "Medium.specificEnthalpy_pT(pumps.distillate_pressure, core.distillate_temperature)"
 )
 _DOCUMENTATION = (
     "<html><p>A multistage flash unit with its own steam valve, desuperheater, controller of the "
@@ -83,10 +84,14 @@ def desalination_unit(
         *interface.output_declarations(UNIT_OUTPUTS),
         "protected",
         interface.core_declaration(core_class),
+        "initial equation",
+        water_assertion(),
         "equation",
         *_steam_port_equations(design_point),
         *_outlet_equations("condensate", flow="steam.m_flow", enthalpy="core.condensate_enthalpy"),
         *_outlet_equations("product", flow="core.distillate_flow", enthalpy=_PRODUCT_ENTHALPY),
+        *trace_substance_equations(),
+        "product.C_outflow = zeros(Medium.nC);",
         "",
         *input_equations,
         *interface.output_equations(),
@@ -136,12 +141,15 @@ def _steam_port_equations(design_point: Mapping[str, float]) -> list[str]:
     # The search for a start begins with an ample supply pressure, which has the same ratio to the
     # pressure in the heater's shell as at the design point.
     ample_pressure = f"{supply_pressure / design_point['steam_pressure']:.4g}*core.steam_pressure"
+    # It also begins with the design enthalpy, so that a poor guess at the port has no effect.
+    design_enthalpy = real_literal(design_point["supply_enthalpy"], digits=8)
+    shell_saturation = f"Medium.setSat_p(max(core.steam_pressure, {_MIN_SATURATION_PRESSURE:g}))"
     return [
         "// A solver's guess may be below zero. Nothing flows at so low a pressure.",
         f"core.supply_pressure = homotopy(max(steam.p, {min_pressure:g}), {ample_pressure});",
-        "core.supply_enthalpy = max(inStream(steam.h_outflow), 0);",
+        f"core.supply_enthalpy = homotopy(max(inStream(steam.h_outflow), 0), {design_enthalpy});",
         f"steam.m_flow = core.steam_flow + {leak_conductance:.1g}*(steam.p - core.steam_pressure);",
-        f"steam.h_outflow = {_IF97}.hv_p(core.steam_pressure);",
+        f"steam.h_outflow = Medium.dewEnthalpy({shell_saturation});",
     ]
 
 

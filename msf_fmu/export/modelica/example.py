@@ -6,6 +6,8 @@ Modelica source, or coordinates in an example's diagram, where the plant sits at
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...plant.quantities import TEMPERATURE
 from ...plant.schema import HEAT_SOURCES
 from ...plant.variables import Variable
@@ -77,9 +79,10 @@ def example_model(interface: Interface) -> list[str]:
     return class_definition("model", "Example", description, body)
 
 
-def plant_component(plant_class: str) -> str:
+def plant_component(plant_class: str, modifiers: Sequence[str] = ()) -> str:
     """Declare a component ``plant`` of this class, at the centre of the diagram."""
-    return placed_component(f"{plant_class} plant", (0, 0), _PLANT_SCALE * PLANT_HALF_SIDE)
+    text = declaration(plant_class, "plant", modifiers=modifiers)
+    return placed_component(text, (0, 0), _PLANT_SCALE * PLANT_HALF_SIDE)
 
 
 def icon_to_diagram(point: Point) -> Point:

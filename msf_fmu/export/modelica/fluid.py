@@ -20,13 +20,18 @@ from .example import (
     input_sources,
     plant_component,
 )
-from .graphics import PLANT_HALF_SIDE, WATER_COLOUR, Point, connection, diagram, placed_component
+from .graphics import PLANT_HALF_SIDE, WATER_COLOUR, connection, diagram, placed_component
 from .interface import Interface
+from .medium import (
+    MEDIUM_PACKAGE,
+    REDECLARE_MEDIUM,
+    fluid_port,
+    trace_substance_equations,
+    water_assertion,
+)
 from .syntax import class_definition
 
 INPUT_FROM_STEAM_PORT = "steam_temperature"  # the plant's input that the port's pressure sets
-MEDIUM_PACKAGE = "package Medium = Modelica.Media.Water.StandardWater;"
-REDECLARE_MEDIUM = "redeclare package Medium = Medium"
 # For each supported version of the Standard Library, the type that says how `LimPID` starts.
 PID_INIT_TYPES = {"4.0.0": "Init", "3.2.3": "InitPID"}
 
@@ -70,14 +75,16 @@ def steam_heated_plant(interface: Interface, core_class: str) -> list[str]:
         interface.core_declaration(core_class),
         f'constant Real shell_conductance(unit="W/K") = {_SHELL_CONDUCTANCE} '
         '"Sets the pressure when no steam flows";',
+        "initial equation",
+        water_assertion(),
         "equation",
         f"steam.p = Medium.saturationPressure({steam_temperature});",
-        "// With bubbleEnthalpy in its place, OpenModelica starts off the steady state.",
-        "condensate.h_outflow = Modelica.Media.Water.IF97_Utilities.hl_p(steam.p);",
+        "condensate.h_outflow = Medium.bubbleEnthalpy(Medium.setSat_p(steam.p));",
         "steam.h_outflow = condensate.h_outflow;",
         "steam.m_flow*(inStream(steam.h_outflow) - condensate.h_outflow) = core.heater_duty"
         f" + shell_conductance*({steam_temperature} - core.heater_inlet_temperature);",
         "steam.m_flow + condensate.m_flow = 0;",
+        *trace_substance_equations(),
         "",
         *(f"connect({variable.name}, core.{variable.name});" for variable in interface.inputs),
         *interface.output_equations(_OUTPUTS_FROM_PORTS),
@@ -85,15 +92,6 @@ def steam_heated_plant(interface: Interface, core_class: str) -> list[str]:
     ]
     description = "The plant, with steam and condensate ports"
     return class_definition("model", "SteamHeatedPlant", description, body)
-
-
-def fluid_port(
-    kind: str, name: str, description: str, position: Point, half_side: float = 10
-) -> str:
-    """Declare a port for water or steam, whose `kind` is "a" for an inlet or "b" for an outlet."""
-    port_class = f"Modelica.Fluid.Interfaces.FluidPort_{kind}"
-    text = f'{port_class} {name}({REDECLARE_MEDIUM}) "{description}"'
-    return placed_component(text, position, half_side)
 
 
 def fluid_example(interface: Interface, design_point: Mapping[str, float], msl: str) -> list[str]:
@@ -113,7 +111,7 @@ def fluid_example(interface: Interface, design_point: Mapping[str, float], msl: 
         MEDIUM_PACKAGE,
         'parameter Real step(unit="K") = 2 "Change in the set point of TBT";',
         STEP_TIME_DECLARATION,
-        plant_component("SteamHeatedPlant"),
+        plant_component("SteamHeatedPlant", [REDECLARE_MEDIUM]),
         *_steam_loop_components(design_point, msl),
         *sources,
         "equation",
