@@ -16,8 +16,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..physics import heat_transfer, seawater
-from ..physics.smooth import Array, Value, beyond
+from ..physics.smooth import Array, Value, beyond, magnitude
+from ..plant.formula_inputs import BUILTIN
 from ..plant.plant import Plant
+from .correlations import CoefficientFormula, formula_value, result_name
 from .part import Part
 from .results import Condensers, HeaterShell, Tubes
 from .snapshot import Readings, Snapshot
@@ -131,24 +133,52 @@ class Bundles(Part):
     def _clean_resistance(self, snapshot: Snapshot, shell_temperature: Array) -> Array:
         """Return `resistance` with the effect of gas, or 1 / U where the plant fixes U."""
         geometry = snapshot.geometry
-        tubes = snapshot.tubes
         film = None
 
         def film_resistance() -> Array:
             """Compute the condensate film's resistance, which is costly, at most once."""
             nonlocal film
             if film is None:
-                duty = tubes.flow * tubes.mean_heat_capacity * (tubes.outlet - tubes.inlet)
                 film = heat_transfer.condensing_resistance(
-                    shell_temperature, duty / geometry.area, geometry.outer_diameter, geometry.tubes
+                    shell_temperature, _heat_flux(snapshot), geometry.outer_diameter, geometry.tubes
                 )
             return film
 
-        without_gas = self.resistance(snapshot, shell_temperature, film_resistance)
+        if self.plant.correlations.heat_transfer is None:
+            without_gas = self.resistance(snapshot, shell_temperature, film_resistance)
+        else:
+            without_gas = 1.0 / self._coefficient_by_formula(
+                snapshot, shell_temperature, film_resistance
+            )
         resistance = snapshot.gas.resistance(without_gas, film_resistance)
         if self._has_fixed_coefficient:  # `is_calculated` is 0 where U is fixed, and else 1
             return resistance * geometry.is_calculated + geometry.fixed_resistance
         return resistance
+
+    def _coefficient_by_formula(
+        self, snapshot: Snapshot, shell_temperature: Array, film_resistance: Callable[[], Array]
+    ) -> Value:
+        """Return each clean bundle's coefficient by the plant's own formula, in W/(m2 K)."""
+        geometry = snapshot.geometry
+        tubes = snapshot.tubes
+        inputs = {
+            "temperature": tubes.outlet,
+            "salinity": tubes.salinity,
+            "inlet_temperature": tubes.inlet,
+            "condensing_temperature": shell_temperature,
+            "velocity": tubes.velocity,
+            "heat_flux": lambda: magnitude(_heat_flux(snapshot), heat_transfer.SMALLEST_FLUX),
+            "inner_diameter": geometry.bore,
+            "outer_diameter": geometry.outer_diameter,
+            "tubes": geometry.tubes,
+            "wall_resistance": geometry.wall_resistance,
+            BUILTIN: lambda: 1.0 / self.resistance(snapshot, shell_temperature, film_resistance),
+        }
+        coefficient = formula_value(self.plant.correlations, "heat_transfer", inputs)
+        snapshot.part_results[result_name("heat_transfer")] = CoefficientFormula(
+            inputs, coefficient
+        )
+        return coefficient
 
     def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:
         """Return the heater's inlet temperature, and each stage's coefficient and velocity."""
@@ -157,6 +187,13 @@ class Bundles(Part):
             "stage.heat_transfer_coefficient": snapshot.condensers.coefficient[1:],
             "stage.tube_velocity": snapshot.tubes.velocity[1:],
         }
+
+
+def _heat_flux(snapshot: Snapshot) -> Value:
+    """Return the heat in W/m2 of each bundle's outer area that its brine carries away."""
+    tubes = snapshot.tubes
+    duty = tubes.flow * tubes.mean_heat_capacity * (tubes.outlet - tubes.inlet)
+    return duty / snapshot.geometry.area
 
 
 def _heater_difference(heater: HeaterShell, excess: Value) -> Value:

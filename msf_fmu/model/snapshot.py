@@ -64,6 +64,7 @@ class Snapshot:
         The plant's dimensions, shaped to broadcast against `state`.
     part_results : dict
         What `Part.evaluate` returned, by the part's option, for the parts that have that hook.
+        The results of the plant's own formulas are here too.
     rates : ndarray
         The time derivative of `state`.
     """

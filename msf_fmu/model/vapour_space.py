@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from typing import cast
 
-from ..physics import losses, seawater, steam
+from ..physics import seawater, steam
 from ..physics.smooth import Array, clipped, fade
+from .correlations import temperature_loss
 from .part import Part
 from .results import Vapour
 from .snapshot import Snapshot
@@ -35,29 +36,30 @@ class VapourSpace(Part):
 
     def vapour(self, snapshot: Snapshot) -> Vapour:
         """Return the temperatures and the enthalpies of each stage's vapour and distillate."""
-        options = self.plant.options
         geometry = snapshot.geometry
         pools = self.layout.pools
-        elevation_law = losses.BOILING_POINT_ELEVATION[options.boiling_point_elevation]
-        allowance_law = losses.NON_EQUILIBRIUM[options.non_equilibrium]
-
         pool_temperature = snapshot.brine.temperature[pools]
         flash_drop = snapshot.inlets.temperature[pools] - pool_temperature
-        flow_per_width = self.layout.never_zero(snapshot.feeds.to_recovery.flow) / geometry.width
-        elevation = elevation_law(pool_temperature, snapshot.brine.salinity[pools])
-        allowance = allowance_law(
-            pool_temperature,
-            flash_drop,
-            flow_per_width,
-            snapshot.pools.flashing_level,
-            geometry.length,
-        )
+        circulation = self.layout.never_zero(snapshot.feeds.to_recovery.flow)
+        at_pool = {"temperature": pool_temperature, "salinity": snapshot.brine.salinity[pools]}
+        in_stage = at_pool | {
+            "flash_drop": flash_drop,
+            "flow_per_width": circulation / geometry.width,
+            "length": geometry.length,
+        }
+
+        def loss(key: str, inputs: dict[str, Array]) -> Array:
+            return cast(Array, temperature_loss(self.plant, key, inputs, snapshot.part_results))
+
+        elevation = loss("boiling_point_elevation", at_pool)
+        allowance = loss("non_equilibrium", in_stage | {"level": snapshot.pools.flashing_level})
         temperature = pool_temperature - (elevation + allowance)
         extra_depth = snapshot.pools.extra_depth
         if extra_depth is not None:
             above_sea = temperature - snapshot.effective_settings["seawater_temperature"]
             temperature = temperature - _in_series(allowance * extra_depth, clipped(above_sea))
-        condensing = snapshot.gas.dew_point(temperature - losses.demister_loss(temperature))
+        demister_loss = loss("demister_loss", in_stage | {"temperature": temperature})
+        condensing = snapshot.gas.dew_point(temperature - demister_loss)
         return Vapour(
             pool_temperature=pool_temperature,
             availability=self._availability(snapshot),

@@ -11,7 +11,7 @@ _GRIFFIN_UNIT = 4.8857 * 1.163
 _INCH = 0.0254  # m
 _FOOT = 0.3048  # m
 # With no heat flux there is no film, and its resistance has an infinite slope.
-_SMALLEST_FLUX = 100.0  # W/m2
+SMALLEST_FLUX = 100.0  # W/m2
 
 
 @correlation
@@ -110,4 +110,4 @@ def condensing_resistance(
         / (seawater.viscosity(temperature, 0.0) * outer_diameter)
     )
     bundle_factor = (0.725 * rows ** (-1 / 6)) ** 4
-    return (magnitude(heat_flux, _SMALLEST_FLUX) / (bundle_factor * film_properties)) ** (1 / 3)
+    return (magnitude(heat_flux, SMALLEST_FLUX) / (bundle_factor * film_properties)) ** (1 / 3)

@@ -22,6 +22,9 @@ Value: TypeAlias = Any
 ZERO_CELSIUS = 273.15  # K
 GRAVITY = 9.80665  # m/s2
 
+_ROUNDING = 1e-3  # the width of the corner of `rounded_max`, as a share of its values
+_LEAST_WIDTH = 1e-6  # that width where a value is zero
+
 
 @correlation
 def magnitude(x: Value, width: float) -> Value:
@@ -71,6 +74,22 @@ def larger(x: Value, y: Value, width: float) -> Value:
 def smaller(x: Value, y: Value, width: float) -> Value:
     """Return a smooth min(x, y), rounded over `width`."""
     return x - positive(x - y, width)
+
+
+@correlation
+def rounded_max(x: Value, y: Value) -> Value:
+    """Return a smooth max(x, y) of two values of any size, for a plant's own formulas.
+
+    The corner is rounded over 0.1 % of the values, and over at least 1e-6. Where the two are
+    equal, the result is too high by half of that.
+    """
+    return 0.5 * (x + y + np.sqrt((x - y) ** 2 + _ROUNDING**2 * np.fabs(x * y) + _LEAST_WIDTH**2))
+
+
+@correlation
+def rounded_min(x: Value, y: Value) -> Value:
+    """Return a smooth min(x, y), which is rounded as `rounded_max` is."""
+    return x + y - rounded_max(x, y)
 
 
 def lesser(x: Value, y: Value) -> Value:

@@ -106,7 +106,7 @@ def later_values(plant: Plant) -> dict[str, Any]:
         for key, value in (all_values.get(table_name) or {}).items():
             if key not in format_1_keys and value != getattr(table_class, key):
                 values[f"{table_name}.{key}"] = value
-    return values
+    return values | plant.correlations.by_dotted_name()
 
 
 def recorded_values(plant: Plant) -> dict[str, Any]:

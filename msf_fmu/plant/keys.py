@@ -34,6 +34,8 @@ class Key:
         The range of a number, in SI units, with both ends included.
     choices : tuple of str
         The words that it may be, or nothing if it is a number.
+    is_formula : bool
+        Whether it is the text of a formula, which correlations.py checks.
     """
 
     description: str
@@ -41,9 +43,12 @@ class Key:
     minimum: float = 0.0
     maximum: float = 0.0
     choices: tuple[str, ...] = ()
+    is_formula: bool = False
 
     def problem(self, name: str, value: Any) -> str | None:
         """Return a sentence on why the key `name` cannot have this value, or None if it can."""
+        if self.is_formula:
+            return None
         if self.choices:
             if value in self.choices:
                 return None
@@ -63,7 +68,7 @@ class Key:
         problem = self.problem(name, value)
         if problem:
             raise InputError(problem)
-        if self.choices:
+        if self.choices or self.is_formula:
             return str(value)
         return float(value) if self.quantity else int(value)
 

@@ -15,16 +15,16 @@ import copy
 import dataclasses
 import functools
 from collections.abc import Iterator, Mapping
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from . import quantities as q
 from .consistency import BORE_PROBLEM
+from .correlations import CONSTANT_KEY, CONSTANTS_TABLE, CORRELATIONS_TABLE
 from .errors import InputError, suggestion
 from .keys import Key, keys_of
-from .plant import Plant, is_sized, ratios_to_mean, set_table
+from .plant import Plant, is_sized, ratios_to_mean, set_table, value_of
 from .schema import TABLES, Bundle, PerStage, Section
 from .variables import Variable, nominal_value
 
@@ -39,6 +39,8 @@ FIRST_REFERENCES = {
     "pumps": 4400,
     "shell": 4500,
 }
+# The constants of a plant's formulas are numbered from here, in alphabetical order.
+_FIRST_CONSTANT_REFERENCE = 6000
 # A section's own keys are numbered from this offset, so a new key of `Bundle` does not move them.
 _ROOM_FOR_BUNDLE_KEYS = 50
 _NOT_PARAMETERS = ("fouling", "stages")  # one is tunable, and the other is built in
@@ -56,7 +58,7 @@ def design_parameters(plant: Plant) -> dict[str, Variable]:
     if not is_sized(plant):
         plant = plant.sized()
     return {
-        name: _parameter(name, key, reference, _value_of(plant, name))
+        name: _parameter(name, key, reference, value_of(plant, name))
         for name, key, reference in _parameter_keys(plant)
     }
 
@@ -65,6 +67,8 @@ def _parameter(name: str, key: Key, reference: int, value: PerStage) -> Variable
     """Describe a key as a parameter, whose range keeps every stage's value within the key's."""
     start = _mean(value)
     proportions = ratios_to_mean(value)
+    # The range of a constant is no guide to its size.
+    nominal = nominal_value(abs(start) or 1.0, key.maximum) if key is CONSTANT_KEY else None
     lowest = key.minimum / float(proportions.min())
     highest = key.maximum / float(proportions.max())
     quantity = key.quantity or q.RATIO
@@ -75,7 +79,7 @@ def _parameter(name: str, key: Key, reference: int, value: PerStage) -> Variable
         causality="parameter",
         description=description,
         quantity=quantity,
-        nominal=nominal_value(start, highest),
+        nominal=nominal or nominal_value(start, highest),
         start=start,
         limits=Key(description, quantity, min(lowest, start), max(highest, start)),
         reference=reference,
@@ -102,11 +106,16 @@ def _parameter_keys(plant: Plant) -> Iterator[tuple[str, Key, int]]:
             if isinstance(table, Section) and position >= bundle_keys:
                 position += _ROOM_FOR_BUNDLE_KEYS - bundle_keys
             yield f"{table_name}.{name}", key, first_reference + position
+    for position, name in enumerate(plant.correlations.used_constants):
+        yield f"{CONSTANTS_TABLE}.{name}", CONSTANT_KEY, _FIRST_CONSTANT_REFERENCE + position
 
 
 def needs_new_build(name: str) -> bool:
     """Return whether a key, such as `options.heater`, is built into an FMU and is no parameter."""
-    return name.startswith(("options.", "gases.")) or name.endswith(".stages")
+    table = name.rpartition(".")[0]
+    if table == CONSTANTS_TABLE:
+        return False
+    return table in ("options", "gases", CORRELATIONS_TABLE) or name.endswith(".stages")
 
 
 def with_parameters(plant: Plant, values: Mapping[str, Any]) -> Plant:
@@ -116,14 +125,20 @@ def with_parameters(plant: Plant, values: Mapping[str, Any]) -> Plant:
     """
     changed = copy.copy(plant)
     for name, mean in values.items():
-        old_value = _value_of(plant, name)
+        old_value = value_of(plant, name)
         if isinstance(mean, float) and mean == _mean(old_value):
             continue  # scaling a list would change its last digits
         new_value = mean
         if isinstance(old_value, tuple):
             new_value = tuple((mean * ratios_to_mean(old_value)).tolist())
-        table, key = name.split(".")
-        set_table(changed, table, dataclasses.replace(getattr(changed, table), **{key: new_value}))
+        table, _, key = name.rpartition(".")
+        if table == CONSTANTS_TABLE:
+            set_table(
+                changed, CORRELATIONS_TABLE, changed.correlations.with_constants({key: new_value})
+            )
+        else:
+            new_table = dataclasses.replace(getattr(changed, table), **{key: new_value})
+            set_table(changed, table, new_table)
     return changed
 
 
@@ -168,16 +183,17 @@ def parameters_for(built: Plant, wanted: Plant) -> dict[str, float] | None:
     # A host sets only a table's mean fouling, so its proportions by stage must agree too.
     foulings = [f"{table}.tunable_fouling" for table in built.bundles]
     for name in [*names, *foulings]:
-        if not _have_same_proportions(_value_of(built, name), _value_of(wanted, name)):
+        if not _have_same_proportions(value_of(built, name), value_of(wanted, name)):
             return None
-    return {name: _mean(_value_of(wanted, name)) for name in names}
+    return {name: _mean(value_of(wanted, name)) for name in names}
 
 
 def _structure(plant: Plant) -> list[Any]:
-    """Return what an FMU has built in: its set of parameters, options, gases and stage counts."""
+    """Return what an FMU has built in: its parameters, options, gases, stages and formulas."""
     names = [name for name, _, _ in _parameter_keys(plant)]
     stages = [section.stages for section in plant.sections.values()]
-    return [names, plant.options, plant.gases, stages]
+    formulas = {key: formula.text for key, formula in plant.correlations.formulas.items()}
+    return [names, plant.options, plant.gases, stages, formulas]
 
 
 def _have_same_proportions(first: PerStage, second: PerStage) -> bool:
@@ -187,10 +203,6 @@ def _have_same_proportions(first: PerStage, second: PerStage) -> bool:
     return np.allclose(
         ratios_to_mean(first), ratios_to_mean(second), rtol=_SAME_PROPORTIONS, atol=0.0
     )
-
-
-def _value_of(plant: Plant, dotted_name: str) -> Any:
-    return attrgetter(dotted_name)(plant)
 
 
 def _mean(value: PerStage) -> float:

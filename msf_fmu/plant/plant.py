@@ -24,8 +24,18 @@ from .consistency import (
     is_used,
     with_flow_of_pump,
 )
+from .correlations import (
+    CONSTANT_KEY,
+    CONSTANTS_TABLE,
+    CORRELATIONS_TABLE,
+    FORMULA_KEYS,
+    Correlations,
+    checked_correlations,
+    correlations_from,
+    edited_correlations,
+)
 from .errors import InputError, suggestion
-from .keys import checked_table, keys_of
+from .keys import Key, checked_table, keys_of
 from .operable import OPERABLE, with_operable
 from .schema import (
     ALTERNATIVES,
@@ -79,6 +89,8 @@ class Plant(SizingMixin, HtmlTableMixin):
         The pumps' efficiency, and the pressures along their lines.
     shell : Shell
         The vessel: its heat loss, its steel and its vapour space.
+    correlations : Correlations
+        The plant's own formulas, each as text or None, and the mapping `constants` that they read.
     limits : tuple
         The limits for `optimize`, as pairs of a name and its (low, high) in SI units. An end that
         is None keeps its default. A mapping is accepted too.
@@ -109,6 +121,7 @@ class Plant(SizingMixin, HtmlTableMixin):
     gases: Gases = field(default_factory=Gases)
     pumps: Pumps = field(default_factory=Pumps)
     shell: Shell = field(default_factory=Shell)
+    correlations: Correlations = field(default_factory=Correlations)
     limits: tuple[tuple[str, Bounds], ...] = ()
     stated: frozenset[str] = field(default=frozenset(), compare=False)
     # The part tables that differ from their defaults, as (name, table). Each is an attribute too.
@@ -125,6 +138,7 @@ class Plant(SizingMixin, HtmlTableMixin):
         for name, table in tables.items():
             if table is not None:
                 set_table(self, name, checked_table(name, table))
+        set_table(self, CORRELATIONS_TABLE, checked_correlations(self.correlations))
         check_hardware(self.bundles, self.stages)
         check_gases_and_options(self.gases, self.options)
         check_operation(self.operation, self.options, self.once_through)
@@ -138,6 +152,7 @@ class Plant(SizingMixin, HtmlTableMixin):
             for option, choice in vars(self.options).items()
             if choice != getattr(Options, option)
         )
+        chosen += "".join(f", a formula for {key}" for key in self.correlations.formulas)
         return f"<Plant {self.name!r}: {stages} stages{chosen}>"
 
     @property
@@ -197,6 +212,10 @@ class Plant(SizingMixin, HtmlTableMixin):
         >>> plant.uses("gate_height"), plant.operable().uses("gate_height")
         (False, True)
         """
+        if key == "tube_conductivity" and (
+            formula := self.correlations.formulas.get("heat_transfer")
+        ):
+            return "wall_resistance" in formula.names or is_used(key, self.options)
         return is_used(key, self.options)
 
     def locate(self, name: str) -> tuple[str, str]:
@@ -206,7 +225,8 @@ class Plant(SizingMixin, HtmlTableMixin):
         ----------
         name : str
             A dotted key such as `recovery.area`, a key of `[operation]` without its table, or a
-            tunable fouling such as `heater_fouling`.
+            tunable fouling such as `heater_fouling`. The constant `factor` of a formula is
+            `correlations.constants.factor`, even before the plant has it.
 
         Returns
         -------
@@ -224,13 +244,17 @@ class Plant(SizingMixin, HtmlTableMixin):
         >>> msf_fmu.load_plant("rosso").locate("heater_fouling")
         ('heater', 'fouling')
         """
+        if str(name).startswith(f"{CONSTANTS_TABLE}."):
+            return CONSTANTS_TABLE, name.removeprefix(f"{CONSTANTS_TABLE}.")
         places = {key: ("operation", key) for key in keys_of(Operation)}
+        places |= {f"{CORRELATIONS_TABLE}.{key}": (CORRELATIONS_TABLE, key) for key in FORMULA_KEYS}
         places |= {f"{table}_fouling": (table, "fouling") for table in self.bundles}
         for table, table_class in TABLES.items():
             if getattr(self, table) is not None:
                 places |= {f"{table}.{key}": (table, key) for key in keys_of(table_class)}
         if name not in places:
-            raise InputError(f"This plant has no {name!r}. {suggestion(name, places)}")
+            known = places | self.correlations.by_dotted_name()
+            raise InputError(f"This plant has no {name!r}. {suggestion(name, known)}")
         return places[name]
 
     @accepts_units("values")
@@ -244,8 +268,8 @@ class Plant(SizingMixin, HtmlTableMixin):
         ----------
         values : dict
             The new values, by any name that `locate` takes. Each is a number in SI units, text
-            with a unit, or an option's choice. A section's key also takes a list with a value for
-            each stage, and None removes an optional key.
+            with a unit, an option's choice or a formula. A section's key also takes a list with a
+            value for each stage, and None removes an optional key.
 
         Returns
         -------
@@ -272,6 +296,11 @@ class Plant(SizingMixin, HtmlTableMixin):
             if key in ALTERNATIVES and value is not None:
                 changes.setdefault(ALTERNATIVES[key], None)  # a plant gives only one of the two
         tables = dict(self._part_tables)
+        tables[CORRELATIONS_TABLE] = edited_correlations(
+            self.correlations,
+            formulas=changes_by_table.pop(CORRELATIONS_TABLE, {}),
+            constants=changes_by_table.pop(CONSTANTS_TABLE, {}),
+        )
         for table, changes in changes_by_table.items():
             tables[table] = dataclasses.replace(getattr(self, table), **changes)
         stated = self.stated | (OPERABLE.keys() & values)
@@ -328,7 +357,8 @@ class Plant(SizingMixin, HtmlTableMixin):
         -------
         dict
             The name, the source, the limits, and a dict of keys for each table. The table of a
-            registered part is there only if the plant uses it or changes a value in it.
+            registered part is there only if the plant uses it or changes a value in it, and
+            `correlations` only if it has an entry.
 
         Examples
         --------
@@ -337,7 +367,14 @@ class Plant(SizingMixin, HtmlTableMixin):
         13
         """
         values = dataclasses.asdict(self)
-        del values["stated"], values["_part_tables"], values["_is_sized"]
+        del (
+            values["stated"],
+            values["_part_tables"],
+            values["_is_sized"],
+            values[CORRELATIONS_TABLE],
+        )
+        if correlations := self.correlations.to_dict():
+            values[CORRELATIONS_TABLE] = correlations
         for name, table_class in TABLES.items():
             if name in _FIELD_NAMES:
                 continue
@@ -379,6 +416,7 @@ class Plant(SizingMixin, HtmlTableMixin):
                 for name, table_class in TABLES.items()
                 if values.get(name)
             }
+            tables[CORRELATIONS_TABLE] = correlations_from(values.get(CORRELATIONS_TABLE, {}))
             return cls(**_as_fields(values | tables))
         except TypeError as error:
             raise InputError(f"These values are not a plant's: {error}.") from None
@@ -398,6 +436,22 @@ def _as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
     fields = {name: value for name, value in values.items() if name not in part_tables}
     fields["_part_tables"] = tuple(item for item in values.items() if item[0] in part_tables)
     return fields
+
+
+def key_of(plant: Plant, name: str) -> Key:
+    """Return the declaration of the key that has this name, which is any that `locate` takes."""
+    table, key = plant.locate(name)
+    if table == CONSTANTS_TABLE:
+        return CONSTANT_KEY
+    return FORMULA_KEYS[key] if table == CORRELATIONS_TABLE else keys_of(TABLES[table])[key]
+
+
+def value_of(plant: Plant, dotted_name: str) -> Any:
+    """Return the value of a key such as `recovery.area`, or None if the plant leaves it out."""
+    table, _, key = dotted_name.rpartition(".")
+    if table == CONSTANTS_TABLE:
+        return plant.correlations.constants.get(key)
+    return getattr(getattr(plant, table), key)
 
 
 def set_table(plant: Plant, name: str, table: Any) -> None:

@@ -68,6 +68,8 @@ class PlantWarning(IntFlag):
         The levels are held, but the plant is in an upset that only moving levels can represent.
     SALINITY_INTERLOCK
         The last pool is saltier than 130 g/kg, so the interlock cuts the steam.
+    NEGATIVE_LOSS
+        One of the plant's own formulas gives a temperature loss that is below zero.
 
     Examples
     --------
@@ -91,6 +93,7 @@ class PlantWarning(IntFlag):
     RELIEF_OPEN = 4096
     HELD_LEVELS = 8192
     SALINITY_INTERLOCK = 16384
+    NEGATIVE_LOSS = 32768
 
 
 # The sentence that tells the user of each warning.
@@ -129,6 +132,9 @@ WARNING_TEXT = {
     PlantWarning.SALINITY_INTERLOCK: (
         "The last pool is saltier than 130 g/kg, so the interlock cuts the steam."
     ),
+    PlantWarning.NEGATIVE_LOSS: (
+        "A formula in [correlations] gives a temperature loss below zero, which is not physical."
+    ),
 }
 
 # The few words that name each warning in a list.
@@ -148,6 +154,7 @@ WARNING_NAMES: dict[int, str] = {
     PlantWarning.RELIEF_OPEN: "relief valve",
     PlantWarning.HELD_LEVELS: "held levels",
     PlantWarning.SALINITY_INTERLOCK: "salinity interlock",
+    PlantWarning.NEGATIVE_LOSS: "negative loss",
 }
 
 

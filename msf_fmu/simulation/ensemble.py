@@ -14,7 +14,7 @@ import numpy as np
 
 from ..model.equations import Model
 from ..model.limits import broken_limit
-from ..solver.stepper import StepFailure
+from ..solver.stepper import StepFailure, stuck_cause
 from .segments import InputSegments
 
 
@@ -127,7 +127,7 @@ class EnsembleBuffers:
         with np.errstate(all="ignore"):
             snapshot = self.model.evaluate(self.states[member], self.final_settings[member])
         limit = broken_limit(snapshot)
-        cause = limit.describe(self.model.layout) if limit else None
+        cause = limit.describe(self.model.layout) if limit else stuck_cause(self.model)
         segment = self.current_segments[member]
         elapsed = self.durations[segment] - self.remaining[member]
         return StepFailure(cause, elapsed).message(self._start_times[segment])

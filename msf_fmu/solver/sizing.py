@@ -20,6 +20,7 @@ from ..plant.choices import CHOICES
 from ..plant.errors import InputError, SteadyStateError
 from ..plant.plant import Plant, checked_plant, is_sized, mark_as_sized, ratios_to_mean
 from ..plant.schema import Options
+from .formula_check import check_formulas
 from .startup import solve_stagewise
 
 
@@ -29,12 +30,19 @@ def sized(plant: Plant) -> Plant:
     Raises
     ------
     InputError
-        If it is not a plant, or if sizing needs a design point that does not exist.
+        If it is not a plant, if one of its formulas is far from physical, or if sizing needs a
+        design point that does not exist.
     """
     if is_sized(checked_plant(plant)):
         return plant
-    parts: tuple[Any, ...] = tuple(part_classes(plant).values())
-    return _sized_by(plant, parts)
+    check_plant_formulas(plant)
+    return _sized_unchecked(plant)
+
+
+def check_plant_formulas(plant: Plant) -> None:
+    """Raise an InputError if a formula of the plant is far from physical at its design point."""
+    if plant.correlations.formulas:
+        check_formulas(plant, size=_sized_unchecked)
 
 
 def sized_model(plant: Plant) -> Model:
@@ -63,6 +71,12 @@ def with_settings(plant: Plant, settings: Mapping[str, float]) -> Plant:
     return sized(plant).with_values(values)
 
 
+def _sized_unchecked(plant: Plant) -> Plant:
+    """Size a plant whose formulas need no check, such as a trial plant of sizing itself."""
+    parts: tuple[Any, ...] = tuple(part_classes(plant).values())
+    return _sized_by(plant, parts)
+
+
 @functools.lru_cache(maxsize=32)
 def _sized_by(plant: Plant, parts: tuple[type[Part], ...]) -> Plant:
     """Let each part size the plant in turn.
@@ -86,7 +100,7 @@ def _sized_by(plant: Plant, parts: tuple[type[Part], ...]) -> Plant:
 def _design_outputs(plant: Plant) -> dict[str, Any]:
     """Return a plant's steady outputs at its `[operation]` values, with its levels held."""
     held_levels = {"options.levels": Options.levels, "options.blowdown": Options.blowdown}
-    model = sized_model(plant.with_values(held_levels))
+    model = Model(_sized_unchecked(plant.with_values(held_levels)))
     settings = model.variables.start_values()
     try:
         state = solve_stagewise(model, settings).state

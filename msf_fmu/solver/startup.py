@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgesv, dgetrs
 
+from ..model.correlations import formula_hint
 from ..model.equations import Model
 from ..model.limits import broken_limit, why_not_steady
 from ..model.part import StartProfiles
@@ -139,7 +140,9 @@ def checked_solution(
     if cause and np.isfinite(snapshot.rates).all():
         raise SteadyStateError(f"No steady state: {cause}.")
     if not converged:
-        message = f"No steady state was found in {iterations} iterations."
+        message = (
+            f"No steady state was found in {iterations} iterations{formula_hint(model.plant)}."
+        )
         if model.hydraulics.levels_move:
             message += " Far from design, fixed gates may never let the levels settle."
         raise SteadyStateError(message)

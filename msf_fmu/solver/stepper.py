@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model.correlations import formula_hint
 from ..model.equations import Model, Snapshot
 from ..model.limits import broken_limit
 from ..plant.errors import SimulationError
@@ -89,20 +90,25 @@ class IntegratorState(NamedTuple):
         return cls(state, step_size=FIRST_STEP, jacobian_state=state, jacobian_settings=settings)
 
 
+def stuck_cause(model: Model) -> str:
+    """Return the cause that a failure gives if no step is accepted, however short."""
+    return f"the solver cannot meet its tolerance{formula_hint(model.plant)}"
+
+
 class StepFailure(SimulationError):
     """A communication step that could not be completed.
 
     Parameters
     ----------
-    cause : str or None
-        The limit of the model that was broken. None means that no step met the tolerance.
+    cause : str
+        The limit of the model that was broken, or else that no step met the tolerance.
     elapsed : float
         The time from the start of the communication step to the failure, in s.
     """
 
-    def __init__(self, cause: str | None, elapsed: float) -> None:
+    def __init__(self, cause: str, elapsed: float) -> None:
         super().__init__(cause, elapsed)
-        self.cause = cause or "the solver cannot meet its tolerance"
+        self.cause = cause
         self.elapsed = elapsed
 
     def message(self, start_time: float) -> str:
@@ -307,7 +313,7 @@ class Stepper:
             snapshot, is_accepted, is_stuck = self.attempt(step)
             check = broken_limit(snapshot) if is_accepted else None
             if check or is_stuck:
-                cause = check.describe(self.model.layout) if check else None
+                cause = check.describe(self.model.layout) if check else stuck_cause(self.model)
                 raise StepFailure(cause, elapsed=duration - step.remaining)
             if not step.remaining:
                 return snapshot

@@ -13,10 +13,8 @@ from typing import Any
 
 from ...plant import quantities as q
 from ...plant.errors import InputError
-from ...plant.keys import keys_of
 from ...plant.limitable import quantities_of
-from ...plant.plant import Plant
-from ...plant.schema import TABLES
+from ...plant.plant import Plant, key_of
 from ...plant.tariff import PRICES
 from ...plant.variables import VariableTable
 from ...plant.wrappers import has_text
@@ -80,16 +78,15 @@ def _convert_dictionary(
 def _parser_for(name: str, plant: Plant, converter: UnitConverter) -> Callable[[str], Any]:
     """Return the function that converts text for the plant key, output, price or time `name`.
 
-    The text of an option is left as it is. So is that of an unknown name, which the called
-    function will refuse.
+    The text of an option or a formula is left as it is. So is that of an unknown name, which
+    the called function will refuse.
     """
     try:
-        table_name, key_name = plant.locate(name)
+        key = key_of(plant, name)
     except InputError:
         quantity = _TIME_AND_PRICES.get(name) or quantities_of(VariableTable(plant)).get(name)
         return partial(converter.parse, quantity=quantity, name=name) if quantity else str
-    key = keys_of(TABLES[table_name])[key_name]
-    if key.choices:
+    if key.choices or key.is_formula:
         return str
     return lambda text: parse_key_value(name, text, key, converter)
 

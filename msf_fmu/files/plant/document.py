@@ -16,6 +16,7 @@ import numpy as np
 from ..._text import quoted
 from ...model import assembly as assembly  # importing it registers the parts' tables and choices
 from ...plant.consistency import BORE_PROBLEM
+from ...plant.correlations import CORRELATIONS_TABLE, correlations_from
 from ...plant.errors import InputError, suggestion
 from ...plant.keys import checked_value, keys_of
 from ...plant.plant import Plant, plant_from_tables
@@ -61,6 +62,10 @@ def plant_from_document(
         if name in document:
             tables[name], table_problems = _read_table(name, document[name], converter)
             problems += table_problems
+    try:
+        tables[CORRELATIONS_TABLE] = correlations_from(document.get(CORRELATIONS_TABLE, {}))
+    except InputError as error:
+        problems.append(str(error))
     for name in _required_fields(Plant):
         # If the first problem suggests this table's name, then the table is only misspelt.
         is_suggested = bool(problems) and name in problems[0]
@@ -89,7 +94,7 @@ def _check_format(version: object) -> None:
 
 def _top_level_problems(document: dict[str, Any]) -> list[str]:
     """Describe each unknown name at the top level, and a name or source that is not text."""
-    known = ["format", *_TEXT_KEYS, *TABLES, LIMITS_TABLE]
+    known = ["format", *_TEXT_KEYS, *TABLES, CORRELATIONS_TABLE, LIMITS_TABLE]
     problems = [
         f"{quoted(name)} is not a table or a top key. {_remedy_for_unknown(name, known)}"
         for name in document

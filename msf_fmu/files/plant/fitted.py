@@ -15,6 +15,7 @@ from typing import Any
 
 from ..._version import __version__
 from ...compat.fitted_plants import FIT_COMMENT_PATTERN, reword_fit_comments
+from ...plant.correlations import CORRELATIONS_TABLE
 from ...plant.identity import ALWAYS_SIZED
 from ...plant.plant import Plant
 from ...writing import write_file
@@ -52,8 +53,10 @@ def fitted_plant_text(
     study : str
         What the other comments call the study, such as "the calibration".
     """
-    fitted_values = _values_by_dotted_name(fitted)
     file_plant, _ = read_plant(name_or_path)
+    fitted_values = _values_by_dotted_name(fitted)
+    for name in file_plant.correlations.by_dotted_name():
+        fitted_values.setdefault(name, None)  # It has been removed.
     left_to_sizing = {
         name for name, value in _values_by_dotted_name(start).items() if value is None
     }
@@ -98,10 +101,9 @@ def _changes_to_write(
     Sizing fills in the pumps' design flows (`ALWAYS_SIZED`) for every plant. They are left out
     where sizing the edited file would give the same values again.
     """
+    file_values = _values_by_dotted_name(file_plant)
     changes = {
-        name: fitted_values[name]
-        for name, value in _values_by_dotted_name(file_plant).items()
-        if value != fitted_values[name]
+        name: value for name, value in fitted_values.items() if value != file_values.get(name)
     }
     for name in ALWAYS_SIZED & left_to_sizing:
         stated_changes = {key: changes[key] for key in changes.keys() - left_to_sizing}
@@ -125,6 +127,8 @@ def _dotted_name_in_file(plant: Plant, name: str) -> str:
 def _values_by_dotted_name(plant: Plant) -> dict[str, Any]:
     """Return the value of every key in the plant's tables, which is None for one left out."""
     tables = {name: table for name, table in plant.to_dict().items() if isinstance(table, dict)}
-    return {
+    tables.pop(CORRELATIONS_TABLE, None)
+    values = {
         f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()
     }
+    return values | plant.correlations.by_dotted_name()

@@ -20,6 +20,7 @@ from ...plant.errors import InputError, suggestion
 from ...plant.operable import OPERABLE
 from ...plant.plant import Plant
 from ...plant.schema import TABLES
+from ...solver.sizing import check_plant_formulas
 from ...units.converter import UnitConverter
 from ..decoding import (
     CODE_FENCE,
@@ -92,6 +93,7 @@ def read_plant(name_or_path: str | os.PathLike[str]) -> tuple[Plant, list[str]]:
     text = plant_text(name_or_path)
     try:
         plant, notes = parse_plant(text, default_name=Path(name).stem)
+        check_plant_formulas(plant)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return plant, [_with_file_name(note, name) for note in notes]
@@ -159,6 +161,9 @@ def parse_plant(text: str, default_name: str) -> tuple[Plant, list[str]]:
     for table, key in design_keys:
         note = no_effect_note(plant, f"{table}.{key}")
         if note and not _is_copied_from_bundled_plant(document, table, key):
+            notes.append(note)
+    for name in plant.correlations.by_dotted_name():
+        if note := no_effect_note(plant, name):
             notes.append(note)
     # `Plant.operable` must keep what the file states, even where that is the default.
     stated = frozenset(OPERABLE.keys() & {f"{table}.{key}" for table, key in design_keys})

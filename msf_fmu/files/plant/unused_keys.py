@@ -7,7 +7,10 @@ brine heater, or of the heat recovery or heat rejection stages.
 
 from __future__ import annotations
 
+from ..._text import join_words
 from ...plant.choices import choices_reading, choices_replacing
+from ...plant.correlations import CONSTANTS_TABLE, CORRELATIONS_TABLE
+from ...plant.formula_inputs import BUILTIN
 from ...plant.plant import Plant
 from ...plant.schema import ALTERNATIVES
 from .data_sheet import RELATED_MODEL_KEYS
@@ -40,7 +43,12 @@ def no_effect_note(plant: Plant, name: str) -> NoEffectNote | None:
 
 def _reason_for_no_effect(plant: Plant, name: str) -> str | None:
     """Return the words that follow "NAME has no effect", or None if the key has an effect."""
+    if name.startswith(f"{CORRELATIONS_TABLE}."):
+        return _reason_in_correlations(plant, name)
     table_name, key = plant.locate(_model_key_name(name))
+    formula = plant.correlations.formulas.get(key)
+    if table_name == "options" and formula and BUILTIN not in formula.names:
+        return f", as the formula {CORRELATIONS_TABLE}.{key} does not read {BUILTIN}."
     enters_u = key in ("fouling", "tube_conductivity")  # U is the heat transfer coefficient
     if enters_u and plant.bundles[table_name].heat_transfer_coefficient:
         if key == "fouling":
@@ -62,6 +70,17 @@ def _reason_for_no_effect(plant: Plant, name: str) -> str | None:
         return None
     needed = " or ".join(f"options.{option}={choice}" for option, choice in choices_reading(key))
     return f" without {needed}."
+
+
+def _reason_in_correlations(plant: Plant, name: str) -> str | None:
+    """Return why a formula or a constant has no effect, or None if it has one."""
+    table_name, key = plant.locate(name)
+    if table_name == CONSTANTS_TABLE:
+        return None if key in plant.correlations.used_constants else ", as no formula reads it."
+    fixed = [table for table, bundle in plant.bundles.items() if bundle.heat_transfer_coefficient]
+    if key == "heat_transfer" and fixed:
+        return f" in {join_words([f'[{table}]' for table in fixed])}, where U is fixed."
+    return None
 
 
 def _model_key_name(name: str) -> str:

@@ -12,9 +12,8 @@ from typing import Any
 
 from ..._text import normalize_text, quoted
 from ...plant.errors import InputError
-from ...plant.keys import Key, keys_of
-from ...plant.plant import Plant
-from ...plant.schema import TABLES
+from ...plant.keys import Key
+from ...plant.plant import Plant, key_of
 from ...units.converter import UnitConverter
 from .data_sheet import DATA_SHEET_KEYS, standard_material_name
 
@@ -36,8 +35,7 @@ def parse_assignments(
         name, equals_sign, text = (part.strip() for part in assignment.partition("="))
         if not equals_sign:
             raise InputError(f"{quoted(assignment)} must be NAME=VALUE, with the value's unit.")
-        table_name, key_name = plant.locate(name)
-        key = keys_of(TABLES[table_name])[key_name]
+        key = key_of(plant, name)
         # One key may have two names. A repeated name moves to the end, so that the last one wins.
         values.pop(name, None)
         values[name] = parse_key_value(name, text, key, converter)
@@ -50,6 +48,8 @@ def parse_key_value(name: str, text: str, key: Key, converter: UnitConverter) ->
     A list gives a tuple. It may be written as ``[1 m, 2 m]`` or as ``[1, 2] m``.
     """
     text = _unquote(text)
+    if key.is_formula:
+        return text
     match = _LIST_AND_UNIT.fullmatch(text)
     if not match:
         return to_si_value(name, text, key, converter)

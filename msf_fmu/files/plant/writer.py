@@ -15,10 +15,11 @@ import tomlkit
 from tomlkit.items import InlineTable, Item, Table
 
 from ..._text import normalize_text
+from ...plant.correlations import CORRELATIONS_TABLE
 from ...plant.errors import InputError, suggestion
 from ...plant.keys import Key, keys_of
 from ...plant.limitable import quantities_of
-from ...plant.plant import Bounds, Plant, checked_plant
+from ...plant.plant import Bounds, Plant, checked_plant, key_of, value_of
 from ...plant.quantities import Quantity
 from ...plant.schema import ALTERNATIVES, TABLES
 from ...plant.variables import VariableTable
@@ -93,6 +94,10 @@ def format_plant(plant: Plant, comments: Mapping[str, str] | None = None) -> str
         table = _toml_table(plant, table_name, comments or {})
         if table:
             document[table_name] = table
+    for name, value in plant.correlations.by_dotted_name().items():
+        table_name, key = plant.locate(name)
+        comment = (comments or {}).get(name, "")
+        _set_entry(_table_in(document, table_name), key, value, comment)
     if plant.limits:
         quantities = quantities_of(VariableTable(plant))
         document[LIMITS_TABLE] = {
@@ -119,19 +124,39 @@ def edit_plant_text(text: str, values: Mapping[str, Any], comment: str = "") -> 
         If the file would not load, before or after the edits.
     """
     plant, _ = parse_plant(text, default_name="")
-    plant.with_values(dict(values))  # called only to refuse invalid edits
+    edited = plant.with_values(dict(values))  # This refuses invalid edits.
     document = tomlkit.parse(text)
     for name, value in values.items():
         table_name, key = plant.locate(name)
-        table = document.setdefault(table_name, tomlkit.table())
+        table = _table_in(document, table_name)
+        if table_name.startswith(CORRELATIONS_TABLE):
+            _edit_correlation(table, key, value_of(edited, name), comment)
+            continue
         _replace_data_sheet_keys(table, key, getattr(plant, table_name))
         if value is None:
             table.pop(key, None)
             continue
         if key in ALTERNATIVES:  # a file may give only one of the two forms of an input
             table.pop(ALTERNATIVES[key], None)
-        _set_entry(table, key, _toml_value(value, keys_of(TABLES[table_name])[key]), comment)
+        _set_entry(table, key, _toml_value(value, key_of(plant, name)), comment)
     return tomlkit.dumps(document)
+
+
+def _table_in(document: Any, table_name: str) -> Any:
+    """Return a table of a TOML document by its dotted name, and add it if it is missing."""
+    table = document
+    for name in table_name.split("."):
+        is_inline = isinstance(table, InlineTable)
+        table = table.setdefault(name, tomlkit.inline_table() if is_inline else tomlkit.table())
+    return table
+
+
+def _edit_correlation(table: Any, key: str, value: str | float | None, comment: str) -> None:
+    """Write a formula or a constant into its TOML table, or remove it if it is None."""
+    if value is None:
+        table.pop(key, None)
+    else:
+        _set_entry(table, key, value, comment)
 
 
 def _toml_table(plant: Plant, table_name: str, comments: Mapping[str, str]) -> Table:

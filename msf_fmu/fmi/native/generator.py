@@ -15,6 +15,7 @@ import sys
 
 import numpy as np
 
+from ...model.correlations import formula_hint
 from ...model.equations import Model
 from ...model.limits import Check, checks
 from ...physics.smooth import Array
@@ -55,6 +56,8 @@ def plant_sources(trace: Trace, guid: str, fmi_format: FmiFormat) -> dict[str, s
         "GUID": guid,
         "FMI_VERSION": fmi_format.version,
         "RINGING_WARNING": ringing_warning,
+        "STUCK_CAUSE": stepper.stuck_cause(trace),
+        "FORMULA_HINT": formula_hint(trace.plant),
         "N_UNKNOWNS": n_unknowns,
         "N_NONZEROS": len(nonzeros),
         "N_FACTOR_ENTRIES": sum(len(row_columns) for row_columns in plan.values()),

@@ -20,6 +20,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from ...model.correlations import temperature_loss
 from ...model.equations import Model
 from ...model.flowsheet import TINY_FLOW
 from ...model.geometry import HOLDUP_DENSITY, SPECIFIC_WEIGHT
@@ -27,7 +28,7 @@ from ...model.heater import FedSteamSide
 from ...model.results import Stream
 from ...model.snapshot import Snapshot
 from ...model.vacuum import AIR_GAS_CONSTANT, AirFlows, LeakedAir
-from ...physics import losses, seawater, steam
+from ...physics import seawater, steam
 from ...physics.dead_state import ATMOSPHERE
 from ...physics.smooth import GRAVITY, Array, Value
 from .entropy_functions import (
@@ -131,8 +132,8 @@ class _Bodies:
         self.pressure = snapshot.air.pressure(snapshot.vapour)
 
         temperature = self.pools.temperature
-        elevation = losses.BOILING_POINT_ELEVATION[model.plant.options.boiling_point_elevation]
-        saturation = temperature - elevation(temperature, brine.salinity[layout.pools])
+        at_pool = {"temperature": temperature, "salinity": brine.salinity[layout.pools]}
+        saturation = temperature - temperature_loss(model.plant, "boiling_point_elevation", at_pool)
         potential = steam.vapour_enthalpy(saturation) - temperature * vapour_entropy(saturation)
         self.surfaces = Reservoir(temperature, potential, salt_potential=0.0)
 

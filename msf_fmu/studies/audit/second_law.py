@@ -10,7 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ...physics import losses, seawater
+from ...model.correlations import temperature_loss
+from ...model.flowsheet import TINY_FLOW
+from ...physics import seawater
 from ...physics.smooth import Array
 from .findings import Measurement
 from .observed_run import ObservedRun, accumulated_rise, larger_end, smaller_end
@@ -193,12 +195,18 @@ def tubes_approach_pools(run: ObservedRun) -> Iterator[Measurement]:
     """
     pools = run.profile("brine_temperature")
     tubes = run.profile("tube_temperature")
-    elevation = losses.BOILING_POINT_ELEVATION[run.plant.options.boiling_point_elevation]
-    at_equilibrium = pools - elevation(pools, run.profile("brine_salinity"))
+    at_pool = {"temperature": pools, "salinity": run.profile("brine_salinity")}
+    at_equilibrium = pools - temperature_loss(run.plant, "boiling_point_elevation", at_pool)
     # Only brine that passes through a stage may leave before it has finished flashing.
     is_circulating = run["heater_flow"][:, None] > run.stopped_flow
     vapour = np.where(is_circulating, run.vapour_temperature, at_equilibrium)
-    condensing = vapour - losses.demister_loss(vapour)
+    below_demister = at_pool | {
+        "temperature": vapour,
+        "flash_drop": -np.diff(pools, axis=1, prepend=run["TBT"][:, None]),
+        "flow_per_width": np.maximum(run["heater_flow"][:, None], TINY_FLOW) / run.geometry.width,
+        "length": run.geometry.length,
+    }
+    condensing = vapour - temperature_loss(run.plant, "demister_loss", below_demister)
 
     air_pressure = run.profile("air_pressure")
     is_clear = air_pressure < BLANKET_RATIO * (run.profile("pressure") - air_pressure)

@@ -120,7 +120,7 @@ Fault msf_advance(Workspace *work, IntegratorState *integrator, const double *se
         if (has_failed) {
             Fault fault = msf_broken_limit(msf_evaluate(work, point), STEP_FAILED);
             if (!fault.cause) {
-                fault.cause = "the solver cannot meet its tolerance";
+                fault.cause = STUCK_CAUSE;
             }
             fault.elapsed = duration - step.remaining;
             return fault;

@@ -32,7 +32,8 @@ static FmiStatus find_steady_state(Instance *instance, Point *point) {
         return record_failure(instance, NO_STEADY_STATE, "No steady state: %s.", cause);
     }
     if (!has_converged) {
-        return record_failure(instance, NO_STEADY_STATE, "No steady state was found.");
+        return record_failure(instance, NO_STEADY_STATE, "No steady state was found%s.",
+                              FORMULA_HINT);
     }
     return FMI_OK;
 }

@@ -1,0 +1,160 @@
+"""Refuses a plant whose formulas are far from physical at its design point.
+
+The formulas are tried at the steady state that the plant has with its built-in correlations, since
+a bad formula may have no steady state of its own. A *reading* of a formula is a choice of the units
+in which its author meant the temperatures and the salinity.
+"""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+import functools
+import itertools
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from .._text import quoted
+from ..model.correlations import ROUNDING, formula_value, result_name
+from ..model.equations import Model
+from ..model.heater import with_simplest_heater
+from ..physics.smooth import ZERO_CELSIUS, Array, Value, fahrenheit
+from ..plant.correlations import CORRELATIONS_TABLE, Correlations
+from ..plant.errors import InputError, SteadyStateError
+from ..plant.formula_inputs import BUILTIN, REPLACEABLE
+from ..plant.plant import Plant, set_table
+from .startup import solve_stagewise
+
+# By the unit that a paper may use: the conversion from SI, and how a formula writes it.
+_Conversion = tuple[Callable[[Array], Array], str]
+_TEMPERATURE_UNITS: dict[str, _Conversion] = {
+    "K": (lambda kelvin: kelvin, "temperature"),
+    "degC": (lambda kelvin: kelvin - ZERO_CELSIUS, "(temperature - 273.15)"),
+    "degF": (fahrenheit, "(1.8 * temperature - 459.67)"),
+}
+_SALINITY_UNITS: dict[str, _Conversion] = {
+    "kg/kg": (lambda fraction: fraction, "salinity"),
+    "%": (lambda fraction: 100.0 * fraction, "(100 * salinity)"),
+    "g/kg": (lambda fraction: 1000.0 * fraction, "(1000 * salinity)"),
+    "ppm": (lambda fraction: 1e6 * fraction, "(1e6 * salinity)"),
+}
+_UNITS_REMINDER = "All names are in SI units: a temperature is in K, and the salinity in kg/kg."
+# These leave out the equipment that has little effect on the formulas' inputs.
+_SIMPLEST_PLANT = {
+    "options.levels": "held",
+    "options.blowdown": "ideal",
+    "options.vacuum": "ideal",
+    "shell.loss_share": 0.0,
+}
+
+
+@functools.lru_cache(maxsize=32)
+def check_formulas(plant: Plant, size: Callable[[Plant], Plant]) -> None:
+    """Raise an InputError if one of a plant's formulas is not plausible at the design point.
+
+    `size` sizes a plant. A plant that has no design point passes, as it may still start cold.
+    """
+    correlations = plant.correlations
+    without_formulas = dataclasses.replace(plant, correlations=Correlations())
+    try:
+        model = Model(size(with_simplest_heater(without_formulas).with_values(_SIMPLEST_PLANT)))
+        settings = model.variables.start_values()
+        state = solve_stagewise(model, settings).state
+    except (InputError, SteadyStateError):
+        return
+    with_formulas = copy.copy(model.plant)
+    set_table(with_formulas, CORRELATIONS_TABLE, correlations)
+    model.redesign(with_formulas)
+    with np.errstate(all="ignore"):
+        snapshot = model.evaluate(state, model.settings_vector(settings))
+        for key, formula in correlations.formulas.items():
+            result = snapshot.part_results[result_name(key)]
+            problem = _range_problem(key, result.value)
+            misreading = _misreading(correlations, key, result.inputs, is_bad=bool(problem))
+            if problem or misreading:
+                problem = problem or _distance_problem(key, result.value, result.inputs[BUILTIN]())
+                raise InputError(
+                    f"{CORRELATIONS_TABLE}.{key} = {quoted(formula.text)} {problem} "
+                    f"{misreading or _UNITS_REMINDER}"
+                )
+
+
+def _range_problem(key: str, values: Array) -> str:
+    """Say where a formula's values are not finite or not plausible, or return ""."""
+    replaceable = REPLACEABLE[key]
+    low, high = replaceable.plausible
+    if not np.isfinite(values).all():
+        place = _place(key, int(np.argmin(np.isfinite(values))))
+        return (
+            f"is not finite in {place} at the design point. Look for a division by zero, a number "
+            "that is too large, or a root, a power or a logarithm of a negative number."
+        )
+    excess = np.maximum(values - high, low - ROUNDING - values)
+    worst = int(np.argmax(excess))
+    if excess[worst] <= 0.0:
+        return ""
+    return (
+        f"gives {values[worst]:.4g} {replaceable.unit} in {_place(key, worst)} at the design "
+        f"point, where a physical value lies between {low:g} and {high:g} {replaceable.unit}."
+    )
+
+
+def _distance_problem(key: str, values: Array, builtin: Array) -> str:
+    """Compare a formula's first value with that of the built-in correlation."""
+    unit = REPLACEABLE[key].unit
+    return (
+        f"gives {values[0]:.4g} {unit} in {_place(key, 0)} at the design point, where the built-in "
+        f"correlation gives {builtin[0]:.4g} {unit}."
+    )
+
+
+def _place(key: str, index: int) -> str:
+    """Name the place of one of a formula's values. Those of heat transfer begin with the heater."""
+    stage = index if key == "heat_transfer" else index + 1
+    return f"stage {stage}" if stage else "the brine heater"
+
+
+def _misreading(
+    correlations: Correlations, key: str, inputs: Mapping[str, Value], is_bad: bool
+) -> str:
+    """Name the units for which a formula seems to be written, or return "" if these are SI.
+
+    A formula in the wrong units can still give a plausible value. It shows by being far from the
+    built-in correlation in SI units, and near to it in others. `is_bad` says that its value is not
+    plausible anyway.
+    """
+    replaceable = REPLACEABLE[key]
+    builtin = inputs[BUILTIN]()
+    log_spread = np.log(replaceable.spread)
+
+    def distance(temperature_unit: str, salinity_unit: str) -> float:
+        """Return the mean logarithm of the factor between a reading and the built-in values."""
+        converted = dict(inputs)
+        for name, declared in replaceable.inputs.items():
+            if declared.derive:
+                converted[name] = declared.derive(inputs)
+            elif name.endswith("temperature"):
+                converted[name] = _TEMPERATURE_UNITS[temperature_unit][0](inputs[name])
+        converted["salinity"] = _SALINITY_UNITS[salinity_unit][0](inputs["salinity"])
+        ratios = formula_value(correlations, key, converted) / builtin
+        return float(np.nan_to_num(np.abs(np.log(ratios)).mean(), nan=np.inf, posinf=np.inf))
+
+    if not is_bad and distance("K", "kg/kg") <= 2.0 * log_spread:
+        return ""
+    readings = itertools.product(_TEMPERATURE_UNITS, _SALINITY_UNITS)
+    fitting = [units for units in readings if distance(*units) <= log_spread]
+    temperature_hint = _unit_hint("temperature", _TEMPERATURE_UNITS, {unit for unit, _ in fitting})
+    salinity_hint = _unit_hint("salinity", _SALINITY_UNITS, {unit for _, unit in fitting})
+    return f"{temperature_hint} {salinity_hint}".strip()
+
+
+def _unit_hint(name: str, units: Mapping[str, _Conversion], fitting: set[str]) -> str:
+    """Say how to convert an input to each of the `fitting` units, unless its SI unit is one."""
+    si_unit = next(iter(units))
+    if not fitting or si_unit in fitting:
+        return ""
+    ways = [f"{text} for {unit}" for unit, (_, text) in units.items() if unit in fitting]
+    return (
+        f"It seems to expect another unit, but {name} is in {si_unit}. Write {', or '.join(ways)}."
+    )
