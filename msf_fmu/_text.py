@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 _ARABIC_INDIC_ZERO = 0x660
 _PERSIAN_ZERO = 0x6F0
@@ -50,3 +51,11 @@ def join_words(words: list[str], conjunction: str = "and") -> str:
     if len(words) == 1:
         return words[0]
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
+def first_few(names: Sequence[str], count: int = 3) -> str:
+    """List at most `count` names, and say how many others there are, as in "a, b and 4 more"."""
+    shown = list(names[:count])
+    if len(names) > count:
+        shown.append(f"{len(names) - count} more")
+    return join_words(shown)

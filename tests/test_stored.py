@@ -13,12 +13,15 @@ import pandas
 import pytest
 from cases import ROOT, plant_named
 from days import integrals
+from edited_fmus import with_edited_law
 from test_interface import keys_within
 
 import msf_fmu
 from msf_fmu.files.schedules import read_inputs
 from msf_fmu.files.tables import read_table
+from msf_fmu.fmi.unpacking import edited_code_warning
 from msf_fmu.plant.variables import VariableTable
+from msf_fmu.simulation.fmu_simulator import FmuSimulator
 from msf_fmu.units.converter import UnitConverter
 
 RELEASED = ROOT / "tests" / "released"
@@ -545,6 +548,7 @@ def test_an_fmu_of_a_release_runs(stored, release, build, msf, tmp_path):
     release("build", stored / "plant.toml", "-o", fmu, *flags)
     found, released = simulated_as_stored(msf, stored, fmu)
     assert found == released
+    assert edited_code_warning(fmu) is None
     expected = numbers_of(stored / "results.csv")
     np.testing.assert_allclose(numbers_of("run/results.csv"), expected, rtol=1e-3)
 
@@ -607,6 +611,32 @@ def test_a_monitors_folder_opens_and_is_written_again(stored, msf):
     else:
         np.testing.assert_allclose(numbers_of("monitor/fouling.csv"), trend, rtol=RELATIVE_ACCURACY)
     assert set(keys_within(released)) - set(keys_within(found)) == set()
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        pytest.param(FIRST, marks=pytest.mark.long),
+        pytest.param(SECOND, marks=pytest.mark.long),
+        THIRD,
+    ],
+    ids=lambda folder: folder.name,
+    indirect=True,
+)
+def test_an_edited_fmu_of_a_release_runs_its_own_law(stored, release, fmu_factory, plant, tmp_path):
+    original = tmp_path / "original.fmu"
+    release("build", "rosso", "-o", original)
+    edited = with_edited_law(original, tmp_path / "edited.fmu")
+    assert edited_code_warning(original) is None
+    assert "Its code was edited" in edited_code_warning(edited)
+
+    today = fmu_factory(plant, "python")
+    flows = []
+    for fmu in (original, edited, today, with_edited_law(today, tmp_path / "today.fmu")):
+        with FmuSimulator(fmu) as simulator:
+            flows.append(simulator["distillate_flow"])
+    assert flows[:2] == pytest.approx(flows[2:], rel=RELATIVE_ACCURACY)
+    assert flows[1] < 0.99 * flows[0]
 
 
 def test_an_fmu_runs_by_its_own_description(other_fmu, other_plant, msf):

@@ -9,7 +9,7 @@ from ..plant.plant import Plant, checked_plant
 from ..writing import PathLike, check_outputs, user_named_output, write_file
 from .archive import zipped
 from .conventions import PLANT_FILE
-from .native.builder import native_files
+from .native.builder import native_archive
 from .native.numbering import FmiFormat
 from .pythonfmu_builder import pythonfmu_files
 
@@ -61,7 +61,8 @@ def build_fmu(
         if the `native` extra is needed and missing, or if the PythonFMU build is asked for a plant
         with a part from outside msf-fmu.
     BuildError
-        If the C compiler fails.
+        If the C compiler fails, or if the PythonFMU build is asked for in a process that has
+        patched the model's code.
 
     Examples
     --------
@@ -94,5 +95,5 @@ def fmu_archive(
     """
     plant = checked_plant(plant).sized()
     if native:
-        return zipped(native_files(plant, platform, fmi_format or FmiFormat()))
+        return native_archive(plant, platform, fmi_format or FmiFormat())
     return zipped(pythonfmu_files(plant))

@@ -19,14 +19,14 @@ from . import archive
 _RELATIVE_IMPORT = re.compile(rb"^from \.[\w.]* import (?:\([^)]*\)|.*)", re.MULTILINE)
 
 
-def import_closure(module: str) -> archive.Files:
-    """Return the source of a module and of all that it imports, directly or not.
+def import_closure(*modules: str) -> archive.Files:
+    """Return the source of these modules and of all that they import, directly or not.
 
     The keys are paths within the package. The `__init__.py` of each subpackage is included, but
     not that of `msf_fmu` itself.
     """
     sources: archive.Files = {}
-    pending = [module]
+    pending = list(modules)
     seen = {""}  # the empty name is `msf_fmu` itself
     while pending:
         name = pending.pop()

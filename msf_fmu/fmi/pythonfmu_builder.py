@@ -11,14 +11,19 @@ from importlib import metadata
 from pathlib import Path
 
 from ..model.assembly import refuse_outside_parts
+from ..plant.errors import BuildError
 from ..plant.plant import Plant
-from .archive import Files, digest, guid_of, licence_files, licence_text, plant_files
+from .archive import Files, digest, guid_of, licence_files, licence_text, package_files, plant_files
+from .code_record import record_files
 from .conventions import MODEL_IDENTIFIER
 from .description import model_description, to_bytes
 from .documentation import documentation_page
 from .import_closure import import_closure
+from .loader import LOADER_SUFFIX
+from .patches import FORMULA_ADVICE, RUNNING_CODE, describe_patches, patched_names
 from .pythonfmu_remedies import ENTRY_SCRIPT
 
+_LOADER_FILE = "fmi/loader.py"
 _WRAPPER_BY_PLATFORM = {"linux64": "libpythonfmu-export.so", "win64": "pythonfmu-export.dll"}
 _REQUIREMENTS = (
     "The host needs Python 3.11 or newer with NumPy and SciPy. "
@@ -30,10 +35,17 @@ _REQUIREMENTS = (
 def pythonfmu_files(plant: Plant) -> Files:
     """Return the files of a sized plant's PythonFMU build. The same plant gives the same bytes.
 
-    Raises InputError if the plant has a part from outside msf-fmu, which the archive cannot carry.
+    The archive carries only msf-fmu's source files. So this raises InputError if the plant has a
+    part from outside msf-fmu, and BuildError if this process runs patched code.
     """
     refuse_outside_parts(plant, "The PythonFMU build")
+    if patched := patched_names():
+        raise BuildError(
+            f"{describe_patches(patched)} The PythonFMU build carries the source files, so it "
+            f"would lose the patch. {FORMULA_ADVICE}"
+        )
     files = _slave_files() | _wrapper_files() | plant_files(plant) | licence_files()
+    files |= record_files(files)
     guid = guid_of(files)
     files["modelDescription.xml"] = to_bytes(model_description(plant, guid))
     files["documentation/index.html"] = documentation_page(plant, _REQUIREMENTS)
@@ -42,13 +54,17 @@ def pythonfmu_files(plant: Plant) -> Files:
 
 
 def _slave_files() -> Files:
-    """Return a package of the slave and its imports, and the script that the wrapper starts."""
+    """Return a package of the slave and its imports, its loader, and the wrapper's script."""
     # The real __init__.py offers all public names, most of which the archive does not carry.
-    modules = import_closure("fmi.slave") | {"__init__.py": b""}
-    # All FMUs in a process share `sys.modules`, so different code needs a different name.
-    package = f"msf_fmu_{digest(modules)[:16]}"
+    modules = import_closure(*RUNNING_CODE) | {"__init__.py": b""}
+    loader_source = package_files(_LOADER_FILE)
+    # All FMUs in a process share the script and the loader by name, so each release has its own.
+    package = f"msf_fmu_{digest(modules | loader_source)[:16]}"
+    loader = package + LOADER_SUFFIX
     files = {f"resources/{package}/{name}": source for name, source in modules.items()}
-    files[f"resources/{package}_entry.py"] = ENTRY_SCRIPT.format(package=package).encode()
+    files[f"resources/{loader}.py"] = loader_source[_LOADER_FILE]
+    entry_script = ENTRY_SCRIPT.format(package=package, loader=loader)
+    files[f"resources/{package}_entry.py"] = entry_script.encode()
     files["resources/slavemodule.txt"] = f"{package}_entry".encode()
     return files
 

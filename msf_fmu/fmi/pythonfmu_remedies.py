@@ -2,7 +2,7 @@
 
 The "wrapper" is PythonFMU's compiled library. A host loads it, and it passes each FMI call on to a
 Python object, the "slave". The builder works around two more faults: it writes its own model
-description, and puts a hash of the code into the names of the FMU's modules.
+description, and has `loader.py` keep the modules of different FMUs apart.
 """
 
 from __future__ import annotations
@@ -26,13 +26,10 @@ ENTRY_SCRIPT = '''\
 """PythonFMU runs this script at each instantiation and takes the slave class that it finds."""
 
 import ctypes
-import sys
 
-try:
-    from {package}.fmi.slave import PlantSlave
-except ImportError as error:  # the wrapper logs it only if debug logging is on
-    print("This FMU needs NumPy and SciPy in", sys.prefix, "but:", error, file=sys.stderr)
-    raise
+# Edit the model in the folder {package}, and not here. All copies of this FMU in a
+# process share this script, and the loader gives each the code in its own folder.
+from {loader} import SlaveLoader
 
 # The wrapper releases a reference to these globals that it never took.
 ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))

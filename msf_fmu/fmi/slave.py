@@ -83,7 +83,7 @@ class PlantSlave(RemediedSlave):
         plant_json = Path(self.resources, PLANT_FILE).read_bytes()
         # `sized` fills in any values that the file leaves out, such as gate heights.
         self._plant = sized(Plant.from_dict(json.loads(plant_json)))
-        # The builder puts a hash of the model's code into the name of this module's package. So
+        # The loader puts a hash of the model's code into the name of this module's package. So
         # this identifies both the code and the plant, to which a saved state must belong.
         self._fmu_identity = hashlib.sha256(__name__.encode() + plant_json).hexdigest()
 
@@ -426,15 +426,6 @@ class PlantSlave(RemediedSlave):
             return self._simulator
         # A cold start skips the search for a steady state, which restoring would overwrite.
         return Simulator(with_parameters(self._plant, parameters), cold_start=True)
-
-    @staticmethod
-    def _fmu_state_from_bytes(state: bytes) -> dict[str, Any]:
-        """Parse a serialised state. A damaged one comes back empty, to be refused when set."""
-        try:
-            parsed = json.loads(state)
-        except (ValueError, RecursionError):
-            return {}
-        return parsed if isinstance(parsed, dict) else {}
 
 
 def _failure_status(error: BaseException) -> int:

@@ -12,15 +12,20 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 
 import fmpy
 from fmpy.model_description import ModelDescription, ModelVariable
 
+from .._text import first_few
+from ..compat.fmus import edited_packages, rename_package
 from ..plant.errors import InputError
 from ..plant.keys import Key
 from ..plant.plant import Plant
 from ..plant.quantities import BY_UNIT, Quantity
 from ..plant.variables import COLD_START, PLANT_OUTPUTS, STATUS, Variable
+from .archive import Files, digest
+from .code_record import RECORD_PATH, changes_to_code, is_code
 from .conventions import PLANT_FILE
 
 MAX_UNPACKED_BYTES = 200_000_000
@@ -48,6 +53,34 @@ def plant_of(fmu_path: str | os.PathLike[str]) -> Plant:
         return Plant.from_dict(json.loads(file.read(_MAX_PLANT_BYTES)))
 
 
+def edited_code_warning(fmu_path: str | os.PathLike[str]) -> str | None:
+    """Return the warning for a job that reads only an FMU's plant, if its code was changed.
+
+    The result is None for an FMU whose code is as this or an earlier release built it.
+    """
+    with _open_archive(fmu_path) as archive:
+        changes = changes_to_code(_code_files(archive))
+    if not changes:
+        return None
+    return (
+        f"{fmu_path}: Its code was edited or patched, in {first_few(changes)}. Only its plant is "
+        "used here, with the equations of the installed msf-fmu. `msf simulate` can run the FMU's "
+        "own code. A formula under [correlations] in the plant file reaches every command."
+    )
+
+
+def description_of(fmu_path: str | os.PathLike[str]) -> ModelDescription:
+    """Return FMPy's model description of an FMU."""
+    with _open_archive(fmu_path):
+        return fmpy.read_model_description(fmu_path, validate=False)
+
+
+def _code_files(archive: zipfile.ZipFile) -> Files:
+    """Read an FMU's source files, and its record of them if it has one."""
+    paths = (path for path in archive.namelist() if is_code(path) or path == RECORD_PATH)
+    return {path: archive.read(path) for path in paths}
+
+
 def unpack(
     fmu_path: str | os.PathLike[str], folder: str
 ) -> tuple[ModelDescription, list[Variable]]:
@@ -57,7 +90,11 @@ def unpack(
     scalars that FMI 2.0 would have.
     """
     with _open_archive(fmu_path) as archive:
-        archive.extractall(folder)
+        # Python might prefer a stale compiled file to the source beside it.
+        archive.extractall(folder, [p for p in archive.namelist() if "/__pycache__/" not in p])
+        if RECORD_PATH not in archive.namelist():
+            for name, new_name in edited_packages(_code_files(archive), digest).items():
+                rename_package(Path(folder, "resources"), name, new_name)
         description = fmpy.read_model_description(folder, validate=False)
         variables = []
         for declared in description.modelVariables:

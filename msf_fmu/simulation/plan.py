@@ -29,6 +29,7 @@ from enum import Enum
 from pathlib import Path
 
 from ..fmi.extra import has_native_extra
+from ..fmi.patches import patched_names
 from ..model.assembly import outside_parts
 from ..plant.errors import InputError
 from ..plant.parameters import needs_new_build
@@ -156,6 +157,9 @@ def plan_run(
         if processes > 1 and outside_parts(windows.model.plant):
             processes = 1
             reason += " A worker would lack the parts that come from outside the package."
+        if processes > 1 and patched_names():
+            processes = 1
+            reason += " A worker would lack the patches that this process has made to the code."
         return Plan(build, backend, windows, processes, reason)
 
     backend = BackendKind.STEPWISE

@@ -73,7 +73,7 @@ def test_a_build_is_cached_by_content_and_a_damaged_one_is_rebuilt(compiled, oth
     first = built()
     assert (built(), len(compiled)) == (first, 1)
 
-    (kept,) = (tmp_path / "cache").iterdir()
+    (kept,) = (tmp_path / "cache").glob("*.zip")
     whole = kept.read_bytes()
     empty_archive = b"PK\5\6" + bytes(18)
     for damaged in (whole[:-100], whole[:500] + bytes(9) + whole[509:], empty_archive):
@@ -126,7 +126,7 @@ def test_a_part_from_outside_skips_the_cache_and_its_code_decides_the_guid(
     weights = Model.error_weights
     monkeypatch.setattr(Model, "error_weights", lambda *arguments: 2 * weights(*arguments))
     assert guid() != first
-    assert not (tmp_path / "cache").exists()
+    assert not list((tmp_path / "cache").glob("*.zip"))
 
 
 def test_a_cache_that_cannot_be_written_stops_nothing(compiled, other_plant, tmp_path):

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import shutil
 import subprocess
 import sys
@@ -36,7 +37,8 @@ installed = metadata.packages_distributions().keys() | {"msf_fmu"}
 for name in installed - {"fmpy", "numpy", "scipy", "pythonfmu"} - sys.modules.keys():
     sys.modules[name] = None  # importing it now fails
 rows = fmpy.simulate_fmu(sys.argv[1], stop_time=40, output=["TBT"])
-print(rows["time"][-1], rows["TBT"][-1], sys.modules["pythonfmu"].__file__)
+(pythonfmu,) = (module for name, module in sys.modules.items() if name.endswith("pythonfmu"))
+print(rows["time"][-1], rows["TBT"][-1], pythonfmu.__file__)
 """
 
 # Prints the file of each module that importing the slave from an FMU's resources really loads.
@@ -48,10 +50,10 @@ from pathlib import Path
 resources = Path(sys.argv[1])
 sys.path.insert(0, str(resources))
 entry = (resources / "slavemodule.txt").read_text()
-importlib.import_module(entry)
+importlib.import_module(entry).SlaveLoader(instance_name="plant", resources=str(resources))
 package = entry.removesuffix("_entry")
 for name, module in list(sys.modules.items()):
-    if name.partition(".")[0] == package:
+    if package in name.split("."):
         print(Path(module.__file__).relative_to(resources / package).as_posix())
 """
 
@@ -123,30 +125,12 @@ def test_a_missing_package_is_named(python_fmu):
     assert f"This FMU needs NumPy and SciPy in {sys.prefix}" in done.stderr
 
 
-@pytest.fixture
-def fmu_of_other_code(plant, tmp_path):
-    """As another version would build it: here, one whose steps take twice the time."""
-    copy = shutil.copytree(Path(msf_fmu.__file__).parent, tmp_path / "msf_fmu")
-    with (copy / "solver" / "simulator.py").open("a") as source:
-        source.write("Simulator.step = lambda self, t, step=Simulator.step: step(self, 2 * t)\n")
-    with mock.patch.object(packing, "PACKAGE_FOLDER", copy):
-        return build_fmu(plant, tmp_path / "other.fmu")
-
-
-@in_own_process
-def test_fmus_of_two_versions_run_their_own_code(python_fmu, fmu_of_other_code):
-    import_path = list(sys.path)
-    usual, doubled = Instance(python_fmu).start(), Instance(fmu_of_other_code).start()
-    assert usual.step(20.0, recycle_flow=1500.0) == doubled.step(10.0, recycle_flow=1500.0)
-    assert sys.path == import_path
-
-
 @in_own_process
 def test_any_exception_becomes_a_message_that_reaches_the_user(python_fmu):
     silent = Instance(python_fmu, logging=False).start()
     logged = Instance(python_fmu).start()
-    package = (unpacked(python_fmu)[0] / "resources" / "slavemodule.txt").read_text()
-    simulator = sys.modules[package.replace("_entry", ".solver.simulator")].Simulator
+    (module,) = (name for name in sys.modules if re.match(r"msf_fmu_code.*solver.simulator", name))
+    simulator = sys.modules[module].Simulator
     before, stderr = silent.outputs(), io.StringIO()
     for error in (RuntimeError("100 %s%n"), KeyboardInterrupt(), SystemExit(3)):
         with (

@@ -25,6 +25,7 @@ from msf_fmu import (
     steady_state,
     sweep,
 )
+from msf_fmu.fmi.patches import patched_names
 from msf_fmu.model.assembly import outside_parts, register, unregister
 from msf_fmu.model.heater import SteamTemperature
 from msf_fmu.plant import quantities as q
@@ -257,3 +258,8 @@ def test_a_part_can_change_the_inputs_that_the_others_see(registered):
     run = simulate(SMALL.with_values({"options.heater": "lagged-steam"}), inputs, 300, 30)
     expected = start + 5 * (1 - np.exp(-run.time / 100))
     assert run["condensate_temperature"] == pytest.approx(expected, abs=0.01)
+
+
+def test_registering_a_part_is_no_patch(registered):
+    registered(Deposit)
+    assert patched_names() == []

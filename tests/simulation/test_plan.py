@@ -135,6 +135,12 @@ def test_a_plant_with_a_part_from_outside_stays_in_this_process(monkeypatch):
     assert plan.processes == 1 and "outside the package" in plan.reason
 
 
+def test_patched_code_stays_in_this_process(monkeypatch):
+    monkeypatch.setattr("msf_fmu.physics.losses._INCH", 0.025)
+    plan = plan_run(noisy(21), Preferences(native=False, jobs=4))
+    assert plan.processes == 1 and "patches" in plan.reason
+
+
 def test_planning_again_repeats_no_estimate(monkeypatch):
     calls = []
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import logging
 from importlib import metadata
 from pathlib import Path
 
 from ...model.assembly import outside_parts
 from ...plant.plant import Plant
-from ..archive import Files, guid_of, licence_files, package_files, plant_files
+from ..archive import Files, guid_of, licence_files, package_files, plant_files, zipped
+from ..code_record import record_files
 from ..conventions import MODEL_IDENTIFIER, SOURCE_FILE
 from ..description import to_bytes
 from ..documentation import documentation_page
 from ..extra import require_native_extra
+from ..patches import RUNNING_CODE, clear_remembered_results, describe_patches, patched_names
 from ..platforms import PLATFORMS, platforms_for
 from .cache import cached_files
 from .compiler import SEPARATE_UNITS, compile_library, universal_library
@@ -29,26 +32,47 @@ _CODE_PATTERNS = (
     "fmi/**/*.py",
     _RUNTIME_SOURCES,
 )
+# These modules import all that turns a plant into C and into the FMU's other texts.
+_TRACED_CODE = (
+    *RUNNING_CODE,
+    "fmi.documentation",
+    "fmi.native.description3",
+    "fmi.native.generator",
+)
+_CACHED_FILE = "plant.fmu"  # the cache holds it zipped, as zipping takes longer than all else
 _RAMPS_BY_VERSION = {2: "first derivatives of the inputs", 3: "ramps by intermediate update"}
 
+_log = logging.getLogger("msf_fmu")
 
-def native_files(plant: Plant, platform: str | None, fmi_format: FmiFormat) -> Files:
-    """Return the files of a sized plant's native FMU, from the cache if they are there.
+
+def native_archive(plant: Plant, platform: str | None, fmi_format: FmiFormat) -> bytes:
+    """Return the bytes of a sized plant's native FMU, from the cache if they are there.
 
     The FMU has a binary for this machine, and for `platform` if that is given.
     """
     require_native_extra()
     platforms = platforms_for(platform)
     ingredients = _ingredients(plant, fmi_format)
-    if outside_parts(plant):
-        # Such a part's code is not among the ingredients, so the cache could serve a stale FMU.
+    patched = patched_names(_TRACED_CODE)
+    if patched:
+        _log.warning(
+            f"{describe_patches(patched)} The native build is traced from the patched equations, "
+            "and is not cached. It has its own solver, in C."
+        )
+
+    def build(guid: str) -> bytes:
+        files = _build(plant, guid, platforms, fmi_format)
+        return zipped(files | record_files(files, patched))
+
+    if patched or outside_parts(plant):
+        # Such code is not among the ingredients, so the cache could serve an FMU of other code.
         # The GUID must tell its versions apart too, as a saved state is checked against it.
         traced = _text_files(plant, guid="", fmi_format=fmi_format)
-        return _build(plant, guid_of(ingredients | traced), platforms, fmi_format)
+        return build(guid_of(ingredients | traced))
 
     guid = guid_of(ingredients)
     entry_name = "-".join([guid, *platforms])
-    return cached_files(entry_name, lambda: _build(plant, guid, platforms, fmi_format))
+    return cached_files(entry_name, lambda: {_CACHED_FILE: build(guid)})[_CACHED_FILE]
 
 
 def _ingredients(plant: Plant, fmi_format: FmiFormat) -> Files:
@@ -76,6 +100,7 @@ def _text_files(plant: Plant, guid: str, fmi_format: FmiFormat) -> Files:
     from . import description, description3
     from .generator import plant_sources
 
+    clear_remembered_results(_TRACED_CODE)
     trace = Trace(plant)
     version = fmi_format.version
     files = plant_files(plant) | licence_files()

@@ -34,7 +34,10 @@ def user_cache_root() -> Path:
 
 def cached_files(entry_name: str, make: Callable[[], Files]) -> Files:
     """Return the files of an entry. If it is missing or damaged, `make` and store them."""
-    path = cache_folder() / f"{entry_name}.zip"
+    try:
+        path = cache_folder() / f"{entry_name}.zip"
+    except RuntimeError:  # the user has no home folder, as in some containers
+        return make()
     files = _read_entry(path)
     if files is None:
         files = make()

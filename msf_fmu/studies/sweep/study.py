@@ -19,6 +19,7 @@ from typing import Any, cast
 from ...compat.sweep_folders import must_hold_inputs, warn_of_corrected_results
 from ...files.schedules import Inputs, as_schedule
 from ...files.tables import Source, is_table
+from ...fmi.patches import FORMULA_ADVICE, describe_patches, patched_names
 from ...model.assembly import outside_parts, parts_from_outside
 from ...plant import quantities as q
 from ...plant.errors import InputError
@@ -251,6 +252,9 @@ def run_sweep(
                 "without --scheduler, or move the part into msf_fmu/model."
             )
         jobs = 1
+    if patched := patched_names():
+        _report_patches(patched, scheduler)
+        jobs = 1
     check_native_can_vary(native, cases.keys)
     work_per_case = _work_per_case(job)
     table = folder / TABLE_FILE
@@ -312,6 +316,19 @@ def _check_worker_options(jobs: int | None, scheduler: str | None) -> None:
         raise InputError("--jobs counts local processes, and a cluster has its own. Keep one.")
     if not re.fullmatch(r"(\w+://)?\S+:\d{1,5}/?", str(scheduler)):
         raise InputError(f"--scheduler {scheduler!r} must be an address such as tcp://HOST:8786.")
+
+
+def _report_patches(patched: list[str], scheduler: str | None) -> None:
+    """Refuse a cluster, whose workers would lack this process's patches, or else warn of them."""
+    if scheduler:
+        raise InputError(
+            f"{describe_patches(patched)} A cluster's workers would lack the patch, so run the "
+            f"sweep without --scheduler. {FORMULA_ADVICE}"
+        )
+    _log.warning(
+        f"{describe_patches(patched)} The sweep runs in this process alone. Its folder does not "
+        "record the patch, so do not resume it with other code."
+    )
 
 
 def _needs_outside_part(plant: Plant, cases: Cases) -> bool:
