@@ -85,7 +85,12 @@ def guard_outputs(
 
 
 def load_chosen_plant(
-    name: str, assignments: Sequence[str] | None, operable: bool, units: str = "metric"
+    name: str,
+    assignments: Sequence[str] | None,
+    operable: bool,
+    units: str = "metric",
+    *,
+    runs_fmu: bool = False,
 ) -> ChosenPlant:
     """Load a plant, apply the command's options to it, and print notes on how they were read.
 
@@ -99,13 +104,15 @@ def load_chosen_plant(
         Whether `--operable` was given, which adds the equipment that a trip or a cold start needs.
     units : str
         The unit system in which the rest of the command shows its results.
+    runs_fmu : bool
+        Whether the command can run an FMU's own code. Any other warns if that code was edited.
 
     Returns
     -------
     ChosenPlant
         The changed plant, and the settings to run it with.
     """
-    original, notes = _read_plant_or_fmu(name)
+    original, notes = _read_plant_or_fmu(name, runs_fmu)
     texts = _sort_assignments(assignments or ())
     plant = _with_descriptions(original, texts.descriptions)
     try:
@@ -139,12 +146,14 @@ def load_chosen_plant(
     return ChosenPlant(plant=plant, settings=settings, fmu=fmu, converter=converter)
 
 
-def _read_plant_or_fmu(name: str) -> tuple[Plant, list[str]]:
+def _read_plant_or_fmu(name: str, runs_fmu: bool) -> tuple[Plant, list[str]]:
     """Return the plant that a name or a path stands for, and notes on how its file was read."""
     if not is_fmu(name):
         return read_plant(name)
-    from ..fmi.unpacking import plant_of  # which only an FMU needs
+    from ..fmi.unpacking import edited_code_warning, plant_of  # which only an FMU needs
 
+    if not runs_fmu:
+        terminal.print_warning(edited_code_warning(name))
     return plant_of(Path(name)), []
 
 

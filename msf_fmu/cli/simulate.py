@@ -65,7 +65,7 @@ def simulate(
     from ..simulation.plan import Preferences
     from ..simulation.workers import checked_jobs
     from ..studies.simulation import start_simulation
-    from .chosen_plant import guard_outputs, load_chosen_plant, read_schedule
+    from .chosen_plant import guard_outputs, is_fmu, load_chosen_plant, read_schedule
     from .run_folder import output_marks, run_to_folder
 
     tolerance = _checked_tolerance(tolerance)
@@ -73,11 +73,19 @@ def simulate(
     stop_time = None if stop is None else options.parse_duration(stop, "--stop")
     step_time = options.parse_duration(step, "--step")
     guard_outputs(output_marks(out), plant, inputs, table_options.map_file)
-    chosen = load_chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units, runs_fmu=True)
     schedule, reading_notes = read_schedule(table_options.source(inputs), chosen, with_prices=True)
     if timestamps and not (schedule and schedule.start):
         raise InputError("--timestamps needs --inputs whose times are dates, with a clear month.")
     terminal.print_note(*reading_notes)
+
+    preferences = Preferences(
+        native=native_choice, jobs=checked_jobs(jobs), fmu=chosen.fmu, prefers_fmu=True
+    )
+    if is_fmu(plant):
+        from ..simulation.edited_fmu import prefer_edited_fmu  # which imports FMPy
+
+        preferences = prefer_edited_fmu(preferences, Path(plant), chosen.plant)
 
     cold_start = start == StartFrom.COLD
     changes = list(assignments or [])
@@ -93,9 +101,7 @@ def simulate(
         constant_prices=options.prices_in_si(steam_price, power_price, makeup_price),
         cold_start=cold_start,
         tolerance=tolerance,
-        preferences=Preferences(
-            native=native_choice, jobs=checked_jobs(jobs), fmu=chosen.fmu, prefers_fmu=True
-        ),
+        preferences=preferences,
     ) as simulation:
         setup = [
             ("Build", simulation.run.description),

@@ -296,11 +296,21 @@ class _Planner:
                 if native:
                     raise
                 _log.warning(fallback_note(error))
+                if kind is BuildKind.GIVEN:
+                    self._warn_if_edited()
                 self._unavailable.add(kind)
                 continue
             if kind is BuildKind.NATIVE_FMU and native is None:
                 _log.info("Using the native build, as it saves time. --no-native forbids it.")
             return build
+
+    def _warn_if_edited(self) -> None:
+        """Tell the user if the FMU that was given, and that cannot run, has code of its own."""
+        from ..fmi.unpacking import edited_code_warning  # which imports FMPy
+
+        assert self._preferences.fmu
+        if warning := edited_code_warning(self._preferences.fmu):
+            _log.warning(warning)
 
     def _fmu_of(self, plant: Plant, kind: BuildKind) -> Path | bytes | None:
         """Return the user's FMU, or the content of one built now, or None for the Python model."""
