@@ -447,6 +447,8 @@ def test_a_half_done_sweep_ends_as_its_release_ended_it(sweep, tmp_path, caplog)
         kept = rise.index < result.resumed * len(found) / result.cases
         assert (rise[kept] == 0).all() and rise[~kept].between(0.05, 0.1).all()
     assert ("air is not conserved" in caplog.text) == (sweep.parent == THIRD)
+    varies_hardware = any("." in name for name in SWEEPS[sweep]["vary"])
+    assert ("as --resize does, and goes on so" in caplog.text) == varies_hardware
     assert_same_columns(found, expected, STEADY_AIR_SHIFTS if sweep.parent == THIRD else {})
 
     fresh = msf_fmu.sweep(plant, out=tmp_path / "new", jobs=1, **SWEEPS[sweep])

@@ -30,6 +30,7 @@ def build(
     ] = None,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     fmi: Annotated[int, typer.Option(metavar="2|3", help="With --native, 3 gives FMI 3.0.")] = 2,
     no_arrays: Annotated[
         bool,
@@ -54,7 +55,7 @@ def build(
         guard_outputs({path: None}, plant)
     else:
         raise InputError(f"-o {out}: An FMU's name ends in .fmu. Give such a name, or a folder.")
-    chosen = load_chosen_plant(plant, assignments, operable)
+    chosen = load_chosen_plant(plant, assignments, operable, resize=resize)
     built = chosen.plant.with_settings(chosen.settings)
     build_fmu(built, path, native=native, platform=platform, fmi=fmi, arrays=not no_arrays)
     terminal.print_result(f"Wrote {path}: {built.name}, {built.stages} stages.")

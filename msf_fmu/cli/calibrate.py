@@ -52,6 +52,7 @@ def calibrate(
     ] = None,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
     out: Annotated[Path, options.output_folder(f"{PLANT_FILE} and {REPORT_FILE}")] = Path(
@@ -70,7 +71,7 @@ def calibrate(
     refuse_fmu(plant)
     outputs = {out / PLANT_FILE: FITTED_MARK, out / REPORT_FILE: PAGE_MARK}
     guard_outputs(outputs, plant, data, table_options.map_file)
-    chosen = load_chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
     log = table_options.required_source(data)
     noise_texts = options.split_assignments(noise, "--noise", "NAME=VALUE, with the value's unit")
     with terminal.progress("Fitting; runs through the log", total=None) as show_progress:

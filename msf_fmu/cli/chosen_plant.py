@@ -4,6 +4,7 @@
 `recovery.area`, and changes the plant itself. A *setting* is an input or a tunable parameter, such
 as `steam_temperature`, and leaves the plant's design point alone. `name` and `source` are the
 plant's descriptive texts. The *design point* is the steady state at the inputs in the plant file.
+solver/changes.py says in which order keys and settings apply.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..files.plant.reader import plant_path, read_plant
 from ..files.plant.unused_keys import NoEffectNote, no_effect_note
@@ -19,11 +20,14 @@ from ..files.plant.values import parse_assignments
 from ..files.schedules import read_inputs
 from ..files.tables import Source
 from ..model.geometry import Geometry
+from ..plant.as_built import value_of
 from ..plant.errors import InputError
-from ..plant.plant import Plant
+from ..plant.plant import Plant, dotted_name
 from ..plant.schema import ALTERNATIVES
 from ..plant.variables import VariableTable
 from ..simulation.schedule import Schedule
+from ..solver.changes import ChangedPlant, apply_changes, sizing_notes, sort_changes
+from ..solver.sizing import check_plant_formulas
 from ..units.converter import UnitConverter
 from ..units.systems import use_units
 from ..writing import check_outputs
@@ -46,12 +50,19 @@ class ChosenPlant:
         The FMU that the plant came from, if it came from one and is unchanged.
     converter : UnitConverter
         Parses further values, such as volume flows, at this plant's densities.
+    designed : Plant
+        The plant with only its options, stages and `[operation]` changed.
+    changes : dict
+        The hardware and the settings that were set, by the names that the user gave. A study that
+        changes the design further applies them to `designed` after its own changes.
     """
 
     plant: Plant
     settings: dict[str, float]
     fmu: Path | None
     converter: UnitConverter
+    designed: Plant
+    changes: dict[str, Any]
 
 
 class _Assignments(NamedTuple):
@@ -91,6 +102,7 @@ def load_chosen_plant(
     units: str = "metric",
     *,
     runs_fmu: bool = False,
+    resize: bool = False,
 ) -> ChosenPlant:
     """Load a plant, apply the command's options to it, and print notes on how they were read.
 
@@ -106,6 +118,8 @@ def load_chosen_plant(
         The unit system in which the rest of the command shows its results.
     runs_fmu : bool
         Whether the command can run an FMU's own code. Any other warns if that code was edited.
+    resize : bool
+        Whether `--resize` was given, which sizes the plant after its hardware has changed.
 
     Returns
     -------
@@ -119,31 +133,67 @@ def load_chosen_plant(
         # Keys come first, as they decide which inputs the plant has.
         key_converter = UnitConverter(plant)
         key_values = parse_assignments(plant, texts.keys, key_converter)
-        plant = plant.operable(key_values) if operable else plant.with_values(key_values)
-        converter = UnitConverter(plant)
-        settings = parse_assignments(plant, texts.settings, converter)
-        design_values = _pop_alternative_inputs(settings, plant)
-        if design_values:
-            plant = plant.with_values(design_values)
-        _check_settings(settings, VariableTable(plant))
+        changed = _with_keys(plant, key_values, operable=operable, resize=resize)
+        converter = UnitConverter(changed.plant)
+        inputs = parse_assignments(changed.plant, texts.settings, converter)
+        if design_values := _pop_alternative_inputs(inputs, changed.plant):
+            key_values |= design_values
+            changed = _with_keys(plant, key_values, operable=operable, resize=resize)
+        settings = changed.settings | inputs
+        _check_settings(settings, VariableTable(changed.plant))
+        check_plant_formulas(changed.plant)
     except InputError as error:
         raise InputError(f"--set: {error}") from None
 
-    if plant.options != original.options:  # another option may give a key of the file its effect
-        notes = [note for note in notes if _still_applies(note, plant)]
+    if changed.plant.options != original.options:  # another option may give a key its effect
+        notes = [note for note in notes if _still_applies(note, changed.plant)]
     notes += [*key_converter.take_notes(), *converter.take_notes()]
-    for key in key_values:
-        if note := no_effect_note(plant, key):
-            notes.append(note)
+    notes += _notes_on_keys(changed.plant, key_values)
+    notes += sizing_notes(plant, changed.plant, set_inputs=settings)
+    if resize and is_fmu(name):
+        notes.append("An FMU does not record what was sized. For --resize, give its plant file.")
     terminal.print_note(*notes)
     use_units(units, converter)
-    _warn_of_long_tubes(plant)
+    _warn_of_long_tubes(changed.plant)
 
-    is_changed = (
-        texts.keys or texts.descriptions or design_values or (operable and plant != original)
+    design = sort_changes(plant, key_values).design
+    hardware = {
+        key: value for key, value in key_values.items() if dotted_name(plant, key) not in design
+    }
+    return ChosenPlant(
+        plant=changed.plant,
+        settings=settings,
+        fmu=Path(name) if is_fmu(name) and changed.plant == original else None,
+        converter=converter,
+        designed=changed.designed,
+        changes=hardware | inputs,
     )
-    fmu = Path(name) if is_fmu(name) and not is_changed else None
-    return ChosenPlant(plant=plant, settings=settings, fmu=fmu, converter=converter)
+
+
+def _with_keys(
+    plant: Plant, key_values: Mapping[str, Any], *, operable: bool, resize: bool
+) -> ChangedPlant:
+    """Apply `--operable`, and then the keys of `--set`."""
+    if operable:
+        options = {name: value for name, value in key_values.items() if name.startswith("options.")}
+        plant = plant.operable(options)
+    return apply_changes(plant, key_values, resize=resize)
+
+
+def _notes_on_keys(plant: Plant, key_values: Mapping[str, Any]) -> list[str]:
+    """Return notes on the keys that were set and do not act as the user may expect."""
+    notes: list[str] = []
+    for name, value in key_values.items():
+        if name.endswith("fouling"):  # it always acts, and always as a section's mean
+            continue
+        if note := no_effect_note(plant, name):
+            notes.append(note)
+        elif isinstance(value_of(plant, name), tuple) and not isinstance(value, tuple):
+            notes.append(
+                f"{name} sets the mean, and the stages keep their proportions. "
+                "To set each stage, give a list."
+            )
+    return notes
 
 
 def _read_plant_or_fmu(name: str, runs_fmu: bool) -> tuple[Plant, list[str]]:
@@ -162,7 +212,7 @@ def _sort_assignments(texts: Sequence[str]) -> _Assignments:
     assignments = _Assignments(keys=[], settings=[], descriptions=[])
     for text in texts:
         name, equals, _ = text.partition("=")
-        if "." in name:
+        if "." in name or name.strip().endswith("_fouling"):  # a fouling has two names
             assignments.keys.append(text)
         elif equals and name in ("name", "source"):
             assignments.descriptions.append(text)
@@ -180,7 +230,7 @@ def _with_descriptions(plant: Plant, assignments: Sequence[str]) -> Plant:
 
 
 def _pop_alternative_inputs(settings: dict[str, float], plant: Plant) -> dict[str, float]:
-    """Remove and return the settings that are another form of one of the plant's inputs.
+    """Remove and return, by dotted name, the settings that are another form of an input.
 
     An example is the steam supply's temperature, where the input is its enthalpy. The plant has no
     such input, so the value sets its design point. A supply's temperature fixes its enthalpy only
@@ -189,7 +239,7 @@ def _pop_alternative_inputs(settings: dict[str, float], plant: Plant) -> dict[st
     names = [name for name in settings if ALTERNATIVES.get(name) in plant.input_names]
     if "supply_temperature" in names and "supply_pressure" in settings:
         names.append("supply_pressure")
-    return {name: settings.pop(name) for name in names}
+    return {f"operation.{name}": settings.pop(name) for name in names}
 
 
 def _check_settings(settings: Mapping[str, float], variables: VariableTable) -> None:

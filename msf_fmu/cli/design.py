@@ -61,8 +61,10 @@ def design(
 ) -> None:
     """Size a plant from its capacity, TBT, performance ratio and sea."""
     from ..files.plant.writer import format_plant
+    from ..plant.as_built import sized_keys
     from ..plant.operable import with_operable
     from ..report.tables.design_tables import data_sheet_lines
+    from ..solver.changes import SET_POINT
     from ..studies.design.parsing import parse_requirements
     from ..studies.design.request import DesignRequest
     from ..studies.design.study import SOURCE_PREFIX, solve_design
@@ -107,6 +109,9 @@ def design(
                 comments[f"operation.{name}"] = "by rule: the default"
         for name in overrides.keys() - user_overrides.keys():
             comments[name] = "assumed, by --operable"
+        comments |= dict.fromkeys(sized_keys(sheet.plant), "solved: sized at the design point")
+        if SET_POINT in comments:
+            comments[SET_POINT] = "solved: the TBT that was asked for"
         write_file(out, format_plant(sheet.plant, comments))
         terminal.print_written(out)
 

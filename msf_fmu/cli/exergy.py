@@ -20,6 +20,7 @@ def exergy(
     plant: options.PlantName,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     dead_temperature: Annotated[
         str | None,
         typer.Option(metavar="VALUE", help="Of the dead state, as 25degC.  [default: the sea's]"),
@@ -50,7 +51,7 @@ def exergy(
     dead_state = _parse_dead_state(
         temperature=dead_temperature, pressure=dead_pressure, salinity=dead_salinity
     )
-    chosen = load_chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
     result = study.exergy(chosen.plant, **dead_state, **chosen.settings)
     if as_json:
         terminal.print_json(dict(result))

@@ -63,6 +63,7 @@ def export(
     native: options.Native = False,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     fluid: Annotated[
         bool,
@@ -91,14 +92,16 @@ def export(
     _check_flags(kind, flags)
     guard_outputs({out: None}, plant, inputs, table_options.map_file)
     source = table_options.source(inputs)
-    chosen = load_chosen_plant(plant, assignments, operable)
+    chosen = load_chosen_plant(plant, assignments, operable, resize=resize)
     schedule, notes = read_schedule(source, chosen)
     terminal.print_note(*notes)
 
     if kind == Kind.INPUTS:
         table = _write_input_table(chosen, schedule, out)
         if out.suffix.lower() == ".csv":
-            build_command = _build_command(plant, assignments or (), operable)
+            build_command = _build_command(
+                plant, assignments or (), operable=operable, resize=resize
+            )
             _print_fmpy_commands(table, out, chosen.fmu, build_command)
         return
 
@@ -145,13 +148,17 @@ def _write_input_table(chosen: ChosenPlant, schedule: Schedule | None, out: Path
     return table
 
 
-def _build_command(plant: str, assignments: Sequence[str], operable: bool) -> list[str]:
+def _build_command(
+    plant: str, assignments: Sequence[str], *, operable: bool, resize: bool
+) -> list[str]:
     """Return the words of the `msf build` command for the same plant, without its output."""
     words = ["msf", "build", plant]
     for assignment in assignments:
         words += ["--set", assignment]
     if operable:
         words.append("--operable")
+    if resize:
+        words.append("--resize")
     return words
 
 

@@ -20,6 +20,7 @@ def inspect(
     ] = "rosso",
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     units: options.Units = options.UnitSystem.METRIC,
 ) -> None:
     """Show how a table is read, before anything runs."""
@@ -28,7 +29,7 @@ def inspect(
     from .chosen_plant import load_chosen_plant
 
     source = table_options.required_source(file)
-    chosen = load_chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
     inspection = inspect_table(chosen.plant, source, log)
     # Of a table that is refused, show how far the reading got before giving the error.
     if lines := inspection_lines(inspection):

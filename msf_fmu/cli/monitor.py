@@ -48,6 +48,7 @@ def monitor(
     ] = None,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
     out: Annotated[Path, options.output_folder(", ".join(FILES))] = Path("monitor"),
@@ -68,7 +69,7 @@ def monitor(
         out / PLANT_FILE: FITTED_MARK,
     }
     guard_outputs(outputs, plant, data, events, table_options.map_file)
-    chosen = load_chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
     cleaning_seconds = None
     if cleaning_length:
         cleaning_seconds = options.parse_duration(cleaning_length, "--cleaning-length")

@@ -81,6 +81,7 @@ def optimize(
     ] = None,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
     as_json: options.AsJson = False,
@@ -100,7 +101,7 @@ def optimize(
     outputs = _choose_outputs(out, has_table=table is not None)
     guard_outputs(outputs.marks, plant, table, table_options.map_file)
     source = table_options.source(table, "--table")
-    chosen = load_chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
     limits = _parse_limits(limit or [], chosen)
     prices = options.prices_in_si(steam_price, power_price, makeup_price)
     optimiser = Optimiser(chosen.plant, limits, **prices)

@@ -48,7 +48,7 @@ Assignments = Annotated[
         "--set",
         metavar="NAME=VALUE",
         help="Change an input or a plant file key, such as steam_temperature=99degC or "
-        "recovery.stages=15. May repeat.",
+        "recovery.stages=15. Hardware changes the plant as built. May repeat.",
     ),
 ]
 Operable = Annotated[
@@ -56,6 +56,13 @@ Operable = Annotated[
     typer.Option(
         "--operable",
         help="Switch on all that a trip needs: levels, valves, vacuum, purity and heat loss.",
+    ),
+]
+Resize = Annotated[
+    bool,
+    typer.Option(
+        "--resize",
+        help="Size the set point, the valve and the gates again for the changed hardware.",
     ),
 ]
 Accuracy = Annotated[

@@ -38,6 +38,7 @@ def simulate(
     out: Annotated[Path, options.output_folder("results.csv and report.html")] = Path("run"),
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
     tolerance: Annotated[
@@ -73,7 +74,7 @@ def simulate(
     stop_time = None if stop is None else options.parse_duration(stop, "--stop")
     step_time = options.parse_duration(step, "--step")
     guard_outputs(output_marks(out), plant, inputs, table_options.map_file)
-    chosen = load_chosen_plant(plant, assignments, operable, units, runs_fmu=True)
+    chosen = load_chosen_plant(plant, assignments, operable, units, runs_fmu=True, resize=resize)
     schedule, reading_notes = read_schedule(table_options.source(inputs), chosen, with_prices=True)
     if timestamps and not (schedule and schedule.start):
         raise InputError("--timestamps needs --inputs whose times are dates, with a clear month.")
@@ -91,6 +92,8 @@ def simulate(
     changes = list(assignments or [])
     if operable:
         changes.insert(0, "operable")
+    if resize:
+        changes.append("resized")
     with start_simulation(
         chosen.plant,
         schedule,

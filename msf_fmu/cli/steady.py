@@ -50,8 +50,15 @@ def steady(
             "--out", "-o", metavar="FILE", help="Write the plant, with the values that were found."
         ),
     ] = None,
+    as_built: Annotated[
+        bool,
+        typer.Option(
+            "--as-built", help="With -o, write every sized value: set points, valve, gates, pumps."
+        ),
+    ] = False,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     as_json: options.AsJson = False,
     units: options.Units = options.UnitSystem.METRIC,
     steam_price: options.SteamPrice = None,
@@ -77,11 +84,13 @@ def steady(
     tariff = Tariff.from_prices(
         prices["steam_price"], prices["power_price"], prices["makeup_price"]
     )
+    if as_built and not out:
+        raise InputError("--as-built writes a plant file. Name it with -o FILE.")
     if out:
         from ..files.plant.writer import plant_output
 
         guard_outputs(plant_output(out), plant)
-    chosen = load_chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
     targets = _parse_targets(fix or [], chosen)
     terminal.print_note(*chosen.converter.take_notes())
     freed = free or []
@@ -89,7 +98,9 @@ def steady(
         example = chosen.plant.input_names[0]
         raise InputError(f"Each --fix needs an input to find. Add one, as in --free {example}.")
 
-    state = steady_state(chosen.plant, method=method, fix=targets, free=freed, **chosen.settings)
+    state = steady_state(
+        chosen.plant, method=method, fix=targets, free=freed, resize=resize, **chosen.settings
+    )
     # `energy` also takes texts with units, which its annotations do not say.
     turbine: dict[str, Any] = {
         "turbine_efficiency": turbine_efficiency,
@@ -107,7 +118,8 @@ def steady(
     terminal.print_warning(*warning_texts(int(state["status"])), state.instability, state.ringing)
     if out:
         comments = dict.fromkeys(freed, f"solved for {', '.join(fix or ())}")
-        write_file(out, _solved_plant_text(plant, chosen.plant, state, comments))
+        text = _solved_plant_text(plant, chosen.plant, state, comments, as_built=as_built)
+        write_file(out, text)
         terminal.print_written(out)
 
 
@@ -133,13 +145,18 @@ def _parse_targets(assignments: list[str], chosen: ChosenPlant) -> dict[str, flo
 
 
 def _solved_plant_text(
-    plant_name: str, start: Plant, state: SteadyState, comments: Mapping[str, str]
+    plant_name: str,
+    start: Plant,
+    state: SteadyState,
+    comments: Mapping[str, str],
+    *,
+    as_built: bool,
 ) -> str:
     """Return a plant file whose design point is this steady state.
 
     It is the user's own file `plant_name` with the values that changed, so that its comments are
     kept. An FMU has no such file, and gets a new one. `start` is the plant that was solved, and
-    `comments` go beside the freed values.
+    `comments` go beside the freed values. With `as_built`, no value is left to sizing.
     """
     from ..files.plant.fitted import fitted_plant_text, remove_fitted_mark
     from ..files.plant.writer import format_plant
@@ -150,4 +167,5 @@ def _solved_plant_text(
     if is_fmu(plant_name):
         by_dotted_name = {".".join(solved.locate(name)): text for name, text in comments.items()}
         return format_plant(solved, by_dotted_name)
-    return remove_fitted_mark(fitted_plant_text(plant_name, start, solved, comments, "msf steady"))
+    text = fitted_plant_text(plant_name, start, solved, comments, "msf steady", as_built=as_built)
+    return remove_fitted_mark(text)

@@ -54,6 +54,7 @@ def sweep(
     out: Annotated[Path, options.output_folder("sweep.csv and sweep.html")] = Path("sweep"),
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     table_options: options.TableOptions = options.DEFAULT_TABLE_OPTIONS,
     units: options.Units = options.UnitSystem.METRIC,
     hold: options.Hold = False,
@@ -78,20 +79,21 @@ def sweep(
     inputs_source = source if inputs else None
     cases_source = cases if inputs else source
 
-    chosen = load_chosen_plant(plant, assignments, operable, units)
+    chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
     axes = parse_axes(chosen.plant, vary, chosen.converter) if vary else None
     all_cases = make_cases(chosen.plant, axes, cases_source)
     schedule, reading_notes = read_schedule(inputs_source, chosen)
     terminal.print_note(*chosen.converter.take_notes(), *reading_notes)
     job = make_job(
-        chosen.plant,
+        chosen.designed,
         all_cases,
-        settings=chosen.settings,
+        settings=chosen.changes,
         inputs=schedule,
         stop=None if stop is None else options.parse_duration(stop, "--stop"),
         step=None if step is None else options.parse_duration(step, "--step"),
         hold=hold,
         outputs=output or [],
+        resize=resize,
     )
 
     try:

@@ -35,6 +35,7 @@ def validate(
     ] = None,
     assignments: options.Assignments = None,
     operable: options.Operable = False,
+    resize: options.Resize = False,
     as_json: options.AsJson = False,
     dynamics: Annotated[
         bool,
@@ -67,13 +68,20 @@ def validate(
     """
     if dynamics:
         _audit_plants(
-            plant, assignments, operable, as_json, runs=runs, first_seed=seed or 0, native=native
+            plant,
+            assignments,
+            operable,
+            as_json,
+            resize=resize,
+            runs=runs,
+            first_seed=seed or 0,
+            native=native,
         )
         return
     for flag, value in {"--runs": runs, "--seed": seed, "--native or --no-native": native}.items():
         if value is not None:
             raise InputError(f"{flag} is for the audit of upsets. Add --dynamics.")
-    _compare_with_published(plant, assignments, operable, as_json)
+    _compare_with_published(plant, assignments, operable, as_json, resize=resize)
 
 
 def _audit_plants(
@@ -82,6 +90,7 @@ def _audit_plants(
     operable: bool,
     as_json: bool,
     *,
+    resize: bool,
     runs: int | None,
     first_seed: int,
     native: bool | None,
@@ -94,7 +103,9 @@ def _audit_plants(
 
     names = [plant] if plant else list(bundled_plants())
     # All are loaded first, so that a mistake in `--set` shows before any time goes into a run.
-    chosen_plants = [load_chosen_plant(name, assignments, operable=True) for name in names]
+    chosen_plants = [
+        load_chosen_plant(name, assignments, operable=True, resize=resize) for name in names
+    ]
     run_count = runs or DEFAULT_RUNS
     results: list[AuditResult] = []
     for name, chosen in zip(names, chosen_plants, strict=True):
@@ -134,14 +145,19 @@ def _lacks_equipment(name: str) -> bool:
 
 
 def _compare_with_published(
-    plant: str | None, assignments: Sequence[str] | None, operable: bool, as_json: bool
+    plant: str | None,
+    assignments: Sequence[str] | None,
+    operable: bool,
+    as_json: bool,
+    *,
+    resize: bool,
 ) -> None:
     """Print the comparisons and the redesigns, and raise an MsfError if one is out of tolerance."""
     from ..report.tables.validation_tables import redesign_lines, summary, validation_lines
     from ..studies.validation import study
     from ..studies.validation.built_units import redesign_built_units
 
-    validations = study.validate(plant, assignments or (), operable)
+    validations = study.validate(plant, assignments or (), operable, resize=resize)
     # A redesign does not start from the plant file, so it would not show a change to the plant.
     redesigns = [] if assignments or operable else redesign_built_units(plant)
     failures = _out_of_tolerance(validations, redesigns)

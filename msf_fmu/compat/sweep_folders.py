@@ -20,6 +20,7 @@ from .air import correction_scale
 # Entries of the identity that format 1 lacked.
 DESIGN_FLOWS_ENTRY = "design flows"
 RAMPS_ENTRY = "ramps"  # only a sweep whose runs follow ramps in their inputs has it
+SIZING_ENTRY = "use of --resize"  # only a sweep that changes hardware has it
 
 _VERSIONS_BEFORE_0_4 = ("0.1.", "0.2.", "0.3.")
 _TEMPERATURE_UNITS = ("[K]", "[degC]", "[degF]")
@@ -134,13 +135,35 @@ def must_hold_inputs(stored: Mapping[str, str], table: Path) -> bool:
     It must if its `table` has rows, and its `stored` identity shows that they followed no ramps,
     as none did in format 1.
     """
-    has_rows = table.is_file() and table.stat().st_size > 0
-    if not stored or RAMPS_ENTRY in stored or not has_rows:
+    if not _began_without(RAMPS_ENTRY, stored, table):
         return False
     _log.warning(
         f"The sweep in {table.parent} began with its inputs held over each step, and goes on so."
     )
     return True
+
+
+def must_size_as_before(stored: Mapping[str, str], table: Path, warns: bool) -> bool:
+    """Tell whether a sweep that changes hardware must go on as an earlier release began it.
+
+    Those releases sized what the plant left out for each case's hardware, and their identity does
+    not say so. With `warns`, a warning says that today's sweeps keep the plant as built.
+    """
+    if not _began_without(SIZING_ENTRY, stored, table):
+        return False
+    if warns:
+        _log.warning(
+            f"The sweep in {table.parent} began with the set point, the valve and the gates sized "
+            "for the hardware of each case, as --resize does, and goes on so. To keep the plant as "
+            f"built, move {table.name} away and run it again."
+        )
+    return True
+
+
+def _began_without(entry: str, stored: Mapping[str, str], table: Path) -> bool:
+    """Tell whether a table has rows, and its stored identity lacks an entry."""
+    has_rows = table.is_file() and table.stat().st_size > 0
+    return bool(stored) and entry not in stored and has_rows
 
 
 def warn_of_corrected_results(stored: Mapping[str, str], plant: Plant, table: Path) -> None:

@@ -31,6 +31,8 @@ MAX_CONSTANTS = 100  # each takes one of the value references that are set aside
 
 _LONGEST_NAME = 60  # characters
 _LARGEST_CONSTANT = 1e15
+# A dotted name with one of these endings is a count, or another name of a tunable parameter.
+_KEYS_WITH_OWN_RULES = ("stages", "tubes", "fouling")
 CONSTANT_KEY = Key(
     "Constant of the plant's own formulas", q.RATIO, -_LARGEST_CONSTANT, _LARGEST_CONSTANT
 )
@@ -164,7 +166,7 @@ def _checked_constants(constants: Any) -> Constants:
         raise InputError(f"constants must be a table. Start it with the line [{CONSTANTS_TABLE}].")
     if len(constants) > MAX_CONSTANTS:
         raise InputError(f"There are {len(constants)} constants, and the limit is {MAX_CONSTANTS}.")
-    taken = {*FUNCTIONS, *keyword.kwlist}
+    taken = {*FUNCTIONS, *keyword.kwlist, *_KEYS_WITH_OWN_RULES}
     for replaceable in REPLACEABLE.values():
         taken.update(replaceable.inputs)
     values = {}

@@ -20,11 +20,12 @@ from typing import Any
 import numpy as np
 
 from . import quantities as q
+from .as_built import value_of
 from .consistency import BORE_PROBLEM
 from .correlations import CONSTANT_KEY, CONSTANTS_TABLE, CORRELATIONS_TABLE
 from .errors import InputError, suggestion
 from .keys import Key, keys_of
-from .plant import Plant, is_sized, ratios_to_mean, set_table, value_of
+from .plant import Plant, is_sized, ratios_to_mean, set_table
 from .schema import TABLES, Bundle, PerStage, Section
 from .variables import Variable, nominal_value
 

@@ -10,13 +10,21 @@ from __future__ import annotations
 import dataclasses
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from .as_built import (
+    GATE_KEYS,
+    forgettable_keys,
+    outdated_keys,
+    redesign_note,
+    sized_keys,
+    with_sized_keys,
+)
 from .consistency import (
     check_gases_and_options,
     check_hardware,
@@ -128,6 +136,8 @@ class Plant(SizingMixin, HtmlTableMixin):
     _part_tables: tuple[tuple[str, Any], ...] = ()
     # Only `mark_as_sized` sets this. Every plant that is made or changed starts without it.
     _is_sized: bool = field(default=False, compare=False)
+    # The values that sizing found, as (dotted name, value). See as_built.py.
+    _sized_values: tuple[tuple[str, Any], ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         load_parts()
@@ -258,11 +268,13 @@ class Plant(SizingMixin, HtmlTableMixin):
         return places[name]
 
     @accepts_units("values")
-    def with_values(self, values: dict[str, Any]) -> Plant:
-        """Return a copy with some values replaced.
+    def with_values(self, values: dict[str, Any], *, resize: bool = False) -> Plant:
+        """Return a copy with some values replaced, as an edit of the plant's file does.
 
-        Whatever the plant leaves to sizing is sized for the changed values. To change the inputs
-        of a plant whose equipment stays, use `with_settings`.
+        Whatever the plant leaves to sizing is sized for the changed values, and a warning says if
+        a change to hardware so moves the set point, the valve or the gates. Values that were sized
+        before stay, unless they no longer fit, as gates do not fit another number of stages. For a
+        what-if on the plant as built, use `with_settings`.
 
         Parameters
         ----------
@@ -270,6 +282,9 @@ class Plant(SizingMixin, HtmlTableMixin):
             The new values, by any name that `locate` takes. Each is a number in SI units, text
             with a unit, an option's choice or a formula. A section's key also takes a list with a
             value for each stage, and None removes an optional key.
+        resize : bool, default False
+            Whether to forget the values that sizing found, so that they are sized again. Values
+            that the user gave are never forgotten.
 
         Returns
         -------
@@ -288,23 +303,12 @@ class Plant(SizingMixin, HtmlTableMixin):
         >>> plant.with_values({"recovery.stages": 15, "options.levels": "weirs"}).stages
         18
         """
-        changes_by_table: dict[str, dict[str, Any]] = {}
-        for name, value in values.items():
-            table, key = self.locate(name)
-            changes = changes_by_table.setdefault(table, {})
-            changes[key] = value
-            if key in ALTERNATIVES and value is not None:
-                changes.setdefault(ALTERNATIVES[key], None)  # a plant gives only one of the two
-        tables = dict(self._part_tables)
-        tables[CORRELATIONS_TABLE] = edited_correlations(
-            self.correlations,
-            formulas=changes_by_table.pop(CORRELATIONS_TABLE, {}),
-            constants=changes_by_table.pop(CONSTANTS_TABLE, {}),
-        )
-        for table, changes in changes_by_table.items():
-            tables[table] = dataclasses.replace(getattr(self, table), **changes)
-        stated = self.stated | (OPERABLE.keys() & values)
-        return dataclasses.replace(self, **_as_fields(tables), stated=stated)
+        by_dotted_name = {dotted_name(self, name): value for name, value in values.items()}
+        forgotten = forgettable_keys(self) if resize else outdated_keys(self, by_dotted_name)
+        changed = edited(self, values, forget=forgotten)
+        if not resize and (note := redesign_note(self, changed, by_dotted_name)):
+            _log.warning(note)
+        return changed
 
     def operable(self, values: Mapping[str, Any] | None = None) -> Plant:
         """Return a copy with all that a trip or a cold start needs, as `--operable` gives.
@@ -341,9 +345,13 @@ class Plant(SizingMixin, HtmlTableMixin):
             value = getattr(getattr(self, table), key)
             if name in self.stated or value != getattr(TABLES[table], key):
                 kept[name] = value
-        plant = self.with_values(with_operable(values or {}, kept))
-        is_choking_changed = plant.shell.choking_pressure != self.shell.choking_pressure
-        if is_choking_changed and plant.uses("gate_height") and not plant.lacks_gates:
+        changes = _in_si_units(self, with_operable(values or {}, kept))
+        by_dotted_name = {dotted_name(self, name): value for name, value in changes.items()}
+        plant = edited(self, changes, forget=outdated_keys(self, by_dotted_name))
+        if plant.shell.choking_pressure == self.shell.choking_pressure:
+            return plant
+        plant = edited(plant, {}, forget=sized_keys(plant) & GATE_KEYS)
+        if plant.uses("gate_height") and not plant.lacks_gates:
             _log.warning(
                 f"The gates of {self.name} are kept, and now choke, so its levels rise. "
                 "To have them sized for that, leave out gate_height."
@@ -371,6 +379,7 @@ class Plant(SizingMixin, HtmlTableMixin):
             values["stated"],
             values["_part_tables"],
             values["_is_sized"],
+            values["_sized_values"],
             values[CORRELATIONS_TABLE],
         )
         if correlations := self.correlations.to_dict():
@@ -438,6 +447,12 @@ def _as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
     return fields
 
 
+@accepts_units("values")
+def _in_si_units(plant: Plant, values: dict[str, Any]) -> dict[str, Any]:
+    """Return the values, in which the decorator has converted each text with a unit."""
+    return values
+
+
 def key_of(plant: Plant, name: str) -> Key:
     """Return the declaration of the key that has this name, which is any that `locate` takes."""
     table, key = plant.locate(name)
@@ -446,12 +461,39 @@ def key_of(plant: Plant, name: str) -> Key:
     return FORMULA_KEYS[key] if table == CORRELATIONS_TABLE else keys_of(TABLES[table])[key]
 
 
-def value_of(plant: Plant, dotted_name: str) -> Any:
-    """Return the value of a key such as `recovery.area`, or None if the plant leaves it out."""
-    table, _, key = dotted_name.rpartition(".")
-    if table == CONSTANTS_TABLE:
-        return plant.correlations.constants.get(key)
-    return getattr(getattr(plant, table), key)
+def dotted_name(plant: Plant, name: str) -> str:
+    """Return a key's name with its table, such as `heater.fouling` for `heater_fouling`."""
+    return ".".join(plant.locate(name))
+
+
+def edited(plant: Plant, values: Mapping[str, Any], forget: Collection[str] = ()) -> Plant:
+    """Return a checked copy with these SI values, which from now on count as the user's own.
+
+    The dotted keys in `forget` are left to sizing, unless `values` gives them. All others stay.
+    """
+    changes_by_table: dict[str, dict[str, Any]] = {}
+    given = set()
+    for name, value in values.items():
+        table, key = plant.locate(name)
+        given.add(f"{table}.{key}")
+        changes = changes_by_table.setdefault(table, {})
+        changes[key] = value
+        if key in ALTERNATIVES and value is not None:
+            changes.setdefault(ALTERNATIVES[key], None)  # a plant gives only one of the two
+    for table, key in map(plant.locate, forget):
+        changes_by_table.setdefault(table, {}).setdefault(key, None)
+
+    tables = dict(plant._part_tables)
+    tables[CORRELATIONS_TABLE] = edited_correlations(
+        plant.correlations,
+        formulas=changes_by_table.pop(CORRELATIONS_TABLE, {}),
+        constants=changes_by_table.pop(CONSTANTS_TABLE, {}),
+    )
+    for table, changes in changes_by_table.items():
+        tables[table] = dataclasses.replace(getattr(plant, table), **changes)
+    stated = plant.stated | (OPERABLE.keys() & values)
+    changed = dataclasses.replace(plant, **_as_fields(tables), stated=stated)
+    return with_sized_keys(changed, sized_keys(changed) - given)
 
 
 def set_table(plant: Plant, name: str, table: Any) -> None:

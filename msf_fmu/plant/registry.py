@@ -26,7 +26,8 @@ OUTPUT_REFERENCES = range(3400, 4000)
 TABLE_REFERENCES = range(4600, 4999)  # the native FMU's time is the next
 
 _STAGE_PREFIX = "stage."
-_TOP_LEVEL_WORDS = ("format", "stage", "correlations")  # taken in plant files and in variable names
+# These are taken in plant files and in variable names.
+_TOP_LEVEL_WORDS = ("format", "stage", "correlations", "sized")
 
 
 @dataclass(frozen=True)

@@ -105,17 +105,18 @@ class SizingMixin:
         return cast(Self, sized(cast(Any, self)))
 
     @accepts_units("settings")
-    def with_settings(self, settings: dict[str, float]) -> Self:
-        """Return a copy that starts as this plant runs with other inputs and tunable parameters.
+    def with_settings(self, settings: dict[str, Any]) -> Self:
+        """Return a what-if on this plant as built, with other inputs, parameters or hardware.
 
-        Unlike `with_values`, it sizes the plant first. So the controller, the vents and the gates
-        stay those of this plant's design point.
+        Unlike `with_values`, it sizes the plant first. So the set point, the valve, the vents and
+        the gates stay those of this plant's design point, as they do under `--set`.
 
         Parameters
         ----------
         settings : dict
-            Values by name, such as `seawater_temperature` or `heater_fouling`. Each is a number
-            in SI units, or text with a unit. A fouling is the mean of its section.
+            Values by name, such as `seawater_temperature`, `heater_fouling` or `heater.area`. Each
+            is a number in SI units, text with a unit, an option's choice or a formula. One number
+            for a key that has a list by stage is the mean of its section.
 
         Returns
         -------
@@ -134,7 +135,7 @@ class SizingMixin:
         >>> winter.operation.seawater_temperature
         293.15
         """
-        from ..solver.sizing import with_settings
+        from ..solver.changes import with_settings
 
         return cast(Self, with_settings(cast(Any, self), settings))
 

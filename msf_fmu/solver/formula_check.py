@@ -23,7 +23,7 @@ from ..physics.smooth import ZERO_CELSIUS, Array, Value, fahrenheit
 from ..plant.correlations import CORRELATIONS_TABLE, Correlations
 from ..plant.errors import InputError, SteadyStateError
 from ..plant.formula_inputs import BUILTIN, REPLACEABLE
-from ..plant.plant import Plant, set_table
+from ..plant.plant import Plant, edited, set_table
 from .startup import solve_stagewise
 
 # By the unit that a paper may use: the conversion from SI, and how a formula writes it.
@@ -56,13 +56,14 @@ def check_formulas(plant: Plant, size: Callable[[Plant], Plant]) -> None:
     `size` sizes a plant. A plant that has no design point passes, as it may still start cold.
     """
     correlations = plant.correlations
-    without_formulas = dataclasses.replace(plant, correlations=Correlations())
-    try:
-        model = Model(size(with_simplest_heater(without_formulas).with_values(_SIMPLEST_PLANT)))
-        settings = model.variables.start_values()
-        state = solve_stagewise(model, settings).state
-    except (InputError, SteadyStateError):
+    design_point = _builtin_design_point(
+        dataclasses.replace(plant, correlations=Correlations()), size
+    )
+    if design_point is None:
         return
+    simplest, state = design_point
+    model = Model(simplest)
+    settings = model.variables.start_values()
     with_formulas = copy.copy(model.plant)
     set_table(with_formulas, CORRELATIONS_TABLE, correlations)
     model.redesign(with_formulas)
@@ -78,6 +79,18 @@ def check_formulas(plant: Plant, size: Callable[[Plant], Plant]) -> None:
                     f"{CORRELATIONS_TABLE}.{key} = {quoted(formula.text)} {problem} "
                     f"{misreading or _UNITS_REMINDER}"
                 )
+
+
+@functools.lru_cache(maxsize=8)  # so a sweep or a fit of a constant solves it once
+def _builtin_design_point(
+    plant: Plant, size: Callable[[Plant], Plant]
+) -> tuple[Plant, Array] | None:
+    """Return the simplest form of a plant and its steady state, or None if it has none."""
+    try:
+        model = Model(size(edited(with_simplest_heater(plant), _SIMPLEST_PLANT)))
+        return model.plant, solve_stagewise(model, model.variables.start_values()).state
+    except (InputError, SteadyStateError):
+        return None
 
 
 def _range_problem(key: str, values: Array) -> str:

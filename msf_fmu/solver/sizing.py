@@ -7,25 +7,23 @@ works out its own, from the *design point*: the steady state at the plant's `[op
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping
 from typing import Any
-
-import numpy as np
 
 from ..model.assembly import part_classes, part_for
 from ..model.equations import Model
 from ..model.outputs import readings
 from ..model.part import DesignPoint, Part
+from ..plant.as_built import filled_in_keys, sized_keys, with_sized_keys
 from ..plant.choices import CHOICES
 from ..plant.errors import InputError, SteadyStateError
-from ..plant.plant import Plant, checked_plant, is_sized, mark_as_sized, ratios_to_mean
+from ..plant.plant import Plant, checked_plant, is_sized, mark_as_sized
 from ..plant.schema import Options
 from .formula_check import check_formulas
 from .startup import solve_stagewise
 
 
 def sized(plant: Plant) -> Plant:
-    """Return the plant with all values that its parts need.
+    """Return the plant with all values that its parts need, and a record of those that it lacked.
 
     Raises
     ------
@@ -36,7 +34,9 @@ def sized(plant: Plant) -> Plant:
     if is_sized(checked_plant(plant)):
         return plant
     check_plant_formulas(plant)
-    return _sized_unchecked(plant)
+    # The cache knows a plant by its values alone, so the record of sizing is kept out of it.
+    complete = _sized_unchecked(with_sized_keys(plant, ()))
+    return with_sized_keys(complete, sized_keys(plant) | filled_in_keys(plant, complete))
 
 
 def check_plant_formulas(plant: Plant) -> None:
@@ -48,27 +48,6 @@ def check_plant_formulas(plant: Plant) -> None:
 def sized_model(plant: Plant) -> Model:
     """Size a plant, and return its model."""
     return Model(sized(plant))
-
-
-def with_settings(plant: Plant, settings: Mapping[str, float]) -> Plant:
-    """Return a plant that is sized as this one, but starts at other inputs and tunable parameters.
-
-    A section's tunable fouling is a mean. Its stages keep their proportions or, where the plant
-    fixes the overall coefficient U, the fouling is added to 1 / U.
-    """
-    values: dict[str, Any] = {}
-    for name, value in settings.items():
-        table, key = plant.locate(name)
-        if key != "fouling":
-            values[name] = value
-            continue
-        bundle = plant.bundles[table]
-        if bundle.heat_transfer_coefficient:
-            resistance = value + 1.0 / np.array(bundle.heat_transfer_coefficient)
-            values[f"{table}.heat_transfer_coefficient"] = (1.0 / resistance).tolist()
-        else:
-            values[name] = (value * ratios_to_mean(bundle.tunable_fouling)).tolist()
-    return sized(plant).with_values(values)
 
 
 def _sized_unchecked(plant: Plant) -> Plant:

@@ -12,19 +12,20 @@ the capacity of the steam valve. Values that are given are kept.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from operator import attrgetter
 
 import numpy as np
 
 from ..model.equations import Model
 from ..model.limits import status
 from ..model.outputs import readings
+from ..plant.as_built import value_of
 from ..plant.errors import InputError, SteadyStateError
 from ..plant.parameters import design_parameters, with_parameters
-from ..plant.plant import Plant
+from ..plant.plant import Plant, edited
 from ..plant.wrappers import accepts_units
 from ..simulation.results import SteadyState
-from ..solver.sizing import sized_model
+from ..solver.changes import apply_changes
+from ..solver.sizing import sized, sized_model
 from .methods import check_method
 from .solver import SteadySolver
 
@@ -36,6 +37,7 @@ def steady_state(
     method: str = "stagewise",
     fix: Mapping[str, float] | None = None,
     free: Sequence[str] = (),
+    resize: bool = False,
     **inputs: float,
 ) -> SteadyState:
     """Solve for the steady state of a plant.
@@ -56,9 +58,13 @@ def steady_state(
         What to solve for, with one name for each fixed output: inputs, fouling parameters, or
         design keys such as ``"recovery.area"``. The search is local, and starts from the values
         that these would otherwise have.
+    resize : bool, default False
+        Whether to size the set point, the valve and the gates again for the hardware that is
+        changed or freed, and for a fouling that is given. By default the plant stays as built.
     **inputs : float
         Inputs and fouling parameters that replace the plant's own, such as
-        ``steam_temperature=372.15``.
+        ``steam_temperature=372.15``. A dotted key of the plant file acts as in
+        `Plant.with_settings`.
 
     Returns
     -------
@@ -87,13 +93,17 @@ def steady_state(
     >>> round(state["steam_temperature"])
     371
     """
+    if resize or any("." in name for name in inputs):
+        plant, inputs, _ = apply_changes(plant, inputs, resize=resize)
     model = sized_model(plant)
     check_method(method, plant)
     settings = model.variables.updated(model.variables.start_values(), inputs)
     if not fix and not free:
         return _solve(model, method, settings, design_values={})
     free_names = [free] if isinstance(free, str) else free
-    return _solve_specification(plant, model, method, settings, fix or {}, free_names)
+    return _solve_specification(
+        plant, model, method, settings, fix or {}, free_names, resize=resize
+    )
 
 
 def plant_from_steady_state(state: SteadyState) -> Plant:
@@ -108,7 +118,7 @@ def plant_from_steady_state(state: SteadyState) -> Plant:
     }
     start_values = state.model.variables.start_values()
     changed = {name: state[name] for name, start in start_values.items() if state[name] != start}
-    return plant.with_values(tube_counts).with_settings(changed)
+    return edited(plant, tube_counts).with_settings(changed)
 
 
 def _solve(
@@ -137,10 +147,13 @@ def _solve_specification(
     settings: dict[str, float],
     fix: Mapping[str, float],
     free: Sequence[str],
+    *,
+    resize: bool,
 ) -> SteadyState:
     """Vary the `free` settings and design parameters until the outputs in `fix` are met."""
     from .specification import Specification  # imported late, as scipy.optimize is slow to load
 
+    free = [_setting_name(name, settings) for name in free]
     parameters = design_parameters(plant)
     design_starts = {
         name: parameter.start or 0.0 for name, parameter in parameters.items() if name in free
@@ -149,7 +162,13 @@ def _solve_specification(
     def solve_trial(values: dict[str, float]) -> SteadyState:
         design_values = {name: values[name] for name in design_starts}
         trial_settings = {name: values[name] for name in settings}
-        trial_model = Model(_resized_plant(plant, design_values)) if design_values else model
+        if not design_values:
+            return _solve(model, method, trial_settings, design_values)
+        try:
+            trial_model = Model(_trial_plant(plant, design_values, resize=resize))
+        except InputError as error:
+            # An impossible trial, such as a bore wider than its tube, makes the search step back.
+            raise SteadyStateError(str(error)) from None
         return _solve(trial_model, method, trial_settings, design_values)
 
     specification = Specification(
@@ -163,18 +182,19 @@ def _solve_specification(
     return specification.solve()
 
 
-def _resized_plant(plant: Plant, design_values: dict[str, float]) -> Plant:
-    """Change design parameters and size the remaining equipment again, as `--set` does.
+def _setting_name(name: str, settings: Mapping[str, float]) -> str:
+    """Return `heater_fouling` for its other name `heater.fouling`, and any other name as it is."""
+    undotted = str(name).replace(".fouling", "_fouling")
+    return undotted if undotted in settings else name
+
+
+def _trial_plant(plant: Plant, design_values: dict[str, float], *, resize: bool) -> Plant:
+    """Return the sized plant with these means of its design parameters.
 
     Tube counts are applied last and unchecked, because a search needs fractional counts.
     """
     tube_counts = {name: value for name, value in design_values.items() if name.endswith(".tubes")}
-    changed = with_parameters(plant.sized(), design_values)
-    other_keys = {
-        name: attrgetter(name)(changed) for name in design_values if name not in tube_counts
-    }
-    try:
-        return with_parameters(plant.with_values(other_keys).sized(), tube_counts)
-    except InputError as error:
-        # An impossible trial, such as a bore wider than its tube, makes the search step back.
-        raise SteadyStateError(str(error)) from None
+    # These are lists where the plant has lists, so that resizing too keeps their proportions.
+    scaled = with_parameters(sized(plant), design_values)
+    hardware = {name: value_of(scaled, name) for name in design_values if name not in tube_counts}
+    return with_parameters(sized(apply_changes(plant, hardware, resize=resize).plant), tube_counts)

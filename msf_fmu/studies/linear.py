@@ -203,7 +203,9 @@ def linearize(
     input_indices = _indices_of(inputs, variables.settings, kind="input")
     output_indices = _indices_of(outputs, variables.outputs, kind="output")
     settings = variables.updated(variables.start_values(), settings)
-    operating_point = steady_state(plant, method="stagewise", fix=None, free=(), **settings)
+    operating_point = steady_state(
+        plant, method="stagewise", fix=None, free=(), resize=False, **settings
+    )
     for text in warning_texts(int(operating_point["status"])):
         _log.warning("At the operating point: %s", text)
 

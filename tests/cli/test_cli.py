@@ -154,7 +154,7 @@ def test_a_report_that_cannot_be_written_does_not_cost_the_results(msf, monkeypa
         ("steady rosso --set steam_temperature", "NAME=VALUE"),
         ("steady rosso --set steam_temperature=99", "unit is missing"),
         ("steady rosso --set steam_temperature=97K", "If you meant 97 degC"),
-        ("steady rosso --set recovery_fouling=[0,0]", "must be a number"),
+        ("steady rosso --set recovery_fouling=[0,0]", "has 2 values for 13 stages"),
         ("steady rosso --set [/bold]=1", "no '[/bold]'"),
         ("build -o broken.toml", "ends in .fmu"),
         ("build -o broken.toml/a.fmu", "broken.toml"),

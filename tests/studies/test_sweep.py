@@ -92,9 +92,10 @@ def test_the_native_build_gives_the_same_answers(tmp_path, monkeypatch, call):
 
 
 @pytest.mark.skipif(not has_native_extra(), reason="needs the native extra")
-def test_a_native_sweep_still_sizes_each_cases_gates(tmp_path):
+def test_a_native_sweep_that_resizes_still_sizes_each_cases_gates(tmp_path):
     plant, vary = plant_named("gates"), {"recovery.area": [3500.0]}
-    (row,) = sweep(plant, vary, native=True, outputs=["stage[3].brine_level"], out=tmp_path).rows()
+    outputs = ["stage[3].brine_level"]
+    (row,) = sweep(plant, vary, native=True, outputs=outputs, out=tmp_path, resize=True).rows()
     assert row["stage[3].brine_level"] == pytest.approx(plant.recovery.brine_level)
 
 

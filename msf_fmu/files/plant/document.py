@@ -24,6 +24,7 @@ from ...plant.schema import TABLES, Bundle
 from ...units.converter import UnitConverter
 from .data_sheet import DATA_SHEET_KEYS, RELATED_MODEL_KEYS, to_model_keys
 from .limits import parse_limits
+from .sized_table import SIZED_TABLE
 from .values import to_si_value
 
 FORMAT = 1  # the version of the plant file format that is read and written
@@ -94,7 +95,7 @@ def _check_format(version: object) -> None:
 
 def _top_level_problems(document: dict[str, Any]) -> list[str]:
     """Describe each unknown name at the top level, and a name or source that is not text."""
-    known = ["format", *_TEXT_KEYS, *TABLES, CORRELATIONS_TABLE, LIMITS_TABLE]
+    known = ["format", *_TEXT_KEYS, *TABLES, CORRELATIONS_TABLE, LIMITS_TABLE, SIZED_TABLE]
     problems = [
         f"{quoted(name)} is not a table or a top key. {_remedy_for_unknown(name, known)}"
         for name in document

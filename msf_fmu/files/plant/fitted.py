@@ -9,17 +9,20 @@ from __future__ import annotations
 
 import math
 import re
+import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ..._version import __version__
 from ...compat.fitted_plants import FIT_COMMENT_PATTERN, reword_fit_comments
+from ...plant.as_built import sized_keys, value_of
 from ...plant.correlations import CORRELATIONS_TABLE
 from ...plant.identity import ALWAYS_SIZED
-from ...plant.plant import Plant
+from ...plant.plant import Plant, edited
 from ...writing import write_file
 from .reader import parse_plant, plant_text, read_plant
+from .sized_table import recorded_keys, with_sized_table
 from .writer import edit_plant_text
 
 _FOOTER = "# Fitted by msf-fmu"
@@ -36,7 +39,13 @@ def write_fitted_plant(
 
 
 def fitted_plant_text(
-    name_or_path: str, start: Plant, fitted: Plant, comments: Mapping[str, str], study: str
+    name_or_path: str,
+    start: Plant,
+    fitted: Plant,
+    comments: Mapping[str, str],
+    study: str,
+    *,
+    as_built: bool = False,
 ) -> str:
     """Return the user's plant file with every changed value written in, and a comment on why.
 
@@ -52,6 +61,8 @@ def fitted_plant_text(
         A comment for each value that the study found, by its name.
     study : str
         What the other comments call the study, such as "the calibration".
+    as_built : bool
+        Whether to write even the sized values that sizing would find again.
     """
     file_plant, _ = read_plant(name_or_path)
     fitted_values = _values_by_dotted_name(fitted)
@@ -60,11 +71,23 @@ def fitted_plant_text(
     left_to_sizing = {
         name for name, value in _values_by_dotted_name(start).items() if value is None
     }
-    changes = _changes_to_write(file_plant, start, fitted_values, left_to_sizing)
+    left_to_sizing |= sized_keys(fitted)
+    file_values = _values_by_dotted_name(file_plant)
+    changes = {
+        name: value for name, value in fitted_values.items() if value != file_values.get(name)
+    }
+    if not as_built:
+        for name in _design_flows_found_again(file_plant, changes, left_to_sizing):
+            del changes[name]
+
+    # The file may hold sized values that were forgotten as it was read.
+    text = plant_text(name_or_path)
+    forgotten = recorded_keys(tomllib.loads(text)) - sized_keys(file_plant)
+    changes = dict.fromkeys(forgotten) | changes
 
     # The file must load after each edit, so all values go in at once. Later edits write some of
     # them again, to give them a better comment.
-    text = edit_plant_text(plant_text(name_or_path), changes, f"assumed: given for {study}")
+    text = edit_plant_text(text, changes, f"assumed: given for {study}")
     sized = {name: value for name, value in changes.items() if name in left_to_sizing}
     text = edit_plant_text(text, sized, f"assumed: sized at the design point before {study}")
     for fitted_name, comment in comments.items():
@@ -81,7 +104,8 @@ def fitted_plant_text(
         and name not in left_to_sizing
         and not math.isclose(value, fitted_values[name])
     }
-    return edit_plant_text(text, misread, f"as a mass, at its density before {study}")
+    text = edit_plant_text(text, misread, f"as a mass, at its density before {study}")
+    return with_sized_table(text, sized_keys(fitted))
 
 
 def remove_fitted_mark(text: str) -> str:
@@ -93,24 +117,20 @@ def _remove_footer(text: str) -> str:
     return re.sub(f"{_FOOTER}.*", "", text)
 
 
-def _changes_to_write(
-    file_plant: Plant, start: Plant, fitted_values: dict[str, Any], left_to_sizing: set[str]
-) -> dict[str, Any]:
-    """Return the fitted values that differ from those in the file, by dotted name.
+def _design_flows_found_again(
+    file_plant: Plant, changes: Mapping[str, Any], left_to_sizing: set[str]
+) -> list[str]:
+    """Return the pumps' design flows among the `changes` that need not be written.
 
-    Sizing fills in the pumps' design flows (`ALWAYS_SIZED`) for every plant. They are left out
-    where sizing the edited file would give the same values again.
+    Sizing fills them in for every plant (`ALWAYS_SIZED`). A file that leaves them out may go on
+    doing so, if sizing the edited file gives the same values again.
     """
-    file_values = _values_by_dotted_name(file_plant)
-    changes = {
-        name: value for name, value in fitted_values.items() if value != file_values.get(name)
-    }
-    for name in ALWAYS_SIZED & left_to_sizing:
-        stated_changes = {key: changes[key] for key in changes.keys() - left_to_sizing}
-        resized = start.with_values(stated_changes).sized()
-        if _values_by_dotted_name(resized)[name] == fitted_values[name]:
-            changes.pop(name, None)
-    return changes
+    names = ALWAYS_SIZED & left_to_sizing & changes.keys()
+    lacking = [name for name in names if value_of(file_plant, name) is None]
+    if not lacking:
+        return []
+    resized = edited(file_plant, {**changes, **dict.fromkeys(lacking)}).sized()
+    return [name for name in lacking if value_of(resized, name) == changes[name]]
 
 
 def _dotted_name_in_file(plant: Plant, name: str) -> str:

@@ -16,10 +16,12 @@ from pathlib import Path
 from typing import Any
 
 from ..._text import quoted
+from ...plant.as_built import sized_equipment, with_sized_keys
 from ...plant.errors import InputError, suggestion
 from ...plant.operable import OPERABLE
-from ...plant.plant import Plant
+from ...plant.plant import Plant, edited
 from ...plant.schema import TABLES
+from ...solver.changes import lacks_set_point, set_point_note
 from ...solver.sizing import check_plant_formulas
 from ...units.converter import UnitConverter
 from ..decoding import (
@@ -31,6 +33,7 @@ from ..decoding import (
     open_bytes,
 )
 from .document import plant_from_document
+from .sized_table import keys_of_other_stages, recorded_keys
 from .unused_keys import NoEffectNote, no_effect_note
 
 MAX_BYTES = MEGABYTE  # of a plant file
@@ -78,6 +81,8 @@ def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:
     370.15
     """
     plant, notes = read_plant(name_or_path)
+    if lacks_set_point(plant):
+        notes.append(_with_file_name(set_point_note(plant), os.fspath(name_or_path)))
     for note in notes:
         _log.warning(note)
     return plant
@@ -148,6 +153,11 @@ def parse_plant(text: str, default_name: str) -> tuple[Plant, list[str]]:
     The plant is called `default_name` if the text gives it no name.
     """
     document = _parse_toml(text)
+    sized = recorded_keys(document)
+    outdated_lists = keys_of_other_stages(document, sized)
+    for name in outdated_lists:
+        table, _, key = name.partition(".")
+        del document[table][key]
     converter = UnitConverter(use_typical_density=True)
     plant = plant_from_document(document, default_name, converter)
     if converter.converted_a_volume_flow:
@@ -157,10 +167,17 @@ def parse_plant(text: str, default_name: str) -> tuple[Plant, list[str]]:
             plant = plant_from_document(document, default_name, converter)
 
     notes = converter.take_notes()
+    plant = with_sized_keys(plant, sized.difference(outdated_lists))
+    if outdated_lists:
+        equipment = sized_equipment(plant)
+        plant = edited(plant, {}, forget=equipment)
+        names = ", ".join(sorted(equipment.union(outdated_lists)))
+        notes.append(f"The number of stages has changed, so these are sized again: {names}.")
     design_keys = _design_keys(document)
     for table, key in design_keys:
         note = no_effect_note(plant, f"{table}.{key}")
-        if note and not _is_copied_from_bundled_plant(document, table, key):
+        is_users = f"{table}.{key}" not in sized
+        if note and is_users and not _is_copied_from_bundled_plant(document, table, key):
             notes.append(note)
     for name in plant.correlations.by_dotted_name():
         if note := no_effect_note(plant, name):

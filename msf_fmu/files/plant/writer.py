@@ -15,11 +15,12 @@ import tomlkit
 from tomlkit.items import InlineTable, Item, Table
 
 from ..._text import normalize_text
+from ...plant.as_built import sized_keys, value_of
 from ...plant.correlations import CORRELATIONS_TABLE
 from ...plant.errors import InputError, suggestion
 from ...plant.keys import Key, keys_of
 from ...plant.limitable import quantities_of
-from ...plant.plant import Bounds, Plant, checked_plant, key_of, value_of
+from ...plant.plant import Bounds, Plant, checked_plant, edited, key_of
 from ...plant.quantities import Quantity
 from ...plant.schema import ALTERNATIVES, TABLES
 from ...plant.variables import VariableTable
@@ -27,6 +28,7 @@ from ...writing import PathLike, check_outputs, user_named_output, write_file
 from .data_sheet import RELATED_MODEL_KEYS
 from .document import FORMAT, LIMITS_TABLE
 from .reader import parse_plant
+from .sized_table import with_sized_table
 
 _PLANT_FILE_MARK = rb"\Aformat = "  # how each plant file that is written here begins
 _COMMENT_COLUMN = 37
@@ -103,7 +105,7 @@ def format_plant(plant: Plant, comments: Mapping[str, str] | None = None) -> str
         document[LIMITS_TABLE] = {
             name: _format_limit(name, bounds, quantities) for name, bounds in plant.limits
         }
-    return tomlkit.dumps(document)
+    return with_sized_table(tomlkit.dumps(document), sized_keys(plant))
 
 
 def edit_plant_text(text: str, values: Mapping[str, Any], comment: str = "") -> str:
@@ -124,13 +126,13 @@ def edit_plant_text(text: str, values: Mapping[str, Any], comment: str = "") -> 
         If the file would not load, before or after the edits.
     """
     plant, _ = parse_plant(text, default_name="")
-    edited = plant.with_values(dict(values))  # This refuses invalid edits.
+    changed = edited(plant, values)  # This refuses invalid edits.
     document = tomlkit.parse(text)
     for name, value in values.items():
         table_name, key = plant.locate(name)
         table = _table_in(document, table_name)
         if table_name.startswith(CORRELATIONS_TABLE):
-            _edit_correlation(table, key, value_of(edited, name), comment)
+            _edit_correlation(table, key, value_of(changed, name), comment)
             continue
         _replace_data_sheet_keys(table, key, getattr(plant, table_name))
         if value is None:

@@ -12,9 +12,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from ...files.plant.reader import load_plant
-from ...plant.keys import keys_of
-from ...plant.plant import Plant
-from ...plant.schema import TABLES
+from ...plant.plant import Plant, key_of
 from ...studies.validation.built_units import AREA_RATIO_RANGE, Redesign
 from ...studies.validation.study import ComparedFigure, Validation
 from . import Lines, TextTable
@@ -165,8 +163,7 @@ def summary(validations: Sequence[Validation]) -> str:
 
 def _key_value_text(plant: Plant, name: str, value: object) -> str:
     """Format the value of one of the plant's keys, with its unit if it has one."""
-    table, key = plant.locate(name)
-    quantity = keys_of(TABLES[table])[key].quantity
+    quantity = key_of(plant, name).quantity
     if quantity and isinstance(value, float):
         return quantity.format(value)
     return str(value)

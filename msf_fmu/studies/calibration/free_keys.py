@@ -17,6 +17,7 @@ from ...plant.keys import keys_of
 from ...plant.plant import Plant, ratios_to_mean
 from ...plant.schema import TABLES
 from ...plant.variables import VariableTable
+from ...solver.changes import apply_changes
 
 # A key's scale is usually its start value. These SI scales are for the quantities where that is
 # no measure of a change: fouling may be zero, and a temperature's zero is far off.
@@ -37,10 +38,6 @@ class FreeKey:
         The SI value that the fit starts from, and the range that it must keep to.
     scale : float
         The SI size of a large change.
-    stage_ratios : ndarray
-        Each stage's value over the mean, which the fit keeps. It is 1 for a single value.
-    is_setting : bool
-        Whether the key is a setting, and not a part of the plant's design.
     """
 
     name: str
@@ -49,8 +46,6 @@ class FreeKey:
     minimum: float
     maximum: float
     scale: float
-    stage_ratios: np.ndarray
-    is_setting: bool
 
     def to_scaled(self, value: float) -> float:
         """Convert an SI value to a scaled one.
@@ -81,17 +76,11 @@ def apply_scaled_values(
     plant: Plant, keys: Sequence[FreeKey], scaled_values: np.ndarray
 ) -> tuple[Plant, dict[str, float]]:
     """Return the plant with the keys at these scaled values, and the SI settings among the keys."""
-    design_values = {}
-    settings = {}
-    for key, scaled in zip(keys, scaled_values, strict=True):
-        value = key.from_scaled(scaled)
-        if key.is_setting:
-            settings[key.name] = value
-        else:
-            design_values[key.name] = (value * key.stage_ratios).tolist()
-    if design_values:
-        plant = plant.with_values(design_values)
-    return plant, settings
+    values = {
+        key.name: key.from_scaled(scaled) for key, scaled in zip(keys, scaled_values, strict=True)
+    }
+    changed = apply_changes(plant, values)
+    return changed.plant, changed.settings
 
 
 def _free_key(plant: Plant, name: str, settings: dict[str, float]) -> FreeKey:
@@ -126,6 +115,4 @@ def _free_key(plant: Plant, name: str, settings: dict[str, float]) -> FreeKey:
         minimum=minimum,
         maximum=maximum,
         scale=_FIXED_SCALES.get(key.quantity) or start or key.maximum / 100,
-        stage_ratios=stage_ratios,
-        is_setting=name in settings,
     )

@@ -16,6 +16,7 @@ from ...plant.wrappers import accepts_units
 from ...simulation.experiment import DEFAULT_STEP
 from ...simulation.run import open_build
 from ...simulation.threads import one_blas_thread
+from ...solver.changes import apply_changes
 from ..estimation.log import Log, LogData, read_log
 from ..estimation.meters import parse_accuracies
 from .diagnostics import describe_biased_meters, drift_warning, offset_warning, parameter_warnings
@@ -47,6 +48,7 @@ def calibrate(
     column_map: Iterable[str] = (),
     settings: Mapping[str, float] | None = None,
     progress: Callable[[float], object] | None = None,
+    resize: bool = False,
 ) -> CalibrationResult:
     """Fit a plant's fouling factors, or other keys, to a log of inputs and measured outputs.
 
@@ -88,6 +90,9 @@ def calibrate(
         there in place of any column in the log, or starts there if it is fitted.
     progress : callable, optional
         It is called with the number of runs through the log so far.
+    resize : bool, default False
+        Whether to forget the values that sizing found, such as the gates' heights, and size the
+        plant again before the fit. During the fit the plant always stays as built.
 
     Returns
     -------
@@ -119,7 +124,7 @@ def calibrate(
         raise InputError(f"holdout = {holdout:g} is outside its range, 0 to {_MAX_HOLDOUT}.")
     # Fill in the equipment sizes that the plant file leaves out, such as the steam valve's. This is
     # done once, so that the fit's trials all have the same equipment.
-    plant = plant.sized()
+    plant = apply_changes(plant, {}, resize=resize).plant.sized()
     variables = VariableTable(plant)
     user_settings = dict(settings or {})
     start_settings = variables.updated(variables.start_values(), user_settings)

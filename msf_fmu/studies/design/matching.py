@@ -17,7 +17,7 @@ from scipy.optimize import least_squares
 from ...model.outputs import readings
 from ...plant.errors import SteadyStateError
 from ...plant.parameters import with_parameters
-from ...plant.plant import Plant
+from ...plant.plant import Plant, edited
 from ...solver.sizing import sized_model
 from ...steady.differences import cache_by_point, one_sided_jacobian
 from ...steady.solver import SteadySolver
@@ -83,7 +83,7 @@ class RequirementMatcher:
             keys_at_maximum = [key for key, side in active_bounds if side > 0]
             raise self._infeasible_error(keys_at_maximum)
         values = [round_significant(value, 5) for value in self._unknowns_at(result.x)]
-        return self._plant.with_values(dict(zip(self._unknown_keys, values, strict=True)))
+        return edited(self._plant, dict(zip(self._unknown_keys, values, strict=True)))
 
     def _find_bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the lower and upper bounds of a point.

@@ -12,12 +12,17 @@ from __future__ import annotations
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from ...plant.as_built import sized_keys, value_of, with_sized_keys
 from ...plant.errors import InputError, MsfError
-from ...plant.plant import Plant
+from ...plant.plant import Plant, edited
 from ...plant.quantities import TEMPERATURE
 from ...plant.status import warning_texts
+from ...solver.changes import SET_POINT
 from .built_range import check_capacity
 from .initial_sizing import InitialSizing, round_significant, transient_overrides
 from .matching import RequirementMatcher
@@ -38,6 +43,7 @@ SOURCE_PREFIX = "A first sizing for"
 # The most by which a design may miss its request.
 _CAPACITY_TOLERANCE = 0.005  # as a fraction
 _TBT_TOLERANCE = 0.1  # K
+_SIZED_DIGITS = 7  # so many leave the design point within the solver's accuracy
 
 _log = logging.getLogger("msf_fmu")
 
@@ -83,7 +89,8 @@ def design_plant(
     Returns
     -------
     Plant
-        A plant whose steady state meets the request.
+        A plant whose steady state meets the request. It is as built: it holds the valve, the gates
+        and all else that its options need, and any set point is `TBT`.
 
     Raises
     ------
@@ -151,7 +158,18 @@ def _size_and_match(request: DesignRequest) -> DataSheet:
     )
     if options:
         _check_request_still_met(sheet)
-    return sheet
+    return replace(sheet, plant=_as_built(sheet.plant, request))
+
+
+def _as_built(plant: Plant, request: DesignRequest) -> Plant:
+    """Return the plant with every sized value, rounded for its file, and the TBT that was asked."""
+    built = plant.sized()
+    names = sized_keys(built)
+    rounded = np.vectorize(partial(round_significant, digits=_SIZED_DIGITS))
+    values = {name: rounded(value_of(built, name)).tolist() for name in names}
+    if SET_POINT in names:
+        values[SET_POINT] = request.TBT
+    return with_sized_keys(edited(built, values), names)
 
 
 def _check_request_still_met(sheet: DataSheet) -> None:

@@ -116,7 +116,9 @@ class Optimiser:
 
         set_points = self._read_set_points(values, settings)
         inputs = settings | set_points
-        state = steady_state(self._plant, method="stagewise", fix=None, free=(), **inputs)
+        state = steady_state(
+            self._plant, method="stagewise", fix=None, free=(), resize=False, **inputs
+        )
         return Optimum(
             set_points=set_points,
             state=state,

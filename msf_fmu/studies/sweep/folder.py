@@ -200,7 +200,9 @@ def _claim_folder(folder: Path, job: Job, cases: Cases, has_rows: bool) -> None:
         if entry not in ("version", VALUES_ENTRY) and stored.get(entry) != identity.get(entry)
     ]
     if not isinstance(stored.get(VALUES_ENTRY), dict):
-        differing = real_differences(differing, stored, job.plant, folder / TABLE_FILE, run_case)
+        differing = real_differences(
+            differing, stored, job.edited_plant, folder / TABLE_FILE, run_case
+        )
     elif differing == ["plant"] and _is_sized_anew(folder, stored, job):
         differing = []
     if differing:

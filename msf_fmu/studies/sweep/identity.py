@@ -14,7 +14,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..._version import __version__
-from ...compat.sweep_folders import DESIGN_FLOWS_ENTRY, RAMPS_ENTRY
+from ...compat.sweep_folders import DESIGN_FLOWS_ENTRY, RAMPS_ENTRY, SIZING_ENTRY
+from ...plant.as_built import is_hardware_key
 from ...plant.identity import (
     ALWAYS_SIZED,
     Differences,
@@ -26,7 +27,7 @@ from ...plant.identity import (
     solved_before,
 )
 from .cases import Cases
-from .job import Job
+from .job import Job, Sizing
 
 VALUES_ENTRY = "plant values"
 
@@ -35,11 +36,12 @@ _DIGEST_LENGTH = 16  # hexadecimal digits
 
 def sweep_identity(job: Job, cases: Cases) -> dict[str, Any]:
     """Return the version, the plant's values, and a digest of each part by its name in messages."""
-    later_keys = later_values(job.plant)  # those that were added after the first release
+    plant = job.edited_plant
+    later_keys = later_values(plant)  # those that were added after the first release
     design_flows = [later_keys.pop(name, None) for name in sorted(ALWAYS_SIZED)]
     parts: dict[str, list[object]] = {
         DESIGN_FLOWS_ENTRY: design_flows,
-        "plant": [format_1_values(job.plant), job.settings, *sorted(later_keys.items())],
+        "plant": [format_1_values(plant), job.settings, *sorted(later_keys.items())],
         "cases": [list(cases.keys), cases.is_grid, *cases.values],
         "times and inputs": [],
         "columns": [column.title for column in job.columns[: job.reason_index + 1]],
@@ -56,20 +58,32 @@ def sweep_identity(job: Job, cases: Cases) -> dict[str, Any]:
         ]
         if experiment.ramping_inputs:
             parts[RAMPS_ENTRY] = []
+    if _changes_hardware(job, cases) and job.sizing is not Sizing.AS_BEFORE:
+        parts[SIZING_ENTRY] = [job.sizing.value]
     digests = {name: _digest(part) for name, part in parts.items()}
     return {"version": __version__, **digests, VALUES_ENTRY: _plant_values(job)}
 
 
+def _changes_hardware(job: Job, cases: Cases) -> bool:
+    """Tell whether the rows depend on when the equipment is sized.
+
+    Only resizing takes a tunable fouling for hardware.
+    """
+    names = [*job.changes, *cases.keys]
+    has_fouling = any(name.endswith("_fouling") for name in names)
+    return any(map(is_hardware_key, names)) or (has_fouling and job.sizing is Sizing.RESIZED)
+
+
 def plant_differences(stored: Mapping[str, Any], job: Job) -> Differences:
     """Compare the plant and the settings in a `stored` identity with those of a job."""
-    allowances = allowances_since(stored["version"], solved_before(job.plant))
+    allowances = allowances_since(stored["version"], solved_before(job.edited_plant))
     return differences(stored[VALUES_ENTRY], _plant_values(job), allowances)
 
 
 def _plant_values(job: Job) -> dict[str, Any]:
     """Return the values of a job's plant, and the settings that hold for all its cases."""
     settings = {f"settings.{name}": value for name, value in job.settings.items()}
-    return recorded_values(job.plant) | settings
+    return recorded_values(job.edited_plant) | settings
 
 
 def _digest(value: object) -> str:

@@ -10,14 +10,16 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import NamedTuple
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._version import __version__
 from ...files.table_writer import Column, row_line
 from ...plant.errors import BuildError, InputError, MsfError, SteadyStateError
-from ...plant.plant import Plant
+from ...plant.plant import Plant, edited
 from ...plant.status import Failure
 from ...plant.variables import VariableTable
 from ...simulation.builds import Build, fallback_note, load_build
@@ -25,6 +27,7 @@ from ...simulation.experiment import Experiment
 from ...simulation.request import RunRequest
 from ...simulation.run import initial_row, start_run
 from ...simulation.threads import one_blas_thread
+from ...solver.changes import apply_changes
 from .cases import Case, is_plant_key
 from .result import CASE, REASON, STATUS, TIME
 
@@ -32,6 +35,14 @@ _STATUS_BY_ERROR: dict[type, Failure] = {
     InputError: Failure.BAD_INPUT,
     SteadyStateError: Failure.NO_STEADY_STATE,
 }
+
+
+class Sizing(Enum):
+    """When a case's equipment is sized. A folder's identity holds these values, so keep them."""
+
+    AS_BUILT = "as built"  # before its hardware changes
+    RESIZED = "resized"  # after that
+    AS_BEFORE = "as before"  # as in a folder of an earlier release: a key edits the plant's file
 
 
 class Batch(NamedTuple):
@@ -69,10 +80,12 @@ class Job:
 
     Attributes
     ----------
-    plant : Plant
-        The plant, before a case changes its keys.
-    settings : dict of str to float
-        The SI values of the settings that hold for all cases.
+    designed : Plant
+        The plant, before `changes` and the cases apply.
+    changes : dict
+        The SI values of the hardware and the settings that hold for all cases.
+    sizing : Sizing
+        Whether the equipment follows the hardware of each case.
     experiment : Experiment or None
         The inputs and output times of each run, or None if the cases are steady states.
     columns : list of Column
@@ -83,12 +96,40 @@ class Job:
         The version of the package that made the job, which every worker must have too.
     """
 
-    plant: Plant
-    settings: dict[str, float]
+    designed: Plant
+    changes: dict[str, Any]
+    sizing: Sizing
     experiment: Experiment | None
     columns: list[Column]
     fmu: bytes | None = None
     version: str = __version__
+
+    @cached_property
+    def plant(self) -> Plant:
+        """The plant with the hardware that holds for all cases."""
+        plant, _ = self.plant_and_settings({})
+        return plant
+
+    @property
+    def settings(self) -> dict[str, float]:
+        """The inputs and tunable parameters that hold for all cases."""
+        return {name: value for name, value in self.changes.items() if not is_plant_key(name)}
+
+    @property
+    def edited_plant(self) -> Plant:
+        """The plant as its file would be with the shared hardware, by which a folder knows it."""
+        keys = {name: value for name, value in self.changes.items() if is_plant_key(name)}
+        return edited(self.designed, keys)
+
+    def plant_and_settings(self, case: Case) -> tuple[Plant, dict[str, float]]:
+        """Return the plant of one case, and the settings to run it with."""
+        if self.sizing is Sizing.AS_BEFORE:
+            keys = {name: value for name, value in case.items() if is_plant_key(name)}
+            settings = {name: value for name, value in case.items() if name not in keys}
+            return edited(self.edited_plant, keys), self.settings | settings
+        resize = self.sizing is Sizing.RESIZED
+        plant, settings, _ = apply_changes(self.designed, self.changes | case, resize=resize)
+        return plant, settings
 
     @property
     def rows_per_case(self) -> int:
@@ -143,10 +184,7 @@ class Job:
 
     def _rows(self, case: Case, build: Build) -> Iterator[dict[str, float]]:
         """Solve or run one case, and yield each row of its results as SI values by name."""
-        plant_changes = {name: value for name, value in case.items() if is_plant_key(name)}
-        case_settings = {name: value for name, value in case.items() if not is_plant_key(name)}
-        plant = self.plant.with_values(plant_changes) if plant_changes else self.plant
-        settings = self.settings | case_settings
+        plant, settings = self.plant_and_settings(case)
         if self.experiment is None:
             simulator = build.start(plant, **settings)
             yield from _named_rows(simulator.variables, initial_row(simulator))

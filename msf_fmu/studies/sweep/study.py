@@ -12,16 +12,17 @@ import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, cast
 
-from ...compat.sweep_folders import must_hold_inputs, warn_of_corrected_results
+from ...compat.sweep_folders import must_hold_inputs, must_size_as_before, warn_of_corrected_results
 from ...files.schedules import Inputs, as_schedule
 from ...files.tables import Source, is_table
 from ...fmi.patches import FORMULA_ADVICE, describe_patches, patched_names
 from ...model.assembly import outside_parts, parts_from_outside
 from ...plant import quantities as q
+from ...plant.as_built import is_design_key, is_hardware_key, leaves_controls_to_sizing
 from ...plant.errors import InputError
 from ...plant.plant import Plant
 from ...plant.variables import VariableTable
@@ -31,6 +32,7 @@ from ...simulation.plan import check_native_can_vary
 from ...simulation.run import open_build
 from ...simulation.workers import LocalWorkers, checked_jobs
 from ...simulation.workload import WORK_PER_STEADY_STATE, WORK_PER_STEP, estimate_steps
+from ...solver.changes import apply_changes, newly_sized
 from ...writing import check_outputs
 from .cases import Cases, is_plant_key, key_of
 from .cluster import Cluster
@@ -38,7 +40,7 @@ from .columns import setting_names, table_columns
 from .dispatch import ThisProcess, Workers, results_in_order
 from .folder import TABLE_FILE, Journal, open_journal, output_marks, stored_identity
 from .input import read_cases
-from .job import Job
+from .job import Job, Sizing
 from .result import SweepResult
 
 MAX_ROWS = 50_000_000
@@ -67,6 +69,7 @@ def sweep(
     native: bool | None = None,
     progress: Callable[[int], object] | None = None,
     hold: bool = False,
+    resize: bool = False,
 ) -> SweepResult:
     """Solve or run a plant for many cases, and write their rows to `out`/sweep.csv.
 
@@ -88,7 +91,7 @@ def sweep(
     out : path-like, default "sweep"
         The folder for the table, and for the record of which sweep it holds.
     settings : mapping of str to float, optional
-        SI values of inputs and tunable parameters that hold for all cases.
+        SI values of inputs, tunable parameters and hardware keys that hold for all cases.
     inputs : path-like, Source, DataFrame, SimulationResult or mapping, optional
         The inputs of each run against time, as for `simulate`. A value that a case or `settings`
         gives replaces its column.
@@ -113,6 +116,9 @@ def sweep(
     hold : bool, default False
         Whether a run samples its inputs at each step and at each of their rows, and holds them
         in between. Otherwise they ramp.
+    resize : bool, default False
+        Whether to size the set point, the valve and the gates again for each case's hardware and
+        fouling. By default these change the plant as built, as in `Plant.with_settings`.
 
     Returns
     -------
@@ -154,6 +160,7 @@ def sweep(
         step=step,
         hold=hold,
         outputs=outputs,
+        resize=resize,
     )
     return run_sweep(
         job, all_cases, folder, jobs=jobs, scheduler=scheduler, native=native, progress=progress
@@ -184,21 +191,28 @@ def make_job(
     step: float | None = None,
     hold: bool = False,
     outputs: Sequence[str] = (),
+    resize: bool = False,
 ) -> Job:
     """Return what all `cases` share, or raise InputError for what would fail every one of them.
 
     The other arguments are those of `sweep`, in SI units.
     """
+    changes = dict(settings or {})
+    hardware = {name: value for name, value in changes.items() if is_hardware_key(str(name))}
+    settings = {name: value for name, value in changes.items() if name not in hardware}
+    plant, foulings, designed = apply_changes(plant, hardware, resize=resize)
     experiment = None
     if inputs is not None or stop is not None or step is not None:
         step = DEFAULT_STEP if step is None else step
         experiment = Experiment(as_schedule(plant, inputs), stop, step, hold)
-    settings = dict(settings or {})
-    _check_settings(plant, cases, settings, experiment.schedule.names if experiment else [])
+    _check_settings(
+        plant, cases, foulings | settings, experiment.schedule.names if experiment else []
+    )
 
     job = Job(
-        plant,
-        settings={name: float(value) for name, value in settings.items()},
+        designed,
+        changes=hardware | {name: float(value) for name, value in settings.items()},
+        sizing=Sizing.RESIZED if resize else Sizing.AS_BUILT,
         experiment=experiment,
         columns=table_columns(plant, cases, has_time=experiment is not None, extra_outputs=outputs),
     )
@@ -215,7 +229,12 @@ def _check_settings(
 ) -> None:
     """Check the settings that are varied, `fixed` for all cases, or `scheduled` against time."""
     first_names, later_names = setting_names(plant, cases)
-    varied = [name for name in cases.keys if not is_plant_key(name)]
+    # A fouling has two names, and is a setting by either.
+    names = [name.replace(".fouling", "_fouling") for name in cases.keys]
+    varied = [name for name in names if not is_plant_key(name)]
+    for name in varied:
+        if varied.count(name) > 1:
+            raise InputError(f"{name} is varied by both of its names. Keep one.")
     for name in [*varied, *fixed, *scheduled]:
         if name not in first_names + later_names:
             raise VariableTable(plant).no_such_input(name)
@@ -263,6 +282,7 @@ def run_sweep(
     if experiment and experiment.ramping_inputs and must_hold_inputs(stored, table):
         held = Experiment(experiment.schedule, experiment.stop, experiment.step, hold=True)
         job = dataclasses.replace(job, experiment=held)
+    job = _with_sizing_as_begun(job, cases, stored, table)
 
     with open_journal(folder, job, cases) as journal:
         resumed = journal.done
@@ -272,6 +292,7 @@ def run_sweep(
             progress(resumed)
         cases_left = len(cases) - resumed
         if cases_left:
+            _log_what_is_sized(job, cases)
             # The build goes by all cases, so that a resumed sweep ends with the one it began with.
             total_work = work_per_case * len(cases)
             with open_build(job.plant, native, total_work, varied=cases.keys) as build:
@@ -282,6 +303,34 @@ def run_sweep(
             with closing(_workers(job, processes, scheduler)) as workers:
                 _run_remaining_cases(job, cases, journal, workers, progress)
     return SweepResult(table.absolute(), journal.columns, len(cases), journal.failed, resumed)
+
+
+def _with_sizing_as_begun(job: Job, cases: Cases, stored: Mapping[str, Any], table: Path) -> Job:
+    """Return the job that goes on with a table, whose rows must all give hardware one meaning."""
+    if not any(map(is_hardware_key, [*job.changes, *cases.keys])):
+        return job
+    varies_options = any(name.startswith("options.") for name in cases.keys)
+    sizes_cases = varies_options or leaves_controls_to_sizing(job.designed)
+    if must_size_as_before(stored, table, warns=sizes_cases and job.sizing is Sizing.AS_BUILT):
+        return dataclasses.replace(job, sizing=Sizing.AS_BEFORE)
+    return job
+
+
+def _log_what_is_sized(job: Job, cases: Cases) -> None:
+    """Log the keys that the first or the last case sizes anew, if the cases change the design."""
+    design_keys = [name for name in cases.keys if is_design_key(name)]
+    if not design_keys:
+        return
+    names: set[str] = set()
+    for case in (*cases.between(0, 1), *cases.between(len(cases) - 1, len(cases))):
+        with suppress(InputError):  # the case's row will give the reason
+            plant, _ = job.plant_and_settings(case)
+            names.update(newly_sized(job.plant, plant))
+    if names:
+        _log.warning(
+            f"Sized at the design point of each case, for its {', '.join(design_keys)}: "
+            f"{', '.join(sorted(names))}."
+        )
 
 
 def _work_per_case(job: Job) -> float:

@@ -16,10 +16,12 @@ from typing import Any
 
 from ...files.plant.reader import bundled_plants, load_plant
 from ...files.plant.values import parse_assignments
+from ...plant.as_built import is_design_key
 from ...plant.errors import InputError, suggestion
 from ...plant.operable import with_operable
-from ...plant.plant import Plant
+from ...plant.plant import Plant, edited
 from ...plant.quantities import TEMPERATURE, Quantity
+from ...solver.changes import apply_changes
 from ...steady import METHODS, steady_state
 from ...units.parsing import parse_value
 from .comparisons import CASES, Reference
@@ -137,7 +139,11 @@ class Validation:
 
 
 def validate(
-    plant: str | None = None, assignments: Sequence[str] = (), operable: bool = False
+    plant: str | None = None,
+    assignments: Sequence[str] = (),
+    operable: bool = False,
+    *,
+    resize: bool = False,
 ) -> list[Validation]:
     """Run the validation cases of one bundled plant, or of all.
 
@@ -150,26 +156,34 @@ def validate(
     operable : bool
         Whether to switch on the options of `--operable` too, which fit a plant for trips, cold
         starts and shutdowns.
+    resize : bool
+        Whether to size the plant after its hardware has changed, as `--resize` does.
     """
     if plant is None:
         if assignments:
             raise InputError("--set changes one plant. Name it, as in: msf validate rosso --set")
-        return [_run_case(case, (), operable) for case in CASES]
+        return [_run_case(case, (), operable, resize=resize) for case in CASES]
     cases = [case for case in CASES if case.plant == plant.lower()]
     if not cases:
         remedy = suggestion(plant, dict.fromkeys(case.plant for case in CASES))
         raise InputError(f"There are no published figures for {plant!r}. {remedy}")
-    return [_run_case(case, assignments, operable) for case in cases]
+    return [_run_case(case, assignments, operable, resize=resize) for case in cases]
 
 
-def _run_case(case: Reference, assignments: Sequence[str], operable: bool) -> Validation:
+def _run_case(
+    case: Reference, assignments: Sequence[str], operable: bool, *, resize: bool
+) -> Validation:
     """Solve the case's plant, with the user's changes, and compare each published figure."""
     bundled = load_plant(bundled_plants()[case.plant])
-    changes = {**case.changes, **parse_assignments(bundled, assignments)}
+    what_if = parse_assignments(bundled, assignments)
+    changes = {**case.changes, **what_if}
     if operable:
         changes = with_operable(changes, {})  # no bundled plant file sets any of these options
-    plant = bundled.with_values(changes)
-    _check_same_stages(plant, bundled)
+    design = {name: changes[name] for name in changes if name not in what_if or is_design_key(name)}
+    designed = edited(bundled, {**case.changes, **design})
+    _check_same_stages(designed, bundled)
+    changed = apply_changes(designed, what_if, resize=resize)
+    plant = changed.plant.with_settings(changed.settings)
     if not METHODS[case.method].supports(plant):
         case = replace(case, method="stagewise")  # the one method that covers every plant
     modelled = model_figures(plant, steady_state(plant, method=case.method))
