@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from .._markup import Html, tag, with_code
 from .._version import __version__
+from ..plant.formula_inputs import REPLACEABLE
 from ..plant.parameters import design_parameters
 from ..plant.plant import Plant
 from ..plant.schema import HEAT_SOURCES
@@ -87,6 +88,7 @@ def documentation_page(plant: Plant, requirements: str) -> bytes:
         *_first_run_section(table),
         tag("h2", "Limits"),
         _bullet_list(_LIMITS),
+        *_formulas_section(plant),
         *_settings_section(variables),
         *_outputs_section(variables, plant.stages),
         *_status_section(),
@@ -141,6 +143,24 @@ def _first_run_section(table: VariableTable) -> list[Html]:
             "FMPy takes bare names and SI values, and ignores any other column. "
             "`msf export inputs` writes such a file from a table in other units."
         ),
+    ]
+
+
+def _formulas_section(plant: Plant) -> list[Html]:
+    """Return the section that lists the plant's own formulas, or nothing if it has none."""
+    rows = [
+        (key, REPLACEABLE[key].unit, f"`{formula.text}`")
+        for key, formula in plant.correlations.formulas.items()
+    ]
+    if not rows:
+        return []
+    return [
+        tag("h2", "Formulas in use"),
+        _paragraph(
+            "These replace the built-in correlations, and are built into this FMU. Their constants "
+            "are the parameters whose names begin with `correlations.constants`."
+        ),
+        _table(("Correlation", "Unit", "Formula"), rows),
     ]
 
 

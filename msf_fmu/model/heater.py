@@ -22,7 +22,7 @@ from ..physics import seawater, steam
 from ..physics.smooth import ZERO_CELSIUS, Scalar, Value, fade, switch
 from ..plant import quantities as q
 from ..plant.choices import choices_reading
-from ..plant.plant import Plant
+from ..plant.plant import Plant, edited
 from ..plant.schema import HEAT_SOURCES
 from ..plant.status import Failure, PlantWarning
 from .brine import TEMPERATURE_SCALE
@@ -238,4 +238,4 @@ def with_simplest_heater(plant: Plant) -> Plant:
     sources = [name for name in HEAT_SOURCES if getattr(plant.operation, name) is not None]
     source = next((name for name in sources if plant.uses(name)), sources[0])
     _, heater = choices_reading(source)[0]  # the first (option, choice) that has this input
-    return plant.with_values({"options.heater": heater})
+    return edited(plant, {"options.heater": heater})

@@ -23,7 +23,7 @@ from ..physics.smooth import Scalar, Value, clipped, magnitude, smaller
 from ..plant import quantities as q
 from ..plant.errors import InputError
 from ..plant.keys import keys_of
-from ..plant.plant import Plant
+from ..plant.plant import Plant, edited
 from ..plant.schema import Operation
 from .declarations import named
 from .flowsheet import Settings
@@ -149,7 +149,7 @@ class SteamHeader(TbtControl):
         """
         if _has_supply_and_valve(plant):
             return TbtControl.sized(plant, design)
-        saturated = TbtControl.sized(plant.with_values({"options.heater": "tbt-control"}), design)
+        saturated = TbtControl.sized(edited(plant, {"options.heater": "tbt-control"}), design)
         outputs = design.solve(saturated)
         plant = replace(saturated, options=plant.options)
 

@@ -16,7 +16,7 @@ from ..model.part import DesignPoint, Part
 from ..plant.as_built import filled_in_keys, sized_keys, with_sized_keys
 from ..plant.choices import CHOICES
 from ..plant.errors import InputError, SteadyStateError
-from ..plant.plant import Plant, checked_plant, is_sized, mark_as_sized
+from ..plant.plant import Plant, checked_plant, edited, is_sized, mark_as_sized
 from ..plant.schema import Options
 from .formula_check import check_formulas
 from .startup import solve_stagewise
@@ -79,7 +79,7 @@ def _sized_by(plant: Plant, parts: tuple[type[Part], ...]) -> Plant:
 def _design_outputs(plant: Plant) -> dict[str, Any]:
     """Return a plant's steady outputs at its `[operation]` values, with its levels held."""
     held_levels = {"options.levels": Options.levels, "options.blowdown": Options.blowdown}
-    model = Model(_sized_unchecked(plant.with_values(held_levels)))
+    model = Model(_sized_unchecked(edited(plant, held_levels)))
     settings = model.variables.start_values()
     try:
         state = solve_stagewise(model, settings).state
