@@ -63,7 +63,7 @@ def exergy(
         terminal.print_result("", tables.stage_table(result))
     terminal.print_warning(*warning_texts(result.status))
     if out:
-        write_exergy_report(out / REPORT_FILE, chosen.plant.name, result)
+        write_exergy_report(out / REPORT_FILE, chosen.plant, result)
         terminal.print_written(out / REPORT_FILE)
 
 

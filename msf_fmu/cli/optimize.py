@@ -21,6 +21,7 @@ from . import options, terminal
 from .failures import deferred_interrupt
 
 if TYPE_CHECKING:
+    from ..plant.plant import Plant
     from ..studies.optimisation.bounds import Limits
     from ..studies.optimisation.demands import SetPointRow, SetPointTable
     from ..studies.optimisation.result import Optimum
@@ -125,8 +126,7 @@ def optimize(
         objective = "least cost"
     else:
         objective = "least steam"
-    title = f"{chosen.plant.name}: set points for the {objective}"
-    _report_optimum(optimum, title, outputs.page, as_json)
+    _report_optimum(optimum, chosen.plant, objective, outputs.page, as_json)
 
 
 def _choose_outputs(out: str | None, has_table: bool) -> _Outputs:
@@ -172,11 +172,14 @@ def _parse_limits(texts: list[str], chosen: ChosenPlant) -> Limits:
         raise InputError(f"--limit: {error}") from None
 
 
-def _report_optimum(optimum: Optimum, title: str, page: Path | None, as_json: bool) -> None:
+def _report_optimum(
+    optimum: Optimum, plant: Plant, objective: str, page: Path | None, as_json: bool
+) -> None:
     """Print one optimum with its warnings, and write its page if there is a path for it."""
     from ..report.pages.set_point_report import write_optimum_report
     from ..report.tables.set_point_tables import limit_table, value_table
 
+    title = f"{plant.name}: set points for the {objective}"
     if as_json:
         terminal.print_json(_optimum_as_json(optimum))
     else:
@@ -184,7 +187,7 @@ def _report_optimum(optimum: Optimum, title: str, page: Path | None, as_json: bo
         terminal.print_result(f"Limits that bind: {', '.join(optimum.binding) or 'none'}.")
     terminal.print_warning(*optimum.warnings)
     if page:
-        write_optimum_report(page, title, optimum)
+        write_optimum_report(page, title, plant, optimum)
         terminal.print_written(page)
 
 

@@ -20,6 +20,7 @@ from ..conclusions.of_studies import calibration_conclusions
 from ..notebook_registry import notebook_plots, notebook_tables
 from ..plots import residuals
 from ..tables.calibration_tables import data_lines, error_table, parameter_table
+from .formulas import formula_sections
 
 _MAX_PLOTS = 30
 _MAX_POINTS = 45_000  # of one series, summed over all plots, which keeps the page under 10 MB
@@ -67,6 +68,7 @@ def write_calibration_report(path: Path, result: CalibrationResult, log_name: st
         page.Section("Residuals", [page.note(residuals.NOTE), page.grid(residual_plots)]),
         page.Section("Median absolute error", [page.text_table(error_table(result))]),
         page.Section("Data", [page.note(text) for text in (*data_lines(result), *result.notes)]),
+        *formula_sections(result.plant),
     ]
     title = f"{result.plant.name}: calibration"
     conclusions = calibration_conclusions(result)

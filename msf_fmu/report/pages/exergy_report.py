@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._markup import Html, tag
+from ...plant.plant import Plant
 from ...plant.status import warning_texts
 from ...studies.exergy.result import ExergyResult
 from .. import format as fmt
@@ -18,6 +19,7 @@ from .. import page, style
 from ..conclusions.of_studies import exergy_conclusions
 from ..notebook_registry import notebook_plots, notebook_tables
 from ..tables.exergy_tables import POWER, balance_table, dead_state_text, stream_table
+from .formulas import formula_sections
 
 _THINNEST_BAND = 1e-6  # of the supply
 _PLANT_NODE = 0
@@ -32,7 +34,7 @@ class _Band(NamedTuple):
     colour: str
 
 
-def write_exergy_report(path: str | Path, plant_name: str, result: ExergyResult) -> None:
+def write_exergy_report(path: str | Path, plant: Plant, result: ExergyResult) -> None:
     """Write the offline page of an exergy analysis: its balance, its stages and its streams."""
     plots = _exergy_plots(result)
     balance = [
@@ -46,10 +48,11 @@ def write_exergy_report(path: str | Path, plant_name: str, result: ExergyResult)
         page.Section("Balance", balance),
         page.Section("Stages", [page.grid([plots["destroyed"], plots["efficiency"]], "halves")]),
         page.Section("Streams", [locations, _stream_table(result)]),
+        *formula_sections(plant),
     ]
     page.write_page(
         path,
-        f"{plant_name}: exergy",
+        f"{plant.name}: exergy",
         exergy_conclusions(result),
         sections,
         subtitle=dead_state_text(result).replace("degC", "°C"),

@@ -27,6 +27,7 @@ from .. import page, style
 from ..conclusions.of_monitor import monitor_conclusions
 from ..notebook_registry import notebook_plots, notebook_tables
 from ..plots import residuals
+from .formulas import formula_sections
 
 # Recognises a file that `write_trend` wrote, which may therefore be replaced.
 TREND_MARK = rb"\Atime \[s\],\w+_fouling \[.*\],\w+_fouling_low \["
@@ -43,6 +44,7 @@ def write_monitor_report(path: Path, result: MonitorResult, source: str) -> None
         _fouling_section(result),
         _residual_section(result),
         page.Section("Data", [page.note(text) for text in notes]),
+        *formula_sections(result.plant),
     ]
     first_date = format_date(result, result.time[0])
     last_date = format_date(result, result.time[-1])

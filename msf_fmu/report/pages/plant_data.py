@@ -21,6 +21,7 @@ from ...plant.variables import VariableTable
 from .. import format as fmt
 from .. import page
 from ..notebook_registry import notebook_tables
+from .formulas import formula_sections
 
 # Every key that the tables may show, in the order of their rows.
 _KEYS = {
@@ -141,6 +142,9 @@ def _design_input_table(plant: Plant) -> Html:
 
 @notebook_tables.register
 def _plant_notebook_tables(plant: Plant) -> list[Html]:
-    """Show a plant's name, its design inputs and its keys."""
+    """Show a plant's name, its design inputs, its keys and its formulas."""
     heading = [tag("h3", plant.name)] if plant.name else []
-    return [*heading, _design_input_table(plant), *plant_tables(plant, settings={})]
+    tables = [*heading, _design_input_table(plant), *plant_tables(plant, settings={})]
+    for section in formula_sections(plant):
+        tables += [tag("h3", section.title), *map(Html, section.parts)]
+    return tables

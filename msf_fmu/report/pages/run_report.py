@@ -28,6 +28,7 @@ from ..plots import stage_view
 from ..plots.time_plots import TBT_SET_POINT, level_plot, time_plots
 from ..recording import HIGHEST_LEVEL, Recording, is_stage_variable
 from ..tables import run_tables
+from .formulas import formula_sections
 from .plant_data import plant_tables
 
 _UPSET_OUTPUTS = ("valve_opening", "overflow", "product_salinity", "air_pressure", "relief_flow")
@@ -95,6 +96,7 @@ def write_run_report(
         page.Section("Summary", summary),
         *result_sections,
         page.Section("Plant data", [*source, *plant_tables(plant, start_settings)]),
+        *formula_sections(plant),
         page.Section("About this run", [_provenance_table(recording, setup)]),
     ]
     page.write_page(path, plant.name, conclusions, sections, subtitle=subtitle, assets=assets)

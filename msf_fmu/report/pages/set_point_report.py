@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._markup import Html
+from ...plant.plant import Plant
 from ...plant.quantities import Quantity
 from ...studies.optimisation.demands import COST_RATE, SetPointRow, SetPointTable
 from ...studies.optimisation.result import Optimum
@@ -21,27 +22,33 @@ from .. import page, style
 from ..conclusions.of_studies import optimum_conclusions, set_point_conclusions
 from ..notebook_registry import notebook_tables
 from ..tables.set_point_tables import limit_table, value_table
+from .formulas import formula_sections
 
 _MAX_LISTED_ROWS = 200
 _COLUMNS_WITHOUT_A_CELL = ("binding", "reason", "warnings", "status")
 
 
-def write_optimum_report(path: Path, title: str, optimum: Optimum) -> None:
+def write_optimum_report(path: Path, title: str, plant: Plant, optimum: Optimum) -> None:
     """Write the offline page of one optimum: its set points, its result and its limits."""
     warnings = page.warning_boxes(optimum.warnings)
     values = page.text_table(value_table(optimum), has_header=False)
     sections = [
         page.Section("Set points and result", [*warnings, values]),
         page.Section("Limits", [page.text_table(limit_table(optimum))]),
+        *formula_sections(plant),
     ]
     page.write_page(path, title, optimum_conclusions(optimum), sections)
 
 
 def write_table_report(path: Path, table: SetPointTable, rows: Sequence[SetPointRow]) -> None:
     """Write the offline page of a table's `rows`, solved or failed: plots, and a listing."""
-    title = f"{table.optimiser.variables.plant.name}: set points"
-    sections = [_plot_section(table, rows), _listing_section(table.columns, rows)]
-    page.write_page(path, title, set_point_conclusions(rows), sections)
+    plant = table.optimiser.variables.plant
+    sections = [
+        _plot_section(table, rows),
+        _listing_section(table.columns, rows),
+        *formula_sections(plant),
+    ]
+    page.write_page(path, f"{plant.name}: set points", set_point_conclusions(rows), sections)
 
 
 def _plot_section(table: SetPointTable, rows: Sequence[SetPointRow]) -> page.Section:

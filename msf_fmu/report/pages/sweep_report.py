@@ -26,6 +26,7 @@ from ..plots import sweep_map
 from ..plots.sweep_curves import MAX_CURVES, MAX_POINTS, Curve, CurvesAlongAxis, curve_plots
 from ..recording import is_stage_variable
 from ..sweep_rows import OUTCOME, Outcome, Row, case_label, evenly_spread, sampling_note
+from .formulas import formula_sections
 
 _MAX_VARIED_FOR_CURVES = 2  # with more varied names, only the map is drawn
 _MAX_STAGE_OUTPUTS = 6
@@ -134,6 +135,7 @@ def write_sweep_report(path: Path, job: Job, cases: Cases, result: SweepResult) 
         note = time_note + _curve_sampling_note(curves)
         plots = _plots_against(columns[name], curves, varied, plotted, is_grid=cases.is_grid)
         sections.append(page.Section(f"Against {name}", [page.note(note), *plots]))
+    sections += formula_sections(job.plant, varied=cases.keys)
     page.write_page(
         path,
         f"{job.plant.name}: sweep",
