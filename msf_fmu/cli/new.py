@@ -1,7 +1,7 @@
 """The command `msf new`, which copies a plant file and adds its optional keys as comments.
 
-A plant file is TOML. Each of its tables, such as `[heater]`, is a dataclass of the plant, and each
-field of that dataclass describes its key in `field.metadata["key"]`.
+A plant file is TOML. Each of its tables, such as `[heater]`, is a dataclass of the plant, with a
+field for each of its keys.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ _INTRODUCTION = """\
 # Write each value with its unit. Optional keys are commented out, at their defaults.
 # A mark such as "published" describes the copied value: change the mark with the value.
 """
-_BEFORE_TABLE_HEADER = re.compile(r"(?m)^(?=[ \t]*\[\w+\])")
+_BEFORE_TABLE_HEADER = re.compile(r"(?m)^(?=[ \t]*\[[\w.]+\])")
 _TABLE_HEADER = re.compile(r"\s*\[(\w+)\]")
 _REMARK_COLUMN = 35
 
@@ -53,6 +53,7 @@ def _new_plant_text(like: str, name: str) -> str:
 
     from ..files.plant.fitted import remove_fitted_mark
     from ..files.plant.reader import plant_text, read_plant
+    from ..plant.correlations import CORRELATIONS_TABLE
     from ..plant.schema import TABLES
 
     plant, _ = read_plant(like)
@@ -63,7 +64,8 @@ def _new_plant_text(like: str, name: str) -> str:
     origin = f"{plant.name}: {plant.source}" if plant.source else plant.name
     document["source"] = f"Started from {origin}"
     text = tomlkit.dumps(document)
-    for table in TABLES:
+    tables = [*TABLES, CORRELATIONS_TABLE]
+    for table in tables:
         if table not in document and getattr(plant, table):
             text += f"\n[{table}]\n"
 
@@ -71,7 +73,7 @@ def _new_plant_text(like: str, name: str) -> str:
     for block in _BEFORE_TABLE_HEADER.split(text):
         lines = [block.rstrip()]
         header = _TABLE_HEADER.match(block)
-        if header and header[1] in TABLES:
+        if header and header[1] in tables:
             lines += _optional_key_lines(plant, table=header[1], table_text=block)
         blocks.append("\n".join(lines))
     return _INTRODUCTION + "\n\n".join(blocks) + "\n"
@@ -79,18 +81,24 @@ def _new_plant_text(like: str, name: str) -> str:
 
 def _optional_key_lines(plant: Plant, table: str, table_text: str) -> list[str]:
     """Return a commented line for each key of a table that its text lacks, even as a comment."""
+    from ..plant.plant import key_of
+
     lines = []
     for field in dataclasses.fields(getattr(plant, table)):
+        if field.name == "constants":  # it is a table of its own
+            continue
         is_mentioned = re.search(rf"(?m)^[#\s\"']*{field.name}[\"']?\s*=", table_text)
         is_input_of_other_plants = table == "operation" and field.name not in plant.input_names
         if is_mentioned or is_input_of_other_plants:
             continue
-        key = field.metadata["key"]
+        key = key_of(plant, f"{table}.{field.name}")
         assignment = f"# {field.name} = {_default_as_toml(key, field.default)}"
         remark = key.description
         if key.choices:
             remark += f": {', '.join(key.choices)}"
-        if field.default is None:
+        if key.is_formula:
+            remark += ": a formula, such as 1.2 * builtin"
+        elif field.default is None:
             remark += "; no default"
         lines.append(f"{assignment:<{_REMARK_COLUMN}}  # {remark}")
     return lines
@@ -98,6 +106,8 @@ def _optional_key_lines(plant: Plant, table: str, table_text: str) -> list[str]:
 
 def _default_as_toml(key: Key, default: Any) -> str:
     """Write a key's SI default as a plant file would, or dots to fill in if it has none."""
+    if key.is_formula:
+        return '"..."'
     if default is None:
         return f'"... {key.quantity.display_unit}"' if key.quantity else "..."
     if key.choices:

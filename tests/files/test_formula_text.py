@@ -131,7 +131,7 @@ def test_random_text_is_parsed_or_refused():
         ("[correlations]\nfactor = 1.2", "belongs in [correlations.constants]"),
         ("[[correlations]]\ndemister_loss = 1", "must be one table"),
         ("[correlations]\nconstants = 3", "must be a table"),
-        ('[correlations.constants]\nfactor = "big"', "constants.factor must be a number"),
+        ('[correlations.constants]\nfactor = "big"', "constants.factor = 'big'"),
         ("[correlations.constants]\nfactor = nan", "outside its range"),
         ("[correlations.constants]\nsalinity = 1", "reserved"),
         ('[correlations.constants]\n"a.b" = 1', "cannot be called"),
@@ -145,6 +145,10 @@ def test_a_bad_table_is_refused_when_the_file_is_loaded(tmp_path, table, words):
     path.write_text(f"{plant_text('rosso')}\n{table}")
     with pytest.raises(InputError, match=f"unit.toml: .*{re.escape(words)}"):
         load_plant(path)
+
+
+def test_a_constant_may_stand_in_quotes_as_other_numbers_do():
+    assert plant_with(TABLE.replace("= 1.2", '= "1.2"')) == plant_with(TABLE)
 
 
 def test_formulas_last_through_files_and_json(tmp_path):

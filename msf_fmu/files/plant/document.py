@@ -16,7 +16,13 @@ import numpy as np
 from ..._text import quoted
 from ...model import assembly as assembly  # importing it registers the parts' tables and choices
 from ...plant.consistency import BORE_PROBLEM
-from ...plant.correlations import CORRELATIONS_TABLE, correlations_from
+from ...plant.correlations import (
+    CONSTANT_KEY,
+    CONSTANTS_TABLE,
+    CORRELATIONS_TABLE,
+    Correlations,
+    correlations_from,
+)
 from ...plant.errors import InputError, suggestion
 from ...plant.keys import checked_value, keys_of
 from ...plant.plant import Plant, plant_from_tables
@@ -64,7 +70,7 @@ def plant_from_document(
             tables[name], table_problems = _read_table(name, document[name], converter)
             problems += table_problems
     try:
-        tables[CORRELATIONS_TABLE] = correlations_from(document.get(CORRELATIONS_TABLE, {}))
+        tables[CORRELATIONS_TABLE] = _read_correlations(document, converter)
     except InputError as error:
         problems.append(str(error))
     for name in _required_fields(Plant):
@@ -123,6 +129,19 @@ def _with_limits(plant: Plant, entries: object, converter: UnitConverter) -> Pla
     except InputError as error:
         raise InputError(f"[{LIMITS_TABLE}]: {error}") from None
     return dataclasses.replace(plant, limits=tuple(limits.items()))
+
+
+def _read_correlations(document: dict[str, Any], converter: UnitConverter) -> Correlations:
+    """Return the plant's formulas. A constant may stand in quotes, as any other number may."""
+    entries = document.get(CORRELATIONS_TABLE, {})
+    if isinstance(entries, dict) and isinstance(entries.get("constants"), dict):
+        constants = dict(entries["constants"])
+        for name, value in constants.items():
+            if isinstance(value, str):
+                dotted_name = f"{CONSTANTS_TABLE}.{name}"
+                constants[name] = to_si_value(dotted_name, value, CONSTANT_KEY, converter)
+        entries = entries | {"constants": constants}
+    return correlations_from(entries)
 
 
 def _read_table(name: str, entries: object, converter: UnitConverter) -> tuple[Any, list[str]]:
