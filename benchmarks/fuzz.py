@@ -1,6 +1,8 @@
 """Feeds mutated files to a reader, and keeps those that give a traceback, a warning or a hang.
 
-python benchmarks/fuzz.py tables|workbooks|archives|plants [--seconds 600] [--seed 0] [--keep DIR]
+    python benchmarks/fuzz.py KIND [--seconds 600] [--seed 0] [--keep DIR]
+
+KIND is tables, workbooks, archives, plants or formulas. A formula that runs code is a fault too.
 """
 
 # ruff: noqa: RUF001
@@ -15,6 +17,7 @@ import random
 import re
 import resource
 import signal
+import sys
 import tempfile
 import time
 import traceback
@@ -23,17 +26,22 @@ import zipfile
 from pathlib import Path
 
 import harness
+import numpy as np
 import openpyxl
 import xlwt
 
 from msf_fmu import InputError, Source, SteadyStateError, load_plant, steady_state
 from msf_fmu.files.plant.reader import bundled_plants
 from msf_fmu.files.schedules import read_inputs
+from msf_fmu.plant.formula_inputs import REPLACEABLE
 from msf_fmu.plant.variables import VariableTable
 from msf_fmu.report.tables.inspection_tables import inspection_lines
 from msf_fmu.studies.estimation.log import read_log
 from msf_fmu.studies.inspection import inspect_table
 from msf_fmu.studies.sweep.input import read_cases
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from typed_correlations import TYPED
 
 MEMORY = 3 * 10**9  # bytes of address space
 HANG = 20.0  # s of processor time for one file
@@ -87,6 +95,15 @@ OPTIONS = [
     'pressure_drops = "friction"',
 ]
 LIMITS = '\n[limits]\nTBT = "80 degC..95 degC"\nseawater_flow = "..12000 m3/h"\n'
+# Pieces of Python that a formula must never run, and arithmetic that is costly or undefined.
+PYTHON = """
+__import__('math') print(1) ().__class__ salinity.real [1][0] lambda:1 (x:=1) f'{1}' 1if(1)else(2)
+exec(builtin) eval(1) exp.__call__(1) min(*(1,2)) exp(x=1) await yield not None True 1j 0x1 1_0 ...
+9**9**9**9 9**99999 1<<99999 1//0 1%0 1/0 0**-1 (-1)**.5 log(0) exp(1e9) **factor **temperature
+"""
+FORMULA_PIECES = [*PYTHON.split(), "-" * 1500, "+1" * 900, "**2" * 600, "exp(" * 400, "()" * 900]
+# Python reports these audit events whenever code runs or is imported.
+CODE_EVENTS = ("exec", "import", "os.system", "subprocess.Popen")
 
 
 class Hang(BaseException):
@@ -220,6 +237,59 @@ def random_plant(rng):
     return re.sub(r'(?<== )\d[\d.]*|(?<== ")\d[\d.]*', scaled, text).encode()
 
 
+def random_expression(rng, names, depth):
+    """Return a random formula that is valid in its syntax."""
+    if depth == 0 or rng.random() < 0.2:
+        return rng.choice([*names, *names, *NUMBERS.split()[:12]])
+    first = random_expression(rng, names, depth - 1)
+    second = random_expression(rng, names, depth - 1)
+    forms = ["({}+{})", "{}-{}", "{}*{}", "{}/{}", "({})**{}", "min({},{})", "max({},{})"]
+    return rng.choice([*forms, "-{}", "exp({})", "log({})", "sqrt({})"]).format(first, second)
+
+
+def random_formula(rng):
+    """Return the key of a correlation on one line, and then a random or a mutated formula."""
+    key = rng.choice(list(REPLACEABLE))
+    text = rng.choice([*TYPED[key].values(), "factor * builtin"])
+    if rng.random() < 0.5:
+        text = random_expression(rng, [*REPLACEABLE[key].inputs, "factor"], rng.randrange(1, 7))
+    if rng.random() < 0.4:
+        position = rng.choice([0, len(text), rng.randrange(len(text))])
+        piece = rng.choice(["", "+", "*"]) + rng.choice(FORMULA_PIECES) + rng.choice(["", "+"])
+        text = text[:position] + piece + text[position:]
+    if rng.random() < 0.5:
+        text = mutated(text, rng)
+    return f"{key}\n{text}".encode()
+
+
+class CodeWatch:
+    """Raises an error if Python runs or imports any code while the watch is on."""
+
+    is_on = False
+
+    @classmethod
+    def hook(cls, event, _):
+        if cls.is_on and event in CODE_EVENTS:
+            raise RuntimeError(f"A formula caused the audit event {event}.")
+
+
+def parse_formula_file(path):
+    """Give a plant the formula in a file of `random_formula`, evaluate it, and return the plant."""
+    key, _, text = path.read_bytes().decode().partition("\n")
+    values = {f"correlations.{key}": text}
+    if "factor" in text:
+        values["correlations.constants.factor"] = 1.2
+    CodeWatch.is_on = True
+    try:
+        plant = harness.ROSSO.with_values(values)
+        formula = plant.correlations.formulas[key]
+        with np.errstate(all="ignore"):
+            formula.evaluate(dict.fromkeys(formula.names, np.array([0.0, 0.05, 350.0])))
+    finally:
+        CodeWatch.is_on = False
+    return plant
+
+
 READERS = {
     "tables": [
         lambda path: read_inputs(path, VARIABLES),
@@ -228,6 +298,8 @@ READERS = {
         lambda path: inspection_lines(inspect_table(harness.ROSSO, Source(path), is_log=True)),
     ],
     "plants": [lambda path: steady_state(load_plant(path))],
+    # One formula in twenty goes on to the solver, which takes far longer than the parser.
+    "formulas": [*[parse_formula_file] * 19, lambda path: steady_state(parse_formula_file(path))],
 }
 READERS["workbooks"] = READERS["archives"] = READERS["tables"]
 
@@ -272,7 +344,11 @@ def main():
         "workbooks": random_workbook,
         "archives": random_archive,
         "plants": random_plant,
+        "formulas": random_formula,
     }
+    if arguments.kind == "formulas":
+        steady_state(harness.ROSSO.with_values({"heater.area": "3500 m2"}))  # imports all it needs
+        sys.addaudithook(CodeWatch.hook)
     with tempfile.TemporaryDirectory() as folder, contextlib.suppress(KeyboardInterrupt):
         path = Path(folder, "input")
         while time.process_time() < arguments.seconds:
