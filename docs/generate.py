@@ -6,6 +6,7 @@ from pathlib import Path
 
 from msf_fmu import load_plant, simulate
 from msf_fmu.plant.choices import CHOICES, choices_reading
+from msf_fmu.plant.formula_inputs import REPLACEABLE
 from msf_fmu.plant.keys import keys_of
 from msf_fmu.plant.schema import TABLES, Operation
 from msf_fmu.plant.variables import PLANT_OUTPUTS, STAGE_OUTPUTS, VariableTable
@@ -93,6 +94,15 @@ def key_tables():
     return text
 
 
+def formula_input_tables():
+    text = ""
+    for key, replaceable in REPLACEABLE.items():
+        inputs = replaceable.inputs.items()
+        rows = [(f"`{name}`", each.unit, each.description) for name, each in inputs]
+        text += f"\n### `{key}`\n\n" + table(("Name", "Unit", "Meaning"), rows)
+    return text
+
+
 def design_tables():
     def row(name, rule):
         quantity = rule.key.quantity
@@ -108,6 +118,7 @@ def pages():
     """The text that each page should have: its own introduction, then the generated part."""
     parts = {
         "commands.md": REFERENCE["command_page"](table),
+        "correlations.md": formula_input_tables(),
         "design.md": design_tables(),
         "plant-file.md": key_tables(),
         "python.md": REFERENCE["python_page"](table),
