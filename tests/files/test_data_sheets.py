@@ -102,10 +102,11 @@ def test_a_saved_plant_loads_back_equal(case, tmp_path):
 @pytest.mark.parametrize(("key", "case"), [("recovery.area", "gates"), ("heater.area", "rosso")])
 def test_a_plant_can_be_sized_for_a_duty(key, case):
     plant = plant_named(case)
-    found = steady_state(plant, fix={"distillate_flow": 250.0}, free=[key])
-    assert steady_state(plant.with_values({key: found[key]}))["distillate_flow"] == pytest.approx(
-        250
-    )
+    duty = {"fix": {"distillate_flow": 250.0}, "free": [key]}
+    as_built = plant.with_settings({key: steady_state(plant, **duty)[key]})
+    resized = plant.with_values({key: steady_state(plant, **duty, resize=True)[key]}, resize=True)
+    for changed in (as_built, resized):
+        assert steady_state(changed)["distillate_flow"] == pytest.approx(250)
 
 
 def test_the_commands_print_other_units_but_json_stays_si(msf):

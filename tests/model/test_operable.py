@@ -56,8 +56,11 @@ def test_a_default_that_the_file_states_is_kept(msf):
 
 def test_given_gates_that_begin_to_choke_are_warned_of(caplog):
     ROSSO.operable().sized().operable()
+    weirs = ROSSO.with_values({"options.levels": "weirs"}).sized()
+    assert weirs.operable().lacks_gates  # Gates that came from sizing are sized again.
     assert not caplog.text
-    ROSSO.with_values({"options.levels": "weirs"}).sized().operable()
+    given = {f"{name}.gate_height": table.gate_height for name, table in weirs.sections.items()}
+    weirs.with_values(given).operable()
     assert "now choke" in caplog.text
 
 

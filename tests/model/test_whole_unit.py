@@ -187,7 +187,9 @@ def test_damping_is_that_of_the_swings_and_ringing_is_warned_of(msf):
     line = "steady zuetina --json --set options.heater=steam-flow"
     ringing, calm = msf(f"{line} --set options.levels=weirs"), msf(f"{line} --operable")
     assert json.loads(ringing.out)["damping"] < 0.2 and "rings" in ringing.err
-    assert json.loads(calm.out)["damping"] > 0.4 and not calm.err
+    assert json.loads(calm.out)["damping"] > 0.4
+    (note,) = calm.err.splitlines()
+    assert note.startswith("Sized at the design point")
 
 
 def test_salt_that_circles_is_no_ringing_but_a_tight_controller_is():
