@@ -99,6 +99,9 @@ def apply_changes(
         changed = _with_foulings(_with_hardware(designed, hardware, keeps_ratios=False), foulings)
         return ChangedPlant(changed, inputs, designed)
     changed = _with_hardware(built, hardware, keeps_ratios=True)
+    if changed.correlations.formulas and changed.correlations == built.correlations:
+        # A second check would cost each case of a sweep a steady state in Python.
+        changed = sized(changed, checks_formulas=False)
     return ChangedPlant(changed, foulings | inputs, designed)
 
 

@@ -22,8 +22,10 @@ from .formula_check import check_formulas
 from .startup import solve_stagewise
 
 
-def sized(plant: Plant) -> Plant:
+def sized(plant: Plant, *, checks_formulas: bool = True) -> Plant:
     """Return the plant with all values that its parts need, and a record of those that it lacked.
+
+    Leave out the check of its formulas only if they have passed it in a plant of the same design.
 
     Raises
     ------
@@ -33,7 +35,8 @@ def sized(plant: Plant) -> Plant:
     """
     if is_sized(checked_plant(plant)):
         return plant
-    check_plant_formulas(plant)
+    if checks_formulas:
+        check_plant_formulas(plant)
     # The cache knows a plant by its values alone, so the record of sizing is kept out of it.
     complete = _sized_unchecked(with_sized_keys(plant, ()))
     return with_sized_keys(complete, sized_keys(plant) | filled_in_keys(plant, complete))
