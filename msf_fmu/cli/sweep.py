@@ -61,6 +61,7 @@ def sweep(
 ) -> None:
     """Run many steady or dynamic cases. Repeat the command to resume."""
     # These imports are here so that `msf --help` answers at once.
+    from ..files.plant.values import parse_assignments
     from ..report.page import PAGE_MARK
     from ..report.pages.sweep_report import write_sweep_report
     from ..studies.sweep.folder import REPORT_FILE, TABLE_FILE, output_marks
@@ -79,15 +80,19 @@ def sweep(
     inputs_source = source if inputs else None
     cases_source = cases if inputs else source
 
-    chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
+    # A formula that is set may read a constant that is varied, so the sweep applies them together.
+    formulas = [text for text in assignments or () if text.lstrip().startswith("correlations.")]
+    other_assignments = [text for text in assignments or () if text not in formulas]
+    chosen = load_chosen_plant(plant, other_assignments, operable, units, resize=resize)
+    shared = chosen.changes | parse_assignments(chosen.plant, formulas)
     axes = parse_axes(chosen.plant, vary, chosen.converter) if vary else None
-    all_cases = make_cases(chosen.plant, axes, cases_source)
+    all_cases = make_cases(chosen.plant, axes, cases_source, shared=shared)
     schedule, reading_notes = read_schedule(inputs_source, chosen)
     terminal.print_note(*chosen.converter.take_notes(), *reading_notes)
     job = make_job(
         chosen.designed,
         all_cases,
-        settings=chosen.changes,
+        settings=shared,
         inputs=schedule,
         stop=None if stop is None else options.parse_duration(stop, "--stop"),
         step=None if step is None else options.parse_duration(step, "--step"),

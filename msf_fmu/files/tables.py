@@ -102,6 +102,7 @@ def read_table(
         Converts units, and knows the densities at which volume flows become mass flows.
     choices : mapping of str to Key, optional
         The wanted variables whose cells are words. Each is read as its index in its key's choices.
+        A formula may be any text, and is read as its index in the table's `formulas`.
     if_unnamed : str
         If given, some title in the header must be a wanted name, and this ends the message
         "Row N ..." if none is. So the table cannot be one of tags.

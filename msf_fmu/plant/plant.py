@@ -455,7 +455,11 @@ def _in_si_units(plant: Plant, values: dict[str, Any]) -> dict[str, Any]:
 
 def key_of(plant: Plant, name: str) -> Key:
     """Return the declaration of the key that has this name, which is any that `locate` takes."""
-    table, key = plant.locate(name)
+    return declared_key(*plant.locate(name))
+
+
+def declared_key(table: str, key: str) -> Key:
+    """Return the declaration of a key of a table, which may be that of formulas or constants."""
     if table == CONSTANTS_TABLE:
         return CONSTANT_KEY
     return FORMULA_KEYS[key] if table == CORRELATIONS_TABLE else keys_of(TABLES[table])[key]

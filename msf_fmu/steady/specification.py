@@ -133,7 +133,7 @@ class Specification:
         lower = variable.limits.minimum
         if variable.name == "seawater_flow" and "makeup_flow" not in self._free_names:
             lower = self._start_values.get("makeup_flow", lower)
-        scale = _scale(variable, max(start, variable.nominal))
+        scale = _scale(variable, max(abs(start), variable.nominal))
         return _Axis(start=start, scale=scale, lower=lower, upper=variable.limits.maximum)
 
     def _values_at(self, point: np.ndarray) -> dict[str, float]:

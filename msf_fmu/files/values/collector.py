@@ -87,6 +87,8 @@ class Collector:
         self._choice_indices: dict[Column, dict[int, float]] = {
             column: {} for column in body.layout.wanted_columns if column.name in choices
         }
+        # For each column of formulas, the index of each text that it has had so far.
+        self._formula_indices: dict[str, dict[str, int]] = {}
 
     def _new_series(self, column: Column) -> Series:
         quantity = self._layout.matcher.quantities[column.name]
@@ -99,7 +101,10 @@ class Collector:
             key = self._choices[column.name]
             cells = chunk.column(column.index)
             for row_number, cell in zip(chunk.row_numbers.tolist(), cells, strict=True):
-                index_by_row[row_number] = _choice_index(key, column, row_number, cell)
+                if key.is_formula:
+                    index_by_row[row_number] = self._formula_index(column, cell)
+                else:
+                    index_by_row[row_number] = _choice_index(key, column, row_number, cell)
         first_time_index = len(self.timeline.row_numbers)
         self.timeline.extend(block)
         self.side_columns.add(block)
@@ -107,6 +112,15 @@ class Collector:
             if column not in self.series:  # a tag is known only once its first row is met
                 self.series[column] = self._new_series(column)
             self.series[column].extend(chunk.select(mask), first_time_index + np.flatnonzero(mask))
+
+    def _formula_index(self, column: Column, cell: str) -> float:
+        """Return the index of a cell's text among those of its column, or NaN if it is empty."""
+        # A spreadsheet needs an apostrophe before a text that begins with a sign.
+        text = normalize_text(cell).removeprefix("'")
+        if not text.strip("[-]"):
+            return np.nan
+        indices = self._formula_indices.setdefault(column.name, {})
+        return indices.setdefault(text, len(indices))
 
     def finish(self, ranges: Mapping[str, Range], converter: UnitConverter) -> CollectedSeries:
         """Return all series in SI units, with gaps for their bad samples, and add notes on them.
@@ -216,6 +230,7 @@ class Collector:
             indices = np.array([index_by_row[row_number] for row_number in table.rows])
             table.columns[column.name] = indices
             table.gaps[column.name] = np.isnan(indices)
+        table.formulas = {name: tuple(texts) for name, texts in self._formula_indices.items()}
         names = [column.name for column in self._layout.wanted_columns]
         table.columns = {name: table.columns[name] for name in names if name in table.columns}
 

@@ -34,6 +34,8 @@ class Table:
         because another variable has a sample. It is empty for any other table.
     stepped : set of str
         The columns that hold from one sample to the next, and do not ramp.
+    formulas : dict of str to tuple of str
+        For each column of formulas, the texts of which it holds the indices.
     """
 
     time: np.ndarray | None
@@ -45,6 +47,7 @@ class Table:
     start: datetime.datetime | None = None
     unsampled: dict[str, np.ndarray] = field(default_factory=dict)
     stepped: set[str] = field(default_factory=set)
+    formulas: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     def logged_times(self, name: str) -> np.ndarray:
         """Return the times in s at which the file has a cell for a variable, good or bad."""

@@ -52,7 +52,7 @@ def parameter_warnings(estimates: Mapping[str, Estimate], confounded: list[list[
             warnings.append(f"{name} has no effect that the log can show. Leave it out of the fit.")
         elif estimate.at_bound:
             warnings.append(f"{name} ends at a bound: another value of the plant may be wrong.")
-        elif not is_confounded and estimate.high > 2 * estimate.value:
+        elif not is_confounded and estimate.high - estimate.value > abs(estimate.value):
             warnings.append(f"{name} is poorly determined. Log more rows, or other outputs.")
     return warnings
 

@@ -232,8 +232,7 @@ def _solve(
             f"{len(keys)} keys need at least as many measurements, and the fit has {sample_count}. "
             "Add rows or outputs, or name fewer keys with --fit."
         )
-    lower = np.array([key.to_scaled(key.minimum) for key in keys])
-    upper = np.array([key.to_scaled(key.maximum) for key in keys])
+    lower, upper = np.transpose([key.scaled_bounds for key in keys])
     start = np.clip(1.0, lower, upper)
     step = _STEADY_DIFFERENCE_STEP if trials.log.time is None else _TRANSIENT_DIFFERENCE_STEP
 

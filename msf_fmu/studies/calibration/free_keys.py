@@ -12,12 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...plant import quantities as q
+from ...plant.as_built import value_of
+from ...plant.correlations import CONSTANT_KEY
 from ...plant.errors import InputError
-from ...plant.keys import keys_of
-from ...plant.plant import Plant, ratios_to_mean
-from ...plant.schema import TABLES
+from ...plant.plant import Plant, key_of, ratios_to_mean
 from ...plant.variables import VariableTable
 from ...solver.changes import apply_changes
+from ...solver.sizing import check_plant_formulas
 
 # A key's scale is usually its start value. These SI scales are for the quantities where that is
 # no measure of a change: fouling may be zero, and a temperature's zero is far off.
@@ -46,6 +47,16 @@ class FreeKey:
     minimum: float
     maximum: float
     scale: float
+
+    @property
+    def scaled_bounds(self) -> tuple[float, float]:
+        """The range in scaled values.
+
+        That of a formula's constant is open, since the solver scales its steps by finite bounds.
+        """
+        if (self.minimum, self.maximum) == (CONSTANT_KEY.minimum, CONSTANT_KEY.maximum):
+            return -np.inf, np.inf
+        return self.to_scaled(self.minimum), self.to_scaled(self.maximum)
 
     def to_scaled(self, value: float) -> float:
         """Convert an SI value to a scaled one.
@@ -80,19 +91,25 @@ def apply_scaled_values(
         key.name: key.from_scaled(scaled) for key, scaled in zip(keys, scaled_values, strict=True)
     }
     changed = apply_changes(plant, values)
+    check_plant_formulas(changed.plant)
     return changed.plant, changed.settings
 
 
 def _free_key(plant: Plant, name: str, settings: dict[str, float]) -> FreeKey:
     """Describe the key `name` for the fit, or raise InputError if it cannot be fitted."""
     table_name, key_name = plant.locate(name)
-    key = keys_of(TABLES[table_name])[key_name]
+    key = key_of(plant, name)
+    if key.is_formula:
+        raise InputError(
+            f"{name} is a formula, and cannot be fitted. Give it a named constant, and fit that, "
+            "as in --fit correlations.constants.factor."
+        )
     if key.quantity is None:
         kind = "a choice" if key.choices else "a whole number"
         raise InputError(f"{name} is {kind}, and cannot be fitted. Change it with --set.")
 
     # Fouling and inputs have two names each. Use the one that they have as settings.
-    value = getattr(getattr(plant, table_name), key_name)
+    value = value_of(plant, f"{table_name}.{key_name}")
     if key_name == "fouling":
         name = f"{table_name}_fouling"
         value = plant.bundles[table_name].tunable_fouling
@@ -108,11 +125,13 @@ def _free_key(plant: Plant, name: str, settings: dict[str, float]) -> FreeKey:
     # The range of the mean is narrower than the key's, so that every stage stays within the key's.
     minimum = key.minimum / float(stage_ratios.min()) if key.minimum else key.minimum
     maximum = key.maximum / float(stage_ratios.max())
+    # The range of a formula's constant says nothing of its size.
+    scale_at_zero = 1.0 if key is CONSTANT_KEY else key.maximum / 100
     return FreeKey(
         name=name,
         quantity=key.quantity,
         start=start,
         minimum=minimum,
         maximum=maximum,
-        scale=_FIXED_SCALES.get(key.quantity) or start or key.maximum / 100,
+        scale=_FIXED_SCALES.get(key.quantity) or abs(start) or scale_at_zero,
     )

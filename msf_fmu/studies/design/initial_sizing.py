@@ -21,8 +21,9 @@ import numpy as np
 from ...model.outputs import REFERENCE_HEAT
 from ...physics import seawater, steam
 from ...plant import quantities as q
+from ...plant.correlations import CORRELATIONS_TABLE
 from ...plant.errors import InputError
-from ...plant.plant import Plant
+from ...plant.plant import Plant, edited
 from ...plant.schema import TABLES
 from .request import DesignRequest, InfeasibleDesignError
 from .rules import MIGD
@@ -126,14 +127,17 @@ class InitialSizing:
     def plant(self) -> Plant:
         """Build the plant from the values found and the overrides, less `TRANSIENT_OPTIONS`."""
         keys_by_table: dict[str, dict[str, Any]] = {"options": {"pressure_drops": "friction"}}
+        correlations = {}
         for name, value in {**self.values, **self.request.overrides}.items():
             table, _, key = name.partition(".")  # a rule's name has no dot, and so no key
-            if key and name not in TRANSIENT_OPTIONS:
+            if table == CORRELATIONS_TABLE:
+                correlations[name] = value
+            elif key and name not in TRANSIENT_OPTIONS:
                 keys_by_table.setdefault(table, {})[key] = value
         tables: dict[str, Any] = {
             table: TABLES[table](**keys) for table, keys in keys_by_table.items()
         }
-        return Plant(name="Designed unit", **tables)
+        return edited(Plant(name="Designed unit", **tables), correlations)
 
     def small_heater_rise_error(self, detail: str = "") -> InfeasibleDesignError:
         """Return the error for a performance ratio that leaves no driving force for recovery."""

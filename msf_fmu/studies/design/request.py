@@ -15,8 +15,10 @@ from typing import Any
 from ...files.plant.data_sheet import DATA_SHEET_KEYS
 from ...files.plant.reader import bundled_plants, load_plant
 from ...plant import quantities as q
+from ...plant.correlations import CONSTANTS_TABLE
 from ...plant.errors import InputError, suggestion
 from ...plant.keys import Key, checked_value, keys_of
+from ...plant.plant import declared_key
 from ...plant.schema import TABLES, Operation
 from .rules import RULES
 
@@ -135,8 +137,10 @@ def with_full_names(overrides: Mapping[str, Any], once_through: bool) -> dict[st
 
 def override_key(full_name: str) -> Key:
     """Return the declaration (quantity and range) of a rule or of a plant file key."""
-    table, _, key = full_name.partition(".")
-    return keys_of(TABLES[table])[key] if key else RULES[full_name].key
+    if full_name in RULES:
+        return RULES[full_name].key
+    table, _, key = full_name.rpartition(".")
+    return declared_key(table, key)
 
 
 def quantity_of(name: str) -> q.Quantity:
@@ -161,6 +165,8 @@ def _full_name(name: str, once_through: bool) -> str:
             raise
         known_names = [*RULES, *keys_of(Operation)]
         raise InputError(f"There is no rule {name!r}. {suggestion(name, known_names)}") from error
+    if table == CONSTANTS_TABLE:  # its name is the user's own, and may be like that of any key
+        return name
     if key in _KEYS_SOLVED_FOR or (once_through and key == "seawater_flow"):
         raise InputError(f"{name} is what a design finds. Change it in the plant file afterwards.")
     if key in _KEYS_SET_BY_REQUIREMENTS:

@@ -8,19 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...plant.errors import InputError
-from ...plant.keys import Key, keys_of
-from ...plant.plant import Plant
-from ...plant.schema import TABLES
+from ...plant.keys import Key
+from ...plant.plant import Plant, key_of
 
 MAX_CASES = 1_000_000
 
-# The value of each varied name: an SI number, a count, or the choice of an option.
+# The value of each varied name: an SI number, a count, the choice of an option, or a formula.
 Case = dict[str, Any]
 
 
@@ -31,10 +30,11 @@ class Cases:
     Attributes
     ----------
     keys : dict of str to Key
-        The declaration of each varied name, with its unit and its range or choices.
+        The declaration of each varied name, with its unit and its range or choices. The choices
+        of a formula are the texts that the cases give it.
     values : list of ndarray
-        An array of SI values for each name. An option is held as the index of its choice, and NaN
-        leaves the plant's own value.
+        An array of SI values for each name. An option or a formula is held as the index of its
+        choice, and NaN leaves the plant's own value.
     is_grid : bool
         Whether the arrays are the axes of a grid, of which every combination is a case. Otherwise
         they are the columns of a table, with a case in each row.
@@ -56,7 +56,7 @@ class Cases:
             raise InputError(f"Each name needs one value a case, but {counts}.")
         check_case_count(math.prod(sizes) if is_grid else sizes[0])
 
-        keys = {name: key_of(plant, name) for name in lists}
+        keys = {name: _key_for(plant, name, items) for name, items in lists.items()}
         arrays = [
             np.array([_encode(name, keys[name], value) for value in items], dtype=float)
             for name, items in lists.items()
@@ -99,12 +99,6 @@ class Cases:
         }
 
 
-def key_of(plant: Plant, name: str) -> Key:
-    """Return the declaration of an input, a tunable parameter or a plant key, by its name."""
-    table, key = plant.locate(str(name))
-    return keys_of(TABLES[table])[key]
-
-
 def is_plant_key(name: str) -> bool:
     """Return whether a name changes the plant itself, and is no input or tunable parameter."""
     return "." in name
@@ -129,6 +123,15 @@ def _as_collection(name: str, items: Any) -> Collection[Any]:
     return collection
 
 
+def _key_for(plant: Plant, name: str, values: Iterable[Any]) -> Key:
+    """Return the declaration of a varied name. That of a formula gets these values as choices."""
+    key = key_of(plant, str(name))
+    if not key.is_formula:
+        return key
+    texts = [str(value) for value in values if value is not None]
+    return replace(key, choices=tuple(dict.fromkeys(texts)))
+
+
 def _encode(name: str, key: Key, value: Any) -> float:
     """Check a value, and return it as a number: NaN for None, and its index for a choice."""
     if value is None:
@@ -136,7 +139,7 @@ def _encode(name: str, key: Key, value: Any) -> float:
     problem = key.problem(name, value)
     if problem:
         raise InputError(problem)
-    return key.choices.index(value) if key.choices else value
+    return key.choices.index(str(value)) if key.choices else value
 
 
 def _decode(key: Key, number: float) -> str | float | int:

@@ -7,6 +7,7 @@ thing that decides the rows.
 
 from __future__ import annotations
 
+import csv
 import json
 import logging
 import os
@@ -109,14 +110,14 @@ class Journal:
 
     def _check_row(self, line: bytes, line_number: int, case_count: int) -> bool:
         """Check a row's case number and width, and return whether it has a reason for failure."""
-        # Only the reason can have commas of its own, and then it is in quotes.
-        *earlier_cells, from_reason_on = line.split(b",", self._job.reason_index)
-        later_cell_count = from_reason_on.rpartition(b'"')[2].count(b",")
-        width = len(earlier_cells) + 1 + later_cell_count
-        is_next_case = earlier_cells[:1] == [b"%d" % (self.done + 1)] and self.done < case_count
-        if not is_next_case or width != len(self.columns):
+        try:
+            (cells,) = csv.reader([line.decode(errors="replace")])
+        except csv.Error:
+            raise self._edited_error(line_number) from None
+        is_next_case = cells[:1] == [str(self.done + 1)] and self.done < case_count
+        if not is_next_case or len(cells) != len(self.columns):
             raise self._edited_error(line_number)
-        return from_reason_on[:1] not in (b"", b",", b"\n")
+        return bool(cells[self._job.reason_index])
 
     def _edited_error(self, line_number: int) -> InputError:
         return InputError(

@@ -58,6 +58,7 @@ def sweep_identity(job: Job, cases: Cases) -> dict[str, Any]:
         ]
         if experiment.ramping_inputs:
             parts[RAMPS_ENTRY] = []
+    parts["cases"] += [list(key.choices) for key in cases.keys.values() if key.is_formula]
     if _changes_hardware(job, cases) and job.sizing is not Sizing.AS_BEFORE:
         parts[SIZING_ENTRY] = [job.sizing.value]
     digests = {name: _digest(part) for name, part in parts.items()}

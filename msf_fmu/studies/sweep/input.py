@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,15 @@ import numpy as np
 from ..._text import normalize_text, quoted
 from ...files.plant.values import parse_assignments
 from ...files.tables import Source, Table, read_table, source_of
+from ...plant.correlations import CORRELATIONS_TABLE, FORMULA_KEYS
 from ...plant.errors import InputError
 from ...plant.keys import Key, keys_of
-from ...plant.plant import Plant
+from ...plant.plant import Plant, key_of
 from ...plant.quantities import RATIO
 from ...plant.schema import TABLES, Operation
 from ...units.converter import UnitConverter
-from .cases import Cases, check_case_count, key_of
+from .cases import Cases, check_case_count
+from .formulas import constant_names
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _DIGITS_AFTER_THOUSANDS_MARK = r"0\d\d\D*"  # as "000t/h" is in "6,000t/h"
@@ -44,7 +47,9 @@ def parse_axes(
                 raise InputError(_USAGE)
             if name in axes:
                 raise InputError(f"{name} is varied twice. Keep one.")
-            if ":" in values:
+            if key_of(plant, name).is_formula:
+                axes[name] = _split_formulas(values)
+            elif ":" in values:
                 axes[name] = _parse_range(plant, name, values, converter)
             else:
                 items = values.removesuffix(",").split(",")
@@ -52,6 +57,22 @@ def parse_axes(
         except InputError as error:
             raise InputError(f"--vary {quoted(text)}: {error}") from None
     return axes
+
+
+def _split_formulas(text: str) -> list[str]:
+    """Split a list of formulas at its commas, but not at those within brackets, as in min(a, b)."""
+    formulas = [""]
+    depth = 0
+    for character in text.removesuffix(","):
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
+        if character == "," and depth <= 0:
+            formulas.append("")
+        else:
+            formulas[-1] += character
+    return [formula.strip(" \"'") for formula in formulas]
 
 
 def _parse_range(plant: Plant, name: str, text: str, converter: UnitConverter | None) -> np.ndarray:
@@ -86,20 +107,28 @@ def _parse_values(
     return values
 
 
-def read_cases(plant: Plant, data: Any, column_map: Sequence[str] = ()) -> tuple[Cases, list[str]]:
+def read_cases(
+    plant: Plant,
+    data: Any,
+    column_map: Sequence[str] = (),
+    *,
+    shared: Mapping[str, Any] | None = None,
+) -> tuple[Cases, list[str]]:
     """Read a case from each row of a table, and return the cases and notes for the user.
 
     `data` is a path, a DataFrame or a `Source`, and `column_map` renames its columns as `--map`
-    does. An empty cell keeps the plant's own value.
+    does. An empty cell keeps the plant's own value. The changes that all cases have `shared` may
+    bring constants of formulas, which can then have columns too.
     """
     source = source_of(data, column_map)
-    known_keys = {name: key_of(plant, name) for name in _names_that_can_vary(plant)}
+    names = [*_names_that_can_vary(plant), *constant_names(plant, shared or {})]
+    known_keys = {name: key_of(plant, name) for name in names}
     table = read_table(
         source,
         {name: key.quantity or RATIO for name, key in known_keys.items()},
         ranges={name: (key.minimum, key.maximum) for name, key in known_keys.items()},
         converter=UnitConverter(plant),
-        choices={name: key for name, key in known_keys.items() if key.choices},
+        choices={name: key for name, key in known_keys.items() if key.choices or key.is_formula},
         if_unnamed="names no input or plant key. "
         'Use titles such as "seawater_temperature [degC]" or "recovery.stages".',
     )
@@ -108,6 +137,8 @@ def read_cases(plant: Plant, data: Any, column_map: Sequence[str] = ()) -> tuple
     check_case_count(table.rows.size)
     keys = {name: known_keys[name] for name in table.columns}
     _check_numbers(table, keys, source)
+    for name, formulas in table.formulas.items():
+        keys[name] = replace(keys[name], choices=formulas)
 
     notes = list(table.notes)
     empty_counts = [
@@ -122,7 +153,7 @@ def read_cases(plant: Plant, data: Any, column_map: Sequence[str] = ()) -> tuple
 def _check_numbers(table: Table, keys: Mapping[str, Key], source: Source) -> None:
     """Raise InputError, with its row, for the first number that its key does not allow."""
     for name, key in keys.items():
-        if key.choices:  # the reader has checked these
+        if key.choices or key.is_formula:
             continue
         is_filled = ~table.gaps[name]
         for row, value in zip(table.rows[is_filled], table.columns[name][is_filled], strict=True):
@@ -137,6 +168,7 @@ def _names_that_can_vary(plant: Plant) -> list[str]:
     for table, table_class in TABLES.items():
         if getattr(plant, table) is not None:
             names += [f"{table}.{key}" for key in keys_of(table_class)]
+    names += [f"{CORRELATIONS_TABLE}.{key}" for key in FORMULA_KEYS]
     names += keys_of(Operation)
     names += [f"{bundle}_fouling" for bundle in plant.bundles]
     return names

@@ -24,7 +24,7 @@ from ...model.assembly import outside_parts, parts_from_outside
 from ...plant import quantities as q
 from ...plant.as_built import is_design_key, is_hardware_key, leaves_controls_to_sizing
 from ...plant.errors import InputError
-from ...plant.plant import Plant
+from ...plant.plant import Plant, key_of
 from ...plant.variables import VariableTable
 from ...plant.wrappers import accepts_units
 from ...simulation.experiment import DEFAULT_STEP, Experiment
@@ -34,11 +34,12 @@ from ...simulation.workers import LocalWorkers, checked_jobs
 from ...simulation.workload import WORK_PER_STEADY_STATE, WORK_PER_STEP, estimate_steps
 from ...solver.changes import apply_changes, newly_sized
 from ...writing import check_outputs
-from .cases import Cases, is_plant_key, key_of
+from .cases import Cases, is_plant_key
 from .cluster import Cluster
 from .columns import setting_names, table_columns
 from .dispatch import ThisProcess, Workers, results_in_order
 from .folder import TABLE_FILE, Journal, open_journal, output_marks, stored_identity
+from .formulas import with_new_constants
 from .input import read_cases
 from .job import Job, Sizing
 from .result import SweepResult
@@ -59,7 +60,7 @@ def sweep(
     *,
     cases: Values | str | os.PathLike[str] | Source | None = None,
     out: str | os.PathLike[str] = "sweep",
-    settings: Mapping[str, float] | None = None,
+    settings: Mapping[str, Any] | None = None,
     inputs: Inputs = None,
     stop: float | None = None,
     step: float | None = None,
@@ -150,7 +151,7 @@ def sweep(
         raise InputError("Give either vary or cases.")
     folder = Path(out)
     check_outputs(output_marks(folder), [cases, inputs])
-    all_cases = make_cases(plant, vary, cases)
+    all_cases = make_cases(plant, vary, cases, shared=settings)
     job = make_job(
         plant,
         all_cases,
@@ -168,14 +169,21 @@ def sweep(
 
 
 def make_cases(
-    plant: Plant, vary: Values | None, cases: Values | str | os.PathLike[str] | Source | None
+    plant: Plant,
+    vary: Values | None,
+    cases: Values | str | os.PathLike[str] | Source | None,
+    *,
+    shared: Mapping[str, Any] | None = None,
 ) -> Cases:
-    """Return the grid of `vary`, or if that is None the rows of `cases`, as `sweep` takes them."""
+    """Return the grid of `vary`, or if that is None the rows of `cases`, as `sweep` takes them.
+
+    `shared` holds the changes for all cases, which `sweep` calls its `settings`.
+    """
     if vary is not None:
         return Cases.of(plant, vary, is_grid=True)
     if not is_table(cases):
         return Cases.of(plant, cast(Values, cases), is_grid=False)
-    table_cases, notes = read_cases(plant, cases)
+    table_cases, notes = read_cases(plant, cases, shared=shared)
     for note in notes:
         _log.warning(note)
     return table_cases
@@ -185,7 +193,7 @@ def make_job(
     plant: Plant,
     cases: Cases,
     *,
-    settings: Mapping[str, float] | None = None,
+    settings: Mapping[str, Any] | None = None,
     inputs: Inputs = None,
     stop: float | None = None,
     step: float | None = None,
@@ -200,6 +208,7 @@ def make_job(
     changes = dict(settings or {})
     hardware = {name: value for name, value in changes.items() if is_hardware_key(str(name))}
     settings = {name: value for name, value in changes.items() if name not in hardware}
+    plant = with_new_constants(plant, hardware, cases)
     plant, foulings, designed = apply_changes(plant, hardware, resize=resize)
     experiment = None
     if inputs is not None or stop is not None or step is not None:
