@@ -39,6 +39,7 @@ _SALINITY_UNITS: dict[str, _Conversion] = {
     "g/kg": (lambda fraction: 1000.0 * fraction, "(1000 * salinity)"),
     "ppm": (lambda fraction: 1e6 * fraction, "(1e6 * salinity)"),
 }
+_FAR_NEARER = 3.0  # by this factor, in the logarithm of the ratio to the built-in values; assumed
 _UNITS_REMINDER = "All names are in SI units: a temperature is in K, and the salinity in kg/kg."
 # These leave out the equipment that has little effect on the formulas' inputs.
 _SIMPLEST_PLANT = {
@@ -153,10 +154,16 @@ def _misreading(
         ratios = formula_value(correlations, key, converted) / builtin
         return float(np.nan_to_num(np.abs(np.log(ratios)).mean(), nan=np.inf, posinf=np.inf))
 
-    if not is_bad and distance("K", "kg/kg") <= 2.0 * log_spread:
+    si_distance = distance("K", "kg/kg")
+    if not is_bad and si_distance <= 2.0 * log_spread:
         return ""
     readings = itertools.product(_TEMPERATURE_UNITS, _SALINITY_UNITS)
-    fitting = [units for units in readings if distance(*units) <= log_spread]
+    distances = {units: distance(*units) for units in readings}
+    nearest = min(distances.values())
+    # A rough correlation may lie outside the spread in its own units, yet be far nearer in them.
+    is_far_nearer = nearest <= min(2.0 * log_spread, si_distance / _FAR_NEARER)
+    limit = max(nearest, log_spread) if is_far_nearer else log_spread
+    fitting = [units for units in distances if distances[units] <= limit]
     temperature_hint = _unit_hint("temperature", _TEMPERATURE_UNITS, {unit for unit, _ in fitting})
     salinity_hint = _unit_hint("salinity", _SALINITY_UNITS, {unit for _, unit in fitting})
     return f"{temperature_hint} {salinity_hint}".strip()

@@ -128,6 +128,7 @@ def test_a_power_of_the_flash_drop_lasts_through_a_cold_start():
         ("non_equilibrium", "-builtin", "K in stage 16 .* between 0 and 10 K"),
         ("heat_transfer", "3.0", "3 W/.* in the brine heater"),
         ("boiling_point_elevation", "14.2 * salinity * (1 + 0.004 * (temperature - 60))", "degC"),
+        ("boiling_point_elevation", "salinity * (10 + 0.1 * temperature)", "degC"),
         ("boiling_point_elevation", "0.0142 * salinity", r"\(1000 \* salinity\) for g/kg"),
         ("heat_transfer", "1617.5 + 0.1825 * temperature**2 - 8.026e-5 * temperature**3", "degF"),
         *[
