@@ -161,7 +161,9 @@ def modelica_lines():
         yield f"modelica {name}"
         if name.endswith(("Plant", "Unit")):
             public = re.split(r"(?m)^  (?:protected|equation)$", body)[0]
-            declared = re.findall(r"(?m)^    (parameter \S+|\S*Interfaces\.\S+) (\w+)", public)
+            declared = re.findall(
+                r"(?m)^    (parameter \S+|replaceable function|\S*Interfaces\.\S+) (\w+)", public
+            )
             yield from (f"modelica {name}.{member} is {kind}" for kind, member in declared)
 
 

@@ -159,6 +159,18 @@ def test_it_starts_at_the_steady_state_of_its_own_inputs_and_parameters(small, t
         assert found[name] == pytest.approx(expected[name], rel=1e-5)
 
 
+def test_a_formula_is_exported_with_its_constant_as_a_parameter(small, tmp_path):
+    factor = "correlations.constants.factor"
+    plant = small.with_values({"correlations.non_equilibrium": "factor * builtin", factor: 1.2})
+    change = "correlations(constants(factor=2))"
+    found = connected_run(plant, tmp_path, design_inputs(plant), {}, change, stop=200.0)
+    expected = Simulator(plant.with_values({factor: 2.0}))
+    assert abs(expected["BBT"] - Simulator(plant)["BBT"]) > 0.05
+    assert found["BBT"] == pytest.approx(expected["BBT"], abs=1e-3)
+    page = re.search(r'info="(.*)"', (tmp_path / "Exported.mo").read_text())[1]
+    assert "non_equilibrium = factor * builtin" in page
+
+
 def test_a_cold_start_follows_the_simulator(small, tmp_path):
     found = connected_run(small, tmp_path, design_inputs(small), {}, "cold_start=true")
     expected = simulate(small, None, STOP, INTERVAL, cold_start=True, tolerance=1e-6)

@@ -165,6 +165,31 @@ def test_both_wrappers_take_another_medium(run, other_plant):
     assert found["valved.plant.condensate.C_outflow[1]"][-1] == pytest.approx(2e-6)
 
 
+def test_both_wrappers_pass_on_a_redeclared_function_and_a_constant(run, other_plant):
+    factor = "correlations.constants.factor"
+    plant = other_plant.with_values({"correlations.demister_loss": "factor * builtin", factor: 1})
+    header_fed = plant.with_values(
+        {"options.heater": "steam-header", "TBT_setpoint": steady_state(plant)["TBT"]}
+    )
+    design = steady_state(header_fed)
+    changes = f"redeclare function non_equilibrium = mine, {factor}=2"
+    found = run(
+        plant,
+        f"""function mine extends P.Correlations.partial_non_equilibrium;
+        algorithm y := 1.3*builtin; end mine;
+        P.FluidExample valved(plant({changes})); P.DesalinationUnit plant({changes});
+        {header(design["supply_pressure"], design["supply_enthalpy"])}
+        equation connect(header.ports[1], plant.steam);""",
+        stop=100,
+    )
+    expected = steady_state(
+        header_fed.with_values({"correlations.non_equilibrium": "1.3 * builtin", factor: 2})
+    )
+    assert abs(expected["BBT"] - design["BBT"]) > 0.1
+    assert found["BBT"] == pytest.approx(expected["BBT"], abs=1e-3)
+    assert found["valved.plant.BBT"] == pytest.approx(expected["BBT"], abs=1e-3)
+
+
 @pytest.mark.long
 def test_a_medium_that_is_not_water_is_refused(run, other_plant):
     medium = "redeclare package Medium = Modelica.Media.R134a.R134a_ph"

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 
-from ...fmi.trace import Trace
 from ...model.limits import Check, checks
 from ...plant.consistency import BORE_PROBLEM
 from ...plant.parameters import widest_bores
@@ -38,15 +37,16 @@ def assertions(system: EquationSystem) -> list[str]:
         f"The model stops: {check.limit.cause}.": _within_limit(system, check)
         for check in checks(system.trace.snapshot, failure=Failure.STEP_FAILED)
     }
-    conditions_by_message |= _input_and_parameter_conditions(system.trace)
+    conditions_by_message |= _input_and_parameter_conditions(system)
     return [
         f"assert({condition}, {string_literal(message)});"
         for message, condition in conditions_by_message.items()
     ]
 
 
-def _input_and_parameter_conditions(trace: Trace) -> dict[str, str]:
+def _input_and_parameter_conditions(system: EquationSystem) -> dict[str, str]:
     """Return the conditions that inputs and parameters must meet, by the message if one fails."""
+    trace = system.trace
     conditions = {}
     for variable in (*trace.variables.settings, *trace.design_parameters.values()):
         limits = variable.limits
@@ -54,8 +54,9 @@ def _input_and_parameter_conditions(trace: Trace) -> dict[str, str]:
         # The margin lets a solver overshoot the range a little.
         low = real_literal(limits.minimum - variable.margin)
         high = real_literal(limits.maximum + variable.margin)
-        message = f"{variable.name} is outside its range, {limits.span(variable.quantity)}."
-        conditions[message] = f"{variable.name} >= {low} and {variable.name} <= {high}"
+        name = system.parameter_names.get(variable.name, variable.name)
+        message = f"{name} is outside its range, {limits.span(variable.quantity)}."
+        conditions[message] = f"{name} >= {low} and {name} <= {high}"
 
     # The diameters are means over the stages, and every stage's tubes must keep a wall.
     for table, max_ratio in widest_bores(trace.plant).items():

@@ -35,6 +35,18 @@ class Call(NamedTuple):
     result: Node  # this keeps the node alive, since its hash is its address
 
 
+class ReplaceableCall(NamedTuple):
+    """One call of a model's ``replaceable function``, with a scalar for each input by name."""
+
+    function_name: str
+    inputs: dict[str, Node]
+
+    @property
+    def arguments(self) -> list[Node]:
+        """The inputs without their names."""
+        return list(self.inputs.values())
+
+
 def to_nodes(values: Any) -> list[Node]:
     """Flatten a scalar or an array, of symbols or numbers, to a list of CasADi nodes."""
     return [casadi.SX(item) for item in np.asarray(values, dtype=object).flat]

@@ -8,13 +8,13 @@ a function of the `physics` package and is printed as a call.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
 import casadi
 
-from .calls import Call, Correlation, Node
+from .calls import Call, Correlation, Node, ReplaceableCall
 from .syntax import real_literal
 
 
@@ -91,7 +91,7 @@ class ExpressionPrinter:
 
     def __init__(
         self,
-        calls: dict[int, Call],
+        calls: Mapping[int, Call | ReplaceableCall],
         function_name: Callable[[Correlation], str],
         max_repeated_length: int,
     ) -> None:
@@ -158,7 +158,7 @@ class ExpressionPrinter:
             value = float(node)
             return _Printed(real_literal(value), _SUM if value < 0 else _ATOM)
         key = node.element_hash()
-        if node.is_symbolic():
+        if node.is_symbolic() and key not in self._calls:
             return _Printed(self._names[key], _ATOM)
         if key not in self._printed:
             self._printed[key] = self._print_first_use(node)
@@ -182,6 +182,9 @@ class ExpressionPrinter:
     def _print_expression(self, node: Node) -> _Printed:
         """Print the call or the operation that gives a node, whether or not the node has a name."""
         call = self._calls.get(node.element_hash())
+        if isinstance(call, ReplaceableCall):
+            inputs = [f"{name}={self.text(value)}" for name, value in call.inputs.items()]
+            return _Printed(f"{call.function_name}({', '.join(inputs)})", _ATOM)
         if call:
             arguments = ", ".join([self.text(argument) for argument in call.arguments])
             return _Printed(f"Physics.{self._function_name(call.correlation)}({arguments})", _ATOM)

@@ -12,7 +12,7 @@ import re
 import casadi
 
 from ...fmi.trace import to_batch
-from .calls import Correlation, record_calls, to_nodes
+from .calls import Call, Correlation, Node, record_calls, to_nodes
 from .expressions import ExpressionPrinter
 from .syntax import class_definition, identifier, join_with_blank_lines
 
@@ -43,6 +43,31 @@ class PhysicsPackage:
         description = "Properties and correlations, in SI units"
         return class_definition("package", "Physics", description, join_with_blank_lines(functions))
 
+    def algorithm(
+        self, inputs: dict[str, Node], calls: dict[int, Call], *, output: str, result: Node
+    ) -> list[str]:
+        """Return the local variables and the algorithm of a function that sets `output`.
+
+        `result` is its expression in the symbols `inputs`, and `calls` are those recorded in it.
+        """
+        # Every term that is used twice becomes a local variable.
+        printer = ExpressionPrinter(calls, self.function_name, max_repeated_length=0)
+        for input_name, symbol in inputs.items():
+            printer.assign_name(symbol, input_name)
+        printer.assign_name(result, output)
+        printer.count_uses([result])
+        result_text = printer.right_hand_side(output, result)
+        local_variables = {
+            variable: text for variable, text in printer.definitions.items() if variable != output
+        }
+
+        lines = []
+        if local_variables:
+            lines += ["protected", f"Real {', '.join(local_variables)};"]
+        lines.append("algorithm")
+        lines += [f"{variable} := {text};" for variable, text in local_variables.items()]
+        return [*lines, f"{output} := {result_text};"]
+
     def _function_definition(self, name: str, correlation: Correlation) -> list[str]:
         """Run a correlation on symbols, and return the lines of its Modelica function."""
         function, field = correlation
@@ -52,24 +77,12 @@ class PhysicsPackage:
             returned = function(*to_batch(list(inputs.values())))
         (result,) = to_nodes(getattr(returned, field) if field else returned)
 
-        # Every term that is used twice becomes a local variable.
-        printer = ExpressionPrinter(calls, self.function_name, max_repeated_length=0)
-        for input_name, symbol in inputs.items():
-            printer.assign_name(symbol, input_name)
-        printer.assign_name(result, "result")
-        printer.count_uses([result])
-        result_text = printer.right_hand_side("result", result)
-        local_variables = {
-            variable: text for variable, text in printer.definitions.items() if variable != "result"
-        }
-
-        body = [f"input Real {input_name};" for input_name in inputs]
-        body.append("output Real result;")
-        if local_variables:
-            body += ["protected", f"Real {', '.join(local_variables)};"]
-        body.append("algorithm")
-        body += [f"{variable} := {text};" for variable, text in local_variables.items()]
-        body += [f"result := {result_text};", "annotation(smoothOrder=2);"]
+        body = [
+            *(f"input Real {input_name};" for input_name in inputs),
+            "output Real result;",
+            *self.algorithm(inputs, calls, output="result", result=result),
+            "annotation(smoothOrder=2);",
+        ]
         return class_definition("function", name, _description(name, correlation), body)
 
 

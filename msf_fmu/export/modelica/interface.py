@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Container, Mapping, Sequence
-from itertools import groupby
 
 from ...fmi.trace import Trace
+from ...plant.correlations import CONSTANTS_TABLE, CORRELATIONS_TABLE
 from ...plant.schema import LEAKS, TABLES
 from ...plant.variables import COLD_START, STATUS, Variable, VariableTable, stage_name
 from .graphics import LEFT, RIGHT, Point, connector_icon, edge_positions, placement, plant_icon
+from .replaceable import constant_parameters, redeclarations, replaceable_declarations
 from .syntax import (
     class_definition,
     declaration,
@@ -30,6 +31,8 @@ _TABLE_DESCRIPTIONS = {
     "controller": "Controllers, valves and interlocks",
     "pumps": "Pumps, and absolute pressures at the design flows",
     "shell": "The vessel that holds the stages",
+    CORRELATIONS_TABLE: "The plant's own formulas",
+    CONSTANTS_TABLE: "The constants that the formulas read",
 }
 
 
@@ -45,20 +48,30 @@ class DesignPackage:
 
     def add_records(self, trace: Trace, model_name: str) -> dict[str, str]:
         """Add the records that a model needs, and return the full name of each by its table."""
-        records = {}
-        parameters = trace.design_parameters.values()
-        for table, members in groupby(parameters, lambda member: member.name.partition(".")[0]):
-            fields = tuple(
-                f"{parameter_declaration(member, member.name.partition('.')[2])};"
-                for member in members
-            )
-            if (table, fields) not in self._names:
-                name = table.capitalize()
-                if name in self._names.values():  # an earlier model's differs from this one
-                    name += f"Of{model_name}"
-                self._names[table, fields] = name
-            records[table] = f"Design.{self._names[table, fields]}"
-        return records
+        constants = constant_parameters(trace.plant.correlations)
+        fields_by_table: dict[str, list[str]] = {}
+        for name, parameter in trace.design_parameters.items():
+            table, _, field = constants.get(name, name).rpartition(".")
+            fields = fields_by_table.setdefault(table, [])
+            fields.append(f"{parameter_declaration(parameter, field)};")
+        if constants:  # their table lies inside another, and so does their record
+            fields = fields_by_table.pop(CONSTANTS_TABLE)
+            record = self._add_record(CONSTANTS_TABLE, fields, model_name)
+            fields_by_table[CORRELATIONS_TABLE] = [f"parameter {record} constants;"]
+        return {
+            table: f"Design.{self._add_record(table, fields, model_name)}"
+            for table, fields in fields_by_table.items()
+        }
+
+    def _add_record(self, table: str, fields: list[str], model_name: str) -> str:
+        """Add a record with these declarations unless it exists, and return its name."""
+        key = (table, tuple(fields))
+        if key not in self._names:
+            name = table.rpartition(".")[2].capitalize()
+            if name in self._names.values():  # an earlier model's differs from this one
+                name += f"Of{model_name}"
+            self._names[key] = name
+        return self._names[key]
 
     def definition(self) -> list[str]:
         """Return the lines of the package, with all records that were added."""
@@ -123,7 +136,7 @@ class Interface:
         return [*self.parameter_declarations(), "", *inputs, "", *outputs]
 
     def parameter_declarations(self) -> list[str]:
-        """Declare the tunable parameters, the switch for a cold start and the design records."""
+        """Declare the tunable parameters, the cold start, the design records and the functions."""
         lines = []
         for variable in self._tunable_parameters:
             dialog = dialog_annotation("Leaks" if variable.name in LEAKS else "Fouling")
@@ -135,7 +148,7 @@ class Interface:
         for table, record in self._records.items():
             text = declaration(f"parameter {record}", table, description=_table_description(table))
             lines.append(f"{text} {dialog_annotation('Design')};")
-        return lines
+        return [*lines, *replaceable_declarations(self._trace.plant.correlations)]
 
     def output_declarations(self, positions: Mapping[str, Point]) -> list[str]:
         """Declare all outputs. Only those that have one of the `positions` show on the icon."""
@@ -156,10 +169,11 @@ class Interface:
         return lines
 
     def core_declaration(self, plant_class: str) -> str:
-        """Declare the plant inside a wrapper, with all of the wrapper's parameters passed to it."""
+        """Declare the plant inside a wrapper, with the wrapper's parameters and functions."""
         names = [variable.name for variable in self._tunable_parameters]
         names += [COLD_START.name, *self._records]
         modifiers = [f"final {name}={name}" for name in names]
+        modifiers += redeclarations()
         return f"{declaration(plant_class, 'core', modifiers=modifiers)};"
 
     def output_equations(self, overrides: Mapping[str, str] | None = None) -> list[str]:

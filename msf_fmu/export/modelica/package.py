@@ -1,9 +1,9 @@
 """Assemble the exported Modelica package from its classes.
 
 It always holds the model ``Plant``, its ``Example``, and the packages ``Interfaces``, ``Design``,
-``Sources`` and ``Physics`` that they use. With fluid ports it gains two *wrappers*, each a model
-around a plant with the heater option that it needs, and an example of each. A class is a list of
-lines of Modelica source.
+``Correlations``, ``Sources`` and ``Physics`` that they use. With fluid ports it gains two
+*wrappers*, each a model around a plant with the heater option that it needs, and an example of
+each. A class is a list of lines of Modelica source.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from html import escape
 
 from ..._version import __version__
+from ...plant.formula_inputs import REPLACEABLE
 from ...plant.plant import Plant
 from ...plant.status import WARNING_TEXT
 from ...steady import steady_state
@@ -21,7 +22,9 @@ from .example import example_model, sources_package
 from .fluid import INPUT_FROM_STEAM_PORT, fluid_example, steam_heated_plant
 from .functions import PhysicsPackage
 from .interface import DesignPackage, Interface, interfaces_package
+from .opaque_correlations import default_formula
 from .plant_model import plant_body
+from .replaceable import correlations_package
 from .syntax import class_definition, identifier, join_with_blank_lines, string_literal, wrap_lines
 from .system import EquationSystem
 
@@ -52,6 +55,7 @@ def package_text(plant: Plant, name: str, msl: str | None) -> str:
         *models.variant_classes,
         interfaces_package(models.main_interface.variables),
         models.design.definition(),
+        correlations_package(plant.correlations, models.physics),
         sources_package(),
         models.physics.definition(),
     ]
@@ -147,5 +151,20 @@ def _documentation(plant: Plant) -> str:
         "<p>Sizes are in records, as in <code>Plant plant(recovery(area=4000))</code>. "
         "Gates and valves keep their size as the rest changes. To change an option or the number "
         "of stages, change the plant file and export it again.</p>"
+        f"{_correlations_documentation(plant)}"
         f"<p><code>status</code> is the sum of these warnings:</p><ul>{warning_items}</ul></html>"
+    )
+
+
+def _correlations_documentation(plant: Plant) -> str:
+    """Return the HTML that lists the replaceable functions, each with the formula in use."""
+    items = "".join(
+        f"<li><code>{key} = {escape(default_formula(plant.correlations, key).text)}</code></li>"
+        for key in REPLACEABLE
+    )
+    return (
+        "<p>These correlations are replaceable functions, whose inputs are in the package "
+        "<code>Correlations</code>. The input <code>builtin</code> is the value of the built-in "
+        "correlation. Any constants are the parameters <code>correlations.constants</code>.</p>"
+        f"<ul>{items}</ul>"
     )

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 import textwrap
 import unicodedata
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 
 _KEYWORDS = """
     algorithm and annotation block break class connect connector constant constrainedby der
@@ -39,6 +39,15 @@ def identifier(text: str, taken: Container[str] = ()) -> str:
     while name in _RESERVED or name in taken:
         name += "_"
     return name
+
+
+def identifiers(names: Collection[str]) -> dict[str, str]:
+    """Return a different valid Modelica name for each of these. A valid one is never changed."""
+    valid_names: dict[str, str] = {}
+    for name in names:
+        taken = {*names, *valid_names.values()} - {name}
+        valid_names[name] = identifier(name, taken)
+    return valid_names
 
 
 def string_literal(text: str) -> str:

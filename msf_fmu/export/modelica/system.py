@@ -23,6 +23,8 @@ from ...model.declarations import Declaration, declarations
 from ...model.geometry import Geometry
 from ...model.snapshot import Readings, Snapshot
 from ...physics.smooth import Value
+from ...plant.correlations import CORRELATIONS_TABLE
+from ...plant.formula_inputs import REPLACEABLE
 from ...plant.plant import Plant
 from ...plant.schema import TABLES
 from ...plant.variables import COLD_START, STATUS
@@ -30,6 +32,8 @@ from ...solver.startup import cold_state
 from .calls import Node, is_symbolic, record_calls, to_nodes
 from .expressions import ExpressionPrinter
 from .functions import PhysicsPackage
+from .opaque_correlations import OpaqueCorrelations
+from .replaceable import constant_aliases, constant_parameters
 from .syntax import identifier
 
 _MAX_REPEATED_LENGTH = 100  # characters; a longer expression is named, and not written twice
@@ -67,9 +71,18 @@ class ModelicaVariable:
 
 
 class _TraceWithDimensions(Trace):
-    """A trace in which each dimension is a symbol too, so that all stages' equations read alike."""
+    """A trace in which each dimension is a symbol too, so that all stages' equations read alike.
+
+    So is each result of a replaceable correlation, which `correlations` records.
+    """
 
     dimension_symbols: dict[str, np.ndarray]
+    correlations: OpaqueCorrelations
+
+    def redesign(self, design: Plant) -> None:
+        """Take the design as a `Trace` does, but with a stand-in for each correlation."""
+        self.correlations = OpaqueCorrelations(design)
+        super().redesign(self.correlations.design)
 
     def evaluate(self, state: Value, settings: Value) -> Snapshot:
         """Replace the dimensions that the equations read by new symbols, and then evaluate."""
@@ -103,6 +116,8 @@ class EquationSystem:
         The intermediates again, by the title of the part of the plant that they belong to.
     outputs : dict of str to Node
         The plant's outputs by name.
+    parameter_names : dict of str to str
+        The Modelica name of each design parameter, by its name in the FMU.
     state_names : list of str
         The text of each element of the state vector, such as ``pool_salinity[3]``.
     rates, cold_state : list of Node
@@ -113,18 +128,25 @@ class EquationSystem:
         with record_calls() as calls:
             trace = _TraceWithDimensions(plant)
         self.trace = trace
-        self.printer = ExpressionPrinter(calls, physics.function_name, _MAX_REPEATED_LENGTH)
+        self.printer = ExpressionPrinter(
+            calls | trace.correlations.calls, physics.function_name, _MAX_REPEATED_LENGTH
+        )
+        self.parameter_names = {name: name for name in trace.design_parameters}
+        self.parameter_names |= constant_parameters(trace.plant.correlations)
         output_names = [variable.name for variable in trace.variables.outputs]
         self.outputs = dict(zip(output_names, to_nodes(trace.outputs), strict=True))
         self.rates = to_nodes(trace.snapshot.rates)
         self._taken_names = {"stage", "j", STATUS.name, COLD_START.name}
-        self._taken_names.update(trace.variables.by_name, TABLES)
+        self._taken_names.update(trace.variables.by_name, TABLES, REPLACEABLE, [CORRELATIONS_TABLE])
+        self._taken_names.update(constant_aliases(trace.plant.correlations).values())
 
         # A node keeps the first name that it gets, so the order of these steps matters.
         self._name_settings_and_parameters()
         self.states, self.state_names = self._name_states()
         self.dimensions = self._name_dimensions()
+        correlation_values = self._name_correlation_values()
         self.sections = self._name_intermediates()
+        self.sections["Correlations that can be redeclared"] = correlation_values
         for name, node in self.outputs.items():
             self.printer.assign_name(node, name)
 
@@ -178,6 +200,7 @@ class EquationSystem:
             trace.substitute_totals(casadi.SX(casadi.vertcat(*variable.elements.values())))
             for variable in variables
         ]
+        expressions = trace.correlations.substitute_defaults(expressions)
         function = casadi.Function("values", symbols, expressions)
 
         geometry = Geometry(trace.plant)
@@ -192,7 +215,7 @@ class EquationSystem:
         for setting, node in zip(trace.variables.settings, trace.settings.nonzeros(), strict=True):
             self.printer.assign_name(node, HOMOTOPY_INPUTS.get(setting.name, setting.name))
         for name, node in zip(trace.design_parameters, trace.parameters.nonzeros(), strict=True):
-            self.printer.assign_name(node, name)
+            self.printer.assign_name(node, self.parameter_names[name])
 
     def _name_states(self) -> tuple[list[ModelicaVariable], list[str]]:
         """Gather the states into variables, so that ``pool[3].salinity`` is ``pool_salinity[3]``.
@@ -221,6 +244,20 @@ class EquationSystem:
         variables = []
         for name, declared in declarations(Geometry).items():
             variables += self._name_quantity(self.trace.dimension_symbols[name], declared)
+        return variables
+
+    def _name_correlation_values(self) -> list[ModelicaVariable]:
+        """Name the results of the replaceable functions, and return their variables."""
+        variables = []
+        for key, symbols in self.trace.correlations.symbols.items():
+            replaceable = REPLACEABLE[key]
+            declared = Declaration(
+                name=f"{key}_value",
+                unit=replaceable.unit,
+                description=replaceable.description,
+                limits=(),
+            )
+            variables += self._name_quantity(symbols, declared)
         return variables
 
     def _name_intermediates(self) -> dict[str, list[ModelicaVariable]]:

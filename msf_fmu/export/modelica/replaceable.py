@@ -1,0 +1,129 @@
+"""Write the four ``replaceable function`` declarations, and the package ``Correlations`` for them.
+
+For each correlation that a plant file can give as a formula, the package has a partial function,
+which declares the inputs, and a default function, which computes the plant's formula. A formula's
+constants are further inputs of the default function, which a model binds to its parameters.
+"""
+
+from __future__ import annotations
+
+import casadi
+
+from ...fmi.trace import to_batch
+from ...plant.correlations import CONSTANTS_TABLE, Correlations
+from ...plant.formula_inputs import REPLACEABLE
+from .calls import record_calls, to_nodes
+from .functions import PhysicsPackage
+from .opaque_correlations import default_formula
+from .syntax import (
+    class_definition,
+    declaration,
+    identifiers,
+    join_with_blank_lines,
+    string_literal,
+)
+
+_PACKAGE = "Correlations"
+_OUTPUT = "y"
+
+
+def constant_parameters(correlations: Correlations) -> dict[str, str]:
+    """Return the Modelica name of each constant's parameter, by its name in the FMU.
+
+    The two differ only for a word that Modelica reserves, which gains an underscore.
+    """
+    return {
+        f"{CONSTANTS_TABLE}.{name}": f"{CONSTANTS_TABLE}.{valid_name}"
+        for name, valid_name in identifiers(correlations.used_constants).items()
+    }
+
+
+def constant_aliases(correlations: Correlations) -> dict[str, str]:
+    """Return the name that each constant has outside its record, as in a function's inputs.
+
+    The prefix keeps any name apart from Modelica's keywords and from the export's other names.
+    """
+    return {name: f"constant_{name}" for name in correlations.used_constants}
+
+
+def replaceable_declarations(correlations: Correlations) -> list[str]:
+    """Declare a model's replaceable functions, with its parameters bound to their constants."""
+    # If a function is bound straight to a record's field, rumoca 0.10 ignores a change to that
+    # field. So each constant passes through a parameter of the model.
+    parameters = constant_parameters(correlations)
+    lines = [
+        f"final parameter Real {alias} = {parameters[f'{CONSTANTS_TABLE}.{name}']};"
+        for name, alias in constant_aliases(correlations).items()
+    ]
+    for key, replaceable in REPLACEABLE.items():
+        bindings = [f"{alias}={alias}" for alias in _constant_inputs(correlations, key).values()]
+        default = f"{_PACKAGE}.{key}"
+        if bindings:
+            default += f"({', '.join(bindings)})"
+        lines.append(
+            f"replaceable function {key} = {default} constrainedby {_PACKAGE}.{_partial_name(key)} "
+            f"{string_literal(replaceable.description)} "
+            'annotation(choicesAllMatching=true, Dialog(group="Correlations"));'
+        )
+    return lines
+
+
+def redeclarations() -> list[str]:
+    """Return the modifiers that pass a model's replaceable functions on to the plant inside it."""
+    return [f"redeclare final function {key} = {key}" for key in REPLACEABLE]
+
+
+def correlations_package(correlations: Correlations, physics: PhysicsPackage) -> list[str]:
+    """Return the package ``Correlations``. `physics` gains any functions that the formulas call."""
+    functions = []
+    for key in REPLACEABLE:
+        functions.append(_partial_function(key))
+        functions.append(_default_function(correlations, key, physics))
+    description = "The correlations that can be redeclared, and their inputs, in SI units"
+    return class_definition("package", _PACKAGE, description, join_with_blank_lines(functions))
+
+
+def _partial_name(key: str) -> str:
+    return f"partial_{key}"
+
+
+def _constant_inputs(correlations: Correlations, key: str) -> dict[str, str]:
+    """Return the name of the function's input for each constant that a formula reads."""
+    names = default_formula(correlations, key).names
+    return {name: alias for name, alias in constant_aliases(correlations).items() if name in names}
+
+
+def _partial_function(key: str) -> list[str]:
+    """Return the partial function that declares a correlation's inputs and its output."""
+    replaceable = REPLACEABLE[key]
+    body = [
+        _declare("input", name, declared.unit, declared.description)
+        for name, declared in replaceable.inputs.items()
+    ]
+    body.append(_declare("output", _OUTPUT, replaceable.unit, replaceable.description))
+    return class_definition("partial function", _partial_name(key), replaceable.description, body)
+
+
+def _declare(causality: str, name: str, unit: str, description: str) -> str:
+    modifiers = [f"unit={string_literal(unit)}"]
+    text = declaration(f"{causality} Real", name, modifiers=modifiers, description=description)
+    return f"{text};"
+
+
+def _default_function(correlations: Correlations, key: str, physics: PhysicsPackage) -> list[str]:
+    """Run the plant's formula for a correlation on symbols, and return it as a function."""
+    formula = default_formula(correlations, key)
+    constant_inputs = _constant_inputs(correlations, key)
+    symbols = {name: casadi.SX.sym(name) for name in formula.names}
+    with record_calls() as calls:
+        value = formula.evaluate({name: to_batch([symbol]) for name, symbol in symbols.items()})
+    (result,) = to_nodes(value)
+    inputs = {constant_inputs.get(name, name): symbol for name, symbol in symbols.items()}
+    body = [
+        f"extends {_partial_name(key)};",
+        *(f"input Real {name};" for name in constant_inputs.values()),
+        *physics.algorithm(inputs, calls, output=_OUTPUT, result=result),
+        # Once the call is inlined, a tool does not compute the inputs that are not read.
+        "annotation(Inline=true, smoothOrder=2);",
+    ]
+    return class_definition("function", key, f"As exported: {formula.text}", body)
