@@ -175,9 +175,7 @@ class Bundles(Part):
             BUILTIN: lambda: 1.0 / self.resistance(snapshot, shell_temperature, film_resistance),
         }
         coefficient = formula_value(self.plant.correlations, "heat_transfer", inputs)
-        snapshot.part_results[result_name("heat_transfer")] = CoefficientFormula(
-            inputs, coefficient
-        )
+        snapshot.part_results[result_name("heat_transfer")] = CoefficientFormula(coefficient)
         return coefficient
 
     def outputs(self, snapshot: Snapshot, readings: Readings) -> dict[str, Value]:

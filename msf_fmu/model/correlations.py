@@ -24,9 +24,8 @@ _LEAST_COEFFICIENT = 1e-9  # W/(m2 K)
 
 @dataclass
 class LossFormula:
-    """The result of a formula for a temperature loss, with the inputs that it was given."""
+    """The result of a formula for a temperature loss."""
 
-    inputs: Mapping[str, Value]
     value: Array = named(
         "K",
         "Temperature loss by the plant's formula",
@@ -37,9 +36,8 @@ class LossFormula:
 
 @dataclass
 class CoefficientFormula:
-    """The result of a formula for the heat transfer coefficient, with the inputs it was given."""
+    """The result of a formula for the heat transfer coefficient."""
 
-    inputs: Mapping[str, Value]
     value: Array = named(
         "W/(m2.K)",
         "Heat transfer coefficient by the plant's formula",
@@ -112,7 +110,7 @@ def temperature_loss(
         formula_inputs["flash_drop"] = LEAST_FLASH_DROP + excess
     value = formula_value(correlations, key, formula_inputs)
     if results is not None:
-        results[result_name(key)] = LossFormula(formula_inputs, value)
+        results[result_name(key)] = LossFormula(value)
     return value
 
 

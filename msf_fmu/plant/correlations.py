@@ -11,7 +11,7 @@ import difflib
 import functools
 import keyword
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -19,10 +19,11 @@ from typing import Any
 import numpy as np
 
 from .._text import join_words, normalize_text, quoted
+from ..physics.smooth import Value
 from . import quantities as q
 from .errors import InputError, suggestion
 from .formula import FUNCTIONS, NAME_PATTERN, Formula, error_at, parse_formula
-from .formula_inputs import REPLACEABLE
+from .formula_inputs import BUILTIN, REPLACEABLE
 from .keys import Key
 
 CORRELATIONS_TABLE = "correlations"
@@ -114,6 +115,41 @@ class Correlations:
         merged = {**self.constants, **values}
         kept = {name: value for name, value in merged.items() if value is not None}
         return dataclasses.replace(self, constants=Constants(kept))
+
+    def formula_or_builtin(self, key: str) -> Formula:
+        """Return the formula for a correlation, or else one that gives the built-in value."""
+        return self.formulas.get(key) or parse_formula(BUILTIN)
+
+    def value(self, key: str, inputs: Mapping[str, Value]) -> Value:
+        """Return the value of `formula_or_builtin` for these inputs and the table's constants."""
+        return self.formula_or_builtin(key).evaluate({**self.used_constants, **inputs})
+
+    def intercepted(self, call: Callable[[str, Mapping[str, Value]], Value]) -> Correlations:
+        """Return a table for which the model gets each correlation from `call(key, inputs)`.
+
+        `inputs` has every name that the correlation's formula could read, `builtin` among them.
+        """
+        stand_ins = {
+            key: Formula(
+                text=self.formula_or_builtin(key).text,
+                names=dict.fromkeys(replaceable.inputs, 0),
+                evaluate=functools.partial(call, key),
+            )
+            for key, replaceable in REPLACEABLE.items()
+        }
+        texts = {key: formula.text for key, formula in stand_ins.items()}
+        return _StandIns(**texts, constants=self.constants, stand_ins=stand_ins)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _StandIns(Correlations):
+    """A table whose parsed formulas are given, and do not follow from its texts."""
+
+    stand_ins: dict[str, Formula]
+
+    @functools.cached_property
+    def formulas(self) -> dict[str, Formula]:
+        return self.stand_ins
 
 
 def correlations_from(entries: Any) -> Correlations:

@@ -2,7 +2,8 @@
 
 A formula is data, and is never run as code. Python's parser turns the text into a tree. Each node
 of that tree must be a number, a name, one of five operators or one of five functions. Any other
-node is refused. The result works on numbers, on arrays and on the symbols of a trace.
+node is refused. The result is a list of NumPy operations, which works on numbers, on arrays and on
+the symbols of a trace. Each operation reads one or two numbered *slots*, and fills another.
 """
 
 from __future__ import annotations
@@ -12,8 +13,8 @@ import functools
 import keyword
 import operator
 import re
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,8 +52,6 @@ _HINTS = {
 }
 _CHARACTERS_SHOWN = 20  # of the text at an error
 
-Evaluator = Callable[[Mapping[str, Value]], Value]
-
 
 class Formula(NamedTuple):
     """A parsed formula.
@@ -70,14 +69,58 @@ class Formula(NamedTuple):
 
     text: str
     names: Mapping[str, int]
-    evaluate: Evaluator
+    evaluate: Callable[[Mapping[str, Value]], Value]
 
 
 class _Term(NamedTuple):
     """A part of a formula. If it reads no name, `number` is its value, and else None."""
 
-    evaluate: Evaluator
+    slot: int
     number: np.float64 | None = None
+
+
+class _Program:
+    """The operations of one formula in their order. A term that is repeated is computed once."""
+
+    def __init__(self) -> None:
+        self._start_values: list[Value] = []  # by slot: a number, or None until it is computed
+        self._slots: dict[Hashable, int] = {}  # by what they hold
+        self._named_slots: dict[str, int] = {}
+        self._operations: list[tuple[Callable[..., Value], int, int, int | None]] = []
+
+    def number(self, value: np.float64) -> int:
+        """Return the slot of a number."""
+        # NumPy takes an array of no dimensions in two thirds of the time of a number.
+        return self._slot(("number", value.hex()), np.array(value))
+
+    def name(self, name: str) -> int:
+        """Return the slot of a named value."""
+        return self._named_slots.setdefault(name, self._slot(name))
+
+    def operation(self, function: Callable[..., Value], first: int, second: int | None) -> int:
+        """Return the slot for a function of two slots, or of one if `second` is None."""
+        content = (function, first, second)
+        if content not in self._slots:
+            self._operations.append((function, self._slot(content), first, second))
+        return self._slots[content]
+
+    def evaluate(self, result: int, values: Mapping[str, Value]) -> Value:
+        """Carry out all operations on these named values, and return the slot `result`."""
+        slots = self._start_values.copy()
+        for name, slot in self._named_slots.items():
+            slots[slot] = values[name]
+        for function, slot, first, second in self._operations:
+            if second is None:
+                slots[slot] = function(slots[first])
+            else:
+                slots[slot] = function(slots[first], slots[second])
+        return slots[result]
+
+    def _slot(self, content: Hashable, start_value: Any = None) -> int:
+        if content not in self._slots:
+            self._slots[content] = len(self._start_values)
+            self._start_values.append(start_value)
+        return self._slots[content]
 
 
 @functools.lru_cache(maxsize=256)
@@ -104,7 +147,10 @@ def parse_formula(text: str) -> Formula:
         raise _depth_error(text, index=0) from None
     translator = _Translator(text)
     term = translator.term(tree.body, depth=0)
-    return Formula(text=text, names=translator.names, evaluate=term.evaluate)
+    if term.number is not None:
+        return Formula(text=text, names={}, evaluate=lambda values: term.number)
+    evaluate = functools.partial(translator.program.evaluate, term.slot)
+    return Formula(text=text, names=translator.names, evaluate=evaluate)
 
 
 def error_at(text: str, index: int, problem: str) -> InputError:
@@ -157,6 +203,7 @@ class _Translator:
     def __init__(self, text: str) -> None:
         self._text = text
         self.names: dict[str, int] = {}
+        self.program = _Program()
 
     def term(self, node: ast.expr, depth: int) -> _Term:
         """Return the term for a node, which lies `depth` operations below the whole formula."""
@@ -170,7 +217,7 @@ class _Translator:
                 if name in FUNCTIONS:
                     raise self._error(node, f"{name} is a function. Put its value in brackets.")
                 self.names.setdefault(name, node.col_offset)
-                return _Term(operator.itemgetter(name))
+                return _Term(self.program.name(name))
             case ast.UnaryOp(op=ast.UAdd(), operand=operand):
                 return self.term(operand, depth + 1)
             case ast.UnaryOp(op=ast.USub(), operand=operand):
@@ -210,17 +257,14 @@ class _Translator:
         if all(number is not None for number in numbers):
             with np.errstate(all="ignore"):
                 return self._number(node, function(*numbers))
-        first = terms[0].evaluate
-        if len(terms) == 1:
-            return _Term(lambda values: function(first(values)))
-        second = terms[1].evaluate
-        return _Term(lambda values: function(first(values), second(values)))
+        second = terms[1].slot if len(terms) == 2 else None
+        return _Term(self.program.operation(function, terms[0].slot, second))
 
     def _number(self, node: ast.expr, value: float) -> _Term:
         number = np.float64(value)
         if not np.isfinite(number):
             raise self._error(node, "This is not a finite number: it is too large or undefined.")
-        return _Term(lambda values: number, number)
+        return _Term(self.program.number(number), number)
 
     def _error(self, node: ast.expr, problem: str) -> InputError:
         return error_at(self._text, node.col_offset, problem)

@@ -16,7 +16,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from .._text import quoted
-from ..model.correlations import ROUNDING, formula_value, result_name
+from ..model.correlations import ROUNDING
 from ..model.equations import Model
 from ..model.heater import with_simplest_heater
 from ..physics.smooth import ZERO_CELSIUS, Array, Value, fahrenheit
@@ -57,25 +57,17 @@ def check_formulas(plant: Plant, size: Callable[[Plant], Plant]) -> None:
     `size` sizes a plant. A plant that has no design point passes, as it may still start cold.
     """
     correlations = plant.correlations
-    design_point = _builtin_design_point(
-        dataclasses.replace(plant, correlations=Correlations()), size
-    )
-    if design_point is None:
+    inputs_by_key = _builtin_inputs(dataclasses.replace(plant, correlations=Correlations()), size)
+    if inputs_by_key is None:
         return
-    simplest, state = design_point
-    model = Model(simplest)
-    settings = model.variables.start_values()
-    with_formulas = copy.copy(model.plant)
-    set_table(with_formulas, CORRELATIONS_TABLE, correlations)
-    model.redesign(with_formulas)
     with np.errstate(all="ignore"):
-        snapshot = model.evaluate(state, model.settings_vector(settings))
         for key, formula in correlations.formulas.items():
-            result = snapshot.part_results[result_name(key)]
-            problem = _range_problem(key, result.value)
-            misreading = _misreading(correlations, key, result.inputs, is_bad=bool(problem))
+            inputs = inputs_by_key[key]
+            values = np.broadcast_to(correlations.value(key, inputs), inputs[BUILTIN].shape)
+            problem = _range_problem(key, values)
+            misreading = _misreading(correlations, key, inputs, is_bad=bool(problem))
             if problem or misreading:
-                problem = problem or _distance_problem(key, result.value, result.inputs[BUILTIN]())
+                problem = problem or _distance_problem(key, values, inputs[BUILTIN])
                 raise InputError(
                     f"{CORRELATIONS_TABLE}.{key} = {quoted(formula.text)} {problem} "
                     f"{misreading or _UNITS_REMINDER}"
@@ -83,15 +75,35 @@ def check_formulas(plant: Plant, size: Callable[[Plant], Plant]) -> None:
 
 
 @functools.lru_cache(maxsize=8)  # so a sweep or a fit of a constant solves it once
-def _builtin_design_point(
+def _builtin_inputs(
     plant: Plant, size: Callable[[Plant], Plant]
-) -> tuple[Plant, Array] | None:
-    """Return the simplest form of a plant and its steady state, or None if it has none."""
+) -> dict[str, Mapping[str, Value]] | None:
+    """Return `formula_inputs` at the design point of a plant's simplest form, if it has one."""
     try:
         model = Model(size(edited(with_simplest_heater(plant), _SIMPLEST_PLANT)))
-        return model.plant, solve_stagewise(model, model.variables.start_values()).state
+        settings = model.variables.start_values()
+        state = solve_stagewise(model, settings).state
     except (InputError, SteadyStateError):
         return None
+    return formula_inputs(model, state, model.settings_vector(settings))
+
+
+def formula_inputs(model: Model, state: Array, settings: Array) -> dict[str, Mapping[str, Value]]:
+    """Return, for each correlation, all that its formula could read at a state of this model.
+
+    The model must have no formulas. It is changed, so give one that nothing else uses.
+    """
+    inputs_by_key = {}
+
+    def record(key: str, inputs: Mapping[str, Value]) -> Value:
+        inputs_by_key[key] = inputs
+        return inputs[BUILTIN]
+
+    recording_plant = copy.copy(model.plant)
+    set_table(recording_plant, CORRELATIONS_TABLE, Correlations().intercepted(record))
+    model.redesign(recording_plant)
+    model.evaluate(state, settings)
+    return inputs_by_key
 
 
 def _range_problem(key: str, values: Array) -> str:
@@ -139,19 +151,17 @@ def _misreading(
     plausible anyway.
     """
     replaceable = REPLACEABLE[key]
-    builtin = inputs[BUILTIN]()
+    builtin = inputs[BUILTIN]
     log_spread = np.log(replaceable.spread)
 
     def distance(temperature_unit: str, salinity_unit: str) -> float:
         """Return the mean logarithm of the factor between a reading and the built-in values."""
         converted = dict(inputs)
-        for name, declared in replaceable.inputs.items():
-            if declared.derive:
-                converted[name] = declared.derive(inputs)
-            elif name.endswith("temperature"):
+        for name in inputs:
+            if name.endswith("temperature"):
                 converted[name] = _TEMPERATURE_UNITS[temperature_unit][0](inputs[name])
         converted["salinity"] = _SALINITY_UNITS[salinity_unit][0](inputs["salinity"])
-        ratios = formula_value(correlations, key, converted) / builtin
+        ratios = correlations.value(key, converted) / builtin
         return float(np.nan_to_num(np.abs(np.log(ratios)).mean(), nan=np.inf, posinf=np.inf))
 
     si_distance = distance("K", "kg/kg")

@@ -1,6 +1,7 @@
 """A plant's own formulas reach the equations, and bad values are refused or reported."""
 
 import pickle
+import weakref
 
 import numpy as np
 import pytest
@@ -16,10 +17,10 @@ from msf_fmu import (
     simulate,
     steady_state,
 )
-from msf_fmu.model.correlations import formula_value, result_name
+from msf_fmu.model.equations import Model
 from msf_fmu.physics import losses, steam
 from msf_fmu.plant.formula_inputs import REPLACEABLE
-from msf_fmu.solver.sizing import sized_model
+from msf_fmu.solver.formula_check import formula_inputs
 from msf_fmu.solver.startup import solve_stagewise
 from msf_fmu.steady.methods import METHODS
 
@@ -95,21 +96,27 @@ def test_builtin_is_the_law_that_the_options_select():
 
 
 def test_the_model_supplies_every_declared_input():
-    model = sized_model(with_formulas(**dict.fromkeys(REPLACEABLE, "builtin")))
+    model = Model(ROSSO.sized())
     settings = model.variables.start_values()
     state = solve_stagewise(model, settings).state
     snapshot = model.evaluate(state, model.settings_vector(settings))
-    values = {}
+    inputs = formula_inputs(model, state, model.settings_vector(settings))
     for key, replaceable in REPLACEABLE.items():
-        inputs = snapshot.part_results[result_name(key)].inputs
         for name in replaceable.inputs:
-            correlations = with_formulas(**{key: name}).correlations
-            values[key, name] = formula_value(correlations, key, inputs)
-            assert (values[key, name] > 0).all(), name
-    load = values["non_equilibrium", "vapour_load"] * model.geometry.floor_area
+            assert np.all(inputs[key][name] > 0), name
+    load = inputs["non_equilibrium"]["vapour_load"] * model.geometry.floor_area
     assert load == pytest.approx(snapshot.trays.vapour_flow, rel=0.15)
-    vapour = values["demister_loss", "temperature"]
-    assert values["demister_loss", "builtin"] == pytest.approx(losses.demister_loss(vapour))
+    demister = inputs["demister_loss"]
+    assert demister["builtin"] == pytest.approx(losses.demister_loss(demister["temperature"]))
+
+
+def test_a_snapshot_is_freed_without_the_garbage_collector():
+    """A cycle of references would make each step slower."""
+    model = Model(with_formulas(**dict.fromkeys(REPLACEABLE, "builtin")).sized())
+    settings = model.variables.start_values()
+    state = solve_stagewise(model, settings).state
+    rates = weakref.ref(model.evaluate(state, model.settings_vector(settings)).rates)
+    assert rates() is None
 
 
 def test_a_power_of_the_flash_drop_lasts_through_a_cold_start():

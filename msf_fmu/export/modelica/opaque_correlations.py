@@ -8,36 +8,16 @@ then hold those symbols, and the export defines each by a call of a ``replaceabl
 from __future__ import annotations
 
 import copy
-import functools
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import casadi
 import numpy as np
 
 from ...fmi.trace import to_batch, to_casadi_column
 from ...physics.smooth import Value
-from ...plant.correlations import CORRELATIONS_TABLE, Correlations
-from ...plant.formula import Formula, parse_formula
-from ...plant.formula_inputs import BUILTIN, REPLACEABLE
+from ...plant.correlations import CORRELATIONS_TABLE
 from ...plant.plant import Plant, set_table
 from .calls import ReplaceableCall, to_nodes
-
-
-def default_formula(correlations: Correlations, key: str) -> Formula:
-    """Return the plant's formula for a correlation, or else one that gives the built-in value."""
-    return correlations.formulas.get(key) or parse_formula(BUILTIN)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _StandIns(Correlations):
-    """A table whose parsed formulas are given, and do not follow from its texts."""
-
-    stand_ins: dict[str, Formula]
-
-    @functools.cached_property
-    def formulas(self) -> dict[str, Formula]:
-        return self.stand_ins
 
 
 class OpaqueCorrelations:
@@ -64,18 +44,8 @@ class OpaqueCorrelations:
         self._correlations = design.correlations
         self._default_values: dict[str, np.ndarray] = {}
 
-        stand_ins = {
-            key: Formula(
-                text=default_formula(self._correlations, key).text,
-                names=dict.fromkeys(replaceable.inputs, 0),
-                evaluate=functools.partial(self._call, key),
-            )
-            for key, replaceable in REPLACEABLE.items()
-        }
-        texts = {key: formula.text for key, formula in stand_ins.items()}
-        table = _StandIns(**texts, constants=self._correlations.constants, stand_ins=stand_ins)
         self.design = copy.copy(design)
-        set_table(self.design, CORRELATIONS_TABLE, table)
+        set_table(self.design, CORRELATIONS_TABLE, self._correlations.intercepted(self._call))
 
     def substitute_defaults(self, expressions: list[casadi.SX]) -> list[casadi.SX]:
         """Return the expressions with the value of the default function in place of each call."""
@@ -97,8 +67,6 @@ class OpaqueCorrelations:
         for row, symbol in enumerate(to_nodes(symbols)):
             arguments = {name: column[row] for name, column in columns.items()}
             self.calls[symbol.element_hash()] = ReplaceableCall(key, arguments)
-        formula = default_formula(self._correlations, key)
-        default_value = formula.evaluate({**self._correlations.used_constants, **inputs})
-        self._default_values[key] = like_symbols(default_value)
+        self._default_values[key] = like_symbols(self._correlations.value(key, inputs))
         self.symbols[key] = symbols
         return symbols

@@ -22,7 +22,6 @@ from .example import example_model, sources_package
 from .fluid import INPUT_FROM_STEAM_PORT, fluid_example, steam_heated_plant
 from .functions import PhysicsPackage
 from .interface import DesignPackage, Interface, interfaces_package
-from .opaque_correlations import default_formula
 from .plant_model import plant_body
 from .replaceable import correlations_package
 from .syntax import class_definition, identifier, join_with_blank_lines, string_literal, wrap_lines
@@ -159,7 +158,7 @@ def _documentation(plant: Plant) -> str:
 def _correlations_documentation(plant: Plant) -> str:
     """Return the HTML that lists the replaceable functions, each with the formula in use."""
     items = "".join(
-        f"<li><code>{key} = {escape(default_formula(plant.correlations, key).text)}</code></li>"
+        f"<li><code>{key} = {escape(plant.correlations.formula_or_builtin(key).text)}</code></li>"
         for key in REPLACEABLE
     )
     return (

@@ -14,7 +14,6 @@ from ...plant.correlations import CONSTANTS_TABLE, Correlations
 from ...plant.formula_inputs import REPLACEABLE
 from .calls import record_calls, to_nodes
 from .functions import PhysicsPackage
-from .opaque_correlations import default_formula
 from .syntax import (
     class_definition,
     declaration,
@@ -89,7 +88,7 @@ def _partial_name(key: str) -> str:
 
 def _constant_inputs(correlations: Correlations, key: str) -> dict[str, str]:
     """Return the name of the function's input for each constant that a formula reads."""
-    names = default_formula(correlations, key).names
+    names = correlations.formula_or_builtin(key).names
     return {name: alias for name, alias in constant_aliases(correlations).items() if name in names}
 
 
@@ -112,7 +111,7 @@ def _declare(causality: str, name: str, unit: str, description: str) -> str:
 
 def _default_function(correlations: Correlations, key: str, physics: PhysicsPackage) -> list[str]:
     """Run the plant's formula for a correlation on symbols, and return it as a function."""
-    formula = default_formula(correlations, key)
+    formula = correlations.formula_or_builtin(key)
     constant_inputs = _constant_inputs(correlations, key)
     symbols = {name: casadi.SX.sym(name) for name in formula.names}
     with record_calls() as calls:
