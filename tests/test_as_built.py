@@ -221,7 +221,7 @@ def test_a_design_takes_other_options_and_another_design_point(msf, unit):
     assert "no effect" not in msf(f"steady {unit} --set options.vacuum=ideal").err
     winter = built.with_settings({"operation.seawater_temperature": 295.0})
     assert winter.controller == built.controller and winter.recovery == built.recovery
-    cooler = built.with_settings({"operation.steam_temperature": CELSIUS + 93})
+    cooler = built.with_values({"operation.steam_temperature": CELSIUS + 93})
     assert SET_POINT - 5 < cooler.operation.TBT_setpoint < SET_POINT - 4
 
     # Gates that were sized for another law, or without choking, would not hold the levels.
@@ -315,3 +315,39 @@ def test_a_released_design_file_gives_its_design_point_and_says_where_its_set_po
     for name in ("distillate_flow", "steam_flow", "performance_ratio"):
         assert state[name] == pytest.approx(sheet[name], rel=1e-3)
     assert np.allclose(state.profile("brine_level"), 0.457, rtol=1e-4)
+
+
+def test_with_settings_sizes_the_plant_before_a_design_key_applies():
+    """The figures are those of the last release."""
+    rosso = plant_named("rosso")
+    slower = steady_state(rosso.with_settings({"operation.recycle_flow": 1500.0}))
+    assert slower["pumping_power"] == pytest.approx(3.690e6, rel=1e-3)
+    controlled = rosso.with_values({"options.heater": "tbt-control"})
+    for change in ({"operation.seawater_temperature": 293.15}, {"options.non_equilibrium": "none"}):
+        tbt = steady_state(controlled.with_settings(change))["TBT"]
+        assert tbt == pytest.approx(362.53, abs=ACCURACY)
+
+
+def test_an_edit_that_derives_the_set_point_again_says_so(caplog):
+    built = plant_named("rosso").with_values({"options.heater": "tbt-control"}).sized()
+    assert steady_state(built.with_values({"steam_temperature": 368.0}))["TBT"] < 361.0
+    assert "sized again: operation.TBT_setpoint." in caplog.text
+
+
+def test_a_design_level_that_the_gates_do_not_follow_gets_a_note(msf):
+    weirs = "rosso --set options.levels=weirs"
+    change = f"steady {weirs} --set recovery.brine_level=0.7m --json"
+    assert "levels do not follow" in msf(change).err
+    resized = msf(f"{change} --resize")
+    assert "levels do not follow" not in resized.err
+    assert json.loads(resized.out)["stage[3].brine_level"] == pytest.approx(0.7, abs=1e-3)
+    swept = msf(f"sweep {weirs} --vary recovery.brine_level=0.5m,0.7m --jobs 1")
+    assert "levels do not follow" in swept.err
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_setting_wins_if_a_fouling_is_given_by_both_names(msf, order):
+    both = ["--set heater.fouling=5e-4m2.K/W", "--set heater_fouling=1e-4m2.K/W"][::order]
+    outcome = msf(f"steady rosso --json {' '.join(both)}")
+    assert json.loads(outcome.out)["heater_fouling"] == 1e-4
+    assert "heater_fouling is used" in outcome.err

@@ -86,3 +86,5 @@ def _try_on_this_machine(path: Path) -> str:
             return "It runs on this machine."
     except BuildError as error:
         return f"{error} `msf simulate` will use another."
+    except InputError as error:  # the FMU did load, and most runs start at a steady state
+        return f"It loads on this machine, but do not set cold_start. {error}"

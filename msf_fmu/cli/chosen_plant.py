@@ -20,13 +20,13 @@ from ..files.plant.values import parse_assignments
 from ..files.schedules import read_inputs
 from ..files.tables import Source
 from ..model.geometry import Geometry
-from ..plant.as_built import value_of
+from ..plant.as_built import setting_name, value_of
 from ..plant.errors import InputError
 from ..plant.plant import Plant, dotted_name
 from ..plant.schema import ALTERNATIVES
 from ..plant.variables import VariableTable
 from ..simulation.schedule import Schedule
-from ..solver.changes import ChangedPlant, apply_changes, sizing_notes, sort_changes
+from ..solver.changes import ChangedPlant, apply_changes, level_notes, sizing_notes, sort_changes
 from ..solver.sizing import check_plant_formulas
 from ..units.converter import UnitConverter
 from ..units.systems import use_units
@@ -182,9 +182,12 @@ def _with_keys(
 
 def _notes_on_keys(plant: Plant, key_values: Mapping[str, Any]) -> list[str]:
     """Return notes on the keys that were set and do not act as the user may expect."""
-    notes: list[str] = []
+    notes = level_notes(plant, key_values)
     for name, value in key_values.items():
-        if name.endswith("fouling"):  # it always acts, and always as a section's mean
+        setting = setting_name(name)
+        if setting != name and setting in key_values:
+            notes.append(f"{name} and {setting} are the same fouling. {setting} is used.")
+        if setting.endswith("_fouling"):  # it always acts, and always as a section's mean
             continue
         if note := no_effect_note(plant, name):
             notes.append(note)

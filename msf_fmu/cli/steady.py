@@ -77,6 +77,7 @@ def steady(
     from ..plant.tariff import Tariff
     from ..report.tables.steady_tables import steady_lines
     from ..simulation.per_water import cost_of
+    from ..solver.sizing import formula_comparisons
     from ..steady import steady_state
     from .chosen_plant import guard_outputs, load_chosen_plant
 
@@ -92,7 +93,7 @@ def steady(
         guard_outputs(plant_output(out), plant)
     chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
     targets = _parse_targets(fix or [], chosen)
-    terminal.print_note(*chosen.converter.take_notes())
+    terminal.print_note(*chosen.converter.take_notes(), *formula_comparisons(chosen.plant))
     freed = free or []
     if targets and not freed:
         example = chosen.plant.input_names[0]

@@ -424,8 +424,12 @@ class PlantSlave(RemediedSlave):
         """Return a simulator with these design parameters: the present one, if it has them."""
         if self._simulator is not None and parameters == self._run.simulator_parameters:
             return self._simulator
-        # A cold start skips the search for a steady state, which restoring would overwrite.
-        return Simulator(with_parameters(self._plant, parameters), cold_start=True)
+        plant = with_parameters(self._plant, parameters)
+        try:
+            # A cold start skips the search for a steady state, which restoring would overwrite.
+            return Simulator(plant, cold_start=True)
+        except InputError:  # a formula may have no value in a cold plant
+            return Simulator(plant)
 
 
 def _failure_status(error: BaseException) -> int:

@@ -44,7 +44,8 @@ class CoefficientFormula:
         Limit(
             Failure.STEP_FAILED,
             low=_LEAST_COEFFICIENT,
-            cause="the formula correlations.heat_transfer gives no positive value",
+            cause="the formula correlations.heat_transfer gives no positive value (use max to keep "
+            "a root or a power defined)",
         ),
         name="formula_coefficient",
     )

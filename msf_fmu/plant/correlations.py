@@ -153,7 +153,9 @@ class _StandIns(Correlations):
 
 
 def correlations_from(entries: Any) -> Correlations:
-    """Return the checked table for the entries of a plant file or of `Correlations.to_dict`."""
+    """Return the checked table for a `Correlations`, or for entries as `to_dict` gives them."""
+    if isinstance(entries, Correlations):
+        return _checked_correlations(entries)
     if not isinstance(entries, Mapping):
         raise InputError("correlations must be one table. Start it with the line [correlations].")
     for key, value in entries.items():
@@ -163,10 +165,10 @@ def correlations_from(entries: Any) -> Correlations:
         if isinstance(value, Real) and not remedy.startswith("Did you mean"):
             remedy = f"A constant belongs in [{CONSTANTS_TABLE}]."
         raise InputError(f"[{CORRELATIONS_TABLE}] has no key {quoted(key)}. {remedy}")
-    return checked_correlations(Correlations(**entries))
+    return _checked_correlations(Correlations(**entries))
 
 
-def checked_correlations(table: Correlations) -> Correlations:
+def _checked_correlations(table: Correlations) -> Correlations:
     """Return a copy of the table in plain values, or raise an InputError that names the place."""
     constants = _checked_constants(table.constants)
     texts = {}
@@ -187,7 +189,7 @@ def edited_correlations(
 
     A new constant that no formula reads is refused, because its name is most likely misspelt.
     """
-    edited = checked_correlations(dataclasses.replace(table.with_constants(constants), **formulas))
+    edited = _checked_correlations(dataclasses.replace(table.with_constants(constants), **formulas))
     for name in edited.constants.keys() - table.constants.keys() - edited.used_constants.keys():
         remedy = "Give it together with a formula that reads it."
         if edited.used_constants:

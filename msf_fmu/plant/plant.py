@@ -38,7 +38,6 @@ from .correlations import (
     CORRELATIONS_TABLE,
     FORMULA_KEYS,
     Correlations,
-    checked_correlations,
     correlations_from,
     edited_correlations,
 )
@@ -64,6 +63,10 @@ from .wrappers import HtmlTableMixin, SizingMixin, accepts_units, load_parts
 _log = logging.getLogger("msf_fmu")
 
 Bounds = tuple[float | None, float | None]  # (low, high) of a limit; None keeps that end's default
+
+
+# As a default it is a class attribute too, which serves a plant from an earlier release's pickle.
+_NO_FORMULAS = Correlations()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -129,7 +132,7 @@ class Plant(SizingMixin, HtmlTableMixin):
     gases: Gases = field(default_factory=Gases)
     pumps: Pumps = field(default_factory=Pumps)
     shell: Shell = field(default_factory=Shell)
-    correlations: Correlations = field(default_factory=Correlations)
+    correlations: Correlations = _NO_FORMULAS
     limits: tuple[tuple[str, Bounds], ...] = ()
     stated: frozenset[str] = field(default=frozenset(), compare=False)
     # The part tables that differ from their defaults, as (name, table). Each is an attribute too.
@@ -148,7 +151,7 @@ class Plant(SizingMixin, HtmlTableMixin):
         for name, table in tables.items():
             if table is not None:
                 set_table(self, name, checked_table(name, table))
-        set_table(self, CORRELATIONS_TABLE, checked_correlations(self.correlations))
+        set_table(self, CORRELATIONS_TABLE, correlations_from(self.correlations))
         check_hardware(self.bundles, self.stages)
         check_gases_and_options(self.gases, self.options)
         check_operation(self.operation, self.options, self.once_through)
@@ -306,8 +309,15 @@ class Plant(SizingMixin, HtmlTableMixin):
         by_dotted_name = {dotted_name(self, name): value for name, value in values.items()}
         forgotten = forgettable_keys(self) if resize else outdated_keys(self, by_dotted_name)
         changed = edited(self, values, forget=forgotten)
-        if not resize and (note := redesign_note(self, changed, by_dotted_name)):
+        if resize:
+            return changed
+        if note := redesign_note(self, changed, by_dotted_name):
             _log.warning(note)
+        if outdated := forgotten - by_dotted_name.keys():
+            _log.warning(
+                f"These sized values no longer fit, and will be sized again: "
+                f"{', '.join(sorted(outdated))}. To keep one, give it in the same call."
+            )
         return changed
 
     def operable(self, values: Mapping[str, Any] | None = None) -> Plant:

@@ -152,7 +152,12 @@ class Section(Bundle):
     stages: int = number("Number of stages", None, 1, MAX_STAGES)
     width: PerStage = number("Stage width, across the brine flow", q.LENGTH, 0.05, 100.0)
     length: PerStage = number("Stage length, along the brine flow", q.LENGTH, 0.05, 100.0)
-    brine_level: PerStage = number("Depth of the brine pool", q.LENGTH, 0.05, 3.0)
+    brine_level: PerStage = number(
+        "Depth of the brine pool; if levels move, that for which gates are sized",
+        q.LENGTH,
+        0.05,
+        3.0,
+    )
     tray_residence_time: PerStage = number(
         "Time that distillate spends in a tray", q.TIME, 0.1, 600.0, default=5.0
     )

@@ -15,18 +15,26 @@ To *resize* is to size the plant after its hardware and fouling have changed, an
 from __future__ import annotations
 
 import logging
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..plant import quantities as q
-from ..plant.as_built import is_design_key, sized_keys, value_of
+from ..plant.as_built import (
+    HEAT_SOURCE_KEYS,
+    forgettable_keys,
+    is_design_key,
+    outdated_keys,
+    setting_name,
+    sized_keys,
+    value_of,
+)
 from ..plant.errors import InputError
 from ..plant.identity import ALWAYS_SIZED
 from ..plant.keys import checked_value, keys_of
-from ..plant.plant import Plant, checked_plant, edited, ratios_to_mean
+from ..plant.plant import Plant, checked_plant, dotted_name, edited, ratios_to_mean
 from ..plant.schema import HEAT_SOURCES, Bundle
 from .sizing import sized
 
@@ -91,7 +99,8 @@ def apply_changes(
         If a name is unknown, or the changed plant is not valid.
     """
     design, hardware, foulings, inputs = sort_changes(checked_plant(plant), changes)
-    designed = plant.with_values(design, resize=resize) if design or resize else plant
+    forgotten = forgettable_keys(plant) if resize else outdated_keys(plant, design)
+    designed = edited(plant, design, forget=forgotten) if design or resize else plant
     if not (hardware or foulings):
         return ChangedPlant(designed, inputs, designed)
     built = None if resize else _as_built(designed)
@@ -106,11 +115,20 @@ def apply_changes(
 
 
 def with_settings(plant: Plant, changes: Mapping[str, Any]) -> Plant:
-    """Return the sized plant with these changes, whose settings become its start values."""
-    changed = apply_changes(plant, changes)
-    if changed.plant is not plant:
-        before = _sized_if_possible(plant) or plant  # so that only news gets a note
-        for note in sizing_notes(before, changed.plant, set_inputs=changed.settings):
+    """Return the sized plant with these changes, whose settings become its start values.
+
+    Unlike in `apply_changes`, even design keys apply to the sized plant, and keep its set point.
+    """
+    if not changes:
+        return sized(plant)
+    built = _sized_if_possible(plant) or plant
+    design = sort_changes(built, changes).design
+    others = {key: value for key, value in changes.items() if dotted_name(built, key) not in design}
+    outdated = outdated_keys(built, design) - HEAT_SOURCE_KEYS
+    changed = apply_changes(edited(built, design, outdated) if design else built, others)
+    if changed.plant is not built:
+        notes = sizing_notes(built, changed.plant, set_inputs=changed.settings)
+        for note in [*notes, *level_notes(changed.plant, changes)]:
             _log.warning(note)
     _, _, foulings, inputs = sort_changes(changed.plant, changed.settings)
     return edited(_with_foulings(sized(changed.plant), foulings), inputs)
@@ -130,7 +148,9 @@ def sort_changes(plant: Plant, changes: Mapping[str, Any]) -> SortedChanges:
         elif table == "operation":
             found.inputs[name] = value
         elif key == "fouling" and isinstance(value, Real):
-            found.foulings[f"{table}_fouling"] = value
+            # If both of its names are given, the setting's own name wins.
+            setting = setting_name(dotted)
+            found.foulings[setting] = changes.get(setting, value)
         else:
             found.hardware[dotted] = value
     return found
@@ -165,6 +185,18 @@ def sizing_notes(original: Plant, changed: Plant, set_inputs: Collection[str]) -
     return notes
 
 
+def level_notes(plant: Plant, changed_names: Iterable[str]) -> list[str]:
+    """Return a note for each changed design level that the plant's pools will not follow."""
+    if not plant.uses("gate_height") or plant.lacks_gates:
+        return []
+    return [
+        f"{name} is the level for which gates are sized. These gates stay as they are, so the "
+        "steady levels do not follow it. Change gate_height, or size the gates again with --resize."
+        for name in changed_names
+        if name.endswith(".brine_level")
+    ]
+
+
 def lacks_set_point(plant: Plant) -> bool:
     """Return whether the plant controls its top brine temperature, and gives no set point."""
     return plant.uses("TBT_setpoint") and plant.operation.TBT_setpoint is None
@@ -180,7 +212,7 @@ def set_point_note(plant: Plant) -> str:
         subject += f" = {q.TEMPERATURE.format(plant.operation.TBT_setpoint, 5)}"
     return (
         f"{subject} is derived from the design point, at the plant's {source}. "
-        "To hold another, give TBT_setpoint in [operation]."
+        "To hold another, give it in the plant file or with --set operation.TBT_setpoint=VALUE."
     )
 
 

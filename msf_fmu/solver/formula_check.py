@@ -11,7 +11,7 @@ import copy
 import dataclasses
 import functools
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -56,22 +56,44 @@ def check_formulas(plant: Plant, size: Callable[[Plant], Plant]) -> None:
 
     `size` sizes a plant. A plant that has no design point passes, as it may still start cold.
     """
-    correlations = plant.correlations
+    for key, inputs, values in _trials(plant, size):
+        problem = _range_problem(key, values)
+        if problem and not _range_problem(key, -values):
+            remedy = "Check its sign."
+        else:
+            remedy = _misreading(plant.correlations, key, inputs, is_bad=bool(problem))
+        if problem or remedy:
+            problem = problem or _comparison(key, values, inputs[BUILTIN])
+            text = quoted(plant.correlations.formulas[key].text)
+            raise InputError(
+                f"{CORRELATIONS_TABLE}.{key} = {text} {problem} {remedy or _UNITS_REMINDER}"
+            )
+
+
+def comparisons(plant: Plant, size: Callable[[Plant], Plant]) -> list[str]:
+    """Return a sentence for each formula, which compares it with the built-in correlation."""
+    return [
+        f"{CORRELATIONS_TABLE}.{key} {_comparison(key, values, inputs[BUILTIN])}"
+        for key, inputs, values in _trials(plant, size)
+    ]
+
+
+def _trials(
+    plant: Plant, size: Callable[[Plant], Plant]
+) -> Iterator[tuple[str, Mapping[str, Value], Array]]:
+    """Yield each formula's key, its inputs and its values, unless there is no design point."""
     inputs_by_key = _builtin_inputs(dataclasses.replace(plant, correlations=Correlations()), size)
     if inputs_by_key is None:
         return
-    with np.errstate(all="ignore"):
-        for key, formula in correlations.formulas.items():
-            inputs = inputs_by_key[key]
-            values = np.broadcast_to(correlations.value(key, inputs), inputs[BUILTIN].shape)
-            problem = _range_problem(key, values)
-            misreading = _misreading(correlations, key, inputs, is_bad=bool(problem))
-            if problem or misreading:
-                problem = problem or _distance_problem(key, values, inputs[BUILTIN])
-                raise InputError(
-                    f"{CORRELATIONS_TABLE}.{key} = {quoted(formula.text)} {problem} "
-                    f"{misreading or _UNITS_REMINDER}"
-                )
+    for key in plant.correlations.formulas:
+        inputs = inputs_by_key[key]
+        yield key, inputs, _values(plant.correlations, key, inputs)
+
+
+@np.errstate(all="ignore")
+def _values(correlations: Correlations, key: str, inputs: Mapping[str, Value]) -> Array:
+    """Return a formula's value in each stage or bundle, even if it reads none of their inputs."""
+    return np.broadcast_to(correlations.value(key, inputs), inputs[BUILTIN].shape)
 
 
 @functools.lru_cache(maxsize=8)  # so a sweep or a fit of a constant solves it once
@@ -126,12 +148,18 @@ def _range_problem(key: str, values: Array) -> str:
     )
 
 
-def _distance_problem(key: str, values: Array, builtin: Array) -> str:
-    """Compare a formula's first value with that of the built-in correlation."""
-    unit = REPLACEABLE[key].unit
+def _comparison(key: str, values: Array, builtin: Array) -> str:
+    """Give the range of a formula's values, and that of the built-in correlation."""
+
+    def span(numbers: Array) -> str:
+        lowest = f"{numbers.min():.4g}"
+        highest = f"{numbers.max():.4g}"
+        text = lowest if lowest == highest else f"{lowest} to {highest}"
+        return f"{text} {REPLACEABLE[key].unit}"
+
     return (
-        f"gives {values[0]:.4g} {unit} in {_place(key, 0)} at the design point, where the built-in "
-        f"correlation gives {builtin[0]:.4g} {unit}."
+        f"gives {span(values)} at the design point, where the built-in correlation gives "
+        f"{span(builtin)}."
     )
 
 
@@ -141,6 +169,7 @@ def _place(key: str, index: int) -> str:
     return f"stage {stage}" if stage else "the brine heater"
 
 
+@np.errstate(all="ignore")
 def _misreading(
     correlations: Correlations, key: str, inputs: Mapping[str, Value], is_bad: bool
 ) -> str:
@@ -174,17 +203,22 @@ def _misreading(
     is_far_nearer = nearest <= min(2.0 * log_spread, si_distance / _FAR_NEARER)
     limit = max(nearest, log_spread) if is_far_nearer else log_spread
     fitting = [units for units in distances if distances[units] <= limit]
-    temperature_hint = _unit_hint("temperature", _TEMPERATURE_UNITS, {unit for unit, _ in fitting})
-    salinity_hint = _unit_hint("salinity", _SALINITY_UNITS, {unit for _, unit in fitting})
-    return f"{temperature_hint} {salinity_hint}".strip()
+    hints = [
+        _unit_hint("temperature", _TEMPERATURE_UNITS, {unit for unit, _ in fitting}),
+        _unit_hint("salinity", _SALINITY_UNITS, {unit for _, unit in fitting}),
+    ]
+    if not any(hints):
+        return ""
+    return " ".join(["Check the units in its source.", *filter(None, hints)])
 
 
 def _unit_hint(name: str, units: Mapping[str, _Conversion], fitting: set[str]) -> str:
-    """Say how to convert an input to each of the `fitting` units, unless its SI unit is one."""
-    si_unit = next(iter(units))
+    """Say how to convert an input, if it fits only in units other than its SI unit.
+
+    The hint gives every conversion. The unit that fits best need not be that of the source.
+    """
+    si_unit, *others = units
     if not fitting or si_unit in fitting:
         return ""
-    ways = [f"{text} for {unit}" for unit, (_, text) in units.items() if unit in fitting]
-    return (
-        f"It seems to expect another unit, but {name} is in {si_unit}. Write {', or '.join(ways)}."
-    )
+    ways = ", or ".join(f"{units[unit][1]} for {unit}" for unit in others)
+    return f"Here {name} is in {si_unit}: write {ways}."

@@ -18,7 +18,7 @@ from ..plant.choices import CHOICES
 from ..plant.errors import InputError, SteadyStateError
 from ..plant.plant import Plant, checked_plant, edited, is_sized, mark_as_sized
 from ..plant.schema import Options
-from .formula_check import check_formulas
+from .formula_check import check_formulas, comparisons
 from .startup import solve_stagewise
 
 
@@ -46,6 +46,11 @@ def check_plant_formulas(plant: Plant) -> None:
     """Raise an InputError if a formula of the plant is far from physical at its design point."""
     if plant.correlations.formulas:
         check_formulas(plant, size=_sized_unchecked)
+
+
+def formula_comparisons(plant: Plant) -> list[str]:
+    """Return sentences that compare a plant's formulas with the built-in correlations."""
+    return comparisons(plant, size=_sized_unchecked) if plant.correlations.formulas else []
 
 
 def sized_model(plant: Plant) -> Model:

@@ -18,7 +18,7 @@ import numpy as np
 from ..model.equations import Model
 from ..model.limits import status
 from ..model.outputs import readings
-from ..plant.as_built import value_of
+from ..plant.as_built import setting_name, value_of
 from ..plant.errors import InputError, SteadyStateError
 from ..plant.parameters import design_parameters, with_parameters
 from ..plant.plant import Plant, edited
@@ -183,8 +183,8 @@ def _solve_specification(
 
 
 def _setting_name(name: str, settings: Mapping[str, float]) -> str:
-    """Return `heater_fouling` for its other name `heater.fouling`, and any other name as it is."""
-    undotted = str(name).replace(".fouling", "_fouling")
+    """Return the name by which `settings` know a fouling, and any other name as it is."""
+    undotted = setting_name(str(name))
     return undotted if undotted in settings else name
 
 

@@ -1,5 +1,6 @@
 """Formulas as a user writes them: in a plant file, with --set, and with mistakes."""
 
+import dataclasses
 import json
 import math
 import random
@@ -200,3 +201,16 @@ def test_set_takes_a_formula_and_a_constant(msf):
     ):
         outcome = msf(["steady", *arguments, "--json"])
         assert json.loads(outcome.out)["BBT"] == pytest.approx(expected["BBT"], abs=1e-9)
+
+
+def test_steady_compares_a_formula_with_the_builtin_correlation(msf):
+    outcome = msf(["steady", "rosso", "--set", "correlations.demister_loss=0.25"])
+    assert "gives 0.25 K at the design point, where the built-in correlation gives" in outcome.err
+
+
+def test_a_plant_takes_its_formulas_as_a_mapping_and_may_lack_the_table():
+    plant = dataclasses.replace(ROSSO, correlations={"demister_loss": "0.25"})
+    assert plant == ROSSO.with_values({"correlations.demister_loss": "0.25"})
+    unpickled = dataclasses.replace(ROSSO)
+    del vars(unpickled)["correlations"]  # as in a pickle of an earlier release
+    assert unpickled == ROSSO

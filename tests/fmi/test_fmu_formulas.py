@@ -1,6 +1,7 @@
 """A plant's own formulas reach both builds, and their constants are the FMU's parameters."""
 
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from fmi_host import Instance
 from fmu_fixtures import shrunk
 from typed_correlations import OPTION_SETS, builtin_and_typed
 
-from msf_fmu import simulate, steady_state
+from msf_fmu import save_plant, simulate, steady_state
 
 SMALL = shrunk(plant_named("rosso"))
 FACTOR = "correlations.constants.factor"
@@ -48,7 +49,7 @@ def test_each_builtin_correlation_typed_as_a_formula_gives_its_results(
 ):
     expected, found = [instance_temperatures(fmu_of(p)) for p in builtin_and_typed(plant, options)]
     assert np.ptp(expected, axis=0).max() > 0.5
-    record_property("difference", np.abs(found - expected).max())
+    record_property("difference", float(np.abs(found - expected).max()))
     assert np.abs(found - expected).max() < 1e-6
 
 
@@ -105,3 +106,17 @@ def test_the_windows_of_a_long_run_follow_the_formulas(native):
     in_windows = simulate(WITH_FORMULAS, inputs, jobs=2, **arguments)
     in_one_piece = simulate(WITH_FORMULAS, inputs, jobs=1, **arguments)
     assert np.abs(temperatures(in_windows) - temperatures(in_one_piece)).max() < 0.01
+
+
+def test_a_plant_that_cannot_start_cold_is_built_and_restores_another_constant(msf):
+    film = "factor * builtin * (condensing_temperature - temperature - 0.5)**0.05"
+    save_plant(SMALL.with_values({"correlations.heat_transfer": film, FACTOR: 1.0}), "film.toml")
+    outcome = msf("build film.toml -o film.fmu")
+    assert outcome.status == 0
+    assert "do not set cold_start" in outcome.out
+    fmu = Path("film.fmu").absolute()
+    first = Instance(fmu).start(**{FACTOR: 0.8})
+    second = Instance(fmu).start()
+    saved = first.fmi.serializeFMUstate(first.fmi.getFMUstate())
+    second.fmi.setFMUstate(second.fmi.deSerializeFMUstate(saved))
+    assert second.step(60.0, steam_temperature=372.0) == first.step(60.0, steam_temperature=372.0)

@@ -22,7 +22,12 @@ from ...files.tables import Source, is_table
 from ...fmi.patches import FORMULA_ADVICE, describe_patches, patched_names
 from ...model.assembly import outside_parts, parts_from_outside
 from ...plant import quantities as q
-from ...plant.as_built import is_design_key, is_hardware_key, leaves_controls_to_sizing
+from ...plant.as_built import (
+    is_design_key,
+    is_hardware_key,
+    leaves_controls_to_sizing,
+    setting_name,
+)
 from ...plant.errors import InputError
 from ...plant.plant import Plant, key_of
 from ...plant.variables import VariableTable
@@ -32,7 +37,7 @@ from ...simulation.plan import check_native_can_vary
 from ...simulation.run import open_build
 from ...simulation.workers import LocalWorkers, checked_jobs
 from ...simulation.workload import WORK_PER_STEADY_STATE, WORK_PER_STEP, estimate_steps
-from ...solver.changes import apply_changes, newly_sized
+from ...solver.changes import apply_changes, level_notes, newly_sized
 from ...writing import check_outputs
 from .cases import Cases, is_plant_key
 from .cluster import Cluster
@@ -238,9 +243,7 @@ def _check_settings(
 ) -> None:
     """Check the settings that are varied, `fixed` for all cases, or `scheduled` against time."""
     first_names, later_names = setting_names(plant, cases)
-    # A fouling has two names, and is a setting by either.
-    names = [name.replace(".fouling", "_fouling") for name in cases.keys]
-    varied = [name for name in names if not is_plant_key(name)]
+    varied = [name for name in map(setting_name, cases.keys) if not is_plant_key(name)]
     for name in varied:
         if varied.count(name) > 1:
             raise InputError(f"{name} is varied by both of its names. Keep one.")
@@ -326,7 +329,11 @@ def _with_sizing_as_begun(job: Job, cases: Cases, stored: Mapping[str, Any], tab
 
 
 def _log_what_is_sized(job: Job, cases: Cases) -> None:
-    """Log the keys that the first or the last case sizes anew, if the cases change the design."""
+    """Log the keys that the first or the last case sizes anew, and the gates that stay."""
+    if job.sizing is Sizing.AS_BUILT and any(".brine_level" in name for name in cases.keys):
+        with suppress(InputError):  # the rows will give the reason
+            for note in level_notes(job.plant.sized(), cases.keys):
+                _log.warning(note)
     design_keys = [name for name in cases.keys if is_design_key(name)]
     if not design_keys:
         return
