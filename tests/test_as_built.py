@@ -351,3 +351,12 @@ def test_the_setting_wins_if_a_fouling_is_given_by_both_names(msf, order):
     outcome = msf(f"steady rosso --json {' '.join(both)}")
     assert json.loads(outcome.out)["heater_fouling"] == 1e-4
     assert "heater_fouling is used" in outcome.err
+
+
+@pytest.mark.parametrize(
+    "command", ["optimize {} --demand 90kg/s", "export modelica {} -o unit.mo"]
+)
+def test_a_commands_own_variant_of_the_plant_gets_no_note_on_sizing(msf, unit, command):
+    outcome = msf(command.format(unit))
+    assert outcome.status == 0
+    assert "sized again" not in outcome.err

@@ -13,7 +13,7 @@ from html import escape
 
 from ..._version import __version__
 from ...plant.formula_inputs import REPLACEABLE
-from ...plant.plant import Plant
+from ...plant.plant import Plant, edited
 from ...plant.status import WARNING_TEXT
 from ...steady import steady_state
 from .cogeneration import cogeneration_example
@@ -110,11 +110,12 @@ def _steam_heated_classes(
     models: _PlantModels, plant: Plant, design_point: Mapping[str, float], msl: str
 ) -> list[list[str]]:
     """Return ``SteamHeatedPlant``, around a plant given a steam temperature, and its example."""
-    variant = plant.with_values(
+    variant = edited(
+        plant,
         {
             "options.heater": "steam-temperature",
             "steam_temperature": design_point["condensate_temperature"],
-        }
+        },
     )
     core_class, core_interface = models.model_for(variant, "SaturatedSteamPlant")
     interface = core_interface.without_inputs([INPUT_FROM_STEAM_PORT])
@@ -128,7 +129,7 @@ def _header_fed_classes(
     if not plant.uses("supply_pressure"):
         # Give the plant a header, and a controller that holds its top brine temperature (TBT).
         header = {"options.heater": "steam-header", "TBT_setpoint": design_point["TBT"]}
-        plant = plant.with_values(header)
+        plant = edited(plant, header)
         design_point = steady_state(plant)
     core_class, core_interface = models.model_for(plant, "HeaderFedPlant")
     interface = core_interface.without_inputs(INPUTS_FROM_HEADER)

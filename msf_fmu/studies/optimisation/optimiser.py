@@ -14,7 +14,7 @@ from ...model.snapshot import Snapshot
 from ...physics.steam import saturation_temperature
 from ...plant.errors import InputError, SteadyStateError
 from ...plant.limitable import FLOWS, QUANTITIES
-from ...plant.plant import Plant
+from ...plant.plant import Plant, edited
 from ...plant.schema import MAX_FLOW
 from ...plant.tariff import Tariff, is_non_negative_number, priced_variables
 from ...plant.variables import VariableTable
@@ -82,7 +82,7 @@ class Optimiser:
             "options.heater": "steam-temperature",
             "steam_temperature": design_state["condensate_temperature"],
         }
-        self._model = sized_model(plant.with_values(simple_heater))
+        self._model = sized_model(edited(plant, simple_heater))
         design = SteadySolver(self._model).solve(self._model.variables.start_values())
         self._design = self._read_values(self.variables.start_values(), design.snapshot)
         defaults = default_limits(plant, self._design)
