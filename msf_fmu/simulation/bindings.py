@@ -6,7 +6,6 @@ The settings are the FMU's inputs and tunable parameters. A reference is an FMI 
 from __future__ import annotations
 
 import ctypes
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -15,7 +14,7 @@ from typing import Any
 
 import fmpy
 import numpy as np
-from fmpy import fmi2, fmi3
+from fmpy import fmi2
 from fmpy.fmi1 import FMICallException
 from fmpy.model_description import ModelDescription
 
@@ -23,6 +22,7 @@ from ..fmi.conventions import MODEL_IDENTIFIER, QUIET_INSTANCE
 from ..fmi.platforms import local_binary_folder
 from ..plant.errors import BuildError
 from ..plant.variables import COLD_START, STATUS, VariableTable
+from .fmpy_slaves import FMU2Slave, FMU3Slave
 
 
 class Binding(ABC):
@@ -82,7 +82,6 @@ class Binding(ABC):
         library = Path(folder, "binaries", platform, MODEL_IDENTIFIER + fmpy.sharedLibraryExtension)
         if not library.exists():
             raise BuildError(f"it has no binary for {platform}")
-        working_folder = Path.cwd()
         try:
             self.fmu: Any = self._fmpy_class(
                 guid=guid,
@@ -93,7 +92,6 @@ class Binding(ABC):
             )
             self._instantiate()
         except Exception as error:  # FMPy raises nothing narrower
-            os.chdir(working_folder)  # FMPy would stay in the folder that is about to be deleted
             # The temporary paths in the loader's message would mean nothing to the user.
             cause = str(error).rpartition(f"{library}: ")[2].replace(f"{library.parent}/", "")
             raise BuildError(f"its binary did not load ({cause.rstrip('.')})") from None
@@ -142,7 +140,7 @@ class Fmi2Binding(Binding):
     """An FMU 2.0, which takes a ramp as the derivatives of its inputs."""
 
     fmi_version = 2
-    _fmpy_class = fmi2.FMU2Slave
+    _fmpy_class = FMU2Slave
 
     def __init__(
         self, description: ModelDescription, folder: str, variables: VariableTable
@@ -203,7 +201,7 @@ class Fmi3Binding(Binding):
 
     fmi_version = 3
     takes_ramps = True
-    _fmpy_class = fmi3.FMU3Slave
+    _fmpy_class = FMU3Slave
 
     def _instantiate(self) -> None:
         self._ramp_end: list[float] = []  # empty unless a ramp is being stepped
