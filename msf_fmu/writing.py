@@ -9,18 +9,25 @@ file that happens to have the same name.
 
 from __future__ import annotations
 
+import errno
 import os
 import re
 import shutil
+import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from ._paths import expand_home
 from .plant.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+ANY_FILE = rb"\A"  # the mark for a name that the job made up, if it checks the content itself
+
 _MARK_SEARCH_BYTES = 65_536  # a mark is sought in this many bytes at each end of a file
+_READER_TIMEOUT = 10.0  # s that a named pipe may wait for a program to read it
+_READER_POLL_INTERVAL = 0.05  # s
 
 
 def check_outputs(outputs: Mapping[Path, bytes | None], reads: Iterable[object] = ()) -> None:
@@ -38,15 +45,18 @@ def check_outputs(outputs: Mapping[Path, bytes | None], reads: Iterable[object] 
     Raises
     ------
     InputError
-        If an output is a folder, lies below a file, is also an input, or lacks its mark.
+        If an output is a folder, lies below a file, is also an input, or lacks its mark, as a
+        pipe always does.
     """
     sources = [getattr(source, "data", source) for source in reads]
-    input_paths = [source for source in sources if isinstance(source, str | os.PathLike)]
+    input_paths = [
+        expand_home(source) for source in sources if isinstance(source, str | os.PathLike)
+    ]
     for output, mark in outputs.items():
-        _check_output(output, mark, input_paths)
+        _check_output(expand_home(output), mark, input_paths)
 
 
-def _check_output(output: Path, mark: bytes | None, input_paths: list[PathLike]) -> None:
+def _check_output(output: Path, mark: bytes | None, input_paths: list[Path]) -> None:
     """Raise InputError if this one output cannot be written, or would replace a user's file."""
     # This resolves links and ".." even where the path leads through a folder yet to be made.
     target = Path(os.path.realpath(output))
@@ -55,6 +65,8 @@ def _check_output(output: Path, mark: bytes | None, input_paths: list[PathLike])
     existing_parent = next(parent for parent in target.parents if parent.exists())
     if not existing_parent.is_dir():
         raise InputError(f"{output}: Cannot write it, as {existing_parent.name} is not a folder.")
+    if mark and (target.is_fifo() or target.is_socket()):
+        raise InputError(f"{output} is a pipe or a socket. Move it, or give another output.")
     if not target.is_file():
         return
     for path in filter(os.path.exists, input_paths):
@@ -69,15 +81,16 @@ def _check_output(output: Path, mark: bytes | None, input_paths: list[PathLike])
         )
 
 
-def user_named_output(path: PathLike, suffix: str, mark: bytes) -> dict[Path, bytes | None]:
+def user_named_output(path: PathLike, suffix: str | None, mark: bytes) -> dict[Path, bytes | None]:
     """Describe an output whose name the user gave, in the form that `check_outputs` takes.
 
     A name with the usual `suffix` may replace any file. A name with another suffix may be a
-    typing mistake, so it may only replace a file that has the `mark`.
+    typing mistake, so it may only replace a file that has the `mark`. With no `suffix`, that
+    holds for every name. A pipe has nothing to lose, and needs no mark.
     """
-    output = Path(path)
+    output = expand_home(path)
     has_usual_suffix = output.suffix.lower() == suffix
-    return {output: None if has_usual_suffix else mark}
+    return {output: None if has_usual_suffix or output.is_fifo() else mark}
 
 
 def _is_empty_or_has_mark(path: Path, mark: bytes) -> bool:
@@ -95,11 +108,12 @@ def write_file(path: PathLike, *parts: str | bytes) -> Path:
     Text is encoded as UTF-8, and missing folders are made. If writing fails, an earlier file at
     this path is left as it was.
     """
-    file = Path(path)
+    file = expand_home(path)
     chunks = (part.encode(errors="replace") if isinstance(part, str) else part for part in parts)
     if file.exists() and not file.is_file():
         # A device or a pipe is written directly, since a rename would make it a regular file.
-        file.write_bytes(b"".join(chunks))
+        with open(file, "wb", opener=_open_pipe if file.is_fifo() else None) as stream:
+            stream.write(b"".join(chunks))
         return file
     file.parent.mkdir(parents=True, exist_ok=True)
     target = Path(os.path.realpath(file))  # so that a symbolic link points at the new file
@@ -109,6 +123,24 @@ def write_file(path: PathLike, *parts: str | bytes) -> Path:
         error.filename = os.fspath(path)  # the name that the user knows, not the temporary one
         raise
     return file
+
+
+def _open_pipe(path: str, flags: int) -> int:
+    """Open a pipe for writing, or raise InputError where a plain `open` would wait for ever."""
+    if os.name == "nt":  # which never waits
+        return os.open(path, flags)
+    deadline = time.monotonic() + _READER_TIMEOUT
+    while time.monotonic() < deadline:
+        try:
+            descriptor = os.open(path, flags | os.O_NONBLOCK)
+        except OSError as error:
+            if error.errno != errno.ENXIO:  # which means that it has no reader yet
+                raise
+            time.sleep(_READER_POLL_INTERVAL)
+        else:
+            os.set_blocking(descriptor, True)
+            return descriptor
+    raise InputError(f"{path} is a pipe that no program reads. Move it, or give another output.")
 
 
 def _replace_atomically(target: Path, chunks: Iterable[bytes]) -> None:

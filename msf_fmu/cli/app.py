@@ -21,6 +21,7 @@ from . import (
     monitor,
     new,
     optimize,
+    options,
     plants,
     simulate,
     steady,
@@ -69,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     app.callback(help=_HELP)(_top_level_options)
     for command in COMMANDS:
-        with_error_messages = reporting_failures()(command)
+        with_error_messages = reporting_failures()(options.expanding_home(command))
         app.command()(with_error_messages)
     # A command's `--units` option sets a context variable. Running in a copy of the context keeps
     # that choice from lasting after the command.

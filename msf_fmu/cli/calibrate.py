@@ -23,6 +23,7 @@ class Mode(StrEnum):
 
 
 @options.with_table_options
+@options.locking_output_folder("calibration")
 def calibrate(
     plant: options.PlantFileName,
     data: options.LogFile,

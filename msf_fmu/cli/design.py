@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from ..plant.errors import InputError
-from ..writing import check_outputs, write_file
+from ..writing import check_outputs, user_named_output
 from . import options, terminal
 
 
@@ -60,6 +60,7 @@ def design(
     units: options.Units = options.UnitSystem.PLANT,
 ) -> None:
     """Size a plant from its capacity, TBT, performance ratio and sea."""
+    from ..files.plant.stamp import Origin, write_plant_file
     from ..files.plant.writer import format_plant
     from ..plant.as_built import sized_keys
     from ..plant.operable import with_operable
@@ -67,13 +68,12 @@ def design(
     from ..solver.changes import SET_POINT
     from ..studies.design.parsing import parse_requirements
     from ..studies.design.request import DesignRequest
-    from ..studies.design.study import SOURCE_PREFIX, solve_design
+    from ..studies.design.study import solve_design
     from ..units.converter import UnitConverter
     from ..units.systems import use_units
 
     if out:
-        earlier_design_mark = f'source = "{SOURCE_PREFIX}'.encode()
-        check_outputs({out: earlier_design_mark})
+        _check_is_new_or_design(out)
     user_overrides = _parse_overrides(assignments, once_through)
     overrides = with_operable(user_overrides, {}) if operable else user_overrides
     sea = {"seawater_temperature": seawater_temperature, "seawater_salinity": seawater_salinity}
@@ -112,8 +112,24 @@ def design(
         comments |= dict.fromkeys(sized_keys(sheet.plant), "solved: sized at the design point")
         if SET_POINT in comments:
             comments[SET_POINT] = "solved: the TBT that was asked for"
-        write_file(out, format_plant(sheet.plant, comments))
+        write_plant_file(out, format_plant(sheet.plant, comments), Origin.DESIGN)
         terminal.print_written(out)
+
+
+def _check_is_new_or_design(out: Path) -> None:
+    """Raise an InputError if `out` is an existing file that is not a design."""
+    from ..files.plant.fitted import is_fitted
+    from ..files.plant.stamp import Origin
+    from ..studies.design.study import SOURCE_PREFIX
+
+    mark = f'{Origin.DESIGN.stamp_start}|source = "{SOURCE_PREFIX}'.encode()
+    check_outputs(user_named_output(out, suffix=None, mark=mark))
+    # A plant that was fitted from a design still has that design's `source`.
+    if out.is_file() and is_fitted(out.read_bytes().decode(errors="replace")):
+        raise InputError(
+            f"{out} holds a fitted or solved plant, and the design would replace it. "
+            "Move it, or give another output."
+        )
 
 
 def _parse_overrides(assignments: list[str] | None, once_through: bool) -> dict[str, Any]:

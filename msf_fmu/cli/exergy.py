@@ -16,6 +16,7 @@ from . import options, terminal
 REPORT_FILE = "exergy.html"
 
 
+@options.locking_output_folder("exergy study")
 def exergy(
     plant: options.PlantName,
     assignments: options.Assignments = None,

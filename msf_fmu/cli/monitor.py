@@ -20,6 +20,7 @@ FILES = (PAGE_FILE, TREND_FILE, PLANT_FILE)
 
 
 @options.with_table_options
+@options.locking_output_folder("monitor")
 def monitor(
     plant: options.PlantFileName,
     data: options.LogFile,

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import os
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -100,33 +101,34 @@ def optimize(
     if sum(target is not None for target in (demand, steam, table)) != 1:
         raise InputError("Give one of --demand, --steam and --table, as in --demand 240kg/s.")
     outputs = _choose_outputs(out, has_table=table is not None)
-    guard_outputs(outputs.marks, plant, table, table_options.map_file)
-    source = table_options.source(table, "--table")
-    chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
-    limits = _parse_limits(limit or [], chosen)
-    prices = options.prices_in_si(steam_price, power_price, makeup_price)
-    optimiser = Optimiser(chosen.plant, limits, **prices)
+    with _lock(outputs):
+        guard_outputs(outputs.marks, plant, table, table_options.map_file)
+        source = table_options.source(table, "--table")
+        chosen = load_chosen_plant(plant, assignments, operable, units, resize=resize)
+        limits = _parse_limits(limit or [], chosen)
+        prices = options.prices_in_si(steam_price, power_price, makeup_price)
+        optimiser = Optimiser(chosen.plant, limits, **prices)
 
-    if source:
-        targets = SetPointTable(source, optimiser, chosen.settings)
-        terminal.print_note(*(f"{table}: {note}" for note in targets.notes))
-        rows = _solve_rows(targets)
-        _report_rows(targets, rows, outputs, as_json)
-        _check_all_solved(rows, expected_count=len(targets))
-        return
+        if source:
+            targets = SetPointTable(source, optimiser, chosen.settings)
+            terminal.print_note(*(f"{table}: {note}" for note in targets.notes))
+            rows = _solve_rows(targets)
+            _report_rows(targets, rows, outputs, as_json)
+            _check_all_solved(rows, expected_count=len(targets))
+            return
 
-    converter = chosen.converter
-    demand_flow = None if demand is None else converter.parse(demand, MASS_FLOW, "--demand")
-    steam_flow = None if steam is None else converter.parse(steam, MASS_FLOW, "--steam")
-    optimum = optimiser.solve(demand_flow, steam_flow, chosen.settings)
-    terminal.print_note(*converter.take_notes())
-    if steam:
-        objective = "most water"
-    elif optimiser.prices:
-        objective = "least cost"
-    else:
-        objective = "least steam"
-    _report_optimum(optimum, chosen.plant, objective, outputs.page, as_json)
+        converter = chosen.converter
+        demand_flow = None if demand is None else converter.parse(demand, MASS_FLOW, "--demand")
+        steam_flow = None if steam is None else converter.parse(steam, MASS_FLOW, "--steam")
+        optimum = optimiser.solve(demand_flow, steam_flow, chosen.settings)
+        terminal.print_note(*converter.take_notes())
+        if steam:
+            objective = "most water"
+        elif optimiser.prices:
+            objective = "least cost"
+        else:
+            objective = "least steam"
+        _report_optimum(optimum, chosen.plant, objective, outputs.page, as_json)
 
 
 def _choose_outputs(out: str | None, has_table: bool) -> _Outputs:
@@ -156,6 +158,17 @@ def _choose_outputs(out: str | None, has_table: bool) -> _Outputs:
     if not has_table:
         return _Outputs(page=page, marks={page: page_mark})
     return _Outputs(page=page, csv=csv, marks={csv: csv_mark, page: page_mark})
+
+
+def _lock(outputs: _Outputs) -> AbstractContextManager[None]:
+    """Lock the folder of the outputs, or only their name if the user chose that."""
+    from ..locking import lock_folder
+
+    page = outputs.page
+    if page is None:
+        return nullcontext()
+    chosen_name = "" if page.name == PAGE_FILE else page.stem
+    return lock_folder(page.parent, "optimisation", only=chosen_name)
 
 
 def _parse_limits(texts: list[str], chosen: ChosenPlant) -> Limits:

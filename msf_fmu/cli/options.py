@@ -6,8 +6,10 @@ Functions import the rest of the package only when they run, so that `msf --help
 
 import functools
 import inspect
+import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -15,11 +17,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .._paths import expand_home
 from ..plant.errors import InputError
 from . import terminal
 
 if TYPE_CHECKING:
     from ..files.tables import Source
+
+Command = Callable[..., None]
+
+_PATHS_AS_TEXT = ("plant", "like", "out")  # parameters that may hold a path, and yet be a `str`
 
 
 class UnitSystem(StrEnum):
@@ -170,7 +177,7 @@ class TableOptions:
 DEFAULT_TABLE_OPTIONS = TableOptions()
 
 
-def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_table_options(command: Command) -> Command:
     """Decorate a command that has one parameter of the type `TableOptions`.
 
     Typer makes one option of each parameter. So the signature that it sees has the fields of
@@ -193,6 +200,42 @@ def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
 
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def locking_output_folder(job: str) -> Callable[[Command], Command]:
+    """Return a decorator that locks the folder `out`, if one is given, while a command runs.
+
+    `job` is what a second command's message calls this kind of job, such as "sweep".
+    """
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**arguments: Any) -> None:
+            from ..locking import lock_folder
+
+            folder = arguments["out"]
+            with lock_folder(folder, job) if folder else nullcontext():
+                command(**arguments)
+
+        return wrapper
+
+    return decorate
+
+
+def expanding_home(command: Command) -> Command:
+    """Decorate a command, so that `~` in its paths is the home folder even if no shell saw it."""
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        for name, value in arguments.items():
+            if isinstance(value, Path):
+                arguments[name] = expand_home(value)
+            elif name in _PATHS_AS_TEXT and value and value.startswith("~"):
+                final_slash = os.sep if value.endswith(("/", os.sep)) else ""
+                arguments[name] = f"{expand_home(value)}{final_slash}"
+        command(**arguments)
+
     return wrapper
 
 

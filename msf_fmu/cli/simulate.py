@@ -20,6 +20,7 @@ class StartFrom(StrEnum):
 
 
 @options.with_table_options
+@options.locking_output_folder("simulation")
 def simulate(
     plant: options.PlantName,
     inputs: Annotated[

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..plant.errors import InputError
-from ..writing import write_file
 from . import options, terminal
 
 if TYPE_CHECKING:
@@ -73,6 +72,7 @@ def steady(
     ] = None,
 ) -> None:
     """Print a plant's steady state, and what its water takes in energy and money."""
+    from ..files.plant.stamp import Origin, write_plant_file
     from ..plant.status import warning_texts
     from ..plant.tariff import Tariff
     from ..report.tables.steady_tables import steady_lines
@@ -120,7 +120,7 @@ def steady(
     if out:
         comments = dict.fromkeys(freed, f"solved for {', '.join(fix or ())}")
         text = _solved_plant_text(plant, chosen.plant, state, comments, as_built=as_built)
-        write_file(out, text)
+        write_plant_file(out, text, Origin.STEADY_STATE)
         terminal.print_written(out)
 
 

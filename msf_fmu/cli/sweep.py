@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 @options.with_table_options
+@options.locking_output_folder("sweep")
 def sweep(
     plant: options.PlantName,
     vary: Annotated[

@@ -1,4 +1,4 @@
-"""Recognise the fitted plant files that releases before 0.3 wrote.
+"""Recognise the fitted plant files that earlier releases wrote.
 
 A fit may replace an earlier fitted file, but never a user's own. Fitted files now end with a line
 that says so. Before 0.3, their only sign was a comment "# fitted to ..." beside each fitted value.
@@ -6,6 +6,9 @@ that says so. Before 0.3, their only sign was a comment "# fitted to ..." beside
 
 # A regular expression for that comment, as `msf calibrate` and `msf monitor` wrote it.
 FIT_COMMENT_PATTERN = "# fitted to .+(; 95 % interval|, for (day |[0-9]{4}-))"
+# One for any comment that a fit or `msf steady -o` leaves. Before 0.4, the file that `msf steady`
+# wrote had no other sign.
+STUDY_COMMENT_PATTERN = "# (fitted (earlier )?to |solved for |assumed: given for )"
 
 
 def reword_fit_comments(text: str) -> str:

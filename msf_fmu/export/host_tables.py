@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._paths import expand_home
 from .._version import __version__
 from ..files.schedules import Inputs, as_schedule
 from ..files.table_writer import ALL_DIGITS, ArrayFormatter, Column, header_line
@@ -67,9 +68,10 @@ def export_inputs(plant: Plant, path: PathLike, inputs: Inputs = None) -> Path:
     >>> [line.split(",")[:2] for line in path.read_text().splitlines()]
     [['time', 'steam_temperature'], ['0', '370'], ['600', '372']]
     """
-    check_outputs({Path(path): None}, [inputs])
+    file = expand_home(path)
+    check_outputs({file: None}, [inputs])
     table = HostTable(VariableTable(plant), as_schedule(plant, inputs))
-    return table.write(Path(path))
+    return table.write(file)
 
 
 class HostTable:

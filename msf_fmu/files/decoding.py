@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
+from .._paths import expand_home
 from ..plant.errors import InputError
 
 MEGABYTE = 1_000_000
@@ -57,6 +58,7 @@ def open_bytes(path: Path, limit: int) -> Iterator[BinaryIO]:
 
     An InputError from here does not name the file. The caller adds that.
     """
+    path = expand_home(path)
     try:
         with path.open("rb") as file:
             stream: BinaryIO = file

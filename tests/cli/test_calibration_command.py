@@ -51,7 +51,7 @@ def test_gaps_are_counted_and_the_page_has_a_plot_for_each_output(msf):
     page = Path("calibration/calibration.html").read_text(encoding="utf-8")
     assert (page.count('"name":"after"'), page.count("<figure>")) == (3, 6)  # with residuals
     new = Path("calibration/calibrated.toml").read_text().splitlines()
-    assert new.pop() == f"# Fitted by msf-fmu {__version__}"
+    assert new.pop().startswith(f"# Fitted by msf-fmu {__version__}; checksum ")
     (changed,) = set(new) - set(plant_text("rosso").splitlines())
     assert re.match(r"fouling = .* # fitted to log.csv; 95 % interval \S+ to \S+ m2", changed)
 

@@ -1,13 +1,17 @@
 """No command loses a user's file, and each can run again over its own."""
 
+import os
 import shutil
+import threading
 from pathlib import Path
 
 import pytest
 from cases import ROOT
+from processes import posix
 
 import msf_fmu
 from msf_fmu.cli.app import COMMANDS
+from msf_fmu.locking import lock_folder
 
 RELEASED = ROOT / "tests" / "released"
 INPUT_FILES = {
@@ -200,3 +204,99 @@ def test_a_new_plant_is_the_users_own_even_if_it_starts_from_a_fitted_one(run):
 def test_a_slash_at_the_end_names_a_folder(run):
     assert run("optimize {plant} --table {demands} --map-file {map} -o new/").status == 0
     assert {path.name for path in Path("new").iterdir()} == {"set-points.csv", "set-points.html"}
+
+
+@pytest.mark.parametrize(
+    "command", [command for command in WRITERS if command.endswith(" o") and "build" not in command]
+)
+def test_a_folder_in_use_is_refused_before_the_work(run, command, monkeypatch):
+    monkeypatch.delattr("msf_fmu.cli.chosen_plant._read_plant_or_fmu")
+    with lock_folder(Path("o"), "test"):
+        status, _, err = run(command)
+    assert status == 2 and "another command is writing there" in err
+    assert not list(Path("o").iterdir())
+
+
+def test_a_named_page_and_its_table_lock_only_their_name(run):
+    command = "optimize {plant} --table {demands} --map-file {map} -o o/"
+    with lock_folder(Path("o"), "test", only="a"):
+        assert run(command + "a.csv").status == run(command + "a.html").status == 2
+        assert run(command + "b.csv").status == 0
+
+
+@posix
+@pytest.mark.parametrize(
+    "command", [command for command in WRITERS if WRITERS[command][1] and "design" not in command]
+)
+def test_a_pipe_with_the_name_of_an_output_is_refused(run, command):
+    for output in map(Path, WRITERS[command][1].split()):
+        os.mkfifo(output)
+        status, _, err = run(command)
+        assert status == 2 and ("is a pipe" in err or "exists already" in err)
+        output.unlink()
+
+
+@posix
+def test_a_pipe_that_the_user_names_is_written_if_it_has_a_reader(plant, tmp_path, monkeypatch):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    received = []
+    reader = threading.Thread(target=lambda: received.append(pipe.read_bytes()), daemon=True)
+    reader.start()
+    msf_fmu.build_fmu(plant, pipe)  # which is larger than the pipe's buffer
+    reader.join()
+    assert received == [msf_fmu.build_fmu(plant, tmp_path / "a.fmu").read_bytes()]
+
+    monkeypatch.setattr("msf_fmu.writing._READER_TIMEOUT", 0.1)
+    with pytest.raises(msf_fmu.InputError, match="pipe that no program reads"):
+        msf_fmu.save_plant(plant, pipe)
+
+
+@pytest.fixture
+def home(run, monkeypatch):
+    """The folder of the input files becomes the home, and an empty one the working folder."""
+    home = Path.cwd()
+    monkeypatch.setenv("HOME", str(home))
+    monkeypatch.setenv("USERPROFILE", str(home))
+    Path("empty").mkdir()
+    monkeypatch.chdir("empty")
+    return home
+
+
+@pytest.mark.parametrize("command", WRITERS)
+def test_a_tilde_is_the_home_folder_in_every_command(run, home, command):
+    paths = {name: f"~/{name}" for name in INPUT_FILES}
+    outputs = " ".join(WRITERS[command]).split()
+    if "{log}" in command:  # a fit is slow, so it is stopped where the log's columns are read
+        (home / "map").write_text("TBT=nonsense\n")
+        assert "nonsense" in run(command.replace(" o", " ~/o"), **paths).err
+    else:
+        status, _, err = run(command.replace(" o", " ~/o"), **paths)
+        assert status == 0, err
+        assert all((home / output).is_file() for output in outputs)
+    assert not list(Path().iterdir())
+
+
+def test_a_tilde_is_the_home_folder_in_every_function(run, home, plant):
+    (home / "in.csv").write_text("time [s],steam_temperature [degC]\n0,96\n20,96\n")
+    written = [
+        msf_fmu.save_plant(plant, "~/p.toml"),
+        msf_fmu.build_fmu(plant, Path("~/p.fmu")),
+        msf_fmu.export_modelica(plant, "~/p.mo"),
+        msf_fmu.export_ssp(plant, "~/p.ssp", "~/in.csv"),
+        msf_fmu.export_inputs(plant, "~/p.csv", msf_fmu.Source("~/in.csv")),
+        msf_fmu.sweep(plant, cases="~/cases", out="~").path,
+    ]
+    assert all(path.parent == home and path.is_file() for path in written)
+    assert msf_fmu.load_plant("~/p.toml") == plant
+    assert msf_fmu.simulate(plant, "~/in.csv")["steam_temperature"][0] == pytest.approx(369.15)
+    assert run("steady ~/p.fmu").status == run("inspect ~/in.csv --plant ~/p.toml").status == 0
+    with pytest.raises(msf_fmu.InputError, match="is an input"):
+        msf_fmu.export_inputs(plant, home / "in.csv", "~/in.csv")
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("name", ["~no such user.toml", "./~/p.toml", "a/~/p.toml"])
+def test_any_other_tilde_is_part_of_a_name(home, plant, name):
+    msf_fmu.save_plant(plant, name)
+    assert Path(name).is_file()
+    assert msf_fmu.load_plant(name) == plant

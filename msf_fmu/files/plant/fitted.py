@@ -14,28 +14,26 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..._version import __version__
-from ...compat.fitted_plants import FIT_COMMENT_PATTERN, reword_fit_comments
+from ...compat.fitted_plants import FIT_COMMENT_PATTERN, STUDY_COMMENT_PATTERN, reword_fit_comments
 from ...plant.as_built import sized_keys, value_of
 from ...plant.correlations import CORRELATIONS_TABLE
 from ...plant.identity import ALWAYS_SIZED
 from ...plant.plant import Plant, edited
-from ...writing import write_file
 from .reader import parse_plant, plant_text, read_plant
 from .sized_table import recorded_keys, with_sized_table
+from .stamp import Origin, remove_stamp, write_plant_file
 from .writer import edit_plant_text
 
-_FOOTER = "# Fitted by msf-fmu"
 # A regular expression that recognises a fitted file, which a later fit may then replace.
-FITTED_MARK = f"{_FOOTER}|{FIT_COMMENT_PATTERN}".encode()
+FITTED_MARK = f"{Origin.FIT.stamp_start}|{FIT_COMMENT_PATTERN}".encode()
 
 
 def write_fitted_plant(
     path: Path, name_or_path: str, start: Plant, fitted: Plant, comments: Mapping[str, str]
 ) -> None:
-    """Write `fitted_plant_text` to `path`, with a last line that lets a later fit replace it."""
+    """Write `fitted_plant_text` to `path`, with a stamp that lets a later fit replace it."""
     text = fitted_plant_text(name_or_path, start, fitted, comments, "the calibration")
-    write_file(path, _remove_footer(text).rstrip(), f"\n\n{_FOOTER} {__version__}\n")
+    write_plant_file(path, text, Origin.FIT)
 
 
 def fitted_plant_text(
@@ -81,7 +79,7 @@ def fitted_plant_text(
             del changes[name]
 
     # The file may hold sized values that were forgotten as it was read.
-    text = plant_text(name_or_path)
+    text = remove_stamp(plant_text(name_or_path))
     forgotten = recorded_keys(tomllib.loads(text)) - sized_keys(file_plant)
     changes = dict.fromkeys(forgotten) | changes
 
@@ -110,11 +108,14 @@ def fitted_plant_text(
 
 def remove_fitted_mark(text: str) -> str:
     """Make a fitted file's text the user's own, so that no later fit will replace it."""
-    return reword_fit_comments(_remove_footer(text))
+    return reword_fit_comments(remove_stamp(text))
 
 
-def _remove_footer(text: str) -> str:
-    return re.sub(f"{_FOOTER}.*", "", text)
+def is_fitted(text: str) -> bool:
+    """Tell whether a plant file's text has values from a fit or from `msf steady`."""
+    if Origin.FIT.stamp_start in text or Origin.STEADY_STATE.stamp_start in text:
+        return True
+    return Origin.DESIGN.stamp_start not in text and bool(re.search(STUDY_COMMENT_PATTERN, text))
 
 
 def _design_flows_found_again(

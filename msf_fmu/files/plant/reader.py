@@ -15,6 +15,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from ..._paths import expand_home
 from ..._text import quoted
 from ...plant.as_built import sized_equipment, with_sized_keys
 from ...plant.errors import InputError, suggestion
@@ -120,7 +121,7 @@ def plant_path(name_or_path: str | os.PathLike[str]) -> Path:
     there is no file of that name.
     """
     name = os.fspath(name_or_path)
-    path = Path(name)
+    path = expand_home(name)
     bundled = bundled_plants()
     if name in bundled:
         return bundled[name]

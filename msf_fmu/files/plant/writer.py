@@ -24,11 +24,12 @@ from ...plant.plant import Bounds, Plant, checked_plant, edited, key_of
 from ...plant.quantities import Quantity
 from ...plant.schema import ALTERNATIVES, TABLES
 from ...plant.variables import VariableTable
-from ...writing import PathLike, check_outputs, user_named_output, write_file
+from ...writing import PathLike, check_outputs, user_named_output
 from .data_sheet import RELATED_MODEL_KEYS
 from .document import FORMAT, LIMITS_TABLE
 from .reader import parse_plant
 from .sized_table import with_sized_table
+from .stamp import Origin, write_plant_file
 
 _PLANT_FILE_MARK = rb"\Aformat = "  # how each plant file that is written here begins
 _COMMENT_COLUMN = 37
@@ -47,7 +48,8 @@ def save_plant(plant: Plant, path: PathLike) -> Path:
         The plant to save.
     path : str or path-like
         The file to write, usually with the suffix ``.toml``. Missing folders are made, and an
-        existing ``.toml`` file is replaced.
+        existing ``.toml`` file is replaced. Unless this function wrote that file and nobody has
+        edited it, it is first kept as ``NAME.kept-1.toml``, and a warning is logged.
 
     Returns
     -------
@@ -70,7 +72,7 @@ def save_plant(plant: Plant, path: PathLike) -> Path:
     """
     text = format_plant(checked_plant(plant))
     check_outputs(plant_output(path))
-    return write_file(path, text)
+    return write_plant_file(path, text, Origin.SAVE)
 
 
 def plant_output(path: PathLike) -> dict[Path, bytes | None]:

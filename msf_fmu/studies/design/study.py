@@ -37,7 +37,7 @@ from .request import (
 )
 from .sheet import DataSheet
 
-# A designed plant's `source` begins with this, which marks its file as safe to overwrite.
+# A designed plant's `source` begins with this, by which `msf design` knows its earlier files.
 SOURCE_PREFIX = "A first sizing for"
 
 # The most by which a design may miss its request.

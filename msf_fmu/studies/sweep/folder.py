@@ -11,17 +11,18 @@ import csv
 import json
 import logging
 import os
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 from typing import Any
 
+from filelock import lock_descriptor, unlock_descriptor
+
 from ...compat.sweep_folders import columns_as_begun, real_differences
 from ...files.table_writer import header_line
 from ...plant.errors import InputError, MsfError
-from ...writing import write_file
+from ...writing import ANY_FILE, write_file
 from .cases import Cases
 from .identity import VALUES_ENTRY, plant_differences, sweep_identity
 from .job import Batch, BatchResult, Job
@@ -33,8 +34,6 @@ REPORT_FILE = "sweep.html"
 _IDENTITY_MARK = rb'(?s)"cases": .*"columns": '
 _REQUIRED_ENTRIES = {"version", "plant", "cases", "columns"}
 _REMEDY = f"Give another --out, or move its {TABLE_FILE} away to start again."
-# Windows cannot read a byte that is locked, so the lock goes on one far beyond the end of the file.
-_WINDOWS_LOCK_OFFSET = 2**31 - 2
 
 _log = logging.getLogger("msf_fmu")
 
@@ -42,9 +41,9 @@ _log = logging.getLogger("msf_fmu")
 def output_marks(folder: Path) -> dict[Path, bytes | None]:
     """Return each file that a sweep writes, with the pattern that shows it may be replaced.
 
-    The table needs none, because a journal goes on only with the table of the same sweep.
+    Any table passes, because a journal goes on only with the table of the same sweep.
     """
-    return {folder / TABLE_FILE: None, folder / IDENTITY_FILE: _IDENTITY_MARK}
+    return {folder / TABLE_FILE: ANY_FILE, folder / IDENTITY_FILE: _IDENTITY_MARK}
 
 
 class Journal:
@@ -150,7 +149,7 @@ def _complete_lines(path: Path) -> Iterator[bytes]:
 
 @contextmanager
 def open_journal(folder: Path, job: Job, cases: Cases) -> Iterator[Journal]:
-    """Lock `folder` for this sweep during the block, and give its table, ready for the next case.
+    """Give the table in `folder`, ready for the next case. The caller holds the folder's lock.
 
     Raise InputError if the folder cannot be written, is in use, or holds another sweep.
     """
@@ -163,8 +162,7 @@ def open_journal(folder: Path, job: Job, cases: Cases) -> Iterator[Journal]:
             f"{path}: Cannot write it: {error.strerror}. "
             "Close it in other programs, or write to another folder."
         ) from None
-    with file:
-        _lock(file, folder)
+    with file, _locked_against_earlier_releases(file, folder):
         _claim_folder(folder, job, cases, has_rows=path.stat().st_size > 0)
         journal = Journal(path, file, job)
         journal.resume(len(cases))
@@ -223,21 +221,18 @@ def _is_sized_anew(folder: Path, stored: dict[str, Any], job: Job) -> bool:
     return not found.decisive
 
 
-def _lock(file: FileIO, folder: Path) -> None:
-    """Lock the table against other sweeps. The system unlocks it however the process ends."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
+@contextmanager
+def _locked_against_earlier_releases(table: FileIO, folder: Path) -> Iterator[None]:
+    """Lock the table itself during the block, as releases before 0.4 know no other lock.
 
-            os.lseek(file.fileno(), _WINDOWS_LOCK_OFFSET, os.SEEK_SET)
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        raise InputError(
-            f"Another sweep is running in {folder}. Wait for it, or give another --out."
-        ) from None
-    except OSError:
-        pass  # some network drives have no locks
+    Windows is left out, because nobody could read the table there while it is locked.
+    """
+    with ExitStack() as cleanup:
+        if os.name != "nt":
+            with suppress(OSError):  # some network drives have no locks
+                if not lock_descriptor(table.fileno(), blocking=False):
+                    raise InputError(
+                        f"Another sweep is running in {folder}. Wait for it, or give another --out."
+                    )
+                cleanup.callback(unlock_descriptor, table.fileno())
+        yield

@@ -16,10 +16,12 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, cast
 
+from ..._paths import expand_home
 from ...compat.sweep_folders import must_hold_inputs, must_size_as_before, warn_of_corrected_results
 from ...files.schedules import Inputs, as_schedule
 from ...files.tables import Source, is_table
 from ...fmi.patches import FORMULA_ADVICE, describe_patches, patched_names
+from ...locking import lock_folder
 from ...model.assembly import outside_parts, parts_from_outside
 from ...plant import quantities as q
 from ...plant.as_built import (
@@ -135,7 +137,7 @@ def sweep(
     ------
     InputError
         If an argument would fail every case, a value is outside its range, or `out` holds another
-        sweep. Nothing has run then.
+        sweep or is in use. Nothing has run then.
     BuildError
         If `native` is true, and that build cannot be compiled or loaded.
     MsfError
@@ -154,23 +156,24 @@ def sweep(
     """
     if (vary is None) == (cases is None):
         raise InputError("Give either vary or cases.")
-    folder = Path(out)
-    check_outputs(output_marks(folder), [cases, inputs])
-    all_cases = make_cases(plant, vary, cases, shared=settings)
-    job = make_job(
-        plant,
-        all_cases,
-        settings=settings,
-        inputs=inputs,
-        stop=stop,
-        step=step,
-        hold=hold,
-        outputs=outputs,
-        resize=resize,
-    )
-    return run_sweep(
-        job, all_cases, folder, jobs=jobs, scheduler=scheduler, native=native, progress=progress
-    )
+    folder = expand_home(out)
+    with lock_folder(folder, "sweep"):
+        check_outputs(output_marks(folder), [cases, inputs])
+        all_cases = make_cases(plant, vary, cases, shared=settings)
+        job = make_job(
+            plant,
+            all_cases,
+            settings=settings,
+            inputs=inputs,
+            stop=stop,
+            step=step,
+            hold=hold,
+            outputs=outputs,
+            resize=resize,
+        )
+        return run_sweep(
+            job, all_cases, folder, jobs=jobs, scheduler=scheduler, native=native, progress=progress
+        )
 
 
 def make_cases(
@@ -273,7 +276,7 @@ def run_sweep(
 ) -> SweepResult:
     """Run those `cases` of a `job` that the table in `folder` lacks, and return the whole table.
 
-    The other arguments are those of `sweep`.
+    The caller holds the folder's lock. The other arguments are those of `sweep`.
     """
     _check_worker_options(jobs, scheduler)
     if _needs_outside_part(job.plant, cases):  # which other processes would lack

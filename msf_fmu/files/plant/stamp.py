@@ -1,0 +1,112 @@
+"""Write a plant file with a stamp, and keep a copy of any work that it would replace.
+
+The *stamp* is a comment in the last line, such as ``# Designed by msf-fmu 0.4.0; checksum ...``.
+It gives the file's *origin*, and a checksum of all the text before it. A file is replaced with no
+copy only if its stamp shows that it has the same origin and has not been edited.
+"""
+
+from __future__ import annotations
+
+import codecs
+import hashlib
+import itertools
+import logging
+import re
+import shutil
+from contextlib import suppress
+from enum import StrEnum
+from pathlib import Path
+
+from ..._paths import expand_home
+from ..._version import __version__
+from ...writing import PathLike, write_file
+
+
+class Origin(StrEnum):
+    """What made a plant file. The value is the first word of its stamp."""
+
+    DESIGN = "Designed"
+    FIT = "Fitted"
+    STEADY_STATE = "Solved"
+    SAVE = "Saved"
+
+    @property
+    def stamp_start(self) -> str:
+        """The text with which a stamp of this origin begins, in every release."""
+        return f"# {self} by msf-fmu"
+
+
+_CHECKSUM_LENGTH = 12  # hexadecimal digits
+_STAMP = re.compile(
+    rf"^# (?P<origin>{'|'.join(Origin)}) by msf-fmu [^\s;]+(; checksum (?P<checksum>\w+))?[ \t]*$",
+    re.MULTILINE,
+)
+
+_log = logging.getLogger("msf_fmu")
+
+
+def write_plant_file(path: PathLike, text: str, origin: Origin) -> Path:
+    """Write the text of a plant file with a new stamp, and return its path.
+
+    An existing file that may hold the user's work is first copied to a name such as
+    ``unit.kept-1.toml``, and a warning says so.
+    """
+    file = expand_home(path)
+    body = remove_stamp(text)
+    before_checksum = f"{body}\n{origin.stamp_start} {__version__}; checksum "
+    stamped = f"{before_checksum}{_checksum(before_checksum)}\n"
+    earlier = file.read_bytes() if file.is_file() else b""
+    reason = _reason_to_keep(_as_written(earlier), body, origin)
+    if reason is None:
+        return write_file(file, stamped)
+
+    copy = _reserve_copy_name(file)
+    try:
+        shutil.copymode(file, copy)
+        write_file(copy, earlier)
+        write_file(file, stamped)
+    except OSError:  # the file is still as it was
+        copy.unlink()
+        raise
+    _log.warning(f"{file} {reason}, so it is kept as {copy}.")
+    return file
+
+
+def remove_stamp(text: str) -> str:
+    """Return a plant file's text with no stamp, and with one line break at its end."""
+    return _STAMP.sub("", text).rstrip() + "\n"
+
+
+def _as_written(content: bytes) -> str:
+    """Decode a file, and undo what Git or a Windows editor does to a text that nobody edited."""
+    text = content.removeprefix(codecs.BOM_UTF8).decode(errors="backslashreplace")
+    return re.sub(r"\r+\n?", "\n", text).rstrip()
+
+
+def _reason_to_keep(earlier: str, new_body: str, origin: Origin) -> str | None:
+    """Say why the earlier text of a file must be kept, or return None if nothing would be lost."""
+    if not earlier or remove_stamp(earlier) == new_body:
+        return None
+    stamp = _STAMP.search(earlier)
+    if stamp is None or stamp["checksum"] is None:  # the user's own, or an earlier release's
+        return "may hold your edits"
+    is_last_line = stamp.end() == len(earlier)
+    if not is_last_line or stamp["checksum"] != _checksum(earlier[: stamp.start("checksum")]):
+        return "was edited after msf-fmu wrote it"
+    if stamp["origin"] != origin:
+        return f"holds a {stamp['origin'].lower()} plant"
+    return None
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:_CHECKSUM_LENGTH]
+
+
+def _reserve_copy_name(file: Path) -> Path:
+    """Create an empty file beside this one, under the first name for a copy that is free."""
+    numbers = itertools.count(1)
+    while True:
+        copy = file.with_stem(f"{file.stem}.kept-{next(numbers)}")
+        with suppress(FileExistsError):
+            copy.touch(exist_ok=False)
+            return copy
