@@ -277,8 +277,14 @@ class Gates(HeldLevels):
         return self.level
 
     def damping_advice(self) -> str:
-        """Say what damps an oscillation of the levels."""
-        return "set options.levels=weirs, or hold the steam temperature or TBT"
+        """Say what damps an oscillation of the levels, of the things that this plant lacks."""
+        return ", or ".join(["set options.levels=weirs", *self._heater_remedies()])
+
+    def _heater_remedies(self) -> list[str]:
+        """Advise holding a temperature at the heater, unless the plant already does."""
+        if self.plant.options.heater == "steam-flow":
+            return ["hold the steam temperature or TBT"]
+        return []
 
     @classmethod
     def sized(cls, plant: Plant, design: DesignPoint) -> Plant:

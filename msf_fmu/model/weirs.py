@@ -88,8 +88,7 @@ class Weirs(Gates):
         remedies = []
         if missing_keys:
             remedies.append(f"give {' and '.join(missing_keys)}, as --operable does")
-        if self.plant.options.heater == "steam-flow":
-            remedies.append("hold the steam temperature or TBT")
+        remedies += self._heater_remedies()
         return ", or ".join(remedies) or "move nearer to the design point"
 
 

@@ -16,10 +16,9 @@ from ..model.part import DesignPoint, Part
 from ..plant.as_built import filled_in_keys, sized_keys, with_sized_keys
 from ..plant.choices import CHOICES
 from ..plant.errors import InputError, SteadyStateError
-from ..plant.plant import Plant, checked_plant, edited, is_sized, mark_as_sized
-from ..plant.schema import Options
+from ..plant.plant import Plant, checked_plant, is_sized, mark_as_sized
 from .formula_check import check_formulas, comparisons
-from .startup import solve_stagewise
+from .startup import held_level_plant, solve_stagewise
 
 
 def sized(plant: Plant, *, checks_formulas: bool = True) -> Plant:
@@ -86,8 +85,7 @@ def _sized_by(plant: Plant, parts: tuple[type[Part], ...]) -> Plant:
 
 def _design_outputs(plant: Plant) -> dict[str, Any]:
     """Return a plant's steady outputs at its `[operation]` values, with its levels held."""
-    held_levels = {"options.levels": Options.levels, "options.blowdown": Options.blowdown}
-    model = Model(_sized_unchecked(edited(plant, held_levels)))
+    model = Model(_sized_unchecked(held_level_plant(plant)))
     settings = model.variables.start_values()
     try:
         state = solve_stagewise(model, settings).state

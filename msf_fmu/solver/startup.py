@@ -20,6 +20,8 @@ from ..physics.dead_state import ATMOSPHERE
 from ..physics.smooth import Value
 from ..physics.steam import saturation_pressure
 from ..plant.errors import InputError, SteadyStateError
+from ..plant.plant import Plant, edited, mark_as_sized
+from ..plant.schema import Options
 from .estimate import shortcut_state
 from .jacobian import jacobian
 
@@ -110,11 +112,43 @@ def solve_stagewise(model: Model, settings: dict[str, float]) -> Solution:
     The method is Newton's, started from the shortcut model (Ben Ali and Kairouani 2013).
     """
     check_flows(settings)
-    vector = model.settings_vector(settings)
     with np.errstate(all="ignore"):
         guess = shortcut_state(model, settings)
-        state, iterations, converged = _damped_newton(model, guess, vector)
-        return checked_solution(model, state, vector, iterations, converged)
+        try:
+            return _solve_from(guess, model, settings)
+        except SteadyStateError as error:
+            if not model.hydraulics.levels_move:
+                raise
+            # Far from a solution the search follows the plant's own motion, which leads away from
+            # a steady state whose levels are unstable. Only a start close to it can find that.
+            try:
+                return _solve_from(_with_levels_held(guess, model, settings), model, settings)
+            except SteadyStateError:
+                raise error from None
+
+
+def held_level_plant(plant: Plant) -> Plant:
+    """Return the plant with its levels held, as they are by default."""
+    return edited(plant, {"options.levels": Options.levels, "options.blowdown": Options.blowdown})
+
+
+def _solve_from(guess: np.ndarray, model: Model, settings: dict[str, float]) -> Solution:
+    """Search for a steady state from a guess, or raise SteadyStateError."""
+    vector = model.settings_vector(settings)
+    state, iterations, converged = _damped_newton(model, guess, vector)
+    return checked_solution(model, state, vector, iterations, converged)
+
+
+def _with_levels_held(guess: np.ndarray, model: Model, settings: dict[str, float]) -> np.ndarray:
+    """Improve a guess by the steady state that the plant would have if its levels were held."""
+    plant = held_level_plant(model.plant)
+    mark_as_sized(plant)  # held levels need no value that moving levels do not
+    held = Model(plant)
+    held_settings = {variable.name: settings[variable.name] for variable in held.variables.settings}
+    held_state = solve_stagewise(held, held_settings).state
+    values = dict(zip((state.name for state in held.layout.states), held_state, strict=True))
+    states = zip(model.layout.states, guess, strict=True)
+    return np.array([values.get(state.name, guessed) for state, guessed in states])
 
 
 def check_flows(settings: dict[str, float]) -> None:

@@ -1,3 +1,4 @@
+import json
 import re
 import runpy
 
@@ -114,3 +115,18 @@ def test_the_example_reaches_its_set_point_with_a_lower_level():
     result = runpy.run_path(str(ROOT / "examples" / "operation.py"))["run"]()
     assert result["TBT"][-1] == pytest.approx(364.5, abs=0.01)
     assert result["stage[1].brine_level"][-1] < 0.3
+
+
+def test_an_unstable_design_point_is_found_and_said_to_be_unstable(msf):
+    """With its steam flow held, this plant leaves its design point, and floods, within an hour."""
+    flags = "--set options.levels=gates --set options.heater=steam-flow"
+    status, out, err = msf(f"steady zuetina {flags} --json")
+    found, held = json.loads(out), steady_state(plant_named("zuetina"))
+    assert status == 0 and "unstable" in err and "hold the steam temperature" in err
+    for name in ("TBT", "BBT", "distillate_flow", "stage[1].brine_level"):
+        assert found[name] == pytest.approx(held[name], rel=1e-6)
+
+
+def test_a_steam_temperature_that_is_held_is_not_advised(msf):
+    err = msf("steady zuetina --set options.levels=gates").err
+    assert "To steady it, set options.levels=weirs." in err
