@@ -7,6 +7,7 @@ the same time make a step. *Settings* are a plant's inputs and its tunable param
 
 from __future__ import annotations
 
+import logging
 import math
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from .._paths import expand_home
 from .._version import __version__
 from ..files.schedules import Inputs, as_schedule
 from ..files.table_writer import ALL_DIGITS, ArrayFormatter, Column, header_line
-from ..fmi.substeps import ALLOWED_ERROR, temperature_change_bound
+from ..fmi.substeps import count_substeps, temperature_change_bound
 from ..plant.errors import InputError
 from ..plant.plant import Plant
 from ..plant.variables import VariableTable
@@ -26,9 +27,13 @@ from ..simulation.schedule import Schedule
 from ..writing import PathLike, check_outputs, write_file
 
 _START_STEP_DELAY = 1e-6  # s, by which a step at time 0 is moved
-_ALLOWED_LAG = 0.02  # K, by which temperatures may trail because a host holds ramping inputs
+_ALLOWED_LAG = 0.02  # K, by which temperatures may trail because a host holds ramping settings
 _CANDIDATE_STEPS = (20, 10, 5, 2, 1, 0.5, 0.2, 0.1)  # s, longest first
 _MAX_STEP_COUNT = 100_000  # the most that is advised for one run
+_MAX_ADDED_ROWS = 1_000_000  # for the pieces of all ramps of parameters
+_ROWS_PER_BLOCK = 10_000  # that are formatted at once, which takes far more memory than their text
+
+_log = logging.getLogger("msf_fmu")
 
 
 @accepts_units("inputs")
@@ -130,7 +135,8 @@ class HostTable:
         """
         durations = np.diff(self.time)
         is_ramp = durations > 0
-        ramp_heights = self._temperature_changes("input")[is_ramp]
+        begin, end = self._ends_of_ramps("input")
+        ramp_heights = temperature_change_bound(self.variables, begin, end)[is_ramp]
         steps = [step for step in _CANDIDATE_STEPS if self.stop / step <= _MAX_STEP_COUNT]
         for step in steps or [DEFAULT_STEP]:
             fraction_of_ramp = np.minimum(step / durations[is_ramp], 1.0)
@@ -148,34 +154,73 @@ class HostTable:
             return write_file(path, self._modelica_text())
         raise InputError(f"{path}: Give a name that ends in .csv (FMPy) or .txt (Modelica).")
 
-    def _temperature_changes(self, causality: str) -> np.ndarray:
-        """Bound how far the inputs, or the parameters, move a brine temperature, in K.
+    def _ends_of_ramps(self, causality: str) -> tuple[np.ndarray, np.ndarray]:
+        """Return the values at the start and at the end of each interval from a row to the next.
 
-        There is one value for each interval from a row to the next. It adds up the change in each
-        setting times a fixed, cautious sensitivity, and runs no model.
+        Only the inputs, or only the parameters, differ between the two.
         """
-        is_counted = [variable.causality == causality for variable in self.variables]
         begin = self.values[:-1]
-        end = np.where(is_counted, self.values[1:], begin)
-        return temperature_change_bound(self.variables, begin, end)
+        return begin, np.where(self._has_causality(causality), self.values[1:], begin)
+
+    def _has_causality(self, causality: str) -> np.ndarray:
+        return np.array([variable.causality == causality for variable in self.variables])
 
     def _fmpy_text(self) -> bytes:
-        """Format the table as CSV, with each ramp of a parameter cut into many short rows.
+        """Format the table as CSV, with each ramp of a parameter cut into pieces.
 
-        FMPy holds a parameter from row to row, so it would otherwise make the ramp one step. Each
-        piece moves a brine temperature by at most twice ALLOWED_ERROR, which is in K. So the held
-        value trails the ramp by at most ALLOWED_ERROR on average over a piece.
+        FMPy holds a parameter from row to row, so it would otherwise make the ramp one step.
         """
-        ramp_heights = self._temperature_changes("parameter")  # as their effect, in K
-        is_ramp = np.diff(self.time) > 0
-        piece_counts = np.where(is_ramp, np.ceil(ramp_heights / (2 * ALLOWED_ERROR)), 1)
-        # Interpolate over row numbers, since a time repeats at each step. `old_rows` holds the
-        # number that each of the table's rows has in the result.
-        old_rows = np.append(0, np.cumsum(np.maximum(piece_counts, 1)))
-        new_rows = np.arange(old_rows[-1] + 1)
-        time = np.interp(new_rows, old_rows, self.time)
-        columns = [np.interp(new_rows, old_rows, column) for column in self.values.T]
-        return csv_text(self.names, time, np.column_stack(columns))
+        piece_counts, is_staircase = self._pieces_of_ramps()
+        interval = np.repeat(np.arange(piece_counts.size), piece_counts)
+        first_pieces = np.cumsum(piece_counts) - piece_counts
+        piece = np.arange(interval.size) - first_pieces[interval]
+
+        def row_numbers(*shares_of_piece: float) -> np.ndarray:
+            """Return where some points of each piece lie, counted in rows of the table."""
+            within = (piece[:, None] + shares_of_piece) / piece_counts[interval, None]
+            return (interval[:, None] + within).ravel()
+
+        # Each piece gets a row at either end. A time repeats at each step, so the values are
+        # interpolated over row numbers.
+        rows = np.arange(self.time.size)
+        ends = np.concatenate(([0], row_numbers(0.0, 1.0), rows[-1:]))
+        held = ends.copy()
+        on_stair = np.repeat(is_staircase[interval], 2)
+        held[1:-1][on_stair] = row_numbers(0.5, 0.5)[on_stair]
+        columns = [
+            np.interp(ends if is_input else held, rows, column)
+            for column, is_input in zip(self.values.T, self._has_causality("input"), strict=True)
+        ]
+        time = np.interp(ends, rows, self.time)
+        return csv_text(self.names, *_rows_for_hosts(time, np.column_stack(columns)))
+
+    def _pieces_of_ramps(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the number of pieces from each row to the next, and whether they are stairs.
+
+        A piece that starts on its ramp takes one row, and trails the ramp by up to its own height.
+        A stair has the value of its middle. It takes two rows, but a steep ramp needs far fewer.
+        """
+        begin, end = self._ends_of_ramps("parameter")
+        durations = np.diff(self.time)
+        heights = temperature_change_bound(self.variables, begin, end) * (durations > 0)
+        error = _ALLOWED_LAG
+        while True:
+            plain_counts = np.maximum(np.ceil(heights / error), 1)
+            stair_counts = np.maximum(
+                count_substeps(self.variables, begin, end, durations, error), 1
+            )
+            row_counts = np.minimum(plain_counts, 2 * stair_counts)
+            if (row_counts - 1).sum() <= _MAX_ADDED_ROWS:
+                break
+            error *= 2
+        if error > _ALLOWED_LAG:
+            _log.warning(
+                f"The parameters change too much to follow in {_MAX_ADDED_ROWS:,} further rows, so "
+                f"temperatures in FMPy may be off by up to {error:.2g} K. Smooth their columns, or "
+                "export a shorter time."
+            )
+        is_staircase = row_counts < plain_counts
+        return np.where(is_staircase, stair_counts, plain_counts).astype(int), is_staircase
 
     def _modelica_text(self) -> bytes:
         """Format the table for ``CombiTimeTable``, with comments on how to use it.
@@ -203,7 +248,9 @@ def csv_text(names: list[str], time: np.ndarray, values: np.ndarray) -> bytes:
     """Format times and `values`, with a column for each name, as CSV with no rounding."""
     columns = [Column(name, digits=ALL_DIGITS) for name in ("time", *names)]
     rows = np.column_stack((time, values))
-    return header_line(columns).encode() + ArrayFormatter(columns).format_rows(rows)
+    formatter = ArrayFormatter(columns)
+    blocks = np.split(rows, range(_ROWS_PER_BLOCK, len(rows), _ROWS_PER_BLOCK))
+    return b"".join([header_line(columns).encode(), *map(formatter.format_rows, blocks)])
 
 
 def _checked_settings(variables: VariableTable, schedule: Schedule) -> np.ndarray:

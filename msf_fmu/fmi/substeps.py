@@ -26,9 +26,13 @@ _SMALLEST_BASE = 0.1
 
 
 def count_substeps(
-    settings: Sequence[Variable], begin: np.ndarray, end: np.ndarray, duration: np.ndarray | float
+    settings: Sequence[Variable],
+    begin: np.ndarray,
+    end: np.ndarray,
+    duration: np.ndarray | float,
+    allowed_error: float = ALLOWED_ERROR,
 ) -> np.ndarray:
-    """Return how many substeps keep each ramp's error within ALLOWED_ERROR.
+    """Return how many substeps keep each ramp's error within `allowed_error`.
 
     Stairs of height H and length d cause an error in a first-order lag with the time constant T.
     It is at most H / 2, and also at most H d / (12 T). Meeting either bound is enough.
@@ -41,6 +45,8 @@ def count_substeps(
         The values at the start and at the end of each ramp, in SI units.
     duration : numpy.ndarray or float
         The length of each ramp, in s.
+    allowed_error : float
+        In K, in any brine temperature.
 
     Returns
     -------
@@ -48,9 +54,9 @@ def count_substeps(
         A whole number for each ramp, as a float. It is 0 where no setting moves.
     """
     height = temperature_change_bound(settings, begin, end)
-    count_for_long_stairs = height / (2.0 * ALLOWED_ERROR)
+    count_for_long_stairs = height / (2.0 * allowed_error)
     count_for_short_stairs = np.sqrt(
-        height * duration / (12.0 * _SHORTEST_TIME_CONSTANT * ALLOWED_ERROR)
+        height * duration / (12.0 * _SHORTEST_TIME_CONSTANT * allowed_error)
     )
     return np.ceil(np.minimum(count_for_long_stairs, count_for_short_stairs))
 

@@ -23,6 +23,13 @@ TABLES = {
         "time [min],heater_fouling [m2.K/W]\n0,1.6e-4\n10,2e-4\n",
         "--set recovery_fouling=2e-4m2.K/W",
     ),
+    "noisy fouling": (
+        "time [min],heater_fouling [m2.K/W]\n"
+        + "".join(
+            f"{minute},{1.8e-4 + 4e-5 * noise}\n" for minute, noise in enumerate(NOISE[:, 0])
+        ),
+        "",
+    ),
     "historian": (
         "DateTime;TagName;Value;OPCQuality\n"
         + "".join(
@@ -116,3 +123,26 @@ def test_the_function_keeps_its_input_too(plant, tmp_path):
     (path := tmp_path / "in.csv").write_text(TABLES["step"][0])
     with pytest.raises(InputError, match="would replace it"):
         export_inputs(plant, path, path)
+
+
+def noisy_fouling(minutes):
+    fouling = np.random.default_rng(2).normal(1.8e-4, 2e-5, minutes + 1)
+    return {"time": 60.0 * np.arange(minutes + 1), "heater_fouling": fouling}
+
+
+@pytest.mark.quick
+def test_a_noisy_parameter_takes_few_rows_and_keeps_its_mean(plant, tmp_path):
+    inputs = noisy_fouling(600)
+    rows = pandas.read_csv(export_inputs(plant, tmp_path / "a.csv", inputs))
+    assert len(rows) < 20 * 600
+    held_area = np.sum(rows["heater_fouling"][:-1] * np.diff(rows["time"]))
+    area = np.trapezoid(inputs["heater_fouling"], inputs["time"])
+    assert held_area == pytest.approx(area, rel=1e-5)
+    assert len(export_inputs(plant, tmp_path / "a.txt", inputs).read_text().splitlines()) < 620
+
+
+@pytest.mark.quick
+def test_the_added_rows_have_a_limit_and_a_warning(plant, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("msf_fmu.export.host_tables._MAX_ADDED_ROWS", 300)
+    rows = pandas.read_csv(export_inputs(plant, tmp_path / "a.csv", noisy_fouling(100)))
+    assert 101 < len(rows) <= 2 * 101 + 300 and "may be off by up to" in caplog.text
