@@ -29,6 +29,7 @@ _MAX_OUTPUT_POINTS_PER_BLOCK = 1024
 _MAX_BREAKPOINTS_PER_BLOCK = 4096
 _ROUNDING_MARGIN = 1e-9  # of a step, when a time is divided by the step
 _ALIGNMENT_TOLERANCE = 1e-7  # of a step: a row this close to an output point is moved onto it
+_LONGEST_ALIGNED_STEP = 86400.0  # s; a longer step counts as this, so no row moves by even 0.01 s
 # How far a held input may lag its ramp before the user is told.
 _NOTABLE_TEMPERATURE_LAG = 0.5  # K
 _NOTABLE_RELATIVE_LAG = 0.02  # of the nominal value of any other input
@@ -77,15 +78,15 @@ class Experiment:
                 f"{stop:g} s in steps of {step:g} s is more than {MAX_OUTPUT_POINTS:,} "
                 "output points. Use a longer step or an earlier stop."
             )
-        self.stop = stop
-        self.step = step
+        self.stop = float(stop)
+        self.step = float(step)
         self.hold = hold
         self.row_count = max(math.ceil(stop / step - _ROUNDING_MARGIN), 1) + 1
 
     def output_times(self, first: int, last: int) -> np.ndarray:
         """Return the times, in s, of the output points from number `first` to before `last`."""
         points = np.arange(first, min(last, self.row_count))
-        return np.where(points == self.row_count - 1, self.stop, points * float(self.step))
+        return np.where(points == self.row_count - 1, self.stop, points * self.step)
 
     @cached_property
     def aligned_schedule(self) -> Schedule:
@@ -94,8 +95,9 @@ class Experiment:
         In floating point 3 * 0.1 is not 0.3, which would leave a tiny segment between the two.
         """
         time = self.schedule.time
-        tolerance = _ALIGNMENT_TOLERANCE * self.step
-        nearest_point = np.round(time / self.step) * self.step
+        tolerance = _ALIGNMENT_TOLERANCE * min(self.step, self.stop, _LONGEST_ALIGNED_STEP)
+        # The rows after the stop have no output point, and a tiny step would overflow there.
+        nearest_point = np.round(np.minimum(time, self.stop) / self.step) * self.step
         nearest_point[np.abs(time - self.stop) <= 2 * tolerance] = self.stop
         is_close = np.abs(nearest_point - time) <= tolerance
         return self.schedule.with_times(np.where(is_close, nearest_point, time))
@@ -194,7 +196,9 @@ class Experiment:
         """Return the last output point or row of the schedule at or before each time."""
         row_times = np.append(0.0, self.aligned_schedule.time)
         last_row = row_times[row_times.searchsorted(times, "right") - 1]
-        last_point = np.floor(times / self.step + _ROUNDING_MARGIN) * float(self.step)
+        nearest = np.round(times / self.step)
+        is_later = nearest * self.step > times
+        last_point = np.where(is_later, nearest - 1, nearest) * self.step
         return np.where(times == self.stop, times, np.maximum(last_point, last_row))
 
     def notes_on_held_ramps(self, variables: VariableTable) -> list[str]:
@@ -203,8 +207,9 @@ class Experiment:
             return []
         durations = np.diff(self.schedule.time)
         # The share of the change from one row to the next that a single stair takes.
-        stair_share = np.minimum(self.step / np.maximum(durations, DEFAULT_STEP), 1.0)
-        is_long_stair = np.minimum(durations, self.step) > DEFAULT_STEP
+        stair_lengths = np.minimum(durations, min(self.step, self.stop))
+        stair_share = stair_lengths / np.maximum(durations, DEFAULT_STEP)
+        is_long_stair = stair_lengths > DEFAULT_STEP
         stair_share = np.where(is_long_stair, stair_share, 0.0)
 
         notes = []
