@@ -52,3 +52,30 @@ def test_a_log_is_read_with_its_outputs(msf):
     assert "msf inspect log.csv --log" in msf("calibrate rosso --data log.csv").err
     shown = msf("inspect log.csv --log --map BBT= --units us")
     assert shown.status == 0 and "2 | 0 | 194.000" in lines(shown.out)
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize(
+    ("title", "cells", "flags", "remark"),
+    [
+        ("steam_temperature [degC]", "97 970 970", "", "refuse row 3 and 1 more: steam_temp"),
+        ("steam_temperature [degC]", "97 970 98", "--stepped steam_temperature", "refuse row 3: "),
+        ("heater_fouling [m2.K/W]", "1e-4 1e-4 -1", "", "refuse row 4: heater_fouling = -1 "),
+        ("makeup_flow [kg/s]", "1500 9000 1500", "", "refuse row 3: makeup_flow"),
+        ("makeup_flow [kg/s]", "0 1500 1500", "", "only start cold"),
+        ("TBT [degC]", "90 900 90", "--log", "Check row 3: TBT = 1173.15 K"),
+    ],
+)
+def test_it_remarks_on_values_that_are_out_of_range(msf, title, cells, flags, remark):
+    rows = "".join(f"{60 * row},{cell}\n" for row, cell in enumerate(cells.split()))
+    Path("table.csv").write_text(f"time [s],{title}\n{rows}")
+    status, out, _ = msf(f"inspect table.csv {flags}")
+    assert status == 0 and remark in out
+
+
+@pytest.mark.quick
+def test_it_makes_no_remark_on_values_in_range(msf):
+    Path("table.csv").write_text(
+        "time [s],steam_temperature [degC],steam_price\n0,97,8\n60,98,-1\n"
+    )
+    assert "A run" not in msf("inspect table.csv").out
