@@ -29,8 +29,9 @@ def print_result(*lines: object) -> None:
 
 
 def print_json(values: object) -> None:
-    """Print values to standard output as strict JSON, which has no NaN or infinity."""
-    typer.echo(json.dumps(values, indent=1, allow_nan=False))
+    """Print values to standard output as strict JSON, in which NaN and infinity become null."""
+    finite_values = json.loads(json.dumps(values), parse_constant=lambda _: None)
+    typer.echo(json.dumps(finite_values, indent=1))
 
 
 def print_note(*lines: str) -> None:

@@ -16,6 +16,7 @@ import numpy as np
 
 from .errors import InputError, suggestion
 from .quantities import Quantity
+from .wrappers import unit_holder
 
 Table = TypeVar("Table")
 
@@ -53,7 +54,7 @@ class Key:
             if value in self.choices:
                 return None
             return f"{name} cannot be {value!r}. {suggestion(str(value), self.choices)}"
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real):
             return f"{name} must be a number, not {value!r}."
         number: Any = value
         is_in_range = self.minimum <= number <= self.maximum
@@ -139,7 +140,7 @@ def checked_value(name: str, value: Any, key: Key, stages: int | None) -> Any:
 
     `stages` is the number of stages in the key's table, or None if that table takes no lists.
     """
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray) and unit_holder(value) is None:  # `tolist` drops a unit
         value = value.tolist()
     if not isinstance(value, tuple | list):
         return key.checked(name, value)

@@ -459,7 +459,7 @@ def _as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
 
 @accepts_units("values")
 def _in_si_units(plant: Plant, values: dict[str, Any]) -> dict[str, Any]:
-    """Return the values, in which the decorator has converted each text with a unit."""
+    """Return the values, in which the decorator has converted each one that has a unit."""
     return values
 
 
@@ -544,6 +544,8 @@ def checked_limits(limits: Any) -> dict[str, Bounds]:
     """Return limits, given as a mapping or as pairs, as (low, high) in floats or None by name."""
     checked = {}
     for name, bounds in dict(limits).items():
+        if type(bounds) is np.ndarray:
+            bounds = bounds.tolist()
         is_pair = isinstance(bounds, tuple | list) and len(bounds) == 2
         if not (is_pair and all(map(_is_bound, bounds))):
             raise InputError(f"The limit {name} must be (low, high), each a number or None.")

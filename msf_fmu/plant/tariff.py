@@ -15,6 +15,8 @@ PRICES = {"steam_price": q.MASS_PRICE, "power_price": q.ENERGY_PRICE, "makeup_pr
 BOTH_PRICES = "A cost needs the prices of both steam and power."
 # For a J, in any currency. A higher price was probably meant for a kWh.
 _HIGHEST_PLAUSIBLE_POWER_PRICE = 2e-3
+# Far beyond any currency, and low enough that no cost overflows.
+_HIGHEST_PRICE = 1e30
 
 _log = logging.getLogger("msf_fmu")
 
@@ -39,6 +41,7 @@ class Tariff(NamedTuple):
         tariff = cls(steam=steam, pumping=power, chemicals=0.0 if makeup is None else makeup)
         if not (all(map(is_non_negative_number, tariff)) and sum(tariff) > 0):
             raise InputError("Prices must be finite numbers, none negative and not all 0.")
+        check_price_sizes(*tariff)
         if power > _HIGHEST_PLAUSIBLE_POWER_PRICE:
             _log.warning(
                 f"power_price is {q.ENERGY_PRICE.to_display(power):,.0f} for a kWh. In Python "
@@ -54,6 +57,12 @@ class Tariff(NamedTuple):
         """
         items = zip(self._fields, self, amounts, strict=True)
         return {name: float(price * amount) for name, price, amount in items}
+
+
+def check_price_sizes(*prices: float) -> None:
+    """Raise an InputError if a price is so large that a cost might not be a finite number."""
+    if any(abs(price) > _HIGHEST_PRICE for price in prices):
+        raise InputError("A price is too large to calculate with. Check its digits.")
 
 
 def priced_variables(once_through: bool) -> list[str]:

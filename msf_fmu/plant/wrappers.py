@@ -5,15 +5,18 @@ need the reports. This is the only module that imports upward. It does so inside
 each of which only passes its arguments on.
 
 A PythonFMU build carries this file, and may find its folder deleted after it is loaded. That is
-safe: it imports the model as it loads, sizes by `solver.sizing`, and passes no text for a number.
+safe: it imports the model as it loads, sizes by `solver.sizing`, and passes only plain numbers.
 """
 
 from __future__ import annotations
 
+import datetime
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, Self, TypeVar, cast
+
+import numpy as np
 
 from .quantities import Quantity
 
@@ -23,7 +26,9 @@ _PLAIN_NUMBERS = {float, int}
 
 
 def accepts_units(*mappings: str, **quantities: Quantity) -> Callable[[Function], Function]:
-    """Return a decorator that lets a function take text such as `"99 degC"` for an SI number.
+    """Return a decorator that lets a function take a value with a unit for an SI number.
+
+    That is text such as `"99 degC"`, or any object that `unit_holder` knows.
 
     The function's first argument must be a plant, or an object that has one. Arguments that it
     collects by `**` are always converted, each as the plant's variable or key of that name.
@@ -43,7 +48,7 @@ def accepts_units(*mappings: str, **quantities: Quantity) -> Callable[[Function]
         def converting(*arguments: Any, **keywords: Any) -> Any:
             values = (*arguments[1:], *keywords.values())
             # An FMU passes plain numbers at every step, so that test comes first.
-            if _PLAIN_NUMBERS.issuperset(map(type, values)) or not has_text(values):
+            if _PLAIN_NUMBERS.issuperset(map(type, values)) or not has_unit(values):
                 return function(*arguments, **keywords)
             from ..files.plant.arguments import convert
 
@@ -56,13 +61,51 @@ def accepts_units(*mappings: str, **quantities: Quantity) -> Callable[[Function]
     return decorate
 
 
-def has_text(value: object) -> bool:
-    """Return whether a value is a string, or a list, tuple or dict with one among its values."""
-    if isinstance(value, dict):
-        return any(map(has_text, value.values()))
-    if isinstance(value, list | tuple):
-        return any(map(has_text, value))
-    return isinstance(value, str)
+def has_unit(value: object, counts_text: bool = True) -> bool:
+    """Return whether a value, or any among its items, is text or an object that carries a unit.
+
+    Text in an array does not count, because NumPy reads it as plain numbers.
+    """
+    if isinstance(value, str):
+        return counts_text
+    # An iterator cannot be searched without using it up.
+    if isinstance(value, Iterator) or unit_holder(value) is not None:
+        return True
+    if dtype_kind(value) == "O":
+        items: Any = np.asarray(value).ravel()
+        counts_text = False
+    elif isinstance(value, Collection) and not (isinstance(value, range) or dtype_kind(value)):
+        items = value.values() if isinstance(value, Mapping) else value
+    else:
+        return False
+    if _PLAIN_NUMBERS.issuperset(map(type, items)):
+        return False
+    return any(has_unit(item, counts_text) for item in items)
+
+
+def unit_holder(value: Any) -> Any:
+    """Return the object that holds a value's unit, or None if it carries none.
+
+    That is the value itself if it is a duration, or a quantity of a library such as Pint, astropy
+    or unyt. A column of pandas or an array of xarray may wrap such a quantity.
+    """
+    kind = dtype_kind(value)
+    if kind == "m" or isinstance(value, datetime.timedelta):
+        return value
+    # The `unit` of a date is its resolution, and that of a table may be a column.
+    if kind == "M" or isinstance(value, datetime.date) or hasattr(type(value), "columns"):
+        return None
+    if hasattr(type(value), "factorize"):  # a column, an index or an array of pandas
+        return getattr(value.array if hasattr(type(value), "array") else value, "quantity", None)
+    if hasattr(type(value), "dims") and unit_holder(getattr(value, "data", None)) is not None:
+        return value.data
+    is_quantity = any(getattr(value, name, None) is not None for name in ("unit", "units"))
+    return value if is_quantity else None
+
+
+def dtype_kind(value: object) -> str:
+    """Return NumPy's code for the kind of an array's items, such as "m" for durations, or ""."""
+    return getattr(getattr(value, "dtype", None), "kind", "")
 
 
 @functools.cache

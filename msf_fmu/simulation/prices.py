@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..plant.errors import InputError
-from ..plant.tariff import BOTH_PRICES, PRICES, Tariff
+from ..plant.tariff import BOTH_PRICES, PRICES, Tariff, check_price_sizes
 from .schedule import Schedule
 
 _TINY_PRICE = 1e-30
@@ -78,6 +78,7 @@ def _check_prices(columns: Mapping[str, np.ndarray], constants: Mapping[str, flo
     for name, column in columns.items():
         if not np.isfinite(column).all():
             raise InputError(f"{name} must be finite in every row.")
+        check_price_sizes(column.min(), column.max())
     # A price that varies may be 0 or negative at times, so only its highest value is checked.
     highest = {name: max(float(column.max()), _TINY_PRICE) for name, column in columns.items()}
     _checked_tariff({**highest, **constants})

@@ -167,13 +167,11 @@ class Schedule:
 
 
 def _as_floats(name: str, values: ArrayLike) -> np.ndarray:
-    """Convert a column to floats, with time differences in s, or raise InputError."""
+    """Convert a column to floats, or raise InputError."""
     try:
         array = np.asarray(values)
-        if array.dtype.kind == "M":  # datetime64, whose count of ticks is no number of seconds
+        if array.dtype.kind in "Mm":  # a count of ticks, which is no number of seconds
             raise TypeError
-        if array.dtype.kind == "m":  # timedelta64
-            return array / np.timedelta64(1, "s")
         return array.astype(float, copy=False)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be numbers, in SI units.") from None

@@ -7,17 +7,21 @@ concentration (mg/l). A volume flow is converted at the density that its stream 
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._text import quoted
 from ..physics import seawater
 from ..plant import quantities as q
 from ..plant.errors import InputError, MsfError
 from ..plant.plant import Plant
 from ..plant.quantities import Quantity
+from ..plant.wrappers import dtype_kind, has_unit
 from ..solver.simulator import Simulator
+from .objects import split_unit_object
 from .parsing import Numbers, is_volumetric_unit, parse_value, to_si
 
 
@@ -103,6 +107,49 @@ class UnitConverter:
     def parse(self, text: str, quantity: Quantity, name: str) -> float:
         """Return the SI value of text such as "12000 m3/h", given for the variable `name`."""
         return parse_value(text, quantity, name, convert=partial(self.to_si, name=name))
+
+    def convert(
+        self, value: Any, quantity: Quantity, name: str, parse: Callable[[str], Any] | None = None
+    ) -> Any:
+        """Return an argument of a Python call with each value that has a unit converted to SI.
+
+        Parameters
+        ----------
+        value : object
+            Text, a quantity, a duration, or any collection of them, which gives a list. Plain
+            numbers and all other values are kept.
+        quantity : Quantity
+            The kind of value that is expected.
+        name : str
+            The variable or key that the value is for.
+        parse : callable, optional
+            Converts a text, in place of the method `parse`.
+        """
+        if isinstance(value, str):
+            return parse(value) if parse else self.parse(value, quantity, name)
+        if isinstance(value, Mapping) or not has_unit(value):
+            return value
+        try:
+            if split := split_unit_object(value):
+                si_values = self.to_si(split.numbers, split.unit, quantity, name)
+                return si_values if split.numbers.ndim else float(si_values)
+        except InputError as error:
+            raise InputError(f"{name} = {quoted(value)}: {error}") from None
+        items = np.asarray(value).tolist() if dtype_kind(value) else value
+        if getattr(value, "ndim", 1) == 0:
+            return self.convert(items, quantity, name, parse)
+        return [self.convert(item, quantity, name, parse) for item in items]
+
+    def column_in_si(self, column: Any, quantity: Quantity, name: str) -> np.ndarray:
+        """Return a column of a log as SI floats. Dates become seconds since 1970.
+
+        NumPy's TypeError or ValueError is raised if the column holds no numbers.
+        """
+        if dtype_kind(column) == "M":
+            column = np.asarray(column, "datetime64[us]") - np.datetime64(0, "us")
+        if has_unit(column, counts_text=False):
+            column = self.convert(column, quantity, name)
+        return np.array(column, dtype=float, ndmin=1)
 
     def to_si(self, values: Numbers, unit: str, quantity: Quantity, name: str) -> Numbers:
         """Convert a number or an array from `unit` to the SI unit of `quantity`.

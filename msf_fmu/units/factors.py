@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from .._text import normalize_text, quoted
 from ..plant.errors import InputError
+from .currencies import is_whole_currency
 from .spellings import ALIASES, AMBIGUOUS, PREFIX, SYMBOLS, WHOLE_UNITS
 
 _DEGREES = re.compile(r"(?:°|\bdeg(?:rees?)?)[ ._]?([CFKR]|celsius|fahrenheit)\b", re.IGNORECASE)
@@ -19,9 +20,8 @@ _NAME_AND_POWER = re.compile(r"(?P<name>[^\W\d]+|%|‰|1)(?:\^?(?P<power>-?[1-9]
 _AREA_AND_DEGREE = r"(?P<length>m|ft)\^?2(?P<degree>[KCF])"  # written together, as in W/m2K
 # GMT is a time zone, not the ambiguous "mt" with a prefix.
 _AMBIGUOUS_NAME = re.compile(rf"(?!gmt)(?:{PREFIX})??({'|'.join(AMBIGUOUS)})s?")
-# The currency that begins a price's unit, with the slash after it. Units of energy are no
-# currencies, and cents are left out because they would need a factor.
-_CURRENCY_PER = re.compile(r"(?i)^((?!BTU|CTS|CNT|[KM]WH)[A-Z]{3}|[A-Z]{,2}[$€£¥])? ?(/|per )")
+# What may be the currency that begins a price's unit, with the sign after it.
+_CURRENCY_AND_SIGN = re.compile(r"(?i)(?P<currency>[^\s/*]*?) ?(?P<sign>/|\*|(?<![a-z])per )")
 
 
 class Factor(NamedTuple):
@@ -91,7 +91,7 @@ def _standard_spelling(unit: str, is_price: bool) -> str:
     """Rewrite the many ways to write degrees, powers, products and quotients as one way each."""
     text = normalize_text(unit)
     if is_price:
-        text = _CURRENCY_PER.sub("1/", text)
+        text = _without_currency(text)
     text = text.translate(SYMBOLS)
     text = WHOLE_UNITS.get(text.lower(), text)
     text = _DEGREES.sub(lambda match: f" deg{match[1][0]}", text)
@@ -99,6 +99,15 @@ def _standard_spelling(unit: str, is_price: bool) -> str:
     text = text.replace("**", "^").replace(" per ", "/")
     text = re.sub(r" ?\^ ?", "^", text)
     return re.sub(r"(?<=\w)-(?=[^\W\d])", "*", text)  # a hyphen before a name multiplies: hr-ft2
+
+
+def _without_currency(unit: str) -> str:
+    """Replace a whole currency at the start of a price's unit by 1. Any other is no known unit."""
+    match = _CURRENCY_AND_SIGN.match(unit)
+    if not match or (match["currency"] and not is_whole_currency(match["currency"])):
+        return unit
+    sign = "*" if match["sign"] == "*" else "/"
+    return f"1{sign}{unit[match.end() :]}"
 
 
 def _factors_of_token(token: str, sign: int) -> list[Factor] | None:

@@ -19,6 +19,7 @@ from ..physics.dead_state import ATMOSPHERE
 from ..plant import quantities as q
 from ..plant.errors import InputError
 from ..plant.quantities import Quantity
+from .currencies import WHOLE_CURRENCY_HINT
 from .factors import Factor, remedy_if_ambiguous, split_unit
 from .spellings import ALIASES, SYMBOLS, WHOLE_UNITS
 
@@ -131,6 +132,29 @@ def looks_like_unit(text: str) -> bool:
     return has_unit_word and (len(words) < 3 or "/" in text)
 
 
+def is_price(quantity: Quantity) -> bool:
+    """Return whether a quantity is the price of something, whose unit may have a currency."""
+    return quantity.name == q.MASS_PRICE.name
+
+
+@functools.lru_cache(maxsize=256)
+def is_standard_name(name: str, scale: float, dimensions: str) -> bool:
+    """Return whether the parser reads a unit's name as another registry of Pint defines it.
+
+    There, the unit is `scale` root units, and has these `dimensions`.
+    """
+    import pint
+
+    if remedy_if_ambiguous(name):
+        return False
+    try:
+        our_scale, root_unit = _registry().get_root_units(ALIASES.get(name.lower(), name))
+    except (pint.PintError, ValueError):
+        return False
+    has_same_scale = bool(np.isclose(our_scale, scale, rtol=1e-9, atol=0))
+    return has_same_scale and str(root_unit.dimensionality) == dimensions
+
+
 def _parse_value(text: str, quantity: Quantity, convert: Convert) -> float:
     """Do the work of `parse_value`, with errors that do not yet say what the value is for."""
     match = _NUMBER_AND_UNIT.fullmatch(text) if len(text) <= _MAX_LENGTH else None
@@ -156,7 +180,7 @@ def _parse_value(text: str, quantity: Quantity, convert: Convert) -> float:
 
 def _factors(unit: str, quantity: Quantity) -> list[Factor]:
     """Split a unit into names and powers, and raise InputError if it is not shaped like one."""
-    factors = split_unit(unit, is_price=quantity.name == q.MASS_PRICE.name)
+    factors = split_unit(unit, is_price=is_price(quantity))
     if factors is None:
         raise _unknown_unit_error(unit, quantity)
     return factors
@@ -218,4 +242,6 @@ def _unknown_unit_error(unit: str, quantity: Quantity) -> InputError:
     remedy = f"Use {quantity.display_unit}, or a unit that converts to it."
     if quantity == q.MASS_FLOW and is_volumetric_unit(unit, q.VOLUME_FLOW):
         remedy = "Multiply a volume flow by its density, and give it in kg/s, t/h or lb/h."
+    if is_price(quantity):
+        remedy += f" {WHOLE_CURRENCY_HINT}"
     return InputError(f"{quoted(unit)} is not a known unit of {quantity.name}. {remedy}")

@@ -13,7 +13,8 @@ from ..._text import normalize_text
 from ...plant import quantities
 from ...plant.errors import InputError
 from ...plant.quantities import Quantity
-from ...units.parsing import looks_like_unit, to_si
+from ...units.currencies import mentions_part_or_multiple
+from ...units.parsing import is_price, looks_like_unit, to_si
 from .column import Column
 
 _MAX_TITLE_LENGTH = 300  # characters that are searched
@@ -54,6 +55,8 @@ def find_title_unit(column: Column, quantity: Quantity | None) -> TitleUnit:
         return looks_like_unit(text) or is_unit_of(text, quantity)
 
     title = normalize_text(column.title)[:_MAX_TITLE_LENGTH]
+    if quantity and is_price(quantity) and mentions_part_or_multiple(title):
+        return TitleUnit(title, is_definite=True)
     bracketed = [(square or curved).strip() for square, curved in _BRACKETS.findall(title)]
     candidates = [text for text in reversed(bracketed) if text and not _is_remark(text, title)]
     is_closing_text_candidate = column.title_unit in candidates

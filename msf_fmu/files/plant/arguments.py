@@ -1,4 +1,4 @@
-"""Convert to SI the arguments of a Python call that were given as text, such as "99 degC".
+"""Convert to SI the arguments of a Python call that have units, as text or as quantities.
 
 This does the work for the `accepts_units` decorator of the public functions and methods.
 """
@@ -6,8 +6,7 @@ This does the work for the `accepts_units` decorator of the public functions and
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Collection, Mapping
-from functools import partial
+from collections.abc import Collection, Mapping
 from inspect import BoundArguments, Parameter
 from typing import Any
 
@@ -17,9 +16,9 @@ from ...plant.limitable import quantities_of
 from ...plant.plant import Plant, key_of
 from ...plant.tariff import PRICES
 from ...plant.variables import VariableTable
-from ...plant.wrappers import has_text
+from ...plant.wrappers import has_unit
 from ...units.converter import UnitConverter
-from .values import parse_key_value
+from .values import convert_key_value
 
 # The names that a dictionary of values may hold besides a plant's keys and outputs.
 _TIME_AND_PRICES = {"time": q.TIME, **PRICES}
@@ -30,7 +29,7 @@ _log = logging.getLogger("msf_fmu")
 def convert(
     call: BoundArguments, by_name: Collection[str], quantities: Mapping[str, q.Quantity]
 ) -> None:
-    """Replace each text with a unit among a call's arguments by its SI value, in place.
+    """Replace each value with a unit among a call's arguments by its SI value, in place.
 
     Parameters
     ----------
@@ -49,10 +48,12 @@ def convert(
     for parameter, value in call.arguments.items():
         takes_keywords = call.signature.parameters[parameter].kind == Parameter.VAR_KEYWORD
         if parameter in quantities:
-            parse = partial(converter.parse, quantity=quantities[parameter], name=parameter)
-            call.arguments[parameter] = _parse_texts(value, parse)
-        elif (parameter in by_name or takes_keywords) and isinstance(value, dict):
-            call.arguments[parameter] = _convert_dictionary(value, plant, converter)
+            call.arguments[parameter] = converter.convert(value, quantities[parameter], parameter)
+        elif (parameter in by_name or takes_keywords) and _has_units_by_name(value):
+            call.arguments[parameter] = {
+                name: _convert_named(str(name), item, plant, converter)
+                for name, item in value.items()
+            }
     for note in converter.take_notes():
         _log.warning(note)
 
@@ -64,35 +65,29 @@ def _plant_of(call: BoundArguments) -> object:
     return plant_holder.plant if plant_holder else argument
 
 
-def _convert_dictionary(
-    values: dict[Any, Any], plant: Plant, converter: UnitConverter
-) -> dict[Any, Any]:
-    """Return a copy of the values by name, with each text converted as its name demands."""
-    converted = dict(values)
-    for name, value in values.items():
-        if has_text(value):
-            converted[name] = _parse_texts(value, _parser_for(str(name), plant, converter))
-    return converted
+def _has_units_by_name(values: Any) -> bool:
+    """Return whether a mapping or a pandas Series has a value with a unit.
+
+    A DataFrame does not count, because the reader of tables converts its columns.
+    """
+    if not hasattr(values, "items") or hasattr(values, "columns"):
+        return False
+    return any(has_unit(value) for _, value in values.items())
 
 
-def _parser_for(name: str, plant: Plant, converter: UnitConverter) -> Callable[[str], Any]:
-    """Return the function that converts text for the plant key, output, price or time `name`.
+def _convert_named(name: str, value: Any, plant: Plant, converter: UnitConverter) -> Any:
+    """Convert what is given for the plant key, output, price or time `name`.
 
-    The text of an option or a formula is left as it is. So is that of an unknown name, which
+    The text of an option or a formula is left as it is. So is the value of an unknown name, which
     the called function will refuse.
     """
+    if not has_unit(value):
+        return value
     try:
         key = key_of(plant, name)
     except InputError:
         quantity = _TIME_AND_PRICES.get(name) or quantities_of(VariableTable(plant)).get(name)
-        return partial(converter.parse, quantity=quantity, name=name) if quantity else str
+        return converter.convert(value, quantity, name) if quantity else value
     if key.choices or key.is_formula:
-        return str
-    return lambda text: parse_key_value(name, text, key, converter)
-
-
-def _parse_texts(value: Any, parse: Callable[[str], Any]) -> Any:
-    """Apply `parse` to a text, or to each text in a list or a tuple. Other values are kept."""
-    if isinstance(value, list | tuple):
-        return [_parse_texts(item, parse) for item in value]
-    return parse(value) if isinstance(value, str) else value
+        return value
+    return convert_key_value(name, value, key, converter)

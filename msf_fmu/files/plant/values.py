@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from ..._text import normalize_text, quoted
 from ...plant.errors import InputError
 from ...plant.keys import Key
 from ...plant.plant import Plant, key_of
+from ...plant.quantities import RATIO
 from ...units.converter import UnitConverter
 from .data_sheet import DATA_SHEET_KEYS, standard_material_name
 
@@ -40,6 +42,12 @@ def parse_assignments(
         values.pop(name, None)
         values[name] = parse_key_value(name, text, key, converter)
     return values
+
+
+def convert_key_value(name: str, value: Any, key: Key, converter: UnitConverter) -> Any:
+    """Convert a key's value in a Python call to SI, if it is text or carries a unit."""
+    parse = partial(parse_key_value, name, key=key, converter=converter)
+    return converter.convert(value, key.quantity or RATIO, name, parse)
 
 
 def parse_key_value(name: str, text: str, key: Key, converter: UnitConverter) -> Any:

@@ -5,12 +5,15 @@ pandas is optional, and is never imported here.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...plant.wrappers import has_unit
+from ...units.objects import split_unit_object
 from .sheet import Chunk, Sheet, check_row_count, format_number, non_empty_mask
 
 if TYPE_CHECKING:
@@ -41,12 +44,13 @@ def frame_sheet(frame: pandas.DataFrame) -> Sheet:
 def _with_index_as_column(frame: pandas.DataFrame) -> pandas.DataFrame:
     """Make the index a column if it has a name or holds times, unless a column has that name.
 
-    An index of floats with no name is taken as the time, if there is no column "time".
+    An index of floats or quantities with no name is the time, if there is no column "time".
     """
     kind = getattr(frame.index.dtype, "kind", _OBJECT)
     is_named = any(frame.index.names)
-    is_float_time = kind == _FLOAT and not is_named and "time" not in frame.columns
-    if kind in (_TIMEDELTA, _DATETIME) or is_float_time:
+    is_number = kind == _FLOAT or has_unit(frame.index[:1], counts_text=False)
+    is_number_of_time = is_number and not is_named and "time" not in frame.columns
+    if kind in (_TIMEDELTA, _DATETIME) or is_number_of_time:
         frame = frame.rename_axis("time")
     elif not is_named:
         return frame
@@ -77,13 +81,29 @@ def _title_text(label: object) -> str:
 
 
 def _column_cells(column: pandas.Series) -> list[str]:
-    """Return a column's values as text: durations in seconds, and "" for a missing value."""
-    if getattr(column.dtype, "kind", _OBJECT) == _TIMEDELTA:
-        cells = [f"{format_number(seconds)} s" for seconds in column.dt.total_seconds().tolist()]
+    """Return a column's values as text, with any unit that they carry, and "" for a missing one."""
+    if split := split_unit_object(column):
+        cells = [_number_cell(number, split.unit) for number in split.numbers.tolist()]
     else:
-        cells = [
-            format_number(float(value)) if isinstance(value, float) else str(value)
-            for value in column.tolist()
-        ]
+        cells = [_cell(value) for value in column.tolist()]
     missing = column.isna().tolist()
     return ["" if is_missing else cell for cell, is_missing in zip(cells, missing, strict=True)]
+
+
+def _cell(value: object) -> str:
+    """Return one value as text. A quantity or a duration is a number with its unit."""
+    if isinstance(value, float):
+        return format_number(float(value))
+    split = None if isinstance(value, str | int) else split_unit_object(value)
+    if split is None or split.numbers.ndim:
+        return str(value)
+    return _number_cell(float(split.numbers), split.unit)
+
+
+def _number_cell(number: float, unit: str) -> str:
+    """Return a number with its unit, which in a cell must not begin with a digit."""
+    if math.isnan(number):
+        return ""
+    if unit == "1":
+        return f"{format_number(100 * number)} %"
+    return f"{format_number(number)} {unit.replace('1/', 'per ', 1)}"

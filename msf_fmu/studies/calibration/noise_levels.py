@@ -17,6 +17,7 @@ import numpy as np
 from ...plant import quantities as q
 from ...plant.errors import InputError, suggestion
 from ...plant.variables import VariableTable
+from ...units.objects import as_text
 from ...units.parsing import parse_difference, parse_value
 from ..estimation.log import Log
 from ..estimation.meters import ErrorLevel
@@ -76,6 +77,7 @@ def _parse_noise(
 ) -> float:
     """Convert a user's noise level to SI. A percentage is one of the output's typical value."""
     subject = f"The noise of {name}"
+    level = as_text(level)
     if isinstance(level, str) and level.strip().endswith("%"):
         if quantity in (q.TEMPERATURE, q.SALINITY):
             raise InputError(f"{subject} is ambiguous in %. Give it in {quantity.display_unit}.")

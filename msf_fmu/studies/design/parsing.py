@@ -1,4 +1,4 @@
-"""Conversion to SI of the values of a design request that were written as text with units.
+"""Conversion to SI of the values of a design request that have units, as text or as quantities.
 
 The *requirements* are the five numbers that a design must meet. An *override* replaces a rule of
 thumb or fixes a plant file key. A volume flow of product, such as "15 MIGD", becomes a mass flow
@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ...files.plant.values import parse_key_value
+from ...files.plant.values import convert_key_value
 from ...units.converter import UnitConverter
 from .request import (
     DEFAULT_SEA_SALINITY,
@@ -35,8 +35,7 @@ def parse_overrides(settings: Mapping[str, Any], once_through: bool) -> dict[str
     overrides = with_full_names(settings, once_through)
     converter = _product_converter(DEFAULT_SEA_TEMPERATURE, overrides={})
     for name, value in overrides.items():
-        if isinstance(value, str):
-            overrides[name] = parse_key_value(name, value, override_key(name), converter)
+        overrides[name] = convert_key_value(name, value, override_key(name), converter)
     return overrides
 
 
@@ -48,7 +47,7 @@ def parse_requirements(
     Parameters
     ----------
     values : mapping
-        Each requirement as an SI number or as text. None selects the default for the sea's
+        Each requirement as an SI number or with a unit. None selects the default for the sea's
         temperature or salinity.
     overrides : mapping
         The overrides in SI units, of which `sea_approach` affects the product's density.
@@ -68,10 +67,9 @@ def parse_requirements(
         if value is None and name in _DEFAULTS:
             notes.append(f"Assumed {name} = {quantity_of(name).format(_DEFAULTS[name])}.")
             continue
-        if isinstance(value, str):
-            converter = _product_converter(requirements["seawater_temperature"], overrides)
-            value = converter.parse(value, quantity_of(name), name)
-            notes += converter.take_notes()
+        converter = _product_converter(requirements["seawater_temperature"], overrides)
+        value = converter.convert(value, quantity_of(name), name)
+        notes += converter.take_notes()
         requirements[name] = REQUIREMENTS[name].checked(name, value)
     return requirements, notes
 

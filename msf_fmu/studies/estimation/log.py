@@ -26,7 +26,7 @@ from ...files.tables import (
     suggest_inspect_on_error,
 )
 from ...plant.errors import InputError, suggestion
-from ...plant.quantities import Quantity
+from ...plant.quantities import TIME, Quantity
 from ...plant.variables import STATUS, Variable, VariableTable
 from ...simulation.schedule import Schedule
 from ...units.converter import UnitConverter
@@ -172,8 +172,9 @@ def _load_table(
     quantities = {
         variable.name: variable.quantity for variable in (*variables.settings, *variables.outputs)
     }
+    converter = UnitConverter(variables.plant)
     if not is_table(data):
-        return _table_from_columns(data, quantities)
+        return _table_from_columns(data, quantities, converter)
     with suggest_inspect_on_error(data, trace, "--log") as active_trace:
         return read_table(
             data,
@@ -184,18 +185,26 @@ def _load_table(
             needs_time=needs_time,
             bad_as_gaps=True,
             is_log=True,
-            converter=UnitConverter(variables.plant),
+            converter=converter,
             trace=active_trace,
         )
 
 
-def _table_from_columns(data: Any, quantities: Mapping[str, Quantity]) -> Table:
-    """Check a mapping of SI columns, such as a simulation's result, and return it as a table."""
+def _table_from_columns(
+    data: Any, quantities: Mapping[str, Quantity], converter: UnitConverter
+) -> Table:
+    """Check a mapping of columns, such as a simulation's result, and return it as a table."""
+    known = {"time": TIME, **quantities}
     try:
         names = [name for name in data.keys() if name != STATUS.name]  # noqa: SIM118
-        arrays = [np.array(data[name], dtype=float, ndmin=1) for name in names]
+        for name in names:
+            if name not in known:
+                raise InputError(f"This plant has no {name!r}. {suggestion(str(name), quantities)}")
+        arrays = [converter.column_in_si(data[name], known[name], name) for name in names]
         broadcast = np.broadcast_arrays(*arrays)
         (row_count,) = broadcast[0].shape
+    except InputError:
+        raise
     except (AttributeError, IndexError, TypeError, ValueError):
         raise InputError(
             "data must be the path of a file, a DataFrame, or columns of SI values by name, "
@@ -203,15 +212,12 @@ def _table_from_columns(data: Any, quantities: Mapping[str, Quantity]) -> Table:
         ) from None
     columns = dict(zip(names, broadcast, strict=True))
     time = columns.pop("time", None)
-    for name in columns:
-        if name not in quantities:
-            raise InputError(f"This plant has no {name!r}. {suggestion(str(name), quantities)}")
     return Table(
         time=time,
         columns=columns,
         gaps={},
         rows=np.arange(row_count),
-        notes=[],
+        notes=converter.take_notes(),
         slopes=getattr(data, "slopes", None),
         start=getattr(data, "start", None),
     )

@@ -16,6 +16,7 @@ import numpy as np
 from ...plant import quantities as q
 from ...plant.errors import InputError, suggestion
 from ...plant.variables import Variable
+from ...units.objects import as_text
 from ...units.parsing import parse_difference
 
 # The standard deviation of a normal distribution over its median absolute deviation.
@@ -79,13 +80,14 @@ def _parse_accuracy(meter: Variable, value: float | str) -> float:
     subject = f"The accuracy of {meter.name}"
     is_temperature = meter.quantity == q.TEMPERATURE
     expected = "in K, such as 0.2K" if is_temperature else "in % of the reading, such as 1%"
+    value = as_text(value)
     if isinstance(value, str):
         is_percentage = value.strip().endswith("%")
         if is_percentage == is_temperature:
             raise InputError(f"{subject} must be {expected}.")
         value = parse_difference(value, meter.quantity if is_temperature else q.RATIO, subject)
     limit = MAX_PLAUSIBLE_ERROR.for_quantity(meter.quantity)
-    if not (isinstance(value, Real) and 0 < value <= limit):
+    if not (isinstance(value, Real) and 0 < float(value) <= limit):
         raise InputError(
             f"{subject} must be more than zero and at most {describe_magnitude(meter, limit)}. "
             f"Give it {expected}."

@@ -18,6 +18,7 @@ import numpy as np
 from ...plant.errors import InputError
 from ...plant.plant import Plant
 from ...plant.schema import HEAT_SOURCES
+from ...plant.tariff import check_price_sizes
 from ..estimation.reconciliation import Reconciliation
 from ..estimation.steady_response import SteadyResponse
 from ..estimation.time_basis import MONTH
@@ -54,6 +55,7 @@ class Prices:
         for value in (self.steam, self.water, self.cleaning_cost, self.cleaning_length):
             if value is not None and not (isinstance(value, Real) and 0 <= float(value) < math.inf):
                 raise InputError("Prices and a cleaning's length must be finite, and not negative.")
+            check_price_sizes(value or 0.0)
         if (self.cleaning_cost is None) != (self.cleaning_length is None):
             raise InputError("Give both the cost and the length of a cleaning, or neither.")
         if self.cleaning_cost is not None and (self.steam is None or self.water is None):

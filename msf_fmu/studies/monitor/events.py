@@ -11,7 +11,8 @@ import numpy as np
 from ...files.tables import Table, is_table, read_table, source_of
 from ...plant.errors import InputError, suggestion
 from ...plant.keys import Key
-from ...plant.quantities import RATIO
+from ...plant.quantities import RATIO, TIME
+from ...units.converter import UnitConverter
 from ..estimation.log import Log
 
 _EVENT_KINDS = ("cleaning", "recalibration")
@@ -87,13 +88,15 @@ def read_events(events: Any, log: Log) -> EventRecord:
 def _rows_of_columns(events: Any) -> list[_EventRow]:
     """Return the rows of a mapping of columns, numbered from 1."""
     try:
-        times = np.array(events["time"], float, ndmin=1).tolist()
+        times = UnitConverter().column_in_si(events["time"], TIME, "time").tolist()
         meters = events.get("meter", [""] * len(times))
         cells = zip(times, events["event"], meters, strict=True)
         return [
             _EventRow(number, time, kind, meter)
             for number, (time, kind, meter) in enumerate(cells, start=1)
         ]
+    except InputError:
+        raise
     except (AttributeError, KeyError, TypeError, ValueError):
         message = f"events must be a table, or columns of one length. {_FORMAT_HINT}"
         raise InputError(message) from None
