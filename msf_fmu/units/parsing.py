@@ -10,7 +10,7 @@ import functools
 import math
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 import numpy as np
 
@@ -151,8 +151,9 @@ def is_standard_name(name: str, scale: float, dimensions: str) -> bool:
         our_scale, root_unit = _registry().get_root_units(ALIASES.get(name.lower(), name))
     except (pint.PintError, ValueError):
         return False
-    has_same_scale = bool(np.isclose(our_scale, scale, rtol=1e-9, atol=0))
-    return has_same_scale and str(root_unit.dimensionality) == dimensions
+    return (
+        math.isclose(cast(float, our_scale), scale) and str(root_unit.dimensionality) == dimensions
+    )
 
 
 def _parse_value(text: str, quantity: Quantity, convert: Convert) -> float:
