@@ -6,12 +6,17 @@ that properties are constant. It needs no iteration.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model.equations import Model
 from ..model.part import StartProfiles
+from ..model.snapshot import Snapshot
 from ..physics import seawater, steam
 from ..physics.smooth import Value
+from ..plant.correlations import Correlations
+from ..plant.plant import mark_as_sized
 
 _TYPICAL_AIR_PRESSURE = 700.0  # Pa, in the last stage
 # A typical plant divides the span from steam to sea in these shares.
@@ -42,7 +47,7 @@ def shortcut_profiles(model: Model, settings: dict[str, float]) -> StartProfiles
         bottom_approach=_TYPICAL_BOTTOM_APPROACH * span,
         heater_rise=_TYPICAL_HEATER_RISE * span,
     )
-    snapshot = model.evaluate(model.initial_state(typical), model.settings_vector(settings))
+    snapshot = _typical_snapshot(model, typical, settings)
 
     tube_flow = snapshot.tubes.flow
     heater_flow = tube_flow[0]
@@ -75,6 +80,21 @@ def shortcut_profiles(model: Model, settings: dict[str, float]) -> StartProfiles
         heater_rise=float(heater_rise @ terms),
         losses=losses,
     )
+
+
+def _typical_snapshot(model: Model, typical: StartProfiles, settings: dict[str, float]) -> Snapshot:
+    """Evaluate the model at the typical profile, or near its steady state if a formula needs that.
+
+    The typical profile need not be physical: in a plant of few stages its tubes are hotter than
+    their vapour. A plant's own formula may have no value there.
+    """
+    vector = model.settings_vector(settings)
+    snapshot = model.evaluate(model.initial_state(typical), vector)
+    if not model.plant.correlations.formulas or np.isfinite(snapshot.rates).all():
+        return snapshot
+    builtin = replace(model.plant, correlations=Correlations())
+    mark_as_sized(builtin)
+    return model.evaluate(shortcut_state(Model(builtin), settings), vector)
 
 
 def _steam_above_sea(model: Model, settings: dict[str, float]) -> float:

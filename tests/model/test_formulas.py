@@ -6,6 +6,7 @@ import weakref
 import numpy as np
 import pytest
 from cases import disturbance, plant_named, temperatures
+from fmu_fixtures import shrunk
 from typed_correlations import CELSIUS, FAHRENHEIT, OPTION_SETS, TYPED, builtin_and_typed
 
 from msf_fmu import (
@@ -117,6 +118,16 @@ def test_a_snapshot_is_freed_without_the_garbage_collector():
     state = solve_stagewise(model, settings).state
     rates = weakref.ref(model.evaluate(state, model.settings_vector(settings)).rates)
     assert rates() is None
+
+
+def test_a_formula_need_not_have_a_value_at_the_solvers_first_guess():
+    film = "1 / (1 / builtin + 1e-4 * ({})**0.25)"
+    difference = "condensing_temperature - temperature"
+    bare, guarded = [
+        steady_state(with_formulas(shrunk(ROSSO), heat_transfer=film.format(text)))
+        for text in (difference, f"max({difference}, 1)")
+    ]
+    assert bare["TBT"] == pytest.approx(guarded["TBT"], abs=1e-4)
 
 
 def test_a_power_of_the_flash_drop_lasts_through_a_cold_start():
