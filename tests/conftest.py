@@ -1,3 +1,4 @@
+import logging
 import os
 import shlex
 import shutil
@@ -45,6 +46,15 @@ def _lend_zig_as_cc(folder):
     )
     (folder / "cc").chmod(0o755)
     os.environ["PATH"] += os.pathsep + str(folder)
+
+
+@pytest.fixture(autouse=True)
+def restore_log_level():
+    """An example of the manual sets the package's level, which must not reach later tests."""
+    logger = logging.getLogger("msf_fmu")
+    level = logger.level
+    yield
+    logger.setLevel(level)
 
 
 class Outcome(NamedTuple):

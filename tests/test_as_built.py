@@ -189,9 +189,7 @@ def test_the_record_of_sizing_is_saved_but_is_no_part_of_a_plants_identity(tmp_p
 
 
 @pytest.mark.quick
-@pytest.mark.parametrize(
-    "record", ['[sized]\n"heater.area" = "0"\nno = 1\n"shell.whole_loss" = []', "sized = 3"]
-)
+@pytest.mark.parametrize("record", ['[sized]\n"heater.area" = "0"\n"no.such" = "1"', "sized = 3"])
 def test_a_damaged_record_marks_nothing_or_is_refused(tmp_path, record):
     text = (ROOT / "models" / "rosso.toml").read_text()
     path = tmp_path / "plant.toml"
@@ -221,7 +219,7 @@ def test_a_design_takes_other_options_and_another_design_point(msf, unit):
     assert "no effect" not in msf(f"steady {unit} --set options.vacuum=ideal").err
     winter = built.with_settings({"operation.seawater_temperature": 295.0})
     assert winter.controller == built.controller and winter.recovery == built.recovery
-    cooler = built.with_values({"operation.steam_temperature": CELSIUS + 93})
+    cooler = built.with_values({"operation.steam_temperature": CELSIUS + 93}).sized()
     assert SET_POINT - 5 < cooler.operation.TBT_setpoint < SET_POINT - 4
 
     # Gates that were sized for another law, or without choking, would not hold the levels.
@@ -360,3 +358,13 @@ def test_a_commands_own_variant_of_the_plant_gets_no_note_on_sizing(msf, unit, c
     outcome = msf(command.format(unit))
     assert outcome.status == 0
     assert "sized again" not in outcome.err
+
+
+@pytest.mark.parametrize(
+    "line", ['area = "9 m2"', 'heater.area = "9 m2"', '"heater.area" = "9 m2"']
+)
+def test_a_key_that_is_added_at_the_end_of_a_design_is_refused(tmp_path, unit, line):
+    path = tmp_path / "longer.toml"
+    path.write_text(f"{Path(unit).read_text()}\n{line}\n")
+    with pytest.raises(InputError, match="Move that line up"):
+        load_plant(path)

@@ -17,7 +17,7 @@ from msf_fmu.files.plant import reader as plant_file
 from msf_fmu.files.sources import delimited, sheet, source, xls, xlsx, xlsx_limits
 from msf_fmu.files.tables import read_table
 from msf_fmu.fmi import unpacking
-from msf_fmu.plant import schema
+from msf_fmu.plant import correlations, formula, schema
 from msf_fmu.plant.quantities import TEMPERATURE
 from msf_fmu.simulation import experiment, run
 from msf_fmu.studies.sweep.cases import MAX_CASES
@@ -38,6 +38,9 @@ LIMITS = {
     "its styles": xlsx_limits.MAX_STYLE_BYTES,
     "plant file": plant_file.MAX_BYTES,
     "stages": schema.MAX_STAGES,
+    "characters in [a formula](correlations.md)": formula.MAX_LENGTH,
+    "its depth: brackets within brackets, or terms of one sum or product": formula.MAX_DEPTH,
+    "constants of a plant's formulas": correlations.MAX_CONSTANTS,
     "output points of a run": experiment.MAX_OUTPUT_POINTS,
     "values that `simulate()` holds in memory": run.MAX_VALUES_IN_MEMORY,
     "FMU, unpacked": unpacking.MAX_UNPACKED_BYTES,

@@ -209,7 +209,7 @@ def test_an_fmu_that_was_not_edited_leaves_the_choice_of_build_open(original, ot
 @pytest.mark.parametrize(("native", "changes"), [(True, {}), (None, {"recovery.stages": 4})])
 def test_a_run_that_needs_another_build_warns(edited, other_plant, native, changes, caplog):
     preferences = Preferences(native=native)
-    plant = other_plant.sized().with_values(changes)
+    plant = other_plant.sized().with_values(changes, resize=True).sized()
     assert prefer_edited_fmu(preferences, edited, plant) == preferences
     assert caplog.messages == [edited_code_warning(edited)]
 

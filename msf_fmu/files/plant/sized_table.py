@@ -13,6 +13,7 @@ from typing import Any
 
 import tomlkit
 
+from ..._text import quoted
 from ...plant.errors import InputError
 from ...plant.identity import digest
 from ...plant.schema import TABLES
@@ -28,6 +29,13 @@ def recorded_keys(document: Mapping[str, Any]) -> set[str]:
     record = document.get(SIZED_TABLE, {})
     if not isinstance(record, dict):
         raise InputError(f"{SIZED_TABLE} must be the table that msf-fmu wrote. Remove the line.")
+    for name, checksum in record.items():
+        # This table is the last, so a line that is added at the end of the file falls into it.
+        if "." not in name or not isinstance(checksum, str) or " " in checksum:
+            raise InputError(
+                f"[{SIZED_TABLE}] holds only checksums, so {quoted(name)} would have no effect "
+                "there. Move that line up, into its own table."
+            )
     return {
         name
         for name in record.keys() & _optional_keys()
