@@ -41,11 +41,13 @@ from msf_fmu.studies.inspection import inspect_table
 from msf_fmu.studies.sweep.input import read_cases
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from damaged_clocks import DAMAGES, damaged_log
 from typed_correlations import TYPED
 
 MEMORY = 3 * 10**9  # bytes of address space
 HANG = 20.0  # s of processor time for one file
 VARIABLES = VariableTable(harness.ROSSO)
+SHORT_LOG_SEED = 14  # gives logs of a few rows, each with a fault of its clock
 TABLES = [
     "time [s],steam_temperature [degC],recycle_flow [t/h]\n0,97,6350\n600,,6350\n600,99.5,6600\n",
     'Trial 4\n\nTime (min);"Seawater salinity (%)";Note;\n0;5,7;"a; b";\n1,5;5,75;;\n# end\n',
@@ -72,6 +74,10 @@ TABLES = [
     'time [cet],"steam_temperature (°C) (1)",TBT\nSun Oct 26 02:00:00 2025,97,90\n'
     "Sun Oct 26 02:00:00 2025,98,91\nSun Oct 26 03:00:00 2025,97,90\n",
     "#1\n# y[1]: steam_temperature [K]\ndouble inputs(2,2)\n0 370\n60 371\n",
+    "Date,Time,AM/PM,TBT,makeup_flow\n06/16/2025,11:20:00,AM,90,1500\n06/16/2025,12:00:00,PM,91,1510\n"
+    "06/16/2025,1:20:00,PM,90,1520\n",
+    "RECORD,time,TBT,makeup_flow\n7,1750000900,90,1500\n0,36,9,0\n5,1750000000,91,1510\n",
+    *(damaged_log(random.Random(SHORT_LOG_SEED), damage).text for damage in DAMAGES),
 ]
 NUMBERS = "0 -0 -1 1 2 100 101 .5 1e-9 1e-300 1e9 1e308 1e999 nan inf 1,234 1.234 ٣ ²"
 WORDS = """

@@ -138,6 +138,10 @@ class TableOptions:
             help="This column holds from row to row, as a set point does. May repeat.",
         ),
     ] = None
+    sort: Annotated[
+        bool,
+        typer.Option("--sort", help="Take the times as they stand, and sort the rows by them."),
+    ] = False
 
     def source(self, path: Path | None, flag: str = "--inputs") -> "Source | None":
         """Return the table at `path` with these options for reading it, or None if there is none.
@@ -158,7 +162,7 @@ class TableOptions:
             values_to_keep.setdefault(column, []).append(value)
         map_entries = read_map_file(self.map_file) if self.map_file else []
         map_entries += self.column_map or ()
-        return Source(path, map_entries, values_to_keep, self.sheet, self.stepped or ())
+        return Source(path, map_entries, values_to_keep, self.sheet, self.stepped or (), self.sort)
 
     def _refuse_without_table(self, flag: str) -> None:
         """Raise an InputError if any of these options was given, as there is no table for it."""
@@ -168,6 +172,7 @@ class TableOptions:
             "--where": self.where,
             "--sheet": self.sheet,
             "--stepped": self.stepped,
+            "--sort": self.sort,
         }
         for name, value in values.items():
             if value:

@@ -42,6 +42,7 @@ from .values.series import Range
 from .values.stepped import insert_step_rows, resolve_stepped_names, suggest_stepped
 from .values.table import Table, fill_gaps
 from .values.time_notes import notes_on_times
+from .values.time_order import OrderRules
 
 __all__ = [
     "TIMESTAMP",
@@ -97,7 +98,7 @@ def read_table(
     bad_as_gaps : bool
         Whether words such as `Bad`, and fill values, are gaps. Otherwise a word is an error.
     is_log : bool
-        Whether the table may have quality flags, untitled times, and its newest row first.
+        Whether the table may have quality flags, untitled times, and faults of its clock.
     converter : UnitConverter, optional
         Converts units, and knows the densities at which volume flows become mass flows.
     choices : mapping of str to Key, optional
@@ -155,7 +156,7 @@ def read_table(
         if sheet.title and len(sheets) > 1:
             notes.append(f"Read only the worksheet {quoted(sheet.title)}.")
         collected = collector.finish(ranges or {}, converter)
-        table = align_series(collected, layout, needs_time, is_log)
+        table = align_series(collected, layout, OrderRules(needs_time, is_log, source.sort))
         trace.table = table
         read_columns = [series.column for series in collected.values]
         table.stepped = resolve_stepped_names(source.stepped, read_columns)

@@ -2,7 +2,7 @@
 
 A `TimeSource` is the group of columns, its *parts*, that gives the time of a row. Completing it
 adds converters for parts that are bare digits, such as 20250614 or 0940, and a column of
-milliseconds or of time zones just to its right. The *sample* is the table's first rows.
+milliseconds, of AM and PM, or of time zones. The *sample* is the table's first rows.
 
 A *converter* is a function that rewrites one cell's text in the usual form, such as "0940" as
 "09:40:00". The part TIME may hold a clock time, a whole timestamp, or a *count* of elapsed time.
@@ -18,13 +18,15 @@ from ..sources.sheet import Chunk
 from .column import DATE, TIME, Column
 from .compact_times import find_clock_converter, find_date_converter
 from .time_detection import find_parts, has_whole_date, holds_timestamps
-from .time_source import DATE_PARTS, MILLISECONDS, ZONE, TimeSource
-from .timestamp_text import looks_like_timestamp
+from .time_source import AM_PM, DATE_PARTS, MILLISECONDS, TWELVE_HOUR_CLOCK, ZONE, TimeSource
+from .timestamp_text import looks_like_timestamp, normalize_timestamp, read_am_or_pm
 
 # These match a title in lower case, with only its letters and digits.
 _HOURS_TITLE = re.compile(r"hours?|hrs?|hhmm(ss)?|hrmn")
 _MILLISECONDS_TITLE = re.compile(r"ms|msec|millitm|milli(s|sec|seconds?)?")  # FactoryTalk: Millitm
 _ZONE_TITLE = re.compile(r"tz|tzcd|(time)?zone|utcoffset")  # USGS: tz_cd
+_AM_PM_TITLE = re.compile(r".*(am(or)?pm|meridi[ae][mn]).*")
+_SHIFT_TITLE = re.compile(r".*(shift|crew|watch|schicht|turno).*")  # whose "AM" may last past noon
 
 _MILLISECONDS_CELL = re.compile(r"\d{1,3}")
 # As in "+03:00", "GMT-5", "CEST", "Z" and "Europe/Madrid".
@@ -36,13 +38,41 @@ _ZONE_CELL = re.compile(
 def complete_time_source(
     source: TimeSource, columns: list[Column], sample: Chunk, notes: list[str]
 ) -> TimeSource:
-    """Return the source with converters for bare digits, and with its milliseconds or its zone.
+    """Return the source with converters for bare digits, and with any further parts.
 
     `columns` are all those of the table. Any doubtful reading is explained in `notes`.
     """
     source = _with_compact_clock(source, columns, sample, notes)
     source = _with_compact_dates(source, sample, notes)
-    return _with_milliseconds_or_zone(source, columns, sample)
+    marks = _find_am_pm_column(source, columns, sample)
+    others = [column for column in columns if column != marks]
+    source = _with_milliseconds_or_zone(source, others, sample)
+    return replace(source, parts=source.parts | {AM_PM: marks}) if marks else source
+
+
+def _find_am_pm_column(source: TimeSource, columns: list[Column], sample: Chunk) -> Column | None:
+    """Return the column that says AM or PM for each of a source's clock times, or None.
+
+    It stands beside the source or has a title such as `AM/PM`. The times have no such mark.
+    """
+    times = [normalize_timestamp(time) for time in source.cells(sample)]
+    timed_rows = [index for index, time in enumerate(times) if looks_like_timestamp(time)]
+    for index in timed_rows:
+        clock = TWELVE_HOUR_CLOCK.match(times[index])
+        if not clock or re.match(r" ?[ap]\.? ?m\b", times[index][clock.end() :], re.IGNORECASE):
+            return None
+
+    def distance(column: Column) -> int:
+        return min(abs(column.index - part.index) for part in source.parts.values())
+
+    for column in sorted(columns, key=lambda column: (distance(column), -column.index)):
+        is_beside = distance(column) == 1 and not _SHIFT_TITLE.fullmatch(column.key)
+        if column.is_unassigned and (is_beside or _AM_PM_TITLE.fullmatch(column.key)):
+            cells = sample.column(column.index)
+            filled = [cells[index] for index in timed_rows if cells[index]]
+            if filled and all(map(read_am_or_pm, filled)):
+                return column
+    return None
 
 
 def _with_compact_clock(
@@ -119,11 +149,11 @@ def _with_milliseconds_or_zone(
     Its title and its cells must both fit, and it must not already be read as something else.
     """
     times = source.cells(sample)
-    next_index = 1 + max(column.index for column in source.parts.values())
+    last_index = max(column.index for column in source.parts.values())
+    neighbour = next((column for column in columns if column.index > last_index), None)
     has_clock_times = any(":" in time for time in times)
-    if not has_clock_times or next_index >= len(columns) or not columns[next_index].is_unassigned:
+    if not has_clock_times or not neighbour or not neighbour.is_unassigned:
         return source
-    neighbour = columns[next_index]
     cells = [
         cell
         for cell, time in zip(sample.column(neighbour.index), times, strict=True)

@@ -1,8 +1,8 @@
 """The column, or the several columns, from which the time of a row is read.
 
 Logs spread a time over columns in many ways: `Date,Time`, `Year,Month,Day,Hour,Minute`, or with
-the milliseconds or the zone in a further column. Each such column is one *part* of the time, and
-the parts of a row are joined into one text.
+the milliseconds, AM and PM, or the zone in a further column. Each such column is one *part* of the
+time, and the parts of a row are joined into one text.
 """
 
 from __future__ import annotations
@@ -13,15 +13,19 @@ from dataclasses import dataclass, field
 from ..sources.sheet import Chunk
 from .column import DATE, TIME, Column
 from .compact_times import Converter
+from .timestamp_text import normalize_timestamp, read_am_or_pm
 
 # The parts that there are besides TIME and DATE.
 DATE_PARTS = ("year", "month", "day")
 CLOCK_PARTS = ("hour", "minute", "second")
 MILLISECONDS = "fraction"
+AM_PM = "AM or PM"
 ZONE = "zone"
 
 # The minutes and seconds of a clock time that has no fraction yet, as in "09:40:00".
 _WHOLE_SECONDS = re.compile(r"(:\d\d:\d\d)(?![.,:\d])")
+# A text up to the end of its first clock time, if that has an hour of at most 12.
+TWELVE_HOUR_CLOCK = re.compile(r"[^:]*(?<!\d)(?:0?\d|1[0-2]):[\d:.,]+")
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ class TimeSource:
         for part, convert in self.converters.items():
             cells_by_part[part] = list(map(convert, cells_by_part[part]))
         milliseconds = cells_by_part.pop(MILLISECONDS, None)
+        marks = cells_by_part.pop(AM_PM, None)
         zones = cells_by_part.pop(ZONE, None)
         if len(cells_by_part) > 1:
             times = _join_dates_and_clocks(cells_by_part)
@@ -64,6 +69,8 @@ class TimeSource:
             (times,) = cells_by_part.values()
         if milliseconds and any(cell.strip("0") for cell in milliseconds):
             times = list(map(_add_milliseconds, times, milliseconds))
+        if marks:
+            times = list(map(_add_am_or_pm, times, marks))
         if zones:
             pairs = zip(times, zones, strict=True)
             times = [f"{time} {zone}" if time else "" for time, zone in pairs]
@@ -96,6 +103,15 @@ def _clocks_from_parts(cells_by_part: dict[str, list[str]], row_count: int) -> l
         f"{hour}:{minute:0>2}:{second:0>2}" if hour else ""
         for hour, minute, second in zip(hours, minutes, seconds, strict=True)
     ]
+
+
+def _add_am_or_pm(time: str, cell: str) -> str:
+    """Return "9:40 pm" for "9:40" and "PM". An hour past 12 needs no mark, and gets none."""
+    time = normalize_timestamp(time)
+    clock = TWELVE_HOUR_CLOCK.match(time)
+    if not clock:
+        return time
+    return f"{clock[0]} {read_am_or_pm(cell) or cell}{time[clock.end() :]}"
 
 
 def _add_milliseconds(time: str, milliseconds: str) -> str:

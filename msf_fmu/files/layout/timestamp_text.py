@@ -39,6 +39,18 @@ _OTHER_FORMS = {
 _EAST_ASIAN_DATE = re.compile(r"(\d+)[年년] ?(\d+)[月월] ?(\d+)[日일] ?")
 # AM and PM in Arabic, Japanese, Chinese and Korean.
 _AM_PM_MARKS = {"am": "صباح\\w*|ص|午前|上午|오전", "pm": "مساء\\w*|م|午後|下午|오후"}
+# The same as a whole cell without its points and spaces, also in Latin and Greek letters.
+_AM_PM_CELLS = {
+    "am": re.compile(f"am|vorm|vm|öö|πμ|{_AM_PM_MARKS['am']}"),
+    "pm": re.compile(f"pm|nachm|nm|ös|μμ|{_AM_PM_MARKS['pm']}"),
+}
+
+
+@functools.lru_cache(maxsize=16)
+def read_am_or_pm(cell: str) -> str | None:
+    """Return "am" or "pm" for a cell such as "PM", "p. m." or "午後", and None for any other."""
+    letters = re.sub(r"[. ]", "", normalize_text(cell).lower())
+    return next((mark for mark, cells in _AM_PM_CELLS.items() if cells.fullmatch(letters)), None)
 
 
 def looks_like_timestamp(cell: str) -> bool:

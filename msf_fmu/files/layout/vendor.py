@@ -81,6 +81,8 @@ class Vendor:
         Regular expressions. The row below the header is skipped if all its cells match.
     event_tag_prefixes : tuple of str
         How those tags begin that record the system's events, and are no measurements.
+    circular_log_headers : tuple of tuple of str
+        Sets of keys. A header with all of one set is that of a log that overwrites its oldest rows.
     missing_value_patterns : tuple of str
         Regular expressions for cells that mean "no sample", although they have digits.
     fill_values : tuple of float
@@ -99,6 +101,7 @@ class Vendor:
     closing_labels: tuple[str, ...] = ()
     format_cell_patterns: tuple[str, ...] = ()
     event_tag_prefixes: tuple[str, ...] = ()
+    circular_log_headers: tuple[tuple[str, ...], ...] = ()
     missing_value_patterns: tuple[str, ...] = ()
     fill_values: tuple[float, ...] = ()
     header_fixes: tuple[Callable[[list[Column], Chunk], None], ...] = ()

@@ -38,7 +38,7 @@ class Source:
     r"""A table, with instructions on which parts of it to read and under which names.
 
     Every function that takes the path of a table also takes a `Source`. Its fields do what the
-    flags ``--map``, ``--where``, ``--sheet`` and ``--stepped`` do on the command line.
+    flags ``--map``, ``--where``, ``--sheet``, ``--stepped`` and ``--sort`` do on the command line.
 
     Attributes
     ----------
@@ -57,6 +57,9 @@ class Source:
     stepped : sequence of str, default ()
         The names or titles of signals that hold from one sample to the next, as a set point does.
         All others are linear between samples.
+    sort : bool, default False
+        Whether to take the times as they stand, and sort the rows by them. By default, times that
+        run backward or leap are repaired if one cause alone explains them, and else refused.
 
     Examples
     --------
@@ -76,6 +79,7 @@ class Source:
     where: Mapping[str, object] = field(default_factory=dict)
     sheet: str | None = None
     stepped: Sequence[str] = ()
+    sort: bool = False
 
     def __str__(self) -> str:
         return "The DataFrame" if is_frame(self.data) else os.fspath(self.data)

@@ -19,7 +19,7 @@ from ..layout.table_layout import TableLayout
 from ..layout.time_detection import any_hold_times
 from .collector import CollectedSeries
 from .table import Table
-from .time_order import TimeOrderer
+from .time_order import OrderRules, TimeOrderer
 
 _MAX_MERGED_CELLS = 2e8
 
@@ -32,22 +32,18 @@ class _OrderedSeries(NamedTuple):
     row_numbers: np.ndarray
 
 
-def align_series(
-    collected: CollectedSeries, layout: TableLayout, needs_time: bool, is_log: bool
-) -> Table:
+def align_series(collected: CollectedSeries, layout: TableLayout, rules: OrderRules) -> Table:
     """Return the series as one table, with its start and its notes on the times.
 
-    Timestamps count from the earliest row, and elapsed times keep their own zero. Rows in a
-    disorder that is usual in logs, such as newest first, are sorted if `needs_time` or `is_log` is
-    set, or if the series have their own times. With `needs_time`, any other disorder or a negative
-    time is an InputError. The table's `gaps` are left for the caller to mark.
+    Timestamps count from the earliest row, and elapsed times keep their own zero. The `rules` say
+    whether faults in the times are repaired, and whether those that remain are an InputError.
+    The table's `gaps` are left for the caller to mark.
     """
     times = collected.times
     if times is None:
         columns = {series.column.name: values for series, values in collected.values.items()}
         return Table(time=None, columns=columns, gaps={}, rows=collected.row_numbers)
-    requires_order = needs_time or layout.series_have_own_times
-    orderer = TimeOrderer(times, requires_order=requires_order, is_log=is_log)
+    orderer = TimeOrderer(times, collected.row_numbers, layout, rules)
     value_columns = [series.column for series in collected.values]
     if value_columns:
         time_column = layout.time_source_of(value_columns[-1]).main_column
@@ -55,37 +51,45 @@ def align_series(
         table = _merge_times(ordered) if layout.series_have_own_times else _side_by_side(ordered)
     else:  # a log of words, such as events
         time_column = layout.time_sources[0].main_column
-        time = orderer.elapsed_seconds(times.seconds, collected.row_numbers, time_column)
+        time = orderer.elapsed_seconds(time_column)
         table = Table(time=time, columns={}, gaps={}, rows=collected.row_numbers)
 
     assert table.time is not None
+    if not table.time.size:
+        raise InputError("All its values are in rows whose clock was not set.")
     origin = 0.0 if times.counts_from_zero else float(table.time[0])
     if origin:
         table.time = table.time - origin
     if orderer.start:
         table.start = datetime_at(orderer.start, origin)
-    if needs_time and table.time[0] < 0:
+    if rules.needs_time and table.time[0] < 0:
         raise time_column.error(table.rows[0], "The time is negative. Start at 0 or later.")
     table.notes += _notes_on_time_columns(layout, value_columns)
     table.notes += orderer.notes
+    table.disorder = orderer.disorder
     return table
 
 
 def _order_each_series(
     collected: CollectedSeries, layout: TableLayout, orderer: TimeOrderer
 ) -> dict[str, _OrderedSeries]:
-    """Sort each series by time. Series that share their rows all take the order of the first."""
-    assert collected.times is not None
+    """Put each series in the order of its times. Series that share their rows take one order."""
+    all_series = list(collected.values)
+    groups = [[series] for series in all_series] if layout.series_have_own_times else [all_series]
+    is_set = orderer.rows_with_clock_set(layout.time_source_of(all_series[0].column).main_column)
     ordered: dict[str, _OrderedSeries] = {}
-    for series, values in collected.values.items():
-        if layout.series_have_own_times or not ordered:
-            time_column = layout.time_source_of(series.column).main_column
-            row_numbers = collected.row_numbers[series.time_indices]
-            clock_seconds = collected.times.seconds[series.time_indices]
-            seconds, order = orderer.order(clock_seconds, row_numbers, time_column)
-        ordered[series.column.name] = _OrderedSeries(
-            time=seconds[order], values=values[order], row_numbers=row_numbers[order]
-        )
+    for group in groups:
+        time_column = layout.time_source_of(group[0].column).main_column
+        indices = group[0].time_indices
+        columns = [collected.values[series] for series in group]
+        if is_set is not None:
+            columns = [values[is_set[indices]] for values in columns]
+            indices = np.arange(is_set.size)[indices][is_set[indices]]
+        seconds, order = orderer.order(indices, columns, time_column)
+        time = seconds[order]
+        row_numbers = collected.row_numbers[indices][order]
+        for series, values in zip(group, columns, strict=True):
+            ordered[series.column.name] = _OrderedSeries(time, values[order], row_numbers)
     return ordered
 
 

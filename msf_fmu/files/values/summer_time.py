@@ -63,7 +63,7 @@ def to_elapsed_times(
 
     offsets = offset_before_change[slot_of_row]
     is_guessed = np.zeros(clock_seconds.size, bool)
-    direction = _row_direction(clock_seconds)
+    direction = row_direction(clock_seconds)
     repeated_slots = np.flatnonzero(offset_after_change < offset_before_change)
     # A long log has one such night each year.
     starts_of_nights = 1 + np.flatnonzero(np.diff(slots[repeated_slots]) > _SLOTS_PER_DAY)
@@ -95,6 +95,6 @@ def _utc_offsets(
     return np.array(offsets, "timedelta64[s]").astype(float)
 
 
-def _row_direction(seconds: np.ndarray) -> int:
+def row_direction(seconds: np.ndarray) -> int:
     """Return -1 if time mostly falls from row to row, as with the newest on top, and else 1."""
     return -1 if np.sign(np.diff(seconds)).sum() < 0 else 1

@@ -36,6 +36,8 @@ class Table:
         The columns that hold from one sample to the next, and do not ramp.
     formulas : dict of str to tuple of str
         For each column of formulas, the texts of which it holds the indices.
+    disorder : str
+        If the rows are not in the order of their times, the place, the likely cause and the remedy.
     """
 
     time: np.ndarray | None
@@ -48,6 +50,7 @@ class Table:
     unsampled: dict[str, np.ndarray] = field(default_factory=dict)
     stepped: set[str] = field(default_factory=set)
     formulas: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    disorder: str = ""
 
     def logged_times(self, name: str) -> np.ndarray:
         """Return the times in s at which the file has a cell for a variable, good or bad."""

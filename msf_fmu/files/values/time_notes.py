@@ -13,6 +13,7 @@ import numpy as np
 
 from ...units.dates import datetime_at, format_date
 from ..sources.sheet import count_and_first_row
+from .clock_faults import regular_step
 from .summer_time import may_be_in_repeated_hour
 from .table import Table
 from .timestamps import Times
@@ -22,10 +23,7 @@ _LONG_GAP = 5  # median intervals
 _MAX_EXAMINED_REPEATS = 10_000
 _MAX_EXAMINED_JUMPS = 1000
 _LATEST_START_OF_SUMMER_TIME = datetime.time(4)
-# A log is regular if it has enough intervals, and most are within a tolerance of the median.
-_MIN_INTERVALS = 10
-_REGULAR_SHARE = 0.8
-_INTERVAL_TOLERANCE = 0.1
+_MIN_INTERVALS = 10  # of a log in which a gap stands out
 
 
 def notes_on_times(table: Table, times: Times, needs_time: bool) -> Iterator[str]:
@@ -105,11 +103,8 @@ def _note_on_missing_rows(time: np.ndarray, rows: np.ndarray) -> Iterator[str]:
     intervals = np.diff(time)
     if intervals.size < _MIN_INTERVALS:
         return
-    usual_interval = np.median(intervals)
-    regular_share = np.isclose(intervals, usual_interval, rtol=_INTERVAL_TOLERANCE).mean()
-    if usual_interval <= 0 or regular_share < _REGULAR_SHARE:
-        return
-    gap_count = np.count_nonzero(intervals > _LONG_GAP * usual_interval)
+    step = regular_step(intervals)
+    gap_count = np.count_nonzero(intervals > _LONG_GAP * step) if step else 0
     if gap_count:
         yield (
             f"Gaps between rows: {gap_count}. The longest is {intervals.max() / 60:.6g} min, "

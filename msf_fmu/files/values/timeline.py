@@ -25,6 +25,7 @@ from .series import Series
 from .timestamps import Times, TimestampColumn
 
 _MAX_SECONDS = 1e30  # below this, sums and products of times stay finite
+_UNIX_EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 _FIRST_UNIX_TIME = 1e9  # s, in the year 2001
 _LAST_UNIX_TIME = 1e10  # s, in the year 2286
 _MAX_DATED_SPAN = 1e10  # s
@@ -122,14 +123,16 @@ class Timeline:
             problem = "The time is not a finite number, or is beyond any clock."
             raise counts.column.error(self.row_numbers[np.argmin(is_usable)], problem)
 
+        # The first rows may be from a clock that was not set, so the middle row counts too.
+        probes = seconds[[0, (seconds.size - 1) // 2]]
         if unit:
             is_in_days = converter.to_si(1.0, unit, quantities.TIME, TIME) == SECONDS_PER_DAY
-            if is_in_days and _is_serial_day(seconds[0] / SECONDS_PER_DAY):
+            if is_in_days and any(_is_serial_day(probe / SECONDS_PER_DAY) for probe in probes):
                 return self._times_from_serial_days(seconds, counts.column, notes)
         else:
-            self._refuse_possible_dates(seconds, counts.column)
+            self._refuse_possible_dates(seconds, probes.max(), counts.column)
             counts.guessed_unit = "s"
-        if _FIRST_UNIX_TIME < seconds[0] < _LAST_UNIX_TIME:
+        if any(_FIRST_UNIX_TIME < probe < _LAST_UNIX_TIME for probe in probes):
             return self._times_from_unix_time(seconds, counts.column, notes)
         return Times(seconds, counts_from_zero=True)
 
@@ -143,33 +146,42 @@ class Timeline:
         notes.append(
             f"Read the days as a spreadsheet's dates, the first as {format_date(start, 0)}."
         )
-        return Times(np.round(seconds - seconds[0], 3), start, is_dated=True, is_local=True)
+        return Times(
+            np.round(seconds - seconds[0], 3),
+            start,
+            is_dated=True,
+            is_local=True,
+            first_time_of_day=seconds[0] % SECONDS_PER_DAY,
+        )
 
     def _times_from_unix_time(self, seconds: np.ndarray, column: Column, notes: list[str]) -> Times:
         """Return dated times in UTC, given seconds since 1970."""
         self._check_dated_span(seconds, column)
-        notes.append(f"Time counts from the first row, Unix time {seconds[0]:.12g} s.")
-        start = datetime.datetime.fromtimestamp(seconds[0], datetime.UTC)
-        return Times(seconds - seconds[0], start, is_dated=True)
+        first_set = seconds[np.argmax(seconds > _FIRST_UNIX_TIME)]
+        notes.append(f"Time counts from the first row, Unix time {first_set:.12g} s.")
+        start = _UNIX_EPOCH + datetime.timedelta(seconds=seconds[0])
+        time_of_day = seconds[0] % SECONDS_PER_DAY
+        return Times(seconds - seconds[0], start, is_dated=True, first_time_of_day=time_of_day)
 
     def _check_dated_span(self, seconds: np.ndarray, column: Column) -> None:
         """Raise an InputError if counts that begin as a date move centuries away from it."""
         is_far = np.abs(seconds - seconds[0]) > _MAX_DATED_SPAN
         if is_far.any():
-            problem = "The first row's time is a date, and this one is centuries from it."
+            problem = "The times are dates, and this one is centuries from the first row's."
             raise column.error(self.row_numbers[np.argmax(is_far)], problem)
 
-    def _refuse_possible_dates(self, counts: np.ndarray, column: Column) -> None:
+    def _refuse_possible_dates(self, counts: np.ndarray, typical: float, column: Column) -> None:
         """Raise an InputError if counts with no unit may be dates, which would pass for seconds.
 
         They may be serial days, Unix time in a unit below the second, or be titled as the date.
+        `typical` is a count that is not from an unset clock.
         """
         first = counts[0]
         is_recent_serial_day = first > _SERIAL_DAY_OF_2000 and _is_serial_day(first)
         if is_recent_serial_day and counts[-1] - first < _TEN_YEARS:
             date = format_date(SPREADSHEET_EPOCH, first * SECONDS_PER_DAY)
             alternative = f"a date, {date}, as a spreadsheet counts days. Add [s] or [d]"
-        elif first > _LAST_UNIX_TIME:
+        elif typical > _LAST_UNIX_TIME:
             alternative = "a date in Unix time. Add [s], [ms], [us] or [ns]"
         elif column.name == DATE:
             alternative = "a date. Save dates as yyyy-mm-dd hh:mm:ss, or add the unit"

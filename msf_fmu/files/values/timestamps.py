@@ -42,6 +42,8 @@ _CLOCK_PART = re.compile(
 )
 # Takes the days of a duration, from the start of "1 days 00:30:00", "1d 00:30:00" or "1.00:30:00".
 _DURATION_DAYS = re.compile(r"(\d{1,5})(?: ?d(?:ays?)?,? |\.)")
+# What some systems write for no date, as in "0000-00-00" and "01/01/0001".
+_ZERO_DATE = re.compile(r"(0*[01][-/.]){2}0*[01]\b")
 # How a hint starts for each order: "yyyy-mm-dd", "dd/mm/yy" and "m/d/yyyy".
 _ORDER_HINTS = {"ymd": r"(^| )y+\W?m", "dmy": r"(^| )dd?\W?m", "mdy": r"(^| )mm?\W?d"}
 _STATE_THE_ORDER = "Add [dd/mm/yyyy], [mm/dd/yyyy] or [yy/mm/dd] to the title."
@@ -73,6 +75,8 @@ class Times:
     offset_changes : bool
         Whether the cells' zones change to or from summer time. Rows that were sorted by their text
         are then out of order.
+    first_time_of_day : float
+        The seconds from midnight to the first row, on that row's own clock.
     """
 
     seconds: np.ndarray
@@ -83,6 +87,7 @@ class Times:
     counts_from_zero: bool = False
     zone: datetime.tzinfo | None = None
     offset_changes: bool = False
+    first_time_of_day: float = 0.0
 
 
 class _Form(NamedTuple):
@@ -269,6 +274,7 @@ class TimestampColumn:
             is_dated=has_date,
             has_seconds=self._has_seconds,
             offset_changes=self._zones.offset_changes,
+            first_time_of_day=self._seconds_of_day[0] + 60 * (self._zones.first_offset or 0),
         )
         if self._seconds_of_day[0] and not has_date:
             notes.append(f"Time counts from the first row, {quoted(self._first_cell)}.")
@@ -315,6 +321,9 @@ class TimestampColumn:
         return None
 
     def _not_a_time_error(self, row_number: int, cell: str) -> InputError:
+        if _ZERO_DATE.match(cell):
+            problem = "is not a time. The likely cause is a clock that was not set. Remove the row."
+            return self.column.error(row_number, f"{quoted(cell)} {problem}")
         return self.column.error(
             row_number,
             f"{quoted(cell)} is not a time, or not like those above it. "

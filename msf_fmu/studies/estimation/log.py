@@ -143,7 +143,7 @@ def read_log(
     time = None
     schedule = None
     if mode == "transient":
-        time = _elapsed_time(table.time)
+        time = _elapsed_time(table)
         inputs = {
             name: fill_gaps(time, values, np.isnan(values)) for name, values in inputs.items()
         }
@@ -291,10 +291,12 @@ def _looks_transient(time: np.ndarray | None) -> bool:
     return bool(spacings.size and np.median(spacings) <= _MAX_TRANSIENT_SPACING)
 
 
-def _elapsed_time(time: np.ndarray | None) -> np.ndarray:
+def _elapsed_time(table: Table) -> np.ndarray:
     """Return the times since the first row, or raise an error if any is missing or out of order."""
+    time = table.time
     if time is None or not np.isfinite(time).all() or (np.diff(time) < 0).any():
-        raise InputError(
-            "A transient needs a time for each row, in order. Sort the rows, or use --mode steady."
-        )
+        remedy = "Sort the rows, or use --mode steady."
+        if table.disorder:
+            remedy = f"{table.disorder} For steady points, use --mode steady."
+        raise InputError(f"A transient needs a time for each row, in order. {remedy}")
     return time - time[0]

@@ -13,4 +13,5 @@ VENDOR = Vendor(
     flag_codes=(_VALIDITY,),
     closing_labels=("$RT_COUNT$",),
     event_tag_prefixes=("$RT_",),
+    circular_log_headers=(("varname", "timestring", "varvalue"),),
 )
