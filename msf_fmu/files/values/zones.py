@@ -34,19 +34,19 @@ _WINTER_ABBREVIATIONS = {
     "bst": "gmt",
     "west": "wet",
     "cest": "cet",
-    "mesz": "mez",
+    "mest": "met",
     "eest": "eet",
-    "idt": "ist",
-    "irdt": "irst",
-    "aedt": "aest",
-    "acdt": "acst",
-    "nzdt": "nzst",
-    "adt": "ast",
-    "edt": "est",
-    "cdt": "cst",
-    "mdt": "mst",
-    "pdt": "pst",
+    "wedt": "wet",
+    "cedt": "cet",
+    "eedt": "eet",
+    "azost": "azot",
+    "wgst": "wgt",
+    "brst": "brt",
+    "clst": "clt",
+    "pyst": "pyt",
 }
+# The others follow a rule: AKDT and AKST, MESZ and MEZ, "Alaska Daylight Time" and its "Standard".
+_WINTER_SPELLINGS = {r"(?<=\w)dt$": "st", r"(?<=e)sz$": "z", "daylight|summer": "standard"}
 _GMT = "gmt"
 
 
@@ -102,7 +102,7 @@ class CellZones:
                 return name, 0
         if not _ABBREVIATION.fullmatch(name):
             raise InputError(f"{quoted(text)} is no time zone. Write it as in +03:00.")
-        winter_name = _WINTER_ABBREVIATIONS.get(name) or re.sub("daylight|summer", "standard", name)
+        winter_name = _winter_name(name)
         is_summer_time = winter_name != name
         return winter_name, 60 if is_summer_time else 0
 
@@ -138,6 +138,15 @@ def find_zone(text: str, must_be_known: bool, notes: list[str]) -> datetime.tzin
     else:
         notes.append(f"{quoted(name)} is no zone that is known, so times were read as they stand.")
     return None
+
+
+def _winter_name(name: str) -> str:
+    """Return the name of a zone's winter time, given its name in summer or in winter."""
+    if name in _WINTER_ABBREVIATIONS:
+        return _WINTER_ABBREVIATIONS[name]
+    for summer, winter in _WINTER_SPELLINGS.items():
+        name = re.sub(summer, winter, name)
+    return name
 
 
 def _is_date_format(word: str) -> bool:
