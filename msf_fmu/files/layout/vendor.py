@@ -71,6 +71,8 @@ class Vendor:
         How the key of a column of flags ends, if those are words or OPC qualities.
     flag_codes : tuple of FlagCodes
         Flags that are numbers with a meaning of their own.
+    good_status_words, bad_status_words : tuple of str
+        In lower case, the words of a point's status, which may stand in brackets: "{down,stale}".
     signatures : tuple of HeaderSignature
         Whole headers that identify the system.
     summary_labels : tuple of str
@@ -96,6 +98,8 @@ class Vendor:
     value_titles: tuple[str, ...] = ()
     flag_title_endings: tuple[str, ...] = ()
     flag_codes: tuple[FlagCodes, ...] = ()
+    good_status_words: tuple[str, ...] = ()
+    bad_status_words: tuple[str, ...] = ()
     signatures: tuple[HeaderSignature, ...] = ()
     summary_labels: tuple[str, ...] = ()
     closing_labels: tuple[str, ...] = ()

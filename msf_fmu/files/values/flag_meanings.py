@@ -16,6 +16,7 @@ import numpy as np
 from ..._text import normalize_text
 from ..layout.flag_columns import VENDOR_CODES_BY_ENDING, FlagCandidate, parse_flag_code
 from ..layout.vendor import OPC_GOOD_CODES, FlagCodes
+from ..layout.vendors import ALL_VENDORS
 
 Verdict = bool | None
 CodeRule = Callable[[int], bool]  # tells whether a numeric flag marks a good sample
@@ -36,7 +37,11 @@ _BAD_FLAG = re.compile(
 )
 # Any text with such a word in it, as in "Bad: Not Connected".
 _MENTIONS_BAD = re.compile(rf"(?i).*(?:{_BAD_WORDS}|{_FAILURE_WORDS}|fault).*")
-_SAYS_GOOD = re.compile(r"(?i)good|\{ok\}")
+_SAYS_GOOD = re.compile(r"(?i)[{\[(<]?good|[{\[(<]ok\W")
+# A status in brackets, as in "{down,stale}" and "[OK]". Niagara may add a priority: "{ok} @ def".
+BRACKETED_STATUS = re.compile(r"[{\[(<](?P<words>[^{}\[\]<>]*)[}\])>](?: ?@ ?\w+)?")
+# Unlike "down" or "fault", these status words cannot describe a pump or a plant.
+_ONLY_OF_SAMPLES = re.compile(r"stale|remote|unacked", re.IGNORECASE)
 
 _COMMON_OPC_GOOD_CODES = {192, 216}
 _OPC_CODES = {*range(32), *range(64, 96), *OPC_GOOD_CODES}  # bad, uncertain and good
@@ -65,11 +70,17 @@ def interpret_flags(
     may_be_plant_state = (
         not candidate.is_strong and not is_long_table and "normal" in map(str.lower, texts)
     )
+    is_about_samples = (
+        candidate.is_strong or is_long_table or any(map(_ONLY_OF_SAMPLES.search, texts))
+    )
+    has_bare_statuses = is_about_samples and "ok" in map(str.lower, texts)
     codes = [parse_flag_code(text) for text in texts]
     code_rule = _rule_for_codes(candidate, codes, counts)
     verdicts: list[Verdict] = []
     for text, code in zip(texts, codes, strict=True):
-        if code is None:
+        if has_bare_statuses and text != "NULL" and _verdict_on_status(text) is not None:
+            verdicts.append(_verdict_on_status(text))  # NULL is a database's empty cell
+        elif code is None:
             failure_is_bad = not may_be_plant_state
             verdicts.append(_verdict_on_word(text, is_surely_flags, failure_is_bad))
         else:
@@ -105,13 +116,27 @@ def _verdict_on_word(text: str, is_surely_flags: bool, failure_is_bad: bool) -> 
     In a column that `is_surely_flags`, any text with a bad word in it is bad. A bare "Error" or
     "Failed" is bad too if `failure_is_bad`.
     """
-    word = normalize_text(text).strip("{}")  # as in "{ok}" and "{fault}"
+    word = normalize_text(text)
+    if bracketed := BRACKETED_STATUS.fullmatch(word):
+        word = bracketed["words"].strip()
+        verdict = _verdict_on_status(word)
+        if verdict is not None:
+            return verdict
     if failure_is_bad and re.fullmatch(_FAILURE_WORDS, word, re.IGNORECASE):
         return False
     bad_pattern = _MENTIONS_BAD if is_surely_flags else _BAD_FLAG
     if bad_pattern.fullmatch(word):
         return False
     return True if _GOOD_FLAG.fullmatch(word.lower()) else None
+
+
+def _verdict_on_status(text: str) -> Verdict:
+    """Return the verdict on status words such as "alarm,stale", of which one bad is enough."""
+    words = {re.sub(r"[ _-]", "", word) for word in re.split(r"[,;|+/]", text.lower())}
+    words |= set(text.lower().split()).intersection(ALL_VENDORS.bad_status_words)
+    if not words.isdisjoint(ALL_VENDORS.bad_status_words):
+        return False
+    return True if words.issubset(ALL_VENDORS.good_status_words) else None
 
 
 def _rule_for_codes(

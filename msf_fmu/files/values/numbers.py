@@ -20,6 +20,7 @@ import orjson
 from ..._text import normalize_text, quoted
 from ..layout.column import Column
 from ..layout.vendors import ALL_VENDORS
+from .flag_meanings import BRACKETED_STATUS, verdict_under_any_title
 
 _MARKS = (".", ",")
 _MAX_CELL_LENGTH = 100  # characters, from which a cell is not searched for a unit
@@ -196,6 +197,14 @@ class NumberColumn:
             return math.nan
         if text != cell:
             return self._parse_cell(text, row_number, position)
+        status = BRACKETED_STATUS.search(cell) if len(cell) < _MAX_CELL_LENGTH else None
+        if status and status.start() and status.end() == len(cell):  # as in "97.2 °C {ok}"
+            is_good = verdict_under_any_title(status[0])
+            if is_good:
+                return self._parse_cell(cell[: status.start()].strip(), row_number, position)
+            if is_good is False and self._bad_as_gaps:
+                self.bad_rows.append(row_number)
+                return math.nan
         match = _NUMBER_AND_UNIT.fullmatch(cell) if len(cell) < _MAX_CELL_LENGTH else None
         if match and match["unit"]:
             self._record_unit(match["unit"], cell, row_number)

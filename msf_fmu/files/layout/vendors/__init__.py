@@ -4,16 +4,32 @@ To add one, write a file here that sets `VENDOR`, import it below, and list it i
 """
 
 from ..vendor import combine_vendors
-from . import aspen, aveva, erddap, factorytalk, honeywell, ignition, labview, noaa, pi, usgs, wincc
+from . import (
+    aspen,
+    aveva,
+    erddap,
+    factorytalk,
+    haystack,
+    honeywell,
+    ignition,
+    labview,
+    niagara,
+    noaa,
+    pi,
+    usgs,
+    wincc,
+)
 
 VENDORS = (
     aspen.VENDOR,
     aveva.VENDOR,
     erddap.VENDOR,
     factorytalk.VENDOR,
+    haystack.VENDOR,
     honeywell.VENDOR,
     ignition.VENDOR,
     labview.VENDOR,
+    niagara.VENDOR,
     noaa.VENDOR,
     pi.VENDOR,
     usgs.VENDOR,
