@@ -14,7 +14,7 @@ from msf_fmu import InputError
 from msf_fmu.files import decoding
 from msf_fmu.files.layout import header
 from msf_fmu.files.plant import reader as plant_file
-from msf_fmu.files.sources import delimited, sheet, source, xls, xlsx, xlsx_limits
+from msf_fmu.files.sources import delimited, sheet, source, spreadsheet, xls, xlsx_limits
 from msf_fmu.files.tables import read_table
 from msf_fmu.fmi import unpacking
 from msf_fmu.plant import correlations, formula, schema
@@ -32,7 +32,7 @@ LIMITS = {
     "characters in a line": delimited.MAX_LINE,
     "rows above the header": header.MAX_PREAMBLE,
     "workbook, unpacked": xlsx_limits.MAX_UNPACKED_BYTES,
-    "cells of a worksheet, with the empty ones between": xlsx.MAX_CELLS,
+    "cells of a worksheet, with the empty ones between": spreadsheet.MAX_CELLS,
     "`.xls` workbook": xls.MAX_XLS_BYTES,
     "its shared texts": xlsx_limits.MAX_TEXT_BYTES,
     "its styles": xlsx_limits.MAX_STYLE_BYTES,

@@ -1,6 +1,7 @@
 """What a spreadsheet shows and its file does not plainly say, in each of its formats."""
 
 import datetime
+import re
 import zipfile
 
 import pytest
@@ -20,8 +21,8 @@ STRICT = {
 }
 
 
-def save_xlsx(path, sheets, merged, hidden):
-    with xlsxwriter.Workbook(path) as book:
+def save_xlsx(path, sheets, merged, hidden, from_1904=False):
+    with xlsxwriter.Workbook(path, {"date_1904": from_1904}) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             for top, bottom, column in merged:
@@ -32,19 +33,50 @@ def save_xlsx(path, sheets, merged, hidden):
                 sheet.set_row(row, options={"hidden": True})
 
 
-def save_strict(path, *content):
-    save_xlsx(path, *content)
+def save_xlsx_1904(path, *content):
+    save_xlsx(path, *content, from_1904=True)
+
+
+def rewrite(path, replacements, separator="/"):
+    """Replace patterns in each part of a workbook, and the separator in the parts' names."""
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     with zipfile.ZipFile(path, "w") as archive:
         for name, text in parts.items():
-            for usual, strict in STRICT.items():
-                text = text.replace(usual, strict)
-            archive.writestr(name, text)
+            for pattern, replacement in replacements.items():
+                text = re.sub(pattern, replacement, text)
+            member = zipfile.ZipInfo()
+            member.filename = name.replace("/", separator)
+            archive.writestr(member, text)
 
 
-def save_xls(path, sheets, merged, hidden):
+def save_strict(path, *content):
+    save_xlsx(path, *content)
+    rewrite(path, STRICT)
+
+
+def save_with_backslashes(path, *content):
+    save_xlsx(path, *content)
+    rewrite(path, {}, separator="\\")
+
+
+def save_without_references(path, *content):
+    save_xlsx(path, *content)
+    rewrite(path, {rb'<row r="2"': b"<row/><row", rb'<c r="B\d+"': b"<c/><c", rb' r="\w+"': b""})
+
+
+def save_with_some_references(path, *content):
+    save_xlsx(path, *content)
+    rewrite(path, {rb' r="(C\d+|[3-9])"': b""})
+
+
+def save_xls_1904(path, *content):
+    save_xls(path, *content, from_1904=True)
+
+
+def save_xls(path, sheets, merged, hidden, from_1904=False):
     book = xlwt.Workbook()
+    book.dates_1904 = from_1904
     for name, rows in sheets.items():
         sheet = book.add_sheet(name, cell_overwrite_ok=True)
         for top, bottom, column in merged:
@@ -63,7 +95,18 @@ def cells(rows):
             yield row, column, *(value if isinstance(value, tuple) else (value, "General"))
 
 
-@pytest.fixture(params=[save_xlsx, save_strict, save_xls])
+@pytest.fixture(
+    params=[
+        save_xlsx,
+        save_xlsx_1904,
+        save_strict,
+        save_with_backslashes,
+        save_without_references,
+        save_with_some_references,
+        save_xls,
+        save_xls_1904,
+    ]
+)
 def read(request, tmp_path):
     def read(rows, merged=(), hidden=(), sheet=None, **others):
         request.param(path := tmp_path / "book", {"Log": rows, **others}, merged, hidden)
@@ -102,9 +145,10 @@ def test_merged_cells_hold_and_hidden_rows_are_noted(read):
 
 @pytest.mark.parametrize("form", ["hh:mm:ss", "[h]:mm:ss"])
 def test_times_may_pass_midnight(read, form):
-    rows = [[(days, form), 370] for days in (0.75, 1.0, 2.25)]
+    days = [0.75, 1.0, 2.25, 59.5, 60, 60.5, 61.5, 400.25]
+    rows = [[(day, form), 370] for day in days]
     schedule, _ = read([["time", "steam_temperature [K]"], *rows])
-    assert schedule.time.tolist() == [0, 6 * 3600, 36 * 3600]
+    assert schedule.time.tolist() == [(day - 0.75) * 86400 for day in days]
 
 
 def test_dates_stay_dates_and_a_sheet_can_be_chosen(read):

@@ -19,6 +19,7 @@ from ...plant.errors import InputError, suggestion
 from ..decoding import MEGABYTE, as_text, open_bytes
 from .archives import XLS_MAGIC, ZIP_MAGIC, unpack
 from .delimited import text_sheets
+from .ods import is_ods, ods_sheets
 from .pandas_frame import frame_sheet, is_frame
 from .sheet import MODELICA_MATRIX, Sheet
 from .xls import xls_sheets
@@ -26,8 +27,6 @@ from .xlsx import xlsx_sheets
 
 MAX_BYTES = 2000 * MEGABYTE
 
-# The readers of binary formats, by the first four bytes of the file. Any other file is text.
-_BINARY_READERS = {ZIP_MAGIC: xlsx_sheets, XLS_MAGIC: xls_sheets}
 # In a map file, a # starts a comment at the start of a line or after the "=". Elsewhere it is
 # part of a title, as in "Pump #2=recycle_flow  # the spare". The group is text to keep.
 _MAP_COMMENT = re.compile(r"^\s*#.*|(=[^=#]*)#.*")
@@ -119,9 +118,9 @@ def open_sheets(source: Source) -> Iterator[list[Sheet]]:
             sheets = _all_sheets(source, open_files)
             yield _chosen_sheets(sheets, source.sheet)
     except InputError as error:
-        # A text file's only note is on a guessed encoding, which may be the cause of the error.
-        encoding_notes = sheets[0].notes if sheets and sheets[0].delimiter else []
-        raise InputError(" ".join([f"{source}: {error}", *encoding_notes])) from None
+        # A text file's notes are on a guessed encoding and NUL bytes, which may be the cause.
+        text_notes = sheets[0].notes if sheets and sheets[0].delimiter else []
+        raise InputError(" ".join([f"{source}: {error}", *text_notes])) from None
 
 
 def _all_sheets(source: Source, open_files: ExitStack) -> list[Sheet]:
@@ -132,9 +131,11 @@ def _all_sheets(source: Source, open_files: ExitStack) -> list[Sheet]:
     stream = open_files.enter_context(open_bytes(path, MAX_BYTES))
     stream, container = unpack(stream, path.suffix.lower(), MAX_BYTES, open_files)
     stream.seek(0)
-    binary_reader = _BINARY_READERS.get(stream.read(4))
-    if binary_reader:
-        sheets = binary_reader(stream)
+    magic = stream.read(4)
+    if magic == ZIP_MAGIC:
+        sheets = ods_sheets(stream) if is_ods(stream) else xlsx_sheets(stream)
+    elif magic == XLS_MAGIC:
+        sheets = xls_sheets(stream)
     else:
         mapped_titles = [entry.rpartition("=")[0].strip() for entry in source.column_map]
         sheets = text_sheets(stream, expected_words=[*mapped_titles, *source.where])

@@ -1,6 +1,6 @@
 """Turns a spreadsheet's cells into the text that it shows, as a CSV file would hold it.
 
-This is the part that the readers of .xls and .xlsx files share. A cell's *number format*, such as
+This is the part that the readers of all workbooks share. A cell's *number format*, such as
 `0.0%` or `0" t/h"`, can scale its stored value and give it a unit, so the format is read too.
 """
 
@@ -9,8 +9,10 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
+from ..._text import quoted
 from ...plant.errors import InputError
 from ...units.parsing import looks_like_unit
 from .sheet import (
@@ -25,9 +27,14 @@ from .sheet import (
 # ((top row, left column), (bottom row, right column)) of merged cells, all counted from 0.
 MergedRange = tuple[tuple[int, int], tuple[int, int]]
 
-# A spreadsheet stores a clock time that has passed midnight as a date early in 1900.
-_DURATION_EPOCH = datetime.datetime(1899, 12, 31)
-_EARLIEST_TRUE_DATE = datetime.datetime(1900, 3, 1)
+MAX_CELLS = 20_000_000  # in the rectangle around a worksheet's cells, all of which are in memory
+
+# A spreadsheet stores dates and clock times alike, as days from its day zero. So a clock time that
+# has passed midnight looks like a date soon after that day. No log is that old.
+DAY_ZERO_1900 = datetime.datetime(1899, 12, 31)
+DAY_ZERO_1904 = datetime.datetime(1904, 1, 1)
+MAX_DURATION = datetime.timedelta(days=3660)
+_AFTER_FALSE_LEAP_DAY = datetime.datetime(1900, 3, 1)  # Excel counts a 29 February 1900
 
 # One token of a number format: "quoted text", an escaped or padding character (\h, _%, *-),
 # a [colour or condition], or any single character.
@@ -81,14 +88,22 @@ def _literal_text(token: str) -> str:
     return ""
 
 
-def cell_text(value: object) -> str:
-    """Return a cell's value as text: numbers exactly, dates in ISO form, durations as h:mm:ss."""
+def cell_text(value: object, day_zero: datetime.datetime = DAY_ZERO_1900) -> str:
+    """Return a cell's value as text: numbers exactly, dates in ISO form, durations as h:mm:ss.
+
+    A date within `MAX_DURATION` of the workbook's `day_zero` is a duration.
+    """
     if type(value) is float:
         return format_number(value)
     if type(value) is datetime.date:
         value = datetime.datetime.combine(value, datetime.time())
-    if isinstance(value, datetime.datetime) and value < _EARLIEST_TRUE_DATE:
-        value = value - _DURATION_EPOCH
+    if (
+        isinstance(value, datetime.datetime)
+        and not value.tzinfo
+        and value - day_zero < MAX_DURATION
+    ):
+        has_leap_day = day_zero == DAY_ZERO_1900 and value >= _AFTER_FALSE_LEAP_DAY
+        value = value - day_zero + datetime.timedelta(days=1 if has_leap_day else 0)
     if isinstance(value, datetime.timedelta):
         return format_clock_time(value.total_seconds())
     return str(value).strip()
@@ -133,6 +148,26 @@ def hidden_rows_notes(row_numbers: list[int]) -> list[str]:
         return []
     rows = count_and_first_row(row_numbers)
     return [f"Read hidden rows as any other: {rows}. Delete them to leave them out."]
+
+
+def check_cell_count(worksheet_name: str, count: int) -> None:
+    """Raise an InputError if a worksheet spans more than `MAX_CELLS` cells."""
+    if count > MAX_CELLS:
+        raise InputError(
+            f"The worksheet {quoted(worksheet_name)} spans more than the limit of {MAX_CELLS:,} "
+            "cells. Delete stray cells, or save it as CSV."
+        )
+
+
+@contextmanager
+def reporting_damage() -> Iterator[None]:
+    """Turn whatever a damaged workbook makes the parsers raise into an InputError."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, GeneratorExit):
+        raise
+    except BaseException:  # a Rust panic in calamine is not an Exception
+        raise broken_workbook_error() from None
 
 
 def broken_workbook_error() -> InputError:

@@ -5,6 +5,7 @@ It uses xlrd, because calamine does not report number formats or hidden rows.
 
 from __future__ import annotations
 
+import datetime
 import io
 from collections.abc import Iterator
 from functools import partial
@@ -14,6 +15,7 @@ from ...plant.errors import InputError
 from ..decoding import MEGABYTE
 from .sheet import Chunk, Sheet, in_chunks
 from .spreadsheet import (
+    MAX_DURATION,
     broken_workbook_error,
     cell_text,
     hidden_rows_notes,
@@ -26,10 +28,7 @@ if TYPE_CHECKING:
 
 MAX_XLS_BYTES = 50 * MEGABYTE  # xlrd holds the file whole, at many times its size
 
-# A date is stored as a count of days. Up to 60 it is taken as a duration, and is counted from 1900
-# even in a workbook whose dates count from 1904.
-_MAX_DURATION_DAYS = 60
-_MAX_DATE_DAYS = 2e6
+_MAX_DATE_DAYS = 2e6  # a date is stored as a count of days
 
 
 def xls_sheets(stream: BinaryIO) -> list[Sheet]:
@@ -89,8 +88,10 @@ def _text_rows(worksheet: xlrd.sheet.Sheet) -> Iterator[list[str]]:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return "#N/A"
         if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < _MAX_DATE_DAYS:
-            date_mode = book.datemode if cell.value > _MAX_DURATION_DAYS else 0
-            return cell_text(xlrd.xldate_as_datetime(cell.value, date_mode))
+            duration = datetime.timedelta(days=cell.value)
+            if duration < MAX_DURATION:
+                return cell_text(duration)
+            return cell_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             number_format = number_formats[cell.xf_index]
             if number_format:

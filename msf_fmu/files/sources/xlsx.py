@@ -12,37 +12,37 @@ its stored result. A tag may have a namespace prefix, as in `<x:c>`.
 
 from __future__ import annotations
 
+import datetime
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from html import unescape
-from typing import TYPE_CHECKING, BinaryIO, NamedTuple
+from itertools import repeat
+from typing import IO, TYPE_CHECKING, BinaryIO, NamedTuple
 from xml.etree import ElementTree
 
-from ..._text import quoted
-from ...plant.errors import InputError
 from ..decoding import MEGABYTE
 from .sheet import Chunk, Sheet, check_row_count, in_chunks
 from .spreadsheet import (
+    DAY_ZERO_1900,
+    DAY_ZERO_1904,
     NumberFormat,
-    broken_workbook_error,
     cell_text,
+    check_cell_count,
     hidden_rows_notes,
     parse_number_format,
+    reporting_damage,
     rows_as_shown,
 )
 from .xlsx_limits import check_workbook_size
+from .xlsx_references import column_number, with_references
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
-MAX_CELLS = 20_000_000  # in the rectangle around a sheet's cells, all of which calamine holds
-
 _XML_BLOCK_BYTES = MEGABYTE // 2
 _BUILT_IN_PER_CENT_FORMATS = {"9": "0%", "10": "0.00%"}  # by id; no file lists them
-_MAX_COLUMN_LETTERS = 9  # more than any valid reference has
 
 # From r="B2", these take ("B", "2"), "B" and "2". The last also takes the number of a <row>.
 _CELL_REFERENCE = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)""")
@@ -54,34 +54,24 @@ _HIDDEN_ROW = re.compile(rb'row (?=[^<>]*hidden="(?:1|true)")[^<>]*?\br="(\d+)"'
 _FORMULA_CELL = re.compile(
     rb"c ([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*?(?:/>|>([^<]*)</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*))?"
 )
+_VALUE_OF_DAY_60 = re.compile(rb"v>(60(?:\.\d*)?)<")
 
 
 class _Correction(NamedTuple):
-    """A change to calamine's value of one cell: a text to put there, or a format to apply."""
+    """A change to calamine's value of one cell: a text, a format, or the duration of a date."""
 
     row_number: int
     column_index: int
-    change: str | NumberFormat
+    change: str | NumberFormat | datetime.timedelta
 
 
 def xlsx_sheets(stream: BinaryIO) -> list[Sheet]:
     """Return a sheet for each visible worksheet of an .xlsx file."""
-    with _reporting_damage():
+    with reporting_damage():
         return [
             Sheet(read_chunks=worksheet.read_chunks, title=worksheet.name, notes=worksheet.notes)
             for worksheet in _Workbook(stream).worksheets
         ]
-
-
-@contextmanager
-def _reporting_damage() -> Iterator[None]:
-    """Turn whatever a damaged workbook makes the parsers raise into an InputError."""
-    try:
-        yield
-    except (InputError, KeyboardInterrupt, GeneratorExit):
-        raise
-    except BaseException:  # a Rust panic in calamine is not an Exception
-        raise broken_workbook_error() from None
 
 
 class _Workbook:
@@ -97,6 +87,8 @@ class _Workbook:
         The stored results which show that a formula was never calculated.
     number_formats : dict of bytes to NumberFormat
         The formats that add a unit, by the index of their style as the XML writes it.
+    day_zero : datetime.datetime
+        The day from which its dates count.
     calamine : python_calamine.CalamineWorkbook
         The source of the cells' values.
     """
@@ -106,15 +98,24 @@ class _Workbook:
 
         self.archive = zipfile.ZipFile(stream)
         check_workbook_size(self.archive)
+        self._parts = {_plain_name(part.filename): part for part in self.archive.infolist()}
         workbook_xml = self._parse("xl/workbook.xml")
+        self.day_zero = DAY_ZERO_1900
+        if _is_set(workbook_xml, "workbookPr", "date1904"):
+            self.day_zero = DAY_ZERO_1904
         self.worksheets = list(self._visible_worksheets(workbook_xml))
         self.uncalculated_results = _uncalculated_results(workbook_xml)
         self.number_formats = self._read_number_formats()
         stream.seek(0)
         self.calamine = CalamineWorkbook.from_filelike(stream)
 
+    def open_part(self, part_name: str) -> IO[bytes]:
+        """Open a part of the archive, however its name is spelt there."""
+        return self.archive.open(self._parts[_plain_name(part_name)])
+
     def _parse(self, part_name: str) -> ElementTree.Element:
-        return ElementTree.fromstring(self.archive.read(part_name))
+        with self.open_part(part_name) as content:
+            return ElementTree.parse(content).getroot()
 
     def _visible_worksheets(self, workbook_xml: ElementTree.Element) -> Iterator[_Worksheet]:
         """Yield each worksheet that is neither hidden nor a chart, with the name of its part."""
@@ -130,7 +131,7 @@ class _Workbook:
 
     def _read_number_formats(self) -> dict[bytes, NumberFormat]:
         """Return the number formats that add a unit, by the index of each style that has one."""
-        if "xl/styles.xml" not in self.archive.namelist():
+        if "xl/styles.xml" not in self._parts:
             return {}
         styles = self._parse("xl/styles.xml")
         custom_codes = {
@@ -146,16 +147,24 @@ class _Workbook:
         return number_formats
 
 
+def _plain_name(part_name: str) -> str:
+    """Return a part's name in lower case, and with slashes where Windows may write backslashes."""
+    return part_name.replace("\\", "/").lower()
+
+
+def _is_set(workbook_xml: ElementTree.Element, tag: str, attribute: str) -> bool:
+    """Tell whether a setting of the workbook is true."""
+    elements = workbook_xml.iterfind("{*}" + tag)
+    return any(element.get(attribute) in ("1", "true") for element in elements)
+
+
 def _uncalculated_results(workbook_xml: ElementTree.Element) -> tuple[bytes, ...]:
     """Return the stored results which show that a formula of this workbook was never calculated.
 
     A program that cannot calculate, such as XlsxWriter, stores 0 as each result, and asks Excel to
     recalculate the workbook when it is opened.
     """
-    asks_to_recalculate = any(
-        settings.get("fullCalcOnLoad") in ("1", "true")
-        for settings in workbook_xml.iterfind("{*}calcPr")
-    )
+    asks_to_recalculate = _is_set(workbook_xml, "calcPr", "fullCalcOnLoad")
     return (b"", b"0") if asks_to_recalculate else (b"",)
 
 
@@ -167,10 +176,11 @@ class _Worksheet:
         self.notes: list[str] = []
         self._workbook = workbook
         self._part_name = part_name
+        self._may_need_corrections = False
 
     def read_chunks(self, rows_per_chunk: int) -> Iterator[Chunk]:
         """Yield the non-blank rows in chunks, as the spreadsheet shows them."""
-        with _reporting_damage():
+        with reporting_damage():
             top_left = self._values.start
             if top_left is None:  # the worksheet is empty
                 return
@@ -182,8 +192,8 @@ class _Worksheet:
     def _values(self) -> CalamineSheet:
         """The worksheet as calamine loads it, after a scan that checks its span.
 
-        calamine would take the memory for any span before it reports it. The same scan adds the
-        note on hidden rows.
+        calamine would take the memory for any span before it reports it. The same scan looks for
+        cells to correct, and adds the note on hidden rows.
         """
         row_count = 0
         column_count = 0
@@ -191,43 +201,51 @@ class _Worksheet:
         for block in self._xml_blocks():
             row_numbers = map(int, set(_ROW_NUMBER.findall(block)))
             row_count = max([row_count, *row_numbers])
-            column_numbers = map(_column_number, set(_COLUMN_LETTERS.findall(block)))
+            column_numbers = map(column_number, set(_COLUMN_LETTERS.findall(block)))
             column_count = max([column_count, *column_numbers])
+            if b"<f" in block or b":f" in block or _VALUE_OF_DAY_60.search(block):
+                self._may_need_corrections = True
             if b"hidden" in block:
                 hidden_rows += map(int, _HIDDEN_ROW.findall(block))
         check_row_count(row_count)
-        if row_count * column_count > MAX_CELLS:
-            raise InputError(
-                f"The worksheet {quoted(self.name)} spans more than the limit of {MAX_CELLS:,} "
-                "cells. Delete stray cells, or save it as CSV."
-            )
+        check_cell_count(self.name, row_count * column_count)
         self.notes += hidden_rows_notes(hidden_rows)
-        return self._workbook.calamine.get_sheet_by_name(self.name)
+        return self._workbook.calamine.get_sheet_by_name(self.name, load_merged_cells=True)
 
     def _text_rows(self, first_column: int) -> Iterator[list[str]]:
         """Yield each row of calamine's values as text, with the corrections from the XML.
 
         calamine leaves out the empty columns before `first_column`, and they are put back.
         """
+        day_zero = repeat(self._workbook.day_zero)
         corrections = self._corrections()
         correction = next(corrections, None)
         for row_number, values in enumerate(self._values.iter_rows(), 1):
-            cells = [""] * first_column + list(map(cell_text, values))
+            cells = [""] * first_column + list(map(cell_text, values, day_zero))
             while correction and correction.row_number <= row_number:
                 _, column, change = correction
                 cells += [""] * (column + 1 - len(cells))
                 has_value = 0 <= column - first_column < len(values)
                 if isinstance(change, str):
                     cells[column] = change
+                elif isinstance(change, datetime.timedelta):
+                    if has_value and isinstance(values[column - first_column], datetime.date):
+                        cells[column] = cell_text(change)
                 elif has_value and not cells[column].startswith("="):
                     cells[column] = change.apply(values[column - first_column])
                 correction = next(corrections, None)
             yield cells
 
     def _corrections(self) -> Iterator[_Correction]:
-        """Yield, by row, the cells with an uncalculated formula or a format that adds a unit."""
+        """Yield, by row, the cells whose value from calamine is not what they show."""
+        if not self._may_need_corrections and not self._workbook.number_formats:
+            return
         for block in self._xml_blocks():
-            corrections = [*self._uncalculated_formulas(block), *self._formatted_cells(block)]
+            corrections = [
+                *_cells_of_day_60(block),
+                *self._uncalculated_formulas(block),
+                *self._formatted_cells(block),
+            ]
             yield from sorted(corrections, key=lambda correction: correction.row_number)
 
     def _uncalculated_formulas(self, block: bytes) -> Iterator[_Correction]:
@@ -250,23 +268,32 @@ class _Worksheet:
             yield _correction_of_cell(attributes, number_formats[style_index])
 
     def _xml_blocks(self) -> Iterator[bytes]:
-        """Yield the worksheet's XML in blocks, each of which ends with a whole row."""
+        """Yield the worksheet's XML in blocks of whole rows, with a reference in every cell."""
+        return with_references(self._blocks_as_written())
+
+    def _blocks_as_written(self) -> Iterator[bytes]:
         unfinished_row = b""
-        with self._workbook.archive.open(self._part_name) as content:
+        with self._workbook.open_part(self._part_name) as content:
             while block := content.read(_XML_BLOCK_BYTES):
                 whole_rows, end_tag, unfinished_row = (unfinished_row + block).rpartition(b"row>")
                 yield whole_rows + end_tag
 
 
-def _correction_of_cell(attributes: bytes, change: str | NumberFormat) -> _Correction:
+def _cells_of_day_60(block: bytes) -> Iterator[_Correction]:
+    """Yield a duration for each cell with a value from 60 to 61, in case it is a clock time.
+
+    Excel's day 60 is 29 February 1900, which did not exist. calamine gives day 59 for it.
+    """
+    for value in _VALUE_OF_DAY_60.finditer(block):
+        row_start = block.rfind(b"row ", 0, value.start())
+        cell_start = max(block.rfind(tag, row_start, value.start()) for tag in (b"<c ", b":c "))
+        attributes = block[cell_start : value.start()]
+        yield _correction_of_cell(attributes, datetime.timedelta(days=float(value[1])))
+
+
+def _correction_of_cell(
+    attributes: bytes, change: str | NumberFormat | datetime.timedelta
+) -> _Correction:
     """Place a change at the cell that XML attributes such as `r="B2" s="3"` refer to."""
     letters, row_number = _CELL_REFERENCE.findall(attributes)[0]
-    return _Correction(int(row_number), _column_number(letters) - 1, change)
-
-
-def _column_number(letters: bytes) -> int:
-    """Return the number of a spreadsheet's column: 1 for A, 26 for Z and 27 for AA."""
-    number = 0
-    for letter in letters.upper()[-_MAX_COLUMN_LETTERS:]:
-        number = 26 * number + letter - ord("A") + 1
-    return number
+    return _Correction(int(row_number), column_number(letters) - 1, change)

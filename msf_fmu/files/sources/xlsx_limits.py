@@ -1,6 +1,6 @@
-"""Refuses an .xlsx file that would take too much memory, before any of it is parsed.
+"""Refuses an .xlsx or .ods file that would take too much memory, before any of it is parsed.
 
-An .xlsx file is a zip archive of XML files, called its *parts*. A small one can unpack to
+Such a file is a zip archive of XML files, called its *parts*. A small one can unpack to
 gigabytes.
 """
 
@@ -32,7 +32,7 @@ def check_workbook_size(archive: zipfile.ZipFile) -> None:
     _check_declared_size("It", sum(part.file_size for part in parts), MAX_UNPACKED_BYTES)
     for pattern, limit in _LIMITS_BY_PART_NAME.items():
         for part in parts:
-            if re.search(pattern, part.filename):
+            if re.search(pattern, part.filename, re.IGNORECASE):
                 _check_declared_size(f"Its part {quoted(part.filename)}", part.file_size, limit)
     for part in parts:
         _check_by_unpacking(archive, part)
@@ -50,7 +50,7 @@ def _check_by_unpacking(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> None
 
     Other parts are unpacked too, since zipfile then raises if their declared size is false.
     """
-    is_worksheet = re.search(r"worksheets/[^/]*\.xml$", part.filename)
+    is_worksheet = re.search(r"(?i)worksheets[/\\][^/\\]*\.xml$|^content\.xml$", part.filename)
     row_count = 0
     with archive.open(part) as content:
         while block := content.read(_BLOCK_BYTES):
