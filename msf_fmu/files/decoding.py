@@ -41,6 +41,12 @@ NOT_WESTERN = re.compile("[^\0-\x7f\u00a0°º²³µ·‰]{3}|Ã[¡-¿]")
 # A line such as ```csv, which comes along when a text is copied from Markdown.
 CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 
+# Stands where a text was cut in the middle of a character. It is Unicode's replacement character.
+CUT_MARK = "\ufffd"
+
+_MARK_CUT_CHARACTERS = "msf_fmu.mark_cut_characters"  # the name of an error handler for codecs
+_UNFINISHED_CHARACTER = re.compile("unexpected end|truncated|incomplete")  # in a codec's reason
+_NUL_RUN = re.compile("\0+")
 _HALF_WIDTH_KATAKANA = re.compile("[\uff61-\uff9f]")
 _SAMPLE_BYTES = 20_000  # from which the encoding is guessed
 _BYTE_ORDER_MARKS = {  # UTF-32 comes first, since its mark begins with that of UTF-16
@@ -74,7 +80,9 @@ def open_bytes(path: Path, limit: int) -> Iterator[BinaryIO]:
         raise InputError(f"Cannot read it: {error.strerror or error}. Check the path.") from None
 
 
-def as_text(stream: BinaryIO, expected_words: Collection[str] | None = None) -> TextIO:
+def as_text(
+    stream: BinaryIO, expected_words: Collection[str] | None = None, may_be_damaged: bool = False
+) -> TextIO:
     """Wrap a stream as text with plain line ends, in the likeliest encoding that fits all of it.
 
     Parameters
@@ -84,34 +92,74 @@ def as_text(stream: BinaryIO, expected_words: Collection[str] | None = None) -> 
     expected_words : collection of str, optional
         Words that the file should contain, which help to pick a code page. With None, only Unicode
         and Windows-1252 are tried. With a collection, even an empty one, all `CODE_PAGES` are.
+    may_be_damaged : bool
+        Whether to accept runs of NUL characters, which stay in the text, and a character that is
+        cut at such a run or at the end, which becomes `CUT_MARK`.
     """
-    stream.seek(0)
-    sample = stream.read(_SAMPLE_BYTES)
-    for encoding in _candidate_encodings(sample, expected_words):
-        if _is_text_in(stream, encoding):
+    errors = _MARK_CUT_CHARACTERS if may_be_damaged else "strict"
+    for encoding in _candidate_encodings(_read_sample(stream), expected_words):
+        if _is_text_in(stream, encoding, errors, allows_nul=may_be_damaged):
             stream.seek(0)
-            return io.TextIOWrapper(stream, encoding)
+            return io.TextIOWrapper(stream, encoding, errors)
     raise InputError("It is not text in a known encoding. Save it as UTF-8.")
 
 
-def _is_text_in(stream: BinaryIO, encoding: str) -> bool:
-    """Tell whether the whole stream decodes without an error and without a NUL character."""
+def _mark_cut_character(error: UnicodeError) -> tuple[str, int]:
+    """Decode part of a character as `CUT_MARK`, if it is beside NUL bytes or at the very end."""
+    assert isinstance(error, UnicodeDecodeError)
+    before = bytes(error.object[max(error.start - 4, 0) : error.start])
+    is_after_nul = re.search(rb"\0\0[\x80-\xbf]{0,2}\Z", before)  # and UTF-8's following bytes
+    is_before_nul = error.object[error.end : error.end + 2] == b"\0\0"
+    if is_after_nul or is_before_nul or _UNFINISHED_CHARACTER.match(error.reason):
+        return CUT_MARK, error.end
+    raise error
+
+
+codecs.register_error(_MARK_CUT_CHARACTERS, _mark_cut_character)
+
+
+def _read_sample(stream: BinaryIO) -> bytes:
+    """Return the first bytes without long runs of zeros, which would pass for UTF-16."""
+    stream.seek(0)
+    sample = stream.read(len(codecs.BOM_UTF32))
+    if sample not in _BYTE_ORDER_MARKS:
+        stream.seek(0)
+        sample = b""
+    while len(sample) < _SAMPLE_BYTES and (block := stream.read(_SAMPLE_BYTES)):
+        # Zeros go in fours, so that every other byte keeps its place in a character.
+        sample += block.replace(bytes(4), b"")
+    return sample
+
+
+def _is_text_in(stream: BinaryIO, encoding: str, errors: str, allows_nul: bool) -> bool:
+    """Tell whether the whole stream decodes, with no more NUL characters than damage explains.
+
+    A binary file, or a text in a wider encoding, has many more runs of them than it has lines.
+    """
     stream.seek(0)
     blocks = iter(lambda: stream.read(MEGABYTE), b"")
+    excess_runs = 0
     try:
-        return not any("\0" in text for text in codecs.iterdecode(blocks, encoding))
+        for text in codecs.iterdecode(blocks, encoding, errors):
+            if "\0" not in text:
+                continue
+            if not allows_nul:
+                return False
+            line_count = text.count("\n") or text.count("\r")
+            excess_runs += len(_NUL_RUN.findall(text)) - line_count - 1
     except UnicodeError:
         return False
+    return excess_runs <= 0
 
 
 def _candidate_encodings(sample: bytes, expected_words: Collection[str] | None) -> Iterator[str]:
     """Yield the encodings to try on a file that starts with `sample`, the likeliest first."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if sample.startswith(mark):
-            yield encoding
-            return
-    # In UTF-16 every other byte of Latin text is zero. A stray zero byte does not make it UTF-16.
-    if sample.count(0) > len(sample) // 10:
+    marked = [encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if sample.startswith(mark)]
+    if marked:
+        yield from marked
+        return
+    # In UTF-16 every other byte of Latin text is zero. Stray zero bytes do not make it UTF-16.
+    if len(re.findall(rb"\0+", sample)) > len(sample) // 10:
         has_zeros_second = sample[1::2].count(0) > sample[::2].count(0)
         yield "utf-16-le" if has_zeros_second else "utf-16-be"
         return

@@ -66,7 +66,7 @@ NOTES = {
         "time", *(f"2025-03-30 {clock}:00" for clock in ("01:40", "01:50", "03:00", "03:10"))
     ),
     "same time as those above and below: 1, from row 3": at_times("time [s]", 0, 0, 0),
-    "above the header: 1, from row 2": f"{HEADER}0,97\n{HEADER[:-1]},recycle_flow\n60,98,1700\n",
+    "above the header: 1, from row 2": f"Limits\n0,97\n{HEADER}60,98\n",
     "start as comments: 1, from row 3": f"Remark,{HEADER},0,97\n#2 pump trip,60,90\n",
     "Ignored columns: 'Date'": f"Date,{HEADER}2025-01-13,0,97\n2025-01-14,60,98\n",
     "decimal point, as in 6.350 in row 2": "time [s]\trecycle_flow [t/h]\n0\t6.350\n",
@@ -86,7 +86,7 @@ FAULTS = {
     "Row 3.*'9O' is not a number|'O' is not a known unit": f"{HEADER}0,97\n60,9O\n",
     "Row 3.*'ninety' is not a number": f"{HEADER}0,97\n60,ninety\n",
     "Row 2.*'bar' is not a known unit": f"{HEADER[:-1]},recycle_flow\ns,bar,t/h\n0,97,6000\n",
-    "not text in a known encoding": f"{HEADER}0,97\n600,98\0\n",
+    "not text in a known encoding": HEADER * 9 + "6\0" * 20,
 }
 
 

@@ -17,6 +17,7 @@ from ...plant.errors import InputError
 from ..sources.sheet import Chunk, count_and_first_row, non_empty_mask
 from .body import TableBody
 from .column import Column, quoted_list
+from .cut_rows import without_cut_cells
 from .table_layout import TableLayout
 from .time_source import TimeSource
 from .where_filter import WhereFilter
@@ -49,7 +50,8 @@ class RowBlock(NamedTuple):
 def read_row_blocks(body: TableBody, where: WhereFilter) -> Iterator[RowBlock]:
     """Yield a table's rows in one pass, and then add notes on what was odd or passed over."""
     short_rows: list[int] = []
-    chunks = _check_row_lengths(where.apply(body.chunks), body, short_rows)
+    chunks = without_cut_cells(body.chunks, body.layout, body.notes)
+    chunks = _check_row_lengths(where.apply(chunks), body, short_rows)
     if body.layout.is_long:
         yield from _blocks_of_long_table(chunks, body)
     else:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..sources.sheet import Chunk, NumberedRow, count_and_first_row, is_comment
 from .column import DATE, TIME, Column
+from .other_headers import OtherHeaders, first_column_words
 from .table_layout import TableLayout
 from .vendors import ALL_VENDORS
 
@@ -48,6 +49,7 @@ class RowFilter:
     def __init__(self, layout: TableLayout, read_columns: list[Column], notes: list[str]) -> None:
         self._sheet = layout.sheet
         self._header = layout.header
+        self._other_headers = OtherHeaders(layout.header, layout.matcher)
         self._read_columns = read_columns
         self._notes = notes
         self._skipped_rows: dict[str, list[int]] = {_ABOVE_HEADER: [], _COMMENT: [], _SUMMARY: []}
@@ -55,27 +57,31 @@ class RowFilter:
     def chunks(self) -> Iterator[Chunk]:
         """Yield the rows that are kept, in chunks, and then note skipped rows of numbers."""
         rows_per_chunk = _CELLS_PER_CHUNK // len(self._header.cells) + 1
-        for chunk in self._sheet.read_chunks(rows_per_chunk):
+        for as_written in self._sheet.read_chunks(rows_per_chunk):
+            words = first_column_words(as_written)
+            chunk = self._other_headers.apply(as_written, words)
+            if chunk is not as_written:
+                words = first_column_words(chunk)
             is_kept = np.ones(len(chunk), bool)
-            for position in self._positions_to_examine(chunk):
+            for position in self._positions_to_examine(chunk, words):
                 row = chunk.row(position)
                 is_kept[position] = self._should_keep(row)
                 if is_kept[position] and self._is_commented_caption(row):
                     chunk.cells[position][0] = row.cells[0].lstrip("#/")
             if is_kept.any():
                 yield chunk.select(is_kept)
+        self._notes += self._other_headers.notes()
         for reason, row_numbers in self._skipped_rows.items():
             if row_numbers:
                 rows = count_and_first_row(row_numbers)
                 self._notes.append(f"Skipped rows of numbers {reason}: {rows}.")
 
-    def _positions_to_examine(self, chunk: Chunk) -> list[int]:
+    def _positions_to_examine(self, chunk: Chunk, words: set[str]) -> list[int]:
         """Return the positions of the rows that may hold no samples. Examining a row is slow.
 
-        These are all rows if the chunk's first column has a title, a comment or a summary's label.
+        These are all rows if the first column's `words` have a title, a comment or a label.
         Otherwise they are the rows down to the header, and the last few.
         """
-        words = {cell for cell in chunk.column(0) if not "0" <= cell[:1] <= "9"}
         word_lines = "\n".join(["", *words, ""])
         if self._header.cells[0] in words or _COMMENT_OR_LABEL_LINE.search(word_lines):
             return list(range(len(chunk)))

@@ -12,7 +12,6 @@ against time, as a historian or a logger exports it.
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -22,6 +21,7 @@ from ...plant.variables import STATUS
 from ...units.parsing import looks_like_unit
 from ..sources.sheet import MODELICA_MATRIX, Chunk, NumberedRow, Sheet, is_comment
 from .column import DATE, QUALITY, TAG, TIME, VALUE, Column, quoted_list, title_key
+from .cut_cells import is_open_and_cut
 from .flag_columns import (
     FlagCandidate,
     as_flag_candidate,
@@ -30,6 +30,7 @@ from .flag_columns import (
     parse_flag_code,
 )
 from .long_format import find_tag_and_value_columns, long_format_role
+from .other_headers import OtherHeaders, first_column_words
 from .time_completion import complete_time_source
 from .time_detection import choose_time_source, find_time_sources, holds_timestamps
 from .time_source import TimeSource
@@ -150,12 +151,18 @@ class TableLayout:
         return [self.value_column] if self.value_column else self.numeric_columns
 
     def _read_sample(self) -> Chunk:
-        rows = (
-            row
-            for row in self.sheet.rows()
-            if row.number > self.header.number and not is_comment(row.cells)
-        )
-        return Chunk.from_rows(list(itertools.islice(rows, _SAMPLED_ROWS)))
+        """Return the first rows below the header, but for comments and rows that are cut short."""
+        other_headers = OtherHeaders(self.header, self.matcher)
+        rows: list[NumberedRow] = []
+        for chunk in self.sheet.read_chunks(1):
+            for row in other_headers.apply(chunk, first_column_words(chunk)).rows():
+                if row.number <= self.header.number or is_comment(row.cells):
+                    continue
+                if not is_open_and_cut(row, [above.cells for above in rows], self.sheet.open_rows):
+                    rows.append(row)
+            if len(rows) >= _SAMPLED_ROWS:
+                break
+        return Chunk.from_rows(rows)
 
     def _match_columns(self) -> list[Column]:
         """Name each column by its title, and correct that for formats with their own layout."""

@@ -1,7 +1,7 @@
 """Takes a table out of a .gz or a .zip file, and refuses one that unpacks to too much.
 
-Archives are known by their magic number, the first bytes of the file. An .xlsx workbook is a zip
-file too, and is passed on as it is.
+Archives are known by their magic number, the first bytes of the file. An .xlsx or .ods workbook
+is a zip file too, and is passed on as it is.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ _GZIP_MAGIC = b"\x1f\x8b\x08"
 
 _WORKBOOK_MEMBERS = ("[Content_Types].xml", "xl/", "mimetype")
 # Members of a zip that are not the user's files: "logs/", ".DS_Store", "__MACOSX/._a.csv".
-_FOLDER_OR_HIDDEN_FILE = re.compile(r"/$|(^|/)(\.\w|__MAC)")
+_FOLDER_OR_HIDDEN_FILE = re.compile(r"[/\\]$|(^|[/\\])(\.\w|__MAC)")
 _MAX_DEFLATE_RATIO = 1032  # the most bytes that deflate can pack into one
 
 
@@ -140,7 +140,7 @@ def _check_packed_text(unpacked: BinaryIO, max_bytes: int) -> None:
     line_count = 0
     while block := unpacked.read(MEGABYTE):
         line_ends = block.count(b"\n") or block.count(b"\r")
-        if not line_ends and len(block) == MEGABYTE:
+        if not line_ends and len(block) == MEGABYTE and not block.endswith(b"\0\0"):
             raise InputError("Unpacked, it has a row of over 1 MB, so it is no table.")
         byte_count += len(block)
         line_count += line_ends

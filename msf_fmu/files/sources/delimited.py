@@ -7,7 +7,6 @@ and the search for the header later picks the sheet in which it recognises the m
 from __future__ import annotations
 
 import csv
-import io
 import re
 from collections.abc import Collection, Iterator
 from functools import partial
@@ -18,8 +17,17 @@ import numpy as np
 
 from ...plant.errors import InputError
 from ..decoding import CODE_FENCE, as_text
+from .broken_lines import LineSplitter, whole_line_blocks
 from .modelica_table import modelica_sheets
-from .sheet import MAX_COLUMNS, Chunk, Sheet, check_row_count, check_row_width, non_empty_mask
+from .sheet import (
+    MAX_COLUMNS,
+    Chunk,
+    OpenRows,
+    Sheet,
+    check_row_count,
+    check_row_width,
+    non_empty_mask,
+)
 
 MAX_LINE = 100_000  # characters
 
@@ -44,10 +52,12 @@ def text_sheets(stream: BinaryIO, expected_words: Collection[str]) -> list[Sheet
 
     `expected_words` are titles that the user has named. They help to find the file's encoding.
     """
-    text = as_text(stream, expected_words)
+    text = as_text(stream, expected_words, may_be_damaged=True)
     opening = text.read(MAX_LINE)
     text.seek(0)
-    _check_line_limits(text)
+    first_nul_row = _scan_lines(text)
+    if first_nul_row and opening.startswith("#1\n"):  # a Modelica table, of a declared size
+        raise InputError(f"Row {first_nul_row} has NUL bytes, so it is damaged. Write it again.")
     matrices = modelica_sheets(text, opening)
     if matrices:
         return matrices
@@ -58,23 +68,37 @@ def text_sheets(stream: BinaryIO, expected_words: Collection[str]) -> list[Sheet
         notes.append(
             f"Read it in the encoding {text.encoding}, which is a guess. UTF-8 needs none."
         )
+    if first_nul_row:
+        notes.append(
+            f"Skipped NUL bytes, as a power cut leaves them, first in row {first_nul_row}. "
+            "Samples may be missing there."
+        )
+    open_rows = {delimiter: OpenRows() for delimiter in _DELIMITERS}
     return [
         Sheet(
-            read_chunks=partial(_read_chunks, text, delimiter, quote),
+            read_chunks=partial(_read_chunks, text, delimiter, quote, open_rows[delimiter]),
             delimiter=delimiter,
             notes=notes,
             encoding=text.encoding,
+            open_rows=open_rows[delimiter],
         )
         for delimiter in _DELIMITERS
     ]
 
 
-def _check_line_limits(text: TextIO) -> None:
-    """Refuse too long a line or too many lines, in a quick pass before any row is parsed."""
+def _scan_lines(text: TextIO) -> int | None:
+    """Refuse too long a line or too many lines, and return the first with a NUL, if there is one.
+
+    This is a quick pass before any row is parsed.
+    """
+    first_nul_row = None
     line_count = 0
     unfinished_line = ""
     # A block is as long as the limit, so only a line that began in an earlier block can pass it.
     while block := text.read(MAX_LINE):
+        if "\0" in block:
+            first_nul_row = first_nul_row or line_count + block.count("\n", 0, block.find("\0")) + 1
+            block = block.replace("\0", "")
         first_line, newline, rest = block.partition("\n")
         if len(unfinished_line) + len(first_line + newline) > MAX_LINE:
             raise InputError(
@@ -87,12 +111,17 @@ def _check_line_limits(text: TextIO) -> None:
         else:
             unfinished_line += first_line
         check_row_count(line_count + 1 if unfinished_line else line_count)
+    return first_nul_row
 
 
-def _read_chunks(text: TextIO, delimiter: str, quote: str, rows_per_chunk: int) -> Iterator[Chunk]:
+def _read_chunks(
+    text: TextIO, delimiter: str, quote: str, open_rows: OpenRows, rows_per_chunk: int
+) -> Iterator[Chunk]:
     """Parse the text from its start, and yield its non-blank rows in chunks."""
     text.seek(0)
-    lines = chain(chain.from_iterable(_cleaned_line_blocks(text, delimiter)), [_END_MARKER])
+    splitter = LineSplitter(delimiter, quote, open_rows)
+    line_blocks = map(splitter.split, _cleaned_blocks(text, delimiter))
+    lines = chain(chain.from_iterable(line_blocks), [_END_MARKER])
     reader = csv.reader(lines, delimiter=delimiter, quotechar=quote, skipinitialspace=True)
     while True:
         first_line = reader.line_num + 1
@@ -105,6 +134,7 @@ def _read_chunks(text: TextIO, delimiter: str, quote: str, rows_per_chunk: int) 
         if not rows:
             return
         row_numbers = _number_rows(rows, first_line, last_line=reader.line_num)
+        splitter.record_open_ends(row_numbers, last_line=reader.line_num)
         _remove_end_marker(rows, row_numbers[-1])
         _cut_to_column_limit(rows, row_numbers)
         row_texts = list(map(str.strip, map("".join, rows)))
@@ -136,18 +166,17 @@ def _cut_to_column_limit(rows: list[list[str]], row_numbers: np.ndarray) -> None
         del rows[position][MAX_COLUMNS:]
 
 
-def _cleaned_line_blocks(text: TextIO, delimiter: str) -> Iterator[list[str]]:
+def _cleaned_blocks(text: TextIO, delimiter: str) -> Iterator[str]:
     """Yield the lines in blocks, cleared of whatever would mislead the CSV parser.
 
     Code fences and stray control marks go, and so does a comment's lone quote, which would open a
     cell. If spaces part the cells, those inside a cell become no-break spaces.
     """
-    while block := text.read(MAX_LINE) + text.readline():
+    for block in whole_line_blocks(text):
         if "`" in block:
             block = CODE_FENCE.sub("", block)
         if delimiter == " ":
             block = _SPACE_IN_A_CELL.sub(_NO_BREAK_SPACE, block)
         if "#" in block:
             block = _COMMENT_WITH_OPEN_QUOTE.sub(lambda line: line[0].replace('"', ""), block)
-        block = block.replace(_BYTE_ORDER_MARK, "").replace(_DOS_END_OF_FILE, "")
-        yield io.StringIO(block).readlines()
+        yield block.replace(_BYTE_ORDER_MARK, "").replace(_DOS_END_OF_FILE, "")

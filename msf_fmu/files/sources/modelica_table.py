@@ -24,7 +24,7 @@ from typing import NamedTuple, TextIO
 
 from ..._text import quoted
 from ...plant.errors import InputError
-from .sheet import MAX_COLUMNS, MODELICA_MATRIX, Chunk, NumberedRow, Sheet, in_chunks
+from .sheet import MAX_COLUMNS, MODELICA_MATRIX, Chunk, NumberedRow, OpenRows, Sheet, in_chunks
 
 # As in "double inputs(2,2)".
 _DECLARATION = re.compile(
@@ -53,12 +53,14 @@ def modelica_sheets(text: TextIO, opening: str) -> list[Sheet]:
         return []
     if not any(_DECLARATION.match(line) for line in opening.splitlines()):
         return []
+    open_rows = OpenRows()
     return [
         Sheet(
-            read_chunks=partial(_read_chunks, text, matrix),
+            read_chunks=partial(_read_chunks, text, matrix, open_rows),
             title=matrix.name,
             encoding=text.encoding,
             kind=MODELICA_MATRIX,
+            open_rows=open_rows,
         )
         for matrix in islice(_find_matrices(text), _MAX_MATRICES)
     ]
@@ -90,11 +92,13 @@ def _find_matrices(text: TextIO) -> Iterator[_Matrix]:
             commented_titles = {}
 
 
-def _read_chunks(text: TextIO, matrix: _Matrix, rows_per_chunk: int) -> Iterator[Chunk]:
-    return in_chunks(_read_rows(text, matrix), rows_per_chunk)
+def _read_chunks(
+    text: TextIO, matrix: _Matrix, open_rows: OpenRows, rows_per_chunk: int
+) -> Iterator[Chunk]:
+    return in_chunks(_read_rows(text, matrix, open_rows), rows_per_chunk)
 
 
-def _read_rows(text: TextIO, matrix: _Matrix) -> Iterator[NumberedRow]:
+def _read_rows(text: TextIO, matrix: _Matrix, open_rows: OpenRows) -> Iterator[NumberedRow]:
     """Yield the titles as a header and then the matrix's rows, which must fit its declared size."""
     text.seek(0)
     yield NumberedRow(matrix.declaration_row, matrix.titles)
@@ -112,6 +116,8 @@ def _read_rows(text: TextIO, matrix: _Matrix) -> Iterator[NumberedRow]:
                 f"Row {row_number} has {len(cells)} numbers, where {width} are declared."
             )
         row_count += 1
+        if line.endswith(cells[-1]):
+            open_rows.at_end.add(row_number)
         yield NumberedRow(row_number, cells)
     if row_count != matrix.row_count:
         raise InputError(

@@ -96,6 +96,29 @@ class Chunk:
 
 
 @dataclass(frozen=True)
+class OpenRows:
+    """The numbers of the rows of a text that may be cut short, as no line break bounds them.
+
+    Attributes
+    ----------
+    at_start : set of int
+        The rows that follow NUL bytes.
+    at_end : set of int
+        The rows that NUL bytes or the end of the file follow.
+    """
+
+    at_start: set[int] = field(default_factory=set)
+    at_end: set[int] = field(default_factory=set)
+
+    def positions_in(self, chunk: Chunk) -> list[int]:
+        """Return the positions of these rows in a chunk."""
+        if not self.at_start and not self.at_end:
+            return []
+        numbers = enumerate(chunk.row_numbers.tolist())
+        return [at for at, number in numbers if number in self.at_start or number in self.at_end]
+
+
+@dataclass(frozen=True)
 class Sheet:
     """One candidate reading of a file: a worksheet, or a text split at one delimiter.
 
@@ -115,6 +138,8 @@ class Sheet:
         The kind of archive that the file was unpacked from, if any.
     kind : str
         What a sheet with a title is called: "worksheet" or `MODELICA_MATRIX`.
+    open_rows : OpenRows
+        The rows that may be cut short. Each is listed by the time that its chunk is read.
     """
 
     read_chunks: Callable[[int], Iterator[Chunk]]
@@ -124,6 +149,7 @@ class Sheet:
     encoding: str = ""
     container: str = ""
     kind: str = "worksheet"
+    open_rows: OpenRows = field(default_factory=OpenRows)
 
     def rows(self) -> Iterator[NumberedRow]:
         """Yield the rows from the top, and parse no more of the file than is asked for."""

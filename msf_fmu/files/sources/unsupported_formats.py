@@ -23,7 +23,7 @@ _FORMATS = (
     # Level 5 starts with text such as "MATLAB 5.0 MAT". Level 4 has no magic number: it starts
     # with five small 32-bit integers and then the name of the first matrix.
     _Format(
-        rb"(?s)MATLAB \d\.\d MAT|(?!.{20}Aclass).\0{3}..\0\0..\0\0\0{4}.\0{3}[A-Za-z]",
+        rb"(?s)MATLAB \d\.\d MAT|(?!.{20}Aclass|\0{20}).\0{3}..\0\0..\0\0\0{4}.\0{3}[A-Za-z]",
         "a MATLAB .mat file",
         "In MATLAB, save the table with writetable.",
     ),
