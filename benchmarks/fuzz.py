@@ -41,7 +41,11 @@ from msf_fmu.studies.inspection import inspect_table
 from msf_fmu.studies.sweep.input import read_cases
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+<<<<<<< HEAD
 from damaged_clocks import DAMAGES, damaged_log
+=======
+import ods_makers as ods
+>>>>>>> 1a0923b (Describe and fuzz cut, damaged and joined tables, and .ods)
 from typed_correlations import TYPED
 
 MEMORY = 3 * 10**9  # bytes of address space
@@ -73,6 +77,10 @@ TABLES = [
     "20251102010000,EST,371,4\n",
     'time [cet],"steam_temperature (°C) (1)",TBT\nSun Oct 26 02:00:00 2025,97,90\n'
     "Sun Oct 26 02:00:00 2025,98,91\nSun Oct 26 03:00:00 2025,97,90\n",
+    "Timestamp,Trend Flags,Status,TBT,steam_temperature\n14-Jun-2025 9:00:00 AM AKST,{ },{ok},90,"
+    '97 {ok}\n14-Jun-2025 10:10:00 AM AKDT,{start},"{down,stale}",0.0,0 {fault} @ def\n',
+    "time,TBT,recycle_flow\ns,degC,t/h\n0,90.25,6350\n60,90.50,63\0\0\0\0 120,90.75,6.4e+03\n"
+    'recycle_flow,time,Note,TBT\nt/h,s,,degC\n6400,180,"a",91.00\n6410,240,"b",9',
     "#1\n# y[1]: steam_temperature [K]\ndouble inputs(2,2)\n0 370\n60 371\n",
     "Date,Time,AM/PM,TBT,makeup_flow\n06/16/2025,11:20:00,AM,90,1500\n06/16/2025,12:00:00,PM,91,1510\n"
     "06/16/2025,1:20:00,PM,90,1520\n",
@@ -135,11 +143,14 @@ def encoded(text, rng):
 
 
 def damaged(data, rng):
-    """Cut one file in ten short, or change one of its bytes."""
-    if rng.random() > 0.1:
+    """Cut one file in five short, change one of its bytes, or zero some."""
+    if rng.random() > 0.2:
         return data
     position = rng.randrange(len(data) + 1)
-    return data[:position] + rng.choice([b"", rng.randbytes(1) + data[position + 1 :]])
+    count = rng.randrange(1, 60)
+    changed = rng.randbytes(1) + data[position + 1 :]
+    zeroed = bytes(count) + data[position + count :]
+    return data[:position] + rng.choice([b"", changed, zeroed])
 
 
 def workbook_parts():
@@ -150,6 +161,8 @@ def workbook_parts():
     sheet.append([datetime.datetime(2025, 1, 2), 97, 0.057, "=B2"])
     sheet.append([datetime.datetime(2025, 1, 2, 1), 98.5, 0.06, datetime.timedelta(hours=30)])
     sheet["C2"].number_format = sheet["C3"].number_format = "0.0%"
+    sheet["E2"] = 60.5
+    sheet["E2"].number_format = "hh:mm"
     sheet.merge_cells("B2:B3")
     sheet.row_dimensions[3].hidden = True
     stream = io.BytesIO()
@@ -160,6 +173,14 @@ def workbook_parts():
 
 
 WORKBOOK = workbook_parts()
+# The same in the 1904 system, with no references in its cells, and backslashes in its names.
+UNUSUAL_WORKBOOK = {
+    name.replace("/", "\\"): re.sub(r' r="\w+"', "", text).replace(
+        "<workbookPr", '<workbookPr date1904="1"'
+    )
+    for name, text in WORKBOOK.items()
+}
+ODS_WORKBOOK = {"mimetype": ods.MIMETYPE, "content.xml": ods.content(ods.VARIED_TABLE)}
 
 
 def random_table(rng):
@@ -198,16 +219,18 @@ XLS_WORKBOOK = xls_workbook()
 
 
 def random_workbook(rng):
-    """Return an .xls file with changed bytes, or an .xlsx file with one part mutated."""
+    """Return an .xls file with changed bytes, or an .xlsx or .ods file with one part mutated."""
     if rng.random() < 0.3:
         data = bytearray(XLS_WORKBOOK)
         for _ in range(rng.choice([1, 2, 8])):
             data[rng.randrange(8, rng.choice([2200, len(data)]))] = rng.randrange(256)
         return bytes(data)
-    chosen = rng.choice([*WORKBOOK, *["xl/worksheets/sheet1.xml"] * 20])
+    parts = rng.choice([WORKBOOK, UNUSUAL_WORKBOOK, ODS_WORKBOOK])
+    worksheets = [name for name in parts if name.endswith(("sheet1.xml", "content.xml"))]
+    chosen = rng.choice([*parts, *worksheets * 20])
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
-        for name, text in WORKBOOK.items():
+        for name, text in parts.items():
             archive.writestr(zipfile.ZipInfo(name), mutated(text, rng) if name == chosen else text)
     return damaged(stream.getvalue(), rng)
 

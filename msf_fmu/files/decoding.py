@@ -96,11 +96,11 @@ def as_text(
         Whether to accept runs of NUL characters, which stay in the text, and a character that is
         cut at such a run or at the end, which becomes `CUT_MARK`.
     """
-    errors = _MARK_CUT_CHARACTERS if may_be_damaged else "strict"
     for encoding in _candidate_encodings(_read_sample(stream), expected_words):
-        if _is_text_in(stream, encoding, errors, allows_nul=may_be_damaged):
+        if _is_text_in(stream, encoding, may_be_damaged):
             stream.seek(0)
-            return io.TextIOWrapper(stream, encoding, errors)
+            # The check has shown that only cut characters are left to be replaced.
+            return io.TextIOWrapper(stream, encoding, errors="replace")
     raise InputError("It is not text in a known encoding. Save it as UTF-8.")
 
 
@@ -131,19 +131,20 @@ def _read_sample(stream: BinaryIO) -> bytes:
     return sample
 
 
-def _is_text_in(stream: BinaryIO, encoding: str, errors: str, allows_nul: bool) -> bool:
+def _is_text_in(stream: BinaryIO, encoding: str, may_be_damaged: bool) -> bool:
     """Tell whether the whole stream decodes, with no more NUL characters than damage explains.
 
     A binary file, or a text in a wider encoding, has many more runs of them than it has lines.
     """
     stream.seek(0)
     blocks = iter(lambda: stream.read(MEGABYTE), b"")
+    errors = _MARK_CUT_CHARACTERS if may_be_damaged else "strict"
     excess_runs = 0
     try:
         for text in codecs.iterdecode(blocks, encoding, errors):
             if "\0" not in text:
                 continue
-            if not allows_nul:
+            if not may_be_damaged:
                 return False
             line_count = text.count("\n") or text.count("\r")
             excess_runs += len(_NUL_RUN.findall(text)) - line_count - 1

@@ -213,6 +213,13 @@ def test_bytes_that_are_zeroed_anywhere_give_no_wrong_sample(samples, kind):
         assert truth([0, 1, 2, 3, 4, 7]) <= found <= truth(range(8)), zeroed
 
 
+def test_nul_bytes_may_end_inside_a_character_at_the_end_of_a_disk_block(samples):
+    lines = [line.encode() for line in LOGS["Arabic"][0]]
+    start = b"".join(lines[:5]).ljust(8192, b"\0")
+    found, _ = samples(start + lines[5][-9:] + b"".join(lines[6:]))
+    assert found == truth([0, 1, 2, 3, 5, 6, 7])
+
+
 def test_a_plant_file_with_nul_bytes_is_still_refused(tmp_path):
     (tmp_path / "plant.toml").write_text('name = "a"\n' + NULS)
     with pytest.raises(InputError, match="not text"):

@@ -1,52 +1,16 @@
-"""Workbooks in OpenDocument's format, written here in the XML that LibreOffice uses."""
+"""Workbooks in OpenDocument's format."""
 
 import datetime
 import tracemalloc
 import zipfile
 
 import pytest
+from ods_makers import MIMETYPE, VARIED_TABLE, cell, content, number, row, table
 
 from msf_fmu import InputError, Source
 from msf_fmu.files.schedules import read_inputs
 
 pytestmark = pytest.mark.quick
-
-NAMESPACES = " ".join(
-    f'xmlns:{prefix}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-    for prefix, name in [
-        *((name, name) for name in ("office", "table", "text", "style")),
-        ("number", "datastyle"),
-    ]
-)
-STYLES = (
-    '<style:style style:name="hidden"><style:table-properties table:display="false"/></style:style>'
-    '<number:number-style><number:number number:display-factor="1000"/>'
-    "<number:text> kg/s</number:text></number:number-style>"
-)
-
-
-def cell(shown="", kind="string", value=None, more=""):
-    name = f"{kind}-value" if kind in ("date", "time") else "value"
-    stored = "" if value is None else f'office:{name}="{value}"'
-    return (
-        f'<table:table-cell office:value-type="{kind}" {stored} {more}>'
-        f"<text:p>{shown}</text:p></table:table-cell>"
-    )
-
-
-def number(value, more=""):
-    return cell(f"{value:.0f}", "float", value, more)
-
-
-def row(*cells, more=""):
-    return f"<table:table-row {more}>{''.join(cells)}</table:table-row>"
-
-
-def table(*rows, name="Log", more=""):
-    """A worksheet, with the blank rows that LibreOffice writes down to its last."""
-    blank = '<table:table-cell table:number-columns-repeated="16384"/>'
-    rest = row(blank, more='table:number-rows-repeated="1048570"')
-    return f'<table:table table:name="{name}" {more}>{"".join(rows)}{rest}</table:table>'
 
 
 def header(title):
@@ -57,12 +21,8 @@ def header(title):
 def read(tmp_path, variables):
     def read(*tables, sheet=None):
         with zipfile.ZipFile(tmp_path / "book.ods", "w") as archive:
-            archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-            archive.writestr(
-                "content.xml",
-                f"<office:document-content {NAMESPACES}>{STYLES}<office:spreadsheet>"
-                f"{''.join(tables)}</office:spreadsheet></office:document-content>",
-            )
+            archive.writestr("mimetype", MIMETYPE)
+            archive.writestr("content.xml", content(*tables))
         return read_inputs(Source(tmp_path / "book.ods", sheet=sheet), variables)
 
     return read
@@ -101,15 +61,7 @@ def test_dates_and_long_durations_are_times(read):
 
 
 def test_repeated_merged_hidden_and_failed_cells(read):
-    rows = [
-        row(cell("time [s]"), cell("TI-7"), cell("steam_temperature [K]")),
-        row(number(0), number(1), number(370, 'table:number-rows-spanned="2"')),
-        row(number(60), number(1), "<table:covered-table-cell/>"),
-        row(more='table:number-rows-repeated="3"'),
-        row(number(360, 'table:number-columns-repeated="3"'), more='table:visibility="collapse"'),
-        row(number(400), number(1), cell("#DIV/0!", "float", 0, 'table:formula="of:=1/0"')),
-    ]
-    schedule, notes = read(table(*rows))
+    schedule, notes = read(VARIED_TABLE)
     assert schedule.time.tolist() == [0, 60, 360, 400]
     assert schedule["steam_temperature"].tolist() == [370, 370, 360, 360]
     assert "Read hidden rows as any other: 1, from row 7" in notes[0]
