@@ -23,7 +23,7 @@ from ..plant.quantities import RATIO, TIME
 from ..plant.wrappers import accepts_units
 from .sizing import sized_model
 from .startup import checked_cold_state, solve_stagewise
-from .stepper import DEFAULT_TOLERANCE, IntegratorState, StepFailure, Stepper
+from .stepper import DEFAULT_TOLERANCE, LONGEST_STEP, IntegratorState, StepFailure, Stepper
 
 _log = logging.getLogger("msf_fmu")
 
@@ -168,7 +168,7 @@ class Simulator:
         Raises
         ------
         InputError
-            If the duration is negative or not finite.
+            If the duration is negative, not finite or above 1e100 s.
         SimulationError
             If the plant leaves the range of the model. The simulator stays where it was.
 
@@ -197,7 +197,8 @@ class Simulator:
         Raises
         ------
         InputError
-            If the duration is negative or not finite, or a setting is unknown or out of range.
+            If the duration is negative, not finite or above 1e100 s, or a setting is unknown or
+            out of range.
         SimulationError
             If the plant leaves the range of the model. The simulator stays where it was.
 
@@ -211,6 +212,10 @@ class Simulator:
         """
         if not isinstance(duration, Real) or not 0 <= float(duration) < math.inf:
             raise InputError(f"The step, {duration} s, must be finite and not negative.")
+        if duration > LONGEST_STEP:
+            raise InputError(
+                f"The step, {float(duration):g} s, must be at most {LONGEST_STEP:g} s."
+            )
         end_settings = self.variables.updated(self._settings, ends) if ends else self._settings
         end_vector = None
         if end_settings != self._settings:

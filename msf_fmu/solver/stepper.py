@@ -33,6 +33,8 @@ TOLERANCE_RANGE = (1e-10, 1e-3)
 
 FIRST_STEP = 1.0  # s
 SMALLEST_STEP = 1e-9  # s
+# A longer communication step is refused, since products of its length could overflow.
+LONGEST_STEP = 1e100  # s
 # The limit is for one communication step, so that a host never hangs.
 MAX_ATTEMPTS = 200_000
 # A plant whose states all change by less than this share of their scale each second is at rest.

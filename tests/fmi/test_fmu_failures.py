@@ -86,6 +86,7 @@ def test_calls_that_make_no_sense_are_refused(fmu, other_fmu, failed_step):
     assert (plant["status"], plant["cold_start"]) == (0, False)
     for duration in (-1.0, math.nan, math.inf):
         assert refused("must be finite and not negative", plant.step, duration)
+    assert refused("The step, 1e+300 s, must be at most 1e+100 s.", plant.step, 1e300)
     for reference in (10**6, 2**32 - 1):
         assert refused(f"reference {reference}", plant.fmi.getReal, [0, reference])
         assert refused(f"reference {reference - 1}", plant.fmi.setReal, [reference - 1], [0.0])

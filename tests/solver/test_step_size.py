@@ -6,7 +6,7 @@ from cases import disturbance, plant_named, temperatures
 from fmu_fixtures import each_case_with_long
 from scipy.integrate import solve_ivp
 
-from msf_fmu import Simulator
+from msf_fmu import InputError, Simulator
 from msf_fmu.model.outputs import outputs
 from msf_fmu.solver.sizing import sized_model
 from msf_fmu.solver.startup import solve_stagewise
@@ -98,3 +98,16 @@ def test_an_input_acts_in_its_own_step():
     simulator.set(steam_temperature=simulator["steam_temperature"] + 2)
     simulator.step(1)
     assert simulator["TBT"] > before + 0.05
+
+
+@pytest.mark.quick
+def test_the_longest_step_ends_at_the_steady_state_and_a_longer_one_is_refused():
+    plant = plant_named("rosso")
+    simulator = Simulator(plant)
+    simulator.set(recycle_flow=1700.0)
+    for duration in (1e300, 1.7e308):
+        with pytest.raises(InputError, match=r"must be at most 1e\+100 s"):
+            simulator.step(duration)
+    assert simulator.time == 0.0
+    simulator.step(1e100)
+    assert simulator["TBT"] == pytest.approx(Simulator(plant, recycle_flow=1700.0)["TBT"], abs=1e-6)

@@ -158,6 +158,7 @@ def _shared_constants() -> dict[str, float | str]:
         "LOOSEST_TOLERANCE": loosest_tolerance,
         "FIRST_STEP": stepper.FIRST_STEP,
         "SMALLEST_STEP": stepper.SMALLEST_STEP,
+        "LONGEST_STEP": stepper.LONGEST_STEP,
         "MAX_ATTEMPTS": stepper.MAX_ATTEMPTS,
         "JACOBIAN_DRIFT": stepper.JACOBIAN_DRIFT,
         "RESTING_RATE": stepper.RESTING_RATE,

@@ -26,11 +26,15 @@ static FmiStatus extrapolate_settings(Instance *instance, double duration, doubl
     return check_settings(instance, end_settings, "By its derivative, at the end of the step ");
 }
 
-/* Records a failure if a step's duration is negative or not finite, or passes the stop time. */
+/* Records a failure if a step's duration is negative or too long, or passes the stop time. */
 static FmiStatus check_step_times(Instance *instance, double time, double duration) {
     if (!(duration >= 0.0 && isfinite(duration))) {
         return record_failure(instance, BAD_INPUT,
                               "The step, %g s, must be finite and not negative.", duration);
+    }
+    if (duration > LONGEST_STEP) {
+        return record_failure(instance, BAD_INPUT, "The step, %g s, must be at most %g s.", duration,
+                              LONGEST_STEP);
     }
     if (time + duration > instance->stop_time + instance->stop_time_slack) {
         return record_failure(instance, BAD_INPUT,
