@@ -7,6 +7,7 @@ of its tubes, can be set only when it starts. All values are in SI units.
 from __future__ import annotations
 
 import os
+import shutil
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -88,6 +89,8 @@ class FmuSimulator:
                 folder = stack.enter_context(unpacking_folder())
                 self._load(fmu_path, folder)
                 stack.callback(self._free)
+                if self.is_native:  # it reads no file, so even `kill -9` need leave none behind
+                    shutil.rmtree(folder, ignore_errors=True)
                 if start:
                     self.restart(**options)
             self._cleanup = stack.pop_all()  # only now, so that a failure above cleans up

@@ -18,6 +18,7 @@ from fmpy.build import build_platform_binary
 from msf_fmu import BuildError, InputError, build_fmu, simulate
 from msf_fmu.fmi.native import builder, compiler
 from msf_fmu.fmi.native.batched_code import batched_code
+from msf_fmu.fmi.native.cache import cache_folder
 from msf_fmu.model.equations import Model
 
 
@@ -99,6 +100,9 @@ def test_a_unit_is_compiled_again_only_if_its_text_or_flags_change(tmp_path, mon
         return compiler.compile_library(sources, ["a.c"], "x86_64-linux-gnu.2.17", flags)
 
     monkeypatch.setattr(compiler, "_run_zig", recording)
+    library(b"#define USED 0")  # which puts the target's C library in the cache
+    shutil.copytree(cache_folder() / "c-libraries", tmp_path / "c-libraries")
+    compiled_units.clear()
     monkeypatch.setenv("MSF_FMU_CACHE", str(tmp_path))
     first = library(b"#define USED 1")
     assert library(b"#define USED 1\n#define UNUSED 2") == first
@@ -149,7 +153,7 @@ def test_an_arm_machine_has_its_own_folder(compiled, other_plant, tmp_path, monk
 
 def test_a_home_that_cannot_be_written_stops_nothing(tmp_path, monkeypatch):
     (tmp_path / "home").write_text("a file")
-    for name in ("XDG_CACHE_HOME", "ZIG_GLOBAL_CACHE_DIR"):
+    for name in ("XDG_CACHE_HOME", "ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     library = compiler.compile_library({"a.c": b"int a = 1;"}, ["a.c"], "x86_64-linux-gnu.2.17")

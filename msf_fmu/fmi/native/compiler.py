@@ -3,6 +3,9 @@
 Zig comes as a Python package and brings the C library of every platform, so any machine can compile
 for any other. A "target" is Zig's name for a platform, such as "x86_64-linux-gnu.2.17". A "unit" is
 a source file that is compiled on its own, and not only included by another.
+
+Zig does not verify what it takes from its own caches. So it gets new ones for each library, and
+the C library that it has compiled for a target is kept in an entry of our cache.
 """
 
 from __future__ import annotations
@@ -10,13 +13,10 @@ from __future__ import annotations
 import os
 import re
 import struct
-import subprocess
-import sys
-import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 
 import fmpy
@@ -24,7 +24,8 @@ import fmpy
 from ...plant.errors import BuildError
 from ..archive import Files, digest
 from ..conventions import MODEL_IDENTIFIER
-from .cache import cache_folder, cached_files, user_cache_root
+from .cache import cached_files
+from .scratch import ScratchFolder
 
 _COMMON_FLAGS = (
     "-std=c99",
@@ -55,6 +56,12 @@ _SUFFIX_BY_SYSTEM = {"linux": ".so", "windows": ".dll", "macos": ".dylib"}
 _PARALLEL_COMPILERS = 4
 _SHOWN_ERROR_LENGTH = 2000  # characters, from the end of the compiler's messages
 
+# Zig's two caches, within the scratch folder. The global one gets the target's C library.
+_ZIG_LOCAL_CACHE = "local-cache"
+_ZIG_GLOBAL_CACHE = "global-cache"
+# These folders of the global cache are large, and serve only while the C library is compiled.
+_ZIG_INTERMEDIATE_FOLDERS = ("tmp", "z")
+
 _UNIVERSAL_MAGIC = 0xCAFEBABE  # the first four bytes of a macOS universal binary
 _LOG2_PAGE_SIZE = 14  # pages of 16 kB
 
@@ -80,28 +87,22 @@ def compile_library(
     BuildError
         If the compiler or the linker fails.
     """
-    system = re.split("[-.]", target)[1]
-    library_name = MODEL_IDENTIFIER + _SUFFIX_BY_SYSTEM[system]
-    with tempfile.TemporaryDirectory(prefix="msf_native_") as scratch:
-        folder = Path(scratch)
-        for name, content in (sources | _fmi_headers()).items():
-            (folder / name).write_bytes(content)
-        environment = _zig_environment(folder)
+    # The folder is closed first, so that an error or Ctrl-C does not wait for the other units.
+    with ThreadPoolExecutor(_PARALLEL_COMPILERS) as pool, ScratchFolder("msf_native_") as scratch:
+        _write_files(scratch.path, sources | _fmi_headers())
 
-        def compile_unit(unit: str) -> str:
-            return _compile_unit(unit, target, flags, folder, environment)
+        def compile_unit(unit: str) -> Files:
+            return _compile_unit(unit, target, flags, scratch)
 
-        with ThreadPoolExecutor(_PARALLEL_COMPILERS) as pool:
-            object_files = list(pool.map(compile_unit, units))
-        link_arguments = ["-shared", "-s", "-O2", *object_files, "-lm", "-o", library_name]
-        _run_zig(target, link_arguments, folder, environment)
-        return (folder / library_name).read_bytes()
+        object_files: Files = {}
+        for files in pool.map(compile_unit, units):
+            object_files |= files
+        _write_files(scratch.path, object_files)
+        return _link(list(object_files), target, scratch)
 
 
-def _compile_unit(
-    unit: str, target: str, flags: Sequence[str], folder: Path, environment: dict[str, str]
-) -> str:
-    """Put a unit's object file in `folder`, from the cache if possible, and return its name.
+def _compile_unit(unit: str, target: str, flags: Sequence[str], scratch: ScratchFolder) -> Files:
+    """Return a unit's object file, from the cache if possible.
 
     Plants that differ only in their values have the same equations, and so do FMI 2.0 and 3.0.
     Their headers differ in macros that the equations do not use, such as the GUID. The cache
@@ -111,19 +112,55 @@ def _compile_unit(
     arguments = [*flags, *compile_arguments(unit)]
 
     def compile_now() -> Files:
-        _run_zig(target, arguments, folder, environment)
-        return {object_name: (folder / object_name).read_bytes()}
+        _run_zig(target, arguments, scratch)
+        return {object_name: (scratch.path / object_name).read_bytes()}
 
     preprocessed_name = f"{unit}.i"
     preprocessor_arguments = [*flags, *_unit_flags(unit), "-E", "-P", unit, "-o", preprocessed_name]
-    _run_zig(target, preprocessor_arguments, folder, environment)
+    _run_zig(target, preprocessor_arguments, scratch)
     ingredients = {
-        "text": (folder / preprocessed_name).read_bytes(),
+        "text": (scratch.path / preprocessed_name).read_bytes(),
         "command": repr([metadata.version("ziglang"), target, arguments]).encode(),
     }
-    files = cached_files(f"objects/{digest(ingredients)}", compile_now)
-    (folder / object_name).write_bytes(files[object_name])
-    return object_name
+    return cached_files(f"objects/{digest(ingredients)}", compile_now)
+
+
+def _link(object_names: list[str], target: str, scratch: ScratchFolder) -> bytes:
+    """Link object files with the target's C library, and return the shared library."""
+    system = re.split("[-.]", target)[1]
+    library = scratch.path / (MODEL_IDENTIFIER + _SUFFIX_BY_SYSTEM[system])
+    arguments = ["-shared", "-s", "-O2", *object_names, "-lm", "-o", library.name]
+    zig_cache = scratch.path / _ZIG_GLOBAL_CACHE
+
+    def link_and_keep_c_library() -> Files:
+        _run_zig(target, arguments, scratch)
+        return _c_library_files(zig_cache)
+
+    # Zig's records of what it has compiled hold only for the folder that it is installed in.
+    command = repr([metadata.version("ziglang"), zig_command(target)]).encode()
+    entry_name = f"c-libraries/{target}-{digest({'command': command})}"
+    c_library = cached_files(entry_name, link_and_keep_c_library)
+    if not library.exists():
+        _write_files(zig_cache, c_library)
+        _run_zig(target, arguments, scratch)
+    return library.read_bytes()
+
+
+def _c_library_files(zig_cache: Path) -> Files:
+    """Return the files of Zig's global cache that save it from compiling a C library again."""
+    paths = (path.relative_to(zig_cache) for path in zig_cache.rglob("*") if path.is_file())
+    return {
+        path.as_posix(): (zig_cache / path).read_bytes()
+        for path in paths
+        if path.parts[0] not in _ZIG_INTERMEDIATE_FOLDERS
+    }
+
+
+def _write_files(folder: Path, files: Files) -> None:
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
 
 
 def compile_arguments(unit: str) -> list[str]:
@@ -137,7 +174,11 @@ def _unit_flags(unit: str) -> list[str]:
 
 def zig_command(target: str, *arguments: str) -> list[str]:
     """Return the command line that runs Zig's C compiler for a target, with these arguments."""
-    return [sys.executable, "-m", "ziglang", "cc", "-target", target, *arguments]
+    # `python -m ziglang` would not do, as `sys.executable` may be a host that embeds Python.
+    package = find_spec("ziglang")
+    if not (package and package.origin):
+        raise BuildError("The C compiler, which is the package ziglang, is not installed.")
+    return [str(Path(package.origin).with_name("zig")), "cc", "-target", target, *arguments]
 
 
 def _fmi_headers() -> dict[str, bytes]:
@@ -146,37 +187,19 @@ def _fmi_headers() -> dict[str, bytes]:
     return {path.name: path.read_bytes() for path in folder.glob("fmi[23]*.h")}
 
 
-def _run_zig(target: str, arguments: list[str], folder: Path, environment: dict[str, str]) -> None:
+def _run_zig(target: str, arguments: list[str], scratch: ScratchFolder) -> None:
     """Run the compiler in a folder, and raise BuildError with its last messages if it fails."""
-    process = subprocess.run(
-        zig_command(target, *arguments),
-        cwd=folder,
-        env=environment,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    if process.returncode:
-        messages = process.stderr.strip()[-_SHOWN_ERROR_LENGTH:]
+    environment = os.environ | {
+        "ZIG_LOCAL_CACHE_DIR": str(scratch.path / _ZIG_LOCAL_CACHE),
+        "ZIG_GLOBAL_CACHE_DIR": str(scratch.path / _ZIG_GLOBAL_CACHE),
+    }
+    try:
+        status, printed = scratch.run(zig_command(target, *arguments), environment)
+    except OSError as error:
+        raise BuildError(f"The C compiler did not start: {error}.") from None
+    if status:
+        messages = printed.strip()[-_SHOWN_ERROR_LENGTH:] or f"It ended with the status {status}."
         raise BuildError(f"The C compiler failed for {target}: {messages}")
-
-
-def _zig_environment(scratch: Path) -> dict[str, str]:
-    """Return this process's environment variables, with the folders for Zig's two caches."""
-    # Zig would otherwise keep every plant's object files in the user's home for ever.
-    environment = os.environ | {"ZIG_LOCAL_CACHE_DIR": str(scratch / "cache")}
-    environment.setdefault("ZIG_GLOBAL_CACHE_DIR", str(_c_library_cache(scratch)))
-    return environment
-
-
-def _c_library_cache(scratch: Path) -> Path:
-    """Return a writable folder for the C libraries that Zig compiles, if possible a lasting one."""
-    for folder in (user_cache_root() / "zig", cache_folder().absolute() / "zig"):
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()  # raises if it cannot be written to
-            return folder
-    return scratch / "libraries"
 
 
 def universal_library(libraries: list[bytes]) -> bytes:

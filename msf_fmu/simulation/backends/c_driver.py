@@ -17,6 +17,7 @@ from ...plant.errors import SimulationError
 from ..bindings import Fmi2Binding
 from ..fmu_simulator import FmuSimulator, interrupt_deferred
 from ..libraries import LibraryRecipe, compiled_library, read_backend_source
+from ..library_loader import load_library
 from ..segments import InputSegments
 from .base import Backend, InterruptCheck, Readings, Steppable, never_interrupt
 
@@ -109,5 +110,5 @@ class CDriverBackend(Backend):
 def _load_driver() -> ctypes.CDLL | None:
     """Return the compiled driver, or None if it cannot be compiled on this machine."""
     sources = {"c_driver.c": read_backend_source("c_driver.c")}
-    path = compiled_library(LibraryRecipe("driver", sources, units=["c_driver.c"]))
-    return ctypes.CDLL(str(path)) if path else None
+    library = compiled_library(LibraryRecipe("driver", sources, units=["c_driver.c"]))
+    return load_library(library) if library else None

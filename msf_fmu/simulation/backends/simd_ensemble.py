@@ -11,13 +11,14 @@ import ctypes
 import functools
 import io
 import zipfile
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...plant.parameters import design_parameters
 from ..ensemble import EnsembleBuffers
+from ..library_loader import load_library
 from ..window_layout import SIMD_WIDTH, WindowLayout
 from ..windows import WindowedBackend
 from .base import InterruptCheck
@@ -49,12 +50,13 @@ class SimdEnsembleBackend(WindowedBackend):
 
 
 def integrate_ensemble(
-    library: Path, buffers: EnsembleBuffers, tolerance: float, check_interrupt: InterruptCheck
+    library: bytes, buffers: EnsembleBuffers, tolerance: float, check_interrupt: InterruptCheck
 ) -> None:
     """Take every member to the end of its segments, or to a failure, and fill in `buffers`.
 
-    The plant of `buffers` must differ from that of the compiled `library` in parameters only.
-    `tolerance` is the solver's. The C runs to its end, so `check_interrupt` is not called.
+    `library` is the content of the compiled file, from whose plant that of `buffers` must differ
+    in parameters only. `tolerance` is the solver's. The C runs to its end, so `check_interrupt` is
+    not called.
     """
     assert buffers.member_count <= SIMD_WIDTH
     parameters = design_parameters(buffers.model.plant).values()
@@ -75,7 +77,7 @@ def integrate_ensemble(
         buffers.has_failed,
     )
     pointers = (ctypes.c_void_p * len(arrays))(*(array.ctypes.data for array in arrays))
-    had_memory = ctypes.CDLL(str(library)).integrate_ensemble(
+    had_memory = load_library(library).integrate_ensemble(
         pointers, buffers.member_count, len(buffers.tracked_indices), ctypes.c_double(tolerance)
     )
     if not had_memory:
