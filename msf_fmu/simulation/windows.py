@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -21,12 +22,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.equations import Model
-from ..plant.errors import MsfError, SimulationError
+from ..plant.errors import SimulationError
 from .backends.base import Backend, InterruptCheck, Readings, never_interrupt
 from .ensemble import EnsembleBuffers, MemberResult
 from .segments import InputSegments
 from .window_layout import WindowGroup, WindowLayout
-from .workers import LocalWorkers, WorkerLostError
+from .workers import LocalWorkers, NoWorkerError, WorkerLostError
 
 # How far two states may differ at a boundary, in multiples of the solver's tolerance. Two sound
 # runs differ by the errors of a few steps.
@@ -97,7 +98,8 @@ class GroupRunner:
 class WindowedBackend(Backend):
     """The part that the backends which run in windows have in common.
 
-    This process runs the first group, while the workers start, and all that must run again.
+    This process runs the first group, while the workers start, and all that must run again. If
+    workers cannot start, it runs the other groups too.
 
     Parameters
     ----------
@@ -166,9 +168,10 @@ class WindowedBackend(Backend):
 
         def finish_oldest() -> tuple[GroupTask, list[MemberResult]]:
             task, future = pending.popleft()
-            if future is None:
-                return task, self._runner(task, check_interrupt)
-            return task, _wait_for_worker(task, future, check_interrupt)
+            if future is not None:
+                with suppress(NoWorkerError):
+                    return task, _wait_for_worker(task, future, check_interrupt)
+            return task, self._runner(task, check_interrupt)
 
         for task in tasks:
             is_first = bool(task.start_states)
@@ -238,7 +241,7 @@ class WindowedBackend(Backend):
 def _wait_for_worker(
     task: GroupTask, future: Future[list[MemberResult]], check_interrupt: InterruptCheck
 ) -> list[MemberResult]:
-    """Return a worker's results for `task`, or raise SimulationError if the worker failed."""
+    """Return a worker's results for `task`, or raise SimulationError if the worker died."""
     while wait([future], _INTERRUPT_CHECK_INTERVAL).not_done:
         check_interrupt()
     try:
@@ -248,8 +251,6 @@ def _wait_for_worker(
             f"The worker that had the run from {task.group.windows[0].time[0]:.10g} s was "
             "killed. If memory ran out, try fewer --jobs."
         ) from None
-    except MsfError as error:
-        raise SimulationError(str(error)) from None
 
 
 def _split_readings(window: InputSegments, result: MemberResult) -> Iterator[Readings]:

@@ -1,7 +1,7 @@
-"""A pool of local worker processes. Run as a module, this file is one of the workers.
+"""A pool of local worker processes, each of which runs `worker_loop.py`.
 
 The caller sends each worker one function and then its tasks, and gets back what the function
-returns for each. All of them travel as pickles, through the worker's standard input and output.
+returns for each. If a worker cannot start, the pool says so once, and hands the tasks back.
 
 `multiprocessing` would not do. It would run the caller's script again in each worker, break the
 whole pool when one worker dies, and leave workers behind when the caller is killed.
@@ -9,10 +9,10 @@ whole pool when one worker dies, and leave workers behind when the caller is kil
 
 from __future__ import annotations
 
-import _thread
+import logging
 import os
 import pickle
-import queue
+import re
 import signal
 import subprocess
 import sys
@@ -21,38 +21,47 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from numbers import Integral
-from typing import IO, Any
+from pathlib import Path
+from typing import Any
 
 from ..plant.errors import InputError, MsfError
+from .capacity import worker_capacity
+from .worker_loop import READY_MARK, installation, send
 
 MAX_JOBS = 256
+START_SECONDS = 120.0  # a worker that is not ready by then is given up
 
 _SINGLE_THREADED_BLAS = dict.fromkeys(
     ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
-_READY_MARK = b"ready\n"
-_STDIN = 0
-_STDOUT = 1
-_STDERR = 2
+# Such as python, python3.13t, pythonw.exe and Red Hat's platform-python.
+_INTERPRETER_NAME = re.compile(r"(platform-)?pythonw?[\d.]*t?(_?d)?(\.exe)?", re.IGNORECASE)
+# Its arguments are the import path, and then this module's name, by which `ps` shows what it is.
+_WORKER_SCRIPT = (
+    "import sys; sys.path[:] = sys.argv[1:-1]; "
+    "from msf_fmu.simulation.worker_loop import serve; serve()"
+)
+_KILLED = -9  # the exit status after `kill -9`, or when memory has run out
+_ENDING_SECONDS = 5.0  # the longest wait for the status and the last messages of a worker
+
+_log = logging.getLogger("msf_fmu")
 
 
 class WorkerLostError(MsfError):
     """The death of the process that had a task."""
 
 
+class NoWorkerError(MsfError):
+    """A worker that cannot start here. The caller must run the task in its own process."""
+
+
 def checked_jobs(jobs: int | None) -> int:
-    """Return the number of processes that the user allows, which for None is one for each core."""
+    """Return the number of processes that the user allows, or for None that there is room for."""
     if jobs is None:
-        return min(_usable_cores(), MAX_JOBS)
+        return min(worker_capacity(), MAX_JOBS)
     if not (isinstance(jobs, Integral) and 1 <= jobs <= MAX_JOBS):
         raise InputError(f"--jobs {jobs!r} must be a whole number from 1 to {MAX_JOBS}.")
     return int(jobs)
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class LocalWorkers:
@@ -65,122 +74,205 @@ class LocalWorkers:
     def __init__(self, function: Callable[[Any], Any], slots: int) -> None:
         self.slots = slots
         self._function = function
-        self._threads = ThreadPoolExecutor(slots)
-        self._process_by_thread: dict[int, subprocess.Popen[bytes]] = {}
-        self._start_lock = threading.Lock()  # so that no process starts once the pool is closed
+        self._threads = ThreadPoolExecutor(slots, initializer=_block_sigpipe)
+        self._worker_by_thread: dict[int, _Worker] = {}
+        self._lock = threading.Lock()  # so that no process starts once the pool is closed
         self._is_closed = False
+        self._has_given_up = False
+        self._has_lost_a_start = False
 
     def submit(self, task: object, /) -> Future[Any]:
-        """Queue a task, which must not be None. Its future may raise WorkerLostError."""
-        return self._threads.submit(self._run_task, task)
+        """Queue a task, which must not be None.
+
+        Its future may raise WorkerLostError or NoWorkerError.
+        """
+        try:
+            return self._threads.submit(self._run_task, task)
+        except RuntimeError as error:  # the system allows no further thread
+            self._give_up(str(error))
+            future: Future[Any] = Future()
+            future.set_exception(NoWorkerError())
+            return future
 
     def close(self) -> None:
         """End all workers at once, and drop the tasks that have not finished."""
-        with self._start_lock:
+        with self._lock:
             self._is_closed = True
-            processes = list(self._process_by_thread.values())
-        for process in processes:
-            process.terminate()
+            workers = list(self._worker_by_thread.values())
+        for worker in workers:
+            worker.ask_to_end()
         self._threads.shutdown(cancel_futures=True)
-        for process in processes:
-            _end_process(process)
+        for worker in workers:
+            worker.close()
 
     def _run_task(self, task: object) -> Any:
         """Send the task to the calling thread's worker, and wait for its answer."""
+        if self._has_given_up:
+            raise NoWorkerError
         thread = threading.get_ident()
+        worker = self._worker_by_thread.get(thread) or self._start_worker(thread)
         try:
-            process = self._process_by_thread.get(thread) or self._start_worker(thread)
-            assert process.stdin and process.stdout
-            _send(task, process.stdin)
-            return pickle.load(process.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            _end_process(self._process_by_thread.pop(thread))
+            return worker.run(task)
+        except WorkerLostError:
+            self._worker_by_thread.pop(thread).close()
+            raise
+
+    def _start_worker(self, thread: int) -> _Worker:
+        """Start the worker of this thread, and wait until it is ready."""
+        try:
+            with self._lock:
+                if self._is_closed:
+                    raise WorkerLostError
+                worker = _Worker()
+                self._worker_by_thread[thread] = worker
+            worker.wait_until_ready(self._function)
+        except NoWorkerError as error:
+            failed = self._worker_by_thread.pop(thread, None)
+            if failed and failed.was_killed and not self._has_lost_a_start:
+                self._has_lost_a_start = True  # once is no sign that workers cannot start
+                raise WorkerLostError from None
+            self._give_up(str(error))
+            raise
+        return worker
+
+    def _give_up(self, cause: str) -> None:
+        """Hand all further tasks back to the caller, and tell the user once."""
+        with self._lock:
+            is_news = not (self._has_given_up or self._is_closed)
+            self._has_given_up = True
+        if is_news:
+            _log.warning(
+                f"A worker did not start: {cause.rstrip('.')}. Going on in this process alone, "
+                "with the same results. With --jobs 1, or jobs=1, no worker is tried."
+            )
+
+
+class _Worker:
+    """A new Python with the same import path as this one. Making it may raise NoWorkerError.
+
+    What it prints while it starts is held back, because a failure then is no error for the user.
+    """
+
+    def __init__(self) -> None:
+        try:
+            self._process = subprocess.Popen(
+                [_interpreter(), "-P", "-c", _WORKER_SCRIPT, *_import_path(), __name__],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env=os.environ | _SINGLE_THREADED_BLAS,
+                start_new_session=True,  # Ctrl-C is for the caller alone
+            )
+        except (OSError, ValueError) as error:
+            raise NoWorkerError(str(error)) from None
+        assert self._process.stdin and self._process.stdout
+        self._requests = self._process.stdin
+        self._answers = self._process.stdout
+        self._is_ready = False
+        self._is_overdue = False
+        self._last_message = ""
+        self._listener = threading.Thread(target=self._pass_on_messages, daemon=True)
+
+    @property
+    def was_killed(self) -> bool:
+        """Whether it has ended because something else killed it."""
+        return self._process.returncode == _KILLED and not self._is_overdue
+
+    def wait_until_ready(self, function: Callable[[Any], Any]) -> None:
+        """Send it the function and wait for its ready mark, or close it and raise NoWorkerError."""
+        timer = threading.Timer(START_SECONDS, self._kill_as_overdue)
+        try:
+            self._listener.start()
+            timer.start()
+            with suppress(OSError):  # its last message tells more
+                send(installation(), self._requests)
+                send(function, self._requests)
+            # Whatever the start-up files of a site print comes before the mark.
+            self._is_ready = any(line.endswith(READY_MARK) for line in self._answers)
+        except RuntimeError as error:  # the system allows no further thread
+            self._process.kill()
+            self.close()
+            raise NoWorkerError(str(error)) from None
+        finally:
+            timer.cancel()
+        if self._is_ready:
+            return
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_ENDING_SECONDS)  # so that the status is its own
+        self.close()
+        if self._is_overdue:
+            raise NoWorkerError(f"It was not ready after {START_SECONDS:g} s")
+        status = self._process.returncode
+        raise NoWorkerError(self._last_message or f"It ended with the status {status}")
+
+    def run(self, task: object) -> Any:
+        """Return its answer to a task, or raise WorkerLostError."""
+        try:
+            send(task, self._requests)
+            return pickle.load(self._answers)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             raise WorkerLostError from None
 
-    def _start_worker(self, thread: int) -> subprocess.Popen[bytes]:
-        """Start the worker of this thread, send it the function, and wait until it is ready."""
-        with self._start_lock:
-            if self._is_closed:
-                raise WorkerLostError
-            process = _spawn_worker()
-            self._process_by_thread[thread] = process
-        assert process.stdin and process.stdout
-        with suppress(OSError):  # its exit status tells more
-            _send(self._function, process.stdin)
-        # Whatever the start-up files of a site print comes before the mark.
-        is_ready = any(line.endswith(_READY_MARK) for line in process.stdout)
-        # One that was killed has a negative status, and counts as lost when its task is sent.
-        if not is_ready and process.wait() > 0:
-            raise MsfError("A worker did not start. Use --jobs 1, which needs none.")
-        return process
+    def ask_to_end(self) -> None:
+        """Make it remove its temporary files and end, without waiting for that."""
+        with suppress(OSError):
+            if sys.platform == "win32" and self._is_ready:
+                self._requests.close()  # there, `terminate` would leave it no time
+            else:
+                self._process.terminate()
+
+    def close(self) -> None:
+        """End it, close its pipes, and wait for it."""
+        self.ask_to_end()
+        with suppress(OSError):
+            self._requests.close()
+        self._answers.close()
+        self._process.wait()
+        if self._listener.is_alive():
+            self._listener.join(_ENDING_SECONDS)
+
+    def _kill_as_overdue(self) -> None:
+        self._is_overdue = True
+        self._process.kill()
+
+    def _pass_on_messages(self) -> None:
+        """Read its standard error to the end, and print what comes once it is ready."""
+        assert self._process.stderr
+        with self._process.stderr as messages:
+            for line in messages:
+                text = line.decode(errors="replace").rstrip()
+                if not self._is_ready:
+                    self._last_message = text or self._last_message
+                elif sys.stderr:  # a program with windows may have none
+                    with suppress(OSError, ValueError):
+                        print(text, file=sys.stderr)
 
 
-def _spawn_worker() -> subprocess.Popen[bytes]:
-    """Run this module in a new Python, with the same import path as this one."""
-    environment = os.environ | _SINGLE_THREADED_BLAS | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    try:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            start_new_session=True,  # Ctrl-C is for the caller alone
-        )
-    except OSError as error:
-        raise MsfError(f"A worker did not start: {error}. Try fewer --jobs.") from None
+def _interpreter() -> str:
+    """Return the path of Python, or raise NoWorkerError if that may be another program.
 
-
-def _send(value: object, pipe: IO[bytes]) -> None:
-    pickle.dump(value, pipe)
-    pipe.flush()
-
-
-def _end_process(process: subprocess.Popen[bytes]) -> None:
-    """Terminate a worker, close its pipes, and wait for it."""
-    with suppress(OSError), process:
-        process.terminate()
-
-
-def _serve() -> None:
-    """Be a worker: read the function, and answer each task until the caller goes away."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, _exit_by_unwinding)
-    requests = os.fdopen(os.dup(_STDIN), "rb")
-    answers = os.fdopen(os.dup(_STDOUT), "wb")
-    os.dup2(_STDERR, _STDOUT)  # a stray print must not pass for an answer
-    try:
-        function = pickle.load(requests)  # a broken install must show before the ready mark
-    except (EOFError, pickle.UnpicklingError):
-        return
-
-    tasks: queue.SimpleQueue[object] = queue.SimpleQueue()
-    threading.Thread(target=_receive_tasks, args=(requests, tasks), daemon=True).start()
-    with suppress(BrokenPipeError, SystemExit):
-        answers.write(_READY_MARK)
-        answers.flush()
-        for task in iter(tasks.get, None):
-            _send(function(task), answers)
-    os._exit(0)
-
-
-def _receive_tasks(requests: IO[bytes], tasks: queue.SimpleQueue[object]) -> None:
-    """Queue the tasks from the pipe, and end the worker when the pipe closes.
-
-    It closes when the caller ends, even by `kill -9`. This runs in a thread of its own, so that
-    the worker notices that even in the middle of a long task.
+    In an application that embeds Python, or that was frozen, `sys.executable` may be the
+    application itself. Starting it would open it once more for each worker.
     """
-    with suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            tasks.put(pickle.load(requests))
-    _thread.interrupt_main(signal.SIGTERM)
-    tasks.put(None)
+    if getattr(sys, "frozen", False) or "__compiled__" in globals():  # the latter is Nuitka's mark
+        raise NoWorkerError("This application is frozen, and has no Python to start")
+    executable = sys.executable or ""
+    if not _INTERPRETER_NAME.fullmatch(Path(executable).name):
+        raise NoWorkerError(f"sys.executable is {executable!r}, and not the path of a Python")
+    return executable
 
 
-def _exit_by_unwinding(*_: object) -> None:
-    """Handle SIGTERM by raising SystemExit, so that an unpacked FMU is still removed."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    raise SystemExit
+def _import_path() -> list[str]:
+    """Return the folders from which a worker imports: those of this process, and the package's.
+
+    Python ignores an entry of `sys.path` that is not text, such as a `Path`. The package may have
+    come from an entry that has been removed since, or from an earlier working folder.
+    """
+    entries = [entry for entry in sys.path if isinstance(entry, str)]
+    return [*entries, str(Path(__file__).parents[2])]
 
 
-if __name__ == "__main__":
-    _serve()
+def _block_sigpipe() -> None:
+    """Keep a write to a dead worker from ending a host that, unlike Python, heeds that signal."""
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGPIPE])

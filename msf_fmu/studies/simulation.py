@@ -78,7 +78,8 @@ def simulate(
     makeup_price : float or str, optional
         The price of the chemicals for a kg of make-up. By default they cost nothing.
     jobs : int, optional
-        The most processes that may share a long run. By default there is one for each core.
+        The most processes that may share a long run. By default there is one for each core that
+        may be used, as far as memory allows.
 
     Returns
     -------

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 import pandas
 import psutil
 import pytest
-from processes import MSF, has_ended, own_workers, posix, started, wait_until
+from processes import MSF, has_ended, posix, started, wait_until
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from msf_fmu import InputError, load_plant, simulate
@@ -107,12 +107,6 @@ def test_a_script_needs_no_main_guard(tmp_path):
     command = [sys.executable, "study.py"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("once\n21601 [] True\n", "")
-
-
-def test_a_worker_that_cannot_start_is_named(msf, monkeypatch):
-    monkeypatch.setattr(sys, "executable", "/no/python")
-    done = msf(LONG, RAMP.format(30))
-    assert done.status == 1 and "A worker did not start" in done.err and not own_workers()
 
 
 def test_the_users_blas_threads_come_back_also_after_runs_in_threads():

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ...plant.errors import MsfError
-from ...simulation.workers import WorkerLostError
+from ...simulation.workers import NoWorkerError, WorkerLostError
 from .cases import Cases
 from .job import Batch, BatchResult, Job
 
@@ -27,7 +27,7 @@ class PendingBatch(Protocol):
     """A batch that has been submitted."""
 
     def result(self) -> BatchResult:
-        """Wait for the batch's result, or raise WorkerLostError if its worker died."""
+        """Wait for the batch's result, or raise WorkerLostError or NoWorkerError."""
 
 
 class Workers(Protocol):
@@ -103,10 +103,12 @@ def _results_with_retries(
     """Yield the result of a batch, running it again if its worker dies.
 
     A batch that keeps killing its workers is halved, down to the one case at fault. That case then
-    becomes a failed row.
+    becomes a failed row. If workers cannot start, the batch runs in this process.
     """
     try:
         yield pending.result()
+    except NoWorkerError:
+        yield job(batch)
     except WorkerLostError:
         if attempt < MAX_ATTEMPTS:
             yield from _results_with_retries(
