@@ -68,7 +68,7 @@ def sweep(
     from ..studies.sweep.folder import REPORT_FILE, TABLE_FILE, output_marks
     from ..studies.sweep.input import parse_axes
     from ..studies.sweep.study import make_cases, make_job, run_sweep
-    from .chosen_plant import guard_outputs, load_chosen_plant, read_schedule
+    from .chosen_plant import guard_outputs, is_fmu, load_chosen_plant, read_schedule
 
     if bool(vary) == bool(cases):
         raise InputError("Give either --vary NAME=FROM:TO:COUNT or --cases FILE.")
@@ -101,6 +101,11 @@ def sweep(
         outputs=output or [],
         resize=resize,
     )
+    prebuilt = None
+    if is_fmu(plant) and native is not False:
+        from ..simulation.prebuilt import prebuilt_native_fmu  # which imports FMPy
+
+        prebuilt = prebuilt_native_fmu(Path(plant), job.plant)
 
     try:
         with terminal.progress(f"Sweeping {len(all_cases):,} cases", len(all_cases)) as progress:
@@ -112,6 +117,7 @@ def sweep(
                 scheduler=scheduler,
                 native=native,
                 progress=progress,
+                prebuilt=prebuilt,
             )
     except KeyboardInterrupt:
         raise MsfError(

@@ -79,6 +79,8 @@ class Preferences:
         Whether a run in one piece should take the PythonFMU build before the bare Python model.
     varied_keys : collection of str
         The plant keys that a study will change from run to run.
+    prebuilt : bytes or None
+        The content of a native FMU that can stand for the native build, which then costs nothing.
     """
 
     native: bool | None = None
@@ -86,6 +88,7 @@ class Preferences:
     fmu: Path | None = None
     prefers_fmu: bool = False
     varied_keys: Collection[str] = ()
+    prebuilt: bytes | None = None
 
 
 @dataclass(frozen=True)
@@ -199,12 +202,14 @@ def _choose_build(
         reason = "With native=False or --no-native, the native build is not used."
     elif compiled_keys:
         reason = f"The native build cannot vary {compiled_keys[0]}."
+    elif BuildKind.NATIVE_FMU in unavailable:
+        reason = "The native build is not available here."
+    elif preferences.prebuilt:
+        return BuildKind.NATIVE_FMU, "A native FMU was given, so nothing is compiled."
     elif workload.work(enough=WORTH_A_BUILD) < WORTH_A_BUILD:
         reason = "There is too little work to repay compiling the native build."
     elif not has_native_extra():
         reason = "The native extra is not installed."
-    elif BuildKind.NATIVE_FMU in unavailable:
-        reason = "The native build is not available here."
     else:
         return BuildKind.NATIVE_FMU, "The native build saves time."
     return BuildKind.PYTHON_MODEL, reason

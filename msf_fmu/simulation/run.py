@@ -232,6 +232,7 @@ def open_build(
     work: float = 0.0,
     *,
     varied: Collection[str] = (),
+    prebuilt: bytes | None = None,
 ) -> Iterator[Build]:
     """Load the build for all runs or steady states of a study, and free it after the block.
 
@@ -245,8 +246,10 @@ def open_build(
         The work of the whole study, in evaluations of the plant's equations.
     varied : collection of str
         The plant keys that the study will change.
+    prebuilt : bytes, optional
+        The result of `prebuilt_native_fmu`, to run in place of a native build that is compiled now.
     """
-    preferences = Preferences(native=native, varied_keys=varied)
+    preferences = Preferences(native=native, varied_keys=varied, prebuilt=prebuilt)
     planner = _Planner(StudyWorkload(work), preferences)
     with ExitStack() as stack:
         build = planner.load_build(plant, stack)
@@ -300,7 +303,9 @@ class _Planner:
                     self._warn_if_edited()
                 self._unavailable.add(kind)
                 continue
-            if kind is BuildKind.NATIVE_FMU and native is None:
+            if kind is BuildKind.NATIVE_FMU and self._preferences.prebuilt:
+                _log.info("Using the native FMU that was given. --no-native forbids it.")
+            elif kind is BuildKind.NATIVE_FMU and native is None:
                 _log.info("Using the native build, as it saves time. --no-native forbids it.")
             return build
 
@@ -318,6 +323,8 @@ class _Planner:
             return None
         if kind is BuildKind.GIVEN:
             return self._preferences.fmu
+        if kind is BuildKind.NATIVE_FMU and self._preferences.prebuilt:
+            return self._preferences.prebuilt
         from ..fmi.builder import fmu_archive  # which imports FMPy, and that takes time
 
         return fmu_archive(plant, native=kind is BuildKind.NATIVE_FMU)

@@ -111,8 +111,8 @@ def sweep(
     outputs : sequence of str, default ()
         Stage variables such as "stage[1].pressure", to add to the outputs of the whole plant.
     jobs : int, optional
-        The number of local processes. By default there is one for each core, unless the sweep is
-        too small to gain.
+        The number of local processes. By default there is one for each core that may be used, as
+        far as memory allows, unless the sweep is too small to gain.
     scheduler : str, optional
         The address of a Dask scheduler, such as "tcp://HOST:8786", whose workers then run the
         cases in place of local processes.
@@ -141,7 +141,7 @@ def sweep(
     BuildError
         If `native` is true, and that build cannot be compiled or loaded.
     MsfError
-        If the table cannot be written, or the workers or the cluster fail.
+        If the table cannot be written, or the cluster fails.
 
     Examples
     --------
@@ -273,10 +273,12 @@ def run_sweep(
     scheduler: str | None,
     native: bool | None,
     progress: Callable[[int], object] | None,
+    prebuilt: bytes | None = None,
 ) -> SweepResult:
     """Run those `cases` of a `job` that the table in `folder` lacks, and return the whole table.
 
-    The caller holds the folder's lock. The other arguments are those of `sweep`.
+    The caller holds the folder's lock. `prebuilt` is as for `open_build`, and the other arguments
+    are those of `sweep`.
     """
     _check_worker_options(jobs, scheduler)
     if _needs_outside_part(job.plant, cases):  # which other processes would lack
@@ -310,7 +312,9 @@ def run_sweep(
             _log_what_is_sized(job, cases)
             # The build goes by all cases, so that a resumed sweep ends with the one it began with.
             total_work = work_per_case * len(cases)
-            with open_build(job.plant, native, total_work, varied=cases.keys) as build:
+            with open_build(
+                job.plant, native, total_work, varied=cases.keys, prebuilt=prebuilt
+            ) as build:
                 job = dataclasses.replace(job, columns=journal.columns, fmu=build.archive)
             if jobs is None and work_per_case * cases_left < WORTH_WORKERS:
                 jobs = 1
