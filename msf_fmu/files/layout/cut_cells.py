@@ -23,6 +23,7 @@ COMPARED_ROWS = 50
 
 _CLOSE_SHARE = 0.05  # a number within this share of the one above continues its column
 _USUAL_STEPS = 3  # and so does one within this many of the column's largest steps
+_FAR_FACTOR = 3  # a number is far outside its column's range if it is so by this factor
 _SUSPECT_DROP = 5  # a number this many times smaller than all above it is worth a note
 _MAX_LOST_DIGITS = 12
 _MIN_PATTERN = 3  # cells, from which a column is seen to rise or to have decimals
@@ -141,15 +142,21 @@ def _judge_number(number: _Number, above: list[_Number], lacks_cells: bool) -> V
     fits_if_completed = completed_miss <= close < miss or completed_miss <= usual < miss
     if lacks_cells and 0 < number.size < last / 2:
         return Verdict.CUT
-    if fits_if_completed and (is_rising or not smallest <= number.size <= max(sizes)):
-        may_be_typed = not is_rising and all(other.is_round for other in above)
-        return Verdict.DOUBTFUL if may_be_typed else Verdict.CUT
+    if fits_if_completed and is_rising:
+        return Verdict.CUT
+    if fits_if_completed and not smallest <= number.size <= max(sizes):
+        is_far = not smallest / _FAR_FACTOR < number.size < max(sizes) * _FAR_FACTOR
+        is_tenth_at_least = smallest / 10 <= number.size < last
+        may_be_typed = is_tenth_at_least and all(other.is_round for other in above)
+        return Verdict.CUT if is_far and not may_be_typed else Verdict.DOUBTFUL
     if not number.exponent and all(len(other.decimals) > len(number.decimals) for other in above):
         if _has_fixed_decimals(above):
             return Verdict.CUT
-        is_start_of_last = 0 <= last - number.size < 10.0 ** -len(number.decimals)
-        if len(above) >= _MIN_PATTERN or (is_start_of_last and miss > close):
+        if len(above) >= _MIN_PATTERN:
             return Verdict.DOUBTFUL
+    is_start_of_last = close < last - number.size < 10.0 ** -len(number.decimals)  # as 9 of 9.9
+    if is_start_of_last and not number.exponent:
+        return Verdict.DOUBTFUL
     is_far_below = 0 < number.size < smallest / _SUSPECT_DROP
     return Verdict.DOUBTFUL if is_far_below and not number.decimals else Verdict.WHOLE
 
@@ -159,8 +166,8 @@ def _miss_of_best_completion(number: _Number, last: _Number) -> float:
     if not number.mantissa:
         return math.inf
     if last.exponent:
-        is_exponent_cut = last.exponent[:-1].startswith(number.exponent)
-        powers = [int(last.exponent)] if is_exponent_cut else []
+        is_exponent_cut = number.mantissa >= 1 and last.exponent[:-1].startswith(number.exponent)
+        powers = [int(last.exponent) + shift for shift in (-1, 0, 1)] if is_exponent_cut else []
     elif number.decimals or number.exponent:
         powers = []
     else:
