@@ -41,11 +41,8 @@ from msf_fmu.studies.inspection import inspect_table
 from msf_fmu.studies.sweep.input import read_cases
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-<<<<<<< HEAD
-from damaged_clocks import DAMAGES, damaged_log
-=======
 import ods_makers as ods
->>>>>>> 1a0923b (Describe and fuzz cut, damaged and joined tables, and .ods)
+from damaged_clocks import DAMAGES, damaged_log
 from typed_correlations import TYPED
 
 MEMORY = 3 * 10**9  # bytes of address space
