@@ -274,7 +274,15 @@ def test_a_second_header_may_repeat_the_row_of_units(read):
     assert schedule["recycle_flow"].tolist() == [1750, 1760]
 
 
+def test_a_description_below_the_header_is_no_second_header(read):
+    text = "time [s],steam_temperature [K],TI-7\nTag,steam,1042\nTime,Value,Value\n0,370,1\n"
+    assert read(text)[0]["steam_temperature"].tolist() == [370]
+
+
 REFUSED = {
+    "Row 4 is a second header, which lacks 'time'": WITH_UNIT_ROW
+    + "steam_temperature,recycle_flow\n370,1750\n",
+    "with none of the variables": WITH_TITLES + "time [s],event\n60,trip\n",
     r"Row 3 is a second header, which has 'steam_temperature \[degC\]' in place of": WITH_TITLES
     + "time [s],steam_temperature [degC]\n60,97\n",
     r"Row 3 is a second header, which has 'time \[min\]'": WITH_TITLES

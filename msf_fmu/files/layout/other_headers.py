@@ -15,7 +15,7 @@ from ..._text import quoted
 from ...plant.errors import InputError
 from ...units.parsing import looks_like_unit
 from ..sources.sheet import Chunk, NumberedRow, count_and_first_row, is_comment
-from .column import TIME, Column
+from .column import DATE, TIME, Column
 from .long_format import NUMBER_START
 from .titles import TitleMatcher
 
@@ -136,10 +136,14 @@ class OtherHeaders:
                 self._earlier_header = row.number
             if not NUMBER_START.match(row.cells[0]):
                 self._preamble.append(row.cells)
-        elif _has_number(row.cells) or row.number > self._header.number + _MAX_CAPTIONS:
+        elif self._has_sample(row.cells) or row.number > self._header.number + _MAX_CAPTIONS:
             self._first_sample = row.number
         else:
             self._captions.append(row.cells)
+
+    def _has_sample(self, cells: list[str]) -> bool:
+        """Tell whether a row has a number in a named column, or anywhere if none has a name."""
+        return _has_number([column.cell(cells) for column in self._columns if column.name] or cells)
 
     def _has_titles_of_samples(self, cells: list[str]) -> bool:
         """Tell whether a row has the main header's first title, and that of a wanted variable."""
@@ -187,6 +191,13 @@ class OtherHeaders:
                 raise InputError(
                     f"{start}, whose titles do not tell all columns apart. {_SPLIT_IT}"
                 )
+        names = {column.name for column in columns}
+        for main_column in self._columns:
+            if main_column.name in (TIME, DATE) and main_column.name not in names:
+                raise InputError(f"{start}, which lacks {quoted(main_column.title)}. {_SPLIT_IT}")
+        has_values = any(map(self._matcher.is_wanted, columns))
+        if not has_values and any(map(self._matcher.is_wanted, self._columns)):
+            raise InputError(f"{start}, with none of the variables that are read. {_SPLIT_IT}")
         for column in columns:
             main = main_columns.get(_identity(column))
             title = quoted(column.title)

@@ -18,7 +18,7 @@ import zipfile
 from collections.abc import Iterator
 from functools import cached_property
 from html import unescape
-from itertools import repeat
+from itertools import islice, repeat
 from typing import IO, TYPE_CHECKING, BinaryIO, NamedTuple
 from xml.etree import ElementTree
 
@@ -27,6 +27,7 @@ from .sheet import Chunk, Sheet, check_row_count, in_chunks
 from .spreadsheet import (
     DAY_ZERO_1900,
     DAY_ZERO_1904,
+    MAX_DURATION,
     NumberFormat,
     cell_text,
     check_cell_count,
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
 _XML_BLOCK_BYTES = MEGABYTE // 2
+_SAMPLED_ROWS = 250  # which reach below any header
 _BUILT_IN_PER_CENT_FORMATS = {"9": "0%", "10": "0.00%"}  # by id; no file lists them
 
 # From r="B2", these take ("B", "2"), "B" and "2". The last also takes the number of a <row>.
@@ -176,7 +178,7 @@ class _Worksheet:
         self.notes: list[str] = []
         self._workbook = workbook
         self._part_name = part_name
-        self._may_need_corrections = False
+        self._has_formulas = False
 
     def read_chunks(self, rows_per_chunk: int) -> Iterator[Chunk]:
         """Yield the non-blank rows in chunks, as the spreadsheet shows them."""
@@ -193,18 +195,17 @@ class _Worksheet:
         """The worksheet as calamine loads it, after a scan that checks its span.
 
         calamine would take the memory for any span before it reports it. The same scan looks for
-        cells to correct, and adds the note on hidden rows.
+        formulas, and adds the note on hidden rows.
         """
         row_count = 0
         column_count = 0
         hidden_rows: list[int] = []
-        for block in self._xml_blocks():
+        for block in with_references(self._xml_blocks(), is_thorough=False):
             row_numbers = map(int, set(_ROW_NUMBER.findall(block)))
             row_count = max([row_count, *row_numbers])
             column_numbers = map(column_number, set(_COLUMN_LETTERS.findall(block)))
             column_count = max([column_count, *column_numbers])
-            if b"<f" in block or b":f" in block or _VALUE_OF_DAY_60.search(block):
-                self._may_need_corrections = True
+            self._has_formulas |= b"f" in block and (b"<f" in block or b":f" in block)
             if b"hidden" in block:
                 hidden_rows += map(int, _HIDDEN_ROW.findall(block))
         check_row_count(row_count)
@@ -238,15 +239,26 @@ class _Worksheet:
 
     def _corrections(self) -> Iterator[_Correction]:
         """Yield, by row, the cells whose value from calamine is not what they show."""
-        if not self._may_need_corrections and not self._workbook.number_formats:
+        has_clock_times = self._starts_with_clock_times()
+        if not (has_clock_times or self._has_formulas or self._workbook.number_formats):
             return
-        for block in self._xml_blocks():
+        for block in with_references(self._xml_blocks(), is_thorough=True):
             corrections = [
-                *_cells_of_day_60(block),
+                *(_cells_of_day_60(block) if has_clock_times else ()),
                 *self._uncalculated_formulas(block),
                 *self._formatted_cells(block),
             ]
             yield from sorted(corrections, key=lambda correction: correction.row_number)
+
+    def _starts_with_clock_times(self) -> bool:
+        """Tell whether the first rows have a clock time, which calamine may give as an old date."""
+        latest = self._workbook.day_zero + MAX_DURATION
+        for row in islice(self._values.iter_rows(), _SAMPLED_ROWS):
+            for value in row:
+                is_old_date = isinstance(value, datetime.date) and value.year <= latest.year
+                if is_old_date or isinstance(value, datetime.time):
+                    return True
+        return False
 
     def _uncalculated_formulas(self, block: bytes) -> Iterator[_Correction]:
         """Yield a formula's text, such as "=B2", for each cell that has no true result."""
@@ -268,10 +280,7 @@ class _Worksheet:
             yield _correction_of_cell(attributes, number_formats[style_index])
 
     def _xml_blocks(self) -> Iterator[bytes]:
-        """Yield the worksheet's XML in blocks of whole rows, with a reference in every cell."""
-        return with_references(self._blocks_as_written())
-
-    def _blocks_as_written(self) -> Iterator[bytes]:
+        """Yield the worksheet's XML in blocks, each of which ends with a whole row."""
         unfinished_row = b""
         with self._workbook.open_part(self._part_name) as content:
             while block := content.read(_XML_BLOCK_BYTES):

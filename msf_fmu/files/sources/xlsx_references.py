@@ -9,16 +9,22 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 _MAX_COLUMN_LETTERS = 9  # more than any valid reference has
 _ALPHABET_LENGTH = 26
+_SAMPLED_BYTES = 5000
 
 # Takes the opening of a row's or a cell's tag, its name, and its attributes.
 _TAG = re.compile(rb"(<(?:\w+:)?(row|c))(?=[\s/>])([^<>]*)")
 _REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]*)(\d{1,15})""")
 
 
-def with_references(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """Pass on blocks of whole rows, in which every row and cell then has the attribute `r`."""
+def with_references(blocks: Iterator[bytes], is_thorough: bool) -> Iterator[bytes]:
+    """Pass on blocks of whole rows, in which every row and cell then has the attribute `r`.
+
+    Unless `is_thorough`, a block with no hidden row is judged by its start, which is much faster.
+    """
     row_number = 0
     column = 0
 
@@ -36,7 +42,10 @@ def with_references(blocks: Iterator[bytes]) -> Iterator[bytes]:
         return b'%s r="%s%d"%s' % (opening, _column_letters(column), row_number, attributes)
 
     for block in blocks:
-        if _has_all_references(block):
+        judged = block
+        if not is_thorough and b"hidden" not in block:
+            judged = block[: block.find(b"row>", _SAMPLED_BYTES)]
+        if _has_all_references(judged):
             last_row = _REFERENCE.search(block, max(block.rfind(b"<row "), 0))
             row_number = int(last_row[2]) if last_row else row_number
             yield block
@@ -46,9 +55,17 @@ def with_references(blocks: Iterator[bytes]) -> Iterator[bytes]:
 
 def _has_all_references(block: bytes) -> bool:
     """Tell quickly whether a block is as Excel writes it, with `r` first in each row and cell."""
-    if b":row" in block:
+    _, first_tag, rest = block.partition(b"<row")  # the tags above may start with "<c" too
+    if not first_tag or not rest.startswith(b' r="'):
         return False
-    return not re.search(rb'<(?:c|row)(?:[/>]|\s(?!r="))', block)
+    # NumPy is several times faster at this than a regular expression or bytes.count.
+    codes = np.frombuffer(rest + bytes(len('row r="')), np.uint8)
+    is_tag_start = codes[:-1] == ord("<")
+    for opening in (b'c r="', b'row r="'):
+        starts = np.flatnonzero(is_tag_start & (codes[1:] == opening[0])) + 1
+        if not all((codes[starts + offset] == code).all() for offset, code in enumerate(opening)):
+            return False
+    return True
 
 
 def column_number(letters: bytes) -> int:
