@@ -1,6 +1,7 @@
 """Writes the HTML page that an FMU carries as documentation/index.html.
 
-The page shows a schematic of the plant, what to connect, a first run, and tables of the variables.
+The page shows a schematic of the plant, what to connect, a first run, what the model includes, and
+tables of the variables. Each part of the model describes itself, so this file names no physics.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ from collections.abc import Iterable, Sequence
 
 from .._markup import Html, tag, with_code
 from .._version import __version__
+from ..model.assembly import part_summaries
 from ..plant.formula_inputs import REPLACEABLE
 from ..plant.parameters import design_parameters
 from ..plant.plant import Plant
@@ -46,8 +48,7 @@ _LIMITS = (
     "The model's steady states have been compared with published ones for a few plants only. "
     "Transients have not been checked against a plant: holdups are assumed, so time scales are "
     "estimates.",
-    "Heat loss, vacuum ejectors, the growth of scale and vapour that blows through a gate are not "
-    "modelled.",
+    "The fouling parameters do not grow by themselves. They change only when the host sets them.",
     f"An input up to {100 * RANGE_MARGIN:g} % of its nominal value outside its range is moved to "
     "the range's end. One further out fails the step.",
     "Check `status` at the end of a run, as some hosts stop at a failed step with no error.",
@@ -86,6 +87,7 @@ def documentation_page(plant: Plant, requirements: str) -> bytes:
         tag("p", requirements),
         *_connections_section(plant),
         *_first_run_section(table),
+        *_parts_section(plant),
         tag("h2", "Limits"),
         _bullet_list(_LIMITS),
         *_formulas_section(plant),
@@ -143,6 +145,18 @@ def _first_run_section(table: VariableTable) -> list[Html]:
             "FMPy takes bare names and SI values, and ignores any other column. "
             "`msf export inputs` writes such a file from a table in other units."
         ),
+    ]
+
+
+def _parts_section(plant: Plant) -> list[Html]:
+    """Return the section in which each part of this plant's model says what it stands for."""
+    return [
+        tag("h2", "What is modelled"),
+        _paragraph(
+            "The model consists of these parts. To change a choice, edit `[options]` in the plant "
+            "file and build the FMU again."
+        ),
+        _table(("Part", "Choice", "Description"), part_summaries(plant)),
     ]
 
 

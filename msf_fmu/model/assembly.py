@@ -81,6 +81,19 @@ def part_classes(plant: Plant) -> dict[str, type[Part]]:
     return {role: part_for(plant, role) for role in _PARTS}
 
 
+def part_summaries(plant: Plant) -> list[tuple[str, str, str]]:
+    """Return the role, the choice and the summary of each part of a sized plant.
+
+    The choice is empty for a part that no option picks.
+    """
+    summaries = []
+    for role, part in part_classes(plant).items():
+        if part is not Part:  # the base class stands for equipment that the plant lacks
+            choice_by_part = {known: choice for choice, known in _PARTS[role].items()}
+            summaries.append((role, choice_by_part.get(part, _ALWAYS), part.summary(plant)))
+    return summaries
+
+
 def register(part: type[Part]) -> None:
     """Make a part available as the choice that its `new_choice` attribute declares.
 

@@ -14,9 +14,10 @@ from .snapshot import Snapshot
 
 
 class Balances(Part):
-    """Balances in which bundles gain their duty Q, and pools lose their vapour V.
+    """Balances of salt and energy for the brine in each bundle and each pool.
 
-    With the inflow W, salinity w and enthalpy h, and the mass balance already subtracted::
+    A bundle gains its duty Q, and a pool loses its vapour V. With the inflow W, salinity w and
+    enthalpy h, and the mass balance already subtracted::
 
         salt_gain = W (w_in - w) + V w
         heat_gain = W (h_in - h) + Q - V (h_vapour - h) - heat loss

@@ -30,7 +30,7 @@ _OVERRIDE_ROUNDING = 1e-3  # m
 
 
 class IdealBlowdown(Part):
-    """A blowdown that takes the last pool's surplus, and corrects its level in `level_time`.
+    """A blowdown that takes the last pool's surplus and, where levels move, corrects its level.
 
     Up to any `pumps.blowdown_capacity`, it is::
 

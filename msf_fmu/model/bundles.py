@@ -186,6 +186,17 @@ class Bundles(Part):
             "stage.tube_velocity": snapshot.tubes.velocity[1:],
         }
 
+    @classmethod
+    def summary(cls, plant: Plant) -> str:
+        """Name the law of the clean resistance, and whatever this plant puts in its place."""
+        sentences = [super().summary(plant)]
+        if "heat_transfer" in plant.correlations.formulas:
+            sentences.append("The plant's own formula replaces or modifies that law.")
+        for name, bundle in plant.bundles.items():
+            if bundle.heat_transfer_coefficient is not None:
+                sentences.append(f"`[{name}]` has a fixed coefficient instead.")
+        return " ".join(sentences)
+
 
 def _heat_flux(snapshot: Snapshot) -> Value:
     """Return the heat in W/m2 of each bundle's outer area that its brine carries away."""

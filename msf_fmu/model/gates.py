@@ -141,7 +141,7 @@ class GateFlows(BrineFlows):
 
 
 class Gates(HeldLevels):
-    """Pools whose levels are states, joined by gates that pass brine either way.
+    """Pools whose levels move, joined by gates that pass brine either way, but no vapour.
 
     With the pressure drop dp across a gate, which another law of the gate may override::
 

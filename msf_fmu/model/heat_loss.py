@@ -52,6 +52,13 @@ class Walls(Part):
         return {"heat_loss": snapshot.loss.by_volume.sum(axis=0)}
 
     @classmethod
+    def summary(cls, plant: Plant) -> str:
+        """Say whether this plant loses heat."""
+        if plant.shell.whole_loss is None or not plant.shell.loss_share:
+            return "Walls that lose no heat."
+        return "Walls that lose heat to surroundings at the temperature of the sea."
+
+    @classmethod
     def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
         """Find the `shell.whole_loss` at which the design point loses `loss_share` of its duty."""
         loss_share = plant.shell.loss_share

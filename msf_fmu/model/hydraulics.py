@@ -46,7 +46,7 @@ class HeldFlows(BrineFlows):
 
 
 class HeldLevels(Part):
-    """Pools that each pass on at once what they get and do not evaporate.
+    """Pools whose levels are held, so that each passes on at once all brine that does not flash.
 
     The flows are::
 

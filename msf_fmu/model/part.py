@@ -206,6 +206,15 @@ class Part:
         return ""
 
     @classmethod
+    def summary(cls, plant: Plant) -> str:
+        """Say briefly what this part models in a sized plant, for the FMU's own page.
+
+        By default that is the first paragraph of the class's own docstring, or else its name.
+        """
+        first_paragraph = (cls.__doc__ or cls.__name__).partition("\n\n")[0]
+        return " ".join(first_paragraph.split())
+
+    @classmethod
     def sized(cls, plant: Plant, design: DesignPoint) -> Plant:
         """Return the plant with the values that this part needs and the plant leaves out.
 

@@ -58,9 +58,9 @@ class ControlledSteamSide(FedSteamSide):
 
 
 class TbtControl(SteamFlow):
-    """A PI controller of TBT, whose valve sets the flow W of saturated steam.
+    """A PI controller of TBT, whose valve sets the flow of saturated steam.
 
-    With the integral I, and a gain K in kg/s of steam for each K of error::
+    With that flow W, the integral I, and a gain K in kg/s of steam for each K of error::
 
         u = clip(I + K (TBT_setpoint - TBT), 0, maximum_steam_flow)
         valve_time dW/dt = u - W        integral_time dI/dt = u - I

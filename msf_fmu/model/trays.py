@@ -166,7 +166,10 @@ class Cascade(Part):
 
 
 class Drawn(Cascade):
-    """Trays that each drain into one product line, so that D_in = H_in = 0 and none flashes."""
+    """Trays that each drain into one product line, so that no distillate flashes.
+
+    In the equations of `Cascade`, D_in = H_in = 0.
+    """
 
     cascades = False
 

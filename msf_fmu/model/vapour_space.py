@@ -23,7 +23,7 @@ _SPENT_TO = 0.158
 
 
 class VapourSpace(Part):
-    """The space between each pool and its tubes, which stores nothing.
+    """The space between each pool and its tubes, which stores no vapour.
 
     Its temperatures are::
 

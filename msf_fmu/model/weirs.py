@@ -35,10 +35,11 @@ _SHALLOW_LEVEL = 0.1  # m; the same holds for a pool that is shallower than this
 
 
 class Weirs(Gates):
-    """Gates whose flow does not feel the next pool until that drowns them.
+    """Pools whose levels move, joined by weirs that let vapour blow through once uncovered.
 
-    A level then rests on its own flow and pressure drop, not on all the levels downstream. In
-    heads of brine, with the fall in pressure dp::
+    A gate's flow does not feel the next pool until that drowns it. A level then rests on its own
+    flow and pressure drop, not on all the levels downstream. In heads of brine, with the fall in
+    pressure dp::
 
         free    = level - jet depth + usable dp / (density g)
         drowned = level - next level + dp / (density g)

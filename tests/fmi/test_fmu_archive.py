@@ -10,6 +10,7 @@ from fmi_host import unpacked
 from fmpy.validation import validate_fmu
 from fmu_fixtures import LONG_NATIVE_CASES, each_case_with_long
 
+from msf_fmu.fmi.documentation import documentation_page
 from msf_fmu.fmi.unpacking import plant_of
 
 PARSED_NAMES = set()
@@ -65,7 +66,7 @@ def test_it_declares_what_it_can_do(fmu):
     assert can.canGetAndSetFMUstate
     assert can.canSerializeFMUstate
     assert can.canHandleVariableCommunicationStepSize
-    assert not can.needsExecutionTool
+    assert not can.needsExecutionTool  # even for the PythonFMU build, or PyFMI would refuse it
 
 
 def test_its_page_lists_every_input_parameter_and_output(fmu):
@@ -76,3 +77,24 @@ def test_its_page_lists_every_input_parameter_and_output(fmu):
     assert {"TBT", "recovery.area", "stage[j].pressure"} <= names
     for name in names:
         assert f"<td>{name}</td>" in page
+
+
+@pytest.mark.parametrize("is_operable", [False, True])
+def test_its_page_says_what_this_plant_models(other_plant, is_operable):
+    plant = other_plant.operable() if is_operable else other_plant
+    page = documentation_page(plant.sized(), requirements="").decode()
+    for feature in ("Walls that lose heat", "an ejector", "let vapour blow through"):
+        assert (feature in page) == is_operable
+    for lack in ("Walls that lose no heat", "hold no air", "levels are held"):
+        assert (lack in page) != is_operable
+    assert "not modelled" not in page
+
+
+def test_its_page_says_what_replaces_the_law_of_heat_transfer(other_plant):
+    changes = {"heater.heat_transfer_coefficient": 2500.0, "correlations.heat_transfer": "builtin"}
+    usual, changed = (
+        documentation_page(plant.sized(), requirements="").decode()
+        for plant in (other_plant, other_plant.with_values(changes))
+    )
+    for remark in ("[heater]</code> has a fixed coefficient", "own formula replaces"):
+        assert remark in changed and remark not in usual

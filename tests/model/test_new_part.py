@@ -25,6 +25,7 @@ from msf_fmu import (
     steady_state,
     sweep,
 )
+from msf_fmu.fmi.documentation import documentation_page
 from msf_fmu.fmi.patches import patched_names
 from msf_fmu.model.assembly import outside_parts, register, unregister
 from msf_fmu.model.heater import SteamTemperature
@@ -263,3 +264,9 @@ def test_a_part_can_change_the_inputs_that_the_others_see(registered):
 def test_registering_a_part_is_no_patch(registered):
     registered(Deposit)
     assert patched_names() == []
+
+
+def test_the_fmus_page_describes_it_in_place_of_its_base_class(plant):
+    page = documentation_page(plant.sized(), requirements="").decode()
+    assert "<td>deposit</td>" in page and "plus the resistance of the deposit." in page
+    assert "Griffin and Keller" not in page
