@@ -8,9 +8,11 @@ import pickle
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import fmpy
+import pytest
 from fmpy import fmi2
 from fmpy.fmi1 import FMICallException
 
@@ -20,6 +22,10 @@ HOST_ENVIRONMENT = {
     "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0",
     "OPENBLAS_NUM_THREADS": "1",
 }
+
+needs_libcosimpy = pytest.mark.skipif(
+    not find_spec("libcosimpy"), reason="libcosimpy has no wheel for this Python"
+)
 
 
 def in_own_process(test):

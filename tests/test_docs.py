@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from functools import cache
+from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 
@@ -34,6 +35,8 @@ NOT_RUN = {
     r"^msf monitor rosso --data rosso-year": "test_monitor_command.py runs it on the example's log",
     r"^import rumoca": "test_modelica.py makes this run",
 }
+if not find_spec("libcosimpy"):
+    NOT_RUN[r"^from libcosimpy"] = "it has no wheel for this Python"
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import orjson
 
 from ..plant.quantities import Quantity
+from .number_lists import format_floats
 
 ALL_DIGITS = 99  # a value for `Column.digits` at which no number is rounded
 
@@ -115,10 +115,10 @@ def _round_to_significant_digits(values: np.ndarray, digits: np.ndarray) -> np.n
 def _shortest_csv(values: np.ndarray) -> bytes:
     """Format a 2-D array of finite numbers as CSV, each in the shortest form that reads back.
 
-    For speed, orjson formats all numbers as one JSON list, whose bytes are then edited in place.
+    For speed, all numbers are formatted as one JSON list, whose bytes are then edited in place.
     """
     column_count = values.shape[1]
-    json_list = orjson.dumps(values.ravel(), option=orjson.OPT_SERIALIZE_NUMPY)
+    json_list = format_floats(values.ravel())
     text = np.frombuffer(json_list, np.uint8, offset=1).copy()  # without the opening bracket
 
     # A comma follows each number, and the closing bracket follows the last.

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import fmpy
 import pytest
-from fmi_host import HOST_ENVIRONMENT, Instance, in_own_process, unpacked
+from fmi_host import HOST_ENVIRONMENT, Instance, in_own_process, needs_libcosimpy, unpacked
 
 from msf_fmu import Simulator
 
@@ -93,6 +93,7 @@ def test_reset_forgets_values_tolerance_and_failure(fmu):
 
 
 @linux_only
+@needs_libcosimpy
 @in_own_process
 def test_libcosimpy_couples_two_instances(fmu, awkward_folder):
     """The first plant's distillate is the second's tempering flow."""

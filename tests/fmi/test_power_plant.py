@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fmi_host import HOST_ENVIRONMENT
+from fmi_host import HOST_ENVIRONMENT, needs_libcosimpy
 from fmpy.validation import validate_fmu
 from iapws import IAPWS97
 from scipy.optimize import brentq
 
 from msf_fmu import Simulator
+
+pytestmark = needs_libcosimpy
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "power_plant"
 SCRIPT = """

@@ -15,11 +15,11 @@ from array import array
 from typing import NamedTuple
 
 import numpy as np
-import orjson
 
 from ..._text import normalize_text, quoted
 from ..layout.column import Column
 from ..layout.vendors import ALL_VENDORS
+from ..number_lists import parse_floats
 from .flag_meanings import BRACKETED_STATUS, verdict_under_any_title
 
 _MARKS = (".", ",")
@@ -136,7 +136,7 @@ class NumberColumn:
             return None
         try:
             # The reshape fails if a cell had a tab in it.
-            values = _parse_floats(text.replace(",", ".")).reshape(len(cells))
+            values = parse_floats(text.replace(",", ".")).reshape(len(cells))
         except ValueError:
             return None
         for mark in _MARKS:
@@ -278,17 +278,6 @@ def _with_zeros_at(cells: list[str], indices: list[int]) -> list[str]:
     for index in indices:
         replaced[index] = "0"
     return replaced
-
-
-def _parse_floats(text: str) -> np.ndarray:
-    """Parse numbers that are joined by tabs.
-
-    A JSON parser is the fastest way, but it does not accept `+1`, `01` or `.5`.
-    """
-    try:
-        return np.array(orjson.loads("[" + text.replace("\t", ",") + "]"), float)
-    except ValueError:
-        return np.fromiter(map(float, text.split("\t")), float)
 
 
 def _without_typography(cell: str) -> str:
