@@ -62,6 +62,7 @@ def co_simulation() -> Element:
     return Element(
         "CoSimulation",
         modelIdentifier=MODEL_IDENTIFIER,
+        # The PythonFMU build does need Python, but PyFMI refuses any FMU that says "true".
         needsExecutionTool="false",
         canHandleVariableCommunicationStepSize="true",
         canNotUseMemoryManagementFunctions="true",
@@ -162,6 +163,15 @@ def type_attributes(variable: Variable) -> dict[str, str]:
     if variable.start is not None:
         attributes["start"] = _format_real(variable.start)
     return attributes
+
+
+def declare_guess(variable_element: Element, type_element: Element, value: float) -> None:
+    """Give a calculated variable a start value, as the first guess from which it is calculated.
+
+    FMI 2.0 has an element for the variable and one for its type. FMI 3.0 has one for both.
+    """
+    variable_element.set("initial", "approx")
+    type_element.set("start", _format_real(value))
 
 
 def model_structure(variables: Sequence[Variable]) -> Element:

@@ -42,7 +42,14 @@ PLATFORMS = {
         {"x86_64-darwin": "x86_64-macos.11.0", "aarch64-darwin": "aarch64-macos.11.0"},
     ),
 }
-_ALIASES = {"linux": "linux64", "windows": "win64", "macos": "darwin64"}
+# Since 2.0.4, FMI 2.0 has this folder too. Hosts such as FMPy still look only in `darwin64`.
+FMI2_PROCESSOR_FOLDERS = {"aarch64-darwin"}
+_ALIASES = {
+    "linux": "linux64",
+    "windows": "win64",
+    "macos": "darwin64",
+    "aarch64-darwin": "darwin64",
+}
 
 
 def local_binary_folder(fmi: int = 2) -> str:

@@ -8,20 +8,39 @@ The equations take a "batch": an array with a row for each value and a column fo
 
 from __future__ import annotations
 
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.equations import Model
 from ..model.outputs import readings
 from ..physics.smooth import Array
+from ..plant.errors import SteadyStateError
 from ..plant.parameters import design_parameters, with_parameters
 from ..plant.plant import Plant
+from ..solver import stability, startup
 from ..solver.sizing import sized
 from .extra import require_native_extra
 
 require_native_extra("casadi")
 import casadi  # noqa: E402
+
+
+class DesignStart(NamedTuple):
+    """Where a plant starts with the values that its FMU is built with.
+
+    Attributes
+    ----------
+    state : numpy.ndarray
+        The steady state, or the cold state if there is none. The FMU searches for the steady state
+        of other values from here.
+    ringing_warning : str
+        It says that the steady state is poorly damped, and is empty otherwise.
+    """
+
+    state: np.ndarray
+    ringing_warning: str = ""
 
 
 class Trace(Model):
@@ -70,6 +89,19 @@ class Trace(Model):
         self.snapshot = self.evaluate(state_batch, settings_batch)
         self.readings = readings(self, self.snapshot)
         self.outputs = self.readings.vector(self.variables)
+
+    @cached_property
+    def design_start(self) -> DesignStart:
+        """Where the plant starts with its own inputs and parameters, in numbers."""
+        model = Model(self.plant)
+        settings = self.variables.start_values()
+        try:
+            state = startup.solve_stagewise(model, settings).state
+        except SteadyStateError:
+            return DesignStart(startup.cold_state(model, settings))
+        if not stability.can_swing(model):
+            return DesignStart(state)
+        return DesignStart(state, stability.stability(model, state, settings).ringing or "")
 
     def _symbolic_running_total(self, values: Array) -> Array:
         """Return new symbols for the cumulative sums of `values`, and record their definitions."""

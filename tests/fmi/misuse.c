@@ -52,7 +52,7 @@ static void in_each_mode(fmi2Type type, int mode) {
     ONLY_IN(~MODE_TERMINATED, fmi2SetInteger(c, NULL, 0, NULL));
     ONLY_IN(may_start, fmi2SetBoolean(c, &cold, 1, &(FmiBoolean){fmi2True}));
     ONLY_IN(may_start, fmi2SetReal(c, &area, 1, &(double){5000.0}));
-    ONLY_IN(EXCHANGE_MODES, fmi2SetReal(c, &state, 1, &(double){360.0}));
+    ONLY_IN(STARTING_MODES | EXCHANGE_MODES, fmi2SetReal(c, &state, 1, &(double){360.0}));
     ONLY_IN(~MODE_TERMINATED, fmi2SetString(c, NULL, 0, NULL));
     ONLY_IN(~MODE_INSTANTIATED, fmi2GetDirectionalDerivative(c, &tbt, 1, &steam, 1, states, &real));
 

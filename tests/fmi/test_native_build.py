@@ -139,7 +139,19 @@ def test_a_cache_that_cannot_be_written_stops_nothing(compiled, other_plant, tmp
     with zipfile.ZipFile(path) as archive:
         folders = {name.split("/")[1] for name in archive.namelist() if name.startswith("binaries")}
         assert b"Zope Public License" in archive.read("documentation/licenses/mingw-w64.txt")
-    assert folders == {"linux64", "aarch64-linux", "win64", "darwin64"}
+    assert folders == {"linux64", "aarch64-linux", "win64", "darwin64", "aarch64-darwin"}
+
+
+@pytest.mark.parametrize("name", ["macos", "aarch64-darwin"])
+def test_fmi_2_has_apple_silicon_in_both_folders(
+    compiled, other_plant, tmp_path, monkeypatch, name
+):
+    monkeypatch.setattr(builder, "compile_library", lambda _, __, target: target.encode())
+    path = build_fmu(other_plant, tmp_path / "plant.fmu", native=True, platform=name)
+    with zipfile.ZipFile(path) as archive:
+        assert archive.read("binaries/aarch64-darwin/msf_plant.dylib") == b"aarch64-macos.11.0"
+        universal = archive.read("binaries/darwin64/msf_plant.dylib")
+    assert b"aarch64-macos" in universal and b"x86_64-macos" in universal
 
 
 @pytest.mark.quick

@@ -13,6 +13,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 FLAGS = ["-std=c99", "-g", "-pthread", "-Wall", "-Werror", "-Wno-unused"]
 FLAGS += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+FLAGS += ["-DFMI3_OVERRIDE_FUNCTION_PREFIX"]  # the tests call the functions by their bare names
 PASSED = ["10000 lives", "a full run with no allocation", "threads", "misuse"]
 
 

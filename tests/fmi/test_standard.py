@@ -192,6 +192,52 @@ def test_the_sources_have_the_standards_default_prefix(small_native_fmu, tmp_pat
     )
 
 
+@pytest.mark.parametrize(
+    ("flags", "name"),
+    [
+        ([], "msf_plant_fmi3DoStep"),
+        (["-DFMI3_FUNCTION_PREFIX=unit1_"], "unit1_fmi3DoStep"),
+        (["-DFMI3_OVERRIDE_FUNCTION_PREFIX"], "fmi3DoStep"),
+    ],
+)
+def test_the_sources_of_fmi_3_have_the_default_prefix_unless_told_otherwise(scalars, flags, name):
+    headers = Path(fmpy.__file__).with_name("c-code")
+    source = unpacked(scalars)[0] / "sources" / "msf_plant.c"
+    text = subprocess.check_output(["cc", "-E", f"-I{headers}", *flags, source], text=True)
+    assert f" {name}(" in text
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_casadi_integrates_from_the_declared_start_states(
+    small_native_fmu, scalars, other_plant, version
+):
+    casadi = pytest.importorskip("casadi")
+    folder = unpacked(small_native_fmu if version == 2 else scalars)[0]
+    dae = casadi.DaeBuilder("plant", str(folder))
+    inputs = dict(zip(dae.u(), dae.start(dae.u()), strict=True))
+    inputs["steam_temperature"] -= 2.0
+    integrator = casadi.integrator("run", "cvodes", dae.create(), 0.0, 60.0, {"reltol": 1e-8})
+    end = integrator(x0=dae.start(dae.x()), u=list(inputs.values()), p=dae.start(dae.p()))["xf"]
+
+    simulator = Simulator(other_plant, tolerance=1e-8)
+    simulator.set(steam_temperature=inputs["steam_temperature"])
+    simulator.step(60.0)
+    found = float(end[dae.x().index("heater.temperature")])
+    assert found == pytest.approx(simulator["TBT"], abs=1e-3)
+
+
+def test_a_host_may_set_the_start_states_and_is_warned_that_others_have_no_effect(small_native_fmu):
+    steady = Instance(small_native_fmu).start()["TBT"]
+    plant = Instance(small_native_fmu)
+    guesses = {name: v.start for name, v in plant.variables.items() if v.initial == "approx"}
+    assert len(guesses) == unpacked(small_native_fmu)[1].numberOfContinuousStates
+    plant.set(**{name: float(f"{float(start):g}") for name, start in guesses.items()})
+    assert not plant.log
+    plant.set(**{"heater.temperature": 300.0})
+    assert len(plant.log) == 1 and "has no effect" in plant.log[0]
+    assert plant.start()["TBT"] == steady
+
+
 def test_the_archive_has_the_standards_names_for_its_licence_and_needs(fmu, build):
     with zipfile.ZipFile(fmu) as archive:
         assert archive.read("documentation/licenses/license.txt").startswith(b"MIT License")

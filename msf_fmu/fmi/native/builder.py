@@ -15,7 +15,7 @@ from ..description import to_bytes
 from ..documentation import documentation_page
 from ..extra import require_native_extra
 from ..patches import RUNNING_CODE, clear_remembered_results, describe_patches, patched_names
-from ..platforms import PLATFORMS, platforms_for
+from ..platforms import FMI2_PROCESSOR_FOLDERS, PLATFORMS, platforms_for
 from .cache import cached_files
 from .compiler import SEPARATE_UNITS, compile_library, universal_library
 from .numbering import FmiFormat
@@ -134,10 +134,12 @@ def _binary_files(c_sources: Files, platform: str, fmi_version: int) -> Files:
         folder: compile_library(c_sources, units, target)
         for folder, target in PLATFORMS[platform].targets.items()
     }
-    if fmi_version == 2:  # it has one folder for all of a platform's processors
+    if fmi_version == 2:  # hosts look in one folder for all of a platform's processors
         libraries = list(library_by_folder.values())
         merged = universal_library(libraries) if len(libraries) > 1 else libraries[0]
-        library_by_folder = {platform: merged}
+        own_folders = FMI2_PROCESSOR_FOLDERS & library_by_folder.keys()
+        library_by_folder = {folder: library_by_folder[folder] for folder in own_folders}
+        library_by_folder[platform] = merged
 
     files = {
         f"binaries/{folder}/{MODEL_IDENTIFIER}{suffix}": library

@@ -36,6 +36,8 @@ _COMMON_FLAGS = (
     "-ffp-contract=off",  # without fused multiply-adds, every processor rounds alike
     "-fno-math-errno",
     "-DMSF_SEPARATE_UNITS",
+    "-DFMI2_OVERRIDE_FUNCTION_PREFIX",  # a shared library exports the standard's bare names
+    "-DFMI3_OVERRIDE_FUNCTION_PREFIX",
 )
 _DEFAULT_OPTIMISATION = ("-O2",)
 # Thousands of lines without a loop gain nothing from more than this, and take long to reorder.

@@ -34,7 +34,9 @@ def model_description(trace: Trace, guid: str, fmi_format: FmiFormat) -> Element
     index_by_name = {variable.name: index for index, variable in enumerate(variables, start=1)}
 
     model_variables = common.model_variables(variables)
-    for state in trace.layout.states:
+    for state, guess in zip(trace.layout.states, trace.design_start.state, strict=True):
+        state_element = model_variables[index_by_name[state.name] - 1]
+        common.declare_guess(state_element, state_element[0], guess)
         rate_element = model_variables[index_by_name[rate_of(state).name] - 1]
         real_element = rate_element[0]
         real_element.set("derivative", str(index_by_name[state.name]))

@@ -54,14 +54,25 @@ def build_description() -> ElementTree[Element]:
     configuration = SubElement(root, "BuildConfiguration", modelIdentifier=MODEL_IDENTIFIER)
     source_files = SubElement(configuration, "SourceFileSet", language="C99")
     SubElement(source_files, "SourceFile", name=SOURCE_FILE)
+    # FMPy's own build would otherwise give a library whose functions it cannot find.
+    SubElement(
+        source_files,
+        "PreprocessorDefinition",
+        name="FMI3_OVERRIDE_FUNCTION_PREFIX",
+        optional="true",
+        value="1",
+        description="Leaves out the functions' prefix, as a shared library must.",
+    )
     return ElementTree(root)
 
 
 def _model_variables(trace: Trace, entries: list[DeclaredVariable]) -> Element:
     """Return the `ModelVariables` element, in which each rate refers to its state."""
     elements = {entry.variable.name: _variable_element(entry) for entry in entries}
-    for state in trace.layout.states:
-        state_reference = elements[state.name].attrib["valueReference"]
+    for state, guess in zip(trace.layout.states, trace.design_start.state, strict=True):
+        state_element = elements[state.name]
+        common.declare_guess(state_element, state_element, guess)
+        state_reference = state_element.attrib["valueReference"]
         elements[rate_of(state).name].set("derivative", state_reference)
     model_variables = Element("ModelVariables")
     model_variables.extend(elements.values())

@@ -13,14 +13,10 @@ from __future__ import annotations
 
 import sys
 
-import numpy as np
-
 from ...model.correlations import formula_hint
-from ...model.equations import Model
 from ...model.limits import Check, checks
 from ...physics.smooth import Array
 from ...plant.consistency import BORE_PROBLEM
-from ...plant.errors import SteadyStateError
 from ...plant.parameters import widest_bores
 from ...plant.quantities import BY_UNIT
 from ...plant.status import WARNING_TEXT, Failure, PlantWarning
@@ -51,11 +47,10 @@ def plant_sources(trace: Trace, guid: str, fmi_format: FmiFormat) -> dict[str, s
     plan = plan_elimination(n_unknowns, nonzeros, last=trace.layout.integrators)
 
     entries = declared_variables(trace, fmi_format)
-    design_state, ringing_warning = _design_point(trace)
     macros: dict[str, float | str] = {
         "GUID": guid,
         "FMI_VERSION": fmi_format.version,
-        "RINGING_WARNING": ringing_warning,
+        "RINGING_WARNING": trace.design_start.ringing_warning,
         "STUCK_CAUSE": stepper.stuck_cause(trace),
         "FORMULA_HINT": formula_hint(trace.plant),
         "N_UNKNOWNS": n_unknowns,
@@ -71,7 +66,7 @@ def plant_sources(trace: Trace, guid: str, fmi_format: FmiFormat) -> dict[str, s
     tables = [
         *_variable_tables(trace, entries, functions.is_stage_output),
         *_limit_tables(trace, limit_checks),
-        *_state_tables(trace, design_state),
+        *_state_tables(trace),
     ]
     files = {
         "plant_sizes.h": macro_definitions(macros),
@@ -95,23 +90,6 @@ def _all_checks(trace: Trace) -> list[Check]:
 def _checked_arrays(check: Check) -> list[Array]:
     """Return the values that a check tests, and those that its message shows if they differ."""
     return [check.values, check.shown] if check.limit.shows else [check.values]
-
-
-def _design_point(trace: Trace) -> tuple[np.ndarray, str]:
-    """Return the state from which the runtime searches for a steady state, and a warning.
-
-    That is the steady state of the start values, or the cold state if there is none. The warning
-    says that this steady state is poorly damped, and is empty otherwise.
-    """
-    model = Model(trace.plant)
-    settings = trace.variables.start_values()
-    try:
-        state = startup.solve_stagewise(model, settings).state
-    except SteadyStateError:
-        return startup.cold_state(model, settings), ""
-    if not stability.can_swing(model):
-        return state, ""
-    return state, stability.stability(model, state, settings).ringing or ""
 
 
 # Macros
@@ -315,7 +293,7 @@ def _bore_checks(trace: Trace) -> list[CValue]:
     ]
 
 
-def _state_tables(trace: Trace, design_state: np.ndarray) -> list[str]:
+def _state_tables(trace: Trace) -> list[str]:
     """Return the C arrays that describe the states."""
     return [
         constant_array(
@@ -339,7 +317,7 @@ def _state_tables(trace: Trace, design_state: np.ndarray) -> list[str]:
         constant_array(
             "double",
             "msf_design_state",
-            design_state.tolist(),
+            trace.design_start.state.tolist(),
             comment="The state from which the search for a steady state begins.",
         ),
     ]

@@ -3,6 +3,9 @@
  *
  * The host's `component` points to an Instance. BEGIN_CALL(component) returns that instance, and
  * notes the name of the calling function for messages. Times are in s, and all values are SI. */
+#ifndef FMI3_FUNCTION_PREFIX
+#define FMI3_FUNCTION_PREFIX msf_plant_
+#endif
 #include "fmi3Functions.h"
 #include "instance.h"
 

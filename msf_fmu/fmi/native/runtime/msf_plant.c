@@ -1,7 +1,9 @@
 /* The whole FMU as one translation unit: compile this file alone.
  *
  * It exports only the functions of the FMI standard. FMI2_FUNCTION_PREFIX or FMI3_FUNCTION_PREFIX
- * goes before each of their names, so that several plants can be linked into one program.
+ * goes before each of their names, so that several plants can be linked into one program. It is
+ * msf_plant_ by default. For a shared library, define FMI2_OVERRIDE_FUNCTION_PREFIX or
+ * FMI3_OVERRIDE_FUNCTION_PREFIX, which leaves it out.
  *
  * The files named plant_* are generated for one plant, and the others are the same for all plants.
  * Each file may call the static functions of the files that are included before it. */

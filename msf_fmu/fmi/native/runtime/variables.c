@@ -247,7 +247,8 @@ static int may_start_again(const RunState *run) {
 }
 
 /* Refuses a real value that cannot be set now. Settings always can, and design parameters while the
- * plant may start again. States can in Model Exchange, if they are finite. */
+ * plant may start again. States can before the end of initialisation and in Model Exchange, if they
+ * are finite. */
 static FmiStatus check_settable(Instance *instance, int slot, unsigned reference, double value) {
     RunState *run = &instance->run;
     if (slot < N_SETTINGS) {
@@ -262,7 +263,7 @@ static FmiStatus check_settable(Instance *instance, int slot, unsigned reference
     if (slot == STATUS_SLOT || slot == COLD_START_SLOT) {
         return refuse_unknown_reference(instance, REAL_TYPE_NAME, reference);
     }
-    if (!is_state_slot(slot) || !(run->mode & EXCHANGE_MODES)) {
+    if (!is_state_slot(slot) || !(run->mode & (STARTING_MODES | EXCHANGE_MODES))) {
         return refuse_to_set_output(instance, slot);
     }
     return isfinite(value) ? FMI_OK : refuse(instance, "A state is not finite.");
@@ -296,6 +297,26 @@ static void set_state(Instance *instance, int index, double value) {
     state[index] = value;
 }
 
+/* Warns if the host gives a state another start value than the model description does. Those values
+ * are declared as guesses, so a host may set them, but initialisation calculates every state. */
+static FmiStatus warn_of_ignored_guess(const Instance *instance, Selection selection,
+                                       const double *values) {
+    const double rounding = 1e-4; /* of a state's scale, as some hosts keep only six digits */
+    for (Cursor value = first_value(selection); has_value(&value); next_value(&value)) {
+        if (!is_state_slot(value.slot)) {
+            continue;
+        }
+        const int i = value.slot - FIRST_STATE_SLOT;
+        if (fabs(values[value.index] - msf_design_state[i]) > rounding * msf_scales[i]) {
+            log_message(instance, FMI_WARNING,
+                        "The start value of a state has no effect, as the plant starts steady or "
+                        "cold. In Model Exchange, set the state after initialisation.");
+            return FMI_WARNING;
+        }
+    }
+    return FMI_OK;
+}
+
 /* Sets real values: all of them, or none if any is refused. Their ranges are not checked until they
  * are used, because the make-up and the intake that limits it may come in separate calls. */
 static FmiStatus set_reals(Instance *instance, Selection selection, const double *values) {
@@ -314,6 +335,9 @@ static FmiStatus set_reals(Instance *instance, Selection selection, const double
         if (value.slot < FIRST_OUTPUT_SLOT) {
             set_host_value(&instance->run, value.slot, values[value.index]);
         }
+    }
+    if (instance->run.mode & STARTING_MODES) {
+        return warn_of_ignored_guess(instance, selection, values);
     }
     if (!(instance->run.mode & EXCHANGE_MODES)) {
         return FMI_OK;
