@@ -217,6 +217,15 @@ def test_every_plant_and_option_has_the_unit_for_either_library(case, tmp_path):
     assert "DesalinationUnit plant" in text and ("InitPID" in text) == (msl == "3.2.3")
 
 
+def test_only_the_units_open_ports_need_the_deprecated_cardinality(small, tmp_path):
+    """The specification allows it only as the condition of an `if` that holds no `connect`."""
+    assert "cardinality" not in export_modelica(small, tmp_path / "Plain.mo").read_text("utf-8")
+    text = export_modelica(small, tmp_path / "Fluid.mo", fluid=True).read_text("utf-8")
+    branches = dict(re.findall(r"(?s)if cardinality\((\w+)\) == 0 then(.*?)end if;", text))
+    assert list(branches) == ["condensate", "product"] and text.count("cardinality") == 2
+    assert not any("connect(" in branch for branch in branches.values())
+
+
 @pytest.mark.quick
 def test_an_engineer_can_find_the_balances(tmp_path):
     text = " ".join(export_modelica(plant_named("rosso"), tmp_path / "R.mo").read_text().split())

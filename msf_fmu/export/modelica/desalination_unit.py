@@ -156,7 +156,8 @@ def _steam_port_equations(design_point: Mapping[str, float]) -> list[str]:
 def _outlet_equations(port: str, *, flow: str, enthalpy: str) -> list[str]:
     """Make a port deliver this flow at this enthalpy, against any pressure.
 
-    A port that is left unconnected has no flow, and so needs a pressure in its place.
+    A port that is left unconnected has no flow, and so needs a pressure in its place. Only the
+    deprecated ``cardinality`` tells the two cases apart without a parameter that users must set.
     """
     return [
         f"{port}.h_outflow = {enthalpy};",
