@@ -13,6 +13,7 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Iterable, Mapping
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -312,8 +313,10 @@ def main() -> None:
     parser.add_argument("--heater", choices=heaters, default=heaters[0])
     parser.add_argument("--out", type=Path, default="scenarios", help="the folder to write")
     parser.add_argument("--plot", action="store_true", help="draw them too; needs matplotlib")
-    parser.add_argument("--native", action="store_true", help="run faster; needs a C compiler")
+    parser.add_argument("--native", action="store_true", help="run faster; needs the native extra")
     options = parser.parse_args()
+    if options.plot and not find_spec("matplotlib"):
+        parser.error("--plot needs matplotlib. Run pip install matplotlib, or leave --plot out.")
 
     plant = msf_fmu.load_plant(options.plant).operable({"options.heater": options.heater})
     options.out.mkdir(parents=True, exist_ok=True)

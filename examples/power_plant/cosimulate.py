@@ -19,6 +19,7 @@ from libcosimpy.CosimLogging import CosimLogLevel, log_output_level
 from libcosimpy.CosimManipulator import CosimManipulator
 from libcosimpy.CosimObserver import CosimObserver
 from libcosimpy.CosimSlave import CosimLocalSlave
+from matplotlib.figure import Figure
 from pythonfmu.builder import FmuBuilder
 from steam_cycle import EXTRACTED_SHARE, HEADER_VOLUME, design_enthalpy
 
@@ -145,8 +146,6 @@ def panels(run: dict[str, np.ndarray]) -> dict[str, dict[str, np.ndarray]]:
 
 
 def plot(run: dict[str, np.ndarray], title: str, path: Path) -> None:
-    from matplotlib.figure import Figure
-
     figure = Figure(figsize=(8, 7), layout="constrained")
     figure.suptitle(title)
     grid = figure.subplots(3, 2, sharex=True)
