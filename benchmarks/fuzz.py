@@ -106,6 +106,14 @@ OPTIONS = [
     'pressure_drops = "friction"',
 ]
 LIMITS = '\n[limits]\nTBT = "80 degC..95 degC"\nseawater_flow = "..12000 m3/h"\n'
+FORMULAS_AND_CHECKSUMS = """
+[correlations]
+non_equilibrium = "factor * builtin"
+[correlations.constants]
+factor = 1.2
+[sized]
+"pumps.design_circulation" = "0123abcd"
+"""
 # Pieces of Python that a formula must never run, and arithmetic that is costly or undefined.
 PYTHON = """
 __import__('math') print(1) ().__class__ salinity.real [1][0] lambda:1 (x:=1) f'{1}' 1if(1)else(2)
@@ -259,6 +267,8 @@ def random_plant(rng):
         text = text.replace('kg/h"', 'l/h"', rng.randrange(3))
         if rng.randrange(2):
             text += LIMITS
+        if rng.randrange(2):
+            text += FORMULAS_AND_CHECKSUMS
         return encoded(mutated(text, rng), rng)
     return re.sub(r'(?<== )\d[\d.]*|(?<== ")\d[\d.]*', scaled, text).encode()
 
