@@ -211,6 +211,11 @@ REFUSED = {
     "midnight.*may also be a circular log": table(
         "time", stamps("2025-06-14 21:00", range(0, -1440, -60), "2025-06-14 %H:%M"), [0] * 24
     ),
+    # Half a day with no row at noon would close as a circular log.
+    "12-hour clock.*may also be a circular": table(
+        "time", stamps(NOON, [0, *range(120, 720, 60)], "%Y-%m-%d %I:%M"), [0] * 11
+    ),
+    "backwards.*midnight": table("time", [*MIDNIGHT[:3], "2025-06-14 00:00:00", *MIDNIGHT[5:]]),
     "12-hour clock": table("time", stamps(NOON, [0, 10, 20, 200, 210], "%Y-%m-%d %I:%M")),
     "leaps by 24.5 h.*midnight": table("time", ["2025-06-14 00:00:00", *MIDNIGHT[4:]]),
     "Row 6.*leaps.*day and month": table("time", SWAPPED[:8]),

@@ -24,7 +24,9 @@ HOUR = 3600.0  # s
 HALF_DAY = DAY / 2
 _SHORTEST_SWAP = 26 * DAY  # a swap of day and month moves a date further than this
 
-# These thresholds are assumed. A log is regular if most intervals are near their median, its step.
+# These thresholds are assumed. A log is regular if most intervals are near their median, its step,
+# or near a small multiple of that, where rows are missing.
+_MAX_STEPS = 3
 _REGULAR_SHARE = 0.8
 _STEP_TOLERANCE = 0.1
 # In any other log that has enough intervals, a seam may be a few times the 90th percentile of them.
@@ -39,8 +41,9 @@ class Evidence(enum.IntEnum):
     """How well a cause explains the times."""
 
     POSSIBLE = 1  # it may be named in a refusal, but is never repaired
-    FITS = 2
-    PROVEN = 3
+    FITS_NEARLY = 2  # it is never repaired either, but it stops the repair of another cause
+    FITS = 3
+    PROVEN = 4
 
 
 @dataclass(frozen=True)
@@ -173,16 +176,18 @@ def _wrong_date_at_midnight(rows: TimedRows) -> Finding | None:
     repaired = rows.since_midnight + shift
     time_of_day = repaired % DAY
     passes_midnight = (np.diff(repaired // DAY) > 0) | (time_of_day[:-1] == 0)
-    is_at_midnight = passes_midnight[falls_back].all()
-    if catches_up.any():  # so each wrong date lasts for a part of a day only
-        from_midnight = np.where(days > 0, time_of_day, -time_of_day % DAY)[days != 0]
-        is_at_midnight &= np.ptp(days) == 1 and from_midnight.max() <= HALF_DAY
-        if not falls_back.any():  # the first rows or the last are misdated, or a day is missing
-            is_at_midnight &= from_midnight.min() <= intervals[~is_seam].min(initial=DAY)
-            is_at_midnight &= from_midnight.size <= _MAX_MISDATED_ROWS_AT_LEAP
     evidence = _weigh_shift(rows, shift, is_seam, must_close=is_seam)
-    if evidence is None or not is_at_midnight:
+    if evidence is None or not passes_midnight[falls_back].all():
         return None
+    from_midnight = np.where(days > 0, time_of_day, -time_of_day % DAY)[days != 0]
+    if not falls_back.any():  # the first rows or the last are misdated, or else a day is missing
+        starts_at_midnight = from_midnight.min() <= intervals[~is_seam].min(initial=DAY)
+        if not starts_at_midnight or from_midnight.size > _MAX_MISDATED_ROWS_AT_LEAP:
+            return None
+    # A date that is wrong for long is repaired only if no leap can be where it was put right.
+    is_brief = catches_up.any() and np.ptp(days) == 1 and from_midnight.max() <= HALF_DAY
+    if not is_brief and (intervals > DAY).any():
+        evidence = Evidence.POSSIBLE
     moved = rows.listed(days != 0)
     if rows.times.is_dated:
         cause = "a date that does not change exactly at midnight"
@@ -317,11 +322,12 @@ _TESTS = (
 
 
 def find_causes(rows: TimedRows) -> list[Finding]:
-    """Return the causes that have the strongest evidence, or [] if all are ruled out."""
+    """Return the proven cause, or else those that fit, or else those that are possible."""
     findings = [finding for test in _TESTS if (finding := test(rows))]
     strongest = max((finding.evidence for finding in findings), default=None)
-    findings = [finding for finding in findings if finding.evidence == strongest]
-    return findings[:1] if strongest == Evidence.PROVEN else findings
+    if strongest == Evidence.PROVEN:
+        return [next(finding for finding in findings if finding.evidence == strongest)]
+    return [finding for finding in findings if finding.evidence > Evidence.POSSIBLE] or findings
 
 
 def find_wrap(seconds: np.ndarray) -> int | None:
@@ -349,17 +355,22 @@ def _weigh_shift(
     others = intervals[~is_seam]
     is_closed = _closes(intervals, others)
     fits = is_closed[is_seam].mean() > 0.5 and (must_close is None or is_closed[must_close].all())
-    if rows.steps_back.any():
-        return Evidence.FITS if fits else Evidence.POSSIBLE
-    is_long_enough = np.count_nonzero(others) >= _MIN_INTERVALS_BESIDE_LEAP
-    return Evidence.FITS if fits and is_long_enough and regular_step(others) else None
+    step = regular_step(others)
+    if not rows.steps_back.any():
+        is_long_enough = np.count_nonzero(others) >= _MIN_INTERVALS_BESIDE_LEAP
+        return Evidence.FITS if fits and step and is_long_enough else None
+    if fits:
+        return Evidence.FITS
+    lacks_few_rows = step and intervals[is_seam].max() <= (_MAX_STEPS + _STEP_TOLERANCE) * step
+    return Evidence.FITS_NEARLY if lacks_few_rows else Evidence.POSSIBLE
 
 
 def _closes(seams: np.ndarray, others: np.ndarray) -> np.ndarray:
     """Return a mask of the `seams` that are as long as a log's `others` intervals, all in s."""
     positive = others[others > 0]
     if step := regular_step(others):
-        is_usual = np.abs(seams - step) <= _STEP_TOLERANCE * step
+        steps = _whole_steps(seams, step)
+        is_usual = (steps > 0) & np.isin(steps, _whole_steps(positive, step))
     elif positive.size >= _MIN_IRREGULAR_INTERVALS:
         is_usual = (seams > 0) & (seams <= _IRREGULAR_FACTOR * np.quantile(positive, 0.9))
     else:
@@ -373,8 +384,15 @@ def regular_step(intervals: np.ndarray) -> float | None:
     if not positive.size:
         return None
     step = float(np.quantile(positive, 0.5, method="lower"))
-    share = np.mean(np.abs(positive - step) <= _STEP_TOLERANCE * step)
-    return step if share >= _REGULAR_SHARE else None
+    return step if np.mean(_whole_steps(positive, step) > 0) >= _REGULAR_SHARE else None
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _whole_steps(intervals: np.ndarray, step: float) -> np.ndarray:
+    """Return the number of steps in each interval, or 0 unless that is a small whole number."""
+    steps = np.round(intervals / step)
+    is_whole = np.abs(intervals / step - steps) <= _STEP_TOLERANCE
+    return np.where(is_whole & (steps <= _MAX_STEPS), steps, 0)
 
 
 def _running_count(is_counted: np.ndarray) -> np.ndarray:

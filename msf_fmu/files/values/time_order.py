@@ -191,7 +191,7 @@ class TimeOrderer:
                     self._note_by_kind.setdefault(repair.cause, repair.note)
                 return direction, repair
             failures.append((rows, findings))
-            if any(finding.evidence >= Evidence.FITS for finding in findings):
+            if any(finding.evidence > Evidence.POSSIBLE for finding in findings):
                 break  # this direction is right, and only the cause is in doubt
         rows, findings = failures[0]
         error = time_column.error(*_describe(rows, findings))
@@ -309,7 +309,7 @@ def _without_jumps_in_values(findings: list[Finding], columns: list[np.ndarray])
     A full day from 01:00 to 00:00 on one date is an example. Its last row may have a wrong date, or
     be the oldest of a circular log.
     """
-    if len(findings) < 2 or findings[0].evidence != Evidence.FITS:
+    if len(findings) < 2 or findings[0].evidence == Evidence.POSSIBLE:
         return findings
 
     def largest_changes(finding: Finding) -> list[float]:
