@@ -1,8 +1,9 @@
 """Tell a whole currency from a part or a multiple of one, such as USc, GBp or kUSD.
 
 Prices are in any one currency, and none is converted. So a price in cents beside one in dollars
-would be wrong a hundredfold. There is no end to the spellings of parts and multiples, and a fils is
-a hundredth in one country and a thousandth in the next. So only known whole currencies are taken.
+would be wrong a hundredfold. A fils is a hundredth in one country and a thousandth in the next, so
+parts are refused and not converted. A code that is not known, such as the former DEM, is taken as a
+whole currency unless it has the form of a part or a multiple.
 """
 
 from __future__ import annotations
@@ -27,10 +28,15 @@ _NAMES = frozenset(
     for name in f"{_ISO_4217_CODES} {_OTHER_NAMES}".split()
     for spelling in (name, name.upper(), name.lower(), name.title())
 )
-# A sign, perhaps after its country. C$ is Canada's dollar, but c$ and c€ are cents.
-_SIGN = re.compile(
-    r"(?:C|(?i:US?|AU?|CA|NZ|HK|SG?|NT|MX|AR|C[LO]|RD?|TT|EC|B[DZ]|FJ|[JNZ]))?\$"
-    r"|(?i:GB|UK|E)?£|(?i:JP|CN)?¥|€"
+_COUNTRIES = "|".join(sorted({code[:2] for code in _ISO_4217_CODES.split()}))
+_CODE_OR_SIGN = re.compile(r"[A-Za-z]{3}|[A-Za-z]{,2}[$€£¥]")
+_NOT_WHOLE = re.compile(
+    rf"(?:{_COUNTRIES})[cpx]|(?-i:[A-Z]{{2}}d)|ILA|KWF"  # as markets write parts: GBX, USd
+    r"|cen|cnt|fil|sen|ore|kop|gro"  # short names of parts
+    r"|mio|mln|mil|mrd|bln|tsd|[kmt](?:kr|rs|rp|fr|ft|zl|dh|sr|rm|us|eu)"  # multiples
+    r"|(?:(?-i:c)|ct|[kmbt]|m[mn]|bn)[$€£¥]|c[€£¥]"  # C$ is Canada's dollar, but c$ is a cent
+    r"|btu|[kmg]wh",  # units of energy
+    re.IGNORECASE,
 )
 _PART_OR_MULTIPLE = re.compile(
     r"(?i)¢|(?<![^\W_])(?:(?:euro|us)?cents?|centimes?|centavos?|cts?|pence|penny|fils|halalah?s?"
@@ -44,7 +50,10 @@ WHOLE_CURRENCY_HINT = (
 
 def is_whole_currency(text: str) -> bool:
     """Return whether text is the code, the sign or the name of a whole currency."""
-    return text in _NAMES or bool(_SIGN.fullmatch(text))
+    if text in _NAMES:
+        return True
+    is_doubtful = _NOT_WHOLE.fullmatch(text) or mentions_part_or_multiple(text)
+    return bool(_CODE_OR_SIGN.fullmatch(text)) and not is_doubtful
 
 
 def mentions_part_or_multiple(text: str) -> bool:

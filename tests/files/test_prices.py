@@ -15,11 +15,12 @@ from msf_fmu.units.parsing import parse_value
 pytestmark = pytest.mark.quick
 
 WHOLE = "USD usd Eur GBP ZAR AED KWD RMB Dhs KSh euro $ US$ C$ R$ € £ E£ ¥"
+UNLISTED = "DEM FFr ECU VEF ZWD CNH Lei won zar Dir EC$ BZ$ L£"
 PARTS = "USc usc USC USd ZAc ZAC GBp GBX EUc ILA c ct cts p ¢ US¢ c€ ct€ c$ cent cents fils öre sen"
 MULTIPLES = "kUSD MUSD k$ K$ M$ MM$ k€ M€ T€ k£ TEUR kkr Mio 1000USD"
 
 
-@pytest.mark.parametrize("currency", ["", *WHOLE.split()])
+@pytest.mark.parametrize("currency", ["", *WHOLE.split(), *UNLISTED.split()])
 def test_a_whole_currency_is_dropped(currency):
     for unit in (f"{currency}/MWh", f"{currency} per MWh"):
         assert parse_value(f"36 {unit}", ENERGY_PRICE, "price") == pytest.approx(1e-8)
