@@ -279,6 +279,26 @@ def test_a_description_below_the_header_is_no_second_header(read):
     assert read(text)[0]["steam_temperature"].tolist() == [370]
 
 
+@pytest.mark.parametrize("divider", ["\n", "Data\n"])
+def test_a_short_summary_above_the_header_is_skipped_but_a_longer_table_is_not(read, divider):
+    titles = "time [s],steam_temperature [K]"
+    log = f"{divider}{titles},recycle_flow [kg/s]\n0,370,1750\n60,372,1760\n120,371,1755\n"
+    schedule, notes = read(f"Peak\n{titles}\n60,372\n{log}")
+    assert schedule["steam_temperature"].tolist() == [370, 372, 371]
+    assert any("above the header" in note for note in notes)
+    with pytest.raises(InputError, match="second header, with more columns"):
+        read(f"{titles}\n" + "0,370\n" * 6 + log)
+
+
+def test_a_last_row_that_lacks_both_cells_and_decimals_is_cut(read):
+    schedule, notes = read(
+        "time [s],steam_temperature [K],recycle_flow [kg/s]\n"
+        "0,370.8,1750\n60,370.75,1751\n120,370.9,1752\n180,370"
+    )
+    assert schedule["steam_temperature"][-1] == 370.9
+    assert any("is cut short at '370'" in note for note in notes)
+
+
 REFUSED = {
     "Row 4 is a second header, which lacks 'time'": WITH_UNIT_ROW
     + "steam_temperature,recycle_flow\n370,1750\n",

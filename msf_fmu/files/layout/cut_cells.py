@@ -153,7 +153,7 @@ def _judge_number(number: _Number, above: list[_Number], lacks_cells: bool) -> V
         if _has_fixed_decimals(above):
             return Verdict.CUT
         if len(above) >= _MIN_PATTERN:
-            return Verdict.DOUBTFUL
+            return Verdict.CUT if lacks_cells else Verdict.DOUBTFUL
     is_start_of_last = close < last - number.size < 10.0 ** -len(number.decimals)  # as 9 of 9.9
     if is_start_of_last and not number.exponent:
         return Verdict.DOUBTFUL

@@ -21,6 +21,7 @@ from .titles import TitleMatcher
 
 _SPLIT_IT = "Give all parts the same columns and units, or split the file there."
 _MAX_CAPTIONS = 5
+_MAX_SUMMARY_ROWS = 5  # in a small table above the main header (assumed)
 
 
 class OtherHeaders:
@@ -43,6 +44,7 @@ class OtherHeaders:
         self._preamble: list[list[str]] = []  # the rows above the main header
         self._captions: list[list[str]] = []
         self._earlier_header: int | None = None
+        self._earlier_samples: list[int] = []  # the rows of numbers below that header
         self._first_sample: int | None = None
         self._rearranged_headers: list[int] = []
         # For each column of the main header, its index under the present one, or None if absent.
@@ -125,13 +127,10 @@ class OtherHeaders:
     def _record_top_row(self, row: NumberedRow) -> None:
         """Keep track of the rows down to the first sample, and refuse samples above the header."""
         if row.number == self._header.number:
-            return
-        if row.number < self._header.number:
+            self._check_earlier_samples()
+        elif row.number < self._header.number:
             if self._earlier_header and all(map(NUMBER_START.match, row.cells[:2])):
-                raise InputError(
-                    f"Row {self._header.number} is a second header, with more columns than that "
-                    f"in row {self._earlier_header}. {_SPLIT_IT}"
-                )
+                self._earlier_samples.append(row.number)
             if self._is_header(row.cells) and self._has_titles_of_samples(row.cells):
                 self._earlier_header = row.number
             if not NUMBER_START.match(row.cells[0]):
@@ -140,6 +139,17 @@ class OtherHeaders:
             self._first_sample = row.number
         else:
             self._captions.append(row.cells)
+
+    def _check_earlier_samples(self) -> None:
+        """Refuse samples above the main header, unless they are a short summary, set apart."""
+        if not self._earlier_samples:
+            return
+        is_set_apart = self._earlier_samples[-1] + 1 < self._header.number
+        if not is_set_apart or len(self._earlier_samples) > _MAX_SUMMARY_ROWS:
+            raise InputError(
+                f"Row {self._header.number} is a second header, with more columns than that "
+                f"in row {self._earlier_header}. {_SPLIT_IT}"
+            )
 
     def _has_sample(self, cells: list[str]) -> bool:
         """Tell whether a row has a number in a named column, or anywhere if none has a name."""
