@@ -32,15 +32,16 @@ _COUNTRIES = "|".join(sorted({code[:2] for code in _ISO_4217_CODES.split()}))
 _CODE_OR_SIGN = re.compile(r"[A-Za-z]{3}|[A-Za-z]{,2}[$€£¥]")
 _NOT_WHOLE = re.compile(
     rf"(?:{_COUNTRIES})[cpx]|(?-i:[A-Z]{{2}}d)|ILA|KWF"  # as markets write parts: GBX, USd
-    r"|cen|cnt|fil|sen|ore|kop|gro"  # short names of parts
+    r"|cen|cnt|cts|fil|sen|ore|kop|gro"  # short names of parts
     r"|mio|mln|mil|mrd|bln|tsd|[kmt](?:kr|rs|rp|fr|ft|zl|dh|sr|rm|us|eu)"  # multiples
     r"|(?:(?-i:c)|ct|[kmbt]|m[mn]|bn)[$€£¥]|c[€£¥]"  # C$ is Canada's dollar, but c$ is a cent
     r"|btu|[kmg]wh",  # units of energy
     re.IGNORECASE,
 )
 _PART_OR_MULTIPLE = re.compile(
-    r"(?i)¢|(?<![^\W_])(?:(?:euro|us)?cents?|centimes?|centavos?|cts?|pence|penny|fils|halalah?s?"
-    r"|baisas?|pais[ae]|piast(?:re|er)s?|øre|öre|thousands?|millions?|(?-i:[A-Z]{2}[cp]))(?![^\W_])"
+    r"(?i)¢|(?<![^\W_])(?:(?:euro|us)?cents?|centimes?|centavos?|pence|penny|fils|halalah?s?"
+    r"|baisas?|pais[ae]|piast(?:re|er)s?|øre|öre|thousands?|millions?"
+    r"|(?-i:[Cc]ts?|[A-Z]{2}[cp]))(?![^\W_])"  # CT in capitals is a tag or a time zone
 )
 
 WHOLE_CURRENCY_HINT = (

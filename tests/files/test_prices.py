@@ -6,7 +6,7 @@ import math
 import pandas
 import pytest
 
-from msf_fmu import InputError, monitor, simulate
+from msf_fmu import InputError, Source, monitor, simulate
 from msf_fmu.cli.terminal import print_json
 from msf_fmu.files.schedules import as_schedule
 from msf_fmu.plant.quantities import ENERGY_PRICE
@@ -16,7 +16,9 @@ pytestmark = pytest.mark.quick
 
 WHOLE = "USD usd Eur GBP ZAR AED KWD RMB Dhs KSh euro $ US$ C$ R$ € £ E£ ¥"
 UNLISTED = "DEM FFr ECU VEF ZWD CNH Lei won zar Dir EC$ BZ$ L£"
-PARTS = "USc usc USC USd ZAc ZAC GBp GBX EUc ILA c ct cts p ¢ US¢ c€ ct€ c$ cent cents fils öre sen"
+PARTS = (
+    "USc usc USC USd ZAc ZAC GBp GBX EUc ILA c ct cts CTS p ¢ US¢ c€ ct€ c$ cent cents fils öre sen"
+)
 MULTIPLES = "kUSD MUSD k$ K$ M$ MM$ k€ M€ T€ k£ TEUR kkr Mio 1000USD"
 
 
@@ -39,6 +41,12 @@ def test_a_part_or_a_multiple_of_a_currency_is_refused(plant, currency):
 def test_a_title_that_speaks_of_cents_is_refused(msf, remark):
     done = msf("simulate rosso --steam-price 8", f"time [s],power_price {remark}\n0,6\n60,6\n")
     assert done.status == 2 and "whole currency" in done.err
+
+
+def test_a_tag_in_a_title_is_not_taken_for_cents(plant):
+    frame = pandas.DataFrame({"time": [0], "Price at CT-3 [USD/MWh]": [36]})
+    source = Source(frame, ["Price at CT-3=power_price"])
+    assert as_schedule(plant, source, with_prices=True)["power_price"] == pytest.approx([1e-8])
 
 
 @pytest.mark.parametrize("command", ["steady", "simulate", "optimize --demand 900kg/s"])
