@@ -154,6 +154,11 @@ REPAIRED = {
     "swapped": (table("time", SWAPPED), QUARTER_DAYS, "swapped back: 8, from row 2"),
     "unset Unix time": (table("time", [36, *UNIX_TIMES], WITH_STRAY), HALF_HOURS, "not set"),
     "unset serial day": (table("time [d]", [0, *SERIAL_DAYS], WITH_STRAY), HALF_HOURS, "not set"),
+    "unset, as Unix time -1": (
+        table("time", ["2106-02-07 06:28:15", *stamps(NOON, HALF_HOURS)], WITH_STRAY),
+        HALF_HOURS,
+        "not set",
+    ),
     "unset, in two digits": (
         table("time", ["01.01.70 00:00", *stamps(NOON, HALF_HOURS, "%d.%m.%y %H:%M")], WITH_STRAY),
         HALF_HOURS,
@@ -220,6 +225,7 @@ REFUSED = {
     "leaps by 24.5 h.*midnight": table("time", ["2025-06-14 00:00:00", *MIDNIGHT[4:]]),
     "Row 6.*leaps.*day and month": table("time", SWAPPED[:8]),
     "2016-02-14 10:12 is far.*not set": table("time", ["2016-02-14 10:12:00", *MORNING]),
+    "2016-02-14 00:00 is far": table("time", [*stamps("2016-02-14", [0, 30, 60]), *MORNING]),
     "1970-01-01 00:00 is far": table("time", [*stamps("1970-01-01", HALF_HOURS), *MORNING[:3]]),
     "'0000-00-00 00:00:00' is not.*not set": table("time", ["0000-00-00 00:00:00", *MORNING]),
     "12-hour clock.*other tags": table(
@@ -250,6 +256,7 @@ def test_a_cause_that_is_not_sure_is_named(read, message):
         stamps("2025-06-14 09:00", [0, 30, 60, 90, 1560, 1590, 1620, 1650]),
         stamps("2025-06-14 22:00", [0, 30, 60, 90, 1560, 1590, 1620, 1650]),
         [*stamps("2022-06-14", HALF_HOURS), *MORNING],
+        ["2022-05-01", *(f"2025-03-{day}" for day in range(14, 22))],
         stamps("1970-01-01", HALF_HOURS),
     ],
 )
