@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from cases import ROOT
+from processes import posix
 
 from msf_fmu import load_plant, save_plant
 
@@ -100,6 +101,22 @@ def test_no_earlier_copy_is_replaced(plant):
         save_plant(plant, "p.toml")
     expected = {"p.kept-1.toml": b"# first", "p.kept-2.toml": b"mine", "p.kept-3.toml": b"# second"}
     assert copies() == expected
+
+
+def test_a_loop_that_replaces_the_same_text_leaves_one_copy_of_it(plant, caplog):
+    for text in (b"# first", b"# second") * 3:
+        Path("p.toml").write_bytes(text)
+        save_plant(plant, "p.toml")
+    assert copies() == {"p.kept-1.toml": b"# first", "p.kept-2.toml": b"# second"}
+    assert caplog.messages[-1].endswith("kept as p.kept-2.toml.")
+
+
+@posix
+def test_a_link_to_the_file_does_not_pass_for_its_copy(plant):
+    Path("p.toml").write_bytes(b"# mine")
+    Path("p.kept-1.toml").symlink_to("p.toml")
+    save_plant(plant, "p.toml")
+    assert Path("p.kept-2.toml").read_bytes() == b"# mine"
 
 
 def test_a_file_is_not_replaced_if_its_copy_cannot_be_written(plant, monkeypatch):

@@ -60,14 +60,8 @@ def write_plant_file(path: PathLike, text: str, origin: Origin) -> Path:
     if reason is None:
         return write_file(file, stamped)
 
-    copy = _reserve_copy_name(file)
-    try:
-        shutil.copymode(file, copy)
-        write_file(copy, earlier)
-        write_file(file, stamped)
-    except OSError:  # the file is still as it was
-        copy.unlink()
-        raise
+    copy = _keep_copy(file, earlier)
+    write_file(file, stamped)
     _log.warning(f"{file} {reason}, so it is kept as {copy}.")
     return file
 
@@ -102,11 +96,30 @@ def _checksum(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:_CHECKSUM_LENGTH]
 
 
-def _reserve_copy_name(file: Path) -> Path:
-    """Create an empty file beside this one, under the first name for a copy that is free."""
+def _keep_copy(file: Path, content: bytes) -> Path:
+    """Return a copy of a file with this content, which is made unless an earlier one has it.
+
+    A script that replaces the same text again and again therefore leaves one copy.
+    """
     numbers = itertools.count(1)
     while True:
         copy = file.with_stem(f"{file.stem}.kept-{next(numbers)}")
-        with suppress(FileExistsError):
-            copy.touch(exist_ok=False)
-            return copy
+        try:
+            copy.touch(exist_ok=False)  # so that no other process takes this name
+        except FileExistsError:
+            if _is_copy_of(content, copy):
+                return copy
+            continue
+        try:
+            shutil.copymode(file, copy)
+            return write_file(copy, content)
+        except BaseException:
+            copy.unlink()
+            raise
+
+
+def _is_copy_of(content: bytes, path: Path) -> bool:
+    """Return whether a file has this content. A link does not count, as its target may change."""
+    with suppress(OSError):
+        return path.is_file() and not path.is_symlink() and path.read_bytes() == content
+    return False
