@@ -31,7 +31,7 @@ def lock_folder(folder: Path, job: str, *, only: str = "") -> Iterator[None]:
     """Keep other jobs, of any process or thread, from writing to a folder during the block.
 
     A missing folder is made, and is removed again if the job leaves it empty. Where there can be no
-    lock, as on some network drives, the block runs without one.
+    lock, as on some network drives, the block runs without one, and a warning says so.
 
     Parameters
     ----------
@@ -64,9 +64,13 @@ def lock_folder(folder: Path, job: str, *, only: str = "") -> Iterator[None]:
                 "Wait for it, or give another --out."
             ) from None
         except OSError as error:
-            # For any other cause, the job's own check or write gives the better message.
+            # If the folder cannot be written at all, the job's own check gives the better message.
+            if os.path.isdir(real_folder) and os.access(real_folder, os.W_OK):  # noqa: PTH112
+                _log.warning(
+                    f"{folder} cannot be locked ({lock_file.name}: {error.strerror}). "
+                    "Run one job at a time in it."
+                )
             if error.errno in _NO_LOCKS:
-                _log.info(f"{folder} cannot be locked on this drive. Run one job at a time in it.")
                 _remove_lock_file(lock_file)
         else:
             cleanup.callback(lock.release)

@@ -11,8 +11,9 @@ from pathlib import Path
 import pytest
 from processes import MSF, posix, started, wait_until
 
-from msf_fmu import InputError, sweep
+from msf_fmu import InputError, Simulator, sweep
 from msf_fmu.locking import LOCK_FILE, lock_folder
+from msf_fmu.simulation.builds import load_build
 from msf_fmu.simulation.fmu_simulator import FmuSimulator
 
 GRID = {"steam_temperature": [368.0]}
@@ -107,6 +108,14 @@ def test_a_drive_without_locks_does_not_stop_the_job(msf, monkeypatch, cause):
 
 
 @posix
+def test_a_lock_file_that_cannot_be_opened_is_not_passed_over_in_silence(plant, tmp_path, caplog):
+    (tmp_path / LOCK_FILE).mkdir()
+    assert sweep(plant, GRID, out=tmp_path).cases == 1
+    (warning,) = (record.message for record in caplog.records if record.levelname == "WARNING")
+    assert f"cannot be locked ({LOCK_FILE}: Is a directory)" in warning
+
+
+@posix
 def test_a_sweep_and_one_of_an_earlier_release_keep_each_other_out(plant, tmp_path):
     import fcntl
 
@@ -129,3 +138,17 @@ def test_no_fmu_changes_the_working_folder(fmu_factory, other_plant, kind, monke
         with FmuSimulator(fmu_factory(other_plant, kind)) as simulator:
             simulator.step(20.0)
     assert visited == []
+
+
+@pytest.mark.parametrize("kind", ["python", "native"])
+def test_threads_load_an_fmu_at_the_same_time(fmu_factory, other_plant, kind):
+    """Dask's workers do so, with no lock between them."""
+    archive = fmu_factory(other_plant, kind).read_bytes()
+
+    def start(_):
+        with load_build(archive) as build:
+            return build.fmu.restart()["TBT"]
+
+    with ThreadPoolExecutor(4) as threads:
+        temperatures = list(threads.map(start, range(4)))
+    assert temperatures == pytest.approx([Simulator(other_plant)["TBT"]] * 4, abs=1e-6)

@@ -7,7 +7,6 @@ FMU at all. Loading an FMU takes far longer than restarting it, so one serves al
 from __future__ import annotations
 
 import tempfile
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,9 +22,6 @@ from .backends.base import Steppable
 
 if TYPE_CHECKING:
     from .fmu_simulator import FmuSimulator
-
-# FMPy changes the working folder while it loads an FMU, and Dask's workers have threads.
-_LOADING_LOCK = threading.Lock()
 
 
 class Build:
@@ -90,7 +86,7 @@ def load_build(fmu: Path | bytes | None) -> Iterator[Build]:
     from .fmu_simulator import FmuSimulator  # which imports FMPy, and that takes time
 
     archive = fmu if isinstance(fmu, bytes) else None
-    with _LOADING_LOCK, tempfile.TemporaryDirectory(prefix="msf_") as folder:
+    with tempfile.TemporaryDirectory(prefix="msf_") as folder:
         path = write_file(Path(folder, "plant.fmu"), fmu) if isinstance(fmu, bytes) else fmu
         simulator = FmuSimulator(path, start=False)
     with simulator:
