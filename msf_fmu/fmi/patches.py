@@ -91,7 +91,8 @@ def _loaded_modules(sources: Files) -> list[ModuleType]:
     """Return the modules of these files that have been imported. No other can have a patch."""
     stems = (path.removesuffix(".py").removesuffix("/__init__") for path in sorted(sources))
     names = (f"{_PACKAGE}.{stem.replace('/', '.')}" for stem in stems)
-    return [sys.modules[name] for name in names if sys.modules.get(name)]
+    # Another thread may have run only half of a module, and `import_module` waits for the rest.
+    return [importlib.import_module(name) for name in names if sys.modules.get(name)]
 
 
 def _registered_words() -> list[str]:

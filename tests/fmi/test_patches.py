@@ -42,6 +42,24 @@ for text in (
     file.write_text(text)
     print(patched_names()[:1])
 """
+# Looks for patches while another thread has run only half of a module.
+IMPORT_IN_ANOTHER_THREAD = """
+import importlib, sys, threading, time
+
+from msf_fmu.fmi.patches import patched_names
+
+is_halfway = threading.Event()
+
+def pause_halfway(event, arguments):
+    if event == "import" and arguments[0] == "casadi":
+        is_halfway.set()
+        time.sleep(1.0)
+
+sys.addaudithook(pause_halfway)
+threading.Thread(target=importlib.import_module, args=["msf_fmu.fmi.trace"]).start()
+assert is_halfway.wait(60)
+print(patched_names(["fmi.trace"]))
+"""
 
 
 def look_alike(function):
@@ -107,6 +125,12 @@ def test_using_the_model_is_no_patch(other_plant):
     simulator.step(1.0)
     simulator.restore(simulator.save())
     assert patched_names(builder._TRACED_CODE) == []
+
+
+def test_a_module_that_another_thread_is_importing_is_no_patch():
+    command = [sys.executable, "-c", IMPORT_IN_ANOTHER_THREAD]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout == "[]\n", done.stderr
 
 
 def test_a_user_without_a_home_folder_has_no_patch(monkeypatch):
