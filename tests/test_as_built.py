@@ -368,3 +368,10 @@ def test_a_key_that_is_added_at_the_end_of_a_design_is_refused(tmp_path, unit, l
     path.write_text(f"{Path(unit).read_text()}\n{line}\n")
     with pytest.raises(InputError, match="Move that line up"):
         load_plant(path)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_file_whose_gates_cannot_be_sized_is_named_in_the_error(msf):
+    changes = {"steam_temperature": CELSIUS + 3, "options.levels": "weirs"}
+    save_plant(plant_named("doha").with_values(changes), "cold.toml")
+    assert msf("steady cold.toml").err.startswith("Error: cold.toml: No gate can pass")

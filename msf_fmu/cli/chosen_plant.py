@@ -143,7 +143,7 @@ def load_chosen_plant(
         _check_settings(settings, VariableTable(changed.plant))
         check_plant_formulas(changed.plant)
     except InputError as error:
-        raise InputError(f"--set: {error}") from None
+        raise InputError(f"{'--set' if assignments else name}: {error}") from None
 
     if changed.plant.options != original.options:  # another option may give a key its effect
         notes = [note for note in notes if _still_applies(note, changed.plant)]

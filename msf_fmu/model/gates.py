@@ -318,9 +318,10 @@ def _heights_that_pass(gate_flows: Array, geometry: Geometry, drop: Array) -> Ar
     The pools are at their design levels. The height is NaN where no gate can pass the flow.
     """
     forward, backward = _flows_per_opening(geometry, drop)
-    wetted_opening = gate_flows / (forward - backward)
     level = geometry.level[:-1]
-    with np.errstate(invalid="ignore"):  # solve `lesser(level, height) = wetted_opening`
+    with np.errstate(divide="ignore", invalid="ignore"):  # an impossible gate is marked below
+        wetted_opening = gate_flows / (forward - backward)
+        # This solves `lesser(level, height) = wetted_opening`.
         heights = wetted_opening * level / (level**4 - wetted_opening**4) ** 0.25
     is_possible = (wetted_opening > 0) & (wetted_opening < _LARGEST_OPENING_SHARE * level)
     heights[~is_possible] = np.nan
