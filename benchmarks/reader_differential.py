@@ -3,7 +3,8 @@
 python benchmarks/reader_differential.py [COUNT of each kind of table, 2000 by default]
 
 Whatever a release read rightly must give the same numbers here. The exception is a column that
-was added at random and yet has the title, cells and place of a flag or a time. A note must name it.
+was added at random and yet has the title, cells and place of a flag or a time. A note or
+the error must name it.
 """
 
 import json
@@ -23,6 +24,7 @@ RELEASES = ("7cf517b", "0152c87", "adcc95f")
 CURRENT = "this checkout"
 RIGHT = "right"
 NOTED = "other numbers, with a note"
+NAMED = "refused, with the name of the added column"
 FIRST_SEED = 10_000  # beyond those of the tests
 
 
@@ -81,8 +83,9 @@ def read_cases(version, cases):
     for case in cases:
         try:
             schedule, notes = read_inputs(case.path, variables, case.column_map)
-        except InputError:
-            yield "refused"
+        except InputError as error:
+            is_named = any(repr(title) in str(error) for title in case.added)
+            yield NAMED if is_named else "refused"
         except Exception:
             yield "crashed"
         else:
@@ -132,7 +135,7 @@ def main(folder, count):
     heading(f"{len(regressions)} of {len(cases)} were right in a release, and are not here")
     for path, outcome in regressions:
         print(path.name, outcome, path.read_bytes()[:130])
-    return any(outcome != NOTED for _, outcome in regressions)
+    return any(outcome not in (NOTED, NAMED) for _, outcome in regressions)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from damaged_clocks import DAMAGES, damaged_log, is_right, sound
 
-from msf_fmu import InputError, Source
+from msf_fmu import InputError, Source, load_plant, simulate
 from msf_fmu.cli.options import TableOptions
 from msf_fmu.files.schedules import read_inputs
 from msf_fmu.studies.estimation.log import read_log
@@ -301,3 +301,12 @@ def test_a_log_is_repaired_or_refused_too_but_steady_points_may_have_any_order(t
     assert "Took each row's time as it stands" in points.notes[0]
     with pytest.raises(InputError, match=r"transient.*Row 6.*overlap"):
         log_of(stamps("2025-06-14 15:00", [0, 1, 2, 3, 2, 3, 4]))
+
+
+def test_a_column_of_zones_that_turns_time_back_is_named(tmp_path):
+    path = tmp_path / "zones.csv"
+    zones = ["CEST", "CET", "CET", "CEST", "CET"]
+    rows = [f"2025-06-14 09:{row}0:00,{zone},97\n" for row, zone in enumerate(zones)]
+    path.write_text("time,tz,steam_temperature [degC]\n" + "".join(rows))
+    with pytest.raises(InputError, match="Check the time zones in 'tz'"):
+        simulate(load_plant("rosso"), path)

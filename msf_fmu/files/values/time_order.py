@@ -12,10 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._text import quoted
 from ...units.dates import format_date
 from ..layout.column import Column
 from ..layout.record_numbers import read_record_numbers
 from ..layout.table_layout import TableLayout
+from ..layout.time_source import ZONE
 from ..layout.vendors import ALL_VENDORS
 from ..sources.sheet import count_and_first_row
 from .clock_faults import (
@@ -194,7 +196,11 @@ class TimeOrderer:
             if any(finding.evidence > Evidence.POSSIBLE for finding in findings):
                 break  # this direction is right, and only the cause is in doubt
         rows, findings = failures[0]
-        error = time_column.error(*_describe(rows, findings))
+        row_number, problem = _describe(rows, findings)
+        for source in self._layout.time_sources:
+            if ZONE in source.parts and source.main_column == time_column:
+                problem += f" Check the time zones in {quoted(source.parts[ZONE].title)} too."
+        error = time_column.error(row_number, problem)
         # A few steady points may stand in any order, and so look like any fault by chance.
         has_wrong_times = any(finding.shift is not None for finding in findings)
         if self._requires_order or (has_wrong_times and seconds.size > _MAX_LOOSE_POINTS):
