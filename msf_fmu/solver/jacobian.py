@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetri, dgetrs
+from scipy.linalg import lapack
 
 from ..model.equations import Model
 
@@ -80,7 +80,7 @@ class _Factorisation:
     """
 
     def __init__(self, matrix: np.ndarray) -> None:
-        self._matrix, self._pivots, _ = dgetrf(matrix, overwrite_a=True)
+        self._matrix, self._pivots, _ = lapack.dgetrf(matrix, overwrite_a=True)
         self._is_inverted = False
         self._batch_columns_solved = 0
 
@@ -89,9 +89,9 @@ class _Factorisation:
         if right_side.ndim == 2:
             self._batch_columns_solved += right_side.shape[1]
         if not self._is_inverted and self._batch_columns_solved > len(right_side):
-            self._matrix, _ = dgetri(self._matrix, self._pivots, overwrite_lu=True)
+            self._matrix, _ = lapack.dgetri(self._matrix, self._pivots, overwrite_lu=True)
             self._is_inverted = True
         if self._is_inverted:
             return np.asarray(self._matrix @ right_side)
-        solution, _ = dgetrs(self._matrix, self._pivots, right_side)
+        solution, _ = lapack.dgetrs(self._matrix, self._pivots, right_side)
         return np.asarray(solution)

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgesv, dgetrs
+from scipy.linalg import lapack
 
 from ..model.correlations import formula_hint
 from ..model.equations import Model
@@ -219,12 +219,12 @@ def _acceptable_step(
     scales = model.layout.search_scales
     slopes = jacobian(model, state, settings)
     while damping < _HOPELESS_DAMPING:
-        factors, pivots, correction, _ = dgesv(damping * np.eye(state.size) - slopes, rates)
+        factors, pivots, correction, _ = lapack.dgesv(damping * np.eye(state.size) - slopes, rates)
         size = np.abs(correction / scales).max()
         trial = state + correction
         if size < LARGEST_CORRECTION and (trial[model.layout.positive_states] > 0).all():
             trial_rates = model.rates(trial, settings)
-            next_correction, _ = dgetrs(factors, pivots, trial_rates - damping * correction)
+            next_correction, _ = lapack.dgetrs(factors, pivots, trial_rates - damping * correction)
             if np.abs(next_correction / scales).max() < max(size, SAFE_CORRECTION):
                 return _Step(trial, trial_rates, size, damping)
         damping = max(_DAMPING_FACTOR * damping, _FIRST_DAMPING)

@@ -19,7 +19,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgesv, dgtsv
+from scipy.linalg import lapack
 
 from ..model.equations import Model
 from ..model.limits import why_not_steady
@@ -225,7 +225,7 @@ def _solve_corrections(
         upper[last_recovery] = 0.0
         previous_inlet[last_recovery] = 0.0
     diagonal[1:] += previous_inlet  # elsewhere, the inlet of bundle j - 1 is the outlet of j
-    _, _, _, responses, _ = dgtsv(lower, diagonal, upper[:-1], right_sides)
+    _, _, _, responses, _ = lapack.dgtsv(lower, diagonal, upper[:-1], right_sides)
 
     recovery_feed = rejection_feed = 0.0
     if has_mixers:
@@ -259,7 +259,9 @@ def _solve_mixers(
     rejection_feed = tempering_fraction * rejection_outlet
 
     mixed = np.array([recovery_feed, rejection_feed])
-    _, _, corrections, _ = dgesv(np.eye(2) - mixed[:, _RECOVERY_FEED:], mixed[:, _IMBALANCES])
+    _, _, corrections, _ = lapack.dgesv(
+        np.eye(2) - mixed[:, _RECOVERY_FEED:], mixed[:, _IMBALANCES]
+    )
     return corrections
 
 
@@ -287,7 +289,7 @@ class _AndersonAcceleration:
         if len(earlier_results) < 2:  # too early to extrapolate
             return result
         differences = change - np.array(earlier_changes)
-        _, _, weights, is_singular = dgesv(differences @ differences.T, differences @ change)
+        _, _, weights, is_singular = lapack.dgesv(differences @ differences.T, differences @ change)
         if is_singular:
             return result
         return result - weights @ (result - np.array(earlier_results))

@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import math
 import re
+import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar, cast
 
@@ -44,6 +45,9 @@ _PRESSURE_WITH_REFERENCE = re.compile(
     r"(?i)(?P<unit>.*(?:bar|pa|psi|cm\^?[2²]|in\^?[2²]))[ .(_-]*(?P<reference>a|abs|g|gauge)\.?\)?"
 )
 _UNIT_WORDS = {*ALIASES, *WHOLE_UNITS, "m", "ft", "pa", "mw", "barg", "bara", "deg"}
+
+# Pint is not safe for threads, and two of them would each make a registry of their own.
+_PINT_LOCK = threading.RLock()
 
 
 def parse_value(text: str, quantity: Quantity, name: str, convert: Convert | None = None) -> float:
@@ -105,7 +109,8 @@ def to_si(values: Numbers, unit: str, quantity: Quantity) -> Numbers:
         return values
     if factors == _factors(quantity.display_unit, quantity):
         return quantity.from_display(values)
-    scale, offset = _scale_and_offset(unit, quantity)
+    with _PINT_LOCK:
+        scale, offset = _scale_and_offset(unit, quantity)
     return values * scale + offset
 
 
@@ -148,7 +153,8 @@ def is_standard_name(name: str, scale: float, dimensions: str) -> bool:
     if remedy_if_ambiguous(name):
         return False
     try:
-        our_scale, root_unit = _registry().get_root_units(ALIASES.get(name.lower(), name))
+        with _PINT_LOCK:
+            our_scale, root_unit = _registry().get_root_units(ALIASES.get(name.lower(), name))
     except (pint.PintError, ValueError):
         return False
     return (
