@@ -255,8 +255,8 @@ def test_a_host_reads_the_states_and_rates_by_their_released_references(fmu_fact
     names = ["air_pressure", "vacuum.air_pressure", "der(vacuum.air_pressure)"]
     pressure, gauge, rate = host.getReal([released[name] for name in names])
     host.freeInstance()
-    # The state reads the pressure one second late.
-    assert rate > 0.5 and gauge + rate * 1.0 == pytest.approx(pressure, abs=0.01)
+    # The state is a gauge, which reads the pressure two seconds late.
+    assert rate > 0.5 and gauge + rate * 2.0 == pytest.approx(pressure, abs=0.01)
 
 
 @pytest.mark.parametrize("record", json.loads((FIRST / "value-references.json").read_text()))

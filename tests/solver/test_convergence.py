@@ -90,7 +90,8 @@ def outcome(plant, inputs):
         "residual": state.residual < 1e-9,
         "blowdown": state["blowdown_flow"] >= 0,
         "temperatures": np.diff(state.profile("brine_temperature")).max() < 1e-5,
-        "salinities": np.diff(state.profile("brine_salinity")).min() > 0,
+        # Where the heater is too weak to make a stage flash, its salinity stays the same.
+        "salinities": np.diff(state.profile("brine_salinity")).min() >= 0,
     }
     failed = [name for name, holds in checks.items() if not holds]
     if stays_put(plant, inputs) != state.stable:
