@@ -562,7 +562,7 @@ def test_an_fmu_of_a_release_runs(stored, release, build, msf, tmp_path):
     assert totals == pytest.approx(totals | integrals(rows), rel=1e-3)
 
 
-@pytest.mark.parametrize(
+each_release_with_earlier_ones_long = pytest.mark.parametrize(
     "stored",
     [
         pytest.param(FIRST, marks=pytest.mark.long),
@@ -572,6 +572,9 @@ def test_an_fmu_of_a_release_runs(stored, release, build, msf, tmp_path):
     ids=lambda folder: folder.name,
     indirect=True,
 )
+
+
+@each_release_with_earlier_ones_long
 def test_a_releases_outputs_can_be_written_again(stored, release, msf, tmp_path):
     log = tmp_path / "log.csv"
     log.write_text("\n".join((SECOND / "log.csv").read_text().split("\n")[:4]))
@@ -615,16 +618,7 @@ def test_a_monitors_folder_opens_and_is_written_again(stored, msf):
     assert set(keys_within(released)) - set(keys_within(found)) == set()
 
 
-@pytest.mark.parametrize(
-    "stored",
-    [
-        pytest.param(FIRST, marks=pytest.mark.long),
-        pytest.param(SECOND, marks=pytest.mark.long),
-        THIRD,
-    ],
-    ids=lambda folder: folder.name,
-    indirect=True,
-)
+@each_release_with_earlier_ones_long
 def test_an_edited_fmu_of_a_release_runs_its_own_law(stored, release, fmu_factory, plant, tmp_path):
     original = tmp_path / "original.fmu"
     release("build", "rosso", "-o", original)

@@ -65,8 +65,11 @@ class PhysicsPackage:
         if local_variables:
             lines += ["protected", f"Real {', '.join(local_variables)};"]
         lines.append("algorithm")
-        lines += [f"{variable} := {text};" for variable, text in local_variables.items()]
-        return [*lines, f"{output} := {result_text};"]
+        # Modelica writes an assignment as ":=". The output comes last, as it reads the others.
+        assignments = local_variables | {output: result_text}
+        for variable, expression in assignments.items():
+            lines.append(f"{variable} := {expression};")
+        return lines
 
     def _function_definition(self, name: str, correlation: Correlation) -> list[str]:
         """Run a correlation on symbols, and return the lines of its Modelica function."""

@@ -323,7 +323,8 @@ _TESTS = (
 
 def find_causes(rows: TimedRows) -> list[Finding]:
     """Return the proven cause, or else those that fit, or else those that are possible."""
-    findings = [finding for test in _TESTS if (finding := test(rows))]
+    results = [test(rows) for test in _TESTS]
+    findings = [finding for finding in results if finding is not None]
     strongest = max((finding.evidence for finding in findings), default=None)
     if strongest == Evidence.PROVEN:
         return [next(finding for finding in findings if finding.evidence == strongest)]

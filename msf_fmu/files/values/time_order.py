@@ -310,7 +310,10 @@ class TimeOrderer:
 
 @np.errstate(invalid="ignore", over="ignore")
 def _without_jumps_in_values(findings: list[Finding], columns: list[np.ndarray]) -> list[Finding]:
-    """Of several causes that fit the times, drop each whose repair alone makes the values jump.
+    """Use the measured values to choose between several causes that all fit the times.
+
+    A cause is dropped if its repair puts a much larger jump into the values than another's does.
+    If that would drop every cause, all are kept.
 
     A full day from 01:00 to 00:00 on one date is an example. Its last row may have a wrong date, or
     be the oldest of a circular log.
